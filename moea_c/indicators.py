@@ -1,0 +1,139 @@
+"""Measures of a front's quality. Objectives are minimised and are not scaled; `front` is a true or reference front."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _inputs
+from ._curves import breaks, gaps
+from ._inputs import Floats
+from ._kernels import is_nondominated
+
+__all__ = ["gd", "hypervolume", "igd", "igd_plus", "spacing_deviation", "spread"]
+
+_MOOCORE_OBJECTIVES = 31
+_MOST_WORK = 1e13
+_BLOCK_VALUES = 1 << 18
+
+
+def hypervolume(F: ArrayLike, ref: ArrayLike, *, maximize: ArrayLike = False) -> float:
+    """The exact volume that the rows of `F` dominate up to the point `ref`, by moocore. Larger is better.
+
+    Rows that are not better than `ref` in every objective add nothing. The cost grows exponentially with the
+    objectives, so more than 31 of them, or a set that would take many minutes, raise `ValueError`.
+    """
+    corner = _inputs.floats(ref, "ref")
+    points = _inputs.table(F, "F", corner.size)
+    n_obj = points.shape[1]
+    if corner.shape != (n_obj,) or not np.isfinite(corner).all():
+        raise ValueError(f"ref must be {n_obj} finite numbers, one per objective; got {_inputs.shown(ref)}")
+    flags = _inputs.flags(maximize, "maximize", n_obj, "objective")
+    if flags is not None:
+        points, corner = np.where(flags, -points, points), np.where(flags, -corner, corner)
+    points = np.unique(points[is_nondominated(points) & (points < corner).all(axis=1)], axis=0)
+    if len(points) == 0:
+        return 0.0
+    if len(points) == 1 or np.isinf(points).any():
+        return math.inf if np.isinf(points).any() else float(np.prod(corner - points[0]))
+    depth = min(n_obj - 2, len(points) // 2)
+    if n_obj > _MOOCORE_OBJECTIVES or (n_obj > 4 and math.comb(len(points), depth) > _MOST_WORK):
+        raise ValueError(
+            f"the exact hypervolume of {len(points)} points in {n_obj} objectives is out of reach (the limit is "
+            f"{_MOOCORE_OBJECTIVES} objectives, and fewer for many points); use igd_plus, or moocore.hv_approx"
+        )
+    import moocore
+
+    return float(moocore.hypervolume(points, ref=corner))
+
+
+def _points(values: ArrayLike, name: str, n_obj: int | None = None) -> Floats:
+    points = _inputs.table(values, name)
+    if points.size == 0 or n_obj not in (None, points.shape[1]):
+        raise ValueError(f"{name} must have at least one row of {n_obj or 'its'} objectives; got shape {points.shape}")
+    bad = ~np.isfinite(points).all(axis=1)
+    if bad.any():
+        raise ValueError(f"{name} has a NaN or an infinity in row {bad.argmax()}")
+    return points
+
+
+def _both(F: ArrayLike, front: ArrayLike) -> tuple[Floats, Floats]:
+    points = _points(F, "F")
+    return points, _points(front, "front", points.shape[1])
+
+
+def _mean_nearest(origins: Floats, targets: Floats, only_worse: bool = False) -> float:
+    """The mean distance to the nearest target, block by block so that memory stays small."""
+    nearest = []
+    step = max(1, _BLOCK_VALUES // len(targets))
+    for first in range(0, len(origins), step):
+        block = origins[first : first + step]
+        squares = np.zeros((len(block), len(targets)))
+        for origin, target in zip(block.T, targets.T, strict=True):
+            gap = target - origin[:, None]
+            squares += (np.maximum(gap, 0) if only_worse else gap) ** 2
+        nearest.append(squares.min(axis=1))
+    return float(np.sqrt(np.concatenate(nearest)).mean())
+
+
+def gd(F: ArrayLike, front: ArrayLike) -> float:
+    """Generational distance: the mean distance from a row of `F` to the nearest row of `front`."""
+    return _mean_nearest(*_both(F, front))
+
+
+def igd(F: ArrayLike, front: ArrayLike) -> float:
+    """Inverted generational distance: the mean distance from a row of `front` to the nearest row of `F`."""
+    points, reference = _both(F, front)
+    return _mean_nearest(reference, points)
+
+
+def igd_plus(F: ArrayLike, front: ArrayLike) -> float:
+    """IGD+ (Ishibuchi et al. 2015): as `igd`, counting only the objectives in which `F` is worse."""
+    points, reference = _both(F, front)
+    return _mean_nearest(reference, points, only_worse=True)
+
+
+def _curve(values: ArrayLike, name: str) -> Floats:
+    points = _points(values, name)
+    if points.shape[1] != 2:
+        raise ValueError(f"this measure follows a curve, so {name} must have 2 objectives; got {points.shape[1]}")
+    return points[np.lexsort((-points[:, 1], points[:, 0]))]
+
+
+def _gaps_within_pieces(points: Floats, reference: Floats) -> Floats:
+    """A point belongs to the piece of the reference curve that it is nearest to, along the line across each break."""
+    piece = np.zeros(len(points), int)
+    for i in np.flatnonzero(breaks(reference)):
+        before, after = reference[i : i + 2]
+        piece += (points - (before + after) / 2) @ (after - before) > 0
+    return gaps(points)[np.diff(piece) == 0]
+
+
+def spread(F: ArrayLike, front: ArrayLike) -> float:
+    """Deb's Δ of 2002 for two objectives: unevenness of the gaps, plus the distances to the ends of `front`.
+
+    0 is an even spread from end to end. Gaps between the pieces of a broken front are left out.
+    """
+    points, reference = _curve(F, "F"), _curve(front, "front")
+    ends = float(np.hypot(*(points[[0, -1]] - reference[[0, -1]]).T).sum())
+    steps = _gaps_within_pieces(points, reference)
+    total = ends + steps.sum()
+    return float((ends + np.abs(steps - steps.sum() / max(len(steps), 1)).sum()) / total) if total else 0.0
+
+
+def spacing_deviation(F: ArrayLike, front: ArrayLike | None = None) -> float:
+    """Deb's Δ of 2000 for two objectives: the mean deviation of the gaps, as a share of the mean gap.
+
+    0 is an even spacing. With `front`, its two ends are added to the points if they lie beyond them, and gaps between
+    its pieces are left out.
+    """
+    points = _curve(F, "F")
+    if front is None:
+        steps = gaps(points)
+    else:
+        reference = _curve(front, "front")
+        first, last = reference[:1][reference[:1, 0] < points[0, 0]], reference[-1:][reference[-1:, 1] < points[-1, 1]]
+        steps = _gaps_within_pieces(np.vstack([first, points, last]), reference)
+    return float(np.abs(steps - steps.mean()).mean() / steps.mean()) if steps.any() else 0.0

@@ -1,0 +1,131 @@
+# The C interface, for `from moea_c cimport moea`. The header moea.h documents it.
+from libc.stdint cimport int64_t, uint8_t, uint64_t
+
+
+cdef extern from "moea.h" nogil:
+    const char *MOEA_VERSION
+    const uint64_t MOEA_UNLIMITED
+
+    enum:
+        MOEA_AUTO, MOEA_MAX_VARIABLES, MOEA_MAX_OBJECTIVES, MOEA_MAX_CONSTRAINTS, MOEA_MAX_POPULATION
+        MOEA_MAX_ROWS, MOEA_MAX_VALUES
+        MOEA_REGION_NONE, MOEA_REGION_LIMITS, MOEA_REGION_FRACTIONS
+        MOEA_SIDE_INTERNAL, MOEA_SIDE_EXTERNAL
+        MOEA_ADAPTIVE, MOEA_NSGA2, MOEA_PARETO_DE, MOEA_MOCS, MOEA_SHARING_GA, MOEA_SPEA2, MOEA_PESA2
+        MOEA_PAES
+        MOEA_VARIATION_SBX, MOEA_VARIATION_DE, MOEA_VARIATION_BITS
+        MOEA_BASE_RANDOM, MOEA_BASE_CURRENT
+        MOEA_REPAIR_RESAMPLE, MOEA_REPAIR_CLIP, MOEA_REPAIR_REFLECT, MOEA_REPAIR_MIDPOINT
+        MOEA_CROSSOVER_UNIFORM, MOEA_CROSSOVER_TWO_POINT
+        MOEA_SELECTION_ELITIST, MOEA_SELECTION_PARENT
+        MOEA_MATING_ALL, MOEA_MATING_FRONT
+        MOEA_TRUNCATION_CROWDING, MOEA_TRUNCATION_CLUSTERING
+        MOEA_SPACE_DESIGN, MOEA_SPACE_OBJECTIVE
+        MOEA_STOP_NONE, MOEA_STOP_EVALS, MOEA_STOP_GENERATIONS, MOEA_STOP_TOL, MOEA_STOP_ALL_FAILED
+        MOEA_STOP_EXHAUSTED
+        MOEA_FRONT_FOUND, MOEA_FRONT_OUTSIDE, MOEA_FRONT_INFEASIBLE, MOEA_FRONT_EMPTY
+
+    ctypedef enum moea_status:
+        MOEA_OK, MOEA_INVALID, MOEA_NO_MEMORY, MOEA_BAD_STATE, MOEA_FUNCTION_FAILED
+
+    ctypedef struct moea_error:
+        char message[256]
+
+    ctypedef struct moea_problem:
+        size_t size, n_var, n_obj, n_constraints, n_equalities
+        double equality_tol
+        const double *lower
+        const double *upper
+        const uint8_t *integer
+        const uint8_t *maximize
+        int64_t region
+        const double *limits
+        int64_t side
+        uint64_t warmup
+
+    ctypedef struct moea_options:
+        size_t size
+        uint64_t seed
+        int64_t algorithm, pop_size, batch, history, variation
+        double sbx_rate, sbx_eta, sbx_mutation_rate, sbx_mutation_eta
+        double de_mutation, de_crossover
+        int64_t de_base, de_repair
+        int64_t bits, bit_crossover
+        double bit_rate, bit_mutation_rate
+        int64_t pareto_de_selection, pareto_de_mating, mocs_variant, mocs_truncation
+        double sharing_sigma
+        int64_t sharing_space
+        double sharing_alpha, sharing_beta
+        int64_t pesa2_grid, paes_depth
+
+    ctypedef struct moea_progress:
+        size_t size
+        uint64_t n_evals, n_failed, n_generations, n_pending
+        double movement
+
+    ctypedef struct moea_budget:
+        size_t size
+        uint64_t max_evals, max_generations
+        double tol
+
+    ctypedef struct moea_optimizer:
+        pass
+
+    ctypedef int (*moea_function)(size_t n, size_t n_var, size_t n_obj, size_t n_constraints, const double *X,
+                                  double *F, double *G, void *user_data) noexcept nogil
+
+    const char *moea_version()
+    const char *moea_simd_name()
+    moea_status moea_problem_init(moea_problem *problem, size_t size)
+    moea_status moea_options_init(moea_options *options, size_t size, int algorithm)
+    moea_status moea_options_check(const moea_options *options, moea_error *error)
+    moea_status moea_budget_init(moea_budget *budget, size_t size)
+
+    moea_status moea_create(const moea_problem *problem, const moea_options *options,
+                            moea_optimizer **optimizer, moea_error *error)
+    void moea_destroy(moea_optimizer *optimizer)
+    const char *moea_message(const moea_optimizer *optimizer)
+    moea_status moea_describe(moea_optimizer *optimizer, moea_problem *problem, moea_options *options)
+    moea_status moea_start_from(moea_optimizer *optimizer, size_t n, const double *X, const double *F,
+                                const double *G)
+    size_t moea_batch_size(const moea_optimizer *optimizer)
+    moea_status moea_ask(moea_optimizer *optimizer, size_t n, double *X, size_t *count)
+    moea_status moea_tell(moea_optimizer *optimizer, size_t n, const double *X, const double *F,
+                          const double *G)
+    moea_status moea_recall(moea_optimizer *optimizer)
+    moea_status moea_get_progress(moea_optimizer *optimizer, moea_progress *progress)
+    moea_status moea_check_budget(moea_optimizer *optimizer, const moea_budget *budget, int *stop)
+    moea_status moea_run(moea_optimizer *optimizer, moea_function function, void *user_data,
+                         const moea_budget *budget, int *stop)
+
+    moea_status moea_get_front(moea_optimizer *optimizer, size_t capacity, double *X, double *F, double *G,
+                               size_t *count, int *verdict)
+    moea_status moea_get_population(moea_optimizer *optimizer, size_t capacity, double *X, double *F,
+                                    double *G, size_t *count)
+    moea_status moea_get_history(moea_optimizer *optimizer, size_t capacity, double *X, double *F, double *G,
+                                 size_t *count)
+    moea_status moea_get_limits(moea_optimizer *optimizer, double *limits)
+
+    moea_status moea_save(moea_optimizer *optimizer, void *buffer, size_t capacity, size_t *length)
+    moea_status moea_journal_ask(moea_optimizer *optimizer, size_t n, void *buffer, size_t capacity,
+                                 size_t *length)
+    moea_status moea_journal_tell(moea_optimizer *optimizer, size_t n, const double *X, const double *F,
+                                  const double *G, void *buffer, size_t capacity, size_t *length)
+    moea_status moea_load(const void *buffer, size_t length, moea_optimizer **optimizer, moea_error *error)
+    moea_status moea_set_note(moea_optimizer *optimizer, const char *note)
+    const char *moea_get_note(const moea_optimizer *optimizer)
+
+    moea_status moea_pareto_rank(size_t n, size_t n_obj, const double *F, const uint8_t *maximize,
+                                 int64_t *rank, moea_error *error)
+    moea_status moea_is_nondominated(size_t n, size_t n_obj, const double *F, const uint8_t *maximize,
+                                     uint8_t *mask, moea_error *error)
+    moea_status moea_crowding_distance(size_t n, size_t n_obj, const double *F, int normalize,
+                                       double *distance, moea_error *error)
+    moea_status moea_select(size_t n, size_t n_obj, const double *F, const uint8_t *maximize, size_t k,
+                            int64_t *chosen, moea_error *error)
+    moea_status moea_de_trials(size_t n, size_t n_var, const double *X, const double *lower,
+                               const double *upper, const moea_options *options, double *trials,
+                               moea_error *error)
+    moea_status moea_xmeans(size_t n, size_t n_dim, const double *points, size_t k_min, size_t k_max,
+                            uint64_t seed, size_t *k, int64_t *labels, double *centers, double *bic,
+                            moea_error *error)

@@ -1,0 +1,138 @@
+/* MOCS (Koch and Zell 2002): NSGA-II's survival without repeats, and mating by clusters in objective space. */
+#include "algorithms/search.h"
+#include "cluster/xmeans.h"
+#include "pareto/groups.h"
+
+typedef struct {
+    moea_clustering clustering;
+    moea_groups clusters;
+    moea_scaled_rows front;
+    uint32_t *members, *rows;
+    double *squares;
+} mocs;
+
+static void start(moea_search *search, moea_arena *arena)
+{
+    mocs *self = search->state = MOEA_NEW(arena, mocs, 1);
+    if (!self)
+        return;
+    moea_clustering_init(&self->clustering, arena, search->capacity, search->designs.n_obj);
+    moea_groups_init(&self->clusters, arena, search->capacity);
+    moea_scaled_rows_init(&self->front, arena, search->capacity, search->designs.n_obj);
+    self->members = MOEA_NEW(arena, uint32_t, search->capacity);
+    self->rows = MOEA_NEW(arena, uint32_t, search->capacity);
+    self->squares = MOEA_NEW(arena, double, search->capacity);
+}
+
+/* Clusters the rows self->rows of F, and groups self->members accordingly. */
+static void cluster(moea_search *search, const double *F, size_t n, size_t k_min, size_t k_max)
+{
+    mocs *self = search->state;
+    const moea_kmeans *model = &self->clustering.model;
+    moea_scale_rows(&(moea_scaled_rows){self->front.ranges, model->points}, F, self->rows, n);
+    moea_cluster(&self->clustering, &search->rng, n, k_min, k_max);
+    for (size_t i = 0; i < n; i++)
+        self->clusters.label[model->index[i]] = model->label[i];
+    moea_group_by_label(&self->clusters, &search->selector.ranker.sorter, self->members, n);
+}
+
+/* Step 5. The engine mates only when some member has not failed. */
+static void cluster_population(moea_search *search)
+{
+    mocs *self = search->state;
+    size_t n = 0;
+    for (uint32_t i = 0; i < search->population.count; i++) {
+        self->members[n] = i;
+        self->rows[n] = search->population.slot[i];
+        n += !search->designs.record[self->rows[n]].failed;
+    }
+    cluster(search, search->designs.F, n, 1, n);
+}
+
+/* Steps 5a and 5b: sparse clusters win, then isolated members. Variants 1 and 3 leave one of them to chance. */
+static void mate(moea_search *search, size_t count, uint32_t *parents)
+{
+    const moea_groups *clusters = &((mocs *)search->state)->clusters;
+    const int64_t variant = search->options.mocs_variant;
+    moea_rng *rng = &search->rng;
+    for (size_t i = 0; i < count; i++) {
+        const moea_group *region = variant == 1 ? &clusters->group[moea_below(rng, clusters->count)]
+                                                : moea_smaller_of_two(clusters, rng);
+        parents[i] = variant == 3 ? region->members[moea_below(rng, region->size)]
+                                  : moea_tournament(search->population.score, region->members, region->size, rng);
+    }
+}
+
+/* The member with the greatest mean distance to the n points of self->front. */
+static uint32_t most_remote(mocs *self, const moea_group *group, size_t n)
+{
+    uint32_t best = group->members[0];
+    double greatest = 0;
+    for (size_t m = 0; m < group->size && group->size > 1; m++) {
+        moea_squared_distances(moea_columns_from(self->front.points, group->members[m]), self->front.points, n, self->squares);
+        double sum = 0;
+        for (size_t i = 0; i < n; i++)
+            sum += sqrt(self->squares[i]);
+        if (sum > greatest) {
+            greatest = sum;
+            best = group->members[m];
+        }
+    }
+    return best;
+}
+
+/* Section 2.1: of the front that does not fit, the boundary points stay, and one of each cluster of the others.
+ * Revises the choice by crowding that the selector has just made. */
+static void truncate_by_clusters(moea_search *search, const double *F, size_t kept, moea_survivors chosen)
+{
+    mocs *self = search->state;
+    const moea_selector *selector = &search->selector;
+    const size_t rank = moea_score_rank(chosen.score[kept - 1]);
+    const moea_score boundary = moea_score_of(rank, INFINITY);
+    uint32_t *points = selector->regrouped;
+    size_t n = 0, places = 0;
+    for (uint32_t p = 0; p < selector->ranker.count; p++) {
+        if (selector->ranker.level[p] == rank && !isinf(selector->distance[p])) {
+            points[n] = p;
+            self->members[n] = (uint32_t)n;
+            self->rows[n++] = moea_row_of(&selector->ranker, p);
+        }
+    }
+    for (size_t i = 0; i < kept; i++)
+        places += chosen.score[i] > boundary;
+    if (places == 0 || places >= n)
+        return;
+    cluster(search, F, n, places, places);
+    if (self->clusters.count < places) /* points that are equal once scaled */
+        return;
+    moea_scale_rows(&self->front, F, self->rows, n);
+    for (size_t i = 0, c = 0; i < kept; i++) {
+        if (chosen.score[i] > boundary) {
+            const uint32_t best = most_remote(self, &self->clusters.group[c++], n);
+            chosen.row[i] = self->rows[best];
+            chosen.score[i] = moea_score_of(rank, selector->distance[points[best]]);
+        }
+    }
+}
+
+static size_t choose(moea_search *search, const double *F, size_t n, size_t k, moea_survivors chosen)
+{
+    const size_t kept = moea_select_rows(&search->selector, F, n, k, false, chosen.row, chosen.score);
+    if (search->options.mocs_truncation == MOEA_TRUNCATION_CLUSTERING)
+        truncate_by_clusters(search, F, kept, chosen);
+    return kept;
+}
+
+static size_t survive(moea_search *search, moea_survivors next)
+{
+    return moea_survive_by(search, choose, search->pop_size, next);
+}
+
+const moea_algorithm moea_mocs = {
+    .name = "MOCS",
+    .least_pop_size = 2,
+    .start = start,
+    .prepare = cluster_population,
+    .mate = mate,
+    .survive = survive,
+};

@@ -1,0 +1,112 @@
+/* What an algorithm is, and what it works on. An algorithm is a choice of mating, variation and survival; the engine
+ * does the rest. All objectives are minimised here. */
+#ifndef MOEA_SEARCH_H
+#define MOEA_SEARCH_H
+
+#include "base/stream.h"
+#include "pareto/contest.h"
+#include "pareto/crowding.h"
+#include "variation/variation.h"
+
+typedef struct {
+    size_t count;
+    uint32_t *slot;
+    moea_score *score;
+} moea_population;
+
+typedef struct {
+    moea_options options;
+    moea_space space;
+    moea_rng rng;
+    moea_designs designs;
+    moea_population population;
+    size_t pop_size;    /* the most members */
+    size_t capacity;    /* the most rows in a contest */
+    size_t first_batch; /* designs sampled before mating starts */
+    size_t batch;       /* designs in each later generation; an algorithm may lower and raise it */
+    uint64_t settled;   /* designs that have been through survival */
+
+    /* Designs that the algorithm holds beside its population, and that the result may use. */
+    uint32_t *archive;
+    size_t archive_count, archive_capacity;
+
+    moea_variation variation;
+    moea_contest contest;
+    moea_selector selector;
+    void *state; /* the algorithm's own */
+} moea_search;
+
+/* Rows of the contest, with their scores. */
+typedef struct {
+    uint32_t *row;
+    moea_score *score;
+} moea_survivors;
+
+/* No hook but `start` and `choose_front` may allocate. Those that can be NULL say what happens then. */
+typedef struct {
+    const char *name;
+    size_t least_pop_size;
+    size_t batch; /* the default; 0 for pop_size */
+
+    /* Allocates search->state, and may change first_batch and batch. NULL: no state. */
+    void (*start)(moea_search *search, moea_arena *arena);
+
+    /* Draws up to MOEA_BROOD designs without parents. NULL: uniformly. */
+    void (*sample)(moea_search *search, size_t count, double *children);
+
+    /* Runs before each batch is bred. NULL: nothing. */
+    void (*prepare)(moea_search *search);
+
+    /* Picks parents, as places in the population, for the variation of the options. */
+    void (*mate)(moea_search *search, size_t count, uint32_t *parents);
+
+    /* In place of `mate`: makes up to MOEA_BROOD children, and notes for each an origin that survival can read. */
+    void (*breed)(moea_search *search, size_t count, double *children, uint32_t *origins);
+
+    /* Picks the next population, at most pop_size rows of search->contest, and returns their number. */
+    size_t (*survive)(moea_search *search, moea_survivors next);
+
+    /* Picks k of n > k distinct non-dominated rows for the result. NULL: by crowding distance. */
+    void (*choose_front)(const moea_search *search, moea_arena *arena, const double *F, size_t n, size_t k, uint32_t *keep);
+
+    /* Saves or loads whatever of the state cannot be rebuilt. NULL: nothing. */
+    void (*transfer)(moea_search *search, moea_stream *stream);
+} moea_algorithm;
+
+extern const moea_algorithm moea_adaptive, moea_nsga2, moea_pareto_de, moea_mocs, moea_sharing_ga, moea_spea2,
+    moea_pesa2, moea_paes;
+
+/* ---- Parts that algorithms share ---- */
+
+MOEA_INLINE moea_pool moea_whole_population(const moea_search *search)
+{
+    return (moea_pool){search->designs.X, search->population.slot, search->population.count};
+}
+
+/* The better of two different members, out of the listed ones or, if `members` is NULL, the first `size`. */
+MOEA_INLINE uint32_t moea_tournament(const moea_score *score, const uint32_t *members, size_t size, moea_rng *rng)
+{
+    const uint64_t bits = moea_random(rng);
+    uint32_t one = moea_word_below((uint32_t)bits, size), other = moea_word_below((uint32_t)(bits >> 32), size - 1);
+    other += size > 1 && other >= one;
+    if (members) {
+        one = members[one];
+        other = members[other];
+    }
+    return score[other] < score[one] ? other : one;
+}
+
+/* A `mate` hook: binary tournaments on the scores. */
+void moea_mate_by_tournament(moea_search *search, size_t count, uint32_t *parents);
+
+/* Picks at most k of n flawless rows (1 <= k <= n) by their objectives, and returns how many. */
+typedef size_t moea_chooser(moea_search *search, const double *F, size_t n, size_t k, moea_survivors chosen);
+
+/* By rank, then crowding distance. */
+moea_chooser moea_choose_by_crowding;
+
+/* Survival of at most k rows: the flawless ones as `choose` sees fit, then the others by their flaw, with ranks
+ * above 0. Guarded rows are kept. */
+size_t moea_survive_by(moea_search *search, moea_chooser *choose, size_t k, moea_survivors next);
+
+#endif

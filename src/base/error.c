@@ -1,0 +1,22 @@
+#include "base/error.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+
+moea_status moea_fail(moea_error *error, moea_status status, const char *format, ...)
+{
+    if (error) {
+        va_list arguments;
+        va_start(arguments, format);
+        vsnprintf(error->message, sizeof error->message, format, arguments);
+        va_end(arguments);
+    }
+    return status;
+}
+
+moea_status moea_check_size(const char *name, size_t value, size_t least, size_t most, moea_error *error)
+{
+    if (value < least || value > most)
+        return moea_invalid(error, "%s must be between %zu and %zu; got %zu", name, least, most, value);
+    return MOEA_OK;
+}

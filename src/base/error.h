@@ -1,0 +1,23 @@
+/* Failing with a cause. Each function writes the message, if there is an error to hold it, and returns a status. */
+#ifndef MOEA_ERROR_H
+#define MOEA_ERROR_H
+
+#include "base/platform.h"
+#include "moea.h"
+
+moea_status moea_fail(moea_error *error, moea_status status, const char *format, ...) MOEA_PRINTF(3, 4);
+
+#define moea_invalid(error, ...) (moea_fail(error, MOEA_INVALID, __VA_ARGS__), MOEA_INVALID)
+#define moea_no_memory(error, what) (moea_fail(error, MOEA_NO_MEMORY, "out of memory for " what), MOEA_NO_MEMORY)
+
+moea_status moea_check_size(const char *name, size_t value, size_t least, size_t most, moea_error *error);
+
+/* Returns from the calling function if the call fails. */
+#define MOEA_TRY(call)                                                                                       \
+    do {                                                                                                     \
+        const moea_status failure = (call);                                                                  \
+        if (failure)                                                                                         \
+            return failure;                                                                                  \
+    } while (0)
+
+#endif

@@ -1,0 +1,73 @@
+#include "base/memory.h"
+
+#include <stdlib.h>
+
+enum { LINE = 64, SHARED_BLOCK = 32768 };
+
+/* Leaves headroom for rounding, so that no later sum can overflow either. */
+static bool byte_count(size_t rows, size_t columns, size_t item_size, size_t *bytes)
+{
+    const double estimate = (double)rows * (double)columns * (double)item_size;
+    *bytes = rows * columns * item_size;
+    return estimate < (double)(SIZE_MAX / 4);
+}
+
+static char *new_block(moea_arena *arena, size_t bytes)
+{
+    void **block = malloc(sizeof(void *) + LINE + bytes);
+    if (!block) {
+        arena->failed = true;
+        return NULL;
+    }
+    *block = arena->blocks;
+    arena->blocks = block;
+    char *start = (char *)(block + 1);
+    return start + (-(uintptr_t)start & (LINE - 1));
+}
+
+void *moea_arena_take(moea_arena *arena, size_t rows, size_t columns, size_t item_size)
+{
+    size_t bytes;
+    if (!byte_count(rows, columns, item_size, &bytes))
+        arena->failed = true;
+    if (arena->failed)
+        return NULL;
+#ifdef MOEA_SANITIZE /* a block each, so that the sanitizer sees every overrun */
+    return new_block(arena, bytes);
+#else
+    bytes = (bytes / LINE + 1) * LINE;
+    if (bytes > SHARED_BLOCK / 2)
+        return new_block(arena, bytes);
+    if (bytes > arena->spare_size) {
+        if (!(arena->spare = new_block(arena, SHARED_BLOCK)))
+            return NULL;
+        arena->spare_size = SHARED_BLOCK;
+    }
+    arena->spare += bytes;
+    arena->spare_size -= bytes;
+    return arena->spare - bytes;
+#endif
+}
+
+void *moea_arena_zeros(moea_arena *arena, size_t rows, size_t columns, size_t item_size)
+{
+    void *block = moea_arena_take(arena, rows, columns, item_size);
+    return block ? memset(block, 0, rows * columns * item_size) : NULL;
+}
+
+void moea_arena_free(moea_arena *arena)
+{
+    for (void *block = arena->blocks, *next; block; block = next) {
+        next = *(void **)block;
+        free(block);
+    }
+    *arena = (moea_arena){0};
+}
+
+void *moea_resize(void *block, size_t rows, size_t columns, size_t item_size, bool *failed)
+{
+    size_t bytes;
+    void *resized = byte_count(rows, columns, item_size, &bytes) ? realloc(block, bytes ? bytes : 1) : NULL;
+    *failed |= !resized;
+    return resized ? resized : block;
+}

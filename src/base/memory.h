@@ -1,0 +1,41 @@
+/* All allocation. An arena remembers its blocks and its first failure, so a caller allocates all that it needs,
+ * checks once, and frees once. */
+#ifndef MOEA_MEMORY_H
+#define MOEA_MEMORY_H
+
+#include "base/platform.h"
+
+typedef struct {
+    void *blocks; /* a linked list */
+    char *spare;  /* small requests share a block */
+    size_t spare_size;
+    bool failed;
+} moea_arena;
+
+/* rows x columns items, aligned to a cache line and not cleared; NULL on failure or overflow. */
+void *moea_arena_take(moea_arena *arena, size_t rows, size_t columns, size_t item_size);
+void *moea_arena_zeros(moea_arena *arena, size_t rows, size_t columns, size_t item_size);
+void moea_arena_free(moea_arena *arena);
+
+#define MOEA_NEW(arena, type, count) ((type *)moea_arena_take(arena, count, 1, sizeof(type)))
+#define MOEA_NEW_TABLE(arena, type, rows, columns) ((type *)moea_arena_take(arena, rows, columns, sizeof(type)))
+#define MOEA_ZEROS(arena, type, count) ((type *)moea_arena_zeros(arena, count, 1, sizeof(type)))
+
+/* Resizes a block outside any arena, to be released with free(). On failure it sets *failed and returns the old
+ * block, which is still valid. */
+void *moea_resize(void *block, size_t rows, size_t columns, size_t item_size, bool *failed);
+
+/* memcpy for doubles; with a count of 0 either pointer may be NULL. */
+MOEA_INLINE void moea_copy(double *to, const double *from, size_t count)
+{
+    if (count)
+        memcpy(to, from, count * sizeof *to);
+}
+
+#define MOEA_MIN(a, b) ((a) < (b) ? (a) : (b))
+#define MOEA_MAX(a, b) ((a) > (b) ? (a) : (b))
+
+/* No row, slot or position. */
+#define MOEA_NONE UINT32_MAX
+
+#endif

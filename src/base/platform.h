@@ -1,0 +1,201 @@
+/* All compiler-specific code: bit scans, CPU features, and the few vector operations that compilers do not
+ * find in plain loops. Each has a portable form that gives the same answer. */
+#ifndef MOEA_PLATFORM_H
+#define MOEA_PLATFORM_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+#if defined(__AVX2__)
+#include <immintrin.h>
+#endif
+#if defined(_MSC_VER)
+#include <intrin.h>
+#endif
+
+#if defined(__GNUC__)
+#define MOEA_INLINE static inline __attribute__((always_inline))
+#define MOEA_NOINLINE __attribute__((noinline))
+#define MOEA_PREFETCH(address) __builtin_prefetch(address)
+#else
+#define MOEA_INLINE static inline
+#define MOEA_NOINLINE __declspec(noinline)
+#define MOEA_PREFETCH(address) ((void)(address))
+#endif
+
+/* Before a short loop of fixed length: GCC would unroll it first, and then fail to vectorise it. */
+#if defined(__GNUC__) && !defined(__clang__)
+#define MOEA_KEEP_LOOP _Pragma("GCC unroll 1")
+#else
+#define MOEA_KEEP_LOOP
+#endif
+
+#if defined(__GNUC__) && !defined(_WIN32)
+#define MOEA_PRINTF(text, first) __attribute__((format(printf, text, first)))
+#else
+#define MOEA_PRINTF(text, first)
+#endif
+
+#if defined(__aarch64__) || defined(_M_ARM64)
+#define MOEA_BASELINE_NAME "neon"
+#else
+#define MOEA_BASELINE_NAME "baseline"
+#endif
+
+/* ---- Bit scans; the word is not 0 ---- */
+
+MOEA_INLINE unsigned moea_lowest_bit(uint64_t word)
+{
+#if defined(_MSC_VER)
+    unsigned long bit;
+    _BitScanForward64(&bit, word);
+    return (unsigned)bit;
+#else
+    return (unsigned)__builtin_ctzll(word);
+#endif
+}
+
+MOEA_INLINE unsigned moea_highest_bit(uint64_t word)
+{
+#if defined(_MSC_VER)
+    unsigned long bit;
+    _BitScanReverse64(&bit, word);
+    return (unsigned)bit;
+#else
+    return 63u - (unsigned)__builtin_clzll(word);
+#endif
+}
+
+/* ---- CPU features: 0 for baseline, 1 for AVX2, 2 for AVX-512 ----
+ * Both branches read what the C runtime found at start-up: CPUID itself takes microseconds under a hypervisor. */
+
+MOEA_INLINE int moea_cpu_level(void)
+{
+#if !defined(MOEA_X86_LEVELS)
+    return 0;
+#elif defined(_MSC_VER)
+    extern int __isa_available;
+    return __isa_available >= 6 ? 2 : __isa_available >= 5;
+#else
+    if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("bmi") || !__builtin_cpu_supports("bmi2"))
+        return 0;
+    return 1 + (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") &&
+                __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl"));
+#endif
+}
+
+/* ---- Sets of up to 512 members, held in registers. In memory a set is 8 words. ---- */
+
+#define MOEA_SET_BITS 512
+#define MOEA_SET_WORDS 8
+
+#if defined(__AVX512F__)
+
+typedef __m512i moea_set;
+
+MOEA_INLINE moea_set moea_set_load(const uint64_t *words)
+{
+    return _mm512_loadu_si512(words);
+}
+
+MOEA_INLINE void moea_set_store(uint64_t *words, moea_set set)
+{
+    _mm512_storeu_si512(words, set);
+}
+
+MOEA_INLINE moea_set moea_set_and(moea_set a, moea_set b)
+{
+    return _mm512_and_si512(a, b);
+}
+
+MOEA_INLINE moea_set moea_set_or(moea_set a, moea_set b)
+{
+    return _mm512_or_si512(a, b);
+}
+
+/* Bit w tells whether word w has a member. */
+MOEA_INLINE unsigned moea_set_occupied(moea_set set)
+{
+    return _mm512_test_epi64_mask(set, set);
+}
+
+#elif defined(__AVX2__)
+
+typedef struct {
+    __m256i low, high;
+} moea_set;
+
+MOEA_INLINE moea_set moea_set_load(const uint64_t *words)
+{
+    return (moea_set){_mm256_loadu_si256((const __m256i *)words), _mm256_loadu_si256((const __m256i *)words + 1)};
+}
+
+MOEA_INLINE void moea_set_store(uint64_t *words, moea_set set)
+{
+    _mm256_storeu_si256((__m256i *)words, set.low);
+    _mm256_storeu_si256((__m256i *)words + 1, set.high);
+}
+
+MOEA_INLINE moea_set moea_set_and(moea_set a, moea_set b)
+{
+    return (moea_set){_mm256_and_si256(a.low, b.low), _mm256_and_si256(a.high, b.high)};
+}
+
+MOEA_INLINE moea_set moea_set_or(moea_set a, moea_set b)
+{
+    return (moea_set){_mm256_or_si256(a.low, b.low), _mm256_or_si256(a.high, b.high)};
+}
+
+MOEA_INLINE unsigned moea_set_occupied(moea_set set)
+{
+    const __m256i zero = _mm256_setzero_si256();
+    const int low = _mm256_movemask_pd(_mm256_castsi256_pd(_mm256_cmpeq_epi64(set.low, zero)));
+    const int high = _mm256_movemask_pd(_mm256_castsi256_pd(_mm256_cmpeq_epi64(set.high, zero)));
+    return (unsigned)(low | high << 4) ^ 0xFFu;
+}
+
+#else
+
+typedef struct {
+    uint64_t word[MOEA_SET_WORDS];
+} moea_set;
+
+MOEA_INLINE moea_set moea_set_load(const uint64_t *words)
+{
+    moea_set set;
+    memcpy(set.word, words, sizeof set.word);
+    return set;
+}
+
+MOEA_INLINE void moea_set_store(uint64_t *words, moea_set set)
+{
+    memcpy(words, set.word, sizeof set.word);
+}
+
+MOEA_INLINE moea_set moea_set_and(moea_set a, moea_set b)
+{
+    for (int w = 0; w < MOEA_SET_WORDS; w++)
+        a.word[w] &= b.word[w];
+    return a;
+}
+
+MOEA_INLINE moea_set moea_set_or(moea_set a, moea_set b)
+{
+    for (int w = 0; w < MOEA_SET_WORDS; w++)
+        a.word[w] |= b.word[w];
+    return a;
+}
+
+MOEA_INLINE unsigned moea_set_occupied(moea_set set)
+{
+    unsigned occupied = 0;
+    for (int w = 0; w < MOEA_SET_WORDS; w++)
+        occupied |= (unsigned)(set.word[w] != 0) << w;
+    return occupied;
+}
+
+#endif
+
+#endif

@@ -1,0 +1,22 @@
+#include "base/random.h"
+
+#include "base/vmath.h"
+
+void moea_rng_seed(moea_rng *rng, uint64_t seed, moea_simd simd)
+{
+    const uint64_t golden = 0x9E3779B97F4A7C15u;
+    uint64_t counter = moea_mix(seed);
+    for (int i = 0; i < 4; i++) {
+        rng->single[i] = moea_mix(counter += golden);
+        for (int stream = 0; stream < MOEA_STREAMS; stream++)
+            rng->bulk[i][stream] = moea_mix(counter += golden);
+    }
+    rng->simd = simd;
+}
+
+void moea_hits_start(moea_hits *hits, uint64_t total, double chance)
+{
+    hits->total = chance > 1e-15 ? total : 0;
+    hits->next = 0;
+    hits->gap_scale = hits->total && chance < 1 ? (float)(MOEA_LN2 / moea_log(1 - chance)) : 0;
+}

@@ -1,0 +1,8 @@
+#include "base/sort.h"
+
+void moea_sorter_init(moea_sorter *sorter, moea_arena *arena, size_t capacity, moea_simd simd)
+{
+    sorter->simd = simd;
+    sorter->words = MOEA_NEW(arena, uint64_t, capacity);
+    sorter->spare = MOEA_NEW(arena, uint64_t, capacity);
+}

@@ -1,0 +1,79 @@
+#include "base/stream.h"
+
+/* Reverses each item on a big-endian machine. */
+static void copy_little_endian(uint8_t *to, const uint8_t *from, size_t count, size_t width)
+{
+    const uint16_t one = 1;
+    if (*(const uint8_t *)&one)
+        memcpy(to, from, count * width);
+    else
+        for (size_t i = 0; i < count * width; i++)
+            to[i] = from[i ^ (width - 1)];
+}
+
+static void transfer(moea_stream *stream, void *values, size_t count, size_t width)
+{
+    if (count == 0)
+        return;
+    if ((stream->in || stream->out) && count > (stream->size - stream->at) / width)
+        stream->broken = true;
+    if (stream->broken) {
+        if (stream->in)
+            memset(values, 0, count * width);
+        return;
+    }
+    if (stream->in)
+        copy_little_endian(values, stream->in + stream->at, count, width);
+    else if (stream->out)
+        copy_little_endian(stream->out + stream->at, values, count, width);
+    stream->at += count * width;
+}
+
+void moea_transfer_bytes(moea_stream *stream, void *bytes, size_t count)
+{
+    transfer(stream, bytes, count, 1);
+}
+
+void moea_transfer_u32(moea_stream *stream, uint32_t *values, size_t count)
+{
+    transfer(stream, values, count, 4);
+}
+
+void moea_transfer_64(moea_stream *stream, void *values, size_t count)
+{
+    transfer(stream, values, count, 8);
+}
+
+void moea_transfer_size(moea_stream *stream, size_t *value, size_t least, size_t most)
+{
+    uint64_t wide = stream->in ? 0 : *value;
+    moea_transfer_64(stream, &wide, 1);
+    moea_stream_require(stream, wide >= least && wide <= most);
+    if (stream->in)
+        *value = stream->broken ? least : (size_t)wide;
+}
+
+/* The CRC of zlib and PNG. It is linear, so the table follows from the entries of the eight single bits. */
+static uint32_t crc32(const uint8_t *bytes, size_t count)
+{
+    uint32_t table[256], crc = 1;
+    table[0] = 0;
+    for (unsigned bit = 128; bit; bit >>= 1) {
+        crc = crc >> 1 ^ (crc & 1 ? 0xEDB88320u : 0);
+        for (unsigned known = 0; known < 256; known += 2 * bit)
+            table[known + bit] = table[known] ^ crc;
+    }
+    crc = UINT32_MAX;
+    for (size_t i = 0; i < count; i++)
+        crc = table[(crc ^ bytes[i]) & 0xFF] ^ crc >> 8;
+    return ~crc;
+}
+
+void moea_transfer_checksum(moea_stream *stream, size_t start)
+{
+    const uint8_t *bytes = stream->in ? stream->in : stream->out;
+    const uint32_t expected = bytes && !stream->broken ? crc32(bytes + start, stream->at - start) : 0;
+    uint32_t stored = expected;
+    moea_transfer_u32(stream, &stored, 1);
+    moea_stream_require(stream, stored == expected);
+}

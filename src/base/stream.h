@@ -1,0 +1,39 @@
+/* Little-endian byte streams. One function describes a structure for measuring, writing and reading alike: each
+ * moea_transfer_ call moves its value in the stream's direction. */
+#ifndef MOEA_STREAM_H
+#define MOEA_STREAM_H
+
+#include "base/platform.h"
+
+typedef struct {
+    const uint8_t *in; /* set when reading */
+    uint8_t *out;      /* set when writing; with neither, the stream only measures */
+    size_t size, at;
+    bool broken; /* the end was passed or a value was refused; reading then gives zeros */
+} moea_stream;
+
+void moea_transfer_bytes(moea_stream *stream, void *bytes, size_t count);
+void moea_transfer_u32(moea_stream *stream, uint32_t *values, size_t count);
+
+/* For uint64_t, int64_t and double. */
+void moea_transfer_64(moea_stream *stream, void *values, size_t count);
+
+/* Reading a value outside [least, most] breaks the stream and gives `least`. */
+void moea_transfer_size(moea_stream *stream, size_t *value, size_t least, size_t most);
+
+/* The CRC-32 of the bytes since `start`. A mismatch breaks the stream. */
+void moea_transfer_checksum(moea_stream *stream, size_t start);
+
+/* When reading, a false condition breaks the stream. */
+MOEA_INLINE void moea_stream_require(moea_stream *stream, bool condition)
+{
+    stream->broken |= stream->in && !condition;
+}
+
+/* The most items of this size that the rest of the stream can hold: the bound for a count that is read. */
+MOEA_INLINE size_t moea_stream_room(const moea_stream *stream, size_t item_size)
+{
+    return stream->in ? (stream->size - stream->at) / item_size : SIZE_MAX;
+}
+
+#endif

@@ -1,0 +1,205 @@
+/* Creating, describing and destroying an optimiser. */
+#include "engine/engine.h"
+
+#include <stdlib.h>
+
+const char *moea_version(void)
+{
+    return MOEA_VERSION;
+}
+
+static void copy_problem(moea_optimizer *self, const moea_problem *problem)
+{
+    moea_arena *arena = &self->arena;
+    moea_space *space = &self->search.space;
+    moea_space_init(space, arena, problem->n_var, problem->lower, problem->upper, problem->integer);
+    uint8_t *maximize = MOEA_NEW(arena, uint8_t, problem->n_obj);
+    double *limits = MOEA_NEW(arena, double, problem->n_obj);
+    self->sign = MOEA_NEW(arena, double, problem->n_obj);
+    self->region_values = MOEA_NEW(arena, double, problem->n_obj);
+    for (size_t k = 0; k < problem->n_obj && !arena->failed; k++) {
+        maximize[k] = problem->maximize && problem->maximize[k];
+        self->sign[k] = maximize[k] ? -1 : 1;
+        limits[k] = problem->region == MOEA_REGION_NONE ? INFINITY : problem->limits[k];
+        self->region_values[k] = problem->region == MOEA_REGION_LIMITS ? self->sign[k] * limits[k] : limits[k];
+    }
+    self->problem = *problem;
+    self->problem.lower = space->lower;
+    self->problem.upper = space->upper;
+    self->problem.integer = space->integer;
+    self->problem.maximize = maximize;
+    self->problem.limits = limits;
+}
+
+static void set_sizes(moea_optimizer *self, const moea_problem *problem)
+{
+    moea_search *search = &self->search;
+    const size_t usual = self->algorithm->batch;
+    search->first_batch = search->pop_size = (size_t)search->options.pop_size;
+    search->batch = search->options.batch != MOEA_AUTO ? (size_t)search->options.batch : usual ? usual : search->pop_size;
+    search->capacity = search->pop_size + MOEA_MAX(search->pop_size, search->batch);
+    search->designs = (moea_designs){.n_var = problem->n_var,
+                                     .n_obj = problem->n_obj,
+                                     .n_constraints = problem->n_constraints,
+                                     .n_equalities = problem->n_equalities,
+                                     .equality_tol = problem->equality_tol};
+}
+
+static moea_status build(moea_optimizer *self, const moea_problem *problem)
+{
+    moea_search *search = &self->search;
+    moea_arena *arena = &self->arena;
+    set_sizes(self, problem);
+    MOEA_TRY(moea_reserve_open(self, search->capacity)); /* first, since it checks the limit on values */
+    copy_problem(self, problem);
+    if (arena->failed)
+        return moea_no_memory(&self->error, "the optimiser");
+    search->population.slot = MOEA_NEW(arena, uint32_t, search->pop_size);
+    search->population.score = MOEA_NEW(arena, moea_score, search->pop_size);
+    self->survivors.row = MOEA_NEW(arena, uint32_t, search->capacity);
+    self->survivors.score = MOEA_NEW(arena, moea_score, search->capacity);
+    self->brood = moea_new_brood(arena, problem->n_var);
+    moea_variation_init(&search->variation, arena, &search->space, &search->options);
+    moea_contest_init(&search->contest, arena, search->capacity, &search->designs, (int)problem->region, self->region_values);
+    moea_selector_init(&search->selector, arena, search->capacity, problem->n_obj, search->rng.simd);
+    moea_visited_init(&self->visited, arena, &search->space);
+    moea_movement_init(&self->movement, arena, search);
+    if (self->algorithm->start)
+        self->algorithm->start(search, arena);
+    self->due = search->first_batch;
+    return arena->failed ? moea_no_memory(&self->error, "the optimiser") : MOEA_OK;
+}
+
+moea_status moea_create(const moea_problem *problem, const moea_options *options, moea_optimizer **optimizer,
+                        moea_error *error)
+{
+    moea_simd simd;
+    if (!optimizer)
+        return moea_invalid(error, "the place for the optimiser must not be NULL");
+    *optimizer = NULL;
+    MOEA_TRY(moea_problem_check(problem, error));
+    MOEA_TRY(moea_options_check(options, error));
+    MOEA_TRY(moea_simd_choose(&simd, error));
+    moea_arena arena = {0};
+    moea_optimizer *self = MOEA_ZEROS(&arena, moea_optimizer, 1);
+    if (!self)
+        return moea_no_memory(error, "the optimiser");
+    self->arena = arena;
+    self->algorithm = moea_algorithm_of(options);
+    self->search.options = *options;
+    moea_rng_seed(&self->search.rng, options->seed, simd);
+    const moea_status status = build(self, problem);
+    if (status) {
+        moea_fail(error, status, "%s", self->error.message);
+        moea_destroy(self);
+        return status;
+    }
+    *optimizer = self;
+    return MOEA_OK;
+}
+
+void moea_destroy(moea_optimizer *self)
+{
+    if (!self)
+        return;
+    moea_designs_free(&self->search.designs);
+    free(self->open.slot);
+    free(self->history.rows);
+    free(self->run_buffer);
+    free(self->note);
+    moea_arena arena = self->arena; /* it holds the handle itself */
+    moea_arena_free(&arena);
+}
+
+const char *moea_message(const moea_optimizer *self)
+{
+    return self ? self->error.message : "the optimiser is NULL";
+}
+
+moea_status moea_describe(moea_optimizer *self, moea_problem *problem, moea_options *options)
+{
+    MOEA_NEEDS_HANDLE(self);
+    if (problem)
+        MOEA_TRY(moea_check_struct(problem, sizeof *problem, "moea_problem", &self->error));
+    if (options)
+        MOEA_TRY(moea_check_struct(options, sizeof *options, "moea_options", &self->error));
+    if (problem)
+        *problem = self->problem;
+    if (options)
+        *options = self->search.options;
+    return MOEA_OK;
+}
+
+moea_status moea_get_progress(moea_optimizer *self, moea_progress *progress)
+{
+    MOEA_NEEDS_HANDLE(self);
+    MOEA_TRY(moea_check_struct(progress, sizeof *progress, "moea_progress", &self->error));
+    *progress = (moea_progress){sizeof *progress, self->n_evals, self->n_failed, self->n_generations, self->open.pending,
+                                self->movement.last};
+    return MOEA_OK;
+}
+
+moea_status moea_set_note(moea_optimizer *self, const char *note)
+{
+    MOEA_NEEDS_HANDLE(self);
+    if (!note)
+        return moea_invalid(&self->error, "the note must not be NULL");
+    bool failed = false;
+    char *copy = moea_resize(NULL, strlen(note) + 1, 1, 1, &failed);
+    if (failed)
+        return moea_no_memory(&self->error, "the note");
+    memcpy(copy, note, strlen(note) + 1);
+    free(self->note);
+    self->note = copy;
+    return MOEA_OK;
+}
+
+const char *moea_get_note(const moea_optimizer *self)
+{
+    return self && self->note ? self->note : "";
+}
+
+/* ---- Room for designs: every call reserves before it changes anything ---- */
+
+moea_status moea_reserve_open(moea_optimizer *self, size_t more)
+{
+    moea_open_list *open = &self->open;
+    MOEA_TRY(moea_designs_reserve(&self->search.designs, more, &self->error));
+    if (more <= open->capacity - open->tail)
+        return MOEA_OK;
+    const size_t count = open->tail - open->head;
+    if (2 * (count + more) > open->capacity) {
+        bool failed = false;
+        open->slot = moea_resize(open->slot, 2 * (count + more), 1, sizeof *open->slot, &failed);
+        if (failed)
+            return moea_no_memory(&self->error, "the designs");
+        open->capacity = 2 * (count + more);
+    }
+    memmove(open->slot, open->slot + open->head, count * sizeof *open->slot);
+    open->next_queued -= open->head;
+    open->next_pending -= open->head;
+    open->head = 0;
+    open->tail = count;
+    return MOEA_OK;
+}
+
+moea_status moea_reserve_history(moea_optimizer *self, size_t more)
+{
+    moea_history *history = &self->history;
+    const size_t needed = history->count + self->open.told + more;
+    if (!self->search.options.history || needed <= history->capacity)
+        return MOEA_OK;
+    bool failed = false;
+    history->rows = moea_resize(history->rows, needed + needed / 2, moea_row_width(self), sizeof(double), &failed);
+    if (failed)
+        return moea_no_memory(&self->error, "the history");
+    history->capacity = needed + needed / 2;
+    return MOEA_OK;
+}
+
+uint32_t moea_hash_of(const moea_optimizer *self, const double *x)
+{
+    uint32_t hash;
+    MOEA_DISPATCH(self->search.rng.simd, moea_hash_rows)(x, 1, self->problem.n_var, &hash);
+    return hash;
+}

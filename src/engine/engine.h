@@ -1,0 +1,103 @@
+/* The optimiser behind the public handle.
+ *
+ * A design is bred into the open list (queued), handed out (pending), told, and then goes through survival. Whole
+ * batches are bred at once and survival takes the told designs in the order of the list, so a run depends neither
+ * on how its asks and tells are cut up nor on the order of the tells within a batch. */
+#ifndef MOEA_ENGINE_H
+#define MOEA_ENGINE_H
+
+#include "engine/movement.h"
+#include "engine/settings.h"
+#include "variation/visited.h"
+
+/* The designs that have not been through survival, oldest first: slot[head .. tail). */
+typedef struct {
+    uint32_t *slot;
+    size_t head, tail, capacity;
+    size_t next_queued;  /* none before it is queued */
+    size_t next_pending; /* where the next tell probably starts */
+    size_t queued, pending, told;
+} moea_open_list;
+
+/* Rows of X, F (minimised) and G, side by side. */
+typedef struct {
+    double *rows;
+    size_t count, capacity;
+} moea_history;
+
+struct moea_optimizer {
+    moea_problem problem; /* with arrays of its own, none of them NULL */
+    const moea_algorithm *algorithm;
+    moea_search search;
+    moea_open_list open;
+    moea_history history;
+    moea_visited visited;
+    moea_movement movement;
+
+    bool started; /* something has been asked */
+    uint64_t n_born, n_evals, n_failed, n_generations;
+    uint64_t due, arrived;  /* a generation ends when `due` tells have arrived */
+    uint64_t evals_at_load; /* a loaded run gets a new chance if all has failed */
+
+    double *sign;          /* per objective, -1 if it is maximised */
+    double *region_values; /* limits with that sign, or fractions */
+    double *brood;
+    moea_survivors survivors;
+    double *run_buffer; /* X, F and G for moea_run */
+    size_t run_rows;
+    char *note;
+    moea_arena arena;
+    moea_error error;
+};
+
+#define MOEA_NEEDS_HANDLE(optimizer)                                                                         \
+    do {                                                                                                     \
+        if (!(optimizer))                                                                                    \
+            return MOEA_INVALID;                                                                             \
+    } while (0)
+
+MOEA_INLINE size_t moea_row_width(const moea_optimizer *self)
+{
+    return self->problem.n_var + self->problem.n_obj + self->problem.n_constraints;
+}
+
+/* Makes room for `more` designs in the open list. */
+moea_status moea_reserve_open(moea_optimizer *self, size_t more);
+
+/* Makes room in the history, if there is one, for the told designs and `more`. */
+moea_status moea_reserve_history(moea_optimizer *self, size_t more);
+
+uint32_t moea_hash_of(const moea_optimizer *self, const double *x);
+
+/* Appends x to the open list as queued, in reserved room. */
+MOEA_INLINE uint32_t moea_enqueue(moea_optimizer *self, const double *x, uint32_t hash, uint32_t origin)
+{
+    self->n_born++;
+    self->open.queued++;
+    return self->open.slot[self->open.tail++] = moea_designs_add(&self->search.designs, x, hash, MOEA_QUEUED, origin);
+}
+
+/* Enqueues x unless it is held already or has been visited. */
+MOEA_INLINE bool moea_enqueue_new(moea_optimizer *self, const double *x, uint32_t hash, uint32_t origin)
+{
+    if (moea_designs_find(&self->search.designs, x, hash, MOEA_SETTLED) != MOEA_NONE ||
+        (self->visited.designs && moea_visit(&self->visited, &self->search.space, x)))
+        return false;
+    moea_enqueue(self, x, hash, origin);
+    return true;
+}
+
+/* Takes all told designs through survival. */
+void moea_settle(moea_optimizer *self);
+
+/* Refuses NULL for an array that n rows need. */
+moea_status moea_check_evaluations(moea_optimizer *self, size_t n, const double *X, const double *F, const double *G);
+
+/* Replays the journal entries from the stream's position to its end. */
+moea_status moea_replay(moea_optimizer *self, moea_stream *stream, moea_error *error);
+
+/* Measures what `write` writes, and writes it if there is a buffer. */
+moea_status moea_write(moea_optimizer *self, void (*write)(moea_optimizer *, moea_stream *, const void *),
+                       const void *argument, void *buffer, size_t capacity, size_t *length);
+
+#endif

@@ -1,0 +1,72 @@
+#include "engine/settings.h"
+
+moea_status moea_problem_init(moea_problem *problem, size_t size)
+{
+    if (!problem || size != sizeof *problem)
+        return MOEA_INVALID;
+    *problem = (moea_problem){.size = size, .equality_tol = 1e-4};
+    return MOEA_OK;
+}
+
+static moea_status check_region(const moea_problem *problem, moea_error *error)
+{
+    if (problem->region == MOEA_REGION_NONE)
+        return MOEA_OK;
+    if (problem->region != MOEA_REGION_LIMITS && problem->region != MOEA_REGION_FRACTIONS)
+        return moea_invalid(error, "region must be a MOEA_REGION_ value; got %lld", (long long)problem->region);
+    if (problem->side != MOEA_SIDE_INTERNAL && problem->side != MOEA_SIDE_EXTERNAL)
+        return moea_invalid(error, "side must be a MOEA_SIDE_ value; got %lld", (long long)problem->side);
+    if (!problem->limits)
+        return moea_invalid(error, "a region needs limits; got NULL");
+    bool restricts = false;
+    for (size_t k = 0; k < problem->n_obj; k++) {
+        const double value = problem->limits[k];
+        if (isnan(value))
+            return moea_invalid(error, "the region's value for objective %zu is NaN", k);
+        if (problem->region == MOEA_REGION_FRACTIONS && isfinite(value) && (value < 0 || value > 1))
+            return moea_invalid(error, "fractions must be between 0 and 1; got %g for objective %zu", value, k);
+        restricts |= isfinite(value) != 0;
+    }
+    return restricts ? MOEA_OK : moea_invalid(error, "a region must restrict at least one objective");
+}
+
+moea_status moea_problem_check(const moea_problem *problem, moea_error *error)
+{
+    MOEA_TRY(moea_check_struct(problem, sizeof *problem, "moea_problem", error));
+    MOEA_TRY(moea_space_check(problem->n_var, problem->lower, problem->upper, problem->integer, error));
+    MOEA_TRY(moea_check_size("n_obj", problem->n_obj, 1, MOEA_MAX_OBJECTIVES, error));
+    MOEA_TRY(moea_check_size("n_constraints", problem->n_constraints, 0, MOEA_MAX_CONSTRAINTS, error));
+    if (problem->n_equalities > problem->n_constraints)
+        return moea_invalid(error, "n_equalities must be at most n_constraints, which includes them; got %zu and %zu",
+                            problem->n_equalities, problem->n_constraints);
+    if (!(problem->equality_tol >= 0 && isfinite(problem->equality_tol)))
+        return moea_invalid(error, "equality_tol must be finite and at least 0; got %g", problem->equality_tol);
+    return check_region(problem, error);
+}
+
+static const void *transfer_array(moea_stream *stream, const void *array, size_t count, size_t width, moea_arena *arena)
+{
+    void *values = stream->in ? moea_arena_take(arena, count, 1, width) : (void *)array;
+    if (values && width == 1)
+        moea_transfer_bytes(stream, values, count);
+    else if (values)
+        moea_transfer_64(stream, values, count);
+    return values;
+}
+
+void moea_transfer_problem(moea_stream *stream, moea_problem *p, moea_arena *arena)
+{
+    moea_transfer_size(stream, &p->n_var, 1, MOEA_MAX_VARIABLES);
+    moea_transfer_size(stream, &p->n_obj, 1, MOEA_MAX_OBJECTIVES);
+    moea_transfer_size(stream, &p->n_constraints, 0, MOEA_MAX_CONSTRAINTS);
+    moea_transfer_size(stream, &p->n_equalities, 0, p->n_constraints);
+    moea_transfer_64(stream, &p->equality_tol, 1);
+    moea_transfer_64(stream, &p->region, 1);
+    moea_transfer_64(stream, &p->side, 1);
+    moea_transfer_64(stream, &p->warmup, 1);
+    p->lower = transfer_array(stream, p->lower, p->n_var, 8, arena);
+    p->upper = transfer_array(stream, p->upper, p->n_var, 8, arena);
+    p->integer = transfer_array(stream, p->integer, p->n_var, 1, arena);
+    p->maximize = transfer_array(stream, p->maximize, p->n_obj, 1, arena);
+    p->limits = transfer_array(stream, p->limits, p->n_obj, 8, arena);
+}

@@ -1,0 +1,84 @@
+/* The ask-evaluate-tell loop, and when it stops. */
+#include "engine/engine.h"
+
+enum { HOPELESS_AFTER = 200 };
+
+moea_status moea_budget_init(moea_budget *budget, size_t size)
+{
+    if (!budget || size != sizeof *budget)
+        return MOEA_INVALID;
+    *budget = (moea_budget){.size = size, .max_evals = 25000, .max_generations = MOEA_UNLIMITED};
+    return MOEA_OK;
+}
+
+moea_status moea_check_budget(moea_optimizer *self, const moea_budget *budget, int *stop)
+{
+    MOEA_NEEDS_HANDLE(self);
+    MOEA_TRY(moea_check_struct(budget, sizeof *budget, "moea_budget", &self->error));
+    if (!(budget->tol >= 0))
+        return moea_invalid(&self->error, "tol must be at least 0; got %g", budget->tol);
+    if (!stop)
+        return moea_invalid(&self->error, "stop must not be NULL");
+    if (self->n_failed == self->n_evals && self->n_evals - self->evals_at_load >= HOPELESS_AFTER)
+        *stop = MOEA_STOP_ALL_FAILED;
+    else if (self->n_evals >= budget->max_evals)
+        *stop = MOEA_STOP_EVALS;
+    else if (self->n_generations >= budget->max_generations)
+        *stop = MOEA_STOP_GENERATIONS;
+    else
+        *stop = self->movement.last < budget->tol ? MOEA_STOP_TOL : MOEA_STOP_NONE;
+    return MOEA_OK;
+}
+
+static moea_status reserve_rows(moea_optimizer *self, size_t rows)
+{
+    bool failed = false;
+    if (rows <= self->run_rows)
+        return MOEA_OK;
+    self->run_buffer = moea_resize(self->run_buffer, rows, moea_row_width(self), sizeof(double), &failed);
+    if (failed)
+        return moea_no_memory(&self->error, "a batch");
+    self->run_rows = rows;
+    return MOEA_OK;
+}
+
+/* Evaluates up to n designs, and stores how many in *count. */
+static moea_status step(moea_optimizer *self, moea_function function, void *user_data, size_t n, size_t *count)
+{
+    const moea_problem *p = &self->problem;
+    MOEA_TRY(reserve_rows(self, n));
+    MOEA_TRY(moea_reserve_history(self, n)); /* before the evaluations, so that they cannot be lost for want of it */
+    double *X = self->run_buffer, *F = X + n * p->n_var, *G = F + n * p->n_obj;
+    MOEA_TRY(moea_ask(self, n, X, count));
+    if (*count == 0)
+        return MOEA_OK;
+    for (size_t i = 0; i < n * (p->n_obj + p->n_constraints); i++)
+        F[i] = NAN;
+    const int code = function(*count, p->n_var, p->n_obj, p->n_constraints, X, F, G, user_data);
+    const moea_status status = code ? moea_fail(&self->error, MOEA_FUNCTION_FAILED, "the function returned %d", code)
+                                    : moea_tell(self, *count, X, F, G);
+    if (status)
+        moea_recall(self);
+    return status;
+}
+
+moea_status moea_run(moea_optimizer *self, moea_function function, void *user_data, const moea_budget *budget, int *stop)
+{
+    MOEA_NEEDS_HANDLE(self);
+    int reason;
+    if (!function)
+        return moea_invalid(&self->error, "the function must not be NULL");
+    MOEA_TRY(moea_check_budget(self, budget, &reason));
+    if (self->open.pending > 0)
+        moea_recall(self);
+    while (!reason) {
+        size_t count;
+        const size_t n = (size_t)MOEA_MIN(moea_batch_size(self), budget->max_evals - self->n_evals);
+        MOEA_TRY(step(self, function, user_data, n, &count));
+        MOEA_TRY(moea_check_budget(self, budget, &reason));
+        reason = count ? reason : MOEA_STOP_EXHAUSTED;
+    }
+    if (stop)
+        *stop = reason;
+    return MOEA_OK;
+}

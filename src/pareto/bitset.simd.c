@@ -1,0 +1,189 @@
+/* Ranking by set intersection: a point's dominators are those that come before it in every order.
+ *
+ * The points are taken in blocks of 512, so that a set is one vector register and the tables stay in cache at any
+ * size. A block is first ranked within itself, and then raises the level of each later point to one more than
+ * that of its deepest dominator in the block. */
+#include "pareto/rank.h"
+
+enum { BLOCK = MOEA_SET_BITS, WORDS = MOEA_SET_WORDS };
+
+/* Row b holds 1 << b in word 7, between zeros: a load at the right offset gives the set of any one member. */
+#define ONE(b) 0, 0, 0, 0, 0, 0, 0, (uint64_t)1 << (b)
+#define FOUR(b) ONE(b), ONE(b + 1), ONE(b + 2), ONE(b + 3)
+#define SIXTEEN(b) FOUR(b), FOUR(b + 4), FOUR(b + 8), FOUR(b + 12)
+static const uint64_t single_bits[65 * WORDS] = {SIXTEEN(0), SIXTEEN(16), SIXTEEN(32), SIXTEEN(48)};
+
+MOEA_INLINE moea_set no_members(void)
+{
+    return moea_set_load(single_bits + 64 * WORDS);
+}
+
+MOEA_INLINE moea_set with_member(moea_set set, size_t member)
+{
+    return moea_set_or(set, moea_set_load(single_bits + member % 64 * WORDS + (WORDS - 1) - member / 64));
+}
+
+static void split_orders(moea_ranker *r)
+{
+    uint32_t *fill = r->bitsets->fill;
+    for (size_t k = 0; k + 1 < r->n_obj; k++) {
+        const uint32_t *order = r->order + k * r->capacity;
+        uint16_t *in_block = r->bitsets->in_block + k * r->capacity;
+        if (r->count <= BLOCK) {
+            for (size_t i = 0; i < r->count; i++)
+                in_block[i] = (uint16_t)order[i];
+            continue;
+        }
+        for (size_t b = 0; b * BLOCK < r->count; b++)
+            fill[b] = (uint32_t)(b * BLOCK);
+        for (size_t i = 0; i < r->count; i++)
+            in_block[fill[order[i] / BLOCK]++] = order[i] % BLOCK;
+    }
+}
+
+static void find_dominators(moea_ranker *r, size_t start, size_t size)
+{
+    uint64_t *dominators = r->bitsets->dominators;
+    moea_set before = no_members();
+    for (size_t i = 0; i < size; i++) {
+        moea_set_store(dominators + i * WORDS, before);
+        before = with_member(before, i);
+    }
+    for (size_t k = 0; k + 1 < r->n_obj; k++) {
+        const uint16_t *order = r->bitsets->in_block + k * r->capacity + start;
+        before = no_members();
+        for (size_t i = 0; i < size; i++) {
+            uint64_t *set = dominators + (size_t)order[i] * WORDS;
+            moea_set_store(set, moea_set_and(moea_set_load(set), before));
+            before = with_member(before, order[i]);
+        }
+    }
+}
+
+/* Peels the block front by front. A point's level arrives as the least that earlier blocks allow. Lists the points
+ * that are needed, by rising level, and returns their number. */
+static size_t rank_block(moea_ranker *r, size_t start, size_t size, uint16_t *ranked)
+{
+    const uint64_t *dominators = r->bitsets->dominators;
+    uint32_t *level = r->level + start;
+    uint16_t waiting[BLOCK];
+    size_t n_waiting = size, n_ranked = 0;
+    moea_set unranked = no_members();
+    for (size_t i = 0; i < size; i++) {
+        waiting[i] = (uint16_t)i;
+        unranked = with_member(unranked, i);
+    }
+    for (uint32_t front = 0; n_waiting > 0; front++) {
+        uint32_t least = MOEA_NONE;
+        for (size_t i = 0; i < n_waiting; i++)
+            least = MOEA_MIN(least, level[waiting[i]]);
+        front = MOEA_MAX(front, least);
+        if (front >= r->fronts.open && r->fronts.held >= r->fronts.enough)
+            break;
+        size_t left = 0, end = n_ranked;
+        for (size_t i = 0; i < n_waiting; i++) {
+            const uint16_t p = waiting[i];
+            const moea_set blocking = moea_set_and(moea_set_load(dominators + (size_t)p * WORDS), unranked);
+            const bool ready = (moea_set_occupied(blocking) == 0) & (level[p] <= front);
+            ranked[end] = waiting[left] = p;
+            end += ready;
+            left += !ready;
+        }
+        if (end > n_ranked)
+            moea_fronts_add(&r->fronts, front, end - n_ranked);
+        for (; n_ranked < end; n_ranked++)
+            level[ranked[n_ranked]] = front;
+        n_waiting = left;
+        unranked = no_members();
+        for (size_t i = 0; i < n_waiting; i++)
+            unranked = with_member(unranked, waiting[i]);
+    }
+    for (size_t i = 0; i < n_waiting; i++)
+        level[waiting[i]] = MOEA_NONE;
+    return n_ranked;
+}
+
+/* Tabulates, for any place in each order, the ranked points of the block that come before it. They are renumbered
+ * from the deepest level to the best, so that the lowest member of a set is its deepest. */
+static void tabulate_block(moea_ranker *r, size_t start, const uint16_t *ranked, size_t n_ranked)
+{
+    uint16_t number[BLOCK];
+    memset(number, 0xFF, sizeof number);
+    for (size_t i = 0; i < n_ranked; i++)
+        number[ranked[i]] = (uint16_t)(n_ranked - 1 - i);
+    for (size_t k = 0; k + 1 < r->n_obj; k++) {
+        const uint16_t *order = r->bitsets->in_block + k * r->capacity + start;
+        const uint32_t *place = r->place + k * r->capacity + start;
+        uint64_t *prefix = r->bitsets->prefix + k * (BLOCK + 1) * WORDS;
+        uint16_t *ahead = r->bitsets->ahead + k * (r->capacity + MOEA_LANES);
+        moea_set before = no_members();
+        uint16_t passed = 0;
+        for (size_t i = 0, from = 0; i <= BLOCK; i++) {
+            if (i < BLOCK && number[order[i]] == UINT16_MAX)
+                continue;
+            const size_t to = i < BLOCK ? place[order[i]] : r->count;
+            do { /* overshoots; the next run overwrites that */
+                for (size_t lane = 0; lane < MOEA_LANES; lane++)
+                    ahead[from + lane] = passed;
+            } while ((from += MOEA_LANES) < to);
+            from = to;
+            moea_set_store(prefix + (size_t)passed++ * WORDS, before);
+            if (i < BLOCK)
+                before = with_member(before, number[order[i]]);
+        }
+    }
+}
+
+/* Returns how many of the later points may still be needed; they move to the front of the list. */
+static size_t raise_later_points(moea_ranker *r, size_t start, const uint16_t *ranked, size_t n_ranked,
+                                 uint32_t *later, size_t n_later)
+{
+    const size_t orders = r->n_obj - 1, capacity = r->capacity;
+    const uint32_t closed = r->fronts.held >= r->fronts.enough ? (uint32_t)r->fronts.open : MOEA_NONE;
+    uint32_t level_after[BLOCK + 1], *level = r->level;
+    for (size_t i = 0; i < n_ranked; i++)
+        level_after[n_ranked - 1 - i] = level[start + ranked[i]] + 1;
+    level_after[BLOCK] = 0;
+    uint64_t words[WORDS + 1] = {[WORDS] = 1}; /* an empty set finds this member, number BLOCK */
+    size_t kept = 0;
+    for (size_t i = 0; i < n_later; i++) {
+        const uint32_t p = later[i], *place = r->place + p;
+        const uint64_t *prefix = r->bitsets->prefix;
+        const uint16_t *ahead = r->bitsets->ahead;
+        moea_set set = moea_set_load(prefix + (size_t)ahead[*place] * WORDS);
+        for (size_t k = 1; k < orders; k++) {
+            prefix += (BLOCK + 1) * WORDS;
+            ahead += capacity + MOEA_LANES;
+            place += capacity;
+            set = moea_set_and(set, moea_set_load(prefix + (size_t)ahead[*place] * WORDS));
+        }
+        moea_set_store(words, set);
+        const unsigned word = moea_lowest_bit(moea_set_occupied(set) | 1u << WORDS);
+        level[p] = MOEA_MAX(level[p], level_after[word * 64 + moea_lowest_bit(words[word])]);
+        later[kept] = p;
+        kept += level[p] < closed;
+    }
+    return kept;
+}
+
+void MOEA_SIMD(moea_rank_by_bitsets)(moea_ranker *r)
+{
+    uint32_t *later = r->bitsets->later;
+    size_t n_later = 0;
+    for (size_t p = BLOCK; p < r->count; p++)
+        later[n_later++] = (uint32_t)p;
+    memset(r->level, 0, r->count * sizeof *r->level);
+    split_orders(r);
+    for (size_t start = 0; start < r->count; start += BLOCK) {
+        const size_t size = MOEA_MIN(BLOCK, r->count - start);
+        uint16_t ranked[BLOCK + 1];
+        find_dominators(r, start, size);
+        const size_t n_ranked = rank_block(r, start, size, ranked);
+        for (; n_later > 0 && *later < start + size; n_later--)
+            later++;
+        if (n_later > 0 && n_ranked > 0) {
+            tabulate_block(r, start, ranked, n_ranked);
+            n_later = raise_later_points(r, start, ranked, n_ranked, later, n_later);
+        }
+    }
+}

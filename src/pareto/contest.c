@@ -1,0 +1,120 @@
+#include "pareto/contest.h"
+
+void moea_contest_init(moea_contest *c, moea_arena *arena, size_t capacity, const moea_designs *designs,
+                       int region_kind, const double *region_values)
+{
+    *c = (moea_contest){0};
+    c->slot = MOEA_NEW(arena, uint32_t, capacity);
+    c->F = MOEA_NEW_TABLE(arena, double, capacity, designs->n_obj);
+    c->flaw = MOEA_NEW(arena, moea_flaw, capacity);
+    c->guarded = MOEA_NEW(arena, uint8_t, capacity);
+    c->subset = MOEA_NEW(arena, uint32_t, capacity);
+    c->subset_buffer = MOEA_NEW_TABLE(arena, double, capacity, designs->n_obj);
+    c->worst_violation = MOEA_NEW(arena, double, designs->n_constraints);
+    c->front = MOEA_NEW(arena, uint32_t, capacity);
+    moea_region_init(&c->region, arena, region_kind, designs->n_obj, region_values);
+}
+
+/* Each violation counts as a share of the worst finite one of its constraint, so units do not matter. */
+static void judge_constraints(moea_contest *c, const moea_designs *designs)
+{
+    const size_t n_constraints = designs->n_constraints;
+    double *worst = memset(c->worst_violation, 0, n_constraints * sizeof *worst);
+    for (size_t i = 0; i < c->count; i++) {
+        for (size_t j = 0; j < n_constraints && !c->flaw[i]; j++) {
+            const double violation = moea_violation(designs, c->slot[i], j);
+            worst[j] = isfinite(violation) ? moea_max(worst[j], violation) : worst[j];
+        }
+    }
+    for (size_t i = 0; i < c->count; i++) {
+        bool violates = false;
+        double total = 0;
+        for (size_t j = 0; j < n_constraints && !c->flaw[i]; j++) {
+            const double violation = moea_violation(designs, c->slot[i], j);
+            if (violation > 0) {
+                violates = true;
+                total += isfinite(violation) ? violation / worst[j] : 2;
+            }
+        }
+        if (violates)
+            c->flaw[i] = moea_flaw_of(MOEA_INFEASIBLE, total);
+    }
+}
+
+static void judge_region(moea_contest *c, moea_ranker *ranker, bool excuse)
+{
+    const size_t n_obj = c->region.n_obj, feasible = moea_contest_subset(c, 0);
+    if (feasible == 0)
+        return;
+    const size_t size = moea_first_front(ranker, c->subset_F, feasible, c->front);
+    for (size_t i = 0; i < size; i++)
+        c->front[i] = c->subset[c->front[i]];
+    moea_region_update(&c->region, c->F, c->front, size, c->guarded);
+    moea_widen_flat_ranges(c->subset_F, feasible, n_obj, c->region.ranges);
+    for (size_t i = 0; i < c->count; i++) {
+        const double *f = c->F + i * n_obj;
+        if (!c->flaw[i] && !(excuse && c->guarded[i]) && !moea_region_wants(&c->region, f))
+            c->flaw[i] = moea_flaw_of(MOEA_OUTSIDE, moea_region_distance(&c->region, f));
+    }
+}
+
+/* Inlined with a constant n_obj for the common cases. */
+MOEA_INLINE void gather(moea_contest *c, const moea_designs *designs, size_t n_obj)
+{
+    const double *restrict from = designs->F;
+    double *restrict to = c->F;
+    for (size_t i = 0, count = c->count; i < count; i++) {
+        const size_t slot = c->slot[i];
+        for (size_t k = 0; k < n_obj; k++)
+            to[i * n_obj + k] = from[slot * n_obj + k];
+        c->flaw[i] = designs->record[slot].failed ? moea_flaw_of(MOEA_FAILED, 0) : 0;
+    }
+}
+
+void moea_judge(moea_contest *c, const moea_designs *designs, moea_ranker *ranker, bool excuse)
+{
+    if (designs->n_obj == 2)
+        gather(c, designs, 2);
+    else if (designs->n_obj == 3)
+        gather(c, designs, 3);
+    else
+        gather(c, designs, designs->n_obj);
+    memset(c->guarded, 0, c->count);
+    if (designs->n_constraints > 0)
+        judge_constraints(c, designs);
+    c->flawless = 0; /* not known yet: moea_contest_subset must look */
+    if (c->region.kind != MOEA_REGION_NONE)
+        judge_region(c, ranker, excuse);
+    size_t flawless = 0;
+    for (size_t i = 0; i < c->count; i++)
+        flawless += c->flaw[i] == 0;
+    c->flawless = flawless;
+}
+
+size_t moea_contest_subset(moea_contest *c, moea_flaw limit)
+{
+    const size_t n_obj = c->region.n_obj;
+    size_t n = 0;
+    if (c->flawless == c->count) {
+        for (; n < c->count; n++)
+            c->subset[n] = (uint32_t)n;
+        c->subset_F = c->F;
+        return n;
+    }
+    for (size_t i = 0; i < c->count; i++) {
+        if (c->flaw[i] <= limit) {
+            moea_copy(c->subset_buffer + n * n_obj, c->F + i * n_obj, n_obj);
+            c->subset[n++] = (uint32_t)i;
+        }
+    }
+    c->subset_F = c->subset_buffer;
+    return n;
+}
+
+moea_flaw moea_least_flaw(const moea_contest *c)
+{
+    moea_flaw least = moea_flaw_of(MOEA_FAILED, 0);
+    for (size_t i = 0; i < c->count; i++)
+        least = MOEA_MIN(least, c->flaw[i]);
+    return least;
+}

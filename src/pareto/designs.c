@@ -1,0 +1,54 @@
+#include "pareto/designs.h"
+
+#include <stdlib.h>
+
+#include "base/error.h"
+
+/* So sparse that a look-up nearly always meets an empty bucket, and its branch is predicted. */
+enum { BUCKETS_PER_SLOT = 8 };
+
+static void rehash(moea_designs *d, size_t buckets)
+{
+    d->bucket_mask = buckets - 1;
+    memset(d->bucket, 0xFF, buckets * sizeof *d->bucket);
+    for (size_t slot = 0; slot < d->used; slot++) {
+        if (d->record[slot].holders > 0) {
+            uint32_t *bucket = &d->bucket[d->record[slot].hash & d->bucket_mask];
+            d->record[slot].next = *bucket;
+            *bucket = (uint32_t)slot;
+        }
+    }
+}
+
+moea_status moea_designs_reserve(moea_designs *d, size_t more, moea_error *error)
+{
+    if (more <= d->capacity - d->held)
+        return MOEA_OK;
+    const size_t columns = d->n_var + d->n_obj + d->n_constraints, most = MOEA_MAX_VALUES / columns;
+    if (more > most - d->held)
+        return moea_invalid(error, "%zu more designs of %zu values each would pass the limit of %d values", more,
+                            columns, MOEA_MAX_VALUES);
+    const size_t capacity = MOEA_MIN(most, MOEA_MAX(d->held + more, d->capacity + d->capacity / 2));
+    const size_t buckets = (size_t)BUCKETS_PER_SLOT << moea_highest_bit(MOEA_MIN(capacity, 1u << 26)) << 1;
+    bool failed = false;
+    d->X = moea_resize(d->X, capacity, d->n_var, sizeof *d->X, &failed);
+    d->F = moea_resize(d->F, capacity, d->n_obj, sizeof *d->F, &failed);
+    d->G = moea_resize(d->G, capacity, d->n_constraints, sizeof *d->G, &failed);
+    d->record = moea_resize(d->record, capacity, 1, sizeof *d->record, &failed);
+    if (!failed)
+        d->bucket = moea_resize(d->bucket, buckets, 1, sizeof *d->bucket, &failed);
+    if (failed)
+        return moea_no_memory(error, "the designs");
+    d->capacity = capacity;
+    rehash(d, buckets);
+    return MOEA_OK;
+}
+
+void moea_designs_free(moea_designs *d)
+{
+    free(d->X);
+    free(d->F);
+    free(d->G);
+    free(d->record);
+    free(d->bucket);
+}

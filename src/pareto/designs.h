@@ -1,0 +1,124 @@
+/* Every design that an optimiser holds, as rows of three tables. A design keeps its row, its "slot", from birth to
+ * death, and populations are lists of slots. A hash table finds a design by its variables. No result depends on
+ * slot numbers, so they are not saved. */
+#ifndef MOEA_DESIGNS_H
+#define MOEA_DESIGNS_H
+
+#include "base/memory.h"
+#include "base/simd.h"
+#include "base/vmath.h"
+
+typedef enum {
+    MOEA_QUEUED,  /* bred, not handed out */
+    MOEA_PENDING, /* handed out, not told */
+    MOEA_TOLD,    /* evaluated, and waiting for the next survival step */
+    MOEA_KNOWN,   /* the same, but given at the start and not counted */
+    MOEA_SETTLED  /* has been through a survival step */
+} moea_stage;
+
+typedef struct {
+    uint32_t hash;
+    uint32_t next;   /* in its hash bucket, or in the list of free slots */
+    uint32_t origin; /* the algorithm's note on how it was bred, or MOEA_NONE */
+    uint8_t stage;
+    uint8_t holders; /* the lists that it is in */
+    bool failed;
+} moea_record;
+
+typedef struct {
+    size_t n_var, n_obj, n_constraints, n_equalities;
+    double equality_tol;
+    size_t capacity, used, held; /* slots from `used` on have never been taken */
+    double *X, *F, *G;           /* F is minimised */
+    moea_record *record;
+    uint32_t free_slot;
+    uint32_t *bucket;
+    size_t bucket_mask;
+} moea_designs;
+
+/* Makes room for `more` designs. On failure nothing is lost. */
+moea_status moea_designs_reserve(moea_designs *designs, size_t more, moea_error *error);
+void moea_designs_free(moea_designs *designs);
+
+MOEA_SIMD_DECLARE(void, moea_hash_rows, (const double *X, size_t n, size_t n_var, uint32_t *hashes));
+
+MOEA_INLINE double *moea_x(const moea_designs *designs, size_t slot)
+{
+    return designs->X + slot * designs->n_var;
+}
+
+MOEA_INLINE double *moea_f(const moea_designs *designs, size_t slot)
+{
+    return designs->F + slot * designs->n_obj;
+}
+
+MOEA_INLINE double *moea_g(const moea_designs *designs, size_t slot)
+{
+    return designs->G + slot * designs->n_constraints;
+}
+
+/* A design equal to x whose stage is at most `latest`, or MOEA_NONE. */
+MOEA_INLINE uint32_t moea_designs_find(const moea_designs *designs, const double *x, uint32_t hash, moea_stage latest)
+{
+    uint32_t slot = designs->bucket[hash & designs->bucket_mask];
+    for (; slot != MOEA_NONE; slot = designs->record[slot].next) {
+        if (designs->record[slot].hash != hash || designs->record[slot].stage > latest)
+            continue;
+        const double *other = moea_x(designs, slot);
+        size_t j = 0;
+        while (j < designs->n_var && x[j] == other[j])
+            j++;
+        if (j == designs->n_var)
+            break;
+    }
+    return slot;
+}
+
+/* Stores x in reserved room, with one holder. */
+MOEA_INLINE uint32_t moea_designs_add(moea_designs *designs, const double *x, uint32_t hash, moea_stage stage,
+                                      uint32_t origin)
+{
+    uint32_t slot = designs->free_slot, *bucket = &designs->bucket[hash & designs->bucket_mask];
+    if (designs->held++ == designs->used)
+        slot = (uint32_t)designs->used++;
+    else
+        designs->free_slot = designs->record[slot].next;
+    moea_copy(moea_x(designs, slot), x, designs->n_var);
+    designs->record[slot] = (moea_record){hash, *bucket, origin, (uint8_t)stage, 1, false};
+    return *bucket = slot;
+}
+
+/* Takes one holder away; the last one frees the slot. */
+MOEA_INLINE void moea_designs_release(moea_designs *designs, uint32_t slot)
+{
+    moea_record *record = &designs->record[slot];
+    if (--record->holders > 0)
+        return;
+    uint32_t *link = &designs->bucket[record->hash & designs->bucket_mask];
+    while (*link != slot)
+        link = &designs->record[*link].next;
+    *link = record->next;
+    record->next = designs->free_slot;
+    designs->free_slot = slot;
+    designs->held--;
+}
+
+/* Sets `failed` from the slot's values. */
+MOEA_INLINE bool moea_designs_check_failure(moea_designs *designs, size_t slot)
+{
+    bool failed = false;
+    for (size_t k = 0; k < designs->n_obj; k++)
+        failed |= isnan(moea_f(designs, slot)[k]) != 0;
+    for (size_t j = 0; j < designs->n_constraints; j++)
+        failed |= isnan(moea_g(designs, slot)[j]) != 0;
+    return designs->record[slot].failed = failed;
+}
+
+/* Positive if the design violates constraint j. */
+MOEA_INLINE double moea_violation(const moea_designs *designs, size_t slot, size_t j)
+{
+    const double g = moea_g(designs, slot)[j];
+    return j < designs->n_constraints - designs->n_equalities ? g : fabs(g) - designs->equality_tol;
+}
+
+#endif

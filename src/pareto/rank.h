@@ -1,0 +1,98 @@
+/* Non-dominated ranking. All objectives are minimised, and there is no NaN.
+ *
+ * The rows are sorted lexicographically and repeats are merged, which leaves the "points" 0 .. count-1. A point
+ * can only be dominated by earlier ones. Each further objective is then sorted with ties in that order, so p
+ * dominates q exactly if it comes first in every order, and the methods never compare values again. */
+#ifndef MOEA_RANK_H
+#define MOEA_RANK_H
+
+#include "base/sort.h"
+
+/* The fronts so far. Those that lie behind the first `enough` points are closed, and cost no more work. */
+typedef struct {
+    uint32_t *size;
+    size_t open;   /* fronts 0 .. open-1 have points */
+    size_t held;   /* the points in them */
+    size_t enough; /* a new front is opened only while held < enough */
+} moea_fronts;
+
+typedef struct {
+    moea_sorter sorter;
+    size_t capacity, n_obj;
+    size_t rows, count; /* rows, and distinct points among them */
+    uint32_t *row;      /* the rows in lexicographic order */
+    uint32_t *first;    /* point p is row[first[p]], and its repeats follow up to first[p + 1] */
+    double *value;      /* objective k of point p is value[k * capacity + p] */
+    uint32_t *order;    /* the points by objective k >= 1 start at order[(k - 1) * capacity] */
+    uint32_t *place;    /* the inverse of order */
+    uint32_t *level;    /* each point's front; fronts.open or more means "behind those that are needed" */
+    moea_fronts fronts;
+    struct moea_staircases *staircases;
+    struct moea_bitsets *bitsets;
+} moea_ranker;
+
+/* Three objectives are swept above this many points; up to it, bitsets are faster. */
+#define MOEA_SWEEP_FROM 2048
+
+void moea_ranker_init(moea_ranker *ranker, moea_arena *arena, size_t capacity, size_t n_obj, moea_simd simd);
+
+/* Finds the points of n rows. */
+void moea_find_points(moea_ranker *ranker, const double *F, size_t n);
+
+/* Sorts the points by each objective after the first. */
+void moea_order_points(moea_ranker *ranker);
+
+/* Finds the points and their levels, for as many fronts as it takes to hold `enough` >= 1 points.
+ * O(n log n) for 2 objectives, O(n log n log fronts) for 3, O(n_obj n^2 / 512) for more; memory is linear. */
+void moea_rank(moea_ranker *ranker, const double *F, size_t n, size_t enough);
+
+/* Writes the non-dominated rows in lexicographic order, without repeats, and returns their number. */
+size_t moea_first_front(moea_ranker *ranker, const double *F, size_t n, uint32_t *rows);
+
+MOEA_INLINE uint32_t moea_row_of(const moea_ranker *ranker, size_t point)
+{
+    return ranker->row[ranker->first[point]];
+}
+
+MOEA_INLINE bool moea_dominates(const double *a, const double *b, size_t n_obj)
+{
+    bool worse = false, better = false;
+    for (size_t k = 0; k < n_obj; k++) {
+        worse |= a[k] > b[k];
+        better |= a[k] < b[k];
+    }
+    return better & !worse;
+}
+
+/* ---- For the methods ---- */
+
+/* Counts points into a front, at most the first unopened one. Returns false if that front is not needed. */
+MOEA_INLINE bool moea_fronts_add(moea_fronts *fronts, size_t level, size_t points)
+{
+    if (level >= fronts->open) {
+        if (fronts->held >= fronts->enough)
+            return false;
+        fronts->size[fronts->open++] = 0;
+    }
+    fronts->size[level] += (uint32_t)points;
+    fronts->held += points;
+    while (fronts->held - fronts->size[fronts->open - 1] >= fronts->enough)
+        fronts->held -= fronts->size[--fronts->open];
+    return true;
+}
+
+struct moea_staircases *moea_staircases_new(moea_arena *arena, size_t capacity);
+void moea_rank_by_staircases(moea_ranker *ranker);
+
+typedef struct moea_bitsets {
+    uint64_t *dominators; /* a set per point of one block */
+    uint16_t *in_block;   /* per objective, each block's points in that objective's order */
+    uint32_t *fill;       /* per block, while in_block is filled */
+    uint64_t *prefix;     /* per objective, the sets of a block's first 0 .. 512 points in that order */
+    uint16_t *ahead;      /* per objective and place, how many points of the block come before */
+    uint32_t *later;      /* the points after the block that may still be needed */
+} moea_bitsets;
+
+MOEA_SIMD_DECLARE(void, moea_rank_by_bitsets, (moea_ranker * ranker));
+
+#endif

@@ -1,0 +1,42 @@
+#include "pareto/scale.h"
+
+static moea_range range_of(const double *column, const uint32_t *rows, size_t n, size_t n_obj)
+{
+    moea_range range = {INFINITY, -INFINITY};
+    for (size_t i = 0; i < n; i++) {
+        const double value = column[(rows ? rows[i] : i) * n_obj];
+        if (isfinite(value))
+            range = (moea_range){moea_min(range.low, value), moea_max(range.high, value)};
+    }
+    return range.low <= range.high ? range : (moea_range){0, 0};
+}
+
+void moea_find_ranges(const double *F, const uint32_t *rows, size_t n, size_t n_obj, moea_range *ranges)
+{
+    for (size_t k = 0; k < n_obj; k++)
+        ranges[k] = range_of(F + k, rows, n, n_obj);
+}
+
+void moea_widen_flat_ranges(const double *F, size_t n, size_t n_obj, moea_range *ranges)
+{
+    for (size_t k = 0; k < n_obj; k++)
+        if (ranges[k].low == ranges[k].high)
+            ranges[k] = range_of(F + k, NULL, n, n_obj);
+}
+
+void moea_scaled_rows_init(moea_scaled_rows *scaled, moea_arena *arena, size_t capacity, size_t n_obj)
+{
+    scaled->ranges = MOEA_NEW(arena, moea_range, n_obj);
+    scaled->points = moea_new_columns(arena, capacity, n_obj);
+}
+
+void moea_scale_rows(moea_scaled_rows *scaled, const double *F, const uint32_t *rows, size_t n)
+{
+    const size_t n_obj = scaled->points.dim;
+    for (size_t k = 0; k < n_obj; k++) {
+        const moea_range range = scaled->ranges[k] = range_of(F + k, rows, n, n_obj);
+        double *column = scaled->points.at + k * scaled->points.stride;
+        for (size_t i = 0; i < n; i++)
+            column[i] = moea_scaled(F[(rows ? rows[i] : i) * n_obj + k], range);
+    }
+}

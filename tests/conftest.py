@@ -1,0 +1,22 @@
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+from support import ALGORITHMS, LEVELS
+
+os.environ["MPLBACKEND"] = "agg"
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck), max_examples=60
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(params=LEVELS)
+def level(request, monkeypatch):
+    """Each vector level; one that this CPU lacks falls back to a lower one."""
+    monkeypatch.setenv("MOEA_C_SIMD", request.param)
+
+
+@pytest.fixture(params=ALGORITHMS)
+def algorithm(request):
+    return ALGORITHMS[request.param]

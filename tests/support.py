@@ -1,0 +1,93 @@
+"""What several test files share."""
+
+import importlib
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import moea_c as mc
+
+TESTS = Path(__file__).parent
+ROOT = TESTS.parent
+LEVELS = ["baseline", "avx2", "avx512"]
+SQUARE = [(0, 1), (0, 1)]
+
+ALGORITHMS = {
+    "Adaptive": mc.Adaptive(),
+    "NSGA2": mc.NSGA2(),
+    "NSGA2-DE": mc.NSGA2(offspring=15, variation=mc.DE(0.5, 0.5, repair="reflect")),
+    "NSGA2-bits": mc.NSGA2(variation=mc.BitString(bits=20, crossover="two-point")),
+    "ParetoDE": mc.ParetoDE(),
+    "ParetoDE-parent": mc.ParetoDE(selection="parent", repair="clip"),
+    "ParetoDE-front": mc.ParetoDE(mating="front", base="current", repair="midpoint"),
+    "MOCS1": mc.MOCS(variant=1, offspring=10, variation=mc.BitString()),
+    "MOCS2": mc.MOCS(),
+    "MOCS3": mc.MOCS(variant=3, truncation="clustering"),
+    "SharingGA": mc.SharingGA(),
+    "SharingGA-objective": mc.SharingGA(space="objective", alpha=2, beta=1.5),
+    "SPEA2": mc.SPEA2(),
+    "PESA2": mc.PESA2(),
+    "PAES": mc.PAES(),
+    "PAES-DE": mc.PAES(offspring=3, variation=mc.DE()),
+}
+
+
+def curve(x):
+    """The front is f2 = 1 - sqrt(f1), where all variables but the first are 0."""
+    g = 1 + 3 * np.mean(x[1:])
+    return x[0], g - np.sqrt(x[0] * g)
+
+
+def values_of(fun, X):
+    return np.array([fun(x) for x in X])
+
+
+def assert_same_run(a, b):
+    for one, other in [((a.X, a.F, a.G), (b.X, b.F, b.G)), (a.population, b.population), (a.history, b.history)]:
+        for x, y in zip(one or (), other or (), strict=True):
+            np.testing.assert_array_equal(x, y)
+    assert (a.n_evals, a.n_generations, a.n_failed) == (b.n_evals, b.n_generations, b.n_failed)
+
+
+def environment(**variables):
+    """For a child process, which can import the test modules."""
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    return os.environ | {"PYTHONPATH": str(TESTS), "PATH": path, "MPLBACKEND": "agg"} | variables
+
+
+def run(*command, cwd=None, **variables):
+    done = subprocess.run(
+        list(map(str, command)), cwd=cwd, env=environment(**variables), capture_output=True, text=True, timeout=300
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def run_python(code, *arguments, **options):
+    return run(sys.executable, "-c", code, *arguments, **options)
+
+
+def _missing(what):
+    """The project's CI sets MOEA_C_REQUIRE_ALL, so that nothing is skipped there."""
+    (pytest.fail if os.environ.get("MOEA_C_REQUIRE_ALL") else pytest.skip)(f"needs {what}")
+
+
+def need(module):
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        _missing(module)
+
+
+def need_program(name):
+    return shutil.which(name, path=environment()["PATH"]) or _missing(name)
+
+
+posix_only = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals or limits")
+linux_only = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's accounts of processes")
+unsanitized = pytest.mark.skipif("ASAN_OPTIONS" in os.environ, reason="the sanitizer has its own use of memory")
