@@ -44,7 +44,9 @@ class Checkpoint:
         free |= {name: old[name] is None or new[name] is None for name in ("problem", "var_names")}
         for name in old:
             if old[name] != new[name] and not free.get(name):
-                values = "" if name in ("algorithm", "variation") else f": {shown(old[name])} there, {shown(new[name])} here"
+                values = (
+                    "" if name in ("algorithm", "variation") else f": {shown(old[name])} there, {shown(new[name])} here"
+                )
                 raise ValueError(
                     f"the checkpoint {self.path} is of a different problem or run, with another {name}{values}. Pass the "
                     "arguments that it was made with, or choose another path; the file is untouched."

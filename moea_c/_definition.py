@@ -81,7 +81,9 @@ class Definition:
             "maximize": _inputs.flags(self.maximize, "maximize", n_obj, "objective"),
         } | (self.region._problem(n_obj) if self.region else _NO_REGION)
         settings = (self.algorithm or Adaptive())._options()
-        engine = Engine.create(problem, settings | {"seed": self.seed, "history": _inputs.boolean(self.history, "history")})
+        engine = Engine.create(
+            problem, settings | {"seed": self.seed, "history": _inputs.boolean(self.history, "history")}
+        )
         write_note(engine, var_names=var_names, obj_names=self._checked_names(n_obj, var_names), problem=function_name)
         if self.x0 is not None:
             self._start(engine)

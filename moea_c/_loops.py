@@ -50,7 +50,9 @@ def run_in_c(supervisor: Supervisor, objective: CompiledObjective) -> None:
         n_evals, n_generations, _, _ = engine.progress()
         generations = n_generations + 1 if supervisor.callback else _core.UNLIMITED
         start = perf_counter()
-        stop = engine.run(objective.address, objective.user_data, supervisor.limits.budget(n_evals + pace.rows, generations))
+        stop = engine.run(
+            objective.address, objective.user_data, supervisor.limits.budget(n_evals + pace.rows, generations)
+        )
         pace.observe(engine.progress()[0] - n_evals, perf_counter() - start)
         supervisor.review()
         if stop == _STOP_EXHAUSTED:

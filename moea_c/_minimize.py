@@ -105,10 +105,21 @@ def minimize(
     asynchronous = _inputs.boolean(asynchronous, "asynchronous")
     limits = Limits(max_evals, max_generations, max_time, tol)
     definition = Definition(
-        bounds=bounds, algorithm=algorithm, n_constraints=n_constraints, n_equalities=n_equalities,
-        equality_tol=equality_tol, maximize=maximize, integrality=integrality, region=region, x0=x0, f0=f0, g0=g0,
-        seed=_inputs.seed_number(seed), history=history, obj_names=obj_names,
-    )  # fmt: skip
+        bounds=bounds,
+        algorithm=algorithm,
+        n_constraints=n_constraints,
+        n_equalities=n_equalities,
+        equality_tol=equality_tol,
+        maximize=maximize,
+        integrality=integrality,
+        region=region,
+        x0=x0,
+        f0=f0,
+        g0=g0,
+        seed=_inputs.seed_number(seed),
+        history=history,
+        obj_names=obj_names,
+    )
     in_processes = not isinstance(workers, int)
     objective = _objective(fun, vectorized, args, n_constraints, on_error, in_processes)
     if isinstance(objective, CompiledObjective) and n_obj is None:
@@ -134,11 +145,16 @@ def minimize(
         return supervisor.result(str(supervisor.ending))
 
 
-def _objective(fun: Any, vectorized: bool, args: Sequence[Any], n_constraints: int, on_error: str, portable: bool) -> Objective:
+def _objective(
+    fun: Any, vectorized: bool, args: Sequence[Any], n_constraints: int, on_error: str, portable: bool
+) -> Objective:
     """With `portable`, a test problem is called through Python, in which form it can be pickled."""
     if not isinstance(args, tuple | list):
         raise TypeError(f"args must be a tuple, such as (value,); got {_inputs.shown(args)}")
-    common = _inputs.whole(n_constraints, "n_constraints"), bool(_inputs.choice(on_error, "on_error", ("raise", "skip")))
+    common = (
+        _inputs.whole(n_constraints, "n_constraints"),
+        bool(_inputs.choice(on_error, "on_error", ("raise", "skip"))),
+    )
     vectorized = _inputs.boolean(vectorized, "vectorized")
     if isinstance(fun, Problem):
         return BatchObjective(*common, fun, ()) if portable else CompiledObjective(*common, fun._address(), 0, ())

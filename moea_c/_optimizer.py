@@ -48,10 +48,21 @@ class Optimizer:
         obj_names: Sequence[str] | None = None,
     ) -> None:
         definition = Definition(
-            bounds=bounds, algorithm=algorithm, n_constraints=n_constraints, n_equalities=n_equalities,
-            equality_tol=equality_tol, maximize=maximize, integrality=integrality, region=region, x0=x0, f0=f0, g0=g0,
-            seed=_inputs.seed_number(seed), history=history, obj_names=obj_names,
-        )  # fmt: skip
+            bounds=bounds,
+            algorithm=algorithm,
+            n_constraints=n_constraints,
+            n_equalities=n_equalities,
+            equality_tol=equality_tol,
+            maximize=maximize,
+            integrality=integrality,
+            region=region,
+            x0=x0,
+            f0=f0,
+            g0=g0,
+            seed=_inputs.seed_number(seed),
+            history=history,
+            obj_names=obj_names,
+        )
         self._adopt(definition.create(n_obj))
 
     def _adopt(self, engine: _core.Engine) -> None:

@@ -73,7 +73,8 @@ def _parallel(ax: Any, scene: _Scene) -> None:
             ax.text(place, 1.05, f"{finite.max():.3g}", va="bottom", **style)
     ax.set_xticks(places, scene.names, parse_math=False, rotation=90 if len(places) > 12 else 0)
     ax.set(yticks=[], ylim=(-0.13, 1.13))
-    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False)
+    if n or limited.any():
+        ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False)
 
 
 def _scene(result: Result, space: str, weights: ArrayLike | None) -> _Scene:

@@ -20,7 +20,9 @@ def is_watched() -> bool:
 class Progress:
     """Loads tqdm only when there is something to show, so a short run pays nothing."""
 
-    def __init__(self, forced: bool, max_evals: int | None, max_generations: int | None, max_time: float | None) -> None:
+    def __init__(
+        self, forced: bool, max_evals: int | None, max_generations: int | None, max_time: float | None
+    ) -> None:
         self._limits = max_evals, max_generations, max_time
         self._start = perf_counter()
         self._next = self._start + (0 if forced else _QUIET_SECONDS)

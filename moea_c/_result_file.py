@@ -64,7 +64,8 @@ def _parse(data: bytes, text_length: int) -> Result:
     def designs(part: str) -> Designs:
         return Designs(*(arrays[f"{part}.{name}"] for name in "XFG"))
 
-    fields = {name: facts[name] for name in _VALUES} | {name: tuple(facts[name]) for name in _TUPLES}
+    fields: dict[str, Any] = {name: facts[name] for name in _VALUES}
+    fields |= {name: tuple(facts[name]) for name in _TUPLES}
     return Result(
         **designs("front")._asdict(),
         **fields,

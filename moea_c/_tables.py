@@ -43,8 +43,8 @@ def to_csv(result: Result) -> bytes:
     header = [_as_text(name) for name in columns]
     text = io.StringIO()
     # Quotes keep a name whole in a spreadsheet that splits at semicolons or tabs.
-    quoting = csv.QUOTE_ALL if re.search("[;\t]", "".join(header)) else csv.QUOTE_MINIMAL
-    csv.writer(text, quoting=quoting).writerow(header)
+    risky = re.search("[;\t]", "".join(header))
+    csv.writer(text, quoting=csv.QUOTE_ALL if risky else csv.QUOTE_MINIMAL).writerow(header)
     csv.writer(text).writerows(zip(*(column.tolist() for column in columns.values()), strict=True))
     # Spreadsheets take a file without a byte-order mark for their local code page.
     return text.getvalue().encode("utf-8" if "".join(header).isascii() else "utf-8-sig", "backslashreplace")

@@ -108,7 +108,9 @@ class Processes(Workers):
         while True:
             fresh = not self._idle
             if fresh:
-                self._all.append(ProcessPoolExecutor(1, initializer=_start_process, initargs=(self._pickled, os.getpid())))
+                self._all.append(
+                    ProcessPoolExecutor(1, initializer=_start_process, initargs=(self._pickled, os.getpid()))
+                )
             executor = self._all[-1] if fresh else self._idle.pop()
             try:
                 future: Future[Answer] = executor.submit(_evaluate_in_process, X, n_obj)

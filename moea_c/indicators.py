@@ -99,7 +99,7 @@ def _curve(values: ArrayLike, name: str) -> Floats:
     points = _points(values, name)
     if points.shape[1] != 2:
         raise ValueError(f"this measure follows a curve, so {name} must have 2 objectives; got {points.shape[1]}")
-    return points[np.lexsort((-points[:, 1], points[:, 0]))]
+    return points.take(np.lexsort((-points[:, 1], points[:, 0])), axis=0)
 
 
 def _gaps_within_pieces(points: Floats, reference: Floats) -> Floats:
@@ -134,6 +134,9 @@ def spacing_deviation(F: ArrayLike, front: ArrayLike | None = None) -> float:
         steps = gaps(points)
     else:
         reference = _curve(front, "front")
-        first, last = reference[:1][reference[:1, 0] < points[0, 0]], reference[-1:][reference[-1:, 1] < points[-1, 1]]
+        first, last = (
+            reference[:1][reference[:1, 0] < points[0, 0]],
+            reference[-1:][reference[-1:, 1] < points[-1, 1]],
+        )
         steps = _gaps_within_pieces(np.vstack([first, points, last]), reference)
     return float(np.abs(steps - steps.mean()).mean() / steps.mean()) if steps.any() else 0.0

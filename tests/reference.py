@@ -48,7 +48,7 @@ def hypervolume(F, ref):
     edges = [np.unique(np.r_[column, limit]) for column, limit in zip(F.T, ref, strict=True)]
     corners = np.stack(np.meshgrid(*(e[:-1] for e in edges), indexing="ij"), -1)
     volumes = np.prod(np.meshgrid(*map(np.diff, edges), indexing="ij"), axis=0)
-    return volumes[(F <= corners[..., None, :]).all(-1).any(-1)].sum()
+    return volumes[(corners[..., None, :] >= F).all(-1).any(-1)].sum()
 
 
 def bic(points, labels):

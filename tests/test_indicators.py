@@ -59,7 +59,9 @@ def test_gaps_between_pieces_are_left_out():
     assert indicators.spacing_deviation(even) > 0.4
 
 
-@pytest.mark.parametrize(("name", "pieces"), [("zdt1", 1), ("zdt3", 5), ("mop2", 1), ("mop3", 2), ("mop4", 4), ("mop6", 4)])
+@pytest.mark.parametrize(
+    ("name", "pieces"), [("zdt1", 1), ("zdt3", 5), ("mop2", 1), ("mop3", 2), ("mop4", 4), ("mop6", 4)]
+)
 def test_the_pieces_of_known_fronts_are_found(name, pieces):
     assert indicators.breaks(problems.get(name).pareto_front(500)).sum() == pieces - 1
 

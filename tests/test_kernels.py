@@ -149,14 +149,30 @@ def unaligned(F):
 
 @pytest.mark.parametrize(
     "form",
-    [np.float32, np.int16, np.asfortranarray, lambda F: F.repeat(2, axis=1)[:, ::2], read_only, unaligned,
-     lambda F: F.astype(">f8"), np.ndarray.tolist, pd.DataFrame, lambda F: F.astype(object)],
-)  # fmt: skip
+    [
+        np.float32,
+        np.int16,
+        np.asfortranarray,
+        lambda F: F.repeat(2, axis=1)[:, ::2],
+        read_only,
+        unaligned,
+        lambda F: F.astype(">f8"),
+        np.ndarray.tolist,
+        pd.DataFrame,
+        lambda F: F.astype(object),
+    ],
+)
 def test_any_array_like_gives_the_same(form):
     F = np.random.default_rng(0).integers(0, 9, (50, 3)).astype(float)
     before = F.copy()
-    for kernel in (mc.pareto_rank, mc.is_nondominated, mc.crowding_distance, lambda F: mc.select(F, 7),
-                   lambda F: mc.xmeans(F, seed=0).labels, lambda F: mc.de_trials(F, [(0, 9)] * 3, seed=0)):  # fmt: skip
+    for kernel in (
+        mc.pareto_rank,
+        mc.is_nondominated,
+        mc.crowding_distance,
+        lambda F: mc.select(F, 7),
+        lambda F: mc.xmeans(F, seed=0).labels,
+        lambda F: mc.de_trials(F, [(0, 9)] * 3, seed=0),
+    ):
         np.testing.assert_array_equal(kernel(form(F)), kernel(F))
     np.testing.assert_array_equal(F, before)
 

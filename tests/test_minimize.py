@@ -22,8 +22,17 @@ def test_the_default_is_25000_evaluations_of_adaptive():
     assert_same_run(mc.minimize(problem, seed=1), mc.minimize(problem, algorithm=mc.Adaptive(), max_evals=25e3, seed=1))
 
 
-@pytest.mark.parametrize("form", [list, np.array, lambda f: np.array(f, ">f8"), lambda f: np.repeat(f, 2)[::2],
-                                  lambda f: [np.array(v) for v in f], lambda f: np.array(f, object)])  # fmt: skip
+@pytest.mark.parametrize(
+    "form",
+    [
+        list,
+        np.array,
+        lambda f: np.array(f, ">f8"),
+        lambda f: np.repeat(f, 2)[::2],
+        lambda f: [np.array(v) for v in f],
+        lambda f: np.array(f, object),
+    ],
+)
 def test_any_sequence_of_objectives_gives_the_same(form):
     assert_same_run(mc.minimize(lambda x: form(curve(x)), SQUARE, **FEW), mc.minimize(curve, SQUARE, **FEW))
 
@@ -63,8 +72,15 @@ def test_args_follow_the_design():
 def test_learning_n_obj_after_failures_changes_nothing(algorithm):
     def run(n_obj):
         calls = itertools.count()
-        return mc.minimize(lambda x: curve(x) if next(calls) >= 133 else None, SQUARE, n_obj=n_obj, algorithm=algorithm,
-                           max_evals=400, seed=3, history=True)  # fmt: skip
+        return mc.minimize(
+            lambda x: curve(x) if next(calls) >= 133 else None,
+            SQUARE,
+            n_obj=n_obj,
+            algorithm=algorithm,
+            max_evals=400,
+            seed=3,
+            history=True,
+        )
 
     assert_same_run(run(None), run(2))
 
@@ -133,7 +149,9 @@ def test_skip_counts_errors_but_lets_ctrl_c_through(vectorized):
 def test_a_changing_number_of_objectives_is_an_error_that_names_both(change_at):
     calls = []
     with pytest.raises(ValueError, match="returned 2 objectives; expected 3") as caught:
-        mc.minimize(lambda x: calls.append(x) or [1.0] * (3 if len(calls) <= change_at else 2), SQUARE, on_error="skip", **FEW)
+        mc.minimize(
+            lambda x: calls.append(x) or [1.0] * (3 if len(calls) <= change_at else 2), SQUARE, on_error="skip", **FEW
+        )
     assert len(calls) - 1 == caught.value.result.n_evals == change_at
 
 

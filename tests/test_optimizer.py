@@ -21,7 +21,9 @@ def advance(optimizer, generations):
 
 
 def test_ask_and_tell_equal_minimize():
-    assert_same_run(advance(make(), 9).result(), mc.minimize(curve, SQUARE, algorithm=mc.NSGA2(10), max_generations=9, seed=1))
+    assert_same_run(
+        advance(make(), 9).result(), mc.minimize(curve, SQUARE, algorithm=mc.NSGA2(10), max_generations=9, seed=1)
+    )
 
 
 def test_asks_can_be_cut_up_and_can_run_ahead():

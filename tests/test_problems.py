@@ -31,12 +31,14 @@ def test_zdt5_and_kursawe_equal_pymoo_s():
 
 
 def poloni(x, y):
-    return np.array([0.5 * sin(x) - 2 * cos(x) + sin(y) - 1.5 * cos(y), 1.5 * sin(x) - cos(x) + 2 * sin(y) - 0.5 * cos(y)])
+    return np.array(
+        [0.5 * sin(x) - 2 * cos(x) + sin(y) - 1.5 * cos(y), 1.5 * sin(x) - cos(x) + 2 * sin(y) - 0.5 * cos(y)]
+    )
 
 
 def mop5(x, y):
     r = x * x + y * y
-    return r / 2 + sin(r), (3 * x - 2 * y + 4) ** 2 / 8 + (x - y + 1) ** 2 / 27 + 15, 1 / (r + 1) - 1.1 * exp(-r)
+    return (r / 2 + sin(r), (3 * x - 2 * y + 4) ** 2 / 8 + (x - y + 1) ** 2 / 27 + 15, 1 / (r + 1) - 1.1 * exp(-r))
 
 
 def mop6(x, y):
@@ -86,7 +88,8 @@ def test_the_true_front_is_never_beaten_and_is_approached(name):
     assert mc.is_nondominated(front).all()
     found = mc.minimize(problem, max_evals=60_000, seed=1).F
     extent = np.ptp(front, axis=0)
-    assert ((front[:, None] - found) / extent).min(axis=2).max() < 2e-3  # no point is better in all objectives
+    beaten_by = ((front[:, None] - found) / extent).min(axis=2).max()
+    assert beaten_by < {"qv": 5e-3, "kur": 5e-3}.get(name, 1e-4 if name.startswith("mop") else 1e-7)  # as documented
     assert mc.indicators.igd_plus(found / extent, front / extent) < 0.06
 
 

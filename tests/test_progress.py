@@ -28,7 +28,12 @@ def test_the_bar_shows_evaluations_front_size_and_time_left(monkeypatch):
 
 @pytest.mark.parametrize(
     ("stream", "quiet_seconds", "progress", "expected"),
-    [(Terminal, 0, None, True), (Terminal, 1e9, None, False), (io.StringIO, 0, None, False), (Terminal, 0, False, False)],
+    [
+        (Terminal, 0, None, True),
+        (Terminal, 1e9, None, False),
+        (io.StringIO, 0, None, False),
+        (Terminal, 0, False, False),
+    ],
 )
 def test_by_default_only_a_long_run_on_a_terminal_has_a_bar(monkeypatch, stream, quiet_seconds, progress, expected):
     monkeypatch.setattr(_progress, "_QUIET_SECONDS", quiet_seconds)

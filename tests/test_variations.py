@@ -26,9 +26,11 @@ def test_each_de_trial_is_one_that_the_formula_allows(base, repair, level):
     for i, trial in enumerate(trials):
         changed = trial != X[i]
         mutants = np.array(
-            [X[a if base == "random" else i] + scale * (X[b] - X[c])
-             for a, b, c in itertools.permutations(set(range(6)) - {i}, 3)]
-        )  # fmt: skip
+            [
+                X[a if base == "random" else i] + scale * (X[b] - X[c])
+                for a, b, c in itertools.permutations(set(range(6)) - {i}, 3)
+            ]
+        )
         bound = np.clip(mutants, 0, 1)
         if repair != "resample":
             mutants = np.where(mutants == bound, mutants, REPAIRS[repair](mutants, bound, X[i]))
@@ -68,14 +70,17 @@ def children(parents, variation, bounds, count=400):
 def test_sbx_spreads_as_its_bounded_distribution_says(eta, level):
     low, high = 0.05, 0.4
     X = children([low, high], mc.SBX(rate=1, eta=eta, mutation_rate=0), [(0, 1)] * 51)
-    crossed = X[(X != low) & (X != high)]
+    crossed = X[(low != X) & (high != X)]
     assert crossed.size / X.size == pytest.approx(0.5, abs=0.02)
     middle, half = (low + high) / 2, (high - low) / 2
 
     def cdf(beta):
         return np.where(beta <= 1, beta ** (eta + 1) / 2, 1 - np.maximum(beta, 1) ** -(eta + 1.0) / 2)
 
-    for spread, most in [(middle - crossed[crossed < middle], middle), (crossed[crossed > middle] - middle, 1 - middle)]:
+    for spread, most in [
+        (middle - crossed[crossed < middle], middle),
+        (crossed[crossed > middle] - middle, 1 - middle),
+    ]:
         assert stats.kstest(cdf(spread / half) / cdf(most / half), "uniform").pvalue > 1e-3
 
 

@@ -31,7 +31,9 @@ def test_it_finds_the_number_of_blobs(k, dim, size):
     assert hits(k, lambda rng: blobs(scattered(k, dim, rng), rng, size)) >= 9
 
 
-@pytest.mark.parametrize("shape", [(2, 2), (3, 3), (4, 4), (4, 5), (20, 1), (2, 2, 2), (3, 3, 2), (2, 2, 2, 2), (10, 10)])
+@pytest.mark.parametrize(
+    "shape", [(2, 2), (3, 3), (4, 4), (4, 5), (20, 1), (2, 2, 2), (3, 3, 2), (2, 2, 2, 2), (10, 10)]
+)
 def test_it_finds_the_blobs_of_a_grid(shape):
     centres = 10 * np.array(list(itertools.product(*map(range, shape))))
     assert hits(len(centres), lambda rng: blobs(centres, rng)) >= 9
@@ -70,9 +72,14 @@ def test_the_scale_does_not_matter(scale):
 
 @pytest.mark.parametrize(
     ("arguments", "message"),
-    [((np.empty((0, 2)),), "number of points"), (([[0], [np.inf]],), "row 1"), (([[0], [1]], 3), "k_min"),
-     (([[0], [1]], 2, 1), "k_max"), (([[0], [0], [1]], 3), "only 2 of the points are distinct")],
-)  # fmt: skip
+    [
+        ((np.empty((0, 2)),), "number of points"),
+        (([[0], [np.inf]],), "row 1"),
+        (([[0], [1]], 3), "k_min"),
+        (([[0], [1]], 2, 1), "k_max"),
+        (([[0], [0], [1]], 3), "only 2 of the points are distinct"),
+    ],
+)
 def test_bad_input_is_explained(arguments, message):
     with pytest.raises(ValueError, match=message):
         mc.xmeans(*arguments)

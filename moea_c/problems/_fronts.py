@@ -38,12 +38,12 @@ def _thinned(F: Floats, n: int) -> _Rows:
         return np.asarray(rows[places])
     extremes = np.unique(np.r_[F[rows].argmax(axis=0), F[rows].argmin(axis=0)])[:n]
     others = np.random.default_rng(0).permutation(np.delete(np.arange(len(rows)), extremes))
-    return rows[np.sort(np.r_[extremes, others[: n - len(extremes)]])]
+    return rows[np.sort(np.concatenate([extremes, others[: n - len(extremes)]]))]
 
 
 def _line(n: int) -> Floats:
     """A dense column from 0 to 1, denser at both ends, where fronts tend to be steep."""
-    return (1 - np.cos(np.linspace(0, np.pi, max(10 * n, 20_001))))[:, None] / 2
+    return np.asarray((1 - np.cos(np.linspace(0, np.pi, max(10 * n, 20_001))))[:, None] / 2)
 
 
 def _simplex(n: int, corners: int) -> Floats:
@@ -95,8 +95,11 @@ def _dtlz7(problem: Problem, n: int) -> Floats:
     values = curve[_thinned(curve, max(4, math.ceil(n ** (1 / sides)))), 0]
     if len(values) ** sides <= 100 * n:
         return _with_rest_at(0, problem, np.array(list(itertools.product(values, repeat=sides))))
-    return _with_rest_at(0, problem, np.vstack([np.random.default_rng(0).choice(values, (2 * n, sides)),
-                                                np.outer(values[[0, -1]], np.ones(sides))]))  # fmt: skip
+    return _with_rest_at(
+        0,
+        problem,
+        np.vstack([np.random.default_rng(0).choice(values, (2 * n, sides)), np.outer(values[[0, -1]], np.ones(sides))]),
+    )
 
 
 def _mop2(problem: Problem, n: int) -> Floats:

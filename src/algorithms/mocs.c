@@ -1,4 +1,5 @@
-/* MOCS (Koch and Zell 2002): NSGA-II's survival without repeats, and mating by clusters in objective space. */
+/* MOCS (Koch and Zell 2002): NSGA-II's survival without repeats, and mating by clusters in objective space.
+ */
 #include "algorithms/search.h"
 #include "cluster/xmeans.h"
 #include "pareto/groups.h"
@@ -49,15 +50,16 @@ static void cluster_population(moea_search *search)
     cluster(search, search->designs.F, n, 1, n);
 }
 
-/* Steps 5a and 5b: sparse clusters win, then isolated members. Variants 1 and 3 leave one of them to chance. */
+/* Steps 5a and 5b: sparse clusters win, then isolated members. Variants 1 and 3 leave one of them to chance.
+ */
 static void mate(moea_search *search, size_t count, uint32_t *parents)
 {
     const moea_groups *clusters = &((mocs *)search->state)->clusters;
     const int64_t variant = search->options.mocs_variant;
     moea_rng *rng = &search->rng;
     for (size_t i = 0; i < count; i++) {
-        const moea_group *region = variant == 1 ? &clusters->group[moea_below(rng, clusters->count)]
-                                                : moea_smaller_of_two(clusters, rng);
+        const moea_group *region =
+            variant == 1 ? &clusters->group[moea_below(rng, clusters->count)] : moea_smaller_of_two(clusters, rng);
         parents[i] = variant == 3 ? region->members[moea_below(rng, region->size)]
                                   : moea_tournament(search->population.score, region->members, region->size, rng);
     }
@@ -69,7 +71,8 @@ static uint32_t most_remote(mocs *self, const moea_group *group, size_t n)
     uint32_t best = group->members[0];
     double greatest = 0;
     for (size_t m = 0; m < group->size && group->size > 1; m++) {
-        moea_squared_distances(moea_columns_from(self->front.points, group->members[m]), self->front.points, n, self->squares);
+        moea_squared_distances(moea_columns_from(self->front.points, group->members[m]), self->front.points, n,
+                               self->squares);
         double sum = 0;
         for (size_t i = 0; i < n; i++)
             sum += sqrt(self->squares[i]);
@@ -81,8 +84,8 @@ static uint32_t most_remote(mocs *self, const moea_group *group, size_t n)
     return best;
 }
 
-/* Section 2.1: of the front that does not fit, the boundary points stay, and one of each cluster of the others.
- * Revises the choice by crowding that the selector has just made. */
+/* Section 2.1: of the front that does not fit, the boundary points stay, and one of each cluster of the
+ * others. Revises the choice by crowding that the selector has just made. */
 static void truncate_by_clusters(moea_search *search, const double *F, size_t kept, moea_survivors chosen)
 {
     mocs *self = search->state;

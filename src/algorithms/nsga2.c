@@ -1,5 +1,5 @@
-/* NSGA-II (Deb, Agrawal, Pratap and Meyarivan 2000): crowded tournaments, and the best of parents and children by
- * rank, then crowding distance. */
+/* NSGA-II (Deb, Agrawal, Pratap and Meyarivan 2000): crowded tournaments, and the best of parents and
+ * children by rank, then crowding distance. */
 #include "algorithms/search.h"
 
 static size_t survive(moea_search *search, moea_survivors next)

@@ -1,6 +1,6 @@
-/* (1+1)-PAES (Knowles and Corne 1999): mutate one current design, and let an archive with a grid judge the mutant
- * where dominance does not. The current design is the first member and the archive is the members of rank 0; the
- * latest of the other designs fill any room that it leaves. */
+/* (1+1)-PAES (Knowles and Corne 1999): mutate one current design, and let an archive with a grid judge the
+ * mutant where dominance does not. The current design is the first member and the archive is the members of
+ * rank 0; the latest of the other designs fill any room that it leaves. */
 #include "algorithms/search.h"
 #include "pareto/groups.h"
 

@@ -59,8 +59,8 @@ static size_t worst_of(const moea_score *score, size_t n)
     return worst;
 }
 
-/* A child takes its parent's place if it wins the crowded comparison. A design with no parent, or one that the
- * region guards and its parent would turn away, faces the worst member. */
+/* A child takes its parent's place if it wins the crowded comparison. A design with no parent, or one that
+ * the region guards and its parent would turn away, faces the worst member. */
 static size_t survive_against_parents(moea_search *search, moea_survivors next)
 {
     const moea_contest *contest = &search->contest;

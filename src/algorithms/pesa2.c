@@ -1,6 +1,6 @@
-/* PESA-II (Corne, Jerram, Knowles and Oates 2001): an archive of non-dominated designs, in which a grid decides both
- * mating and eviction. The archive is the members of rank 0; the best of the others fill any room that it leaves,
- * and do not mate. */
+/* PESA-II (Corne, Jerram, Knowles and Oates 2001): an archive of non-dominated designs, in which a grid
+ * decides both mating and eviction. The archive is the members of rank 0; the best of the others fill any
+ * room that it leaves, and do not mate. */
 #include "algorithms/search.h"
 #include "pareto/groups.h"
 

@@ -11,8 +11,8 @@ size_t moea_choose_by_crowding(moea_search *search, const double *F, size_t n, s
     return moea_select_rows(&search->selector, F, n, k, true, chosen.row, chosen.score);
 }
 
-/* Equal flaws share a rank, so a tournament between them is a toss. Newcomers go first among them, which lets the
- * population drift across a plateau. */
+/* Equal flaws share a rank, so a tournament between them is a toss. Newcomers go first among them, which lets
+ * the population drift across a plateau. */
 static size_t add_least_flawed(moea_search *search, size_t kept, size_t k, moea_survivors next)
 {
     const moea_contest *contest = &search->contest;
@@ -56,11 +56,9 @@ static void restore_guarded(moea_search *search, size_t kept, moea_survivors nex
 size_t moea_survive_by(moea_search *search, moea_chooser *choose, size_t k, moea_survivors next)
 {
     moea_contest *contest = &search->contest;
-    if (contest->flawless == contest->count && contest->region.kind == MOEA_REGION_NONE)
-        return choose(search, contest->F, contest->count, MOEA_MIN(k, contest->count), next);
     const size_t n = moea_contest_subset(contest, 0);
     const size_t kept = n ? choose(search, contest->subset_F, n, MOEA_MIN(k, n), next) : 0;
-    for (size_t i = 0; i < kept; i++)
+    for (size_t i = 0; i < kept && n < contest->count; i++)
         next.row[i] = contest->subset[next.row[i]];
     if (contest->region.kind == MOEA_REGION_FRACTIONS)
         restore_guarded(search, kept, next);

@@ -1,9 +1,10 @@
-/* What an algorithm is, and what it works on. An algorithm is a choice of mating, variation and survival; the engine
- * does the rest. All objectives are minimised here. */
+/* What an algorithm is, and what it works on. An algorithm is a choice of mating, variation and survival; the
+ * engine does the rest. All objectives are minimised here. */
 #ifndef MOEA_SEARCH_H
 #define MOEA_SEARCH_H
 
 #include "base/stream.h"
+#include "pareto/archive.h"
 #include "pareto/contest.h"
 #include "pareto/crowding.h"
 #include "variation/variation.h"
@@ -26,10 +27,7 @@ typedef struct {
     size_t batch;       /* designs in each later generation; an algorithm may lower and raise it */
     uint64_t settled;   /* designs that have been through survival */
 
-    /* Designs that the algorithm holds beside its population, and that the result may use. */
-    uint32_t *archive;
-    size_t archive_count, archive_capacity;
-
+    moea_archive archive; /* empty unless the algorithm keeps one; the result draws on it too */
     moea_variation variation;
     moea_contest contest;
     moea_selector selector;
@@ -60,14 +58,16 @@ typedef struct {
     /* Picks parents, as places in the population, for the variation of the options. */
     void (*mate)(moea_search *search, size_t count, uint32_t *parents);
 
-    /* In place of `mate`: makes up to MOEA_BROOD children, and notes for each an origin that survival can read. */
+    /* In place of `mate`: makes up to MOEA_BROOD children, and notes for each an origin that survival can
+     * read. */
     void (*breed)(moea_search *search, size_t count, double *children, uint32_t *origins);
 
     /* Picks the next population, at most pop_size rows of search->contest, and returns their number. */
     size_t (*survive)(moea_search *search, moea_survivors next);
 
     /* Picks k of n > k distinct non-dominated rows for the result. NULL: by crowding distance. */
-    void (*choose_front)(const moea_search *search, moea_arena *arena, const double *F, size_t n, size_t k, uint32_t *keep);
+    void (*choose_front)(const moea_search *search, moea_arena *arena, const double *F, size_t n, size_t k,
+                         uint32_t *keep);
 
     /* Saves or loads whatever of the state cannot be rebuilt. NULL: nothing. */
     void (*transfer)(moea_search *search, moea_stream *stream);
@@ -99,14 +99,15 @@ MOEA_INLINE uint32_t moea_tournament(const moea_score *score, const uint32_t *me
 /* A `mate` hook: binary tournaments on the scores. */
 void moea_mate_by_tournament(moea_search *search, size_t count, uint32_t *parents);
 
-/* Picks at most k of n flawless rows (1 <= k <= n) by their objectives, and returns how many. */
+/* Picks at most k of n flawless rows (1 <= k <= n) by their objectives, and returns how many. They are the
+ * rows contest.subset. */
 typedef size_t moea_chooser(moea_search *search, const double *F, size_t n, size_t k, moea_survivors chosen);
 
 /* By rank, then crowding distance. */
 moea_chooser moea_choose_by_crowding;
 
-/* Survival of at most k rows: the flawless ones as `choose` sees fit, then the others by their flaw, with ranks
- * above 0. Guarded rows are kept. */
+/* Survival of at most k rows: the flawless ones as `choose` sees fit, then the others by their flaw, with
+ * ranks above 0. Guarded rows are kept. */
 size_t moea_survive_by(moea_search *search, moea_chooser *choose, size_t k, moea_survivors next);
 
 #endif

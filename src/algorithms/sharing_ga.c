@@ -1,10 +1,11 @@
-/* The non-generational GA of Borges and Barbosa: each child joins the population, and the worst member leaves.
- * Fitness grows with a design's dominators and its neighbours, and both counts are updated in O(N) per child.
- * A binary tournament is their linear rank selection. Designs that failed or are infeasible count for nothing, and
- * come last. */
+/* The non-generational GA of Borges and Barbosa: each child joins the population, and the worst member
+ * leaves. Fitness grows with a design's dominators and its neighbours, and both counts are updated in O(N)
+ * per child. A binary tournament is their linear rank selection. Designs that failed or are infeasible count
+ * for nothing, and come last. */
 #include "algorithms/search.h"
 
-/* Shares are summed in fixed point: the updates then leave no rounding behind, and equal a count from scratch. */
+/* Shares are summed in fixed point: the updates then leave no rounding behind, and equal a count from
+ * scratch. */
 #define SHARE_UNIT 0x1p32
 
 typedef struct {
@@ -44,8 +45,8 @@ static bool is_feasible(const moea_contest *contest, size_t row)
     return moea_kind_of(contest->flaw[row]) <= MOEA_OUTSIDE;
 }
 
-/* Without a given sigma, the radius is twice the spacing of an even front across the population's extent, with
- * variables in units of their bounds and objectives in units of their ranges. */
+/* Without a given sigma, the radius is twice the spacing of an even front across the population's extent,
+ * with variables in units of their bounds and objectives in units of their ranges. */
 static void find_weights(moea_search *search, double *weight)
 {
     sharing_ga *self = search->state;
@@ -63,8 +64,8 @@ static void find_weights(moea_search *search, double *weight)
         weight[k] *= across / (2 * moea_max(sqrt(extent), 1e-15));
 }
 
-/* New weights cost a count from scratch, so they are taken only when one has moved by a quarter. That is checked
- * about five times per pop_size children. */
+/* New weights cost a count from scratch, so they are taken only when one has moved by a quarter. That is
+ * checked about five times per pop_size children. */
 static void follow_population(moea_search *search)
 {
     sharing_ga *self = search->state;
@@ -119,8 +120,8 @@ static void count(moea_search *search, size_t row, size_t end, int64_t sign)
     self->alive[row] = sign > 0;
 }
 
-/* Scores the living rows before `end` by eq. 1 and eq. 6, and returns the worst. F^M is the largest fitness: only
- * then does every wanted design beat every other. */
+/* Scores the living rows before `end` by eq. 1 and eq. 6, and returns the worst. F^M is the largest fitness:
+ * only then does every wanted design beat every other. */
 static size_t score_rows(moea_search *search, size_t end)
 {
     sharing_ga *self = search->state;

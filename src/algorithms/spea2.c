@@ -1,4 +1,5 @@
-/* SPEA2 (Zitzler, Laumanns and Thiele 2001). The population is its archive. Distances are between scaled objectives. */
+/* SPEA2 (Zitzler, Laumanns and Thiele 2001). The population is its archive. Distances are between scaled
+ * objectives. */
 #include "algorithms/search.h"
 #include "pareto/strength.h"
 
@@ -25,7 +26,8 @@ static double density(moea_search *search, size_t n, size_t row)
 {
     spea2 *self = search->state;
     const size_t k = MOEA_MIN((size_t)sqrt((double)n), n - 1);
-    return 1 / (MOEA_DISPATCH(search->rng.simd, moea_kth_distance)(&self->strengths, self->scaled.points, n, row, k) + 2);
+    return 1 /
+           (MOEA_DISPATCH(search->rng.simd, moea_kth_distance)(&self->strengths, self->scaled.points, n, row, k) + 2);
 }
 
 /* All non-dominated rows: truncated if they are too many, filled up by fitness if too few. */
@@ -40,7 +42,8 @@ static size_t choose(moea_search *search, const double *F, size_t n, size_t k, m
             self->rows[front++] = row;
     if (front > k) {
         moea_scale_rows(&self->scaled, F, self->rows, front);
-        MOEA_DISPATCH(search->rng.simd, moea_truncate_nearest)(&self->strengths, self->scaled.points, front, k, chosen.row);
+        MOEA_DISPATCH(search->rng.simd, moea_truncate_nearest)(&self->strengths, self->scaled.points, front, k,
+                                                               chosen.row);
         for (size_t i = 0; i < k; i++)
             chosen.row[i] = self->rows[chosen.row[i]];
         moea_scale_rows(&self->scaled, F, NULL, n);

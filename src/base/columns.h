@@ -39,8 +39,8 @@ MOEA_INLINE void moea_squared_distances(moea_columns from, moea_columns points, 
     }
 }
 
-/* The place of the first least of n >= 1 values, none of them negative. Such doubles are in the order of their
- * bits, and a minimum over integers vectorises. */
+/* The place of the first least of n >= 1 values, none of them negative. Such doubles are in the order of
+ * their bits, and a minimum over integers vectorises. */
 MOEA_INLINE size_t moea_least_place(const double *values, size_t n)
 {
     int64_t least = INT64_MAX, place = INT64_MAX;
@@ -65,7 +65,8 @@ MOEA_INLINE double moea_sum_products(const double *a, const double *b, size_t n)
     }
     for (; i < n; i++)
         rest += b ? a[i] * b[i] : a[i];
-    return n < 8 ? rest : ((lane[0] + lane[4]) + (lane[2] + lane[6])) + ((lane[1] + lane[5]) + (lane[3] + lane[7])) + rest;
+    return n < 8 ? rest
+                 : ((lane[0] + lane[4]) + (lane[2] + lane[6])) + ((lane[1] + lane[5]) + (lane[3] + lane[7])) + rest;
 }
 
 #endif

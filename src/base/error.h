@@ -1,4 +1,5 @@
-/* Failing with a cause. Each function writes the message, if there is an error to hold it, and returns a status. */
+/* Failing with a cause. Each function writes the message, if there is an error to hold it, and returns a
+ * status. */
 #ifndef MOEA_ERROR_H
 #define MOEA_ERROR_H
 
@@ -13,11 +14,11 @@ moea_status moea_fail(moea_error *error, moea_status status, const char *format,
 moea_status moea_check_size(const char *name, size_t value, size_t least, size_t most, moea_error *error);
 
 /* Returns from the calling function if the call fails. */
-#define MOEA_TRY(call)                                                                                       \
-    do {                                                                                                     \
-        const moea_status failure = (call);                                                                  \
-        if (failure)                                                                                         \
-            return failure;                                                                                  \
+#define MOEA_TRY(call)                                                                                                 \
+    do {                                                                                                               \
+        const moea_status failure = (call);                                                                            \
+        if (failure)                                                                                                   \
+            return failure;                                                                                            \
     } while (0)
 
 #endif

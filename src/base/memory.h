@@ -1,5 +1,5 @@
-/* All allocation. An arena remembers its blocks and its first failure, so a caller allocates all that it needs,
- * checks once, and frees once. */
+/* All allocation. An arena remembers its blocks and its first failure, so a caller allocates all that it
+ * needs, checks once, and frees once. */
 #ifndef MOEA_MEMORY_H
 #define MOEA_MEMORY_H
 
@@ -21,8 +21,8 @@ void moea_arena_free(moea_arena *arena);
 #define MOEA_NEW_TABLE(arena, type, rows, columns) ((type *)moea_arena_take(arena, rows, columns, sizeof(type)))
 #define MOEA_ZEROS(arena, type, count) ((type *)moea_arena_zeros(arena, count, 1, sizeof(type)))
 
-/* Resizes a block outside any arena, to be released with free(). On failure it sets *failed and returns the old
- * block, which is still valid. */
+/* Resizes a block outside any arena, to be released with free(). On failure it sets *failed and returns the
+ * old block, which is still valid. */
 void *moea_resize(void *block, size_t rows, size_t columns, size_t item_size, bool *failed);
 
 /* memcpy for doubles; with a count of 0 either pointer may be NULL. */

@@ -69,7 +69,8 @@ MOEA_INLINE unsigned moea_highest_bit(uint64_t word)
 }
 
 /* ---- CPU features: 0 for baseline, 1 for AVX2, 2 for AVX-512 ----
- * Both branches read what the C runtime found at start-up: CPUID itself takes microseconds under a hypervisor. */
+ * Both branches read what the C runtime found at start-up: CPUID itself takes microseconds under a
+ * hypervisor. */
 
 MOEA_INLINE int moea_cpu_level(void)
 {

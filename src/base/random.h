@@ -1,5 +1,5 @@
-/* Random numbers: xoshiro256++ (Blackman and Vigna), as one stream for single draws and eight interleaved streams
- * for bulk draws. There are eight at every vector level, so the numbers do not depend on it. */
+/* Random numbers: xoshiro256++ (Blackman and Vigna), as one stream for single draws and eight interleaved
+ * streams for bulk draws. There are eight at every vector level, so the numbers do not depend on it. */
 #ifndef MOEA_RANDOM_H
 #define MOEA_RANDOM_H
 

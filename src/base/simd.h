@@ -1,5 +1,5 @@
-/* Run-time dispatch. A file named *.simd.c is compiled once per vector level, and each of its functions gets the
- * level as a suffix. Its loops fix the order of every operation, so all levels give the same bits. */
+/* Run-time dispatch. A file named *.simd.c is compiled once per vector level, and each of its functions gets
+ * the level as a suffix. Its loops fix the order of every operation, so all levels give the same bits. */
 #ifndef MOEA_SIMD_H
 #define MOEA_SIMD_H
 
@@ -21,11 +21,11 @@ moea_status moea_simd_choose(moea_simd *level, moea_error *error);
 #define MOEA_SIMD(name) MOEA_SIMD_EXPAND(name, MOEA_SIMD_SUFFIX)
 
 #ifdef MOEA_X86_LEVELS
-#define MOEA_SIMD_DECLARE(type, name, parameters)                                                            \
-    type name##_baseline parameters;                                                                         \
-    type name##_avx2 parameters;                                                                             \
+#define MOEA_SIMD_DECLARE(type, name, parameters)                                                                      \
+    type name##_baseline parameters;                                                                                   \
+    type name##_avx2 parameters;                                                                                       \
     type name##_avx512 parameters
-#define MOEA_DISPATCH(level, name)                                                                           \
+#define MOEA_DISPATCH(level, name)                                                                                     \
     ((level) == MOEA_SIMD_AVX512 ? name##_avx512 : (level) == MOEA_SIMD_AVX2 ? name##_avx2 : name##_baseline)
 #else
 #define MOEA_SIMD_DECLARE(type, name, parameters) type name##_baseline parameters

@@ -1,5 +1,5 @@
-/* Rows are first sorted by a coarse key, the leading bits in which one column's values differ, packed above the
- * row number in one word. Only the rows that share a coarse key are looked at again. */
+/* Rows are first sorted by a coarse key, the leading bits in which one column's values differ, packed above
+ * the row number in one word. Only the rows that share a coarse key are looked at again. */
 #include "base/sort.h"
 
 #include "base/vmath.h"
@@ -148,8 +148,7 @@ static void sort_from(table t, size_t column, uint32_t *order, size_t n, uint64_
     }
 }
 
-void MOEA_SIMD(moea_sort_table)(moea_sorter *sorter, const double *values, size_t n, size_t columns,
-                                uint32_t *order)
+void MOEA_SIMD(moea_sort_table)(moea_sorter *sorter, const double *values, size_t n, size_t columns, uint32_t *order)
 {
     const table t = {values, columns};
     for (size_t i = 0; i < n; i++)

@@ -1,5 +1,5 @@
-/* Little-endian byte streams. One function describes a structure for measuring, writing and reading alike: each
- * moea_transfer_ call moves its value in the stream's direction. */
+/* Little-endian byte streams. One function describes a structure for measuring, writing and reading alike:
+ * each moea_transfer_ call moves its value in the stream's direction. */
 #ifndef MOEA_STREAM_H
 #define MOEA_STREAM_H
 

@@ -1,5 +1,5 @@
-/* Elementary functions from +, -, x, / and bit operations alone. Unlike the C library's they vectorise, and give
- * the same bits on every platform. */
+/* Elementary functions from +, -, x, / and bit operations alone. Unlike the C library's they vectorise, and
+ * give the same bits on every platform. */
 #ifndef MOEA_VMATH_H
 #define MOEA_VMATH_H
 
@@ -62,8 +62,8 @@ MOEA_INLINE double moea_clamp(double x, double low, double high)
     return moea_min(moea_max(x, low), high);
 }
 
-/* ---- Single precision, relative error about 2e-5. They shape random variates, where that cannot be seen, and
- * fill twice the lanes. The coefficients are Chebyshev interpolants. ---- */
+/* ---- Single precision, relative error about 2e-5. They shape random variates, where that cannot be seen,
+ * and fill twice the lanes. The coefficients are Chebyshev interpolants. ---- */
 
 /* x is positive and normal. */
 MOEA_INLINE float moea_log2f(float x)
@@ -72,7 +72,8 @@ MOEA_INLINE float moea_log2f(float x)
     const uint32_t shifted = moea_bitsf(x) + (0x3F800000u - root_half);
     const float f = moea_from_bitsf((shifted & 0x007FFFFFu) + root_half) - 1.0f;
     const float f2 = f * f;
-    const float p = (1.4427004f - 0.72119575f * f) + f2 * ((0.47992557f - 0.36692577f * f) + f2 * (0.31689819f - 0.20228926f * f));
+    const float p =
+        (1.4427004f - 0.72119575f * f) + f2 * ((0.47992557f - 0.36692577f * f) + f2 * (0.31689819f - 0.20228926f * f));
     return (float)((int32_t)(shifted >> 23) - 127) + f * p;
 }
 

@@ -18,7 +18,8 @@ typedef struct {
     uint32_t *moved;
 } moea_kmeans;
 
-/* Points are assigned in tiles of this many, each to the few centres that can be nearest to its bounding box. */
+/* Points are assigned in tiles of this many, each to the few centres that can be nearest to its bounding box.
+ */
 #define MOEA_KMEANS_TILE 64
 
 /* A run of points with the outcome of 2-means on it. */

@@ -166,7 +166,8 @@ static size_t assign_tile(moea_kmeans *model, size_t first, const double *box)
     for (size_t c = 0; c < k; c++) {
         if (near[c] > reach)
             continue;
-        moea_squared_distances(moea_columns_from(model->centers, c), moea_columns_from(model->points, first), n, squares);
+        moea_squared_distances(moea_columns_from(model->centers, c), moea_columns_from(model->points, first), n,
+                               squares);
         for (size_t i = 0; i < n; i++) {
             const int64_t so_far = nearest[i];
             nearest[i] = squares[i] < best[i] ? (int64_t)c : so_far;
@@ -220,7 +221,8 @@ static void find_partner(moea_kmeans *model, size_t c, double *cost, uint32_t *p
     cost[c] = costs[partner[c]];
 }
 
-/* A merge never makes a cluster a cheaper partner than its parts were, so only their partners are looked up anew. */
+/* A merge never makes a cluster a cheaper partner than its parts were, so only their partners are looked up
+ * anew. */
 void MOEA_SIMD(moea_merge_cheapest)(moea_kmeans *model, size_t count, moea_merge *merges)
 {
     double *cost = model->spare, *size = model->size;

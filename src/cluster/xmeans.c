@@ -1,7 +1,7 @@
-/* Clusters are split in two while that raises their own BIC. One split often gains nothing where several would,
- * as on a grid of blobs, so splitting goes on past the rejected ones, to a horizon. Ward's merges then lead back
- * through every smaller k, and the model with the best global BIC is kept. If that is more than half way to the
- * horizon, the horizon doubles. */
+/* Clusters are split in two while that raises their own BIC. One split often gains nothing where several
+ * would, as on a grid of blobs, so splitting goes on past the rejected ones, to a horizon. Ward's merges then
+ * lead back through every smaller k, and the model with the best global BIC is kept. If that is more than
+ * half way to the horizon, the horizon doubles. */
 #include "cluster/xmeans.h"
 
 enum { FIRST_HORIZON = 32, LOOK_AHEAD_ROUNDS = 2, FINAL_ROUNDS = 100 };
@@ -32,12 +32,14 @@ static double x_log_x(double x)
     return x * moea_log(x);
 }
 
-/* For k spherical Gaussians of one variance; size_terms is the sum of x_log_x over their sizes. Larger is better. */
+/* For k spherical Gaussians of one variance; size_terms is the sum of x_log_x over their sizes. Larger is
+ * better. */
 static double bic(size_t points, size_t dimensions, size_t clusters, double size_terms, double sse)
 {
     const double n = (double)points, dim = (double)dimensions, k = (double)clusters;
     const double variance = n > k ? moea_max(sse / (dim * (n - k)), LEAST_VARIANCE) : LEAST_VARIANCE;
-    const double likelihood = size_terms - x_log_x(n) - n * dim / 2 * moea_log(2 * MOEA_PI * variance) - dim * (n - k) / 2;
+    const double likelihood =
+        size_terms - x_log_x(n) - n * dim / 2 * moea_log(2 * MOEA_PI * variance) - dim * (n - k) / 2;
     return likelihood - k * (dim + 1) / 2 * moea_log(n);
 }
 
@@ -108,7 +110,8 @@ static size_t merge_to_best(moea_clustering *c, moea_simd simd, size_t k_min, si
         }
         if (done < count) {
             const moea_merge *merge = &c->merges[done];
-            size_terms += x_log_x(merge->from_size + merge->into_size) - x_log_x(merge->from_size) - x_log_x(merge->into_size);
+            size_terms +=
+                x_log_x(merge->from_size + merge->into_size) - x_log_x(merge->from_size) - x_log_x(merge->into_size);
             sse += merge->cost;
         }
     }
@@ -125,7 +128,8 @@ static size_t merge_to_best(moea_clustering *c, moea_simd simd, size_t k_min, si
 void moea_cluster(moea_clustering *c, moea_rng *rng, size_t n, size_t k_min, size_t k_max)
 {
     moea_kmeans *model = &c->model;
-    /* With under two points per cluster the variance is estimated from next to nothing, and the BIC runs away. */
+    /* With under two points per cluster the variance is estimated from next to nothing, and the BIC runs
+     * away. */
     const size_t most = MOEA_MAX(k_min, MOEA_MIN(n / 2, MOEA_MAX(FIRST_HORIZON, 2 * k_max)));
     size_t horizon = MOEA_MAX(MOEA_MAX(FIRST_HORIZON, 2 * k_min), (size_t)sqrt((double)n)), leaves = 1;
     model->n = n;

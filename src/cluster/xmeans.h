@@ -14,9 +14,9 @@ typedef struct {
 
 void moea_clustering_init(moea_clustering *clustering, moea_arena *arena, size_t capacity, size_t dim);
 
-/* Clusters the first n points of clustering->model.points, whose coordinates are of order 1. Afterwards the point
- * that was at model.index[i] has model.label[i]. There are fewer than k_min clusters only if there are fewer
- * distinct points. O(dim (n log k + k^2)) on points that form clusters, O(dim n k) at worst. */
+/* Clusters the first n points of clustering->model.points, whose coordinates are of order 1. Afterwards the
+ * point that was at model.index[i] has model.label[i]. There are fewer than k_min clusters only if there are
+ * fewer distinct points. O(dim (n log k + k^2)) on points that form clusters, O(dim n k) at worst. */
 void moea_cluster(moea_clustering *clustering, moea_rng *rng, size_t n, size_t k_min, size_t k_max);
 
 #endif

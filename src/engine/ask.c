@@ -49,7 +49,8 @@ static size_t queue_unvisited(moea_optimizer *self, size_t wanted)
 {
     moea_search *search = &self->search;
     size_t queued = 0;
-    for (; queued < wanted && moea_find_unvisited(&self->visited, &search->space, &search->rng, self->brood); queued++) {
+    for (; queued < wanted && moea_find_unvisited(&self->visited, &search->space, &search->rng, self->brood);
+         queued++) {
         moea_visit(&self->visited, &search->space, self->brood);
         moea_enqueue(self, self->brood, moea_hash_of(self, self->brood), MOEA_NONE);
     }
@@ -70,7 +71,8 @@ static bool can_mate(const moea_search *search)
 /* The designs that the first batch still lacks. */
 static size_t first_batch_gap(const moea_optimizer *self)
 {
-    return self->started || self->n_born >= self->search.first_batch ? 0 : self->search.first_batch - (size_t)self->n_born;
+    return self->started || self->n_born >= self->search.first_batch ? 0
+                                                                     : self->search.first_batch - (size_t)self->n_born;
 }
 
 /* Returns whether it found any new design. */

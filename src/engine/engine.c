@@ -36,7 +36,9 @@ static void set_sizes(moea_optimizer *self, const moea_problem *problem)
     moea_search *search = &self->search;
     const size_t usual = self->algorithm->batch;
     search->first_batch = search->pop_size = (size_t)search->options.pop_size;
-    search->batch = search->options.batch != MOEA_AUTO ? (size_t)search->options.batch : usual ? usual : search->pop_size;
+    search->batch = search->options.batch != MOEA_AUTO ? (size_t)search->options.batch
+                    : usual                            ? usual
+                                                       : search->pop_size;
     search->capacity = search->pop_size + MOEA_MAX(search->pop_size, search->batch);
     search->designs = (moea_designs){.n_var = problem->n_var,
                                      .n_obj = problem->n_obj,
@@ -60,7 +62,8 @@ static moea_status build(moea_optimizer *self, const moea_problem *problem)
     self->survivors.score = MOEA_NEW(arena, moea_score, search->capacity);
     self->brood = moea_new_brood(arena, problem->n_var);
     moea_variation_init(&search->variation, arena, &search->space, &search->options);
-    moea_contest_init(&search->contest, arena, search->capacity, &search->designs, (int)problem->region, self->region_values);
+    moea_contest_init(&search->contest, arena, search->capacity, &search->designs, (int)problem->region,
+                      self->region_values);
     moea_selector_init(&search->selector, arena, search->capacity, problem->n_obj, search->rng.simd);
     moea_visited_init(&self->visited, arena, &search->space);
     moea_movement_init(&self->movement, arena, search);
@@ -134,8 +137,8 @@ moea_status moea_get_progress(moea_optimizer *self, moea_progress *progress)
 {
     MOEA_NEEDS_HANDLE(self);
     MOEA_TRY(moea_check_struct(progress, sizeof *progress, "moea_progress", &self->error));
-    *progress = (moea_progress){sizeof *progress, self->n_evals, self->n_failed, self->n_generations, self->open.pending,
-                                self->movement.last};
+    *progress = (moea_progress){sizeof *progress,    self->n_evals,      self->n_failed,
+                                self->n_generations, self->open.pending, self->movement.last};
     return MOEA_OK;
 }
 

@@ -1,8 +1,8 @@
 /* The optimiser behind the public handle.
  *
- * A design is bred into the open list (queued), handed out (pending), told, and then goes through survival. Whole
- * batches are bred at once and survival takes the told designs in the order of the list, so a run depends neither
- * on how its asks and tells are cut up nor on the order of the tells within a batch. */
+ * A design is bred into the open list (queued), handed out (pending), told, and then goes through survival.
+ * Whole batches are bred at once and survival takes the told designs in the order of the list, so a run
+ * depends neither on how its asks and tells are cut up nor on the order of the tells within a batch. */
 #ifndef MOEA_ENGINE_H
 #define MOEA_ENGINE_H
 
@@ -50,10 +50,10 @@ struct moea_optimizer {
     moea_error error;
 };
 
-#define MOEA_NEEDS_HANDLE(optimizer)                                                                         \
-    do {                                                                                                     \
-        if (!(optimizer))                                                                                    \
-            return MOEA_INVALID;                                                                             \
+#define MOEA_NEEDS_HANDLE(optimizer)                                                                                   \
+    do {                                                                                                               \
+        if (!(optimizer))                                                                                              \
+            return MOEA_INVALID;                                                                                       \
     } while (0)
 
 MOEA_INLINE size_t moea_row_width(const moea_optimizer *self)

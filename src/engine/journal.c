@@ -1,5 +1,6 @@
-/* The journal: asks and tells appended to a saved state. The engine is deterministic, so replaying them gives the
- * same bits. Tells carry their designs, so they count even for a release that would have asked for others. */
+/* The journal: asks and tells appended to a saved state. The engine is deterministic, so replaying them gives
+ * the same bits. Tells carry their designs, so they count even for a release that would have asked for
+ * others. */
 #include "engine/engine.h"
 
 enum { ASK = 1, TELL = 2, HEAD_SIZE = 12, CHECKSUM_SIZE = 4 };
@@ -94,7 +95,8 @@ moea_status moea_replay(moea_optimizer *self, moea_stream *stream, moea_error *e
         if (status == MOEA_NO_MEMORY)
             return moea_no_memory(error, "the journal");
         if (status || (stream->broken && !only_zeros_from(stream, stream->at)))
-            return moea_fail(error, MOEA_BAD_STATE, "the journal is damaged at byte %zu; the bytes before it hold a valid state", start);
+            return moea_fail(error, MOEA_BAD_STATE,
+                             "the journal is damaged at byte %zu; the bytes before it hold a valid state", start);
     }
     return MOEA_OK;
 }

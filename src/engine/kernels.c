@@ -159,7 +159,8 @@ moea_status moea_xmeans(size_t n, size_t n_dim, const double *points, size_t k_m
     MOEA_TRY(moea_simd_choose(&j.simd, error));
     for (size_t i = 0; i < n * n_dim; i++)
         if (!isfinite(points[i]))
-            return moea_invalid(error, "points must be finite; row %zu has %s", i / n_dim, isnan(points[i]) ? "a NaN" : "an infinity");
+            return moea_invalid(error, "points must be finite; row %zu has %s", i / n_dim,
+                                isnan(points[i]) ? "a NaN" : "an infinity");
     moea_clustering clustering;
     moea_clustering_init(&clustering, &j.arena, n, n_dim);
     moea_range *ranges = MOEA_NEW(&j.arena, moea_range, n_dim);
@@ -173,10 +174,12 @@ moea_status moea_xmeans(size_t n, size_t n_dim, const double *points, size_t k_m
             labels[model->index[i]] = model->label[i];
         for (size_t c = 0; c < model->k; c++)
             for (size_t d = 0; d < n_dim; d++)
-                centers[c * n_dim + d] = 0.5 * ranges[d].low + 0.5 * ranges[d].high + unit * model->centers.at[d * model->centers.stride + c];
+                centers[c * n_dim + d] = 0.5 * ranges[d].low + 0.5 * ranges[d].high +
+                                         unit * model->centers.at[d * model->centers.stride + c];
         *k = model->k;
         *bic = clustering.bic - (double)n * (double)n_dim * moea_log(unit);
     }
     MOEA_TRY(finish(&j, error));
-    return *k >= k_min ? MOEA_OK : moea_invalid(error, "k_min is %zu, but only %zu of the points are distinct", k_min, *k);
+    return *k >= k_min ? MOEA_OK
+                       : moea_invalid(error, "k_min is %zu, but only %zu of the points are distinct", k_min, *k);
 }

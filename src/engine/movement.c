@@ -6,7 +6,7 @@ void moea_movement_init(moea_movement *m, moea_arena *arena, const moea_search *
 {
     const size_t n_obj = search->designs.n_obj;
     *m = (moea_movement){.last = INFINITY, .least_violation = INFINITY};
-    m->best = MOEA_ZEROS(arena, double, DIRECTIONS * n_obj);
+    m->best = MOEA_ZEROS(arena, double, DIRECTIONS *n_obj);
     m->ranges = MOEA_ZEROS(arena, moea_range, n_obj);
     m->weights = MOEA_NEW_TABLE(arena, double, n_obj, DIRECTIONS);
     m->fresh = MOEA_NEW(arena, moea_range, n_obj);
@@ -40,7 +40,8 @@ static void follow_ranges(moea_movement *m, const double *F, size_t n, size_t n_
 {
     moea_find_ranges(F, m->rows, n, n_obj, m->fresh);
     for (size_t k = 0; k < n_obj; k++) {
-        const double low = moea_scaled(m->fresh[k].low, m->ranges[k]), high = moea_scaled(m->fresh[k].high, m->ranges[k]);
+        const double low = moea_scaled(m->fresh[k].low, m->ranges[k]),
+                     high = moea_scaled(m->fresh[k].high, m->ranges[k]);
         if (!m->has_best || fabs(low) > 0.25 || fabs(high - 1) > 0.25)
             m->ranges[k] = m->fresh[k];
     }

@@ -1,9 +1,9 @@
 /* How far the front has advanced lately: the measure that `tol` is compared with.
  *
  * Along each of 32 fixed directions it keeps the best point ever seen, by weighted Chebyshev value on scaled
- * objectives. Every 10 * pop_size evaluations, and at least 500, the movement is the mean gain over the directions.
- * Best-ever values cannot churn as a population does, so it falls towards 0. While nothing is feasible it is the
- * relative fall of the least total violation. */
+ * objectives. Every 10 * pop_size evaluations, and at least 500, the movement is the mean gain over the
+ * directions. Best-ever values cannot churn as a population does, so it falls towards 0. While nothing is
+ * feasible it is the relative fall of the least total violation. */
 #ifndef MOEA_MOVEMENT_H
 #define MOEA_MOVEMENT_H
 
@@ -24,7 +24,8 @@ typedef struct {
 void moea_movement_init(moea_movement *movement, moea_arena *arena, const moea_search *search);
 
 /* After a survival step with so many newcomers; `survivors` are the population's rows in the contest. */
-void moea_movement_update(moea_movement *movement, const moea_search *search, const uint32_t *survivors, size_t newcomers);
+void moea_movement_update(moea_movement *movement, const moea_search *search, const uint32_t *survivors,
+                          size_t newcomers);
 
 void moea_transfer_movement(moea_stream *stream, moea_movement *movement, size_t n_obj);
 

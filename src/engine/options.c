@@ -1,9 +1,10 @@
 #include "engine/settings.h"
 
 static const moea_algorithm *const algorithms[] = {
-    [MOEA_ADAPTIVE] = &moea_adaptive, [MOEA_NSGA2] = &moea_nsga2,           [MOEA_PARETO_DE] = &moea_pareto_de,
-    [MOEA_MOCS] = &moea_mocs,         [MOEA_SHARING_GA] = &moea_sharing_ga, [MOEA_SPEA2] = &moea_spea2,
-    [MOEA_PESA2] = &moea_pesa2,       [MOEA_PAES] = &moea_paes,
+    [MOEA_ADAPTIVE] = &moea_adaptive,     [MOEA_NSGA2] = &moea_nsga2,
+    [MOEA_PARETO_DE] = &moea_pareto_de,   [MOEA_MOCS] = &moea_mocs,
+    [MOEA_SHARING_GA] = &moea_sharing_ga, [MOEA_SPEA2] = &moea_spea2,
+    [MOEA_PESA2] = &moea_pesa2,           [MOEA_PAES] = &moea_paes,
 };
 
 enum { LAST_ALGORITHM = sizeof algorithms / sizeof *algorithms - 1 };
@@ -62,7 +63,8 @@ moea_status moea_check_struct(const void *pointer, size_t expected, const char *
     if (!pointer)
         return moea_invalid(error, "the %s must not be NULL", name);
     if (*(const size_t *)pointer != expected)
-        return moea_invalid(error, "%s.size is %zu, not %zu: it was not initialised, or the header is newer than the library",
+        return moea_invalid(error,
+                            "%s.size is %zu, not %zu: it was not initialised, or the header is newer than the library",
                             name, *(const size_t *)pointer, expected);
     return MOEA_OK;
 }
@@ -98,10 +100,12 @@ moea_status moea_options_check(const moea_options *options, moea_error *error)
         const bool is_size = f->offset == offsetof(moea_options, pop_size); /* checked after the algorithm */
         const double least = is_size ? (double)moea_algorithm_of(options)->least_pop_size : f->least;
         if (!(value >= least && value <= f->most) && !(value == MOEA_AUTO && f->initial == MOEA_AUTO))
-            return moea_invalid(error, "%s must be at least %.15g and at most %.15g; got %.15g", f->name, least, f->most, value);
+            return moea_invalid(error, "%s must be at least %.15g and at most %.15g; got %.15g", f->name, least,
+                                f->most, value);
     }
     const bool needs_de = options->algorithm == MOEA_PARETO_DE;
-    if ((needs_de || options->algorithm == MOEA_ADAPTIVE) && options->variation != (needs_de ? MOEA_VARIATION_DE : MOEA_VARIATION_SBX))
+    if ((needs_de || options->algorithm == MOEA_ADAPTIVE) &&
+        options->variation != (needs_de ? MOEA_VARIATION_DE : MOEA_VARIATION_SBX))
         return moea_invalid(error, "variation must keep its default with %s", moea_algorithm_of(options)->name);
     return MOEA_OK;
 }

@@ -1,5 +1,5 @@
-/* Reading the front, the population and the history. Designs that are told but have not been through survival are
- * included, so no evaluation is missing from a result. */
+/* Reading the front, the population and the history. Designs that are told but have not been through survival
+ * are included, so no evaluation is missing from a result. */
 #include "engine/engine.h"
 
 typedef struct {
@@ -80,7 +80,7 @@ typedef struct {
 static void start_review(const moea_optimizer *self, review *r)
 {
     const moea_search *search = &self->search;
-    const size_t capacity = search->population.count + search->archive_count + self->open.told;
+    const size_t capacity = search->population.count + search->archive.count + self->open.told;
     moea_contest *contest = &r->contest;
     r->arena = (moea_arena){0};
     moea_contest_init(contest, &r->arena, capacity, &search->designs, (int)self->problem.region, self->region_values);
@@ -89,8 +89,8 @@ static void start_review(const moea_optimizer *self, review *r)
         return;
     for (size_t i = 0; i < search->population.count; i++)
         contest->slot[contest->count++] = search->population.slot[i];
-    for (size_t i = 0; i < search->archive_count; i++)
-        contest->slot[contest->count++] = search->archive[i];
+    for (size_t i = 0; i < search->archive.count; i++)
+        contest->slot[contest->count++] = search->archive.slot[i];
     for (size_t i = self->open.head; i < self->open.tail; i++)
         if (search->designs.record[self->open.slot[i]].stage == MOEA_TOLD)
             contest->slot[contest->count++] = self->open.slot[i];
@@ -112,6 +112,10 @@ static void put_front(const moea_optimizer *self, review *r, moea_flaw flaw, out
     uint32_t *front = r->contest.front;
     const size_t n = moea_first_front(&r->selector.ranker, r->contest.subset_F, candidates, front);
     const size_t k = MOEA_MIN(n, self->search.pop_size);
+    if (out.capacity == 0) { /* only the count is wanted */
+        *out.count = k;
+        return;
+    }
     double *F = MOEA_NEW_TABLE(&r->arena, double, n, n_obj);
     uint32_t *keep = MOEA_NEW(&r->arena, uint32_t, k), *order = MOEA_NEW(&r->arena, uint32_t, k);
     moea_score *score = MOEA_NEW(&r->arena, moea_score, k);
@@ -133,7 +137,8 @@ static void put_front(const moea_optimizer *self, review *r, moea_flaw flaw, out
         put_design(self, out, r->contest.slot[r->contest.subset[front[keep[order[i]]]]]);
 }
 
-moea_status moea_get_front(moea_optimizer *self, size_t capacity, double *X, double *F, double *G, size_t *count, int *verdict)
+moea_status moea_get_front(moea_optimizer *self, size_t capacity, double *X, double *F, double *G, size_t *count,
+                           int *verdict)
 {
     static const int verdicts[] = {[MOEA_FLAWLESS] = MOEA_FRONT_FOUND,
                                    [MOEA_OUTSIDE] = MOEA_FRONT_OUTSIDE,

@@ -62,7 +62,8 @@ static moea_status step(moea_optimizer *self, moea_function function, void *user
     return status;
 }
 
-moea_status moea_run(moea_optimizer *self, moea_function function, void *user_data, const moea_budget *budget, int *stop)
+moea_status moea_run(moea_optimizer *self, moea_function function, void *user_data, const moea_budget *budget,
+                     int *stop)
 {
     MOEA_NEEDS_HANDLE(self);
     int reason;

@@ -5,8 +5,8 @@
 #include "algorithms/search.h"
 #include "base/error.h"
 
-/* Refuses a struct that is NULL or has a size that this release does not know. A release that adds fields must
- * accept the earlier sizes here, and take the missing fields from the defaults. */
+/* Refuses a struct that is NULL or has a size that this release does not know. A release that adds fields
+ * must accept the earlier sizes here, and take the missing fields from the defaults. */
 moea_status moea_check_struct(const void *pointer, size_t expected, const char *name, moea_error *error);
 
 moea_status moea_problem_check(const moea_problem *problem, moea_error *error);

@@ -1,5 +1,5 @@
-/* The saved state; docs/formats.md has its layout. A checksum only catches accidents, so loading also checks every
- * value that the engine relies on. */
+/* The saved state; docs/formats.md has its layout. A checksum only catches accidents, so loading also checks
+ * every value that the engine relies on. */
 #include "engine/engine.h"
 
 enum { FORMAT_VERSION = 1, MAGIC_SIZE = 8, HEADER_SIZE = MAGIC_SIZE + 4 + 8, CHECKSUM_SIZE = 4 };
@@ -15,7 +15,7 @@ static void transfer_counters(moea_optimizer *self, moea_stream *stream)
     size_t started = self->started;
     moea_transfer_size(stream, &started, 0, 1);
     self->started = started;
-    uint64_t *const counters[] = {&self->n_born, &self->n_evals, &self->n_failed, &self->n_generations,
+    uint64_t *const counters[] = {&self->n_born, &self->n_evals, &self->n_failed,      &self->n_generations,
                                   &self->due,    &self->arrived, &self->search.settled};
     for (size_t i = 0; i < sizeof counters / sizeof *counters; i++) {
         moea_transfer_64(stream, counters[i], 1);
@@ -75,8 +75,10 @@ static moea_status transfer_designs(moea_optimizer *self, moea_stream *stream)
     MOEA_TRY(transfer_count(self, stream, &search->population.count, search->pop_size));
     transfer_list(self, stream, search->population.slot, search->population.count, true);
     moea_transfer_64(stream, search->population.score, search->population.count);
-    MOEA_TRY(transfer_count(self, stream, &search->archive_count, search->archive_capacity));
-    transfer_list(self, stream, search->archive, search->archive_count, true);
+    MOEA_TRY(transfer_count(self, stream, &search->archive.count, search->archive.capacity));
+    transfer_list(self, stream, search->archive.slot, search->archive.count, true);
+    for (size_t i = 0; i < search->archive.count && !stream->broken; i++)
+        moea_stream_require(stream, !search->designs.record[search->archive.slot[i]].failed);
     size_t open = self->open.tail - self->open.head;
     MOEA_TRY(transfer_count(self, stream, &open, SIZE_MAX));
     transfer_list(self, stream, self->open.slot + self->open.head, open, false);
@@ -185,7 +187,8 @@ static moea_status check_envelope(moea_stream *stream, moea_error *error)
     if (stream->broken)
         return moea_fail(error, MOEA_BAD_STATE, "the saved state is damaged: its checksum does not match");
     if (version != FORMAT_VERSION)
-        return moea_fail(error, MOEA_BAD_STATE, "the saved state has format version %lu, and this release reads up to %d: upgrade moea-c",
+        return moea_fail(error, MOEA_BAD_STATE,
+                         "the saved state has format version %lu, and this release reads up to %d: upgrade moea-c",
                          (unsigned long)version, FORMAT_VERSION);
     return MOEA_OK;
 }

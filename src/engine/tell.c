@@ -82,7 +82,8 @@ moea_status moea_check_evaluations(moea_optimizer *self, size_t n, const double 
 }
 
 /* Stores row i of F and G for a design that is queued or pending. Returns whether the evaluation failed. */
-MOEA_INLINE bool store_values(moea_optimizer *self, uint32_t slot, moea_stage stage, size_t i, const double *F, const double *G)
+MOEA_INLINE bool store_values(moea_optimizer *self, uint32_t slot, moea_stage stage, size_t i, const double *F,
+                              const double *G)
 {
     moea_designs *designs = &self->search.designs;
     double *f = moea_f(designs, slot);
@@ -99,7 +100,8 @@ MOEA_INLINE bool store_values(moea_optimizer *self, uint32_t slot, moea_stage st
     return moea_designs_check_failure(designs, slot);
 }
 
-/* How many leading rows of X are the next pending designs in order. That is the usual case, and needs no look-up. */
+/* How many leading rows of X are the next pending designs in order. That is the usual case, and needs no
+ * look-up. */
 static size_t count_expected(const moea_optimizer *self, size_t n, const double *X)
 {
     const moea_designs *designs = &self->search.designs;

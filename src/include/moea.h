@@ -141,8 +141,8 @@ MOEA_API moea_status moea_options_check(const moea_options *options, moea_error 
 
 typedef struct moea_optimizer moea_optimizer;
 
-MOEA_API moea_status moea_create(const moea_problem *problem, const moea_options *options,
-                                 moea_optimizer **optimizer, moea_error *error);
+MOEA_API moea_status moea_create(const moea_problem *problem, const moea_options *options, moea_optimizer **optimizer,
+                                 moea_error *error);
 
 /* Accepts NULL. */
 MOEA_API void moea_destroy(moea_optimizer *optimizer);
@@ -168,8 +168,7 @@ MOEA_API moea_status moea_ask(moea_optimizer *optimizer, size_t n, double *X, si
 
 /* Reports evaluations: any part of what was asked, in any order, or designs that were never asked for.
  * A NaN in a row of F or G marks a failed evaluation. G may be NULL if there are no constraints. */
-MOEA_API moea_status moea_tell(moea_optimizer *optimizer, size_t n, const double *X, const double *F,
-                               const double *G);
+MOEA_API moea_status moea_tell(moea_optimizer *optimizer, size_t n, const double *X, const double *F, const double *G);
 
 /* Takes back the designs that were asked for and not told: moea_ask hands them out again. */
 MOEA_API moea_status moea_recall(moea_optimizer *optimizer);
@@ -189,8 +188,8 @@ MOEA_API moea_status moea_get_progress(moea_optimizer *optimizer, moea_progress 
 
 /* Evaluates n designs. F and G arrive filled with NaN, so a row that is left alone has failed.
  * Returns 0 to go on; anything else discards this call's values and stops the run. */
-typedef int (*moea_function)(size_t n, size_t n_var, size_t n_obj, size_t n_constraints, const double *X,
-                             double *F, double *G, void *user_data);
+typedef int (*moea_function)(size_t n, size_t n_var, size_t n_obj, size_t n_constraints, const double *X, double *F,
+                             double *G, void *user_data);
 
 #define MOEA_UNLIMITED UINT64_MAX
 
@@ -237,12 +236,12 @@ MOEA_API moea_status moea_get_front(moea_optimizer *optimizer, size_t capacity, 
                                     size_t *count, int *verdict);
 
 /* At most pop_size designs: the current population. */
-MOEA_API moea_status moea_get_population(moea_optimizer *optimizer, size_t capacity, double *X, double *F,
-                                         double *G, size_t *count);
+MOEA_API moea_status moea_get_population(moea_optimizer *optimizer, size_t capacity, double *X, double *F, double *G,
+                                         size_t *count);
 
 /* Every counted evaluation, generation by generation in the order asked; none unless options.history is 1. */
-MOEA_API moea_status moea_get_history(moea_optimizer *optimizer, size_t capacity, double *X, double *F,
-                                      double *G, size_t *count);
+MOEA_API moea_status moea_get_history(moea_optimizer *optimizer, size_t capacity, double *X, double *F, double *G,
+                                      size_t *count);
 
 /* The n_obj limits in force: those given, or those found from the fractions. Infinite where there is none. */
 MOEA_API moea_status moea_get_limits(moea_optimizer *optimizer, double *limits);
@@ -260,8 +259,7 @@ MOEA_API moea_status moea_journal_tell(moea_optimizer *optimizer, size_t n, cons
                                        const double *G, void *buffer, size_t capacity, size_t *length);
 
 /* Opens a saved state and replays the journal that follows it. A torn last entry is dropped. */
-MOEA_API moea_status moea_load(const void *buffer, size_t length, moea_optimizer **optimizer,
-                               moea_error *error);
+MOEA_API moea_status moea_load(const void *buffer, size_t length, moea_optimizer **optimizer, moea_error *error);
 
 /* Text that is saved with the state and not read by the library. Python keeps the variables' names there. */
 MOEA_API moea_status moea_set_note(moea_optimizer *optimizer, const char *note);
@@ -271,24 +269,23 @@ MOEA_API const char *moea_get_note(const moea_optimizer *optimizer);
  * F is n x n_obj and holds no NaN. maximize is NULL or n_obj flags. */
 
 /* 0 is the best front; equal rows share a rank. */
-MOEA_API moea_status moea_pareto_rank(size_t n, size_t n_obj, const double *F, const uint8_t *maximize,
-                                      int64_t *rank, moea_error *error);
+MOEA_API moea_status moea_pareto_rank(size_t n, size_t n_obj, const double *F, const uint8_t *maximize, int64_t *rank,
+                                      moea_error *error);
 
 MOEA_API moea_status moea_is_nondominated(size_t n, size_t n_obj, const double *F, const uint8_t *maximize,
                                           uint8_t *mask, moea_error *error);
 
 /* Takes all rows as one front. Boundary rows get INFINITY, and the repeats of an earlier row get 0. */
-MOEA_API moea_status moea_crowding_distance(size_t n, size_t n_obj, const double *F, int normalize,
-                                            double *distance, moea_error *error);
+MOEA_API moea_status moea_crowding_distance(size_t n, size_t n_obj, const double *F, int normalize, double *distance,
+                                            moea_error *error);
 
 /* The k best rows by rank, then crowding distance, best first. */
 MOEA_API moea_status moea_select(size_t n, size_t n_obj, const double *F, const uint8_t *maximize, size_t k,
                                  int64_t *chosen, moea_error *error);
 
 /* One DE trial per row of X (n >= 4), by the seed and the de_ fields of the options. */
-MOEA_API moea_status moea_de_trials(size_t n, size_t n_var, const double *X, const double *lower,
-                                    const double *upper, const moea_options *options, double *trials,
-                                    moea_error *error);
+MOEA_API moea_status moea_de_trials(size_t n, size_t n_var, const double *X, const double *lower, const double *upper,
+                                    const moea_options *options, double *trials, moea_error *error);
 
 /* Clusters n finite points into *k clusters, k_min <= *k <= k_max <= n. centers has room for k_max rows. */
 MOEA_API moea_status moea_xmeans(size_t n, size_t n_dim, const double *points, size_t k_min, size_t k_max,

@@ -1,8 +1,8 @@
 /* Ranking by set intersection: a point's dominators are those that come before it in every order.
  *
- * The points are taken in blocks of 512, so that a set is one vector register and the tables stay in cache at any
- * size. A block is first ranked within itself, and then raises the level of each later point to one more than
- * that of its deepest dominator in the block. */
+ * The points are taken in blocks of 512, so that a set is one vector register and the tables stay in cache at
+ * any size. A block is first ranked within itself, and then raises the level of each later point to one more
+ * than that of its deepest dominator in the block. */
 #include "pareto/rank.h"
 
 enum { BLOCK = MOEA_SET_BITS, WORDS = MOEA_SET_WORDS };
@@ -60,8 +60,8 @@ static void find_dominators(moea_ranker *r, size_t start, size_t size)
     }
 }
 
-/* Peels the block front by front. A point's level arrives as the least that earlier blocks allow. Lists the points
- * that are needed, by rising level, and returns their number. */
+/* Peels the block front by front. A point's level arrives as the least that earlier blocks allow. Lists the
+ * points that are needed, by rising level, and returns their number. */
 static size_t rank_block(moea_ranker *r, size_t start, size_t size, uint16_t *ranked)
 {
     const uint64_t *dominators = r->bitsets->dominators;
@@ -103,8 +103,8 @@ static size_t rank_block(moea_ranker *r, size_t start, size_t size, uint16_t *ra
     return n_ranked;
 }
 
-/* Tabulates, for any place in each order, the ranked points of the block that come before it. They are renumbered
- * from the deepest level to the best, so that the lowest member of a set is its deepest. */
+/* Tabulates, for any place in each order, the ranked points of the block that come before it. They are
+ * renumbered from the deepest level to the best, so that the lowest member of a set is its deepest. */
 static void tabulate_block(moea_ranker *r, size_t start, const uint16_t *ranked, size_t n_ranked)
 {
     uint16_t number[BLOCK];
@@ -135,8 +135,8 @@ static void tabulate_block(moea_ranker *r, size_t start, const uint16_t *ranked,
 }
 
 /* Returns how many of the later points may still be needed; they move to the front of the list. */
-static size_t raise_later_points(moea_ranker *r, size_t start, const uint16_t *ranked, size_t n_ranked,
-                                 uint32_t *later, size_t n_later)
+static size_t raise_later_points(moea_ranker *r, size_t start, const uint16_t *ranked, size_t n_ranked, uint32_t *later,
+                                 size_t n_later)
 {
     const size_t orders = r->n_obj - 1, capacity = r->capacity;
     const uint32_t closed = r->fronts.held >= r->fronts.enough ? (uint32_t)r->fronts.open : MOEA_NONE;

@@ -1,5 +1,5 @@
-/* Designs that compete, and what counts before their objectives do: failures, constraints and the region. This is
- * the one place that judges them, which is why they work with every algorithm. */
+/* Designs that compete, and what counts before their objectives do: failures, constraints and the region.
+ * This is the one place that judges them, which is why they work with every algorithm. */
 #ifndef MOEA_CONTEST_H
 #define MOEA_CONTEST_H
 
@@ -19,6 +19,11 @@ MOEA_INLINE moea_flaw moea_flaw_of(moea_flaw_kind kind, double size)
 MOEA_INLINE moea_flaw_kind moea_kind_of(moea_flaw flaw)
 {
     return (moea_flaw_kind)(flaw >> 62);
+}
+
+MOEA_INLINE double moea_size_of(moea_flaw flaw)
+{
+    return moea_from_bits(flaw << 2 >> 1);
 }
 
 typedef struct {
@@ -42,7 +47,8 @@ typedef struct {
 void moea_contest_init(moea_contest *contest, moea_arena *arena, size_t capacity, const moea_designs *designs,
                        int region_kind, const double *region_values);
 
-/* Fills F, flaw and guarded for the `count` slots. Guarded rows outside the region are excused if `excuse`. */
+/* Fills F, flaw and guarded for the `count` slots. Guarded rows outside the region are excused if `excuse`.
+ */
 void moea_judge(moea_contest *contest, const moea_designs *designs, moea_ranker *ranker, bool excuse);
 
 /* Lists the rows whose flaw is at most `limit`, with their objectives side by side. Returns their number. */

@@ -11,8 +11,9 @@ void moea_selector_init(moea_selector *s, moea_arena *arena, size_t capacity, si
     s->keys = MOEA_NEW(arena, double, capacity);
 }
 
-/* Adds one objective's gaps to a front whose points are in that objective's order, rising or falling. A constant
- * objective adds nothing. Infinite values count as the nearest finite one, and are halved so as not to overflow. */
+/* Adds one objective's gaps to a front whose points are in that objective's order, rising or falling. A
+ * constant objective adds nothing. Infinite values count as the nearest finite one, and are halved so as not
+ * to overflow. */
 static void add_gaps(const uint32_t *points, size_t n, const double *value, bool normalize, double *distance)
 {
     if (value[points[0]] == value[points[n - 1]])
@@ -109,7 +110,8 @@ static void drop_crowded(moea_selector *s, uint32_t *points, size_t n, size_t ro
     }
 }
 
-size_t moea_select_rows(moea_selector *s, const double *F, size_t n, size_t k, bool repeats, uint32_t *keep, moea_score *score)
+size_t moea_select_rows(moea_selector *s, const double *F, size_t n, size_t k, bool repeats, uint32_t *keep,
+                        moea_score *score)
 {
     moea_ranker *r = &s->ranker;
     moea_rank(r, F, n, k);

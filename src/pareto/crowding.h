@@ -32,9 +32,10 @@ void moea_selector_init(moea_selector *selector, moea_arena *arena, size_t capac
 /* The distance of each row, with all of them taken as one front. */
 void moea_crowd_rows(moea_selector *selector, const double *F, size_t n, bool normalize, double *distance);
 
-/* Writes the k best of n rows (1 <= k <= n) to `keep`, by rising rank, with their scores, and returns their number.
- * Repeats are the last of their front, or are left out. Afterwards the selector holds the ranks and distances of
- * the fronts that were needed. */
-size_t moea_select_rows(moea_selector *selector, const double *F, size_t n, size_t k, bool repeats, uint32_t *keep, moea_score *score);
+/* Writes the k best of n rows (1 <= k <= n) to `keep`, by rising rank, with their scores, and returns their
+ * number. Repeats are the last of their front, or are left out. Afterwards the selector holds the ranks and
+ * distances of the fronts that were needed. */
+size_t moea_select_rows(moea_selector *selector, const double *F, size_t n, size_t k, bool repeats, uint32_t *keep,
+                        moea_score *score);
 
 #endif

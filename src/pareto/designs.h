@@ -1,6 +1,6 @@
-/* Every design that an optimiser holds, as rows of three tables. A design keeps its row, its "slot", from birth to
- * death, and populations are lists of slots. A hash table finds a design by its variables. No result depends on
- * slot numbers, so they are not saved. */
+/* Every design that an optimiser holds, as rows of three tables. A design keeps its row, its "slot", from
+ * birth to death, and populations are lists of slots. A hash table finds a design by its variables. No result
+ * depends on slot numbers, so they are not saved. */
 #ifndef MOEA_DESIGNS_H
 #define MOEA_DESIGNS_H
 

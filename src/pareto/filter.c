@@ -1,5 +1,5 @@
-/* In a cloud, one good row dominates most of the others. A pass against it is far cheaper than sorting them, so
- * such passes go on while they pay, and only what is left is ranked. */
+/* In a cloud, one good row dominates most of the others. A pass against it is far cheaper than sorting them,
+ * so such passes go on while they pay, and only what is left is ranked. */
 #include "pareto/filter.h"
 
 #include "pareto/rank.h"
@@ -27,7 +27,8 @@ static size_t drop_dominated_rows(const double *F, size_t n_obj, const double *p
                         : drop_dominated(F, n_obj, pivot, rows, n, kept);
 }
 
-/* The row of a sample that is nearest to the sample's best corner, if it dominates a quarter of it; else NULL. */
+/* The row of a sample that is nearest to the sample's best corner, if it dominates a quarter of it; else
+ * NULL. */
 static const double *find_pivot(const double *F, size_t n_obj, const uint32_t *rows, size_t n, moea_range *ranges)
 {
     uint32_t sample[SAMPLE];

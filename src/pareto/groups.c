@@ -28,8 +28,9 @@ void moea_group_by_grid(moea_groups *groups, moea_sorter *sorter, moea_columns s
     for (size_t i = 0; i < n; i++) {
         uint64_t hash = 0;
         for (size_t k = 0; k < scaled.dim; k++) {
-            const double cell = moea_clamp(scaled.at[k * scaled.stride + i] * (double)cells, 0, (double)cells - 1);
-            hash = moea_mix(hash + (uint64_t)(int64_t)cell + 1);
+            const double x = scaled.at[k * scaled.stride + i]; /* an infinity is outside [0, 1], in a cell apart */
+            const double cell = (x == 1 ? (double)cells - 1 : x * (double)cells);
+            hash = moea_mix(hash + (uint64_t)(int64_t)cell + 0x9E3779B97F4A7C15u);
         }
         groups->label[i] = (double)(int64_t)(hash >> 12);
     }

@@ -9,7 +9,7 @@ static moea_bitsets *new_bitsets(moea_arena *arena, size_t capacity, size_t orde
     sets->in_block = MOEA_NEW_TABLE(arena, uint16_t, orders, capacity);
     sets->fill = MOEA_NEW(arena, uint32_t, capacity / MOEA_SET_BITS + 1);
     if (capacity > MOEA_SET_BITS) {
-        sets->prefix = MOEA_NEW_TABLE(arena, uint64_t, orders * (MOEA_SET_BITS + 1), MOEA_SET_WORDS);
+        sets->prefix = MOEA_NEW_TABLE(arena, uint64_t, orders *(MOEA_SET_BITS + 1), MOEA_SET_WORDS);
         sets->ahead = MOEA_NEW_TABLE(arena, uint16_t, orders, capacity + MOEA_LANES);
         sets->later = MOEA_NEW(arena, uint32_t, capacity);
     }
@@ -85,8 +85,8 @@ static void find_places(moea_ranker *ranker)
     }
 }
 
-/* Jensen's sweep (2003). The last point of a front has its least second objective, and these rise from front to
- * front, so a binary search finds the first front that does not dominate the next point. */
+/* Jensen's sweep (2003). The last point of a front has its least second objective, and these rise from front
+ * to front, so a binary search finds the first front that does not dominate the next point. */
 static void rank_by_sweep(moea_ranker *ranker)
 {
     const double *y = ranker->value + ranker->capacity;

@@ -1,8 +1,8 @@
 /* Non-dominated ranking. All objectives are minimised, and there is no NaN.
  *
- * The rows are sorted lexicographically and repeats are merged, which leaves the "points" 0 .. count-1. A point
- * can only be dominated by earlier ones. Each further objective is then sorted with ties in that order, so p
- * dominates q exactly if it comes first in every order, and the methods never compare values again. */
+ * The rows are sorted lexicographically and repeats are merged, which leaves the "points" 0 .. count-1. A
+ * point can only be dominated by earlier ones. Each further objective is then sorted with ties in that order,
+ * so p dominates q exactly if it comes first in every order, and the methods never compare values again. */
 #ifndef MOEA_RANK_H
 #define MOEA_RANK_H
 

@@ -16,8 +16,8 @@ typedef struct {
 
 void moea_region_init(moea_region *region, moea_arena *arena, int kind, size_t n_obj, const double *given);
 
-/* Sets the ranges and limits from the rows `front` of F, its non-dominated ones (eq. 7). With fractions, it marks
- * in `guarded` the rows that hold the extremes, since the limits would creep inwards without them. */
+/* Sets the ranges and limits from the rows `front` of F, its non-dominated ones (eq. 7). With fractions, it
+ * marks in `guarded` the rows that hold the extremes, since the limits would creep inwards without them. */
 void moea_region_update(moea_region *region, const double *F, const uint32_t *front, size_t n, uint8_t *guarded);
 
 bool moea_region_wants(const moea_region *region, const double *f);

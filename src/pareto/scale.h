@@ -9,7 +9,8 @@ typedef struct {
     double low, high;
 } moea_range;
 
-/* The ranges over the listed rows of F, or over its first n if `rows` is NULL. No finite value gives [0, 0]. */
+/* The ranges over the listed rows of F, or over its first n if `rows` is NULL. No finite value gives [0, 0].
+ */
 void moea_find_ranges(const double *F, const uint32_t *rows, size_t n, size_t n_obj, moea_range *ranges);
 
 /* Replaces each range that is a single value by the one over the first n rows. */
@@ -22,8 +23,9 @@ MOEA_INLINE double moea_half_width(moea_range range)
     return half >= DBL_MIN ? half : 0.5;
 }
 
-/* Maps the range to [0, 1]. The result is at most 1e6 in size, so its square is safe even in single precision;
- * infinities go one width outside the range, which keeps them last without swamping all other distances. */
+/* Maps the range to [0, 1]. The result is at most 1e6 in size, so its square is safe even in single
+ * precision; infinities go one width outside the range, which keeps them last without swamping all other
+ * distances. */
 MOEA_INLINE double moea_scaled(double value, moea_range range)
 {
     const double share = moea_clamp((0.5 * value - 0.5 * range.low) / moea_half_width(range), -1e6, 1e6);

@@ -1,9 +1,10 @@
-/* Ranking three objectives in one sweep. Each front keeps the staircase of its points that are non-dominated in
- * (y, z), the places in the second and third objective: y rises along it and z falls. A front dominates a new
- * point if the step just before the point's y has a smaller z, and a binary search finds the first that does not.
+/* Ranking three objectives in one sweep. Each front keeps the staircase of its points that are non-dominated
+ * in (y, z), the places in the second and third objective: y rises along it and z falls. A front dominates a
+ * new point if the step just before the point's y has a smaller z, and a binary search finds the first that
+ * does not.
  *
- * A staircase is a set of y. The first fronts, which hold nearly all points in practice, use 64-way bit trees.
- * These take n/8 bytes each, so deeper fronts use treaps, which share one node per point. */
+ * A staircase is a set of y. The first fronts, which hold nearly all points in practice, use 64-way bit
+ * trees. These take n/8 bytes each, so deeper fronts use treaps, which share one node per point. */
 #include "base/random.h"
 #include "pareto/rank.h"
 

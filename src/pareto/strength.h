@@ -1,4 +1,5 @@
-/* SPEA2's measures (Zitzler, Laumanns and Thiele 2001). Each takes O(n_obj n^2) time and no more than O(n) memory. */
+/* SPEA2's measures (Zitzler, Laumanns and Thiele 2001). Each takes O(n_obj n^2) time and no more than O(n)
+ * memory. */
 #ifndef MOEA_STRENGTH_H
 #define MOEA_STRENGTH_H
 
@@ -20,14 +21,16 @@ typedef struct {
 MOEA_SIMD_DECLARE(void, moea_find_strengths, (moea_strengths * work, const double *F, size_t n));
 
 /* The distance from point i to its k-th nearest among n; k < n. */
-MOEA_SIMD_DECLARE(double, moea_kth_distance, (moea_strengths * work, moea_columns points, size_t n, size_t i, size_t k));
+MOEA_SIMD_DECLARE(double, moea_kth_distance,
+                  (moea_strengths * work, moea_columns points, size_t n, size_t i, size_t k));
 
-/* Drops the point that is nearest to another, with ties going to the second nearest and so on, until k >= 1 are
- * left. Writes their places in rising order. The points are overwritten. */
+/* Drops the point that is nearest to another, with ties going to the second nearest and so on, until k >= 1
+ * are left. Writes their places in rising order. The points are overwritten. */
 MOEA_SIMD_DECLARE(void, moea_truncate_nearest,
                   (moea_strengths * work, moea_columns points, size_t n, size_t k, uint32_t *keep));
 
-MOEA_INLINE void moea_strengths_init(moea_strengths *work, moea_arena *arena, size_t capacity, size_t n_obj, moea_simd simd)
+MOEA_INLINE void moea_strengths_init(moea_strengths *work, moea_arena *arena, size_t capacity, size_t n_obj,
+                                     moea_simd simd)
 {
     moea_sorter_init(&work->sorter, arena, capacity, simd);
     work->values = moea_new_columns(arena, capacity, n_obj);

@@ -1,5 +1,5 @@
-/* The other problems of the four papers: Van Veldhuizen's MOP1 to MOP7, those of Koch and Zell, and those of Borges
- * and Barbosa. They use the C library's functions, whose last bits can differ between platforms. */
+/* The other problems of the four papers: Van Veldhuizen's MOP1 to MOP7, those of Koch and Zell, and those of
+ * Borges and Barbosa. They use the C library's functions, whose last bits can differ between platforms. */
 #include "problems/problems.h"
 
 #include "base/vmath.h"
@@ -128,7 +128,8 @@ MOEA_BY_ROW(borges2)
 const moea_named_problem *moea_classic_problems(void)
 {
     static const moea_named_problem list[] = {
-        {"mop1", mop1}, {"mop2", mop2}, {"mop3", mop3}, {"mop4", mop4}, {"mop5", mop5},       {"mop6", mop6},       {"mop7", mop7},
-        {"sph", sph},   {"qv", qv},     {"kur", kur},   {"borges1", borges1}, {"borges2", borges2}, {NULL, NULL}};
+        {"mop1", mop1},       {"mop2", mop2},       {"mop3", mop3}, {"mop4", mop4}, {"mop5", mop5},
+        {"mop6", mop6},       {"mop7", mop7},       {"sph", sph},   {"qv", qv},     {"kur", kur},
+        {"borges1", borges1}, {"borges2", borges2}, {NULL, NULL}};
     return list;
 }

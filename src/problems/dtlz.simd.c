@@ -1,5 +1,5 @@
-/* DTLZ1 to DTLZ7 (Deb, Thiele, Laumanns and Zitzler 2002). The first n_obj - 1 variables place a design along the
- * front, and the others give its distance g from it. The vector loops run across a block of designs. */
+/* DTLZ1 to DTLZ7 (Deb, Thiele, Laumanns and Zitzler 2002). The first n_obj - 1 variables place a design along
+ * the front, and the others give its distance g from it. The vector loops run across a block of designs. */
 #include "problems/problems.h"
 
 #include "base/columns.h"
@@ -31,7 +31,8 @@ MOEA_INLINE double angle(shape form, size_t j, double x, double g)
     return form == CURVE && j > 0 ? (1 + 2 * g * x) / (2 + 2 * g) : x;
 }
 
-MOEA_INLINE void evaluate_block(shape form, landscape kind, size_t n, size_t n_var, size_t n_obj, const double *X, double *F)
+MOEA_INLINE void evaluate_block(shape form, landscape kind, size_t n, size_t n_var, size_t n_obj, const double *X,
+                                double *F)
 {
     double g[BLOCK] = {0}, x[BLOCK] = {0}, left[BLOCK], f[BLOCK];
     for (size_t j = n_obj - 1; j < n_var; j++) {
@@ -57,13 +58,14 @@ MOEA_INLINE void evaluate_block(shape form, landscape kind, size_t n, size_t n_v
         F[i * n_obj] = left[i];
 }
 
-#define BY_BLOCK(name, form, kind)                                                                           \
-    static int name(size_t n, size_t n_var, size_t n_obj, size_t n_constraints, const double *X, double *F, double *G, void *data) \
-    {                                                                                                        \
-        (void)n_constraints, (void)G, (void)data;                                                            \
-        for (size_t i = 0; i < n; i += BLOCK)                                                                \
-            evaluate_block(form, kind, MOEA_MIN(BLOCK, n - i), n_var, n_obj, X + i * n_var, F + i * n_obj);  \
-        return 0;                                                                                            \
+#define BY_BLOCK(name, form, kind)                                                                                     \
+    static int name(size_t n, size_t n_var, size_t n_obj, size_t n_constraints, const double *X, double *F, double *G, \
+                    void *data)                                                                                        \
+    {                                                                                                                  \
+        (void)n_constraints, (void)G, (void)data;                                                                      \
+        for (size_t i = 0; i < n; i += BLOCK)                                                                          \
+            evaluate_block(form, kind, MOEA_MIN(BLOCK, n - i), n_var, n_obj, X + i * n_var, F + i * n_obj);            \
+        return 0;                                                                                                      \
     }
 
 BY_BLOCK(dtlz1, PLANE, RUGGED)

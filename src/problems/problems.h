@@ -17,13 +17,14 @@ MOEA_SIMD_DECLARE(const moea_named_problem *, moea_dtlz_problems, (void));
 const moea_named_problem *moea_classic_problems(void);
 
 /* Defines the batch function `name` from name##_row(moea_design). */
-#define MOEA_BY_ROW(name)                                                                                    \
-    static int name(size_t n, size_t n_var, size_t n_obj, size_t n_constraints, const double *X, double *F, double *G, void *data) \
-    {                                                                                                        \
-        (void)n_constraints, (void)G, (void)data;                                                            \
-        for (size_t i = 0; i < n; i++)                                                                       \
-            name##_row((moea_design){X + i * n_var, F + i * n_obj, n_var, n_obj});                           \
-        return 0;                                                                                            \
+#define MOEA_BY_ROW(name)                                                                                              \
+    static int name(size_t n, size_t n_var, size_t n_obj, size_t n_constraints, const double *X, double *F, double *G, \
+                    void *data)                                                                                        \
+    {                                                                                                                  \
+        (void)n_constraints, (void)G, (void)data;                                                                      \
+        for (size_t i = 0; i < n; i++)                                                                                 \
+            name##_row((moea_design){X + i * n_var, F + i * n_obj, n_var, n_obj});                                     \
+        return 0;                                                                                                      \
     }
 
 typedef struct {

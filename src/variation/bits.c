@@ -37,7 +37,8 @@ static void decode(const moea_coding *coding, const moea_space *space, const uin
     for (size_t j = 0; j < space->n_var; j++) {
         const double top = (double)(int64_t)largest_code(coding, j), code = (double)(int64_t)codes[j];
         const double width = space->upper[j] - space->lower[j];
-        const double offset = space->integer[j] ? floor(code / (top + 1) * (width + 1)) : code / moea_max(top, 1) * width;
+        const double offset =
+            space->integer[j] ? floor(code / (top + 1) * (width + 1)) : code / moea_max(top, 1) * width;
         x[j] = moea_min(space->lower[j] + offset, space->upper[j]);
     }
 }

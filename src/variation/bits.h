@@ -1,5 +1,5 @@
-/* Designs as bit strings, in plain binary code. A design is encoded from its values each time that it mates, so
- * the strings are never stored. */
+/* Designs as bit strings, in plain binary code. A design is encoded from its values each time that it mates,
+ * so the strings are never stored. */
 #ifndef MOEA_BITS_H
 #define MOEA_BITS_H
 

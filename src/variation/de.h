@@ -4,8 +4,8 @@
 
 #include "variation/space.h"
 
-/* trial = base + scale * (plus - minus), in a share `crossover` of the variables and at least one; the others are
- * the target's. */
+/* trial = base + scale * (plus - minus), in a share `crossover` of the variables and at least one; the others
+ * are the target's. */
 typedef struct {
     const double *target, *base, *plus, *minus;
     double scale, crossover;
@@ -13,7 +13,8 @@ typedef struct {
 
 /* Returns whether the trial is within bounds. `words` is scratch for moea_padded(n_var) words. */
 MOEA_SIMD_DECLARE(bool, moea_de_cross,
-                  (const moea_space *space, moea_rng *rng, const moea_difference *step, uint32_t *words, double *trial));
+                  (const moea_space *space, moea_rng *rng, const moea_difference *step, uint32_t *words,
+                   double *trial));
 
 /* Brings a trial back within bounds, by any MOEA_REPAIR_ method but _RESAMPLE. */
 MOEA_SIMD_DECLARE(void, moea_de_repair, (const moea_space *space, int method, const double *target, double *trial));

@@ -28,7 +28,9 @@ void MOEA_SIMD(moea_de_repair)(const moea_space *space, int method, const double
     for (size_t j = 0; j < n_var; j++) {
         const double x = trial[j], bound = moea_clamp(x, lower[j], upper[j]);
         const double reflected = bound + (bound - x), midpoint = bound + 0.5 * (target[j] - bound);
-        const double repaired = method == MOEA_REPAIR_REFLECT ? reflected : method == MOEA_REPAIR_MIDPOINT ? midpoint : bound;
+        const double repaired = method == MOEA_REPAIR_REFLECT    ? reflected
+                                : method == MOEA_REPAIR_MIDPOINT ? midpoint
+                                                                 : bound;
         trial[j] = x == bound ? x : moea_clamp(repaired, lower[j], upper[j]);
     }
 }

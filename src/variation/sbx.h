@@ -11,8 +11,8 @@ typedef struct {
     uint32_t *words;
 } moea_tile;
 
-/* Crosses row i of A with row i of B: each variable with chance 1/2. Up to MOEA_LANES values past the end of both
- * are read and written back unchanged. */
+/* Crosses row i of A with row i of B: each variable with chance 1/2. Up to MOEA_LANES values past the end of
+ * both are read and written back unchanged. */
 MOEA_SIMD_DECLARE(void, moea_sbx,
                   (const moea_tile *tile, moea_rng *rng, size_t pairs, size_t n_var, double eta, double *A, double *B));
 

@@ -1,7 +1,7 @@
 #include "variation/sbx.h"
 
-/* The spread factor for a uniform u, with the distribution cut off at a bound. `nearness` is the parents' gap over
- * the gap plus twice the room to that bound. */
+/* The spread factor for a uniform u, with the distribution cut off at a bound. `nearness` is the parents' gap
+ * over the gap plus twice the room to that bound. */
 MOEA_INLINE float spread(float u, float nearness, float power, float inverse_power)
 {
     const float cut = u * (2 - moea_powf(nearness, power));
@@ -42,7 +42,8 @@ void MOEA_SIMD(moea_sbx)(const moea_tile *tile, moea_rng *rng, size_t pairs, siz
     }
 }
 
-/* Each step as a share of the range, from the room (as a share too) on the side that its word's bit 0 chooses. */
+/* Each step as a share of the range, from the room (as a share too) on the side that its word's bit 0
+ * chooses. */
 static void polynomial_steps(const uint32_t *restrict words, const float *restrict room, size_t count, float power,
                              float *restrict step)
 {

@@ -35,8 +35,8 @@ void moea_sample_latin(const moea_space *space, moea_rng *rng, size_t n, double 
  * move them now and then, and whole numbers stay as they are. */
 void moea_round_integers(const moea_space *space, moea_rng *rng, size_t n, double *X);
 
-/* The value that a mutation of variable j from `old` to `moved` should take: within bounds, and for an integer at
- * least one step away. */
+/* The value that a mutation of variable j from `old` to `moved` should take: within bounds, and for an
+ * integer at least one step away. */
 MOEA_INLINE double moea_mutated(const moea_space *space, size_t j, double old, double moved, bool upwards)
 {
     if (space->integer[j] && fabs(moved - old) < 1) {

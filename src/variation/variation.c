@@ -8,12 +8,12 @@ enum {
 
 double *moea_new_brood(moea_arena *arena, size_t n_var)
 {
-    return MOEA_ZEROS(arena, double, MOEA_BROOD * n_var + MOEA_LANES);
+    return MOEA_ZEROS(arena, double, MOEA_BROOD *n_var + MOEA_LANES);
 }
 
 static double *repeated(moea_arena *arena, const double *row, size_t n_var, size_t rows)
 {
-    double *tile = MOEA_ZEROS(arena, double, rows * n_var + MOEA_LANES);
+    double *tile = MOEA_ZEROS(arena, double, rows *n_var + MOEA_LANES);
     for (size_t i = 0; i < rows && tile; i++)
         moea_copy(tile + i * n_var, row, n_var);
     return tile;
@@ -26,7 +26,7 @@ void moea_variation_init(moea_variation *v, moea_arena *arena, const moea_space 
     v->tile.lower = repeated(arena, space->lower, n_var, rows);
     v->tile.upper = repeated(arena, space->upper, n_var, rows);
     v->tile.inverse_width = repeated(arena, space->inverse_width, n_var, rows);
-    v->tile.words = MOEA_NEW(arena, uint32_t, rows * n_var + MOEA_LANES);
+    v->tile.words = MOEA_NEW(arena, uint32_t, rows *n_var + MOEA_LANES);
     v->partners = MOEA_ZEROS(arena, double, MOEA_BROOD / 2 * n_var + MOEA_LANES);
     if (options->variation == MOEA_VARIATION_BITS)
         moea_coding_init(&v->coding, arena, space, (unsigned)options->bits);
@@ -57,7 +57,8 @@ static double rate_or_one_in(double rate, uint64_t places)
 static void mutate(moea_variation *v, moea_rng *rng, size_t count, double *children)
 {
     const double rate = rate_or_one_in(v->options->sbx_mutation_rate, v->space->n_var);
-    MOEA_DISPATCH(rng->simd, moea_mutate_polynomial)(v->space, rng, count, rate, v->options->sbx_mutation_eta, children);
+    MOEA_DISPATCH(rng->simd, moea_mutate_polynomial)(v->space, rng, count, rate, v->options->sbx_mutation_eta,
+                                                     children);
 }
 
 /* The pairs come in no particular order, so it is enough to draw how many are crossed. */
@@ -66,7 +67,8 @@ static void cross_pairs(moea_variation *v, moea_rng *rng, size_t pairs, double *
     size_t crossed = 0;
     for (size_t i = 0; i < pairs; i++)
         crossed += moea_uniform(rng) < v->options->sbx_rate;
-    MOEA_DISPATCH(rng->simd, moea_sbx)(&v->tile, rng, crossed, v->space->n_var, v->options->sbx_eta, children, v->partners);
+    MOEA_DISPATCH(rng->simd, moea_sbx)(&v->tile, rng, crossed, v->space->n_var, v->options->sbx_eta, children,
+                                       v->partners);
 }
 
 static void vary_pairs(moea_variation *v, moea_rng *rng, moea_pool pool, const uint32_t *parents, size_t count,

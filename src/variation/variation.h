@@ -30,8 +30,9 @@ void moea_variation_init(moea_variation *variation, moea_arena *arena, const moe
 /* Room for a brood, with the padding that the vector loops need. */
 double *moea_new_brood(moea_arena *arena, size_t n_var);
 
-/* Breeds a child for each of `count` <= MOEA_BROOD parents, given as places in the pool. For crossover the first
- * half mates with the second, and an odd count needs one more parent. DE draws its other vectors from the pool. */
+/* Breeds a child for each of `count` <= MOEA_BROOD parents, given as places in the pool. For crossover the
+ * first half mates with the second, and an odd count needs one more parent. DE draws its other vectors from
+ * the pool. */
 void moea_vary(moea_variation *variation, moea_rng *rng, moea_pool pool, const uint32_t *parents, size_t count,
                double *children);
 

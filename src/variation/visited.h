@@ -1,4 +1,5 @@
-/* For a small space of integers, a bit per design: none is proposed twice, and the end of the space is certain. */
+/* For a small space of integers, a bit per design: none is proposed twice, and the end of the space is
+ * certain. */
 #ifndef MOEA_VISITED_H
 #define MOEA_VISITED_H
 

@@ -1,0 +1,28 @@
+"""`make bench`: measures, prints, and rewrites the figures of docs/performance.md. Arguments name the parts to run."""
+
+import sys
+
+from . import footprint, kernels, runs, simulations
+from .common import machine, publish
+
+PARTS = {
+    "machine": lambda: machine("numpy", "genoxide", "pygmo", "pymoo", "moocore", "pyclustering"),
+    "built-in": runs.built_in,
+    "numpy": runs.numpy_function,
+    "per-point": runs.per_point,
+    "algorithms": runs.other_algorithms,
+    "levels": runs.levels,
+    "ranking": kernels.ranking,
+    "mask": kernels.mask,
+    "xmeans": kernels.clustering,
+    "workers": simulations.workers,
+    "constraints": simulations.constrained_quality,
+    "footprint": footprint.import_and_memory,
+    "scaling": footprint.scaling,
+}
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - set(PARTS):
+        sys.exit(f"unknown parts {sorted(unknown)}; there are {', '.join(PARTS)}")
+    for part in sys.argv[1:] or PARTS:
+        publish("performance.md", part, PARTS[part]())

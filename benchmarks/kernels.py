@@ -1,0 +1,88 @@
+"""Ranking and the non-dominated mask beside moocore, and x-means beside pyclustering."""
+
+import statistics
+import warnings
+from collections.abc import Callable
+from functools import partial
+
+import moocore
+import numpy as np
+
+import moea_c as mc
+
+from .common import ms, race, table, times
+
+
+def front(rng: np.random.Generator, n: int, m: int) -> np.ndarray:
+    F = np.abs(rng.normal(size=(n, m)))
+    return F / np.linalg.norm(F, axis=1, keepdims=True)
+
+
+SHAPES = {
+    "cloud": lambda rng, n, m: rng.random((n, m)),
+    "one front": front,
+    "tied": lambda rng, n, m: rng.integers(0, 5, (n, m)).astype(float),
+    "chain": lambda rng, n, m: np.sort(rng.random((n, m)), axis=0)[rng.permutation(n)],
+}
+SIZES = [(m, n) for m in (2, 3, 5, 10) for n in (200, 2000, 20_000, 200_000) if n < 200_000 or m <= 3]
+
+
+def compare(ours: Callable, theirs: Callable, skip: Callable[[str, int, int], bool]) -> str:
+    rows, ratios = [], {shape: [] for shape in SHAPES}
+    for m, n in SIZES:
+        rows.append([m, f"{n:,}"])
+        for shape, make in SHAPES.items():
+            entrants = {"ours": ours} if skip(shape, m, n) else {"ours": ours, "theirs": theirs}
+            timed = race(
+                entrants,
+                partial(lambda make, n, m, seed: make(np.random.default_rng(seed), n, m), make, n, m),
+                max(7, min(201, 200_000 // n)),
+                patience=1.5,
+            )
+            cell = ms(timed["ours"].seconds)
+            if "theirs" in timed:
+                for a, b in zip(timed["ours"].answers, timed["theirs"].answers, strict=False):
+                    np.testing.assert_array_equal(a, b)
+                ratios[shape].append(timed["theirs"].seconds / timed["ours"].seconds)
+                cell += f" ({times(ratios[shape][-1])})"
+            rows[-1].append(cell)
+    mean = statistics.geometric_mean(ratios["cloud"] + ratios["one front"])
+    least = min(map(min, ratios.values()))
+    return (
+        table(["Objectives", "Rows", *SHAPES], rows)
+        + f"\n\nGeometric mean over clouds and single fronts: **{times(mean)}** moocore; least in any cell: {times(least)}."
+    )
+
+
+def ranking() -> str:
+    def takes_moocore_minutes(shape: str, m: int, n: int) -> bool:
+        return shape == "chain" and m > 2 and n > (20_000 if m == 3 else 2000)
+
+    return compare(mc.pareto_rank, moocore.pareto_rank, takes_moocore_minutes)
+
+
+def mask() -> str:
+    return compare(mc.is_nondominated, partial(moocore.is_nondominated, keep_weakly=True), lambda *_: False)
+
+
+def clustering() -> str:
+    np.warnings = warnings  # pyclustering uses this name, which NumPy has dropped
+    from pyclustering.cluster.xmeans import xmeans
+    from pyclustering.core.wrapper import ccore_library
+
+    def theirs(points: np.ndarray) -> int:
+        return len(xmeans(points.tolist(), kmax=40, ccore=True, random_state=0).process().get_centers())
+
+    def blobs(k: int, dim: int, seed: int) -> np.ndarray:
+        rng = np.random.default_rng(seed)
+        return rng.uniform(0, 200, (k, dim))[np.arange(10_000) % k] + rng.normal(size=(10_000, dim))
+
+    if not ccore_library.workable():
+        return "pyclustering's C++ core does not load on this machine."
+    rows = []
+    for k, dim in [(8, 3), (20, 2), (20, 10)]:
+        entrants = {"ours": lambda points: len(mc.xmeans(points, seed=0).centers), "theirs": theirs}
+        timed = race(entrants, partial(blobs, k, dim), 11, patience=10)
+        cells = [f"{ms(t.seconds)} ({t.answers.count(k)} of {len(t.answers)})" for t in timed.values()]
+        rows.append([f"{k} blobs in {dim} dimensions", *cells, times(timed["theirs"].seconds / timed["ours"].seconds)])
+    return table(["10,000 points", "moea-c", "pyclustering", "Ratio"], rows)

@@ -1,0 +1,226 @@
+"""Whole runs beside genoxide, pygmo and pymoo, all with SBX (0.9, eta 20) and polynomial mutation (1/n, eta 20)."""
+
+import os
+import statistics
+from collections.abc import Callable
+from typing import Any, NamedTuple
+from unittest import mock
+
+import genoxide
+import numpy as np
+import pygmo
+import pymoo.optimize
+import pymoo.problems
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.operators.crossover.sbx import SBX
+from pymoo.operators.mutation.pm import PM
+
+import moea_c as mc
+
+from .common import Timed, ms, race, save_figure, table, times
+
+VARIATION = mc.SBX(rate=0.9, eta=20, mutation_eta=20)
+
+
+class Workload(NamedTuple):
+    name: str
+    n_var: int
+    n_obj: int
+    pop_size: int
+    generations: int  # the first population is one of them
+
+    def __str__(self) -> str:
+        return f"{self.name.upper()}, {self.n_obj} obj., {self.pop_size:,} x {self.generations}"
+
+    @property
+    def problem(self) -> mc.problems.Problem:
+        return mc.problems.get(self.name, self.n_var, self.n_obj)
+
+    def numpy_function(self, X: np.ndarray) -> np.ndarray:
+        if self.name == "zdt1":
+            g = 1 + 9 * X[:, 1:].mean(axis=1)
+            return np.column_stack([X[:, 0], g * (1 - np.sqrt(X[:, 0] / g))])
+        last = self.n_obj - 1
+        angles, left = X[:, :last] * (np.pi / 2), 1 + ((X[:, last:] - 0.5) ** 2).sum(axis=1)
+        F = np.empty((len(X), self.n_obj))
+        for j in range(last):
+            F[:, last - j] = left * np.sin(angles[:, j])
+            left = left * np.cos(angles[:, j])
+        F[:, 0] = left
+        return F
+
+    def hypervolume(self, timed: Timed) -> str:
+        """The mean and standard deviation over seeds. A short run ends far from the front, so its reference is too."""
+        ref = [1.1] * self.n_obj if self.generations >= 100 else [1.1, 3]
+        volumes = [mc.indicators.hypervolume(F, ref) for F in timed.answers]
+        return f"{np.mean(volumes):.3f}" + (f" ±{np.std(volumes, ddof=1):.3f}" if len(volumes) > 2 else "")
+
+
+WORKLOADS = [
+    Workload("zdt1", 30, 2, 100, 250),
+    Workload("zdt1", 30, 2, 1000, 100),
+    Workload("zdt1", 30, 2, 10_000, 20),
+    Workload("dtlz2", 12, 3, 100, 250),
+    Workload("dtlz2", 12, 3, 1000, 100),
+    Workload("dtlz2", 14, 5, 1000, 100),
+]
+
+Run = Callable[[int], np.ndarray]
+
+
+def ours(w: Workload, algorithm: mc.Algorithm | None = None, fun: Any = None, vectorized: bool = False) -> Run:
+    problem, algorithm = w.problem, algorithm or mc.NSGA2(w.pop_size, variation=VARIATION)
+    options = {
+        "algorithm": algorithm,
+        "max_evals": w.pop_size * w.generations,
+        "vectorized": vectorized,
+        "progress": False,
+    }
+    return lambda seed: mc.minimize(fun or problem, problem.bounds, seed=seed, **options).F
+
+
+def with_genoxide(w: Workload, kind: Any = genoxide.Nsga2, fun: Any = None, batch: bool = False) -> Run:
+    problem = genoxide.problems.Zdt1(w.n_var) if w.name == "zdt1" else genoxide.problems.Dtlz2(w.n_obj, w.n_var)
+
+    def run(seed: int) -> np.ndarray:
+        algorithm = kind(
+            problem.genome,
+            objectives=["minimize"] * w.n_obj,
+            population_size=w.pop_size,
+            crossover=genoxide.SimulatedBinaryCrossover(20),
+            mutation=genoxide.PolynomialMutation(20, rate=1 / w.n_var),
+            crossover_rate=0.9,
+            seed=seed,
+        )
+        return algorithm.run(fun or problem, generations=w.generations - 1, batch=batch).front_objectives
+
+    return run
+
+
+def with_pygmo(w: Workload) -> Run:
+    problem = pygmo.zdt(1, w.n_var) if w.name == "zdt1" else pygmo.dtlz(2, w.n_var, w.n_obj)
+
+    def run(seed: int) -> np.ndarray:
+        algorithm = pygmo.algorithm(pygmo.nsga2(w.generations - 1, 0.9, 20, 1 / w.n_var, 20, seed))
+        return algorithm.evolve(pygmo.population(problem, w.pop_size, seed=seed)).get_f()
+
+    return run
+
+
+def with_pymoo(w: Workload) -> Run:
+    problem = pymoo.problems.get_problem(w.name, n_var=w.n_var, **({} if w.name == "zdt1" else {"n_obj": w.n_obj}))
+    algorithm = NSGA2(w.pop_size, crossover=SBX(prob=0.9, eta=20), mutation=PM(prob=1, prob_var=1 / w.n_var, eta=20))
+    return lambda seed: pymoo.optimize.minimize(problem, algorithm, ("n_gen", w.generations), seed=seed).F
+
+
+def capped(level: str, run: Run) -> Run:
+    def run_capped(seed: int) -> np.ndarray:
+        with mock.patch.dict(os.environ, MOEA_C_SIMD=level):
+            return run(seed)
+
+    return run_capped
+
+
+def draw(results: dict[Workload, dict[str, Timed]]) -> None:
+    import matplotlib.pyplot as plt
+
+    figure, ax = plt.subplots(figsize=(8, 4.6), layout="constrained")
+    for place, name in enumerate(["moea-c", "genoxide", "pygmo", "pymoo"]):
+        rows = [
+            (row + 0.2 * place - 0.3, timed[name].seconds * 1e3)
+            for row, timed in enumerate(results.values())
+            if name in timed
+        ]
+        bars = ax.barh(*zip(*rows, strict=True), height=0.19, label=name)
+        ax.bar_label(bars, [ms(width / 1e3) for _, width in rows], padding=2, fontsize=7)
+    ax.set_yticks(range(len(results)), list(map(str, results)))
+    ax.set(xscale="log", xlabel="ms per NSGA-II run (logarithmic; shorter is better)", xlim=(1, 1e5))
+    ax.invert_yaxis()
+    ax.legend(loc="upper right")
+    save_figure(figure, "speed.png")
+
+
+def built_in() -> str:
+    results, rows = {}, []
+    for w in WORKLOADS:
+        timed = results[w] = race({"moea-c": ours(w), "genoxide": with_genoxide(w)}, int, 15, patience=15)
+        if w.pop_size <= 1000:  # beyond that these two take minutes
+            timed |= race({"pygmo": with_pygmo(w), "pymoo": with_pymoo(w)}, int, 5)
+        cells = [
+            f"{ms(timed[n].seconds)} ({w.hypervolume(timed[n])})" if n in timed else ""
+            for n in ("moea-c", "genoxide", "pygmo", "pymoo")
+        ]
+        rows.append([w, *cells, times(timed["genoxide"].seconds / timed["moea-c"].seconds)])
+    draw(results)
+    ratios = [timed["genoxide"].seconds / timed["moea-c"].seconds for timed in results.values()]
+    return (
+        table(["Workload", "moea-c", "genoxide", "pygmo", "pymoo", "Against genoxide"], rows)
+        + f"\n\nGeometric mean: **{times(statistics.geometric_mean(ratios))}** genoxide; least: {times(min(ratios))}."
+    )
+
+
+def numpy_function() -> str:
+    rows = []
+    for w in WORKLOADS:
+        X = np.random.default_rng(0).random((w.pop_size, w.n_var))
+        np.testing.assert_allclose(w.numpy_function(X), w.problem(X))
+        entrants = {
+            "moea-c": ours(w, fun=w.numpy_function, vectorized=True),
+            "genoxide": with_genoxide(w, fun=w.numpy_function, batch=True),
+            "alone": lambda _, w=w, X=X: [len(w.numpy_function(X)) for _ in range(w.generations)],
+        }
+        timed = race(entrants, int, 15, patience=15)
+        cells = [f"{ms(timed[name].seconds)} ({w.hypervolume(timed[name])})" for name in ("moea-c", "genoxide")]
+        rows.append([w, *cells, ms(timed["alone"].seconds), times(timed["genoxide"].seconds / timed["moea-c"].seconds)])
+    return table(["Workload", "moea-c", "genoxide", "The function alone", "Against genoxide"], rows)
+
+
+def per_point() -> str:
+    def fun(x: np.ndarray) -> tuple[float, float]:
+        return x[0], 1 - x[0] + x[1]
+
+    w = WORKLOADS[0]
+    n = w.pop_size * w.generations
+    points = list(np.random.default_rng(0).random((n, w.n_var)))
+
+    def alone(_: int) -> None:
+        for x in points:
+            fun(x)
+
+    timed = race({"moea-c": ours(w, fun=fun), "genoxide": with_genoxide(w, fun=fun), "alone": alone}, int, 15)
+    costs = [f"{(timed[name].seconds - timed['alone'].seconds) / n * 1e6:.2f} µs" for name in ("moea-c", "genoxide")]
+    return f"With a per-point Python function, the optimiser's own time per evaluation is **{costs[0]}**; genoxide's is {costs[1]}."
+
+
+def levels() -> str:
+    rows = []
+    for w in WORKLOADS:
+        timed = race({level: capped(level, ours(w)) for level in ("avx512", "avx2", "baseline")}, int, 15)
+        for other in timed.values():
+            np.testing.assert_array_equal(other.answers[0], timed["avx512"].answers[0])
+        rows.append([w, *(f"{timed['avx512'].seconds / timed[level].seconds:.0%}" for level in ("avx2", "baseline"))])
+    return table(["Workload", "avx2", "baseline"], rows)
+
+
+def other_algorithms() -> str:
+    rows = []
+    for w in (WORKLOADS[0], WORKLOADS[3]):
+        kinds = (mc.MOCS, mc.SPEA2, mc.PESA2, mc.PAES, mc.SharingGA)
+        algorithms = [mc.Adaptive(), mc.ParetoDE(), *(kind(variation=VARIATION) for kind in kinds)]
+        entrants = {type(algorithm).__name__: ours(w, algorithm) for algorithm in algorithms}
+        timed = race(
+            entrants | {"NSGA-II": with_genoxide(w), "its SPEA2": with_genoxide(w, genoxide.Spea2)}, int, 11, patience=8
+        )
+        for name in entrants:
+            peer = timed["its SPEA2" if name == "SPEA2" else "NSGA-II"]
+            rows.append(
+                [
+                    w,
+                    name,
+                    f"{ms(timed[name].seconds)} ({w.hypervolume(timed[name])})",
+                    "SPEA2" if name == "SPEA2" else "NSGA-II",
+                    f"{ms(peer.seconds)} ({w.hypervolume(peer)})",
+                    times(peer.seconds / timed[name].seconds),
+                ]
+            )
+    return table(["Workload", "Algorithm", "moea-c", "Beside genoxide's", "genoxide", "Ratio"], rows)

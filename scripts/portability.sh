@@ -1,0 +1,68 @@
+#!/usr/bin/env bash
+# Builds the C library with warnings as errors and runs its tests; every build must then give the same bits.
+# Usage: portability.sh [gcc] [clang] [shared] [subdirectory] [aarch64] [windows]; without arguments, all of them.
+# Debian has what they need: clang, gcc-aarch64-linux-gnu, libc6-dev-arm64-cross, qemu-user, gcc-mingw-w64-x86-64.
+set -euo pipefail
+out=$PWD/build/portability
+[ $# -gt 0 ] || set -- gcc clang shared subdirectory aarch64 windows
+mkdir -p "$out"
+rm -f "$out/digest.txt"
+
+build() {
+    cmake -S . -B "$out/$name" -DMOEA_TESTS=ON -DMOEA_WERROR=ON "$@" >/dev/null
+    cmake --build "$out/$name" --parallel 2 >/dev/null
+}
+
+run_tests() {
+    ctest --test-dir "$out/$name" --output-on-failure | tail -n 20
+    for level in baseline avx2 avx512; do
+        MOEA_C_SIMD=$level "$@" "$out/$name/tests/c/digest" >"$out/$name/digest.txt"
+        [ -f "$out/digest.txt" ] || cp "$out/$name/digest.txt" "$out/digest.txt"
+        diff "$out/digest.txt" "$out/$name/digest.txt"
+    done
+}
+
+symbols() { nm --defined-only "$@" | awk 'NF == 3 { print $3 }' | sort -u; }
+
+for name in "$@"; do
+    echo "== $name"
+    case $name in
+    gcc | clang)
+        build -DCMAKE_C_COMPILER="$name"
+        run_tests env
+        # No name outside the prefix, no variable, and no call that prints or exits.
+        library=$out/$name/libmoea.a
+        symbols --extern-only "$library" | awk '!/^moea_/ { print "foreign symbol " $0; bad = 1 } END { exit bad }'
+        size -A "$library" | awk '$1 ~ /^\.t?(data|bss)$/ && $2 > 0 { print "mutable data"; exit 1 }'
+        nm --undefined-only "$library" | awk '$2 ~ /^(f?printf|f?puts|exit|abort)$/ { print "calls " $2; exit 1 }'
+        ;;
+    shared)
+        build -DBUILD_SHARED_LIBS=ON
+        run_tests env
+        diff <(symbols --dynamic "$out/shared/libmoea.so") \
+            <(sed -n 's/^MOEA_API[^(]*\(moea_[a-z_]*\)(.*/\1/p' src/include/moea.h | sort)
+        cmake --install "$out/shared" --prefix "$out/prefix" >/dev/null
+        cmake -S examples/cpp -B "$out/cpp" -DCMAKE_PREFIX_PATH="$out/prefix" >/dev/null
+        cmake --build "$out/cpp" >/dev/null
+        "$out/cpp/can" | tail -n 1
+        ;;
+    subdirectory)
+        cmake -S examples/c -B "$out/$name" >/dev/null
+        cmake --build "$out/$name" --parallel 2 >/dev/null
+        "$out/$name/oven" | tail -n 1
+        ;;
+    aarch64)
+        build -DCMAKE_SYSTEM_NAME=Linux -DCMAKE_SYSTEM_PROCESSOR=aarch64 -DCMAKE_C_COMPILER=aarch64-linux-gnu-gcc \
+            -DCMAKE_EXE_LINKER_FLAGS=-static -DCMAKE_CROSSCOMPILING_EMULATOR=qemu-aarch64
+        run_tests qemu-aarch64
+        ;;
+    windows) # compiled and linked, not run
+        build -DCMAKE_SYSTEM_NAME=Windows -DCMAKE_C_COMPILER=x86_64-w64-mingw32-gcc -DBUILD_SHARED_LIBS=ON
+        ls "$out/windows/libmoea.dll"
+        ;;
+    *)
+        echo "unknown build: $name" >&2
+        exit 2
+        ;;
+    esac
+done

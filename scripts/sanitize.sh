@@ -1,0 +1,22 @@
+#!/usr/bin/env bash
+# The C tests under ASan, UBSan and the leak checker; then the Python tests on an extension built the same way.
+set -euo pipefail
+out=$PWD/build/sanitize
+flags="-O1 -g -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all -DMOEA_SANITIZE"
+
+cmake -S . -B "$out/c" -DCMAKE_BUILD_TYPE=None -DCMAKE_C_COMPILER=gcc -DCMAKE_C_FLAGS="$flags" -DMOEA_TESTS=ON >/dev/null
+cmake --build "$out/c" --parallel 2 >/dev/null
+ASAN_OPTIONS=detect_leaks=1 ctest --test-dir "$out/c" --output-on-failure
+
+# An environment of its own, which borrows every other package from .venv.
+site_packages() { "$1" -c 'import sysconfig; print(sysconfig.get_path("purelib"))'; }
+python -m venv --clear --without-pip "$out/venv"
+CC=gcc python -m pip --python "$out/venv/bin/python" install --quiet --no-deps . \
+    -Ccmake.build-type=None -Ccmake.define.CMAKE_C_FLAGS="$flags" -Cinstall.strip=false
+site_packages python >"$(site_packages "$out/venv/bin/python")/borrowed.pth"
+
+# Python itself leaks at exit. Capturing by file descriptor would swallow a sanitizer's report.
+export ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 UBSAN_OPTIONS=print_stacktrace=1
+export LD_PRELOAD="$(gcc -print-file-name=libasan.so) $(gcc -print-file-name=libstdc++.so)"
+ldd "$("$out/venv/bin/python" -c 'import moea_c; print(moea_c._core.__file__)')" | grep libubsan >/dev/null
+"$out/venv/bin/python" -m pytest -q -p no:cacheprovider --capture=sys "$@"

@@ -1,0 +1,30 @@
+/* What the two halves of Adaptive share. docs/adaptive.md explains the method and what each part is worth. */
+#ifndef MOEA_ADAPTIVE_H
+#define MOEA_ADAPTIVE_H
+
+#include "algorithms/search.h"
+
+enum { MOEA_MOVES = 6 };
+
+/* The ways of making a child, and how well each has done lately. */
+typedef struct {
+    double reward[MOEA_MOVES], tries[MOEA_MOVES];
+    double chance[MOEA_MOVES];
+    moea_scaled_rows population; /* its objectives, for finding neighbours */
+} moea_moves;
+
+/* Sets the chances, and looks at the population. */
+void moea_moves_prepare(moea_moves *moves, const moea_search *search);
+
+/* Makes a child by a move drawn at random, and returns which. Integers are not yet rounded. */
+uint32_t moea_make_move(const moea_moves *moves, moea_search *search, double *child);
+
+/* `make quality` measures the parts with a build in which the environment can switch them off by name. */
+#ifdef MOEA_ABLATION
+#include <stdlib.h>
+#define MOEA_USES(part) (!getenv("MOEA_WITHOUT") || !strstr(getenv("MOEA_WITHOUT"), part))
+#else
+#define MOEA_USES(part) true
+#endif
+
+#endif

@@ -1,0 +1,182 @@
+/* Adaptive's variation. The constants were fitted on the tuning problems of benchmarks/suite.py. */
+#include "algorithms/adaptive.h"
+
+enum { NEIGHBOUR_DRAWS = 3, PAST_DRAWS = 12, PAST_POPULATIONS = 9, LEAST_FOR_DIFFERENCES = 4 };
+
+typedef struct {
+    const moea_moves *moves;
+    moea_search *search;
+    moea_rng *rng;
+    uint32_t parent; /* its place in the population */
+    double *child;   /* starts as a copy of the parent */
+} breeding;
+
+static const double *member(const breeding *b, size_t place)
+{
+    return moea_x(&b->search->designs, b->search->population.slot[place]);
+}
+
+static double between(const breeding *b, double low, double high)
+{
+    return low + (high - low) * moea_uniform(b->rng);
+}
+
+static uint32_t tournament(moea_search *search)
+{
+    return moea_tournament(search->population.score, NULL, search->population.count, &search->rng);
+}
+
+static void add_difference(const breeding *b, const double *base, const double *plus, const double *minus, double scale,
+                           double crossover)
+{
+    const moea_difference step = {member(b, b->parent), base, plus, minus, scale, crossover};
+    MOEA_DISPATCH(b->rng->simd, moea_de_cross)(&b->search->space, b->rng, &step, b->search->variation.tile.words,
+                                               b->child);
+}
+
+static void move_variable(const breeding *b, size_t j, double to)
+{
+    b->child[j] = moea_mutated(&b->search->space, j, b->child[j], to, to > b->child[j]);
+}
+
+/* The nearest to the parent, in objective space, of a few members other than it and `taken`. */
+static uint32_t neighbour(const breeding *b, uint32_t taken)
+{
+    const moea_columns points = b->moves->population.points;
+    uint32_t nearest = b->parent;
+    double least = INFINITY;
+    for (int draw = 0; draw < NEIGHBOUR_DRAWS; draw++) {
+        const uint32_t other = moea_below(b->rng, b->search->population.count);
+        double square = 0;
+        moea_squared_distances(moea_columns_from(points, b->parent), moea_columns_from(points, other), 1, &square);
+        if (other != b->parent && other != taken && square < least) {
+            least = square;
+            nearest = other;
+        }
+    }
+    return nearest;
+}
+
+/* ---- The moves ---- */
+
+static void cross_and_mutate(const breeding *b)
+{
+    const moea_space *space = &b->search->space;
+    moea_variation *variation = &b->search->variation;
+    moea_copy(variation->partners, member(b, tournament(b->search)), space->n_var);
+    MOEA_DISPATCH(b->rng->simd, moea_sbx)(&variation->tile, b->rng, 1, space->n_var, 25, b->child, variation->partners);
+    MOEA_DISPATCH(b->rng->simd, moea_mutate_polynomial)(space, b->rng, 1, 1 / (double)space->n_var, 20, b->child);
+}
+
+/* DE/rand/1 on a few variables, which spreads good values where the variables are separable. */
+static void sparse_difference(const breeding *b)
+{
+    uint32_t picks[4] = {b->parent};
+    moea_pick_others(b->rng, b->search->population.count, picks, 1, 4);
+    add_difference(b, member(b, picks[1]), member(b, picks[2]), member(b, picks[3]), 0.5, 0.3);
+}
+
+/* A step along the Pareto set where the parent is, on nearly all variables, so it does not mind if they are
+ * coupled. */
+static void neighbour_difference(const breeding *b)
+{
+    const uint32_t one = neighbour(b, b->parent);
+    const uint32_t other = moea_uniform(b->rng) < 0.3 ? b->parent : neighbour(b, one);
+    add_difference(b, member(b, b->parent), member(b, one), member(b, other), between(b, 0.4, 1), 0.9);
+}
+
+/* Further along the way from a nearby design of the recent past to the parent. */
+static void momentum(const breeding *b)
+{
+    const moea_search *search = b->search;
+    const moea_scaled_rows *scaled = &b->moves->population;
+    const size_t recent = MOEA_MIN(search->archive.count, PAST_POPULATIONS * search->population.count);
+    const double *parent = member(b, b->parent), *past = member(b, moea_below(b->rng, search->population.count));
+    double least = INFINITY;
+    for (int draw = 0; draw < PAST_DRAWS && recent > 0; draw++) {
+        const uint32_t slot = search->archive.slot[search->archive.count - 1 - moea_below(b->rng, recent)];
+        double square = 0;
+        for (size_t k = 0; k < scaled->points.dim; k++) {
+            const double gap = moea_scaled(moea_f(&search->designs, slot)[k], scaled->ranges[k]) -
+                               scaled->points.at[k * scaled->points.stride + b->parent];
+            square += gap * gap;
+        }
+        if (square > 0 && square < least) {
+            least = square;
+            past = moea_x(&search->designs, slot);
+        }
+    }
+    add_difference(b, parent, parent, past, between(b, 0.5, 1.5), 1);
+}
+
+/* One variable, by a step on a scale from 3% of its range to all of it: out of a local front. */
+static void jump(const breeding *b)
+{
+    const moea_space *space = &b->search->space;
+    const size_t j = moea_below(b->rng, space->n_var);
+    const double scale = (space->upper[j] - space->lower[j]) * moea_exp(between(b, -3.4, 0));
+    move_variable(b, j, b->child[j] + scale * between(b, -1, 1));
+}
+
+/* One variable, or now and then more, to anywhere, bounds included: back to a lost piece of the front. */
+static void reset(const breeding *b)
+{
+    const moea_space *space = &b->search->space;
+    do {
+        const size_t j = moea_below(b->rng, space->n_var);
+        move_variable(b, j, space->lower[j] + (space->upper[j] - space->lower[j]) * between(b, -0.08, 1.08));
+    } while (moea_uniform(b->rng) < 0.15);
+}
+
+/* Those that explore succeed seldom but matter much, so their least chances are the highest. */
+static const struct {
+    const char *name;
+    void (*make)(const breeding *);
+    double least_chance;
+    bool needs_differences;
+} table[MOEA_MOVES] = {
+    {"SBX", cross_and_mutate, 0.15, false},
+    {"jump", jump, 0.19, false},
+    {"reset", reset, 0.15, false},
+    {"sparse difference", sparse_difference, 0.06, true},
+    {"neighbour difference", neighbour_difference, 0.1, true},
+    {"momentum", momentum, 0.06, true},
+};
+
+/* What the least chances leave over goes by reward per try. Two tries of average reward are assumed for each.
+ */
+void moea_moves_prepare(moea_moves *moves, const moea_search *search)
+{
+    double reward = 1e-9, tries = 1e-9, rate[MOEA_MOVES], total_rate = 0, spare = 1;
+    for (int m = 0; m < MOEA_MOVES; m++) {
+        reward += moves->reward[m];
+        tries += moves->tries[m];
+    }
+    for (int m = 0; m < MOEA_MOVES; m++) {
+        const bool usable = MOEA_USES(table[m].name) &&
+                            (!table[m].needs_differences || search->population.count >= LEAST_FOR_DIFFERENCES);
+        rate[m] =
+            usable * (MOEA_USES("learning") ? (moves->reward[m] + 2 * reward / tries) / (moves->tries[m] + 2) : 1);
+        total_rate += rate[m];
+        spare -= moves->chance[m] = usable * table[m].least_chance;
+    }
+    for (int m = 0; m < MOEA_MOVES; m++)
+        moves->chance[m] += spare * rate[m] / total_rate;
+    moea_scale_rows(&moves->population, search->designs.F, search->population.slot, search->population.count);
+}
+
+uint32_t moea_make_move(const moea_moves *moves, moea_search *search, double *child)
+{
+    moea_rng *rng = &search->rng;
+    uint32_t move = MOEA_MOVES - 1; /* from the last, so that rounding can only favour one that is always usable */
+    for (double left = moea_uniform(rng); move > 0 && (left -= moves->chance[move]) >= 0;)
+        move--;
+    const uint32_t winner = tournament(search), third = moea_below(rng, search->population.count);
+    const breeding b = {moves, search, rng,
+                        search->population.score[third] < search->population.score[winner] ? third : winner, child};
+    moea_copy(child, member(&b, b.parent), search->space.n_var);
+    table[move].make(&b);
+    if (table[move].needs_differences)
+        MOEA_DISPATCH(rng->simd, moea_de_repair)(&search->space, MOEA_REPAIR_CLIP, member(&b, b.parent), child);
+    return move;
+}

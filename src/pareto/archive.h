@@ -1,0 +1,25 @@
+/* A bounded archive of good designs. Adding is O(1): dominated designs stay until it is full, and are then
+ * cleared out together. If that frees too little, the rest is thinned. */
+#ifndef MOEA_ARCHIVE_H
+#define MOEA_ARCHIVE_H
+
+#include "pareto/designs.h"
+#include "pareto/region.h"
+#include "pareto/thinning.h"
+
+typedef struct {
+    size_t count, capacity;
+    uint32_t *slot; /* oldest first */
+    moea_ranker ranker;
+    moea_thinner thinner;
+    double *F;
+    uint32_t *rows;
+    uint8_t *stays;
+} moea_archive;
+
+void moea_archive_init(moea_archive *archive, moea_arena *arena, size_t capacity, size_t n_obj, moea_simd simd);
+
+/* Takes a hold on a feasible design. Designs that the region no longer wants are cleared out too. */
+void moea_archive_add(moea_archive *archive, moea_designs *designs, const moea_region *region, uint32_t slot);
+
+#endif

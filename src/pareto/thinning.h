@@ -1,0 +1,39 @@
+/* Thinning a front by shifted distance (Li, Yang and Liu 2014): the distance from a point to the region that
+ * another dominates. It is small for a point that is crowded, and also for one that lags behind its
+ * neighbours, so it keeps working with many objectives. */
+#ifndef MOEA_THINNING_H
+#define MOEA_THINNING_H
+
+#include "pareto/scale.h"
+
+typedef struct {
+    moea_simd simd;
+    size_t n_obj, stride;
+    moea_range *ranges;
+    float *points; /* scaled, as columns */
+    float *total;
+    int32_t *square; /* the bits of each point's least squared distance, which order as the floats do */
+} moea_thinner;
+
+MOEA_INLINE void moea_thinner_init(moea_thinner *thinner, moea_arena *arena, size_t capacity, size_t n_obj,
+                                   moea_simd simd)
+{
+    *thinner = (moea_thinner){.simd = simd, .n_obj = n_obj, .stride = moea_padded(capacity)};
+    thinner->ranges = MOEA_NEW(arena, moea_range, n_obj);
+    thinner->points = MOEA_NEW_TABLE(arena, float, n_obj, thinner->stride);
+    thinner->total = MOEA_NEW(arena, float, capacity);
+    thinner->square = MOEA_NEW(arena, int32_t, thinner->stride);
+}
+
+/* Drops the row with the least shifted distance, one at a time, until k of the n listed rows of F are left at
+ * the start of the list. The best row in each objective goes last. Objectives are scaled by thinner->ranges.
+ * The others follow in the list, and thinner->square[i] belongs to the i-th that is left. O(n_obj n^2). */
+MOEA_SIMD_DECLARE(void, moea_thin_rows, (moea_thinner * thinner, const double *F, uint32_t *rows, size_t n, size_t k));
+
+/* Writes the shifted distance of each of the `count` rows `others` from the n listed rows; 0 if one dominates
+ * it. */
+MOEA_SIMD_DECLARE(void, moea_shifted_distances,
+                  (moea_thinner * thinner, const double *F, const uint32_t *rows, size_t n, const uint32_t *others,
+                   size_t count, double *distances));
+
+#endif

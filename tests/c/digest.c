@@ -1,0 +1,42 @@
+/* Prints a hash of the saved state and the front after each of many runs. Every platform must print the same.
+ */
+#include "support.h"
+
+static uint64_t hash(uint64_t value, const void *bytes, size_t length)
+{
+    for (size_t i = 0; i < length; i++)
+        value = (value ^ ((const uint8_t *)bytes)[i]) * 0x100000001B3u;
+    return value;
+}
+
+static void print_run(int algorithm, int variation, size_t n_obj, int64_t pop_size)
+{
+    static double X[1100 * N_VAR];
+    const moea_problem problem = test_problem(n_obj);
+    moea_options options = test_options(algorithm, pop_size);
+    options.variation = variation;
+    options.sharing_alpha = 1.5;
+    moea_optimizer *optimizer;
+    if (moea_create(&problem, &options, &optimizer, NULL) == MOEA_INVALID)
+        return; /* this algorithm has one variation only */
+    size_t length, rows;
+    CHECK(run_to(optimizer, 3500) == MOEA_OK);
+    CHECK(moea_get_front(optimizer, 1100, X, NULL, NULL, &rows, NULL) == MOEA_OK && rows > 0);
+    uint8_t *bytes = saved(optimizer, &length);
+    const uint64_t digest = hash(hash(0, bytes, length), X, rows * N_VAR * sizeof *X);
+    printf("%d %d %u %08lx%08lx\n", algorithm, variation, (unsigned)n_obj, (unsigned long)(digest >> 32),
+           (unsigned long)(digest & UINT32_MAX));
+    free(bytes);
+    moea_destroy(optimizer);
+}
+
+int main(void)
+{
+    for (size_t n_obj = 2; n_obj <= 4; n_obj++) {
+        for (int algorithm = 0; algorithm < N_ALGORITHMS; algorithm++)
+            for (int variation = 0; variation <= MOEA_VARIATION_BITS; variation++)
+                print_run(algorithm, variation, n_obj, 30);
+        print_run(MOEA_NSGA2, MOEA_VARIATION_SBX, n_obj, 1100);
+    }
+    return 0;
+}

@@ -1,0 +1,73 @@
+/* Loads arbitrary bytes, as they are and again with their checksums mended, and runs whatever loads. */
+#include "support.h"
+
+#include "base/stream.h"
+
+enum { HEADER_SIZE = 20, LENGTH_AT = 12 };
+
+static void mend_checksum(uint8_t *bytes, size_t start, size_t end)
+{
+    moea_transfer_checksum(&(moea_stream){.out = bytes, .size = end + 4, .at = end}, start);
+}
+
+static void mend_journal(uint8_t *bytes, size_t at, size_t size, size_t width)
+{
+    while (size - at >= 12) {
+        uint32_t head[2];
+        memcpy(head, bytes + at, sizeof head);
+        mend_checksum(bytes, at, at + 8);
+        at += 12;
+        const uint64_t rows = (uint64_t)head[1] * width * 8;
+        if (head[0] == 2 && rows + 4 > size - at)
+            return;
+        if (head[0] == 2) {
+            mend_checksum(bytes, at, at + (size_t)rows);
+            at += (size_t)rows + 4;
+        }
+    }
+}
+
+/* Returns the values in a row, or 0 if the bytes do not load. */
+static size_t exercise(const uint8_t *bytes, size_t size)
+{
+    moea_optimizer *optimizer, *again;
+    moea_problem problem;
+    moea_progress progress = {.size = sizeof progress};
+    if (moea_load(bytes, size, &optimizer, &(moea_error){{0}}) != MOEA_OK)
+        return 0;
+    moea_problem_init(&problem, sizeof problem);
+    CHECK(moea_describe(optimizer, &problem, NULL) == MOEA_OK && moea_get_progress(optimizer, &progress) == MOEA_OK);
+    size_t count, length;
+    moea_get_front(optimizer, 1, NULL, NULL, NULL, &count, NULL);
+    run_to(optimizer, progress.n_evals + 25);
+    moea_get_front(optimizer, 1, NULL, NULL, NULL, &count, NULL);
+    moea_get_history(optimizer, 1, NULL, NULL, NULL, &count);
+    uint8_t *state = saved(optimizer, &length);
+    if (moea_load(state, length, &again, NULL) == MOEA_OK)
+        check_same_state(optimizer, again);
+    free(state);
+    moea_destroy(again);
+    moea_destroy(optimizer);
+    return problem.n_var + problem.n_obj + problem.n_constraints;
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    largest_allocation = 1 << 17; /* a huge population is legal, but too slow to fuzz */
+    exercise(data, size);
+    if (size < HEADER_SIZE + 4)
+        return 0;
+    uint8_t *bytes = memcpy(calloc(size, 1), data, size);
+    uint64_t length;
+    memcpy(&length, bytes + LENGTH_AT, sizeof length);
+    length = length < HEADER_SIZE + 4 || length > size ? size : length;
+    memcpy(bytes + LENGTH_AT, &length, sizeof length);
+    mend_checksum(bytes, 0, (size_t)length - 4);
+    const size_t width = exercise(bytes, (size_t)length);
+    if (width && length < size) {
+        mend_journal(bytes, (size_t)length, size, width);
+        exercise(bytes, size);
+    }
+    free(bytes);
+    return 0;
+}

@@ -1,0 +1,98 @@
+/* What the C tests share: a check that works in any build type, and a small problem that uses every feature.
+ */
+#ifndef MOEA_TEST_SUPPORT_H
+#define MOEA_TEST_SUPPORT_H
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "moea.h"
+
+#define CHECK(condition)                                                                                               \
+    do {                                                                                                               \
+        if (!(condition)) {                                                                                            \
+            fprintf(stderr, "%s:%d: failed: %s\n", __FILE__, __LINE__, #condition);                                    \
+            abort();                                                                                                   \
+        }                                                                                                              \
+    } while (0)
+
+enum { N_VAR = 7, N_ALGORITHMS = MOEA_PAES + 1, MOST_OBJECTIVES = 6 };
+
+/* Arithmetic alone, so that every platform is told the same values. Some designs fail. */
+static inline int evaluate(size_t n, size_t n_var, size_t n_obj, size_t n_constraints, const double *X, double *F,
+                           double *G, void *user_data)
+{
+    (void)user_data;
+    for (size_t i = 0; i < n; i++, X += n_var) {
+        for (size_t k = 0; k < n_obj; k++) {
+            double sum = 0;
+            for (size_t j = 0; j < n_var; j++)
+                sum += (X[j] - (j == k)) * (X[j] - (j == k));
+            F[i * n_obj + k] = X[0] < -1.8 ? NAN : k == 1 ? -sum : sum;
+        }
+        for (size_t c = 0; c < n_constraints; c++)
+            G[i * n_constraints + c] = X[c % n_var] - 0.9;
+    }
+    return 0;
+}
+
+static inline moea_problem test_problem(size_t n_obj)
+{
+    static const double lower[N_VAR] = {-2, -2, -2, -2, -2, -3, 0.5}, upper[N_VAR] = {2, 2, 2, 2, 2, 3, 0.5};
+    static const double fractions[MOST_OBJECTIVES] = {0.1, 0.1, INFINITY, 0.1, 0.1, 0.1};
+    static const uint8_t integer[N_VAR] = {[5] = 1}, maximize[MOST_OBJECTIVES] = {0, 1};
+    moea_problem problem;
+    CHECK(moea_problem_init(&problem, sizeof problem) == MOEA_OK);
+    problem.n_var = N_VAR;
+    problem.n_obj = n_obj;
+    problem.n_constraints = 1;
+    problem.lower = lower;
+    problem.upper = upper;
+    problem.integer = integer;
+    problem.maximize = maximize;
+    problem.region = MOEA_REGION_FRACTIONS;
+    problem.limits = fractions;
+    return problem;
+}
+
+static inline moea_options test_options(int algorithm, int64_t pop_size)
+{
+    moea_options options;
+    CHECK(moea_options_init(&options, sizeof options, algorithm) == MOEA_OK);
+    options.pop_size = pop_size;
+    options.seed = 1;
+    return options;
+}
+
+static inline moea_status run_to(moea_optimizer *optimizer, uint64_t evaluations)
+{
+    moea_budget budget;
+    CHECK(moea_budget_init(&budget, sizeof budget) == MOEA_OK);
+    budget.max_evals = evaluations;
+    return moea_run(optimizer, evaluate, NULL, &budget, NULL);
+}
+
+/* calloc, which tests/c/allocator.c leaves alone. */
+static inline uint8_t *saved(moea_optimizer *optimizer, size_t *length)
+{
+    CHECK(moea_save(optimizer, NULL, 0, length) == MOEA_OK);
+    uint8_t *bytes = calloc(*length, 1);
+    CHECK(bytes && moea_save(optimizer, bytes, *length, length) == MOEA_OK);
+    return bytes;
+}
+
+static inline void check_same_state(moea_optimizer *a, moea_optimizer *b)
+{
+    size_t length_a, length_b;
+    uint8_t *bytes_a = saved(a, &length_a), *bytes_b = saved(b, &length_b);
+    CHECK(length_a == length_b && memcmp(bytes_a, bytes_b, length_a) == 0);
+    free(bytes_a);
+    free(bytes_b);
+}
+
+/* From allocator.c. */
+extern size_t allocations, failing_allocation, largest_allocation;
+
+#endif

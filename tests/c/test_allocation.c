@@ -1,0 +1,103 @@
+/* Fails each allocation in turn. The call must report it, and must then succeed as if nothing had happened.
+ */
+#include "support.h"
+
+static size_t reported;
+
+/* Runs a call, and runs it again if it was the one that met the failure. */
+#define SURVIVES(call)                                                                                                 \
+    do {                                                                                                               \
+        const size_t before = allocations;                                                                             \
+        const moea_status status = (call);                                                                             \
+        const int met = before < failing_allocation && failing_allocation <= allocations;                              \
+        CHECK(status == (met ? MOEA_NO_MEMORY : MOEA_OK));                                                             \
+        reported += (size_t)met;                                                                                       \
+        CHECK(!met || (call) == MOEA_OK);                                                                              \
+    } while (0)
+
+static moea_optimizer *whole_life(int algorithm)
+{
+    enum { MANY = 90 };
+    double X[MANY * N_VAR], F[MANY * 3], G[MANY], start[N_VAR] = {[6] = 0.5};
+    const moea_problem problem = test_problem(3);
+    moea_options options = test_options(algorithm, 8);
+    options.history = 1;
+    moea_optimizer *optimizer, *loaded;
+    size_t count, length, entry;
+    SURVIVES(moea_create(&problem, &options, &optimizer, NULL));
+    SURVIVES(moea_set_note(optimizer, "a note"));
+    SURVIVES(moea_start_from(optimizer, 1, start, NULL, NULL));
+    SURVIVES(run_to(optimizer, 150));
+    SURVIVES(moea_ask(optimizer, MANY, X, &count));
+    evaluate(MANY, N_VAR, 3, 1, X, F, G, NULL);
+    static uint8_t file[1 << 17];
+    CHECK(moea_save(optimizer, file, sizeof file, &length) == MOEA_OK);
+    CHECK(moea_journal_tell(optimizer, MANY, X, F, G, file + length, sizeof file - length, &entry) == MOEA_OK);
+    SURVIVES(moea_tell(optimizer, MANY, X, F, G));
+    SURVIVES(moea_load(file, length + entry, &loaded, NULL));
+    check_same_state(optimizer, loaded);
+    SURVIVES(moea_tell(optimizer, MANY, X, F, G)); /* now as designs that were not asked for */
+    SURVIVES(moea_get_front(optimizer, MANY, X, F, G, &count, NULL));
+    SURVIVES(moea_get_limits(optimizer, F));
+    moea_destroy(loaded);
+    return optimizer;
+}
+
+static void kernels(void)
+{
+    enum { ROWS = 2500 };
+    static double F[ROWS * 3], out[ROWS * 3];
+    static int64_t rows[ROWS];
+    const double lower[3] = {0}, upper[3] = {1000, 1000, 1000};
+    const uint8_t maximize[3] = {1};
+    const moea_options options = test_options(MOEA_PARETO_DE, 4);
+    size_t k;
+    for (size_t i = 0; i < ROWS * 3; i++)
+        F[i] = (double)(i * i % 997);
+    SURVIVES(moea_pareto_rank(ROWS, 3, F, maximize, rows, NULL));
+    SURVIVES(moea_is_nondominated(ROWS, 3, F, maximize, (uint8_t *)rows, NULL));
+    SURVIVES(moea_crowding_distance(ROWS, 3, F, 1, out, NULL));
+    SURVIVES(moea_select(ROWS, 3, F, maximize, 99, rows, NULL));
+    SURVIVES(moea_de_trials(ROWS, 3, F, lower, upper, &options, out, NULL));
+    SURVIVES(moea_xmeans(ROWS, 3, F, 1, 4, 0, &k, rows, out, &(double){0}, NULL));
+}
+
+static void a_steady_generation_allocates_nothing(int algorithm)
+{
+    const moea_problem problem = test_problem(3);
+    const moea_options options = test_options(algorithm, 10);
+    moea_optimizer *optimizer;
+    CHECK(moea_create(&problem, &options, &optimizer, NULL) == MOEA_OK && run_to(optimizer, 3000) == MOEA_OK);
+    const size_t before = allocations;
+    CHECK(run_to(optimizer, 6000) == MOEA_OK && allocations == before);
+    moea_destroy(optimizer);
+}
+
+int main(void)
+{
+    for (int algorithm = 0; algorithm <= N_ALGORITHMS; algorithm++) { /* the last round is the kernels' */
+        moea_optimizer *expected = NULL;
+        allocations = failing_allocation = reported = 0;
+        if (algorithm < N_ALGORITHMS)
+            expected = whole_life(algorithm);
+        else
+            kernels();
+        const size_t total = allocations;
+        for (failing_allocation = 1; failing_allocation <= total; failing_allocation++) {
+            allocations = 0;
+            if (expected) {
+                moea_optimizer *optimizer = whole_life(algorithm);
+                check_same_state(optimizer, expected);
+                moea_destroy(optimizer);
+            } else {
+                kernels();
+            }
+        }
+        CHECK(total > 10 && reported == total);
+        failing_allocation = 0;
+        if (expected)
+            a_steady_generation_allocates_nothing(algorithm);
+        moea_destroy(expected);
+    }
+    return 0;
+}

@@ -1,0 +1,128 @@
+/* The public header, as a C program sees it. */
+#include "support.h"
+
+#define REFUSED(call, message, word) CHECK((call) == MOEA_INVALID && strstr(message, word))
+
+static moea_optimizer *create(int algorithm)
+{
+    const moea_problem problem = test_problem(2);
+    const moea_options options = test_options(algorithm, 12);
+    moea_optimizer *optimizer;
+    CHECK(moea_create(&problem, &options, &optimizer, NULL) == MOEA_OK);
+    return optimizer;
+}
+
+static void bad_settings_are_refused_with_their_cause(void)
+{
+    moea_optimizer *optimizer;
+    moea_error e;
+    const moea_problem good = test_problem(2);
+    const moea_options usual = test_options(MOEA_NSGA2, 10);
+    moea_problem problem;
+    moea_options options;
+#define WITH_PROBLEM(change, word)                                                                                     \
+    problem = good, change;                                                                                            \
+    REFUSED(moea_create(&problem, &usual, &optimizer, &e), e.message, word)
+#define WITH_OPTIONS(change, word)                                                                                     \
+    options = usual, change;                                                                                           \
+    REFUSED(moea_create(&good, &options, &optimizer, &e), e.message, word)
+    WITH_PROBLEM(problem.size = 0, "not initialised");
+    WITH_PROBLEM(problem.n_var = 0, "variables");
+    WITH_PROBLEM(problem.n_var = SIZE_MAX, "variables");
+    WITH_PROBLEM(problem.n_obj = SIZE_MAX, "n_obj");
+    WITH_PROBLEM(problem.n_constraints = SIZE_MAX, "n_constraints");
+    WITH_PROBLEM(problem.upper = NULL, "NULL");
+    WITH_PROBLEM(problem.limits = NULL, "limits");
+    WITH_PROBLEM(problem.region = 9, "region");
+    WITH_PROBLEM(problem.side = -1, "side");
+    WITH_OPTIONS(options.size += 8, "newer");
+    WITH_OPTIONS(options.algorithm = 99, "algorithm");
+    WITH_OPTIONS(options.pop_size = INT64_MIN, "pop_size");
+    WITH_OPTIONS(options.batch = 0, "batch");
+    WITH_OPTIONS(options.sbx_eta = NAN, "sbx_eta");
+    WITH_OPTIONS(options.algorithm = MOEA_PARETO_DE, "variation");
+    CHECK(optimizer == NULL);
+    REFUSED(moea_create(NULL, &usual, &optimizer, &e), e.message, "NULL");
+    REFUSED(moea_create(&good, &usual, NULL, &e), e.message, "NULL");
+    CHECK(moea_options_init(&options, 1, MOEA_NSGA2) == MOEA_INVALID);
+    CHECK(strcmp(moea_version(), MOEA_VERSION) == 0 && moea_simd_name());
+}
+
+static void bad_calls_change_nothing(void)
+{
+    moea_optimizer *o = create(MOEA_NSGA2), *twin = create(MOEA_NSGA2);
+    double x[N_VAR] = {0}, f[2] = {0}, g = 0;
+    size_t count;
+    CHECK(run_to(o, 30) == MOEA_OK && run_to(twin, 30) == MOEA_OK);
+    REFUSED(moea_ask(o, 1, NULL, &count), moea_message(o), "NULL");
+    REFUSED(moea_ask(o, SIZE_MAX, x, &count), moea_message(o), "between");
+    REFUSED(moea_tell(o, 1, x, f, NULL), moea_message(o), "NULL");
+    REFUSED(moea_tell(o, 1, x, f, &g), moea_message(o), "X[0, 6]");
+    REFUSED(moea_start_from(o, 1, x, NULL, NULL), moea_message(o), "before the first ask");
+    REFUSED(moea_save(o, x, sizeof x, &count), moea_message(o), "needed");
+    REFUSED(moea_run(o, NULL, NULL, NULL, NULL), moea_message(o), "NULL");
+    REFUSED(moea_get_front(o, 0, NULL, NULL, NULL, NULL, NULL), moea_message(o), "NULL");
+    REFUSED(moea_get_progress(o, &(moea_progress){0}), moea_message(o), "size");
+    REFUSED(moea_ask(NULL, 1, x, &count), moea_message(NULL), "NULL");
+    check_same_state(o, twin);
+    moea_destroy(o);
+    moea_destroy(twin);
+    moea_destroy(NULL);
+}
+
+static int refuse(size_t n, size_t n_var, size_t n_obj, size_t n_constraints, const double *X, double *F, double *G,
+                  void *data)
+{
+    return evaluate(n, n_var, n_obj, n_constraints, X, F, G, data) + 5;
+}
+
+static void a_stopped_saved_and_loaded_run_equals_an_unbroken_one(int algorithm)
+{
+    moea_optimizer *broken = create(algorithm), *whole = create(algorithm);
+    moea_budget budget;
+    moea_budget_init(&budget, sizeof budget);
+    CHECK(run_to(broken, 401) == MOEA_OK);
+    CHECK(moea_run(broken, refuse, NULL, &budget, NULL) == MOEA_FUNCTION_FAILED && strstr(moea_message(broken), "5"));
+    size_t length;
+    uint8_t *bytes = saved(broken, &length);
+    moea_destroy(broken);
+    CHECK(moea_load(bytes, length - 1, &broken, NULL) == MOEA_BAD_STATE && !broken);
+    CHECK(moea_load(bytes, length, &broken, NULL) == MOEA_OK);
+    CHECK(run_to(broken, 1500) == MOEA_OK && run_to(whole, 1500) == MOEA_OK);
+    check_same_state(broken, whole);
+
+    double F[3][2] = {{0}};
+    size_t rows;
+    int verdict;
+    CHECK(moea_get_front(whole, 2, NULL, *F, NULL, &rows, &verdict) == MOEA_OK);
+    CHECK(rows > 2 && verdict == MOEA_FRONT_FOUND && F[0][0] < F[1][0] && F[0][1] < F[1][1] && F[2][0] == 0);
+    free(bytes);
+    moea_destroy(broken);
+    moea_destroy(whole);
+}
+
+static void kernels_work_and_check_their_arguments(void)
+{
+    const double F[] = {0, 3, 1, 1, 2, 2, 3, 0};
+    int64_t rank[4];
+    uint8_t mask[4];
+    moea_error e;
+    CHECK(moea_pareto_rank(4, 2, F, NULL, rank, &e) == MOEA_OK && rank[1] == 0 && rank[2] == 1);
+    CHECK(moea_is_nondominated(4, 2, F, (const uint8_t[]){1, 1}, mask, &e) == MOEA_OK && !mask[1] && mask[2]);
+    CHECK(moea_pareto_rank(0, 2, NULL, NULL, NULL, &e) == MOEA_OK);
+    REFUSED(moea_pareto_rank(4, 2, F, NULL, NULL, &e), e.message, "NULL");
+    REFUSED(moea_pareto_rank(SIZE_MAX, 2, F, NULL, rank, &e), e.message, "rows");
+    REFUSED(moea_select(4, 2, F, NULL, 5, rank, &e), e.message, "k must");
+    REFUSED(moea_crowding_distance(4, 0, F, 1, NULL, &e), e.message, "objectives");
+    REFUSED(moea_xmeans(4, 2, F, 1, 4, 0, NULL, NULL, NULL, NULL, &e), e.message, "NULL");
+}
+
+int main(void)
+{
+    bad_settings_are_refused_with_their_cause();
+    bad_calls_change_nothing();
+    for (int algorithm = 0; algorithm < N_ALGORITHMS; algorithm++)
+        a_stopped_saved_and_loaded_run_equals_an_unbroken_one(algorithm);
+    kernels_work_and_check_their_arguments();
+    return 0;
+}

@@ -1,0 +1,143 @@
+/* Inner kernels that Python cannot reach, against brute force or the C library, at every vector level. */
+#include "support.h"
+
+#include "base/random.h"
+#include "pareto/strength.h"
+#include "pareto/subset.h"
+#include "pareto/thinning.h"
+
+enum { ROWS = 40 };
+
+static void elementary_functions_equal_the_c_library_s(moea_rng *rng)
+{
+    for (int i = 0; i < 20000; i++) {
+        const double x = 60 * moea_uniform(rng) - 30, positive = exp(x);
+        CHECK(fabs(moea_exp(x) / positive - 1) < 1e-14);
+        CHECK(fabs(moea_log(positive) - log(positive)) < 1e-14);
+        CHECK(fabs(moea_sin_pi(x) - sin(MOEA_PI * x)) < 2e-14 && fabs(moea_cos_pi(x) - cos(MOEA_PI * x)) < 2e-14);
+        CHECK(fabs(moea_exp2f((float)x) / exp2((float)x) - 1) < 2e-5);
+        CHECK(fabs(moea_log2f((float)positive) - log2((float)positive)) < 2e-5);
+    }
+}
+
+static void bulk_streams_are_the_single_generator_eight_times(moea_simd simd)
+{
+    moea_rng rng, single;
+    uint32_t words[4 * MOEA_STREAMS];
+    moea_rng_seed(&rng, 1, simd);
+    for (int i = 0; i < 4; i++)
+        single.single[i] = rng.bulk[i][3] = (uint64_t)i + 1;
+    MOEA_DISPATCH(simd, moea_random_words)(&rng, 4 * MOEA_STREAMS, words);
+    CHECK(words[3] == 41943041 && words[2 * MOEA_STREAMS + 3] == 58720359); /* xoshiro256++ from 1, 2, 3, 4 */
+    CHECK(moea_random(&single) == 41943041 && moea_random(&single) == 58720359);
+}
+
+static void spea2_s_strengths_equal_the_worked_example(moea_arena *arena, moea_simd simd)
+{
+    const double F[] = {0, 0, 1, 2, 2, 1, 3, 3}, strength[] = {3, 1, 1, 0}, raw[] = {0, 3, 3, 5};
+    moea_strengths work;
+    moea_strengths_init(&work, arena, 4, 2, simd);
+    MOEA_DISPATCH(simd, moea_find_strengths)(&work, F, 4);
+    CHECK(!memcmp(work.strength, strength, sizeof strength) && !memcmp(work.raw, raw, sizeof raw));
+}
+
+/* Rows of eighths, so that ties abound and all arithmetic is exact. Rows 0 .. n_obj-1 are the extremes. */
+static void fill_with_ties(moea_rng *rng, double *F, size_t n_obj)
+{
+    for (size_t i = 0; i < ROWS; i++)
+        for (size_t k = 0; k < n_obj; k++)
+            F[i * n_obj + k] = i < n_obj ? i != k : (1 + moea_below(rng, 7)) / 8.0;
+}
+
+static double shifted_square(const double *F, size_t n_obj, const bool *present, size_t i)
+{
+    double least = INFINITY;
+    for (size_t j = 0; j < ROWS; j++) {
+        double sum = 0;
+        for (size_t k = 0; k < n_obj; k++)
+            sum += pow(fmax(F[j * n_obj + k] - F[i * n_obj + k], 0), 2);
+        least = j != i && present[j] ? fmin(least, sum) : least;
+    }
+    return least;
+}
+
+static void thinning_equals_brute_force(moea_arena *arena, moea_rng *rng, size_t n_obj)
+{
+    double F[ROWS * MOST_OBJECTIVES];
+    uint32_t rows[ROWS];
+    bool present[ROWS];
+    const size_t k = n_obj + moea_below(rng, 20);
+    fill_with_ties(rng, F, n_obj);
+    for (uint32_t i = 0; i < ROWS; i++) {
+        rows[i] = i;
+        present[i] = true;
+    }
+    for (size_t left = ROWS; left > k; left--) {
+        size_t drop = ROWS;
+        for (size_t i = n_obj; i < ROWS; i++)
+            if (present[i] &&
+                (drop == ROWS || shifted_square(F, n_obj, present, i) < shifted_square(F, n_obj, present, drop)))
+                drop = i;
+        present[drop] = false;
+    }
+    moea_thinner thinner;
+    moea_thinner_init(&thinner, arena, ROWS, n_obj, rng->simd);
+    moea_find_ranges(F, NULL, ROWS, n_obj, thinner.ranges);
+    MOEA_DISPATCH(rng->simd, moea_thin_rows)(&thinner, F, rows, ROWS, k);
+    for (size_t i = 0; i < k; i++)
+        CHECK(present[rows[i]] && (i == 0 || rows[i] > rows[i - 1]));
+}
+
+/* By inclusion and exclusion. */
+static double hypervolume(const double *F, size_t n_obj, const uint32_t *rows, size_t n)
+{
+    double total = 0;
+    for (unsigned set = 1; set < 1u << n; set++) {
+        double volume = -1;
+        for (size_t i = 0; i < n; i++)
+            volume *= set >> i & 1 ? -1 : 1;
+        for (size_t k = 0; k < n_obj; k++) {
+            double worst = 0;
+            for (size_t i = 0; i < n; i++)
+                worst = set >> i & 1 ? fmax(worst, F[rows[i] * n_obj + k]) : worst;
+            volume *= 1.1 - worst;
+        }
+        total += volume;
+    }
+    return total;
+}
+
+/* The last row is placed when all the others are final, so no other row may be better in its place. */
+static void the_subset_has_the_extremes_and_a_last_row_that_cannot_be_bettered(moea_arena *arena, moea_rng *rng,
+                                                                               size_t n_obj)
+{
+    double F[ROWS * MOST_OBJECTIVES];
+    uint32_t keep[9];
+    const size_t k = n_obj + 1 + moea_below(rng, 4);
+    fill_with_ties(rng, F, n_obj);
+    MOEA_DISPATCH(rng->simd, moea_choose_by_hypervolume)(arena, F, ROWS, n_obj, k, keep);
+    for (size_t i = 0; i < k; i++)
+        for (size_t j = 0; j < i; j++)
+            CHECK(keep[i] != keep[j] && (i >= n_obj || keep[i] == i));
+    const double volume = hypervolume(F, n_obj, keep, k);
+    for (keep[k - 1] = 0; keep[k - 1] < ROWS; keep[k - 1]++)
+        CHECK(hypervolume(F, n_obj, keep, k) <= volume + 1e-12);
+}
+
+int main(void)
+{
+    for (int level = 0; level <= moea_cpu_level(); level++) {
+        moea_arena arena = {0};
+        moea_rng rng;
+        moea_rng_seed(&rng, 1, (moea_simd)level);
+        elementary_functions_equal_the_c_library_s(&rng);
+        bulk_streams_are_the_single_generator_eight_times(rng.simd);
+        spea2_s_strengths_equal_the_worked_example(&arena, rng.simd);
+        for (size_t round = 0; round < 60; round++) {
+            thinning_equals_brute_force(&arena, &rng, 2 + round % 5);
+            the_subset_has_the_extremes_and_a_last_row_that_cannot_be_bettered(&arena, &rng, 2 + round % 4);
+        }
+        moea_arena_free(&arena);
+    }
+    return 0;
+}

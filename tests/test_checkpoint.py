@@ -1,0 +1,219 @@
+import errno
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pytest
+from support import SQUARE, assert_same_run, curve, environment, posix_only, run_python
+
+import moea_c as mc
+
+RUN = {"algorithm": mc.NSGA2(10), "seed": 1, "history": True}
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "run.moea"
+
+
+def failing_at(call, calls):
+    def fun(x):
+        if len(calls) == call:
+            raise KeyboardInterrupt
+        calls.append(x)
+        return curve(x)
+
+    return fun
+
+
+def test_a_larger_budget_extends_the_run(algorithm, path):
+    calls, options = [], RUN | {"algorithm": algorithm}
+    for budget in (7, 130, 130, 50, 333):
+        result = mc.minimize(failing_at(-1, calls), SQUARE, max_evals=budget, checkpoint=path, **options)
+    assert len(calls) == 333
+    assert_same_run(result, mc.minimize(curve, SQUARE, max_evals=333, **options))
+    assert os.listdir(path.parent) == [path.name]
+
+
+def test_nine_generations_equal_three_times_three_in_new_processes(path):
+    code = "import sys, moea_c as mc; mc.minimize(mc.problems.get('zdt1'), max_generations=int(sys.argv[2]), seed=1, checkpoint=sys.argv[1])"
+    for generations in (3, 6, 9):
+        run_python(code, path, generations)
+    assert_same_run(mc.Optimizer.load(path).result(), mc.minimize(mc.problems.get("zdt1"), max_generations=9, seed=1))
+
+
+def test_an_interrupted_unseeded_run_resumes_without_repeats(path):
+    calls = []
+    with pytest.raises(KeyboardInterrupt):
+        mc.minimize(failing_at(37, calls), SQUARE, checkpoint=path)
+    result = mc.minimize(failing_at(-1, calls), SQUARE, max_evals=99, checkpoint=path)
+    assert len(calls) == 99
+    assert_same_run(result, mc.minimize(curve, SQUARE, max_evals=99, seed=result.seed))
+
+
+def test_each_evaluation_is_in_the_file_before_the_next_starts(path):
+    on_file = []
+
+    def fun(x):
+        on_file.append(mc.Optimizer.load(path).n_evals if path.exists() else 0)
+        return curve(x)
+
+    mc.minimize(fun, SQUARE, max_evals=35, checkpoint=path, **RUN)
+    assert on_file == list(range(35))
+
+
+def test_the_journal_is_folded_before_it_grows_large(path):
+    sizes = []
+    mc.minimize(
+        mc.problems.get("zdt1"),
+        algorithm=mc.NSGA2(),
+        checkpoint=path,
+        callback=lambda _: sizes.append(path.stat().st_size),
+    )
+    assert 900_000 < max(sizes) < 1_200_000  # of 6 MB in all
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"bounds": [(0, 1), (0, 2)]}, "another bounds"),
+        ({"bounds": [(0, 1)] * 3}, "another bounds"),
+        ({"n_obj": 3}, "another n_obj: 2 there, 3 here"),
+        ({"maximize": True}, "another maximize"),
+        ({"n_constraints": 1}, "another n_constraints"),
+        ({"integrality": True}, "another integrality"),
+        ({"region": mc.Region(fractions=0.5)}, "another region"),
+        ({"algorithm": mc.SPEA2(10)}, "another algorithm"),
+        ({"algorithm": mc.NSGA2(12)}, "another pop_size: 10 there, 12 here"),
+        ({"seed": 2}, "another seed"),
+        ({"fun": lambda x: (1, 2, 3)}, "3 objectives; expected 2"),
+    ],
+)
+def test_a_different_problem_is_refused_and_the_file_untouched(path, change, message):
+    mc.minimize(curve, SQUARE, max_evals=25, checkpoint=path, **RUN)
+    before = path.read_bytes()
+    with pytest.raises(ValueError, match=message):
+        mc.minimize(**{"fun": curve, "bounds": SQUARE, "checkpoint": path} | RUN | change)
+    assert path.read_bytes() == before
+
+
+def test_another_built_in_problem_is_refused(path):
+    mc.minimize(mc.problems.get("zdt1"), max_evals=5, checkpoint=path)
+    with pytest.raises(ValueError, match="'zdt1' there, 'zdt2' here"):
+        mc.minimize(mc.problems.get("zdt2"), checkpoint=path)
+
+
+@pytest.mark.parametrize("content", [b"", b"my thesis", b"MOEA-C\r\n" + bytes(99)])
+def test_a_foreign_or_damaged_file_is_refused_and_untouched(path, content):
+    path.write_bytes(content)
+    with pytest.raises(ValueError, match="cannot load .*run.moea"):
+        mc.minimize(curve, SQUARE, checkpoint=path)
+    assert path.read_bytes() == content
+
+
+def test_a_path_that_cannot_be_written_fails_before_any_evaluation(path):
+    with pytest.raises(FileNotFoundError, match="cannot write the checkpoint"):
+        mc.minimize(lambda x: pytest.fail("evaluated"), SQUARE, checkpoint=path / "deeper")
+
+
+def test_a_second_run_on_the_path_is_refused(path):
+    code = """
+import sys, moea_c as mc
+try:
+    mc.minimize(sum, [(0, 1)], checkpoint=sys.argv[1])
+except RuntimeError as error:
+    print(error)
+"""
+
+    def try_again(_):
+        before = path.read_bytes()
+        with pytest.raises(RuntimeError, match="in use by another run"):
+            mc.minimize(curve, SQUARE, checkpoint=path, **RUN)
+        assert "in use by another run" in run_python(code, path)
+        assert path.read_bytes() == before
+        return True
+
+    assert "callback" in mc.minimize(curve, SQUARE, checkpoint=path, callback=try_again, **RUN).message
+
+
+def test_the_function_is_never_stored_or_copied(path):
+    class Simulator:
+        def __reduce_ex__(self, protocol):
+            pytest.fail("copied")
+
+        __call__ = staticmethod(curve)
+
+    assert mc.minimize(Simulator(), SQUARE, max_evals=30, checkpoint=path).n_evals == 30
+
+
+def test_fun_may_change_directory(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "case").mkdir()
+    mc.minimize(lambda x: os.chdir(tmp_path / "case") or curve(x), SQUARE, max_evals=9, checkpoint="run")
+    assert mc.Optimizer.load(tmp_path / "run").n_evals == 9
+
+
+def test_a_run_that_only_failed_gets_a_new_chance(path):
+    assert not mc.minimize(lambda x: None, SQUARE, n_obj=2, checkpoint=path, **RUN).success
+    assert mc.minimize(curve, SQUARE, max_evals=300, checkpoint=path, **RUN).success
+
+
+@posix_only
+@pytest.mark.parametrize("room", [100, 6000, 9001])
+def test_a_full_disk_leaves_the_last_good_state(path, room):
+    """A limit on file size makes writes fail part of the way through, as a full disk does."""
+    mc.minimize(curve, SQUARE, max_evals=15, checkpoint=path, **RUN)
+    code = f"""
+import resource, signal, sys, moea_c as mc
+from support import SQUARE, curve
+signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+resource.setrlimit(resource.RLIMIT_FSIZE, ({room}, {room}))
+try:
+    mc.minimize(curve, SQUARE, algorithm=mc.NSGA2(10), checkpoint=sys.argv[1])
+except OSError as error:
+    print(error.errno, error.result.n_evals, error.filename)
+"""
+    code, evaluated, name = run_python(code, path).split()
+    assert (int(code), name) == (errno.EFBIG, os.path.realpath(path))
+    assert int(evaluated) - 1 <= mc.Optimizer.load(path).n_evals <= int(evaluated)
+    assert os.listdir(path.parent) == [path.name]
+    resumed = mc.minimize(curve, SQUARE, max_evals=400, checkpoint=path, **RUN)
+    assert_same_run(resumed, mc.minimize(curve, SQUARE, max_evals=400, **RUN))
+
+
+KILLED = """
+import os, sys, time, moea_c as mc
+from concurrent.futures import ThreadPoolExecutor
+from support import curve
+path, log, workers = sys.argv[1], os.open(sys.argv[2], os.O_WRONLY | os.O_APPEND | os.O_CREAT), int(sys.argv[3])
+
+def fun(x):
+    os.write(log, b"e")
+    time.sleep(0.002 if workers == 1 else 0.051)
+    return curve(x)
+
+mc.minimize(fun, [(0, 1)] * 3, max_evals=400, seed=1, history=True, checkpoint=path,
+            workers=1 if workers == 1 else ThreadPoolExecutor(workers))
+"""
+
+
+@posix_only
+@pytest.mark.parametrize("workers", [1, 4])
+def test_a_run_killed_twenty_times_ends_as_an_unbroken_one(path, workers):
+    log, rng = path.with_name("log"), np.random.default_rng(0)
+    log.touch()
+    for _ in range(20):
+        target = log.stat().st_size + rng.integers(1, 12)
+        with subprocess.Popen([sys.executable, "-c", KILLED, path, log, str(workers)], env=environment()) as process:
+            while log.stat().st_size < target and process.poll() is None:
+                time.sleep(0.0005)
+            time.sleep(rng.uniform(0, 0.004))
+            process.kill()
+        assert process.returncode == -signal.SIGKILL
+    run_python(KILLED, path, log, workers)
+    unbroken = mc.minimize(curve, [(0, 1)] * 3, max_evals=400, seed=1, history=True)
+    assert_same_run(mc.Optimizer.load(path).result(), unbroken)
+    assert 400 <= log.stat().st_size <= 400 + 20 * workers

@@ -1,0 +1,149 @@
+"""The compiled examples, built against the C library that the installed package carries."""
+
+import io
+import re
+import shutil
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from support import ROOT, need, need_program, posix_only, run, run_python, unsanitized
+
+import moea_c as mc
+
+pytestmark = [posix_only, unsanitized]
+EXAMPLES = ROOT / "examples"
+
+
+def printed_rows(*command):
+    return np.loadtxt(io.StringIO(run(*command)))
+
+
+def compiled(source, folder):
+    need_program("cc")
+    program = folder / source.stem
+    run(
+        "cc",
+        "-std=c11",
+        "-ffp-contract=off",
+        "-Wall",
+        "-Wextra",
+        "-Werror",
+        source,
+        "-I",
+        mc.get_include(),
+        "-L",
+        mc.get_library_dir(),
+        "-lmoea",
+        "-lm",
+        "-o",
+        program,
+    )
+    return program
+
+
+@pytest.fixture(scope="module")
+def oven(tmp_path_factory):
+    return compiled(EXAMPLES / "c" / "oven.c", tmp_path_factory.mktemp("oven"))
+
+
+def oven_in_python(x):
+    proportional, integral_gain = x.tolist()
+    dt, heater, oven, integral, squared, energy, overshoot = 0.05, 0.0, 0.0, 0.0, 0.0, 0.0, -1.0
+    for _ in range(400):
+        error = 1 - oven
+        power = proportional * error + integral_gain * integral
+        integral += dt * error
+        heater += dt * (power - heater)
+        oven += dt * (heater - oven) / 4
+        squared += dt * error * error
+        energy += dt * power * power
+        overshoot = max(overshoot, oven - 1.1)
+    return (squared, energy), overshoot
+
+
+def oven_front(evaluations, checkpoint=None):
+    result = mc.minimize(
+        oven_in_python, [(0.1, 10), (0, 3)], n_constraints=1, max_evals=evaluations, seed=1, checkpoint=checkpoint
+    )
+    return np.hstack([result.X, result.F])
+
+
+def test_c_and_python_give_the_same_bits_and_resume_each_other(oven, tmp_path):
+    expected, state = oven_front(1500), tmp_path / "state"
+    np.testing.assert_array_equal(printed_rows(oven, 1500), expected)
+    run(oven, 333, state)
+    np.testing.assert_array_equal(oven_front(777, state), oven_front(777))
+    assert mc.Optimizer.load(state).n_evals == 777
+    np.testing.assert_array_equal(printed_rows(oven, 1500, state), expected)
+
+
+def test_the_c_block_of_the_docs_runs(tmp_path):
+    (block,) = re.findall(r"```c\n(#include.*?)```", (ROOT / "docs" / "embedding.md").read_text("utf-8"), re.DOTALL)
+    (tmp_path / "first.c").write_text(block)
+    x = printed_rows(compiled(tmp_path / "first.c", tmp_path))[:, 0]
+    assert [x.min(), x.max()] == pytest.approx([0, 2], abs=0.05)
+
+
+def test_pkg_config_names_the_library(tmp_path):
+    need_program("pkg-config")
+    flags = run(
+        "pkg-config", "--cflags", "--libs", "moea", PKG_CONFIG_PATH=str(Path(mc.get_library_dir(), "pkgconfig"))
+    )
+    run("cc", EXAMPLES / "c" / "oven.c", *flags.split(), "-o", tmp_path / "oven")
+    assert len(printed_rows(tmp_path / "oven", 500)) > 20
+
+
+def built_by_cmake(name, compiler, folder):
+    need_program("cmake")
+    need_program(compiler)
+    run("cmake", "-S", EXAMPLES / name, "-B", folder, f"-Dmoea_DIR={mc.get_cmake_dir()}")
+    run("cmake", "--build", folder)
+
+
+def test_cpp_finds_that_the_best_can_is_as_high_as_it_is_wide(tmp_path):
+    built_by_cmake("cpp", "c++", tmp_path)
+    radius, height, _, _ = printed_rows(tmp_path / "can")[1:].T
+    assert np.median(height / radius) == pytest.approx(2, abs=0.15)
+
+
+def test_fortran_gives_the_bits_of_python(tmp_path):
+    built_by_cmake("fortran", "gfortran", tmp_path)
+    result = mc.minimize(
+        lambda x: ((x[0] * x[1], 1 / (x[0] * x[1] * x[1] * x[1])), x[1] - 4 * x[0]),
+        [(1, 5), (1, 10)],
+        n_constraints=1,
+        algorithm=mc.NSGA2(40),
+        max_generations=50,
+        seed=1,
+    )
+    np.testing.assert_array_equal(printed_rows(tmp_path / "beam"), np.hstack([result.X, result.F]))
+
+
+def test_a_cython_extension_links_the_library_and_serves_as_a_function(tmp_path):
+    need("Cython")
+    need("setuptools")
+    shutil.copytree(EXAMPLES / "cython", tmp_path, dirs_exist_ok=True)
+    run(sys.executable, "setup.py", "build_ext", "--inplace", cwd=tmp_path)
+    code = """
+import schaffer, moea_c as mc
+result = mc.minimize(schaffer.__pyx_capi__["evaluate"], [(-10, 10)], n_obj=2, max_evals=2000, seed=0)
+print(result.X[:, 0].tolist() == schaffer.solve(), len(result.X))
+"""
+    assert run_python(code, cwd=tmp_path).split() == ["True", "100"]
+
+
+def test_the_cython_and_fortran_declarations_follow_the_header():
+    def code(path, comment):
+        return re.sub(comment, "", Path(path).read_text(), flags=re.DOTALL)
+
+    header = code(Path(mc.get_include(), "moea.h"), r"/\*.*?\*/")
+    pxd = code(Path(mc.__file__).with_name("moea.pxd"), r"#[^\n]*")
+    fortran = code(Path(mc.get_include(), "moea.f90"), r"![^\n]*")
+    names = set(re.findall(r"\b(?:moea|MOEA)_\w+", header)) - {"MOEA_H", "MOEA_API", "MOEA_BUILDING_SHARED"}
+    assert names <= set(re.findall(r"\w+", pxd))
+    for struct in ("moea_problem", "moea_options", "moea_progress"):
+        fields = re.findall(r"(\w+);", re.search(rf"struct {struct} {{(.*?)}}", header, re.DOTALL)[1])
+        lines = re.findall(r":: (.*)", re.search(rf":: {struct}\n(.*?)end type", fortran, re.DOTALL)[1])
+        assert ", ".join(lines).split(", ") == fields

@@ -1,0 +1,89 @@
+"""The Python examples, and every Python block of the docs."""
+
+import re
+import runpy
+import shutil
+import sys
+
+import numpy as np
+import pytest
+from support import ROOT, assert_same_run, need, need_program, posix_only, run
+
+import moea_c as mc
+
+EXAMPLES = ROOT / "examples"
+
+
+@pytest.fixture(autouse=True)
+def in_a_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def example(name):
+    return runpy.run_path(str(EXAMPLES / name), run_name="__main__")
+
+
+def test_the_demo_finds_the_known_ends_of_the_truss_s_front(tmp_path):
+    result = example("truss.py")["result"]
+    assert result.F[0] == pytest.approx([31.4, 100], rel=0.02)  # 0.004 m³ of steel
+    assert result.F[-1, 1] == pytest.approx(8.433, rel=1e-3)
+    assert (tmp_path / "truss.png").stat().st_size > 5000
+
+
+def test_mixed_integer():
+    result = example("mixed_integer.py")["result"]
+    assert result.success
+    assert len(result.F) >= 10
+    assert np.loadtxt("springs.csv", delimiter=",", skiprows=1).shape == (len(result.F), 9)
+
+
+def test_external_program():
+    first, again = (example("external_program.py")["result"] for _ in range(2))
+    assert 0 < first.n_failed < first.n_evals == 120
+    assert_same_run(first, again)
+
+
+def test_ask_tell():
+    assert example("ask_tell.py")["optimizer"].n_evals == 180
+
+
+def test_numba(capsys):
+    need("numba")
+    example("with_numba.py")
+    assert "100 designs from 5,000 evaluations" in capsys.readouterr().out
+
+
+def test_dask():
+    need("distributed")
+    assert "from 200 evaluations" in run(sys.executable, EXAMPLES / "dask_cluster.py")
+
+
+@posix_only
+def test_three_mpi_ranks_give_the_bits_of_a_serial_run():
+    need("mpi4py")
+    need_program("mpiexec")
+    shutil.copy(EXAMPLES / "mpi_job.py", ".")
+    run(
+        "bash",
+        EXAMPLES / "mpi_job.sbatch",
+        SLURM_NTASKS="3",
+        HYDRA_IFACE="lo",
+        FI_PROVIDER="tcp",
+        FI_TCP_IFACE="lo",
+        UCX_TLS="self,sm",
+    )
+    serial = mc.minimize(lambda x: (x[0], 1 - np.sqrt(x[0]) + x[1] ** 2), [(0, 1), (-1, 1)], max_evals=600, seed=1)
+    assert_same_run(mc.Result.load("job.result"), serial)
+
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if "```python" in p.read_text("utf-8")], ids=lambda page: page.name)
+def test_the_python_blocks_of_a_page_run_in_order(page):
+    names = {}
+    for block in re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.DOTALL):
+        exec(block, names)
+    results = [value for value in names.values() if isinstance(value, mc.Result)]
+    assert results
+    assert all(result.success for result in results)

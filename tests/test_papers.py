@@ -1,0 +1,157 @@
+"""What the papers claim, on fewer seeds than `make reproduce` uses."""
+
+import numpy as np
+import pytest
+import reference
+
+import moea_c as mc
+
+
+def runs(problem, algorithm, seeds=10, **options):
+    return [mc.minimize(problem, algorithm=algorithm, seed=seed, **options) for seed in range(seeds)]
+
+
+@pytest.mark.parametrize(("name", "printed"), [("mop2", 0.361), ("mop3", 0.445), ("mop4", 0.387), ("zdt6", 0.365)])
+def test_nsga2_spreads_as_in_deb_s_table_and_better_than_paes(name, printed):
+    problem = mc.problems.get(name)
+    front = problem.pareto_front()
+    nsga2, paes = (
+        np.mean([mc.indicators.spacing_deviation(result.F, front) for result in runs(problem, algorithm)])
+        for algorithm in (mc.NSGA2(), mc.PAES(variation=mc.BitString(mutation_rate=0.01)))
+    )
+    assert nsga2 < min(1.15 * printed, paes)
+
+
+@pytest.mark.parametrize(
+    ("name", "printed"),
+    [
+        ("mop1", 0.0024544),
+        ("mop2", 0.0003246),
+        ("mop3", 0.0026627),
+        ("mop4", 0.0314712),
+        ("mop6", 0.0034270),
+        ("zdt1", 0.0006151),
+        ("zdt2", 0.0006516),
+        ("zdt3", 0.0005631),
+        ("zdt4", 0.6182576),
+        ("zdt6", 0.0238862),
+    ],
+)
+def test_pareto_de_converges_as_in_madavan_s_table(name, printed):
+    problem = mc.problems.get(name, n_var=2 if name == "mop2" else None)
+    front = problem.pareto_front(20_000)
+    assert np.mean([mc.indicators.gd(result.F, front) for result in runs(problem, mc.ParetoDE())]) < 3 * printed
+
+
+@pytest.mark.parametrize("side", ["internal", "external"])
+@pytest.mark.parametrize(
+    ("name", "limits", "algorithm", "evals"),
+    [
+        ("borges1", [-3, -2], mc.SharingGA(60, 0.2, variation=mc.BitString(10, "two-point", 0.85, 0.033)), 2000),
+        (
+            "borges2",
+            [4, 2.48, 2.236],
+            mc.SharingGA(100, 0.4, variation=mc.BitString(20, "two-point", 0.85, 0.01)),
+            30_000,
+        ),
+    ],
+)
+def test_the_sharing_ga_fills_the_wanted_side(name, limits, algorithm, evals, side):
+    problem = mc.problems.get(name)
+    front = problem.pareto_front(2000)
+    part = front[(front <= limits).all(axis=1) == (side == "internal")]
+    for result in runs(problem, algorithm, 3, region=mc.Region(limits, side=side), max_evals=evals):
+        assert ((limits >= result.population.F).all(axis=1) == (side == "internal")).mean() >= 0.9
+        assert mc.indicators.igd(result.F / np.ptp(front, axis=0), part / np.ptp(front, axis=0)) < 0.06
+
+
+def test_nsga2_covers_a_region_of_zdt1_from_end_to_end():
+    for result in runs(mc.problems.get("zdt1"), mc.NSGA2(), region=mc.Region([0.4, 0.6])):
+        assert len(result.F) >= 90
+        assert (result.F <= [0.4, 0.6]).all()
+        assert np.diff(np.r_[0.16, result.F[:, 0], 0.4]).max() < 0.015
+
+
+def survivors(algorithm, F, X=None, **options):
+    X = np.arange(len(F))[:, None] if X is None else X
+    optimizer = mc.Optimizer([(0, 1000)] * X.shape[1], F.shape[1], algorithm=algorithm, x0=X, f0=F, seed=0, **options)
+    return optimizer.result().population
+
+
+def spea2_by_the_book(F, k):
+    def distances(rows):
+        scaled = (F[rows] - F[rows].min(axis=0)) / np.ptp(F[rows], axis=0)
+        return np.linalg.norm(scaled[:, None] - scaled, axis=2)
+
+    dominates = reference.dominance(F)
+    raw = dominates.sum(axis=1) @ dominates
+    front = np.flatnonzero(raw == 0)
+    if len(front) <= k:
+        return np.argsort(raw + 1 / (np.sort(distances(np.arange(len(F))))[:, int(len(F) ** 0.5)] + 2))[:k]
+    apart, left = distances(front), list(range(len(front)))
+    while len(left) > k:
+        left.remove(min(left, key=lambda i: sorted(apart[i, left])))
+    return front[left]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_spea2_s_survivors_equal_brute_force(seed, level):
+    rng = np.random.default_rng(seed)
+    F = rng.random((40, 2 + seed % 3))
+    F = F / F.sum(axis=1, keepdims=True) if seed % 2 else F
+    assert set(survivors(mc.SPEA2(20), F).X[:, 0]) == set(spea2_by_the_book(F, 20))
+
+
+@pytest.mark.parametrize("order", [[0, 1, 2], [1, 0, 2], [2, 1, 0], [2, 0, 1], [0, 2, 1], [1, 2, 0]])
+def test_spea2_drops_the_point_between(order):
+    F = np.array([(0, 10), (1, 9), (10, 0)])[order]
+    assert sorted(survivors(mc.SPEA2(2), F).F[:, 0]) == [0, 10]
+
+
+@pytest.mark.parametrize("limits", [None, [0.6, 0.7]])
+@pytest.mark.parametrize("seed", range(10))
+def test_the_sharing_ga_s_survivors_equal_brute_force(seed, limits):
+    rng = np.random.default_rng(seed)
+    X, F, sigma, alpha, beta = rng.random((30, 2)), rng.random((30, 2)), 0.7, 2, 1.5
+    ranges = np.ptp(F[reference.rank(F) == 0], axis=0)
+    excess = np.maximum(F - (limits or np.inf), 0) / np.where(ranges > 0, ranges, np.ptp(F, axis=0))
+    penalty = np.sqrt(((excess > 0) + excess**2).sum(axis=1))
+    alive = list(range(15))
+    for child in range(15, 30):
+        alive.append(child)
+        sharing = np.maximum(1 - (np.linalg.norm(X[alive, None] - X[alive], axis=2) / sigma) ** alpha, 0).sum(axis=1)
+        fitness = (1 + reference.dominance(F[alive]).sum(axis=0)) ** beta * (1 + sharing)
+        del alive[np.argmax(fitness * (1 + fitness.max() * penalty[alive]))]
+    algorithm = mc.SharingGA(15, sigma, alpha=alpha, beta=beta)
+    np.testing.assert_array_equal(survivors(algorithm, F, X, region=limits and mc.Region(limits)).X, X[alive])
+
+
+def clumps(*sizes):
+    """Tight groups along one front."""
+    t = np.concatenate([place + np.random.default_rng(size).normal(0, 1e-3, size) for place, size in enumerate(sizes)])
+    return np.column_stack([t, -t])
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "share"),
+    [(mc.MOCS(variant=1), 0.5), (mc.MOCS(), 0.75), (mc.MOCS(variant=3), 0.75), (mc.PESA2(), 0.75)],
+)
+def test_mating_by_region_favours_the_sparse_one(algorithm, share):
+    F = np.repeat([(0, 1), (1, 0)], [90, 10], axis=0) + np.random.default_rng(0).normal(0, 1e-3, (100, 2))
+    x0 = np.arange(100.0)[:, None].repeat(20, axis=1)
+    barely_moved = mc.SBX(rate=0, mutation_rate=1, mutation_eta=1e4)
+    algorithm = type(algorithm)(**vars(algorithm) | {"offspring": 4000, "variation": barely_moved})
+    children = mc.Optimizer([(0, 100)] * 20, 2, algorithm=algorithm, x0=x0, f0=F, seed=0).ask()
+    assert (children[:, 0] > 89.5).mean() == pytest.approx(share, abs=0.03)
+
+
+def test_mocs_removes_repeats_and_can_truncate_by_clusters():
+    assert len(survivors(mc.MOCS(4), np.array([(0, 1)] * 5 + [(1, 0)] * 3)).F) == 2
+    kept = survivors(mc.MOCS(6, 30, truncation="clustering"), clumps(1, 12, 2, 9, 5, 1)).F
+    assert sorted(kept[:, 0].round()) == [0, 1, 2, 3, 4, 5]
+
+
+@pytest.mark.parametrize("algorithm", [mc.PESA2(12, 30), mc.PAES(12, offspring=30)])
+def test_a_grid_evicts_from_the_fullest_cell(algorithm):
+    kept = survivors(algorithm, clumps(25, 3, 2)).F
+    assert np.bincount(kept[:, 0].round().astype(int)).tolist() == [7, 3, 2]

@@ -1,0 +1,149 @@
+import csv
+import pickle
+import sys
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import pytest
+from support import SQUARE, assert_same_run, curve
+
+import moea_c as mc
+
+
+def front_of(F, **options):
+    F = np.asarray(F, float)
+    optimizer = mc.Optimizer([(0, len(F))], F.shape[1], algorithm=mc.NSGA2(500), **options)
+    optimizer.tell(np.arange(len(F)), F)
+    return optimizer.result()
+
+
+@pytest.fixture
+def result():
+    return mc.minimize(
+        lambda x: ((x[0] + x[1], x[0] * x[1]), 0.1 - x[0]),
+        {"width": (0, 1), "ribs": (1, 4)},
+        integrality=[False, True],
+        n_constraints=1,
+        maximize=[False, True],
+        obj_names=["cost", "load"],
+        region=mc.Region([4.5, None]),
+        max_evals=400,
+        history=True,
+        seed=2**64 - 1,
+    )
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    plt.close("all")
+
+
+def test_pick_finds_the_knee_whatever_the_units_and_signs():
+    F = np.array([(0, 10), (0.5, 5), (1, 1), (4, 0.8), (10, 0)])
+    assert front_of(F).pick() == front_of(F * [1e9, 1e-9]).pick() == 2
+    assert front_of(F * [1, -1], maximize=[False, True]).pick() == 2
+
+
+def test_pick_on_a_front_without_a_knee_is_balanced():
+    angles = np.linspace(0, np.pi / 2, 21)
+    assert front_of(np.column_stack([np.sin(angles), np.cos(angles)])).pick() == 10
+
+
+def test_a_larger_weight_makes_an_objective_matter_more():
+    result = front_of([(i, 100 - i) for i in range(101)])
+    assert [result.pick(w) for w in ([1, 0], [3, 1], [1, 1], [0, 2])] == [0, 25, 50, 100]
+    for weights in ([1], [0, 0], [-1, 2], [np.nan, 1]):
+        with pytest.raises(ValueError, match="weights must be 2"):
+            result.pick(weights)
+
+
+def test_pick_with_infinities_and_with_nothing():
+    assert front_of([(0, np.inf), (1, 1), (np.inf, 0)]).pick() == 1
+    with pytest.raises(ValueError, match="empty"):
+        front_of([(np.nan, 0)]).pick()
+
+
+def test_hypervolume_keeps_the_user_s_signs():
+    assert front_of([(1, 1), (2, 3)], maximize=[False, True]).hypervolume([4, 0]) == 7
+
+
+def test_the_table_has_named_columns_and_full_precision(result, tmp_path):
+    frame = result.to_frame()
+    assert list(frame) == ["width", "ribs", "cost", "load", "g1"]
+    assert frame["ribs"].dtype == np.int64
+    np.testing.assert_array_equal(frame, np.hstack([result.X, result.F, result.G]))
+    result.to_csv(tmp_path / "front.csv")
+    pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "front.csv", float_precision="round_trip"), frame)
+
+
+def test_names_stay_text_in_a_spreadsheet(tmp_path):
+    risky = ["=1+1", "+a", "-b", "@sum", " =x", "\tt", "007", "1e5", "3/4", "TRUE", "'q"]
+    plain = ["a,b", 'say "hi"', "two\nlines", "Länge µm", "f1", "e1", "a;=b"]
+    result = mc.minimize(lambda x: x[0], dict.fromkeys(risky + plain, (0, 1)), max_evals=5)
+    result.to_csv(tmp_path / "front.csv")
+    assert (tmp_path / "front.csv").read_bytes().startswith(b"\xef\xbb\xbf")
+    with open(tmp_path / "front.csv", newline="", encoding="utf-8-sig") as file:
+        assert next(csv.reader(file)) == ["'" + name for name in risky] + plain + ["f1_"]
+    assert list(result.to_frame())[:-1] == risky + plain
+
+
+def test_a_result_survives_saving_and_pickling(result, tmp_path):
+    result.save(tmp_path / "result")
+    for copy in (mc.Result.load(tmp_path / "result"), pickle.loads(pickle.dumps(result))):
+        assert_same_run(copy, result)
+        assert repr(copy) == repr(result)
+        assert (copy.maximize, copy.var_names, copy.limits.tolist()) == (
+            (False, True),
+            ("width", "ribs"),
+            [4.5, -np.inf],
+        )
+
+
+def test_the_repr_is_short():
+    text = repr(front_of(np.eye(40)))
+    assert "40 designs from 40 evaluations" in text
+    assert len(text.splitlines()) <= 7
+
+
+def labels(ax):
+    ax.figure.canvas.draw()
+    return [text.get_text() for text in ax.get_legend().get_texts()]
+
+
+def test_two_objectives_give_a_scatter_with_the_pick_and_the_region(result):
+    _, given = plt.subplots()
+    ax = result.plot(given)
+    assert ax is given
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("cost", "load (maximised)")
+    np.testing.assert_array_equal(ax.collections[0].get_offsets(), result.F)
+    np.testing.assert_array_equal(ax.collections[1].get_offsets(), result.F[[result.pick()]])
+    assert list(ax.lines[0].get_xdata()) == [4.5, 4.5]
+    assert labels(ax) == ["front", "pick", "region limit"]
+    assert result.plot(space="design").get_ylabel() == "ribs"
+
+
+@pytest.mark.parametrize("n_obj", [1, 3, 5, 20])
+def test_other_numbers_of_objectives(n_obj):
+    names = [rf"$\cost{k}$" for k in range(n_obj)]  # not valid as mathematics
+    result = front_of(np.random.default_rng(0).random((30, n_obj)), region=mc.Region([0.99] * n_obj), obj_names=names)
+    ax = result.plot()
+    assert labels(ax) == ["front", "pick", "region limit"]
+    assert ax.get_zlabel() == names[2] if n_obj == 3 else [t.get_text() for t in ax.get_xticklabels()] == names
+
+
+@pytest.mark.parametrize("n_obj", [2, 3, 4])
+def test_an_empty_front_can_be_shown(n_obj, tmp_path):
+    result = front_of(np.full((1, n_obj), np.nan))
+    result.plot().figure.canvas.draw()
+    assert result.to_frame().shape == (0, 1 + n_obj)
+
+
+@pytest.mark.parametrize(
+    ("module", "method", "extra"), [("matplotlib.pyplot", "plot", "plot"), ("pandas", "to_frame", "frame")]
+)
+def test_a_missing_extra_says_what_to_install(module, method, extra, monkeypatch):
+    monkeypatch.setitem(sys.modules, module, None)
+    with pytest.raises(ImportError, match=f"pip install {module.split('.')[0]}.*`{extra}` extra"):
+        getattr(mc.minimize(curve, SQUARE, max_evals=9), method)()
