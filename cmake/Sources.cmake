@@ -1,4 +1,5 @@
 # How the core is compiled: the flags that keep results the same everywhere, and one build per vector level.
+include(CheckCCompilerFlag)
 include(CheckCSourceCompiles)
 
 # False for a universal macOS build too, where one of the architectures fails.
@@ -17,6 +18,15 @@ else()
   set(moea_flags -ffp-contract=off -fno-math-errno -fno-trapping-math -Wall -Wextra -Wpedantic -Wshadow)
   set(moea_avx2_flags -mavx2 -mbmi -mbmi2)
   set(moea_avx512_flags ${moea_avx2_flags} -mavx512f -mavx512bw -mavx512dq -mavx512vl -mprefer-vector-width=512)
+  # On Skylake and its kin, a loop slows by up to 15% if a jump happens to cross a 32-byte boundary.
+  set(padding -mbranches-within-32B-boundaries)
+  if(CMAKE_C_COMPILER_ID STREQUAL GNU)
+    set(padding -Wa,${padding})
+  endif()
+  check_c_compiler_flag(${padding} MOEA_PADS_JUMPS)
+  if(MOEA_X86_LEVELS AND MOEA_PADS_JUMPS)
+    list(APPEND moea_flags ${padding})
+  endif()
   if(MINGW AND CMAKE_C_COMPILER_ID STREQUAL GNU)
     # GCC spills vectors with aligned moves to a Windows stack that it cannot align (GCC bug 54412).
     list(APPEND moea_avx2_flags -Wa,-muse-unaligned-vector-move)

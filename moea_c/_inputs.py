@@ -103,7 +103,7 @@ def whole(value: Any, name: str, least: int = 0, most: int = LARGEST_COUNT) -> i
     """An integer within limits. A float such as 1e5 counts if it is whole."""
     if isinstance(value, float) and value.is_integer():
         value = int(value)
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+    if isinstance(value, bool) or not isinstance(value, int | numbers.Integral):
         raise TypeError(f"{name} must be a whole number; got {shown(value)}")
     number = operator.index(value)
     if not least <= number <= most:
@@ -113,7 +113,7 @@ def whole(value: Any, name: str, least: int = 0, most: int = LARGEST_COUNT) -> i
 
 
 def real(value: Any, name: str) -> float:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+    if isinstance(value, bool) or not isinstance(value, float | int | numbers.Real):
         raise TypeError(f"{name} must be a number; got {shown(value)}")
     return float(value)
 

@@ -99,7 +99,7 @@ def _curve(values: ArrayLike, name: str) -> Floats:
     points = _points(values, name)
     if points.shape[1] != 2:
         raise ValueError(f"this measure follows a curve, so {name} must have 2 objectives; got {points.shape[1]}")
-    return points.take(np.lexsort((-points[:, 1], points[:, 0])), axis=0)
+    return np.asarray(points[np.lexsort((-points[:, 1], points[:, 0]))])
 
 
 def _gaps_within_pieces(points: Floats, reference: Floats) -> Floats:

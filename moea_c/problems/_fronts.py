@@ -38,7 +38,7 @@ def _thinned(F: Floats, n: int) -> _Rows:
         return np.asarray(rows[places])
     extremes = np.unique(np.r_[F[rows].argmax(axis=0), F[rows].argmin(axis=0)])[:n]
     others = np.random.default_rng(0).permutation(np.delete(np.arange(len(rows)), extremes))
-    return rows[np.sort(np.concatenate([extremes, others[: n - len(extremes)]]))]
+    return np.asarray(rows[np.sort(np.r_[extremes, others[: n - len(extremes)]])])
 
 
 def _line(n: int) -> Floats:

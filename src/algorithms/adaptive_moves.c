@@ -30,7 +30,7 @@ static void add_difference(const breeding *b, const double *base, const double *
                            double crossover)
 {
     const moea_difference step = {member(b, b->parent), base, plus, minus, scale, crossover};
-    MOEA_DISPATCH(b->rng->simd, moea_de_cross)(&b->search->space, b->rng, &step, b->search->variation.tile.words,
+    MOEA_DISPATCH(b->rng->simd, moea_de_cross)(&b->search->space, b->rng, &step, b->search->variation.words,
                                                b->child);
 }
 
@@ -62,9 +62,8 @@ static uint32_t neighbour(const breeding *b, uint32_t taken)
 static void cross_and_mutate(const breeding *b)
 {
     const moea_space *space = &b->search->space;
-    moea_variation *variation = &b->search->variation;
-    moea_copy(variation->partners, member(b, tournament(b->search)), space->n_var);
-    MOEA_DISPATCH(b->rng->simd, moea_sbx)(&variation->tile, b->rng, 1, space->n_var, 25, b->child, variation->partners);
+    const moea_pair pair = {{member(b, b->parent), member(b, tournament(b->search))}, {b->child, b->search->variation.unwanted}};
+    MOEA_DISPATCH(b->rng->simd, moea_sbx)(space, b->rng, &pair, 1, 25);
     MOEA_DISPATCH(b->rng->simd, moea_mutate_polynomial)(space, b->rng, 1, 1 / (double)space->n_var, 20, b->child);
 }
 

@@ -2,8 +2,11 @@
 
 void moea_mate_by_tournament(moea_search *search, size_t count, uint32_t *parents)
 {
+    const moea_population population = search->population;
+    uint32_t words[2 * MOEA_BROOD];
+    MOEA_DISPATCH(search->rng.simd, moea_random_words)(&search->rng, 2 * count, words);
     for (size_t i = 0; i < count; i++)
-        parents[i] = moea_tournament(search->population.score, NULL, search->population.count, &search->rng);
+        parents[i] = moea_duel(population.score, NULL, population.count, words[2 * i], words[2 * i + 1]);
 }
 
 size_t moea_choose_by_crowding(moea_search *search, const double *F, size_t n, size_t k, moea_survivors chosen)

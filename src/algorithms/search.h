@@ -84,16 +84,22 @@ MOEA_INLINE moea_pool moea_whole_population(const moea_search *search)
 }
 
 /* The better of two different members, out of the listed ones or, if `members` is NULL, the first `size`. */
-MOEA_INLINE uint32_t moea_tournament(const moea_score *score, const uint32_t *members, size_t size, moea_rng *rng)
+MOEA_INLINE uint32_t moea_duel(const moea_score *score, const uint32_t *members, size_t size, uint32_t word, uint32_t other_word)
 {
-    const uint64_t bits = moea_random(rng);
-    uint32_t one = moea_word_below((uint32_t)bits, size), other = moea_word_below((uint32_t)(bits >> 32), size - 1);
-    other += size > 1 && other >= one;
+    uint32_t one = moea_word_below(word, size), other = moea_word_below(other_word, size - 1);
+    other += (size > 1) & (other >= one);
     if (members) {
         one = members[one];
         other = members[other];
     }
-    return score[other] < score[one] ? other : one;
+    return one ^ ((one ^ other) & (0u - (score[other] < score[one]))); /* no branch: it would be a coin toss */
+}
+
+/* A duel with its random words drawn. */
+MOEA_INLINE uint32_t moea_tournament(const moea_score *score, const uint32_t *members, size_t size, moea_rng *rng)
+{
+    const uint64_t bits = moea_random(rng);
+    return moea_duel(score, members, size, (uint32_t)bits, (uint32_t)(bits >> 32));
 }
 
 /* A `mate` hook: binary tournaments on the scores. */

@@ -1,6 +1,10 @@
+#define _DEFAULT_SOURCE /* for madvise */
 #include "base/memory.h"
 
 #include <stdlib.h>
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
 
 enum { LINE = 64, SHARED_BLOCK = 32768 };
 
@@ -12,9 +16,22 @@ static bool byte_count(size_t rows, size_t columns, size_t item_size, size_t *by
     return estimate < (double)(SIZE_MAX / 4);
 }
 
+/* Large tables are read at random, which on small pages spends much of the time on address translation. */
+static void *with_large_pages(void *block, size_t bytes)
+{
+#ifdef MADV_HUGEPAGE
+    const uintptr_t page = 4096, start = (uintptr_t)block & ~(page - 1);
+    if (block && bytes >= (size_t)1 << 21)
+        madvise((void *)start, (uintptr_t)block + bytes - start, MADV_HUGEPAGE);
+#else
+    (void)bytes;
+#endif
+    return block;
+}
+
 static char *new_block(moea_arena *arena, size_t bytes)
 {
-    void **block = malloc(sizeof(void *) + LINE + bytes);
+    void **block = with_large_pages(malloc(sizeof(void *) + LINE + bytes), bytes);
     if (!block) {
         arena->failed = true;
         return NULL;
@@ -69,5 +86,5 @@ void *moea_resize(void *block, size_t rows, size_t columns, size_t item_size, bo
     size_t bytes;
     void *resized = byte_count(rows, columns, item_size, &bytes) ? realloc(block, bytes ? bytes : 1) : NULL;
     *failed |= !resized;
-    return resized ? resized : block;
+    return resized ? with_large_pages(resized, bytes) : block;
 }

@@ -32,6 +32,19 @@ MOEA_INLINE void moea_copy(double *to, const double *from, size_t count)
         memcpy(to, from, count * sizeof *to);
 }
 
+/* Whether so many doubles are worth prefetching from. */
+MOEA_INLINE bool moea_outgrows_cache(size_t count)
+{
+    return count * sizeof(double) > (size_t)1 << 19;
+}
+
+/* Starts to load the beginning of a row that will soon be used; the processor follows on from there. */
+MOEA_INLINE void moea_prefetch_row(const double *row, size_t count)
+{
+    for (size_t line = 0; line < 5; line++)
+        MOEA_PREFETCH(row + (8 * line < count ? 8 * line : count - 1));
+}
+
 #define MOEA_MIN(a, b) ((a) < (b) ? (a) : (b))
 #define MOEA_MAX(a, b) ((a) > (b) ? (a) : (b))
 

@@ -87,6 +87,72 @@ MOEA_INLINE int moea_cpu_level(void)
 #endif
 }
 
+/* ---- Bit i tells whether x[i] lies outside [low[i], high[i]], for n <= 8 values ---- */
+
+MOEA_INLINE unsigned moea_outside(const double *x, const double *low, const double *high, size_t n)
+{
+    unsigned mask = 0;
+    size_t i = 0;
+#if defined(__AVX512F__)
+    if (n == 8) {
+        const __m512d values = _mm512_loadu_pd(x);
+        const __m512d within = _mm512_min_pd(_mm512_max_pd(values, _mm512_loadu_pd(low)), _mm512_loadu_pd(high));
+        return _mm512_cmp_pd_mask(values, within, _CMP_NEQ_OQ);
+    }
+#endif
+#if defined(__AVX2__)
+    for (; i + 4 <= n; i += 4) {
+        const __m256d values = _mm256_loadu_pd(x + i);
+        const __m256d within = _mm256_min_pd(_mm256_max_pd(values, _mm256_loadu_pd(low + i)), _mm256_loadu_pd(high + i));
+        mask |= (unsigned)_mm256_movemask_pd(_mm256_cmp_pd(values, within, _CMP_NEQ_OQ)) << i;
+    }
+#endif
+    for (; i < n; i++)
+        mask |= (unsigned)((x[i] < low[i]) | (x[i] > high[i])) << i;
+    return mask;
+}
+
+/* ---- Vectors of unsigned keys, for a sorting network. Without them, sorting is by radix alone. ----
+ * swap: each lane takes the key of lane ^ bits. blend: the lanes that have `bit` take b, and the others a. */
+
+#if defined(__AVX512F__)
+
+#define MOEA_KEY_LANES 16
+typedef __m512i moea_keys;
+#define moea_keys_min _mm512_min_epu32
+#define moea_keys_max _mm512_max_epu32
+#define MOEA_LANE_NUMBERS _mm512_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15)
+
+MOEA_INLINE moea_keys moea_keys_swap(moea_keys keys, unsigned bits)
+{
+    return _mm512_permutexvar_epi32(_mm512_xor_si512(MOEA_LANE_NUMBERS, _mm512_set1_epi32((int)bits)), keys);
+}
+
+MOEA_INLINE moea_keys moea_keys_blend(moea_keys a, moea_keys b, unsigned bit)
+{
+    return _mm512_mask_blend_epi32(_mm512_test_epi32_mask(MOEA_LANE_NUMBERS, _mm512_set1_epi32((int)bit)), a, b);
+}
+
+#elif defined(__AVX2__)
+
+#define MOEA_KEY_LANES 8
+typedef __m256i moea_keys;
+#define moea_keys_min _mm256_min_epu32
+#define moea_keys_max _mm256_max_epu32
+
+MOEA_INLINE moea_keys moea_keys_swap(moea_keys keys, unsigned bits)
+{
+    const __m256i lanes = _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7);
+    return _mm256_permutevar8x32_epi32(keys, _mm256_xor_si256(lanes, _mm256_set1_epi32((int)bits)));
+}
+
+MOEA_INLINE moea_keys moea_keys_blend(moea_keys a, moea_keys b, unsigned bit)
+{
+    return bit == 1 ? _mm256_blend_epi32(a, b, 0xAA) : bit == 2 ? _mm256_blend_epi32(a, b, 0xCC) : _mm256_blend_epi32(a, b, 0xF0);
+}
+
+#endif
+
 /* ---- Sets of up to 512 members, held in registers. In memory a set is 8 words. ---- */
 
 #define MOEA_SET_BITS 512
@@ -111,9 +177,9 @@ MOEA_INLINE moea_set moea_set_and(moea_set a, moea_set b)
     return _mm512_and_si512(a, b);
 }
 
-MOEA_INLINE moea_set moea_set_or(moea_set a, moea_set b)
+MOEA_INLINE moea_set moea_set_xor(moea_set a, moea_set b)
 {
-    return _mm512_or_si512(a, b);
+    return _mm512_xor_si512(a, b);
 }
 
 /* Bit w tells whether word w has a member. */
@@ -144,9 +210,9 @@ MOEA_INLINE moea_set moea_set_and(moea_set a, moea_set b)
     return (moea_set){_mm256_and_si256(a.low, b.low), _mm256_and_si256(a.high, b.high)};
 }
 
-MOEA_INLINE moea_set moea_set_or(moea_set a, moea_set b)
+MOEA_INLINE moea_set moea_set_xor(moea_set a, moea_set b)
 {
-    return (moea_set){_mm256_or_si256(a.low, b.low), _mm256_or_si256(a.high, b.high)};
+    return (moea_set){_mm256_xor_si256(a.low, b.low), _mm256_xor_si256(a.high, b.high)};
 }
 
 MOEA_INLINE unsigned moea_set_occupied(moea_set set)
@@ -182,10 +248,10 @@ MOEA_INLINE moea_set moea_set_and(moea_set a, moea_set b)
     return a;
 }
 
-MOEA_INLINE moea_set moea_set_or(moea_set a, moea_set b)
+MOEA_INLINE moea_set moea_set_xor(moea_set a, moea_set b)
 {
     for (int w = 0; w < MOEA_SET_WORDS; w++)
-        a.word[w] |= b.word[w];
+        a.word[w] ^= b.word[w];
     return a;
 }
 

@@ -1,26 +1,30 @@
-/* Rows are first sorted by a coarse key, the leading bits in which one column's values differ, packed above
- * the row number in one word. Only the rows that share a coarse key are looked at again. */
+/* Rows are first sorted by a coarse key from one column, packed with the row's place into one word. Only the rows
+ * that share a coarse key are looked at again. The first key is linear in the value, which separates most data at
+ * once; later ones are the leading bits in which the values differ, which is sure to make progress. */
 #include "base/sort.h"
 
+#include "base/network.h"
 #include "base/vmath.h"
 
-enum {
-    INSERTION_MAX = 12,
-    COUNTING_BITS = 8,
-    COUNTING_MAX = 1 << COUNTING_BITS,
-    COUNTING_KEY_BITS = 31 - COUNTING_BITS,
-    DIGIT_MAX_BITS = 11,
-    DIGITS = 3,
-};
+enum { INSERTION_MAX = 12, NETWORK_MAX = 4096, DIGIT_MAX_BITS = 11, TWO_DIGITS_MAX = 1 << 17 };
 
 typedef struct {
     const double *values;
     size_t columns;
 } table;
 
+/* A part of the rows' order, with scratch space of the same length. */
+typedef struct {
+    uint32_t *order;
+    size_t n;
+    uint64_t *words, *spare;
+} part;
+
 MOEA_INLINE bool precedes(table t, size_t column, size_t a, size_t b)
 {
     const double *x = t.values + a * t.columns, *y = t.values + b * t.columns;
+    if (column + 1 < t.columns) /* the usual tie, without a branch that would be mispredicted */
+        column += moea_bits(x[column]) == moea_bits(y[column]);
     while (column + 1 < t.columns && x[column] == y[column])
         column++;
     return x[column] < y[column];
@@ -37,115 +41,174 @@ MOEA_INLINE void insertion_sort(table t, size_t column, uint32_t *order, size_t 
     }
 }
 
-/* A word's place is the number of smaller ones. That is O(n^2), but has no branch and fills every lane. */
-static void counting_sort(const uint64_t *restrict words, size_t n, uint64_t *restrict sorted)
+/* ---- Sorting p.words by their high halves, which hold coarse keys of key_bits(n) bits; the low ones hold rows ---- */
+
+static bool fits_network(size_t n)
 {
-    enum { GROUP = 2 * MOEA_LANES };
-    int32_t key[COUNTING_MAX + GROUP];
-    for (size_t i = 0; i < n; i++)
-        key[i] = (int32_t)((words[i] >> 32) << COUNTING_BITS | i);
-    memset(key + n, 0, GROUP * sizeof *key);
-    for (size_t first = 0; first < n; first += GROUP) {
-        int32_t place[GROUP] = {0};
-        for (size_t j = 0; j < n; j++)
-            for (size_t i = 0; i < GROUP; i++)
-                place[i] += key[j] < key[first + i];
-        for (size_t i = 0; i < MOEA_MIN(GROUP, n - first); i++)
-            sorted[place[i]] = words[first + i];
-    }
+#ifdef MOEA_KEY_LANES
+    return n <= NETWORK_MAX;
+#else
+    return (void)n, false;
+#endif
 }
 
-/* Least significant digit first. An odd number of passes leaves the result in `sorted`. */
-static void radix_sort(uint64_t *words, size_t n, unsigned digit_bits, uint64_t *sorted)
+static unsigned key_bits(size_t n)
 {
-    uint32_t start[DIGITS][1 << DIGIT_MAX_BITS];
+    const unsigned place_bits = moea_highest_bit(n - 1) + 1;
+    return fits_network(n) ? 31 - place_bits : n > TWO_DIGITS_MAX ? 30 : 2 * MOEA_MIN(MOEA_MAX(place_bits - 2, 8), DIGIT_MAX_BITS);
+}
+
+#ifdef MOEA_KEY_LANES
+MOEA_NOINLINE static void network_sort(part p)
+{
+    union {
+        moea_keys vectors[NETWORK_MAX / MOEA_KEY_LANES];
+        uint32_t keys[NETWORK_MAX];
+    } x;
+    const unsigned place_bits = moea_highest_bit(p.n - 1) + 1;
+    const size_t count = MOEA_MAX(2, ((size_t)1 << place_bits) / MOEA_KEY_LANES);
+    for (uint32_t i = 0; i < (uint32_t)p.n; i++)
+        x.keys[i] = (uint32_t)(p.words[i] >> 32) << place_bits | i;
+    memset(x.keys + p.n, 0xFF, (count * MOEA_KEY_LANES - p.n) * sizeof *x.keys);
+    moea_sort_network(x.vectors, count);
+    const uint32_t place_mask = (1u << place_bits) - 1;
+    for (size_t lane = 0, i = 0; i < p.n; lane++)
+        for (const uint32_t *key = x.keys + lane, *end = key + MOEA_MIN(count, p.n - i) * MOEA_KEY_LANES; key != end; key += MOEA_KEY_LANES)
+            p.spare[i++] = p.words[*key & place_mask];
+}
+#endif
+
+/* Least significant digit first. Returns the array that holds the result. */
+MOEA_INLINE uint64_t *radix_sort(part p, unsigned digits, unsigned digit_bits)
+{
+    uint32_t start[3][1 << DIGIT_MAX_BITS], total[3] = {0};
     const size_t buckets = (size_t)1 << digit_bits, mask = buckets - 1;
-    for (int d = 0; d < DIGITS; d++)
+    for (unsigned d = 0; d < digits; d++)
         memset(start[d], 0, buckets * sizeof start[d][0]);
-    for (size_t i = 0; i < n; i++)
-        for (unsigned d = 0; d < DIGITS; d++)
-            start[d][words[i] >> (32 + d * digit_bits) & mask]++;
-    uint32_t total[DIGITS] = {0};
+    for (size_t i = 0; i < p.n; i++)
+        for (unsigned d = 0; d < digits; d++)
+            start[d][p.words[i] >> (32 + d * digit_bits) & mask]++;
     for (size_t b = 0; b < buckets; b++) {
-        for (int d = 0; d < DIGITS; d++) {
+        for (unsigned d = 0; d < digits; d++) {
             const uint32_t size = start[d][b];
             start[d][b] = total[d];
             total[d] += size;
         }
     }
-    for (unsigned d = 0; d < DIGITS; d++) {
-        const uint64_t *from = d % 2 ? sorted : words;
-        uint64_t *to = d % 2 ? words : sorted;
-        const unsigned shift = 32 + d * digit_bits;
-        for (size_t i = 0; i < n; i++)
-            to[start[d][from[i] >> shift & mask]++] = from[i];
+    for (unsigned d = 0; d < digits; d++) {
+        const uint64_t *from = d % 2 ? p.spare : p.words;
+        uint64_t *to = d % 2 ? p.words : p.spare;
+        for (size_t i = 0; i < p.n; i++)
+            to[start[d][from[i] >> (32 + d * digit_bits) & mask]++] = from[i];
     }
+    return digits % 2 ? p.spare : p.words;
 }
 
-/* Sorts `order` by the coarse keys of one column, and leaves them in the high halves of `sorted`. Returns
- * whether equal coarse keys mean equal values. */
-MOEA_NOINLINE static bool sort_coarsely(table t, size_t column, uint32_t *restrict order, size_t n,
-                                        uint64_t *restrict words, uint64_t *restrict sorted)
+MOEA_NOINLINE static uint64_t *sort_words(part p)
 {
+#ifdef MOEA_KEY_LANES
+    if (fits_network(p.n))
+        return network_sort(p), p.spare;
+#endif
+    return p.n > TWO_DIGITS_MAX ? radix_sort(p, 3, key_bits(p.n) / 3) : radix_sort(p, 2, key_bits(p.n) / 2);
+}
+
+/* ---- Coarse keys. Both functions turn the values in p.words into words for sorting. ---- */
+
+/* Fails, and changes nothing, unless the range is finite and not tiny. */
+static bool make_linear_keys(part p)
+{
+    uint64_t low = UINT64_MAX, high = 0;
+    for (size_t i = 0; i < p.n; i++) {
+        const uint64_t key = moea_order_key(moea_from_bits(p.words[i]));
+        low = MOEA_MIN(low, key);
+        high = MOEA_MAX(high, key);
+    }
+    const double least = moea_from_order_key(low), width = moea_from_order_key(high) - least;
+    if (!(width > 1e-290 && width <= DBL_MAX))
+        return false;
+    const double scale = (double)((1 << key_bits(p.n)) - 1) / width;
+    for (size_t i = 0; i < p.n; i++)
+        p.words[i] = (uint64_t)(int32_t)((moea_from_bits(p.words[i]) - least) * scale) << 32 | p.order[i];
+    return true;
+}
+
+/* Returns whether equal keys mean equal values. */
+static bool make_bit_keys(part p)
+{
+    const uint64_t first = moea_order_key(moea_from_bits(p.words[0]));
     uint64_t low = UINT64_MAX, high = 0, differing = 0;
-    for (size_t i = 0; i < n; i++)
-        words[i] = moea_bits(t.values[order[i] * t.columns + column]);
-    const uint64_t first = moea_order_key(moea_from_bits(words[0]));
-    for (size_t i = 0; i < n; i++) {
-        const uint64_t key = moea_order_key(moea_from_bits(words[i]));
-        words[i] = key;
+    for (size_t i = 0; i < p.n; i++) {
+        const uint64_t key = p.words[i] = moea_order_key(moea_from_bits(p.words[i]));
         low = MOEA_MIN(low, key);
         high = MOEA_MAX(high, key);
         differing |= key ^ first;
     }
-    if (!differing) {
-        memset(sorted, 0, n * sizeof *sorted);
-        return true;
-    }
-    const unsigned digit_bits = n <= 4096 ? 8 : n <= 32768 ? 10 : DIGIT_MAX_BITS;
-    const unsigned key_bits = n <= COUNTING_MAX ? COUNTING_KEY_BITS : MOEA_MIN(32, DIGITS * digit_bits);
-    const unsigned range_bits = moea_highest_bit(high - low) + 1;
-    const unsigned shift = range_bits > key_bits ? range_bits - key_bits : 0;
-    for (size_t i = 0; i < n; i++)
-        words[i] = (words[i] - low) >> shift << 32 | order[i];
-    if (n <= COUNTING_MAX)
-        counting_sort(words, n, sorted);
-    else
-        radix_sort(words, n, digit_bits, sorted);
-    for (size_t i = 0; i < n; i++)
-        order[i] = (uint32_t)sorted[i];
-    return shift <= moea_lowest_bit(differing);
+    const unsigned range_bits = moea_highest_bit((high - low) | 1) + 1, bits = key_bits(p.n);
+    const unsigned shift = range_bits > bits ? range_bits - bits : 0;
+    for (size_t i = 0; i < p.n; i++)
+        p.words[i] = (p.words[i] - low) >> shift << 32 | p.order[i];
+    return !differing || shift <= moea_lowest_bit(differing);
 }
 
-/* The recursion is at most three deep per column, since each step resolves 23 bits or more. */
-static void sort_from(table t, size_t column, uint32_t *order, size_t n, uint64_t *words, uint64_t *sorted)
+/* Gathers the first column from `*column` on in which the rows differ. Returns false if they are all equal. */
+static bool gather(table t, size_t *column, part p)
 {
-    column += sort_coarsely(t, column, order, n, words, sorted);
-    if (column == t.columns)
-        return;
-    /* List the places that continue a run, without a branch: runs come at random. */
-    size_t listed = 0;
-    for (size_t i = 1; i < n; i++) {
-        words[listed] = i;
+    for (; *column < t.columns; ++*column) {
+        const double *values = t.values + *column;
+        for (size_t i = 0; i < p.n; i++)
+            p.words[i] = moea_bits(values[p.order[i] * t.columns]);
+        for (size_t i = 1; i < p.n; i++)
+            if (moea_from_bits(p.words[i]) != moea_from_bits(p.words[0]))
+                return true;
+    }
+    return false;
+}
+
+static void sort_part(table t, size_t column, part p, bool linear);
+
+/* Sorts the runs of equal coarse keys, from the last to the first, since a run's scratch space lies at or after its
+ * part of the list. */
+static void sort_runs(table t, size_t column, part p, const uint64_t *sorted, bool linear)
+{
+    uint64_t *list = sorted == p.words ? p.spare : p.words;
+    size_t ties = 0, listed = 0;
+    for (size_t i = 1; i < p.n; i++)
+        ties += (sorted[i] ^ sorted[i - 1]) >> 32 == 0;
+    for (size_t i = 1; listed < ties; i++) { /* the places that continue a run; they come at random */
+        list[listed] = i;
         listed += (sorted[i] ^ sorted[i - 1]) >> 32 == 0;
     }
-    /* From the last run to the first, because a run's scratch space lies at or after its part of the list. */
     while (listed > 0) {
-        const size_t end = (size_t)words[--listed] + 1;
+        const size_t end = (size_t)list[--listed] + 1;
         size_t start = end - 2;
-        for (; listed > 0 && words[listed - 1] == start; listed--)
+        for (; listed > 0 && list[listed - 1] == start; listed--)
             start--;
+        uint32_t *run = p.order + start;
         if (end - start == 2) {
-            const uint32_t a = order[start], b = order[start + 1];
-            const uint32_t swap = (a ^ b) & (0u - precedes(t, column, b, a));
-            order[start] = a ^ swap;
-            order[start + 1] = b ^ swap;
+            const uint32_t swap = (run[0] ^ run[1]) & (0u - precedes(t, column, run[1], run[0]));
+            run[0] ^= swap;
+            run[1] ^= swap;
         } else if (end - start <= INSERTION_MAX) {
-            insertion_sort(t, column, order + start, end - start);
+            insertion_sort(t, column, run, end - start);
         } else {
-            sort_from(t, column, order + start, end - start, words + start, sorted + start);
+            sort_part(t, column, (part){run, end - start, p.words + start, p.spare + start}, linear);
         }
     }
+}
+
+/* The recursion is at most five deep per column, since bit keys resolve 16 bits or more. */
+static void sort_part(table t, size_t column, part p, bool linear)
+{
+    const size_t asked = column;
+    if (!gather(t, &column, p))
+        return;
+    const bool exact = !((linear || column > asked) && make_linear_keys(p)) && make_bit_keys(p);
+    const uint64_t *sorted = sort_words(p);
+    for (size_t i = 0; i < p.n; i++)
+        p.order[i] = (uint32_t)sorted[i];
+    if (column + exact < t.columns)
+        sort_runs(t, column + exact, p, sorted, exact);
 }
 
 void MOEA_SIMD(moea_sort_table)(moea_sorter *sorter, const double *values, size_t n, size_t columns, uint32_t *order)
@@ -156,7 +219,7 @@ void MOEA_SIMD(moea_sort_table)(moea_sorter *sorter, const double *values, size_
     if (n <= INSERTION_MAX)
         insertion_sort(t, 0, order, n);
     else
-        sort_from(t, 0, order, n, sorter->words, sorter->spare);
+        sort_part(t, 0, (part){order, n, sorter->words, sorter->spare}, true);
 }
 
 bool MOEA_SIMD(moea_has_nan)(const double *values, size_t count)

@@ -27,20 +27,14 @@ static void make_brood(moea_optimizer *self, source from, size_t count, uint32_t
 /* Queues up to `wanted` designs that are new, and returns how many. */
 static size_t queue_from(moea_optimizer *self, source from, size_t wanted)
 {
-    const moea_designs *designs = &self->search.designs;
     size_t queued = 0;
     for (size_t repeats = 0; queued < wanted && repeats < PATIENCE;) {
-        uint32_t origins[MOEA_BROOD], hashes[MOEA_BROOD];
+        uint32_t origins[MOEA_BROOD];
         const size_t count = MOEA_MIN(MOEA_BROOD, wanted - queued);
         make_brood(self, from, count, origins);
-        MOEA_DISPATCH(self->search.rng.simd, moea_hash_rows)(self->brood, count, designs->n_var, hashes);
-        for (size_t i = 0; i < count; i++)
-            MOEA_PREFETCH(&designs->bucket[hashes[i] & designs->bucket_mask]);
-        for (size_t i = 0; i < count; i++) {
-            const bool is_new = moea_enqueue_new(self, self->brood + i * designs->n_var, hashes[i], origins[i]);
-            queued += is_new;
-            repeats = is_new ? 0 : repeats + 1;
-        }
+        const size_t fresh = moea_enqueue_new(self, self->brood, origins, count);
+        queued += fresh;
+        repeats = fresh ? 0 : repeats + count;
     }
     return queued;
 }
@@ -112,7 +106,6 @@ moea_status moea_ask(moea_optimizer *self, size_t n, double *X, size_t *count)
 {
     MOEA_NEEDS_HANDLE(self);
     moea_open_list *open = &self->open;
-    moea_designs *designs = &self->search.designs;
     MOEA_TRY(moea_check_size("n", n, 0, MOEA_MAX_POPULATION, &self->error));
     if (!count || (n > 0 && !X))
         return moea_invalid(&self->error, "X and count must not be NULL");
@@ -122,13 +115,18 @@ moea_status moea_ask(moea_optimizer *self, size_t n, double *X, size_t *count)
             continue;
     }
     *count = n = MOEA_MIN(n, open->queued);
-    for (size_t i = 0; i < n; open->next_queued++) {
-        const uint32_t slot = open->slot[open->next_queued];
-        if (designs->record[slot].stage == MOEA_QUEUED) {
-            designs->record[slot].stage = MOEA_PENDING;
-            moea_copy(X + i++ * designs->n_var, moea_x(designs, slot), designs->n_var);
+    const moea_designs designs = self->search.designs;
+    size_t at = open->next_queued;
+    for (size_t i = 0; i < n; at++) {
+        const uint32_t slot = open->slot[at];
+        if (at + MOEA_AHEAD < open->tail)
+            moea_designs_prefetch(&designs, open->slot[at + MOEA_AHEAD]);
+        if (designs.record[slot].stage == MOEA_QUEUED) {
+            designs.record[slot].stage = MOEA_PENDING;
+            moea_copy(X + i++ * designs.n_var, moea_x(&designs, slot), designs.n_var);
         }
     }
+    open->next_queued = at;
     open->queued -= n;
     open->pending += n;
     return MOEA_OK;

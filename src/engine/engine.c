@@ -31,7 +31,7 @@ static void copy_problem(moea_optimizer *self, const moea_problem *problem)
     self->problem.limits = limits;
 }
 
-static void set_sizes(moea_optimizer *self, const moea_problem *problem)
+static void set_sizes(moea_optimizer *self)
 {
     moea_search *search = &self->search;
     const size_t usual = self->algorithm->batch;
@@ -40,18 +40,14 @@ static void set_sizes(moea_optimizer *self, const moea_problem *problem)
                     : usual                            ? usual
                                                        : search->pop_size;
     search->capacity = search->pop_size + MOEA_MAX(search->pop_size, search->batch);
-    search->designs = (moea_designs){.n_var = problem->n_var,
-                                     .n_obj = problem->n_obj,
-                                     .n_constraints = problem->n_constraints,
-                                     .n_equalities = problem->n_equalities,
-                                     .equality_tol = problem->equality_tol};
 }
 
 static moea_status build(moea_optimizer *self, const moea_problem *problem)
 {
     moea_search *search = &self->search;
     moea_arena *arena = &self->arena;
-    set_sizes(self, problem);
+    set_sizes(self);
+    moea_designs_init(&search->designs, arena, problem);
     MOEA_TRY(moea_reserve_open(self, search->capacity)); /* first, since it checks the limit on values */
     copy_problem(self, problem);
     if (arena->failed)
@@ -60,7 +56,7 @@ static moea_status build(moea_optimizer *self, const moea_problem *problem)
     search->population.score = MOEA_NEW(arena, moea_score, search->pop_size);
     self->survivors.row = MOEA_NEW(arena, uint32_t, search->capacity);
     self->survivors.score = MOEA_NEW(arena, moea_score, search->capacity);
-    self->brood = moea_new_brood(arena, problem->n_var);
+    self->brood = MOEA_NEW_TABLE(arena, double, MOEA_BROOD, problem->n_var);
     moea_variation_init(&search->variation, arena, &search->space, &search->options);
     moea_contest_init(&search->contest, arena, search->capacity, &search->designs, (int)problem->region,
                       self->region_values);
@@ -160,49 +156,4 @@ moea_status moea_set_note(moea_optimizer *self, const char *note)
 const char *moea_get_note(const moea_optimizer *self)
 {
     return self && self->note ? self->note : "";
-}
-
-/* ---- Room for designs: every call reserves before it changes anything ---- */
-
-moea_status moea_reserve_open(moea_optimizer *self, size_t more)
-{
-    moea_open_list *open = &self->open;
-    MOEA_TRY(moea_designs_reserve(&self->search.designs, more, &self->error));
-    if (more <= open->capacity - open->tail)
-        return MOEA_OK;
-    const size_t count = open->tail - open->head;
-    if (2 * (count + more) > open->capacity) {
-        bool failed = false;
-        open->slot = moea_resize(open->slot, 2 * (count + more), 1, sizeof *open->slot, &failed);
-        if (failed)
-            return moea_no_memory(&self->error, "the designs");
-        open->capacity = 2 * (count + more);
-    }
-    memmove(open->slot, open->slot + open->head, count * sizeof *open->slot);
-    open->next_queued -= open->head;
-    open->next_pending -= open->head;
-    open->head = 0;
-    open->tail = count;
-    return MOEA_OK;
-}
-
-moea_status moea_reserve_history(moea_optimizer *self, size_t more)
-{
-    moea_history *history = &self->history;
-    const size_t needed = history->count + self->open.told + more;
-    if (!self->search.options.history || needed <= history->capacity)
-        return MOEA_OK;
-    bool failed = false;
-    history->rows = moea_resize(history->rows, needed + needed / 2, moea_row_width(self), sizeof(double), &failed);
-    if (failed)
-        return moea_no_memory(&self->error, "the history");
-    history->capacity = needed + needed / 2;
-    return MOEA_OK;
-}
-
-uint32_t moea_hash_of(const moea_optimizer *self, const double *x)
-{
-    uint32_t hash;
-    MOEA_DISPATCH(self->search.rng.simd, moea_hash_rows)(x, 1, self->problem.n_var, &hash);
-    return hash;
 }

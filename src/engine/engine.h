@@ -70,22 +70,13 @@ moea_status moea_reserve_history(moea_optimizer *self, size_t more);
 uint32_t moea_hash_of(const moea_optimizer *self, const double *x);
 
 /* Appends x to the open list as queued, in reserved room. */
-MOEA_INLINE uint32_t moea_enqueue(moea_optimizer *self, const double *x, uint32_t hash, uint32_t origin)
-{
-    self->n_born++;
-    self->open.queued++;
-    return self->open.slot[self->open.tail++] = moea_designs_add(&self->search.designs, x, hash, MOEA_QUEUED, origin);
-}
+uint32_t moea_enqueue(moea_optimizer *self, const double *x, uint32_t hash, uint32_t origin);
 
-/* Enqueues x unless it is held already or has been visited. */
-MOEA_INLINE bool moea_enqueue_new(moea_optimizer *self, const double *x, uint32_t hash, uint32_t origin)
-{
-    if (moea_designs_find(&self->search.designs, x, hash, MOEA_SETTLED) != MOEA_NONE ||
-        (self->visited.designs && moea_visit(&self->visited, &self->search.space, x)))
-        return false;
-    moea_enqueue(self, x, hash, origin);
-    return true;
-}
+/* Enqueues those of n <= MOEA_BROOD rows that are neither held already nor visited, and returns how many. */
+size_t moea_enqueue_new(moea_optimizer *self, const double *X, const uint32_t *origins, size_t n);
+
+/* moea_tell for all that the last ask handed out, unchanged, with the history reserved. It need not look at X. */
+moea_status moea_tell_last_ask(moea_optimizer *self, size_t n, const double *X, const double *F, const double *G);
 
 /* Takes all told designs through survival. */
 void moea_settle(moea_optimizer *self);

@@ -1,6 +1,6 @@
 #include "engine/movement.h"
 
-enum { DIRECTIONS = 32, WINDOW_POPULATIONS = 10, LEAST_WINDOW = 500 };
+enum { DIRECTIONS = MOEA_DIRECTIONS, WINDOW_POPULATIONS = 10, LEAST_WINDOW = 500 };
 
 void moea_movement_init(moea_movement *m, moea_arena *arena, const moea_search *search)
 {
@@ -8,31 +8,12 @@ void moea_movement_init(moea_movement *m, moea_arena *arena, const moea_search *
     *m = (moea_movement){.last = INFINITY, .least_violation = INFINITY};
     m->best = MOEA_ZEROS(arena, double, DIRECTIONS *n_obj);
     m->ranges = MOEA_ZEROS(arena, moea_range, n_obj);
-    m->weights = MOEA_NEW_TABLE(arena, double, n_obj, DIRECTIONS);
+    m->weights = MOEA_NEW_TABLE(arena, float, n_obj, DIRECTIONS);
     m->fresh = MOEA_NEW(arena, moea_range, n_obj);
     m->rows = MOEA_NEW(arena, uint32_t, search->pop_size);
     for (size_t i = 0; i < n_obj * DIRECTIONS && !arena->failed; i++) {
         const size_t k = i / DIRECTIONS, d = i % DIRECTIONS;
-        m->weights[i] = d < MOEA_MIN(n_obj, DIRECTIONS / 2) ? d == k : (double)(moea_mix(i + 1) >> 40) * 0x1p-24;
-    }
-}
-
-/* Lowers least[d] to the value of f along each direction d, and notes f where it does. */
-static void compare(const moea_movement *m, const double *f, size_t n_obj, double *least, const double **holder)
-{
-    double value[DIRECTIONS];
-    for (size_t d = 0; d < DIRECTIONS; d++)
-        value[d] = -INFINITY;
-    for (size_t k = 0; k < n_obj; k++) {
-        const double scaled = moea_scaled(f[k], m->ranges[k]), *weights = m->weights + k * DIRECTIONS;
-        for (size_t d = 0; d < DIRECTIONS; d++)
-            value[d] = moea_max(value[d], weights[d] * scaled);
-    }
-    for (size_t d = 0; d < DIRECTIONS; d++) {
-        if (value[d] < least[d]) {
-            least[d] = value[d];
-            holder[d] = f;
-        }
+        m->weights[i] = d < MOEA_MIN(n_obj, DIRECTIONS / 2) ? d == k : moea_word_uniform((uint32_t)moea_mix(i + 1));
     }
 }
 
@@ -47,22 +28,18 @@ static void follow_ranges(moea_movement *m, const double *F, size_t n, size_t n_
     }
 }
 
-static double front_advance(moea_movement *m, const double *F, size_t n, size_t n_obj)
+static double front_advance(moea_movement *m, moea_simd simd, const double *F, size_t n, size_t n_obj)
 {
-    double before[DIRECTIONS], after[DIRECTIONS], gain = 0;
-    const double *holder[DIRECTIONS];
+    moea_records before, after;
+    double gain = 0;
     follow_ranges(m, F, n, n_obj);
-    for (size_t d = 0; d < DIRECTIONS; d++)
-        before[d] = INFINITY;
-    for (size_t d = 0; d < DIRECTIONS && m->has_best; d++)
-        compare(m, m->best + d * n_obj, n_obj, before, holder);
-    moea_copy(after, before, DIRECTIONS);
-    for (size_t i = 0; i < n; i++)
-        compare(m, F + m->rows[i] * n_obj, n_obj, after, holder);
+    MOEA_DISPATCH(simd, moea_find_records)(m, m->best, NULL, m->has_best ? DIRECTIONS : 0, n_obj, &before);
+    MOEA_DISPATCH(simd, moea_find_records)(m, F, m->rows, n, n_obj, &after);
     for (size_t d = 0; d < DIRECTIONS; d++) {
-        gain += before[d] - after[d];
-        if (after[d] < before[d])
-            moea_copy(m->best + d * n_obj, holder[d], n_obj);
+        if (after.value[d] < before.value[d]) {
+            gain += before.value[d] - after.value[d];
+            moea_copy(m->best + d * n_obj, F + after.row[d] * n_obj, n_obj);
+        }
     }
     m->has_best = true;
     return gain / DIRECTIONS;
@@ -92,7 +69,7 @@ void moea_movement_update(moea_movement *m, const moea_search *search, const uin
     for (size_t i = 0; i < search->population.count; i++)
         if (moea_kind_of(search->contest.flaw[survivors[i]]) <= MOEA_OUTSIDE)
             m->rows[n++] = survivors[i];
-    m->last = n ? front_advance(m, search->contest.F, n, search->designs.n_obj) : violation_fall(m, search, survivors);
+    m->last = n ? front_advance(m, search->rng.simd, search->contest.F, n, search->designs.n_obj) : violation_fall(m, search, survivors);
 }
 
 void moea_transfer_movement(moea_stream *stream, moea_movement *m, size_t n_obj)

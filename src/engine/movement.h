@@ -16,7 +16,7 @@ typedef struct {
     double least_violation;
     double *best;       /* a row of objectives per direction */
     moea_range *ranges; /* changed only when the population's have moved by a quarter */
-    double *weights;
+    float *weights;
     moea_range *fresh;
     uint32_t *rows;
 } moea_movement;
@@ -26,6 +26,17 @@ void moea_movement_init(moea_movement *movement, moea_arena *arena, const moea_s
 /* After a survival step with so many newcomers; `survivors` are the population's rows in the contest. */
 void moea_movement_update(moea_movement *movement, const moea_search *search, const uint32_t *survivors,
                           size_t newcomers);
+
+#define MOEA_DIRECTIONS 32
+
+/* The least value along each direction, and the row that has it. */
+typedef struct {
+    float value[MOEA_DIRECTIONS];
+    uint32_t row[MOEA_DIRECTIONS];
+} moea_records;
+
+/* Over the listed rows of F, or its first n if `rows` is NULL. */
+MOEA_SIMD_DECLARE(void, moea_find_records, (const moea_movement *movement, const double *F, const uint32_t *rows, size_t n, size_t n_obj, moea_records *records));
 
 void moea_transfer_movement(moea_stream *stream, moea_movement *movement, size_t n_obj);
 

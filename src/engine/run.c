@@ -56,7 +56,7 @@ static moea_status step(moea_optimizer *self, moea_function function, void *user
         F[i] = NAN;
     const int code = function(*count, p->n_var, p->n_obj, p->n_constraints, X, F, G, user_data);
     const moea_status status = code ? moea_fail(&self->error, MOEA_FUNCTION_FAILED, "the function returned %d", code)
-                                    : moea_tell(self, *count, X, F, G);
+                                    : moea_tell_last_ask(self, *count, X, F, G);
     if (status)
         moea_recall(self);
     return status;

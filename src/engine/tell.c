@@ -18,17 +18,25 @@ static void survive(moea_optimizer *self, size_t count)
     search->settled += count - contest->members;
     moea_movement_update(&self->movement, search, self->survivors.row, count - contest->members);
 
-    for (size_t i = 0; i < population->count; i++) {
-        population->slot[i] = contest->slot[self->survivors.row[i]];
-        contest->slot[self->survivors.row[i]] = MOEA_NONE;
+    moea_designs designs = search->designs; /* a copy, which the compiler can keep in registers */
+    uint32_t *slot = contest->slot;
+    for (size_t i = 0, kept = population->count; i < kept; i++) {
+        population->slot[i] = slot[self->survivors.row[i]];
+        slot[self->survivors.row[i]] = MOEA_NONE;
     }
     size_t dropped = 0;
     for (size_t i = 0; i < count; i++) {
-        contest->slot[dropped] = contest->slot[i];
-        dropped += contest->slot[dropped] != MOEA_NONE;
+        slot[dropped] = slot[i];
+        dropped += slot[dropped] != MOEA_NONE;
     }
-    for (size_t i = 0; i < dropped; i++)
-        moea_designs_release(&search->designs, contest->slot[i]);
+    for (size_t i = 0; i < dropped; i++) {
+        if (designs.outgrows_cache && i + 2 * MOEA_AHEAD < dropped) {
+            MOEA_PREFETCH(&designs.record[slot[i + 2 * MOEA_AHEAD]]);
+            MOEA_PREFETCH(&designs.bucket[designs.record[slot[i + MOEA_AHEAD]].hash & designs.bucket_mask]);
+        }
+        moea_designs_release(&designs, slot[i]);
+    }
+    search->designs.held = designs.held;
 }
 
 static void add_to_history(moea_optimizer *self, uint32_t slot)
@@ -64,7 +72,7 @@ void moea_settle(moea_optimizer *self)
         }
     }
     /* Close the gaps towards the tail, so that the part of the list after them need not move. */
-    for (size_t from = end, to = end; to > open->head + told;)
+    for (size_t from = end, to = end, stop = open->head + told; to > stop;)
         if (open->slot[--from] != MOEA_NONE)
             open->slot[--to] = open->slot[from];
     open->head += told;
@@ -81,23 +89,45 @@ moea_status moea_check_evaluations(moea_optimizer *self, size_t n, const double 
     return MOEA_OK;
 }
 
-/* Stores row i of F and G for a design that is queued or pending. Returns whether the evaluation failed. */
-MOEA_INLINE bool store_values(moea_optimizer *self, uint32_t slot, moea_stage stage, size_t i, const double *F,
-                              const double *G)
+/* Stores the values of n designs that have been taken off the counts of the queued and pending. Returns how many
+ * failed. Inlined with a constant n_obj for the common cases. */
+MOEA_INLINE size_t store_rows(moea_optimizer *self, const uint32_t *slots, size_t n, moea_stage stage, const double *F,
+                              const double *G, size_t n_obj)
 {
-    moea_designs *designs = &self->search.designs;
-    double *f = moea_f(designs, slot);
-    for (size_t k = 0; k < designs->n_obj; k++)
-        f[k] = self->sign[k] * F[i * designs->n_obj + k];
-    if (designs->n_constraints > 0)
-        moea_copy(moea_g(designs, slot), G + i * designs->n_constraints, designs->n_constraints);
-    if (designs->record[slot].stage == MOEA_QUEUED)
-        self->open.queued--;
-    else
-        self->open.pending--;
-    self->open.told++;
-    designs->record[slot].stage = (uint8_t)stage;
-    return moea_designs_check_failure(designs, slot);
+    moea_designs designs = self->search.designs;
+    const double *sign = self->sign;
+    size_t failed = 0;
+    designs.n_obj = n_obj;
+    for (size_t i = 0; i < n; i++) {
+        for (size_t k = 0; k < n_obj; k++)
+            moea_f(&designs, slots[i])[k] = sign[k] * F[i * n_obj + k];
+        for (size_t j = 0; j < designs.n_constraints; j++)
+            moea_g(&designs, slots[i])[j] = G[i * designs.n_constraints + j];
+        designs.record[slots[i]].stage = (uint16_t)stage;
+        failed += moea_designs_check_failure(&designs, slots[i]);
+    }
+    self->search.designs.any_failed = designs.any_failed;
+    self->open.told += n;
+    return failed;
+}
+
+/* The same for row i alone, and a design that is still counted. */
+static size_t store_row(moea_optimizer *self, uint32_t slot, moea_stage stage, size_t i, const double *F, const double *G)
+{
+    const moea_designs *designs = &self->search.designs;
+    --*(designs->record[slot].stage == MOEA_QUEUED ? &self->open.queued : &self->open.pending);
+    return store_rows(self, &slot, 1, stage, F + i * designs->n_obj, G ? G + i * designs->n_constraints : NULL, designs->n_obj);
+}
+
+static void store_expected(moea_optimizer *self, size_t n, const double *F, const double *G)
+{
+    const uint32_t *slots = self->open.slot + self->open.next_pending;
+    const size_t n_obj = self->problem.n_obj;
+    self->open.next_pending += n;
+    self->open.pending -= n;
+    self->n_failed += n_obj == 2   ? store_rows(self, slots, n, MOEA_TOLD, F, G, 2)
+                      : n_obj == 3 ? store_rows(self, slots, n, MOEA_TOLD, F, G, 3)
+                                   : store_rows(self, slots, n, MOEA_TOLD, F, G, n_obj);
 }
 
 /* How many leading rows of X are the next pending designs in order. That is the usual case, and needs no
@@ -108,9 +138,12 @@ static size_t count_expected(const moea_optimizer *self, size_t n, const double 
     const uint32_t *slot = self->open.slot + self->open.next_pending;
     size_t i = 0;
     n = MOEA_MIN(n, self->open.tail - self->open.next_pending);
-    while (i < n && designs->record[slot[i]].stage == MOEA_PENDING &&
-           memcmp(X + i * designs->n_var, moea_x(designs, slot[i]), designs->n_var * sizeof *X) == 0)
-        i++;
+    for (; i < n && designs->record[slot[i]].stage == MOEA_PENDING; i++) {
+        if (i + MOEA_AHEAD < n)
+            moea_designs_prefetch(designs, slot[i + MOEA_AHEAD]);
+        if (memcmp(X + i * designs->n_var, moea_x(designs, slot[i]), designs->n_var * sizeof *X) != 0)
+            break;
+    }
     return i;
 }
 
@@ -136,8 +169,7 @@ moea_status moea_tell(moea_optimizer *self, size_t n, const double *X, const dou
     MOEA_TRY(moea_reserve_history(self, n));
 
     bool any_asked = expected > 0;
-    for (size_t i = 0; i < expected; i++)
-        self->n_failed += store_values(self, self->open.slot[self->open.next_pending++], MOEA_TOLD, i, F, G);
+    store_expected(self, expected, F, G);
     for (size_t i = expected; i < n; i++) {
         const double *x = X + i * self->problem.n_var;
         const uint32_t hash = moea_hash_of(self, x);
@@ -147,10 +179,20 @@ moea_status moea_tell(moea_optimizer *self, size_t n, const double *X, const dou
             moea_visit(&self->visited, &self->search.space, x);
             slot = moea_enqueue(self, x, hash, MOEA_NONE);
         }
-        self->n_failed += store_values(self, slot, MOEA_TOLD, i, F, G);
+        self->n_failed += store_row(self, slot, MOEA_TOLD, i, F, G);
     }
     if (n > 0)
         count_generations(self, n, any_asked);
+    return MOEA_OK;
+}
+
+moea_status moea_tell_last_ask(moea_optimizer *self, size_t n, const double *X, const double *F, const double *G)
+{
+    const moea_open_list *open = &self->open;
+    if (open->next_pending + n != open->next_queued || open->pending != n) /* told designs lie between them */
+        return moea_tell(self, n, X, F, G);
+    store_expected(self, n, F, G);
+    count_generations(self, n, true);
     return MOEA_OK;
 }
 
@@ -164,8 +206,8 @@ moea_status moea_start_from(moea_optimizer *self, size_t n, const double *X, con
     MOEA_TRY(moea_reserve_open(self, n));
     for (size_t i = 0; i < n; i++) {
         const double *x = X + i * self->problem.n_var;
-        if (moea_enqueue_new(self, x, moea_hash_of(self, x), MOEA_NONE) && F)
-            store_values(self, self->open.slot[self->open.tail - 1], MOEA_KNOWN, i, F, G);
+        if (moea_enqueue_new(self, x, &(uint32_t){MOEA_NONE}, 1) && F)
+            store_row(self, self->open.slot[self->open.tail - 1], MOEA_KNOWN, i, F, G);
     }
     moea_settle(self);
     return MOEA_OK;

@@ -18,9 +18,15 @@ MOEA_INLINE moea_set no_members(void)
     return moea_set_load(single_bits + 64 * WORDS);
 }
 
+MOEA_INLINE moea_set only_member(size_t member)
+{
+    return moea_set_load(single_bits + member % 64 * WORDS + (WORDS - 1) - member / 64);
+}
+
+/* The member is not yet in the set. */
 MOEA_INLINE moea_set with_member(moea_set set, size_t member)
 {
-    return moea_set_or(set, moea_set_load(single_bits + member % 64 * WORDS + (WORDS - 1) - member / 64));
+    return moea_set_xor(set, only_member(member));
 }
 
 static void split_orders(moea_ranker *r)
@@ -68,14 +74,13 @@ static size_t rank_block(moea_ranker *r, size_t start, size_t size, uint16_t *ra
     uint32_t *level = r->level + start;
     uint16_t waiting[BLOCK];
     size_t n_waiting = size, n_ranked = 0;
-    moea_set unranked = no_members();
-    for (size_t i = 0; i < size; i++) {
+    uint64_t everyone[WORDS];
+    moea_set unranked = moea_set_load(memset(everyone, 0xFF, sizeof everyone));
+    for (size_t i = 0; i < size; i++)
         waiting[i] = (uint16_t)i;
-        unranked = with_member(unranked, i);
-    }
     for (uint32_t front = 0; n_waiting > 0; front++) {
-        uint32_t least = MOEA_NONE;
-        for (size_t i = 0; i < n_waiting; i++)
+        uint32_t least = start ? MOEA_NONE : 0;
+        for (size_t i = 0; i < n_waiting && least > front; i++)
             least = MOEA_MIN(least, level[waiting[i]]);
         front = MOEA_MAX(front, least);
         if (front >= r->fronts.open && r->fronts.held >= r->fronts.enough)
@@ -91,12 +96,11 @@ static size_t rank_block(moea_ranker *r, size_t start, size_t size, uint16_t *ra
         }
         if (end > n_ranked)
             moea_fronts_add(&r->fronts, front, end - n_ranked);
-        for (; n_ranked < end; n_ranked++)
+        for (; n_ranked < end; n_ranked++) {
             level[ranked[n_ranked]] = front;
+            unranked = moea_set_xor(unranked, only_member(ranked[n_ranked]));
+        }
         n_waiting = left;
-        unranked = no_members();
-        for (size_t i = 0; i < n_waiting; i++)
-            unranked = with_member(unranked, waiting[i]);
     }
     for (size_t i = 0; i < n_waiting; i++)
         level[waiting[i]] = MOEA_NONE;

@@ -62,13 +62,10 @@ static void judge_region(moea_contest *c, moea_ranker *ranker, bool excuse)
 MOEA_INLINE void gather(moea_contest *c, const moea_designs *designs, size_t n_obj)
 {
     const double *restrict from = designs->F;
+    const uint32_t *restrict slot = c->slot;
     double *restrict to = c->F;
-    for (size_t i = 0, count = c->count; i < count; i++) {
-        const size_t slot = c->slot[i];
-        for (size_t k = 0; k < n_obj; k++)
-            to[i * n_obj + k] = from[slot * n_obj + k];
-        c->flaw[i] = designs->record[slot].failed ? moea_flaw_of(MOEA_FAILED, 0) : 0;
-    }
+    for (size_t i = 0, count = c->count; i < count; i++)
+        memcpy(to + i * n_obj, from + slot[i] * n_obj, n_obj * sizeof *to);
 }
 
 void moea_judge(moea_contest *c, const moea_designs *designs, moea_ranker *ranker, bool excuse)
@@ -80,6 +77,12 @@ void moea_judge(moea_contest *c, const moea_designs *designs, moea_ranker *ranke
     else
         gather(c, designs, designs->n_obj);
     memset(c->guarded, 0, c->count);
+    memset(c->flaw, 0, c->count * sizeof *c->flaw);
+    c->flawless = c->count;
+    if (!designs->any_failed && designs->n_constraints == 0 && c->region.kind == MOEA_REGION_NONE)
+        return;
+    for (size_t i = 0; i < c->count; i++)
+        c->flaw[i] = designs->record[c->slot[i]].failed ? moea_flaw_of(MOEA_FAILED, 0) : 0;
     if (designs->n_constraints > 0)
         judge_constraints(c, designs);
     c->flawless = 0; /* not known yet: moea_contest_subset must look */

@@ -27,13 +27,14 @@ static void add_gaps(const uint32_t *points, size_t n, const double *value, bool
     const double high = moea_max(value[points[first]], value[points[last]]);
     if (first < last && low < high) {
         const double scale = normalize ? 1 / moea_max(0.5 * high - 0.5 * low, DBL_MIN) : 2;
-        double before = 0.5 * value[points[first]], here = 0.5 * moea_clamp(value[points[1]], low, high);
-        for (size_t i = 1; i + 1 < n; i++) {
-            const double after = 0.5 * moea_clamp(value[points[i + 1]], low, high);
+        double before = 0.5 * value[points[first]], here = before;
+        for (size_t i = first; i < last; i++) {
+            const double after = 0.5 * value[points[i + 1]];
             distance[points[i]] += fabs(after - before) * scale;
             before = here;
             here = after;
         }
+        distance[points[last]] += fabs(here - before) * scale;
     }
     distance[points[0]] = distance[points[n - 1]] = INFINITY;
 }
@@ -44,11 +45,11 @@ MOEA_INLINE void group_by_front(moea_selector *s, const uint32_t *order, uint32_
     const size_t open = s->ranker.fronts.open, count = s->ranker.count;
     const uint32_t *level = s->ranker.level;
     uint32_t *cursor = memcpy(s->cursor, s->start, (open + 1) * sizeof *s->cursor);
-    size_t best = 0; /* most points are in front 0: a register for its cursor breaks the chain through memory */
-    if (open == 1) {
-        for (size_t i = 0; i < count && best < s->start[1]; i++) {
-            grouped[best] = order ? order[i] : (uint32_t)i;
-            best += level[grouped[best]] == 0;
+    if (open == 1) { /* the usual case, with the cursor in a register */
+        size_t best = 0;
+        for (size_t i = 0; i < count; i++) {
+            const uint32_t p = grouped[best] = order ? order[i] : (uint32_t)i;
+            best += level[p] == 0;
         }
         return;
     }
@@ -105,8 +106,8 @@ static void drop_crowded(moea_selector *s, uint32_t *points, size_t n, size_t ro
     for (size_t i = room; i < n; i++)
         points[s->regrouped[i]] = MOEA_NONE;
     for (size_t i = 0, kept = 0; i < n; i++) {
-        points[kept] = points[i];
-        kept += points[kept] != MOEA_NONE;
+        const uint32_t p = points[kept] = points[i];
+        kept += p != MOEA_NONE;
     }
 }
 

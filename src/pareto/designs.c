@@ -3,9 +3,22 @@
 #include <stdlib.h>
 
 #include "base/error.h"
+#include "base/random.h"
 
 /* So sparse that a look-up nearly always meets an empty bucket, and its branch is predicted. */
 enum { BUCKETS_PER_SLOT = 8 };
+
+void moea_designs_init(moea_designs *d, moea_arena *arena, const moea_problem *problem)
+{
+    *d = (moea_designs){.n_var = problem->n_var,
+                        .n_obj = problem->n_obj,
+                        .n_constraints = problem->n_constraints,
+                        .n_equalities = problem->n_equalities,
+                        .equality_tol = problem->equality_tol};
+    d->hash_keys = MOEA_NEW(arena, uint32_t, moea_padded(2 * d->n_var));
+    for (size_t i = 0; i < moea_padded(2 * d->n_var) && d->hash_keys; i++)
+        d->hash_keys[i] = (uint32_t)moea_mix(i + 1) | 1;
+}
 
 static void rehash(moea_designs *d, size_t buckets)
 {
@@ -35,11 +48,13 @@ moea_status moea_designs_reserve(moea_designs *d, size_t more, moea_error *error
     d->F = moea_resize(d->F, capacity, d->n_obj, sizeof *d->F, &failed);
     d->G = moea_resize(d->G, capacity, d->n_constraints, sizeof *d->G, &failed);
     d->record = moea_resize(d->record, capacity, 1, sizeof *d->record, &failed);
+    d->free_slots = moea_resize(d->free_slots, capacity, 1, sizeof *d->free_slots, &failed);
     if (!failed)
         d->bucket = moea_resize(d->bucket, buckets, 1, sizeof *d->bucket, &failed);
     if (failed)
         return moea_no_memory(error, "the designs");
     d->capacity = capacity;
+    d->outgrows_cache = moea_outgrows_cache(capacity * columns);
     rehash(d, buckets);
     return MOEA_OK;
 }
@@ -50,5 +65,6 @@ void moea_designs_free(moea_designs *d)
     free(d->F);
     free(d->G);
     free(d->record);
+    free(d->free_slots);
     free(d->bucket);
 }

@@ -18,9 +18,9 @@ typedef enum {
 
 typedef struct {
     uint32_t hash;
-    uint32_t next;   /* in its hash bucket, or in the list of free slots */
+    uint32_t next;   /* in its hash bucket */
     uint32_t origin; /* the algorithm's note on how it was bred, or MOEA_NONE */
-    uint8_t stage;
+    uint16_t stage; /* not a byte: a store to one could alias anything, and slows the loops around it */
     uint8_t holders; /* the lists that it is in */
     bool failed;
 } moea_record;
@@ -29,18 +29,23 @@ typedef struct {
     size_t n_var, n_obj, n_constraints, n_equalities;
     double equality_tol;
     size_t capacity, used, held; /* slots from `used` on have never been taken */
+    bool outgrows_cache;
+    bool any_failed; /* ever */
     double *X, *F, *G;           /* F is minimised */
     moea_record *record;
-    uint32_t free_slot;
+    uint32_t *free_slots; /* a stack of used - held */
     uint32_t *bucket;
     size_t bucket_mask;
+    uint32_t *hash_keys;
 } moea_designs;
+
+void moea_designs_init(moea_designs *designs, moea_arena *arena, const moea_problem *problem);
 
 /* Makes room for `more` designs. On failure nothing is lost. */
 moea_status moea_designs_reserve(moea_designs *designs, size_t more, moea_error *error);
 void moea_designs_free(moea_designs *designs);
 
-MOEA_SIMD_DECLARE(void, moea_hash_rows, (const double *X, size_t n, size_t n_var, uint32_t *hashes));
+MOEA_SIMD_DECLARE(void, moea_hash_rows, (const moea_designs *designs, const double *X, size_t n, uint32_t *hashes));
 
 MOEA_INLINE double *moea_x(const moea_designs *designs, size_t slot)
 {
@@ -57,6 +62,17 @@ MOEA_INLINE double *moea_g(const moea_designs *designs, size_t slot)
     return designs->G + slot * designs->n_constraints;
 }
 
+/* Loops over scattered designs fetch so many ahead. */
+#define MOEA_AHEAD 8
+
+MOEA_INLINE void moea_designs_prefetch(const moea_designs *designs, size_t slot)
+{
+    if (designs->outgrows_cache) {
+        MOEA_PREFETCH(&designs->record[slot]);
+        moea_prefetch_row(moea_x(designs, slot), designs->n_var);
+    }
+}
+
 /* A design equal to x whose stage is at most `latest`, or MOEA_NONE. */
 MOEA_INLINE uint32_t moea_designs_find(const moea_designs *designs, const double *x, uint32_t hash, moea_stage latest)
 {
@@ -65,6 +81,8 @@ MOEA_INLINE uint32_t moea_designs_find(const moea_designs *designs, const double
         if (designs->record[slot].hash != hash || designs->record[slot].stage > latest)
             continue;
         const double *other = moea_x(designs, slot);
+        if (memcmp(x, other, designs->n_var * sizeof *x) == 0) /* the quick way, unless a zero differs in sign */
+            break;
         size_t j = 0;
         while (j < designs->n_var && x[j] == other[j])
             j++;
@@ -78,13 +96,13 @@ MOEA_INLINE uint32_t moea_designs_find(const moea_designs *designs, const double
 MOEA_INLINE uint32_t moea_designs_add(moea_designs *designs, const double *x, uint32_t hash, moea_stage stage,
                                       uint32_t origin)
 {
-    uint32_t slot = designs->free_slot, *bucket = &designs->bucket[hash & designs->bucket_mask];
-    if (designs->held++ == designs->used)
-        slot = (uint32_t)designs->used++;
-    else
-        designs->free_slot = designs->record[slot].next;
+    const size_t n_free = designs->used - designs->held++;
+    const uint32_t slot = n_free ? designs->free_slots[n_free - 1] : (uint32_t)designs->used++;
+    uint32_t *bucket = &designs->bucket[hash & designs->bucket_mask];
+    if (n_free > MOEA_AHEAD)
+        moea_designs_prefetch(designs, designs->free_slots[n_free - 1 - MOEA_AHEAD]);
     moea_copy(moea_x(designs, slot), x, designs->n_var);
-    designs->record[slot] = (moea_record){hash, *bucket, origin, (uint8_t)stage, 1, false};
+    designs->record[slot] = (moea_record){hash, *bucket, origin, (uint16_t)stage, 1, false};
     return *bucket = slot;
 }
 
@@ -98,9 +116,7 @@ MOEA_INLINE void moea_designs_release(moea_designs *designs, uint32_t slot)
     while (*link != slot)
         link = &designs->record[*link].next;
     *link = record->next;
-    record->next = designs->free_slot;
-    designs->free_slot = slot;
-    designs->held--;
+    designs->free_slots[designs->used - designs->held--] = slot;
 }
 
 /* Sets `failed` from the slot's values. */
@@ -111,6 +127,7 @@ MOEA_INLINE bool moea_designs_check_failure(moea_designs *designs, size_t slot)
         failed |= isnan(moea_f(designs, slot)[k]) != 0;
     for (size_t j = 0; j < designs->n_constraints; j++)
         failed |= isnan(moea_g(designs, slot)[j]) != 0;
+    designs->any_failed |= failed;
     return designs->record[slot].failed = failed;
 }
 

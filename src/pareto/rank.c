@@ -1,5 +1,7 @@
 #include "pareto/rank.h"
 
+#include "base/vmath.h"
+
 static moea_bitsets *new_bitsets(moea_arena *arena, size_t capacity, size_t orders)
 {
     moea_bitsets *sets = MOEA_ZEROS(arena, moea_bitsets, 1);
@@ -34,38 +36,11 @@ void moea_ranker_init(moea_ranker *ranker, moea_arena *arena, size_t capacity, s
         ranker->staircases = moea_staircases_new(arena, capacity);
 }
 
-/* Inlined with a constant n_obj for the common cases. */
-MOEA_INLINE size_t merge_repeats(moea_ranker *ranker, const double *F, size_t n, size_t n_obj)
-{
-    const size_t capacity = ranker->capacity;
-    const uint32_t *row = ranker->row;
-    uint32_t *first = ranker->first;
-    double *value = ranker->value;
-    const double *previous = F;
-    size_t count = 0;
-    for (size_t i = 0; i < n; i++) {
-        const double *f = F + row[i] * n_obj;
-        bool differs = i == 0;
-        for (size_t k = 0; k < n_obj; k++) {
-            value[k * capacity + count] = f[k];
-            differs |= f[k] < previous[k] || f[k] > previous[k];
-        }
-        first[count] = (uint32_t)i;
-        count += differs;
-        previous = f;
-    }
-    first[count] = (uint32_t)n;
-    return count;
-}
-
 void moea_find_points(moea_ranker *ranker, const double *F, size_t n)
 {
-    const size_t m = ranker->n_obj;
-    moea_sort_rows(&ranker->sorter, F, n, m, ranker->row);
+    moea_sort_rows(&ranker->sorter, F, n, ranker->n_obj, ranker->row);
     ranker->rows = n;
-    ranker->count = m == 2   ? merge_repeats(ranker, F, n, 2)
-                    : m == 3 ? merge_repeats(ranker, F, n, 3)
-                             : merge_repeats(ranker, F, n, m);
+    ranker->count = MOEA_DISPATCH(ranker->sorter.simd, moea_merge_repeats)(ranker, F);
 }
 
 void moea_order_points(moea_ranker *ranker)
@@ -85,20 +60,37 @@ static void find_places(moea_ranker *ranker)
     }
 }
 
+/* Near the end of a run the first front is enough on its own, and it takes no more than a running minimum. */
+static bool first_front_is_enough(moea_ranker *ranker)
+{
+    const double *y = ranker->value + ranker->capacity;
+    uint32_t *level = ranker->level;
+    double least = y[0];
+    size_t behind = level[0] = 0;
+    for (size_t p = 1; p < ranker->count; p++) {
+        behind += level[p] = y[p] >= least;
+        least = y[p] < least ? y[p] : least;
+    }
+    return ranker->count - behind >= ranker->fronts.enough && moea_fronts_add(&ranker->fronts, 0, ranker->count - behind);
+}
+
 /* Jensen's sweep (2003). The last point of a front has its least second objective, and these rise from front
  * to front, so a binary search finds the first front that does not dominate the next point. */
 static void rank_by_sweep(moea_ranker *ranker)
 {
     const double *y = ranker->value + ranker->capacity;
-    double *least = (double *)ranker->sorter.words; /* idle between sorts */
+    uint64_t *least = ranker->sorter.words; /* idle between sorts */
+    uint32_t *levels = ranker->level;
     moea_fronts fronts = ranker->fronts;
-    for (size_t p = 0; p < ranker->count; p++) {
+    for (size_t p = 0, count = ranker->count; p < count; p++) {
+        const uint64_t key = moea_order_key(y[p]);
         size_t level = 0, span = fronts.open;
         for (; span > 1; span -= span / 2)
-            level += least[level + span / 2 - 1] <= y[p] ? span / 2 : 0;
-        level += span && least[level] <= y[p];
-        least[level] = y[p];
-        ranker->level[p] = moea_fronts_add(&fronts, level, 1) ? (uint32_t)level : MOEA_NONE;
+            level = least[level + span / 2 - 1] <= key ? level + span / 2 : level;
+        level += span > 0 && least[level] <= key;
+        least[level] = key;
+        levels[p] = (uint32_t)level;
+        moea_fronts_add(&fronts, level, 1);
     }
     ranker->fronts = fronts;
 }
@@ -111,7 +103,8 @@ void moea_rank(moea_ranker *ranker, const double *F, size_t n, size_t enough)
         for (size_t p = 0; p < ranker->count; p++)
             ranker->level[p] = moea_fronts_add(&ranker->fronts, p, 1) ? (uint32_t)p : MOEA_NONE;
     } else if (ranker->n_obj == 2) {
-        rank_by_sweep(ranker);
+        if (enough > ranker->count || !first_front_is_enough(ranker))
+            rank_by_sweep(ranker);
     } else {
         moea_order_points(ranker);
         if (ranker->count > MOEA_SET_BITS)

@@ -81,6 +81,9 @@ MOEA_INLINE bool moea_fronts_add(moea_fronts *fronts, size_t level, size_t point
     return true;
 }
 
+/* Fills `value` and `first` from the sorted rows, and returns the number of points. */
+MOEA_SIMD_DECLARE(size_t, moea_merge_repeats, (moea_ranker * ranker, const double *F));
+
 struct moea_staircases *moea_staircases_new(moea_arena *arena, size_t capacity);
 void moea_rank_by_staircases(moea_ranker *ranker);
 

@@ -4,7 +4,7 @@
 
 #include "base/columns.h"
 
-enum { BLOCK = 2 * MOEA_LANES };
+enum { BLOCK = MOEA_LANES };
 
 typedef enum { PLANE, SPHERE, BIASED_SPHERE, CURVE } shape;
 typedef enum { RUGGED, SMOOTH, TENTH_ROOT } landscape;
@@ -19,7 +19,18 @@ MOEA_INLINE double distance_term(landscape kind, double x)
 {
     if (kind == TENTH_ROOT)
         return x < 0 ? NAN : moea_pow(x, 0.1);
-    return kind == SMOOTH ? moea_square(x - 0.5) : 100 * (1 + moea_square(x - 0.5) - moea_cos_pi(20 * (x - 0.5)));
+    return 100 * (1 + moea_square(x - 0.5) - moea_cos_pi(20 * (x - 0.5)));
+}
+
+MOEA_INLINE double smooth_distance(const double *x, size_t n)
+{
+    double even = 0, odd = n % 2 ? moea_square(x[n - 1] - 0.5) : 0;
+    MOEA_KEEP_LOOP
+    for (size_t j = 1; j < n; j += 2) {
+        even += moea_square(x[j - 1] - 0.5);
+        odd += moea_square(x[j] - 0.5);
+    }
+    return even + odd;
 }
 
 /* The angle of position j, in right angles. */
@@ -35,7 +46,9 @@ MOEA_INLINE void evaluate_block(shape form, landscape kind, size_t n, size_t n_v
                                 double *F)
 {
     double g[BLOCK] = {0}, x[BLOCK] = {0}, left[BLOCK], f[BLOCK];
-    for (size_t j = n_obj - 1; j < n_var; j++) {
+    for (size_t i = 0; i < n && kind == SMOOTH; i++) /* its terms are too cheap to be worth gathering */
+        g[i] = smooth_distance(X + i * n_var + n_obj - 1, n_var - n_obj + 1);
+    for (size_t j = n_obj - 1; j < n_var && kind != SMOOTH; j++) {
         load_column(X, n, n_var, j, x);
         for (size_t i = 0; i < BLOCK; i++)
             g[i] += distance_term(kind, x[i]);

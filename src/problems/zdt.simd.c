@@ -5,7 +5,7 @@
 
 MOEA_INLINE double mean_of_rest(moea_design d)
 {
-    return moea_sum_products(d.x + 1, NULL, d.n_var - 1) / (double)(d.n_var - 1);
+    return moea_sum_products(d.x + 1, NULL, d.n_var - 1) * (1 / (double)(d.n_var - 1));
 }
 
 MOEA_INLINE void convex(moea_design d, double g)

@@ -86,15 +86,15 @@ static void flip(const moea_coding *coding, size_t n_var, moea_rng *rng, double 
 }
 
 void moea_vary_bits(const moea_coding *coding, const moea_space *space, moea_rng *rng, int crossover, double rate,
-                    double mutation_rate, double *a, double *b)
+                    double mutation_rate, const moea_pair *pair)
 {
     uint64_t *one = coding->codes, *other = coding->codes + space->n_var;
-    encode(coding, space, a, one);
-    encode(coding, space, b, other);
+    encode(coding, space, pair->parent[0], one);
+    encode(coding, space, pair->parent[1], other);
     if (moea_uniform(rng) < rate)
         cross(coding, space->n_var, rng, crossover, one, other);
     flip(coding, space->n_var, rng, mutation_rate, one);
     flip(coding, space->n_var, rng, mutation_rate, other);
-    decode(coding, space, one, a);
-    decode(coding, space, other, b);
+    decode(coding, space, one, pair->child[0]);
+    decode(coding, space, other, pair->child[1]);
 }

@@ -16,8 +16,8 @@ void moea_coding_init(moea_coding *coding, moea_arena *arena, const moea_space *
 /* Moves n designs to the nearest ones that have a code. */
 void moea_snap_to_codes(const moea_coding *coding, const moea_space *space, size_t n, double *X);
 
-/* Crosses the designs a and b with chance `rate`, and flips each bit of both with chance `mutation_rate`. */
+/* Crosses a pair with chance `rate`, and flips each bit of its children with chance `mutation_rate`. */
 void moea_vary_bits(const moea_coding *coding, const moea_space *space, moea_rng *rng, int crossover, double rate,
-                    double mutation_rate, double *a, double *b);
+                    double mutation_rate, const moea_pair *pair);
 
 #endif

@@ -14,6 +14,11 @@ typedef struct {
     bool has_integers;
 } moea_space;
 
+typedef struct {
+    const double *parent[2];
+    double *child[2]; /* apart from the parents */
+} moea_pair;
+
 moea_status moea_space_check(size_t n_var, const double *lower, const double *upper, const uint8_t *integer,
                              moea_error *error);
 

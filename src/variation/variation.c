@@ -1,33 +1,15 @@
 #include "variation/variation.h"
 
 enum {
-    TILE_VALUES = 512,
     DE_VECTORS = 4,
     DE_TRIES = 50, /* with hundreds of variables near a bound, a trial within bounds may never come */
 };
 
-double *moea_new_brood(moea_arena *arena, size_t n_var)
-{
-    return MOEA_ZEROS(arena, double, MOEA_BROOD *n_var + MOEA_LANES);
-}
-
-static double *repeated(moea_arena *arena, const double *row, size_t n_var, size_t rows)
-{
-    double *tile = MOEA_ZEROS(arena, double, rows *n_var + MOEA_LANES);
-    for (size_t i = 0; i < rows && tile; i++)
-        moea_copy(tile + i * n_var, row, n_var);
-    return tile;
-}
-
 void moea_variation_init(moea_variation *v, moea_arena *arena, const moea_space *space, const moea_options *options)
 {
-    const size_t n_var = space->n_var, rows = MOEA_MAX(1, MOEA_MIN(MOEA_BROOD / 2, TILE_VALUES / n_var));
-    *v = (moea_variation){.space = space, .options = options, .tile.rows = rows};
-    v->tile.lower = repeated(arena, space->lower, n_var, rows);
-    v->tile.upper = repeated(arena, space->upper, n_var, rows);
-    v->tile.inverse_width = repeated(arena, space->inverse_width, n_var, rows);
-    v->tile.words = MOEA_NEW(arena, uint32_t, rows *n_var + MOEA_LANES);
-    v->partners = MOEA_ZEROS(arena, double, MOEA_BROOD / 2 * n_var + MOEA_LANES);
+    *v = (moea_variation){.space = space, .options = options};
+    v->words = MOEA_NEW(arena, uint32_t, moea_padded(space->n_var));
+    v->unwanted = MOEA_NEW(arena, double, space->n_var);
     if (options->variation == MOEA_VARIATION_BITS)
         moea_coding_init(&v->coding, arena, space, (unsigned)options->bits);
 }
@@ -61,32 +43,34 @@ static void mutate(moea_variation *v, moea_rng *rng, size_t count, double *child
                                                      children);
 }
 
-/* The pairs come in no particular order, so it is enough to draw how many are crossed. */
-static void cross_pairs(moea_variation *v, moea_rng *rng, size_t pairs, double *children)
-{
-    size_t crossed = 0;
-    for (size_t i = 0; i < pairs; i++)
-        crossed += moea_uniform(rng) < v->options->sbx_rate;
-    MOEA_DISPATCH(rng->simd, moea_sbx)(&v->tile, rng, crossed, v->space->n_var, v->options->sbx_eta, children,
-                                       v->partners);
-}
-
 static void vary_pairs(moea_variation *v, moea_rng *rng, moea_pool pool, const uint32_t *parents, size_t count,
                        double *children)
 {
     const moea_options *options = v->options;
-    const size_t n_var = v->space->n_var, pairs = (count + 1) / 2;
-    copy_parents(pool, n_var, parents, pairs, children);
-    copy_parents(pool, n_var, parents + pairs, pairs, v->partners);
-    if (options->variation == MOEA_VARIATION_BITS) {
-        const double flip_rate = rate_or_one_in(options->bit_mutation_rate, v->coding.offset[n_var]);
-        for (size_t i = 0; i < pairs; i++)
-            moea_vary_bits(&v->coding, v->space, rng, (int)options->bit_crossover, options->bit_rate, flip_rate,
-                           children + i * n_var, v->partners + i * n_var);
-    } else {
-        cross_pairs(v, rng, pairs, children);
+    const size_t n_var = v->space->n_var;
+    const double flip_rate = v->coding.offset ? rate_or_one_in(options->bit_mutation_rate, v->coding.offset[n_var]) : 0;
+    const bool scattered = moea_outgrows_cache(2 * pool.size * n_var);
+    moea_pair pairs[MOEA_BROOD / 2];
+    size_t n_pairs = 0, crossed = 0;
+    for (size_t i = 0; i < count; i += 2) {
+        const moea_pair pair = {{moea_pool_row(pool, n_var, parents[i]), moea_pool_row(pool, n_var, parents[i + 1])},
+                                {children + i * n_var, i + 1 < count ? children + (i + 1) * n_var : v->unwanted}};
+        for (int side = 0; side < 2 && scattered; side++)
+            moea_prefetch_row(pair.parent[side], n_var);
+        pairs[n_pairs++] = pair;
     }
-    moea_copy(children + pairs * n_var, v->partners, (count - pairs) * n_var);
+    if (options->variation == MOEA_VARIATION_BITS) {
+        for (size_t i = 0; i < n_pairs; i++)
+            moea_vary_bits(&v->coding, v->space, rng, (int)options->bit_crossover, options->bit_rate, flip_rate, &pairs[i]);
+        return;
+    }
+    for (size_t i = 0; i < n_pairs; i++) /* the pairs are in no order, so it is enough to draw how many are crossed */
+        crossed += moea_uniform(rng) < options->sbx_rate;
+    if (crossed > 0)
+        MOEA_DISPATCH(rng->simd, moea_sbx)(v->space, rng, pairs, crossed, options->sbx_eta);
+    for (size_t i = crossed; i < n_pairs; i++)
+        for (int side = 0; side < 2; side++)
+            moea_copy(pairs[i].child[side], pairs[i].parent[side], n_var);
 }
 
 static void make_trial(moea_variation *v, moea_rng *rng, moea_pool pool, uint32_t target, double *trial)
@@ -103,7 +87,7 @@ static void make_trial(moea_variation *v, moea_rng *rng, moea_pool pool, uint32_
         step.plus = moea_pool_row(pool, n_var, picks[1]);
         step.minus = moea_pool_row(pool, n_var, picks[2]);
         step.base = options->de_base == MOEA_BASE_RANDOM ? moea_pool_row(pool, n_var, picks[3]) : step.target;
-        if (MOEA_DISPATCH(rng->simd, moea_de_cross)(v->space, rng, &step, v->tile.words, trial))
+        if (MOEA_DISPATCH(rng->simd, moea_de_cross)(v->space, rng, &step, v->words, trial))
             return;
     }
     const int method = resample ? MOEA_REPAIR_MIDPOINT : (int)options->de_repair;

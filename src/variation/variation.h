@@ -12,9 +12,9 @@
 typedef struct {
     const moea_space *space;
     const moea_options *options;
-    moea_tile tile;
     moea_coding coding;
-    double *partners; /* the second child of each pair */
+    uint32_t *words;  /* scratch for moea_de_cross */
+    double *unwanted; /* room for the second child of a pair, when only one is wanted */
 } moea_variation;
 
 /* The designs that may mate: rows of X, all of them if `rows` is NULL. */
@@ -27,11 +27,7 @@ typedef struct {
 void moea_variation_init(moea_variation *variation, moea_arena *arena, const moea_space *space,
                          const moea_options *options);
 
-/* Room for a brood, with the padding that the vector loops need. */
-double *moea_new_brood(moea_arena *arena, size_t n_var);
-
-/* Breeds a child for each of `count` <= MOEA_BROOD parents, given as places in the pool. For crossover the
- * first half mates with the second, and an odd count needs one more parent. DE draws its other vectors from
+/* Breeds a child for each of `count` <= MOEA_BROOD parents, given as places in the pool. For crossover they mate in pairs, and an odd count needs one more parent. DE draws its other vectors from
  * the pool. */
 void moea_vary(moea_variation *variation, moea_rng *rng, moea_pool pool, const uint32_t *parents, size_t count,
                double *children);

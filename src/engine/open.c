@@ -1,0 +1,76 @@
+/* Adding designs to the open list. Every call reserves its room before it changes anything. */
+#include "engine/engine.h"
+
+moea_status moea_reserve_open(moea_optimizer *self, size_t more)
+{
+    moea_open_list *open = &self->open;
+    MOEA_TRY(moea_designs_reserve(&self->search.designs, more, &self->error));
+    if (more <= open->capacity - open->tail)
+        return MOEA_OK;
+    const size_t count = open->tail - open->head;
+    if (2 * (count + more) > open->capacity) {
+        bool failed = false;
+        open->slot = moea_resize(open->slot, 2 * (count + more), 1, sizeof *open->slot, &failed);
+        if (failed)
+            return moea_no_memory(&self->error, "the designs");
+        open->capacity = 2 * (count + more);
+    }
+    memmove(open->slot, open->slot + open->head, count * sizeof *open->slot);
+    open->next_queued -= open->head;
+    open->next_pending -= open->head;
+    open->head = 0;
+    open->tail = count;
+    return MOEA_OK;
+}
+
+moea_status moea_reserve_history(moea_optimizer *self, size_t more)
+{
+    moea_history *history = &self->history;
+    const size_t needed = history->count + self->open.told + more;
+    if (!self->search.options.history || needed <= history->capacity)
+        return MOEA_OK;
+    bool failed = false;
+    history->rows = moea_resize(history->rows, needed + needed / 2, moea_row_width(self), sizeof(double), &failed);
+    if (failed)
+        return moea_no_memory(&self->error, "the history");
+    history->capacity = needed + needed / 2;
+    return MOEA_OK;
+}
+
+uint32_t moea_hash_of(const moea_optimizer *self, const double *x)
+{
+    uint32_t hash;
+    MOEA_DISPATCH(self->search.rng.simd, moea_hash_rows)(&self->search.designs, x, 1, &hash);
+    return hash;
+}
+
+static void count_queued(moea_optimizer *self, size_t n)
+{
+    self->n_born += n;
+    self->open.queued += n;
+    self->open.tail += n;
+}
+
+uint32_t moea_enqueue(moea_optimizer *self, const double *x, uint32_t hash, uint32_t origin)
+{
+    count_queued(self, 1);
+    return self->open.slot[self->open.tail - 1] = moea_designs_add(&self->search.designs, x, hash, MOEA_QUEUED, origin);
+}
+
+size_t moea_enqueue_new(moea_optimizer *self, const double *X, const uint32_t *origins, size_t n)
+{
+    uint32_t hashes[MOEA_BROOD], *slots = self->open.slot + self->open.tail;
+    MOEA_DISPATCH(self->search.rng.simd, moea_hash_rows)(&self->search.designs, X, n, hashes);
+    moea_designs designs = self->search.designs; /* a copy, which the compiler can keep in registers */
+    const bool tracks_visits = self->visited.designs > 0;
+    size_t fresh = 0;
+    for (size_t i = 0; i < n && designs.outgrows_cache; i++)
+        MOEA_PREFETCH(&designs.bucket[hashes[i] & designs.bucket_mask]);
+    for (size_t i = 0; i < n; i++, X += designs.n_var)
+        if (moea_designs_find(&designs, X, hashes[i], MOEA_SETTLED) == MOEA_NONE && !(tracks_visits && moea_visit(&self->visited, &self->search.space, X)))
+            slots[fresh++] = moea_designs_add(&designs, X, hashes[i], MOEA_QUEUED, origins[i]);
+    self->search.designs.used = designs.used;
+    self->search.designs.held = designs.held;
+    count_queued(self, fresh);
+    return fresh;
+}
