@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 PIP := $(BIN)/python -m pip install --quiet
 C_FILES := $(wildcard src/*/*.[ch] tests/c/*.[ch] examples/*/*.c examples/*/*.cpp)
-COMPILED := $(wildcard src/*/* cmake/* moea_c/*.p[xy][dix]) CMakeLists.txt pyproject.toml
+COMPILED := $(wildcard src/*/* cmake/* moea_c/*.pyx moea_c/*.px[di]) CMakeLists.txt pyproject.toml
 export PATH := $(BIN):$(PATH)
 
 .PHONY: demo test lint format bench quality reproduce reference wheel sanitize fuzz portability clean
@@ -18,7 +18,8 @@ lint: .venv/installed .venv/group-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/cython-lint moea_c/*.p[xy][dix] examples/*/*.pyx --exclude '.*\.pyi'
+	$(BIN)/cython-lint moea_c/*.pyx moea_c/*.px[di] examples/*/*.pyx
+	$(BIN)/python scripts/reference.py --check
 	$(BIN)/clang-format --dry-run --Werror $(C_FILES)
 
 format: .venv/group-lint

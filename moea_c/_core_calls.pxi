@@ -2,12 +2,25 @@
 
 from cpython.buffer cimport PyBUF_FORMAT, PyBUF_STRIDES
 from cpython.float cimport PyFloat_AsDouble, PyFloat_Check
+from cpython.list cimport PyList_GetItem
+from cpython.object cimport Py_SIZE, PyObject, PyObject_CallFunctionObjArgs
 from cpython.pycapsule cimport PyCapsule_GetContext, PyCapsule_GetName, PyCapsule_GetPointer
+from cpython.sequence cimport PySequence_GetItem
+from cpython.tuple cimport PyTuple_GetItem
 from libc.string cimport memcpy, strcmp
 
-from time import perf_counter
+from numpy import float64, ndarray
 
-from numpy import ndarray
+cdef object numpy_float = float64
+
+
+cdef extern from "<time.h>":
+    cdef struct timespec:
+        long long tv_sec
+        long tv_nsec
+
+    int TIME_UTC
+    int timespec_get(timespec *time, int base)
 
 
 cdef extern from "problems/problems.h":
@@ -56,15 +69,17 @@ cdef bint read_array(array, double *out, Py_ssize_t count) noexcept:
 
 cdef bint read_floats(values, double *out, Py_ssize_t count) except -1:
     """Copies `count` floats in one of their usual forms. Anything else is left to Python, which can explain."""
+    cdef bint is_tuple = type(values) is tuple
+    cdef PyObject *item
     cdef Py_ssize_t i
-    if type(values) is tuple or type(values) is list:
-        if len(values) != count:
+    if is_tuple or type(values) is list:
+        if Py_SIZE(values) != count:
             return False
         for i in range(count):
-            value = values[i]
-            if not PyFloat_Check(value):
+            item = PyTuple_GetItem(values, i) if is_tuple else PyList_GetItem(values, i)
+            if type(<object>item) is not numpy_float and type(<object>item) is not float:
                 return False
-            out[i] = PyFloat_AsDouble(value)
+            out[i] = PyFloat_AsDouble(<object>item)
         return True
     if count == 1 and PyFloat_Check(values):
         out[0] = PyFloat_AsDouble(values)
@@ -72,8 +87,15 @@ cdef bint read_floats(values, double *out, Py_ssize_t count) except -1:
     return type(values) is ndarray and read_array(values, out, count)
 
 
-def call_rows(fun, tuple args, X, F, G, Py_ssize_t row, double deadline):
-    """Evaluates X from `row` on into F and G, until the clock passes `deadline` or a call needs attention.
+cdef inline double now() noexcept:
+    """A fifth of the cost of Python's clocks. If this one is set meanwhile, a piece of work is only cut differently."""
+    cdef timespec time
+    timespec_get(&time, TIME_UTC)
+    return time.tv_sec + 1e-9 * time.tv_nsec
+
+
+def call_rows(fun, tuple args, X, F, G, Py_ssize_t row, double seconds):
+    """Evaluates X from `row` on into F and G, until so many seconds have passed or a call needs attention.
 
     Returns (the next row, None, None), or (its row, a list that holds the unusual answer, None), or (its row,
     None, the exception).
@@ -81,11 +103,12 @@ def call_rows(fun, tuple args, X, F, G, Py_ssize_t row, double deadline):
     cdef Py_ssize_t n = len(X), n_obj = F.shape[1], n_constraints = G.shape[1]
     cdef double *f = doubles(F, n * n_obj)
     cdef double *g = doubles(G, n * n_constraints)
+    cdef double deadline = now() + seconds
     cdef bint usual, has_args = len(args) > 0
-    clock = perf_counter
     try:
-        for x in X[row:]:
-            answer = fun(x, *args) if has_args else fun(x)
+        while row < n:
+            x = PySequence_GetItem(X, row)
+            answer = fun(x, *args) if has_args else PyObject_CallFunctionObjArgs(fun, <PyObject *>x, NULL)
             if n_constraints == 0:
                 usual = read_floats(answer, f + row * n_obj, n_obj)
             else:
@@ -95,7 +118,7 @@ def call_rows(fun, tuple args, X, F, G, Py_ssize_t row, double deadline):
             if not usual or n_obj == 0:
                 return row, [answer], None
             row += 1
-            if <double>clock() >= deadline:
+            if now() >= deadline:
                 break
     except BaseException as error:
         return row, None, error

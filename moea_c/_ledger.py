@@ -52,19 +52,20 @@ class Ledger:
             self._checkpoint.asked(self.engine, n)
         return X
 
-    def tell(self, X: Floats, answer: Answer) -> Floats:
-        """Record an answer to the designs X, and return those that it does not cover."""
+    def tell(self, X: Floats, answer: Answer) -> Floats | None:
+        """Record an answer to the designs X, and return those that it does not cover, if there are any."""
         F, G = answer.F, answer.G
         count, width = F.shape
         self.first_error = self.first_error or answer.skipped
         if count == 0:
             return X
+        X, rest = (X, None) if count == len(X) else (X[:count], X[count:])
         if width != self.n_obj:
-            F = self._reconcile(X[:count], F, G)
-        self.engine.tell(X[:count], F, G)
+            F = self._reconcile(X, F, G)
+        self.engine.tell(X, F, G)
         if self._checkpoint and self.n_obj:
-            self._checkpoint.told(self.engine, X[:count], F, G, answer.seconds)
-        return X[count:]
+            self._checkpoint.told(self.engine, X, F, G, answer.seconds)
+        return rest
 
     def close(self) -> None:
         if self._checkpoint:

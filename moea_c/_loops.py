@@ -28,19 +28,20 @@ def run_in_python(supervisor: Supervisor, objective: Objective, one_by_one: bool
     """With `one_by_one`, each call of a per-point function is told, and so journalled, before the next."""
     ledger = supervisor.ledger
     pace = Pace() if isinstance(objective, CompiledObjective) else None
+    X = None
     while not supervisor.ending:
-        X = ledger.ask(supervisor.allowance(ledger.engine.batch_size()))
-        if not len(X):
-            supervisor.ending = EXHAUSTED
-        while len(X) and not supervisor.ending:
-            piece = X[: pace.rows] if pace else X[:1] if one_by_one else X
-            answer = objective(piece, ledger.n_obj, PIECE_SECONDS)
-            X = ledger.tell(X, answer)
-            if answer.error is not None:
-                raise answer.error
-            if pace:
-                pace.observe(len(piece), answer.seconds)
-            supervisor.review()
+        if X is None:
+            X = ledger.ask(supervisor.allowance(ledger.engine.batch_size()))
+            if not len(X):
+                supervisor.ending = EXHAUSTED
+                break
+        answer = objective(X[: pace.rows] if pace else X[:1] if one_by_one else X, ledger.n_obj, PIECE_SECONDS)
+        X = ledger.tell(X, answer)
+        if answer.error is not None:
+            raise answer.error
+        if pace:
+            pace.observe(len(answer.F), answer.seconds)
+        supervisor.review()
 
 
 def run_in_c(supervisor: Supervisor, objective: CompiledObjective) -> None:

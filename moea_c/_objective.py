@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from . import _answers, _core
-from ._inputs import Floats
+from ._inputs import Floats, floats
 
 
 def _portable(error: BaseException) -> BaseException:
@@ -87,7 +87,7 @@ class PointObjective(Objective):
         F, G = np.empty((n, n_obj or 0)), np.empty((n, self.n_constraints))
         error = skipped = None
         while row < n:
-            row, unusual, error = _core.call_rows(self.fun, self.args, own, F, G, row, deadline)
+            row, unusual, error = _core.call_rows(self.fun, self.args, own, F, G, row, deadline - perf_counter())
             if error is not None:
                 outcome = self._after_error(error, 1, n_obj)
                 error, skipped, unusual = outcome.error, skipped or outcome.skipped, [None]
@@ -104,7 +104,7 @@ class PointObjective(Objective):
             row += 1
             if perf_counter() >= deadline:
                 break
-        return Answer(F[:row], G[:row], error, skipped)
+        return Answer(F, G, None, skipped) if row == n else Answer(F[:row], G[:row], error, skipped)
 
 
 @dataclass(frozen=True)
@@ -117,6 +117,8 @@ class BatchObjective(Objective):
             answer = self.fun(X.copy(), *self.args)
         except BaseException as error:
             return self._after_error(error, len(X), n_obj)
+        if type(answer) is np.ndarray and answer.shape == (len(X), n_obj) and not self.n_constraints:  # the usual case
+            return Answer(floats(answer, "the objectives from fun"), None)
         F, G = _answers.read_batch(answer, len(X), n_obj, self.n_constraints)
         if F is None:
             return self.failures(len(X), n_obj)

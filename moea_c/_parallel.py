@@ -121,7 +121,7 @@ class ParallelLoop:
             raise answer.error
         self._any_answer = True
         self._pace.observe(len(answer.F), answer.seconds)
-        if len(rest):
+        if rest is not None:
             self._waiting.appendleft(_Request(rest))
 
     def _after_death(self, request: _Request, error: BaseException | None) -> None:

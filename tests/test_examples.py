@@ -82,6 +82,8 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 @pytest.mark.parametrize("page", [p for p in PAGES if "```python" in p.read_text("utf-8")], ids=lambda page: page.name)
 def test_the_python_blocks_of_a_page_run_in_order(page):
     names = {}
+    if "from pymoo" in page.read_text("utf-8"):
+        need("pymoo")
     for block in re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.DOTALL):
         exec(block, names)
     results = [value for value in names.values() if isinstance(value, mc.Result)]

@@ -30,8 +30,7 @@ static void add_difference(const breeding *b, const double *base, const double *
                            double crossover)
 {
     const moea_difference step = {member(b, b->parent), base, plus, minus, scale, crossover};
-    MOEA_DISPATCH(b->rng->simd, moea_de_cross)(&b->search->space, b->rng, &step, b->search->variation.words,
-                                               b->child);
+    MOEA_DISPATCH(b->rng->simd, moea_de_cross)(&b->search->space, b->rng, &step, b->search->variation.words, b->child);
 }
 
 static void move_variable(const breeding *b, size_t j, double to)
@@ -62,7 +61,8 @@ static uint32_t neighbour(const breeding *b, uint32_t taken)
 static void cross_and_mutate(const breeding *b)
 {
     const moea_space *space = &b->search->space;
-    const moea_pair pair = {{member(b, b->parent), member(b, tournament(b->search))}, {b->child, b->search->variation.unwanted}};
+    const moea_pair pair = {{member(b, b->parent), member(b, tournament(b->search))},
+                            {b->child, b->search->variation.unwanted}};
     MOEA_DISPATCH(b->rng->simd, moea_sbx)(space, b->rng, &pair, 1, 25);
     MOEA_DISPATCH(b->rng->simd, moea_mutate_polynomial)(space, b->rng, 1, 1 / (double)space->n_var, 20, b->child);
 }

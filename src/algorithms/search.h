@@ -84,7 +84,8 @@ MOEA_INLINE moea_pool moea_whole_population(const moea_search *search)
 }
 
 /* The better of two different members, out of the listed ones or, if `members` is NULL, the first `size`. */
-MOEA_INLINE uint32_t moea_duel(const moea_score *score, const uint32_t *members, size_t size, uint32_t word, uint32_t other_word)
+MOEA_INLINE uint32_t moea_duel(const moea_score *score, const uint32_t *members, size_t size, uint32_t word,
+                               uint32_t other_word)
 {
     uint32_t one = moea_word_below(word, size), other = moea_word_below(other_word, size - 1);
     other += (size > 1) & (other >= one);

@@ -103,7 +103,8 @@ MOEA_INLINE unsigned moea_outside(const double *x, const double *low, const doub
 #if defined(__AVX2__)
     for (; i + 4 <= n; i += 4) {
         const __m256d values = _mm256_loadu_pd(x + i);
-        const __m256d within = _mm256_min_pd(_mm256_max_pd(values, _mm256_loadu_pd(low + i)), _mm256_loadu_pd(high + i));
+        const __m256d within =
+            _mm256_min_pd(_mm256_max_pd(values, _mm256_loadu_pd(low + i)), _mm256_loadu_pd(high + i));
         mask |= (unsigned)_mm256_movemask_pd(_mm256_cmp_pd(values, within, _CMP_NEQ_OQ)) << i;
     }
 #endif
@@ -148,7 +149,9 @@ MOEA_INLINE moea_keys moea_keys_swap(moea_keys keys, unsigned bits)
 
 MOEA_INLINE moea_keys moea_keys_blend(moea_keys a, moea_keys b, unsigned bit)
 {
-    return bit == 1 ? _mm256_blend_epi32(a, b, 0xAA) : bit == 2 ? _mm256_blend_epi32(a, b, 0xCC) : _mm256_blend_epi32(a, b, 0xF0);
+    return bit == 1   ? _mm256_blend_epi32(a, b, 0xAA)
+           : bit == 2 ? _mm256_blend_epi32(a, b, 0xCC)
+                      : _mm256_blend_epi32(a, b, 0xF0);
 }
 
 #endif

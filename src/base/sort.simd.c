@@ -55,7 +55,9 @@ static bool fits_network(size_t n)
 static unsigned key_bits(size_t n)
 {
     const unsigned place_bits = moea_highest_bit(n - 1) + 1;
-    return fits_network(n) ? 31 - place_bits : n > TWO_DIGITS_MAX ? 30 : 2 * MOEA_MIN(MOEA_MAX(place_bits - 2, 8), DIGIT_MAX_BITS);
+    return fits_network(n)      ? 31 - place_bits
+           : n > TWO_DIGITS_MAX ? 30
+                                : 2 * MOEA_MIN(MOEA_MAX(place_bits - 2, 8), DIGIT_MAX_BITS);
 }
 
 #ifdef MOEA_KEY_LANES
@@ -73,7 +75,8 @@ MOEA_NOINLINE static void network_sort(part p)
     moea_sort_network(x.vectors, count);
     const uint32_t place_mask = (1u << place_bits) - 1;
     for (size_t lane = 0, i = 0; i < p.n; lane++)
-        for (const uint32_t *key = x.keys + lane, *end = key + MOEA_MIN(count, p.n - i) * MOEA_KEY_LANES; key != end; key += MOEA_KEY_LANES)
+        for (const uint32_t *key = x.keys + lane, *end = key + MOEA_MIN(count, p.n - i) * MOEA_KEY_LANES; key != end;
+             key += MOEA_KEY_LANES)
             p.spare[i++] = p.words[*key & place_mask];
 }
 #endif

@@ -69,7 +69,8 @@ void moea_movement_update(moea_movement *m, const moea_search *search, const uin
     for (size_t i = 0; i < search->population.count; i++)
         if (moea_kind_of(search->contest.flaw[survivors[i]]) <= MOEA_OUTSIDE)
             m->rows[n++] = survivors[i];
-    m->last = n ? front_advance(m, search->rng.simd, search->contest.F, n, search->designs.n_obj) : violation_fall(m, search, survivors);
+    m->last = n ? front_advance(m, search->rng.simd, search->contest.F, n, search->designs.n_obj)
+                : violation_fall(m, search, survivors);
 }
 
 void moea_transfer_movement(moea_stream *stream, moea_movement *m, size_t n_obj)

@@ -36,7 +36,9 @@ typedef struct {
 } moea_records;
 
 /* Over the listed rows of F, or its first n if `rows` is NULL. */
-MOEA_SIMD_DECLARE(void, moea_find_records, (const moea_movement *movement, const double *F, const uint32_t *rows, size_t n, size_t n_obj, moea_records *records));
+MOEA_SIMD_DECLARE(void, moea_find_records,
+                  (const moea_movement *movement, const double *F, const uint32_t *rows, size_t n, size_t n_obj,
+                   moea_records *records));
 
 void moea_transfer_movement(moea_stream *stream, moea_movement *movement, size_t n_obj);
 

@@ -67,7 +67,8 @@ size_t moea_enqueue_new(moea_optimizer *self, const double *X, const uint32_t *o
     for (size_t i = 0; i < n && designs.outgrows_cache; i++)
         MOEA_PREFETCH(&designs.bucket[hashes[i] & designs.bucket_mask]);
     for (size_t i = 0; i < n; i++, X += designs.n_var)
-        if (moea_designs_find(&designs, X, hashes[i], MOEA_SETTLED) == MOEA_NONE && !(tracks_visits && moea_visit(&self->visited, &self->search.space, X)))
+        if (moea_designs_find(&designs, X, hashes[i], MOEA_SETTLED) == MOEA_NONE &&
+            !(tracks_visits && moea_visit(&self->visited, &self->search.space, X)))
             slots[fresh++] = moea_designs_add(&designs, X, hashes[i], MOEA_QUEUED, origins[i]);
     self->search.designs.used = designs.used;
     self->search.designs.held = designs.held;

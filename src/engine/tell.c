@@ -112,11 +112,13 @@ MOEA_INLINE size_t store_rows(moea_optimizer *self, const uint32_t *slots, size_
 }
 
 /* The same for row i alone, and a design that is still counted. */
-static size_t store_row(moea_optimizer *self, uint32_t slot, moea_stage stage, size_t i, const double *F, const double *G)
+static size_t store_row(moea_optimizer *self, uint32_t slot, moea_stage stage, size_t i, const double *F,
+                        const double *G)
 {
     const moea_designs *designs = &self->search.designs;
     --*(designs->record[slot].stage == MOEA_QUEUED ? &self->open.queued : &self->open.pending);
-    return store_rows(self, &slot, 1, stage, F + i * designs->n_obj, G ? G + i * designs->n_constraints : NULL, designs->n_obj);
+    return store_rows(self, &slot, 1, stage, F + i * designs->n_obj, G ? G + i * designs->n_constraints : NULL,
+                      designs->n_obj);
 }
 
 static void store_expected(moea_optimizer *self, size_t n, const double *F, const double *G)

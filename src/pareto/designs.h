@@ -20,7 +20,7 @@ typedef struct {
     uint32_t hash;
     uint32_t next;   /* in its hash bucket */
     uint32_t origin; /* the algorithm's note on how it was bred, or MOEA_NONE */
-    uint16_t stage; /* not a byte: a store to one could alias anything, and slows the loops around it */
+    uint16_t stage;  /* not a byte: a store to one could alias anything, and slows the loops around it */
     uint8_t holders; /* the lists that it is in */
     bool failed;
 } moea_record;
@@ -30,8 +30,8 @@ typedef struct {
     double equality_tol;
     size_t capacity, used, held; /* slots from `used` on have never been taken */
     bool outgrows_cache;
-    bool any_failed; /* ever */
-    double *X, *F, *G;           /* F is minimised */
+    bool any_failed;   /* ever */
+    double *X, *F, *G; /* F is minimised */
     moea_record *record;
     uint32_t *free_slots; /* a stack of used - held */
     uint32_t *bucket;

@@ -71,7 +71,8 @@ static bool first_front_is_enough(moea_ranker *ranker)
         behind += level[p] = y[p] >= least;
         least = y[p] < least ? y[p] : least;
     }
-    return ranker->count - behind >= ranker->fronts.enough && moea_fronts_add(&ranker->fronts, 0, ranker->count - behind);
+    return ranker->count - behind >= ranker->fronts.enough &&
+           moea_fronts_add(&ranker->fronts, 0, ranker->count - behind);
 }
 
 /* Jensen's sweep (2003). The last point of a front has its least second objective, and these rise from front

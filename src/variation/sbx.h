@@ -5,7 +5,8 @@
 #include "variation/space.h"
 
 /* Crosses each variable of each pair with chance 1/2. */
-MOEA_SIMD_DECLARE(void, moea_sbx, (const moea_space *space, moea_rng *rng, const moea_pair *pairs, size_t count, double eta));
+MOEA_SIMD_DECLARE(void, moea_sbx,
+                  (const moea_space *space, moea_rng *rng, const moea_pair *pairs, size_t count, double eta));
 
 /* Mutates n rows in place. */
 MOEA_SIMD_DECLARE(void, moea_mutate_polynomial,

@@ -62,7 +62,8 @@ MOEA_INLINE unsigned cross(moea_space space, moea_pair pair, size_t j, size_t n,
 }
 
 /* Crosses variables first .. end-1 of a pair, eight at a time; the last eight may overlap those before. */
-MOEA_INLINE void cross_strip(moea_space space, const moea_pair *pair, size_t first, size_t end, const double *share, strays *found)
+MOEA_INLINE void cross_strip(moea_space space, const moea_pair *pair, size_t first, size_t end, const double *share,
+                             strays *found)
 {
     const moea_pair rows = *pair;
     block *next = found->blocks + found->count;
@@ -76,7 +77,8 @@ MOEA_INLINE void cross_strip(moea_space space, const moea_pair *pair, size_t fir
         next += next->mask != 0;
     } else if (j < end) {
         const unsigned fresh = (0xFFu << (j + EIGHT - end) & 0xFFu) * 0x101u;
-        *next = (block){pair, (uint32_t)(end - EIGHT), cross(space, rows, end - EIGHT, EIGHT, share + (end - EIGHT - first)) & fresh};
+        *next = (block){pair, (uint32_t)(end - EIGHT),
+                        cross(space, rows, end - EIGHT, EIGHT, share + (end - EIGHT - first)) & fresh};
         next += next->mask != 0;
     }
     found->count = (size_t)(next - found->blocks);
@@ -105,10 +107,12 @@ static void redraw(const moea_space *space, moea_rng *rng, float power, strays *
         }
         MOEA_SIMD(moea_random_words)(rng, n, words);
         for (size_t i = 0; i < moea_padded(n); i++)
-            factor[i] = moea_exp2f(log_spread(moea_word_uniform(words[i]) * (2 - moea_powf(nearness[i] + 1e-30f, power)), 1 / power));
+            factor[i] = moea_exp2f(
+                log_spread(moea_word_uniform(words[i]) * (2 - moea_powf(nearness[i] + 1e-30f, power)), 1 / power));
         for (size_t i = 0; i < n; i++)
-            *stray[i].value = moea_clamp(stray[i].middle + factor[i] * stray[i].reach, moea_min(stray[i].middle, stray[i].bound),
-                                         moea_max(stray[i].middle, stray[i].bound));
+            *stray[i].value =
+                moea_clamp(stray[i].middle + factor[i] * stray[i].reach, moea_min(stray[i].middle, stray[i].bound),
+                           moea_max(stray[i].middle, stray[i].bound));
     }
 }
 

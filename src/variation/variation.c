@@ -61,7 +61,8 @@ static void vary_pairs(moea_variation *v, moea_rng *rng, moea_pool pool, const u
     }
     if (options->variation == MOEA_VARIATION_BITS) {
         for (size_t i = 0; i < n_pairs; i++)
-            moea_vary_bits(&v->coding, v->space, rng, (int)options->bit_crossover, options->bit_rate, flip_rate, &pairs[i]);
+            moea_vary_bits(&v->coding, v->space, rng, (int)options->bit_crossover, options->bit_rate, flip_rate,
+                           &pairs[i]);
         return;
     }
     for (size_t i = 0; i < n_pairs; i++) /* the pairs are in no order, so it is enough to draw how many are crossed */

@@ -27,8 +27,8 @@ typedef struct {
 void moea_variation_init(moea_variation *variation, moea_arena *arena, const moea_space *space,
                          const moea_options *options);
 
-/* Breeds a child for each of `count` <= MOEA_BROOD parents, given as places in the pool. For crossover they mate in pairs, and an odd count needs one more parent. DE draws its other vectors from
- * the pool. */
+/* Breeds a child for each of `count` <= MOEA_BROOD parents, given as places in the pool. For crossover they mate in
+ * pairs, and an odd count needs one more parent. DE draws its other vectors from the pool. */
 void moea_vary(moea_variation *variation, moea_rng *rng, moea_pool pool, const uint32_t *parents, size_t count,
                double *children);
 

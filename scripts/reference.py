@@ -1,0 +1,75 @@
+"""Writes docs/reference.md from the docstrings. With --check it fails if the page is out of date."""
+
+import inspect
+import re
+import sys
+import textwrap
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import moea_c as mc
+
+PAGE = Path(__file__).parent.parent / "docs" / "reference.md"
+SECTIONS = {
+    "Optimising": ["minimize", "Optimizer", "Result", "Designs", "Region"],
+    "Algorithms": ["Algorithm", *(kind.__name__ for kind in mc.Algorithm.__subclasses__())],
+    "Variations": ["SBX", "DE", "BitString"],
+    "Kernels": ["pareto_rank", "is_nondominated", "crowding_distance", "select", "de_trials", "xmeans", "Clusters"],
+    "Indicators": [f"indicators.{name}" for name in mc.indicators.__all__],
+    "Test problems": [f"problems.{name}" for name in reversed(mc.problems.__all__)],
+    "The installation": ["build_info", "get_include", "get_library_dir", "get_cmake_dir"],
+}
+NOT_MADE_BY_USERS = (mc.Result, mc.Designs, mc.Clusters, mc.Algorithm, mc.problems.Problem)
+
+
+def call(name: str, thing: Any) -> str:
+    if thing in NOT_MADE_BY_USERS or isinstance(thing, property):
+        return name
+    parameters = inspect.signature(thing).parameters.values()
+    bare = [parameter.replace(annotation=parameter.empty) for parameter in parameters if parameter.name != "self"]
+    return f"{name}{inspect.Signature(bare)}"
+
+
+def prose(thing: Any) -> str:
+    """The docstring, with its list of arguments or attributes as a table."""
+    text, *listed = re.split(r"\n(Arg|Attribute)s:\n", inspect.cleandoc(thing.__doc__))
+    if not listed:
+        return text
+    entries = re.findall(r"^    (\w+): (.*(?:\n        .*)*)", listed[1], re.MULTILINE)
+    rows = [f"| `{name}` | {' '.join(meaning.split())} |" for name, meaning in entries]
+    return "\n".join([text, f"| {listed[0].replace('Arg', 'Argument')} | Meaning |", "| --- | --- |", *rows])
+
+
+def entry(name: str) -> Iterator[str]:
+    thing = mc
+    for part in name.split("."):
+        thing = getattr(thing, part)
+    yield f"### {name}"
+    if thing not in NOT_MADE_BY_USERS:
+        yield "```text\n" + textwrap.fill(call(f"mc.{name}", thing), 100, subsequent_indent="    ") + "\n```"
+    yield prose(thing)
+    for member in vars(thing) if inspect.isclass(thing) else ():
+        value = getattr(thing, member, None)
+        is_method = inspect.isfunction(value) or inspect.ismethod(value) or isinstance(value, property)
+        if is_method and (member == "__call__" or not member.startswith("_")):
+            yield f"**`{call(member, value)}`** {prose(value)}"
+
+
+def page() -> str:
+    blocks = [
+        "# API reference",
+        "`make reference` writes this page from the docstrings. `mc` is `import moea_c as mc`.",
+    ]
+    for title, names in SECTIONS.items():
+        blocks += [f"## {title}", *(block for name in names for block in entry(name))]
+    return "\n\n".join(blocks) + "\n"
+
+
+if __name__ == "__main__":
+    if missing := set(mc.__all__) - {name.partition(".")[0] for names in SECTIONS.values() for name in names}:
+        sys.exit(f"scripts/reference.py has no section for {sorted(missing)}")
+    if sys.argv[1:] != ["--check"]:
+        PAGE.write_text(page(), encoding="utf-8")
+    elif PAGE.read_text(encoding="utf-8") != page():
+        sys.exit("docs/reference.md is out of date: run `make reference`")
