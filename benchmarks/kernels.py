@@ -50,7 +50,8 @@ def compare(ours: Callable, theirs: Callable, skip: Callable[[str, int, int], bo
     least = min(map(min, ratios.values()))
     return (
         table(["Objectives", "Rows", *SHAPES], rows)
-        + f"\n\nGeometric mean over clouds and single fronts: **{times(mean)}** moocore; least in any cell: {times(least)}."
+        + f"\n\nGeometric mean over clouds and single fronts: **{times(mean)}** moocore; "
+        + f"least in any cell: {times(least)}."
     )
 
 

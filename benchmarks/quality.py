@@ -162,9 +162,12 @@ def draw(ours: dict[str, np.ndarray], theirs: dict[str, dict[str, dict[int, floa
 
 
 def ablate() -> str:
-    """Runs a build in which MOEA_WITHOUT switches a part off. Without -S, the editable install would hide it."""
+    """Runs a build in which MOEA_WITHOUT switches a part off. -S keeps the editable install from hiding it."""
     names = [task.name for task in itertools.chain(*list(suite.build().values())[:2])]
-    code = f"import pickle, sys; from benchmarks.quality import *; open(sys.argv[1], 'wb').write(pickle.dumps(for_each_seed(run_adaptive, {names}, BUDGETS)))"
+    code = (
+        "from benchmarks.quality import *\n"
+        f"Path('runs').write_bytes(pickle.dumps(for_each_seed(run_adaptive, {names}, BUDGETS)))"
+    )
     medians = {}
     with tempfile.TemporaryDirectory() as folder:
         install = [
@@ -179,9 +182,7 @@ def ablate() -> str:
         subprocess.run([sys.executable, "-m", "pip", *install], check=True)
         for part in ["", *PARTS]:
             variables = {"MOEA_WITHOUT": part, "PYTHONPATH": os.pathsep.join([folder, *sys.path])}
-            subprocess.run(
-                [sys.executable, "-S", "-c", code, "runs"], cwd=folder, env=os.environ | variables, check=True
-            )
+            subprocess.run([sys.executable, "-S", "-c", code], cwd=folder, env=os.environ | variables, check=True)
             medians[part] = np.median(list(pickle.loads(Path(folder, "runs").read_bytes()).values()), axis=1)
     rows = []
     for part in PARTS:

@@ -151,7 +151,8 @@ def koch() -> str:
     save_figure(figure, "koch.png")
     return (
         f"The share that is not dominated at the end:\n\n{table(['Problem', *KOCH_ALGORITHMS], final)}\n\n"
-        f"Time as a multiple of NSGA2's, the paper's Table 4 / ours:\n\n{table(['Problem', *list(KOCH_ALGORITHMS)[1:]], ratios)}"
+        "Time as a multiple of NSGA2's, the paper's Table 4 / ours:\n\n"
+        + table(["Problem", *list(KOCH_ALGORITHMS)[1:]], ratios)
     )
 
 

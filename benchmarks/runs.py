@@ -189,7 +189,10 @@ def per_point() -> str:
 
     timed = race({"moea-c": ours(w, fun=fun), "genoxide": with_genoxide(w, fun=fun), "alone": alone}, int, 15)
     costs = [f"{(timed[name].seconds - timed['alone'].seconds) / n * 1e6:.2f} µs" for name in ("moea-c", "genoxide")]
-    return f"With a per-point Python function, the optimiser's own time per evaluation is **{costs[0]}**; genoxide's is {costs[1]}."
+    return (
+        f"With a per-point Python function, the optimiser's own time per evaluation is **{costs[0]}**; "
+        f"genoxide's is {costs[1]}."
+    )
 
 
 def levels() -> str:

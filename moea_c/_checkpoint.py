@@ -48,8 +48,8 @@ class Checkpoint:
                     "" if name in ("algorithm", "variation") else f": {shown(old[name])} there, {shown(new[name])} here"
                 )
                 raise ValueError(
-                    f"the checkpoint {self.path} is of a different problem or run, with another {name}{values}. Pass the "
-                    "arguments that it was made with, or choose another path; the file is untouched."
+                    f"the checkpoint {self.path} is of a different problem or run, with another {name}{values}. "
+                    "Pass the arguments that it was made with, or choose another path; the file is untouched."
                 )
 
     def asked(self, engine: Engine, n: int) -> None:

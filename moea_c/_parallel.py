@@ -107,16 +107,14 @@ class ParallelLoop:
         return len(X) > 0
 
     def _take(self, future: Future[Answer]) -> None:
-        request, error = self._running[future], future.exception()
+        request, error = self._running.pop(future), future.exception()
         died = error is not None and self._workers.died(error)
         self._workers.release(future, died)
         if died:
-            del self._running[future]
             self._after_death(request, error)
             return
         answer = future.result()
         rest = self._ledger.tell(request.X, answer)
-        del self._running[future]
         if answer.error is not None:
             raise answer.error
         self._any_answer = True

@@ -39,7 +39,10 @@ def test_a_larger_budget_extends_the_run(algorithm, path):
 
 
 def test_nine_generations_equal_three_times_three_in_new_processes(path):
-    code = "import sys, moea_c as mc; mc.minimize(mc.problems.get('zdt1'), max_generations=int(sys.argv[2]), seed=1, checkpoint=sys.argv[1])"
+    code = """
+import sys, moea_c as mc
+mc.minimize(mc.problems.get("zdt1"), max_generations=int(sys.argv[2]), seed=1, checkpoint=sys.argv[1])
+"""
     for generations in (3, 6, 9):
         run_python(code, path, generations)
     assert_same_run(mc.Optimizer.load(path).result(), mc.minimize(mc.problems.get("zdt1"), max_generations=9, seed=1))

@@ -1,0 +1,46 @@
+"""What Adaptive promises beyond the tests that every algorithm passes. `make quality` has the full comparison."""
+
+import numpy as np
+import pytest
+
+import moea_c as mc
+
+
+def volume(result):
+    return result.hypervolume(np.full(result.F.shape[1], 1.1))
+
+
+@pytest.mark.parametrize(("name", "n_obj"), [("zdt1", 2), ("zdt3", 2), ("dtlz2", 3), ("dtlz4", 3), ("dtlz2", 5)])
+def test_it_needs_a_third_of_nsga2_s_evaluations(name, n_obj):
+    def median(**options):
+        problem = mc.problems.get(name, n_obj=n_obj)
+        return np.median([volume(mc.minimize(problem, seed=seed, **options)) for seed in range(5)])
+
+    assert median(max_evals=3333) > median(max_evals=10_000, algorithm=mc.NSGA2())
+
+
+@pytest.mark.parametrize("name", ["zdt2", "dtlz2"])
+def test_the_result_never_gets_noticeably_worse(name):
+    problem = mc.problems.get(name)
+    volumes = np.array([volume(mc.minimize(problem, max_evals=n, seed=1)) for n in range(500, 30_000, 1500)])
+    assert (np.maximum.accumulate(volumes) - volumes).max() < 0.002
+
+
+def test_the_result_holds_the_best_value_seen_in_each_objective():
+    result = mc.minimize(lambda x: (x[0] + x[1], 1 / x[0] + x[1]), [(1e-3, 1e3), (0, 1)], history=True, seed=1)
+    np.testing.assert_array_equal(result.F.min(axis=0), result.history.F.min(axis=0))
+    assert result.F.min(axis=0) == pytest.approx([1e-3, 1e-3], rel=0.01)
+
+
+def test_it_starts_with_a_latin_hypercube():
+    X = mc.Optimizer([(0, 1)] * 6, 2, seed=1).ask()
+    np.testing.assert_array_equal(np.sort(np.floor(X * len(X)), axis=0).T, [range(len(X))] * 6)
+
+
+@pytest.mark.parametrize(("batch", "expected"), [(None, (40, 10, 50)), (7, (40, 7, 7)), (150, (150, 150, 150))])
+def test_the_batch_grows_unless_it_is_given(batch, expected):
+    problem, sizes = mc.problems.get("zdt1"), []
+    mc.minimize(
+        lambda X: sizes.append(len(X)) or problem(X), problem.bounds, vectorized=True, algorithm=mc.Adaptive(batch=batch)
+    )
+    assert (sizes[0], sizes[1], sizes[-2]) == expected
