@@ -5,12 +5,14 @@ The peers' runs are cached in build/, by their versions and the source of the su
 
 import hashlib
 import itertools
+import json
 import os
 import pickle
 import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -161,32 +163,40 @@ def draw(ours: dict[str, np.ndarray], theirs: dict[str, dict[str, dict[int, floa
     save_figure(figure, "convergence.png")
 
 
+def tuning_names() -> list[str]:
+    return [task.name for task in itertools.chain(*list(suite.build().values())[:2])]
+
+
+def print_tuning_medians() -> None:
+    runs = [[run_adaptive(name, seed, BUDGETS) for seed in SEEDS[:7]] for name in tuning_names()]
+    print(json.dumps(np.median(runs, axis=1).tolist()))
+
+
 def ablate() -> str:
     """Runs a build in which MOEA_WITHOUT switches a part off. -S keeps the editable install from hiding it."""
-    names = [task.name for task in itertools.chain(*list(suite.build().values())[:2])]
-    code = (
-        "from benchmarks.quality import *\n"
-        f"Path('runs').write_bytes(pickle.dumps(for_each_seed(run_adaptive, {names}, BUDGETS)))"
-    )
-    medians = {}
-    with tempfile.TemporaryDirectory() as folder:
+
+    def without(part: str) -> np.ndarray:
+        command = [sys.executable, "-S", "-c", "import benchmarks.quality as q; q.print_tuning_medians()"]
+        variables = {"MOEA_WITHOUT": part, "PYTHONPATH": os.pathsep.join([folder, *sys.path])}
+        return np.array(json.loads(subprocess.check_output(command, cwd=folder, env=os.environ | variables)))
+
+    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(os.cpu_count()) as threads:
         install = [
             "install",
             "--quiet",
             "--no-deps",
             "--target",
             folder,
-            ROOT,
             "-Ccmake.define.CMAKE_C_FLAGS=-DMOEA_ABLATION",
         ]
-        subprocess.run([sys.executable, "-m", "pip", *install], check=True)
-        for part in ["", *PARTS]:
-            variables = {"MOEA_WITHOUT": part, "PYTHONPATH": os.pathsep.join([folder, *sys.path])}
-            subprocess.run([sys.executable, "-S", "-c", code], cwd=folder, env=os.environ | variables, check=True)
-            medians[part] = np.median(list(pickle.loads(Path(folder, "runs").read_bytes()).values()), axis=1)
+        subprocess.run([sys.executable, "-m", "pip", *install, ROOT], check=True)
+        medians = dict(zip(["", *PARTS], threads.map(without, ["", *PARTS]), strict=True))
+    names = tuning_names()
     rows = []
     for part in PARTS:
         change = medians[part] - medians[""]
+        if not change.any():
+            raise RuntimeError(f"switching off {part} changed nothing")
         worst = np.unravel_index(change.argmin(), change.shape)
         counts = f"{(change < -0.001).sum()} / {(change > 0.001).sum()}"
         rows.append(

@@ -76,12 +76,12 @@ def madavan() -> str:
     return table(["Problem", "Distance, paper", "Ours", "Ratio", '`base="current"`', "Diversity, paper", "Ours"], rows)
 
 
-# Children per generation, bits per variable, and evaluations.
+# Children per generation, bits per variable, and evaluations. The paper goes on to 200,000 and 1,000,000.
 KOCH_PROBLEMS = {
-    **dict.fromkeys(["zdt1", "zdt2", "zdt3"], (10, 30, 200_000)),
+    **dict.fromkeys(["zdt1", "zdt2", "zdt3"], (10, 30, 50_000)),
     **dict.fromkeys(["zdt4", "zdt5"], (10, 30, 40_000)),
-    "zdt6": (10, 30, 200_000),
-    **dict.fromkeys(["qv", "kur", "sph-2", "sph-3", "sph-4"], (100, 20, 1_000_000)),
+    "zdt6": (10, 30, 50_000),
+    **dict.fromkeys(["qv", "kur", "sph-2", "sph-3", "sph-4"], (100, 20, 200_000)),
 }
 KOCH_ALGORITHMS = {"NSGA2": mc.NSGA2, "SPEA2": mc.SPEA2, "PESA2": mc.PESA2} | {
     f"MOCS-{v}": partial(mc.MOCS, variant=v) for v in (1, 2, 3)

@@ -98,7 +98,7 @@ def plot(result: Result, ax: Axes | None, space: str, weights: ArrayLike | None)
     columns = len(scene.names)
     if ax is None:
         figure = import_extra("matplotlib.pyplot", "plot").figure(layout="constrained")
-        axes: Axes = figure.add_subplot(projection="3d" if columns == 3 else None)
+        axes: Axes = figure.add_subplot(**{"projection": "3d", "azim": 45} if columns == 3 else {})
     else:
         axes = ax
     if axes.name == "3d" and columns != 3:

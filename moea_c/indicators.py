@@ -15,7 +15,7 @@ from ._kernels import is_nondominated
 __all__ = ["gd", "hypervolume", "igd", "igd_plus", "spacing_deviation", "spread"]
 
 _MOOCORE_OBJECTIVES = 31
-_MOST_WORK = 1e13
+_MOST_WORK = 5e10  # in subsets of points; 100 points in 8 objectives have 1e9, and take seconds
 _BLOCK_VALUES = 1 << 18
 
 
@@ -23,7 +23,7 @@ def hypervolume(F: ArrayLike, ref: ArrayLike, *, maximize: ArrayLike = False) ->
     """The exact volume that the rows of `F` dominate up to the point `ref`, by moocore. Larger is better.
 
     Rows that are not better than `ref` in every objective add nothing. The cost grows exponentially with the
-    objectives, so more than 31 of them, or a set that would take many minutes, raise `ValueError`.
+    objectives, so more than 31 of them, or a set that would take minutes, raise `ValueError`.
     """
     corner = _inputs.floats(ref, "ref")
     points = _inputs.table(F, "F", corner.size)
@@ -108,7 +108,7 @@ def _gaps_within_pieces(points: Floats, reference: Floats) -> Floats:
     for i in np.flatnonzero(breaks(reference)):
         before, after = reference[i : i + 2]
         piece += (points - (before + after) / 2) @ (after - before) > 0
-    return gaps(points)[np.diff(piece) == 0]
+    return np.compress(np.diff(piece) == 0, gaps(points))
 
 
 def spread(F: ArrayLike, front: ArrayLike) -> float:

@@ -6,7 +6,7 @@ out=$PWD/build/fuzz
 flags="-O1 -g -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all -DMOEA_SANITIZE"
 
 cmake -S . -B "$out" -DCMAKE_BUILD_TYPE=None -DCMAKE_C_COMPILER=clang -DCMAKE_C_FLAGS="$flags" \
-    -DMOEA_TESTS=ON -DMOEA_FUZZ=ON >/dev/null
+    -DMOEA_WERROR=ON -DMOEA_TESTS=ON -DMOEA_FUZZ=ON >/dev/null
 cmake --build "$out" --parallel 2 --target fuzz_load fuzz_calls >/dev/null
 mkdir -p "$out/fuzz_load" "$out/fuzz_calls"
 cp tests/data/v*/*.moea "$out/fuzz_load"

@@ -41,6 +41,9 @@ def test_it_starts_with_a_latin_hypercube():
 def test_the_batch_grows_unless_it_is_given(batch, expected):
     problem, sizes = mc.problems.get("zdt1"), []
     mc.minimize(
-        lambda X: sizes.append(len(X)) or problem(X), problem.bounds, vectorized=True, algorithm=mc.Adaptive(batch=batch)
+        lambda X: sizes.append(len(X)) or problem(X),
+        problem.bounds,
+        vectorized=True,
+        algorithm=mc.Adaptive(batch=batch),
     )
     assert (sizes[0], sizes[1], sizes[-2]) == expected
