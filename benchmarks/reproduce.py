@@ -33,7 +33,7 @@ def deb() -> str:
         true = problem.pareto_front()
         rows.append([name.upper().replace("ZDT", "EC")])
         for value, algorithm in zip(
-            values, (mc.NSGA2(), mc.PAES(variation=mc.BitString(mutation_rate=0.01))), strict=True
+            values, (mc.NSGA2(), mc.PAES(variation=mc.BitString(mutation_rate=0.01, code="binary"))), strict=True
         ):
             deviations = [mc.indicators.spacing_deviation(F, true) for F in fronts(problem, algorithm)]
             rows[-1] += [value, f"{np.mean(deviations):.3f} ±{np.std(deviations):.3f}"]
@@ -99,7 +99,7 @@ KOCH_SEEDS = range(5)
 def koch_run(name: str, label: str, seed: int) -> tuple[np.ndarray, list[np.ndarray], float]:
     """The fronts at 25 moments of one run, and its CPU time."""
     offspring, bits, evaluations = KOCH_PROBLEMS[name]
-    algorithm = KOCH_ALGORITHMS[label](offspring=offspring, variation=mc.BitString(bits))
+    algorithm = KOCH_ALGORITHMS[label](offspring=offspring, variation=mc.BitString(bits, code="binary"))
     problem = mc.problems.get(name)
     optimizer = mc.Optimizer(
         problem.bounds, problem.n_obj, algorithm=algorithm, integrality=problem.integrality, seed=seed

@@ -55,13 +55,15 @@ class DE(Settings):
 
 @dataclass(frozen=True)
 class BitString(Settings):
-    """Crossover and bit flips on a plain binary code of the design.
+    """Crossover and bit flips on a string of bits that encodes the design.
 
     Args:
         bits: Bits per real variable, up to 48. An integer takes as many as its range needs.
         crossover: `"uniform"` or `"two-point"`.
         rate: The chance that a pair is crossed.
         mutation_rate: The chance that a bit flips. None is 1 / the length of the string.
+        code: In `"gray"` code, neighbouring values differ in one bit. In plain `"binary"` they may differ in all, as at
+            the middle of the range, and a search can stall there.
     """
 
     _fixed: ClassVar[dict[str, float]] = {"variation": 2}
@@ -70,6 +72,7 @@ class BitString(Settings):
     crossover: Literal["uniform", "two-point"] = option("uniform", "bit_crossover", ("uniform", "two-point"))
     rate: float = option(0.7, "bit_rate", float)
     mutation_rate: float | None = option(None, "bit_mutation_rate", float)
+    code: Literal["gray", "binary"] = option("gray", "bit_code", ("gray", "binary"))
 
 
 Variation: TypeAlias = SBX | DE | BitString

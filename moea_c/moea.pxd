@@ -17,6 +17,7 @@ cdef extern from "moea.h" nogil:
         MOEA_BASE_RANDOM, MOEA_BASE_CURRENT
         MOEA_REPAIR_RESAMPLE, MOEA_REPAIR_CLIP, MOEA_REPAIR_REFLECT, MOEA_REPAIR_MIDPOINT
         MOEA_CROSSOVER_UNIFORM, MOEA_CROSSOVER_TWO_POINT
+        MOEA_CODE_GRAY, MOEA_CODE_BINARY
         MOEA_SELECTION_ELITIST, MOEA_SELECTION_PARENT
         MOEA_MATING_ALL, MOEA_MATING_FRONT
         MOEA_TRUNCATION_CROWDING, MOEA_TRUNCATION_CLUSTERING
@@ -50,7 +51,7 @@ cdef extern from "moea.h" nogil:
         double sbx_rate, sbx_eta, sbx_mutation_rate, sbx_mutation_eta
         double de_mutation, de_crossover
         int64_t de_base, de_repair
-        int64_t bits, bit_crossover
+        int64_t bits, bit_crossover, bit_code
         double bit_rate, bit_mutation_rate
         int64_t pareto_de_selection, pareto_de_mating, mocs_variant, mocs_truncation
         double sharing_sigma

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Builds the sdist and, from it, the wheel; audits them and the workflow; and tests the wheel outside the checkout.
-# PYTHONS lists the interpreters to test with. The first is also tested with the oldest NumPy that is supported.
+# PYTHONS lists the interpreters to test with. The first gets NumPy 1.26, and the others the newest.
 set -euo pipefail
 root=$PWD
 scratch=$(mktemp -d)
@@ -20,12 +20,19 @@ for platform in linux macos windows; do cibuildwheel --platform "$platform" --pr
 cp -r tests examples docs README.md pyproject.toml "$scratch"
 cd "$scratch"
 test_with() {
-    echo "== $*"
-    "$1" -m venv --clear venv
-    venv/bin/python -m pip install --quiet "$(echo "$root"/dist/*.whl)[test]" "${@:2}"
-    venv/bin/python -m pytest -q -rfE | tail -n 15
+    local venv=venv-$1
+    "$2" -m venv "$venv"
+    "$venv/bin/python" -m pip install --quiet "$(echo "$root"/dist/*.whl)[test]" "$3"
+    "$venv/bin/python" -c 'import sys, numpy; print("Python", sys.version.split()[0], "NumPy", numpy.__version__)'
+    "$venv/bin/python" -m pytest -q -rfE -p no:cacheprovider --basetemp "$scratch/temp-$1" | tail -n 15
 }
-read -r -a pythons <<<"${PYTHONS:-python}"
-test_with "${pythons[0]}" "numpy==1.26.*"
-for interpreter in "${pythons[@]}"; do test_with "$interpreter"; done
+numpy="numpy==1.26.*" jobs=()
+for interpreter in ${PYTHONS:-python python}; do
+    test_with "${#jobs[@]}" "$interpreter" "$numpy" >"${#jobs[@]}.log" 2>&1 &
+    jobs+=($!) numpy=numpy
+done
+for number in "${!jobs[@]}"; do
+    wait "${jobs[$number]}" || { cat "$number.log"; exit 1; }
+    cat "$number.log"
+done
 ls "$root/dist"

@@ -17,7 +17,7 @@ def test_nsga2_spreads_as_in_deb_s_table_and_better_than_paes(name, printed):
     front = problem.pareto_front()
     nsga2, paes = (
         np.mean([mc.indicators.spacing_deviation(result.F, front) for result in runs(problem, algorithm)])
-        for algorithm in (mc.NSGA2(), mc.PAES(variation=mc.BitString(mutation_rate=0.01)))
+        for algorithm in (mc.NSGA2(), mc.PAES(variation=mc.BitString(mutation_rate=0.01, code="binary")))
     )
     assert nsga2 < min(1.15 * printed, paes)
 

@@ -101,23 +101,29 @@ def test_pairs_are_crossed_at_the_rate():
     assert mixed.mean() == pytest.approx(0.6 * 0.5, abs=0.03)  # half of the pairs are one parent twice
 
 
-def as_bits(X, bits):
+def as_bits(X, bits, code):
     np.testing.assert_allclose(X, X.round(), atol=1e-9)
-    return (X.round().astype(int)[..., None] >> np.arange(bits)[::-1] & 1).reshape(len(X), -1)
+    numbers = X.round().astype(int)
+    return ((numbers ^ numbers >> 1 if code == "gray" else numbers)[..., None] >> np.arange(bits)[::-1] & 1).reshape(
+        len(X), -1
+    )
 
 
-def test_two_point_crossover_swaps_one_stretch_of_bits():
-    X = children([0, 255], mc.BitString(8, "two-point", rate=1, mutation_rate=0), [(0, 255)] * 9, 100)
-    assert set(np.abs(np.diff(as_bits(X, 8))).sum(axis=1)) == {1, 2}
+@pytest.mark.parametrize(("code", "all_ones"), [("binary", 0b11111111), ("gray", 0b10101010)])
+def test_two_point_crossover_swaps_one_stretch_of_bits(code, all_ones):
+    X = children([0, all_ones], mc.BitString(8, "two-point", rate=1, mutation_rate=0, code=code), [(0, 255)] * 9, 100)
+    assert set(np.abs(np.diff(as_bits(X, 8, code))).sum(axis=1)) == {1, 2}
 
 
 def test_uniform_crossover_takes_each_bit_from_either_parent():
-    bits = as_bits(children([0, 255], mc.BitString(8, rate=1, mutation_rate=0), [(0, 255)] * 9), 8)
+    bits = as_bits(
+        children([0, 255], mc.BitString(8, rate=1, mutation_rate=0, code="binary"), [(0, 255)] * 9), 8, "binary"
+    )
     assert np.abs(np.diff(bits)).mean() == pytest.approx(0.5, abs=0.02)
 
 
 def test_bits_flip_at_the_rate(level):
-    bits = as_bits(children([0], mc.BitString(10, mutation_rate=0.1), [(0, 1023)] * 20, 3000), 10)
+    bits = as_bits(children([0], mc.BitString(10, mutation_rate=0.1), [(0, 1023)] * 20, 3000), 10, "gray")
     np.testing.assert_allclose(bits.mean(axis=0), 0.1, atol=0.025)
 
 

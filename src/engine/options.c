@@ -36,6 +36,7 @@ static const field fields[] = {
     WHOLE(de_repair, MOEA_REPAIR_RESAMPLE, 0, MOEA_REPAIR_MIDPOINT),
     WHOLE(bits, 30, 1, 48),
     WHOLE(bit_crossover, MOEA_CROSSOVER_UNIFORM, 0, MOEA_CROSSOVER_TWO_POINT),
+    WHOLE(bit_code, MOEA_CODE_GRAY, 0, MOEA_CODE_BINARY),
     REAL(bit_rate, 0.7, 0, 1),
     REAL(bit_mutation_rate, MOEA_AUTO, 0, 1),
     WHOLE(pareto_de_selection, MOEA_SELECTION_ELITIST, 0, MOEA_SELECTION_PARENT),

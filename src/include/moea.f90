@@ -17,6 +17,7 @@ module moea
       enumerator :: MOEA_BASE_RANDOM = 0, MOEA_BASE_CURRENT
       enumerator :: MOEA_REPAIR_RESAMPLE = 0, MOEA_REPAIR_CLIP, MOEA_REPAIR_REFLECT, MOEA_REPAIR_MIDPOINT
       enumerator :: MOEA_CROSSOVER_UNIFORM = 0, MOEA_CROSSOVER_TWO_POINT
+      enumerator :: MOEA_CODE_GRAY = 0, MOEA_CODE_BINARY
       enumerator :: MOEA_SELECTION_ELITIST = 0, MOEA_SELECTION_PARENT
       enumerator :: MOEA_MATING_ALL = 0, MOEA_MATING_FRONT
       enumerator :: MOEA_TRUNCATION_CROWDING = 0, MOEA_TRUNCATION_CLUSTERING
@@ -45,7 +46,7 @@ module moea
       real(c_double) :: sbx_rate, sbx_eta, sbx_mutation_rate, sbx_mutation_eta
       real(c_double) :: de_mutation, de_crossover
       integer(c_int64_t) :: de_base, de_repair
-      integer(c_int64_t) :: bits, bit_crossover
+      integer(c_int64_t) :: bits, bit_crossover, bit_code
       real(c_double) :: bit_rate, bit_mutation_rate
       integer(c_int64_t) :: pareto_de_selection, pareto_de_mating, mocs_variant, mocs_truncation
       real(c_double) :: sharing_sigma

@@ -87,6 +87,7 @@ enum { MOEA_VARIATION_SBX, MOEA_VARIATION_DE, MOEA_VARIATION_BITS };
 enum { MOEA_BASE_RANDOM, MOEA_BASE_CURRENT };
 enum { MOEA_REPAIR_RESAMPLE, MOEA_REPAIR_CLIP, MOEA_REPAIR_REFLECT, MOEA_REPAIR_MIDPOINT };
 enum { MOEA_CROSSOVER_UNIFORM, MOEA_CROSSOVER_TWO_POINT };
+enum { MOEA_CODE_GRAY, MOEA_CODE_BINARY };
 enum { MOEA_SELECTION_ELITIST, MOEA_SELECTION_PARENT };
 enum { MOEA_MATING_ALL, MOEA_MATING_FRONT };
 enum { MOEA_TRUNCATION_CROWDING, MOEA_TRUNCATION_CLUSTERING };
@@ -116,6 +117,7 @@ typedef struct moea_options {
 
     int64_t bits;             /* 30; per real variable */
     int64_t bit_crossover;    /* MOEA_CROSSOVER_UNIFORM */
+    int64_t bit_code;         /* MOEA_CODE_GRAY */
     double bit_rate;          /* 0.7; chance that a pair is crossed */
     double bit_mutation_rate; /* chance per bit. AUTO: 1 / length of the string */
 

@@ -1,7 +1,8 @@
 #include "variation/bits.h"
 
-void moea_coding_init(moea_coding *coding, moea_arena *arena, const moea_space *space, unsigned bits)
+void moea_coding_init(moea_coding *coding, moea_arena *arena, const moea_space *space, unsigned bits, bool gray)
 {
+    coding->gray = gray;
     coding->offset = MOEA_ZEROS(arena, uint64_t, space->n_var + 1);
     coding->codes = MOEA_NEW_TABLE(arena, uint64_t, 2, space->n_var);
     for (size_t j = 0; j < space->n_var && !arena->failed; j++) {
@@ -29,13 +30,22 @@ static void encode(const moea_coding *coding, const moea_space *space, const dou
         const double code = space->integer[j] ? ceil(offset * (top + 1) / (space->upper[j] - space->lower[j] + 1))
                                               : offset * space->inverse_width[j] * top + 0.5;
         codes[j] = (uint64_t)(int64_t)moea_min(code, top);
+        codes[j] ^= coding->gray ? codes[j] >> 1 : 0;
     }
+}
+
+static uint64_t number_of(const moea_coding *coding, uint64_t code)
+{
+    for (unsigned shift = 1; shift < 64 && coding->gray; shift *= 2)
+        code ^= code >> shift;
+    return code;
 }
 
 static void decode(const moea_coding *coding, const moea_space *space, const uint64_t *codes, double *x)
 {
     for (size_t j = 0; j < space->n_var; j++) {
-        const double top = (double)(int64_t)largest_code(coding, j), code = (double)(int64_t)codes[j];
+        const double top = (double)(int64_t)largest_code(coding, j),
+                     code = (double)(int64_t)number_of(coding, codes[j]);
         const double width = space->upper[j] - space->lower[j];
         const double offset =
             space->integer[j] ? floor(code / (top + 1) * (width + 1)) : code / moea_max(top, 1) * width;

@@ -11,7 +11,7 @@ void moea_variation_init(moea_variation *v, moea_arena *arena, const moea_space 
     v->words = MOEA_NEW(arena, uint32_t, moea_padded(space->n_var));
     v->unwanted = MOEA_NEW(arena, double, space->n_var);
     if (options->variation == MOEA_VARIATION_BITS)
-        moea_coding_init(&v->coding, arena, space, (unsigned)options->bits);
+        moea_coding_init(&v->coding, arena, space, (unsigned)options->bits, options->bit_code == MOEA_CODE_GRAY);
 }
 
 void moea_pick_others(moea_rng *rng, size_t size, uint32_t *picks, size_t known, size_t count)

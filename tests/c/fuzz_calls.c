@@ -40,6 +40,7 @@ static void choose_options(session *s, moea_options *o)
                               &o->pareto_de_mating, &o->mocs_truncation, &o->sharing_space};
     for (size_t i = 0, bits = below(s, 128); i < sizeof flags / sizeof *flags; i++)
         *flags[i] = bits >> i & 1;
+    o->bit_code = (int64_t)below(s, 2);
     o->de_repair = (int64_t)below(s, 4);
     o->de_mutation = (double)below(s, 5) / 2;
     o->mocs_variant = 1 + (int64_t)below(s, 3);
