@@ -37,6 +37,8 @@ static void survive(moea_optimizer *self, size_t count)
         moea_designs_release(&designs, slot[i]);
     }
     search->designs.held = designs.held;
+    if (designs.outgrows_cache && dropped > designs.used / 4)
+        moea_designs_sort_free_slots(&search->designs);
 }
 
 static void add_to_history(moea_optimizer *self, uint32_t slot)

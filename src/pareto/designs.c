@@ -59,6 +59,14 @@ moea_status moea_designs_reserve(moea_designs *d, size_t more, moea_error *error
     return MOEA_OK;
 }
 
+void moea_designs_sort_free_slots(moea_designs *d)
+{
+    for (size_t slot = d->used, n_free = 0; n_free < d->used - d->held;) {
+        d->free_slots[n_free] = (uint32_t)--slot;
+        n_free += d->record[slot].holders == 0;
+    }
+}
+
 void moea_designs_free(moea_designs *d)
 {
     free(d->X);

@@ -45,6 +45,9 @@ void moea_designs_init(moea_designs *designs, moea_arena *arena, const moea_prob
 moea_status moea_designs_reserve(moea_designs *designs, size_t more, moea_error *error);
 void moea_designs_free(moea_designs *designs);
 
+/* Makes the next designs take their slots in rising order, so that a large batch streams through memory. O(used). */
+void moea_designs_sort_free_slots(moea_designs *designs);
+
 MOEA_SIMD_DECLARE(void, moea_hash_rows, (const moea_designs *designs, const double *X, size_t n, uint32_t *hashes));
 
 MOEA_INLINE double *moea_x(const moea_designs *designs, size_t slot)
