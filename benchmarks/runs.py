@@ -143,7 +143,7 @@ def draw(results: dict[Workload, dict[str, Timed]]) -> None:
 def built_in() -> str:
     results, rows = {}, []
     for w in WORKLOADS:
-        timed = results[w] = race({"moea-c": ours(w), "genoxide": with_genoxide(w)}, int, 15, patience=15)
+        timed = results[w] = race({"moea-c": ours(w), "genoxide": with_genoxide(w)}, int, 11, patience=15)
         if w.pop_size <= 1000:  # beyond that these two take minutes
             timed |= race({"pygmo": with_pygmo(w), "pymoo": with_pymoo(w)}, int, 5)
         cells = [
@@ -169,7 +169,7 @@ def numpy_function() -> str:
             "genoxide": with_genoxide(w, fun=w.numpy_function, batch=True),
             "alone": lambda _, w=w, X=X: [len(w.numpy_function(X)) for _ in range(w.generations)],
         }
-        timed = race(entrants, int, 15, patience=15)
+        timed = race(entrants, int, 11, patience=15)
         cells = [f"{ms(timed[name].seconds)} ({w.hypervolume(timed[name])})" for name in ("moea-c", "genoxide")]
         rows.append([w, *cells, ms(timed["alone"].seconds), times(timed["genoxide"].seconds / timed["moea-c"].seconds)])
     return table(["Workload", "moea-c", "genoxide", "The function alone", "Against genoxide"], rows)
@@ -187,7 +187,7 @@ def per_point() -> str:
         for x in points:
             fun(x)
 
-    timed = race({"moea-c": ours(w, fun=fun), "genoxide": with_genoxide(w, fun=fun), "alone": alone}, int, 15)
+    timed = race({"moea-c": ours(w, fun=fun), "genoxide": with_genoxide(w, fun=fun), "alone": alone}, int, 11)
     costs = [f"{(timed[name].seconds - timed['alone'].seconds) / n * 1e6:.2f} µs" for name in ("moea-c", "genoxide")]
     return (
         f"With a per-point Python function, the optimiser's own time per evaluation is **{costs[0]}**; "
@@ -198,7 +198,7 @@ def per_point() -> str:
 def levels() -> str:
     rows = []
     for w in WORKLOADS:
-        timed = race({level: capped(level, ours(w)) for level in ("avx512", "avx2", "baseline")}, int, 15)
+        timed = race({level: capped(level, ours(w)) for level in ("avx512", "avx2", "baseline")}, int, 11)
         for other in timed.values():
             np.testing.assert_array_equal(other.answers[0], timed["avx512"].answers[0])
         rows.append([w, *(f"{timed['avx512'].seconds / timed[level].seconds:.0%}" for level in ("avx2", "baseline"))])

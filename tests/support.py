@@ -90,4 +90,6 @@ def need_program(name):
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals or limits")
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's accounts of processes")
-unsanitized = pytest.mark.skipif("ASAN_OPTIONS" in os.environ, reason="the sanitizer has its own use of memory")
+unsanitized = pytest.mark.skipif(
+    "ASAN_OPTIONS" in os.environ, reason="too slow under the sanitizers, or at odds with their allocator"
+)

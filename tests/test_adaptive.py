@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from support import unsanitized
 
 import moea_c as mc
 
@@ -11,6 +12,7 @@ def volume(result):
 
 
 @pytest.mark.parametrize(("name", "n_obj"), [("zdt1", 2), ("zdt3", 2), ("dtlz2", 3), ("dtlz4", 3), ("dtlz2", 5)])
+@unsanitized
 def test_it_needs_a_third_of_nsga2_s_evaluations(name, n_obj):
     def median(**options):
         problem = mc.problems.get(name, n_obj=n_obj)
@@ -20,6 +22,7 @@ def test_it_needs_a_third_of_nsga2_s_evaluations(name, n_obj):
 
 
 @pytest.mark.parametrize("name", ["zdt2", "dtlz2"])
+@unsanitized
 def test_the_result_never_gets_noticeably_worse(name):
     problem = mc.problems.get(name)
     volumes = np.array([volume(mc.minimize(problem, max_evals=n, seed=1)) for n in range(500, 30_000, 1500)])

@@ -7,7 +7,7 @@ import time
 
 import numpy as np
 import pytest
-from support import SQUARE, assert_same_run, curve, environment, posix_only, run_python
+from support import SQUARE, assert_same_run, curve, environment, posix_only, run_python, unsanitized
 
 import moea_c as mc
 
@@ -205,6 +205,7 @@ mc.minimize(fun, [(0, 1)] * 3, max_evals=400, seed=1, history=True, checkpoint=p
 
 @posix_only
 @pytest.mark.parametrize("workers", [1, 4])
+@unsanitized
 def test_a_run_killed_twenty_times_ends_as_an_unbroken_one(path, workers):
     log, rng = path.with_name("log"), np.random.default_rng(0)
     log.touch()

@@ -7,7 +7,7 @@ import sys
 
 import numpy as np
 import pytest
-from support import ROOT, assert_same_run, need, need_program, posix_only, run
+from support import ROOT, assert_same_run, need, need_program, posix_only, run, unsanitized
 
 import moea_c as mc
 
@@ -47,18 +47,21 @@ def test_ask_tell():
     assert example("ask_tell.py")["optimizer"].n_evals == 180
 
 
+@unsanitized
 def test_numba(capsys):
     need("numba")
     example("with_numba.py")
     assert "100 designs from 5,000 evaluations" in capsys.readouterr().out
 
 
+@unsanitized
 def test_dask():
     need("distributed")
     assert "from 200 evaluations" in run(sys.executable, EXAMPLES / "dask_cluster.py")
 
 
 @posix_only
+@unsanitized
 def test_three_mpi_ranks_give_the_bits_of_a_serial_run():
     need("mpi4py")
     need_program("mpiexec")

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import reference
+from support import unsanitized
 
 import moea_c as mc
 
@@ -12,6 +13,7 @@ def runs(problem, algorithm, seeds=10, **options):
 
 
 @pytest.mark.parametrize(("name", "printed"), [("mop2", 0.361), ("mop3", 0.445), ("mop4", 0.387), ("zdt6", 0.365)])
+@unsanitized
 def test_nsga2_spreads_as_in_deb_s_table_and_better_than_paes(name, printed):
     problem = mc.problems.get(name)
     front = problem.pareto_front()
@@ -37,6 +39,7 @@ def test_nsga2_spreads_as_in_deb_s_table_and_better_than_paes(name, printed):
         ("zdt6", 0.0238862),
     ],
 )
+@unsanitized
 def test_pareto_de_converges_as_in_madavan_s_table(name, printed):
     problem = mc.problems.get(name, n_var=2 if name == "mop2" else None)
     front = problem.pareto_front(20_000)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from numpy import cos, exp, pi, sin, sqrt
-from support import need
+from support import need, unsanitized
 
 import moea_c as mc
 
@@ -81,6 +81,7 @@ def test_the_triangle_s_heights_are_twice_the_paper_s_limits():
 
 
 @pytest.mark.parametrize("name", mc.problems.names())
+@unsanitized
 def test_the_true_front_is_never_beaten_and_is_approached(name):
     problem = mc.problems.get(name, n_var={"kur": 5, "qv": 2, "sph": 3, "zdt5": 35}.get(name))
     front = problem.pareto_front(600)

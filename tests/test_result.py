@@ -75,7 +75,8 @@ def test_the_table_has_named_columns_and_full_precision(result, tmp_path):
     assert frame["ribs"].dtype == np.int64
     np.testing.assert_array_equal(frame, np.hstack([result.X, result.F, result.G]))
     result.to_csv(tmp_path / "front.csv")
-    pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "front.csv", float_precision="round_trip"), frame)
+    pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "front.csv"), frame)
+    np.testing.assert_array_equal(np.loadtxt(tmp_path / "front.csv", delimiter=",", skiprows=1), frame)
 
 
 def test_names_stay_text_in_a_spreadsheet(tmp_path):

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import SQUARE, assert_same_run, curve, environment, linux_only, need, posix_only, values_of
+from support import SQUARE, assert_same_run, curve, environment, linux_only, need, posix_only, unsanitized, values_of
 
 import moea_c as mc
 
@@ -183,6 +183,7 @@ def test_a_design_that_always_kills_its_worker_counts_as_failed():
 
 
 @pytest.mark.filterwarnings("ignore:a worker died")
+@unsanitized
 def test_workers_that_only_die_end_the_run():
     with pytest.raises(RuntimeError, match="every worker died"):
         mc.minimize(lambda x: os._exit(1), SQUARE, workers=2)
@@ -235,6 +236,7 @@ def test_no_worker_outlives_ctrl_c_or_a_kill(tmp_path, how):
 
 
 @posix_only
+@unsanitized
 def test_a_dask_cluster_that_loses_a_worker_gives_the_same_bits(tmp_path, monkeypatch):
     distributed = need("distributed")
     monkeypatch.setenv("PYTHONPATH", environment()["PYTHONPATH"])
