@@ -8,6 +8,7 @@ import moea_c as mc
 
 from .common import table
 
+LOADED = "import moea_c as mc; from moea_c import *"
 MEASURE = """
 import time, numpy as np
 {setup}
@@ -20,7 +21,7 @@ print(time.perf_counter() - start, (kilobytes("VmHWM") - before) / 1024)
 """
 
 
-def measure(work: str, setup: str = "import moea_c as mc", repeats: int = 1) -> tuple[float, float]:
+def measure(work: str, setup: str = LOADED, repeats: int = 1) -> tuple[float, float]:
     """The median seconds, and the peak megabytes beyond those in use before."""
     command = [sys.executable, "-c", MEASURE.format(setup=setup, work=work)]
     runs = [subprocess.run(command, capture_output=True, text=True, check=True).stdout.split() for _ in range(repeats)]
@@ -34,11 +35,10 @@ def run(algorithm: str, n_var: int, evaluations: int) -> str:
 
 def import_and_memory() -> str:
     cached = "import sys; sys.dont_write_bytecode = False"
-    rows = [["`import moea_c`, after NumPy", f"{measure('import moea_c', cached, 15)[0] * 1e3:.0f} ms"]]
+    imports = ["import moea_c", "from moea_c import *"]  # the second loads the parts that wait for their first use
+    rows = [[f"`{line}`, after NumPy", f"{measure(line, cached, 15)[0] * 1e3:.0f} ms"] for line in imports]
     for n, m in [(200_000, 5), (1_000_000, 3)]:
-        seconds, megabytes = measure(
-            "mc.pareto_rank(F)", f"import moea_c as mc; F = np.random.default_rng().random(({n}, {m}))"
-        )
+        seconds, megabytes = measure("mc.pareto_rank(F)", f"{LOADED}; F = np.random.default_rng().random(({n}, {m}))")
         rows.append([f"Ranking a cloud of {n:,} x {m}", f"{megabytes:.0f} MB beyond the input, {seconds:.1f} s"])
     for evaluations in (100_000, 1_000_000):
         rows.append(

@@ -9,7 +9,7 @@ from ._objective import CompiledObjective, Objective
 from ._supervisor import EXHAUSTED, Supervisor
 
 # Work is cut into pieces of about this length, between which Ctrl-C, max_time and the bar get their turn.
-PIECE_SECONDS = 0.05
+PIECE_SECONDS = 0.1
 _STOP_EXHAUSTED = 5
 
 

@@ -78,12 +78,14 @@ class ParallelLoop:
             future.add_done_callback(self._finished.put)
 
     def _piece_size(self, waiting: int) -> int:
-        """Cheap designs go in pieces, but never so large that a worker is left without one."""
-        idle = self._workers.size() - len(self._running)
+        """Cheap designs go in pieces. These shrink towards the end of a batch, so that the workers finish together."""
         if self._asynchronous:
             return waiting
-        share = math.ceil(waiting / idle)
-        return share if isinstance(self._objective, BatchObjective) else min(share, self._pace.rows)
+        size, fitting = self._workers.size(), self._pace.rows
+        among_idle = math.ceil(waiting / max(size - len(self._running), 1))
+        if isinstance(self._objective, BatchObjective):
+            return among_idle
+        return min(among_idle, fitting, max(math.ceil(waiting / size), fitting // 20))
 
     def _ask(self) -> bool:
         batch, size = self._ledger.engine.batch_size(), self._workers.size()

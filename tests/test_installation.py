@@ -20,6 +20,13 @@ print(*{name.partition(".")[0] for name in set(sys.modules) - before} - set(sys.
     assert {name for name in run_python(code).split() if not name.startswith(("cython", "_cy"))} <= {"moea_c", "numpy"}
 
 
+def test_every_public_name_loads_on_its_own():
+    for name in ("minimize", "Optimizer", "Result", "NSGA2", "Region", "SBX", "select", "indicators", "problems"):
+        assert name in run_python(f"from moea_c import {name}; print({name})")
+    assert all(hasattr(mc, name) and name in dir(mc) for name in mc.__all__)
+    assert not hasattr(mc, "maximize")
+
+
 def test_the_versions_agree():
     assert mc.__version__ == mc.build_info()["version"] == version("moea-c")
 
