@@ -3,22 +3,25 @@ PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 PIP := $(BIN)/python -m pip install --quiet
 C_FILES := $(wildcard src/*/*.[ch] tests/c/*.[ch] examples/*/*.c examples/*/*.cpp)
-COMPILED := $(wildcard src/*/* cmake/* moea_c/*.pyx moea_c/*.px[di]) CMakeLists.txt pyproject.toml
+CYTHON_FILES := $(wildcard moea_c/*.pyx moea_c/*.px[di])
+COMPILED := $(wildcard src/*/* cmake/*) $(CYTHON_FILES) CMakeLists.txt pyproject.toml
+# The build folder and the build tools are kept, so that only what has changed is compiled again.
+INSTALL := $(PIP) --no-build-isolation --config-settings=build-dir=.venv/build --editable
 export PATH := $(BIN):$(PATH)
 
 .PHONY: demo test lint format bench quality reproduce reference wheel sanitize fuzz portability clean
 
-demo: .venv/installed
+demo: .venv/installed .venv/extra-plot
 	$(BIN)/python examples/truss.py
 
-test: .venv/installed
-	$(BIN)/python -m pytest
+test: .venv/installed .venv/extra-test
+	$(BIN)/python -m pytest --numprocesses=logical --dist=worksteal $(ARGS)
 
-lint: .venv/installed .venv/group-lint
+lint: .venv/installed .venv/extra-test .venv/group-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/cython-lint moea_c/*.pyx moea_c/*.px[di] examples/*/*.pyx
+	$(BIN)/cython-lint $(CYTHON_FILES) examples/*/*.pyx
 	$(BIN)/python scripts/reference.py --check
 	$(BIN)/clang-format --dry-run --Werror $(C_FILES)
 
@@ -28,7 +31,7 @@ format: .venv/group-lint
 	$(BIN)/clang-format -i $(C_FILES)
 
 # These four rewrite their part of docs/.
-bench quality reproduce: .venv/installed .venv/group-bench
+bench quality reproduce: .venv/installed .venv/extra-plot .venv/group-bench
 	$(BIN)/python -m benchmarks.$@ $(ARGS)
 
 reference: .venv/installed
@@ -37,7 +40,7 @@ reference: .venv/installed
 wheel: .venv/group-release
 	bash scripts/wheel.sh
 
-sanitize fuzz portability: .venv/installed .venv/group-integration
+sanitize fuzz portability: .venv/installed .venv/extra-test .venv/group-integration
 	bash scripts/$@.sh $(ARGS)
 
 clean:
@@ -48,11 +51,15 @@ clean:
 	$(PIP) "pip>=25.1"
 	touch $@
 
-.venv/installed: .venv/created $(COMPILED)
-	$(PIP) --editable ".[test]"
+.venv/installed: .venv/group-build $(COMPILED)
+	$(INSTALL) .
 	touch $@
 
-.PRECIOUS: .venv/group-%
+.PRECIOUS: .venv/extra-% .venv/group-%
+.venv/extra-%: pyproject.toml | .venv/installed
+	$(INSTALL) ".[$*]"
+	touch $@
+
 .venv/group-%: .venv/created pyproject.toml
 	$(PIP) --group $*
 	touch $@
