@@ -24,18 +24,18 @@ typedef struct {
 } adaptive;
 
 /* It depends on the designs seen so far, never on a budget. */
-static size_t working_size(const moea_search *search, uint64_t settled)
+static size_t working_size(const moea_search *search, uint64_t n_ranked)
 {
     const uint64_t for_batch = search->options.batch == MOEA_AUTO ? 0 : (uint64_t)search->options.batch / 2;
-    const uint64_t size = MOEA_MAX(FIRST_SIZE + settled / DESIGNS_PER_GROWTH, for_batch);
+    const uint64_t size = MOEA_MAX(FIRST_SIZE + n_ranked / DESIGNS_PER_GROWTH, for_batch);
     return search->pop_size > SMALL_POP_SIZE && MOEA_USES("growth") ? (size_t)MOEA_MIN(size, search->pop_size)
                                                                     : search->pop_size;
 }
 
-static void set_batch(moea_search *search, uint64_t settled)
+static void set_batch(moea_search *search, uint64_t n_ranked)
 {
     if (search->options.batch == MOEA_AUTO)
-        search->batch = working_size(search, settled) / 2;
+        search->batch = working_size(search, n_ranked) / 2;
 }
 
 static void start(moea_search *search, moea_arena *arena)
@@ -91,15 +91,15 @@ static size_t choose(moea_search *search, const double *F, size_t n, size_t k, m
 {
     adaptive *self = search->state;
     moea_ranker *ranker = &search->selector.ranker;
-    const moea_contest *contest = &search->contest;
+    const moea_candidates *candidates = &search->candidates;
     moea_rank(ranker, F, n, k);
     size_t size = list_front(ranker, 0, self->rows), kept = 0;
     moea_find_ranges(F, self->rows, size, ranker->n_obj, self->thinner.ranges);
     moea_widen_flat_ranges(F, n, ranker->n_obj, self->thinner.ranges);
     for (size_t i = 0; i < size; i++)
-        if (contest->subset[self->rows[i]] >= contest->members)
-            moea_archive_add(&search->archive, &search->designs, &contest->region,
-                             contest->slot[contest->subset[self->rows[i]]]);
+        if (candidates->subset[self->rows[i]] >= candidates->members)
+            moea_archive_add(&search->archive, &search->designs, &candidates->region,
+                             candidates->slot[candidates->subset[self->rows[i]]]);
     if (!MOEA_USES("shifted distance"))
         return moea_choose_by_crowding(search, F, n, k, chosen);
 
@@ -123,7 +123,7 @@ static size_t choose(moea_search *search, const double *F, size_t n, size_t k, m
 /* Only a child has an origin, and a loaded one may be anything. */
 static uint32_t move_of(const moea_search *search, size_t row)
 {
-    return search->designs.record[search->contest.slot[row]].origin;
+    return search->designs.record[search->candidates.slot[row]].origin;
 }
 
 /* A child that survives earns its move a reward, which grows slowly with its advance on the old population.
@@ -132,25 +132,25 @@ static void reward_moves(moea_search *search, size_t kept, moea_survivors next)
 {
     adaptive *self = search->state;
     moea_moves *moves = &self->moves;
-    const moea_contest *contest = &search->contest;
+    const moea_candidates *candidates = &search->candidates;
     size_t old = 0, winners = 0;
-    for (uint32_t row = 0; row < contest->members; row++)
-        if (!contest->flaw[row])
+    for (uint32_t row = 0; row < candidates->members; row++)
+        if (!candidates->violation[row])
             self->rows[old++] = row;
     for (size_t i = 0; i < kept; i++)
-        if (next.row[i] >= contest->members && move_of(search, next.row[i]) < MOEA_MOVES &&
-            !(old && contest->flaw[next.row[i]]))
+        if (next.row[i] >= candidates->members && move_of(search, next.row[i]) < MOEA_MOVES &&
+            !(old && candidates->violation[next.row[i]]))
             self->others[winners++] = next.row[i];
     if (old)
-        MOEA_DISPATCH(search->rng.simd, moea_shifted_distances)(&self->thinner, contest->F, self->rows, old,
+        MOEA_DISPATCH(search->rng.simd, moea_shifted_distances)(&self->thinner, candidates->F, self->rows, old,
                                                                 self->others, winners, self->distance);
 
-    const double fade = moea_exp(-(double)(contest->count - contest->members) / MEMORY);
+    const double fade = moea_exp(-(double)(candidates->count - candidates->members) / MEMORY);
     for (int m = 0; m < MOEA_MOVES; m++) {
         moves->reward[m] *= fade;
         moves->tries[m] *= fade;
     }
-    for (size_t row = contest->members; row < contest->count; row++)
+    for (size_t row = candidates->members; row < candidates->count; row++)
         if (move_of(search, row) < MOEA_MOVES)
             moves->tries[move_of(search, row)]++;
     double total = 0;
@@ -166,18 +166,18 @@ static void reward_moves(moea_search *search, size_t kept, moea_survivors next)
 static size_t add_scouts(moea_search *search, size_t kept, moea_survivors next)
 {
     adaptive *self = search->state;
-    const moea_contest *contest = &search->contest;
+    const moea_candidates *candidates = &search->candidates;
     size_t n = 0;
-    for (uint32_t row = 0; row < contest->count; row++)
-        if (moea_kind_of(contest->flaw[row]) == MOEA_INFEASIBLE)
+    for (uint32_t row = 0; row < candidates->count; row++)
+        if (moea_kind_of(candidates->violation[row]) == MOEA_INFEASIBLE)
             self->others[n++] = row;
-    if (n == 0 || contest->flawless < kept)
+    if (n == 0 || candidates->n_admissible < kept)
         return kept;
-    MOEA_DISPATCH(search->rng.simd, moea_shifted_distances)(&self->thinner, contest->F, next.row, kept, self->others, n,
-                                                            self->distance);
+    MOEA_DISPATCH(search->rng.simd, moea_shifted_distances)(&self->thinner, candidates->F, next.row, kept, self->others,
+                                                            n, self->distance);
     for (size_t i = 0; i < n; i++)
         self->distance[i] =
-            self->distance[i] > 0 ? moea_size_of(contest->flaw[self->others[i]]) / self->distance[i] : INFINITY;
+            self->distance[i] > 0 ? moea_size_of(candidates->violation[self->others[i]]) / self->distance[i] : INFINITY;
     moea_sort_rows(&search->selector.ranker.sorter, self->distance, n, 1, self->rows);
     n = MOEA_MIN(n, MOEA_MIN((size_t)(SCOUT_SHARE * (double)kept), search->pop_size - kept));
     for (size_t i = 0; i < n && isfinite(self->distance[self->rows[i]]); i++, kept++) {
@@ -189,10 +189,10 @@ static size_t add_scouts(moea_search *search, size_t kept, moea_survivors next)
 
 static size_t survive(moea_search *search, moea_survivors next)
 {
-    const uint64_t settled = search->settled + search->contest.count - search->contest.members;
-    const size_t kept = moea_survive_by(search, choose, working_size(search, settled), next);
+    const uint64_t n_ranked = search->n_ranked + search->candidates.count - search->candidates.members;
+    const size_t kept = moea_survive_by(search, choose, working_size(search, n_ranked), next);
     reward_moves(search, kept, next);
-    set_batch(search, settled);
+    set_batch(search, n_ranked);
     return MOEA_USES("scouts") ? add_scouts(search, kept, next) : kept;
 }
 
@@ -226,7 +226,7 @@ static void transfer(moea_search *search, moea_stream *stream)
     for (int m = 0; m < MOEA_MOVES; m++)
         moea_stream_require(stream,
                             moves->reward[m] >= 0 && moves->tries[m] >= 0 && moves->reward[m] + moves->tries[m] < 1e12);
-    set_batch(search, search->settled);
+    set_batch(search, search->n_ranked);
 }
 
 const moea_algorithm moea_adaptive = {

@@ -7,7 +7,7 @@
 typedef struct {
     moea_groups cells;
     moea_scaled_rows scaled;
-    uint32_t *archive; /* rows of the contest */
+    uint32_t *archive; /* rows of the candidates */
     size_t size;
     uint32_t current;
     uint32_t *crowd; /* per row, the size of its cell */
@@ -32,22 +32,23 @@ static void mate(moea_search *search, size_t count, uint32_t *parents)
     memset(parents, 0, count * sizeof *parents);
 }
 
-static bool beats(const moea_contest *contest, size_t a, size_t b)
+static bool beats(const moea_candidates *candidates, size_t a, size_t b)
 {
-    const size_t n_obj = contest->region.n_obj;
-    if (contest->flaw[a] != contest->flaw[b])
-        return contest->flaw[a] < contest->flaw[b];
-    return moea_dominates(contest->F + a * n_obj, contest->F + b * n_obj, n_obj);
+    const size_t n_obj = candidates->region.n_obj;
+    if (candidates->violation[a] != candidates->violation[b])
+        return candidates->violation[a] < candidates->violation[b];
+    return moea_dominates(candidates->F + a * n_obj, candidates->F + b * n_obj, n_obj);
 }
 
 /* Equal objectives count, so that the search can drift across a plateau. */
-static bool replaces(const moea_contest *contest, size_t a, size_t b)
+static bool replaces(const moea_candidates *candidates, size_t a, size_t b)
 {
-    const size_t n_obj = contest->region.n_obj;
+    const size_t n_obj = candidates->region.n_obj;
     bool no_worse = true;
     for (size_t k = 0; k < n_obj; k++)
-        no_worse &= !(contest->F[a * n_obj + k] > contest->F[b * n_obj + k]);
-    return contest->flaw[a] != contest->flaw[b] ? contest->flaw[a] < contest->flaw[b] : no_worse;
+        no_worse &= !(candidates->F[a * n_obj + k] > candidates->F[b * n_obj + k]);
+    return candidates->violation[a] != candidates->violation[b] ? candidates->violation[a] < candidates->violation[b]
+                                                                : no_worse;
 }
 
 static void remove_from_archive(paes *self, uint32_t row)
@@ -64,11 +65,11 @@ static uint32_t pick_evicted(moea_search *search, uint32_t mutant)
     paes *self = search->state;
     const moea_group *cell = moea_fullest_group(&self->cells, &search->rng);
     const size_t offset = moea_below(&search->rng, cell->size);
-    if (self->crowd[mutant] == cell->size && !search->contest.guarded[mutant])
+    if (self->crowd[mutant] == cell->size && !search->candidates.guarded[mutant])
         return mutant;
     for (size_t i = 0; i < cell->size; i++) {
         const uint32_t row = cell->members[(offset + i) % cell->size];
-        if (row != self->current && !search->contest.guarded[row])
+        if (row != self->current && !search->candidates.guarded[row])
             return row;
     }
     return mutant;
@@ -77,20 +78,20 @@ static uint32_t pick_evicted(moea_search *search, uint32_t mutant)
 static void consider(moea_search *search, uint32_t mutant)
 {
     paes *self = search->state;
-    const moea_contest *contest = &search->contest;
+    const moea_candidates *candidates = &search->candidates;
     for (size_t i = 0; i < self->size; i++)
-        if (beats(contest, self->archive[i], mutant))
+        if (beats(candidates, self->archive[i], mutant))
             return;
     const size_t before = self->size;
     for (size_t i = self->size; i-- > 0;)
-        if (replaces(contest, mutant, self->archive[i]))
+        if (replaces(candidates, mutant, self->archive[i]))
             self->archive[i] = self->archive[--self->size];
     self->archive[self->size++] = mutant;
     if (self->size <= before || before == 0) {
         self->current = mutant;
         return;
     }
-    moea_scale_rows(&self->scaled, contest->F, self->archive, self->size);
+    moea_scale_rows(&self->scaled, candidates->F, self->archive, self->size);
     moea_group_by_grid(&self->cells, &search->selector.ranker.sorter, self->scaled.points, self->archive, self->size,
                        (size_t)1 << search->options.paes_depth);
     for (size_t c = 0; c < self->cells.count; c++)
@@ -103,19 +104,19 @@ static void consider(moea_search *search, uint32_t mutant)
         self->current = mutant;
 }
 
-/* A region's limits move, so members of the archive can acquire a flaw; they then leave it. */
+/* A region's limits move, so members of the archive can acquire a violation; they then leave it. */
 static void reopen_archive(moea_search *search)
 {
     paes *self = search->state;
-    const moea_contest *contest = &search->contest;
-    moea_flaw least = UINT64_MAX;
+    const moea_candidates *candidates = &search->candidates;
+    moea_violation least = UINT64_MAX;
     self->size = 0;
-    for (uint32_t row = 0; row < contest->members; row++) {
-        if (moea_score_rank(search->population.score[row]) > 0 || contest->flaw[row] > least)
+    for (uint32_t row = 0; row < candidates->members; row++) {
+        if (moea_score_rank(search->population.score[row]) > 0 || candidates->violation[row] > least)
             continue;
-        if (contest->flaw[row] < least)
+        if (candidates->violation[row] < least)
             self->size = 0;
-        least = contest->flaw[row];
+        least = candidates->violation[row];
         self->archive[self->size++] = row;
     }
     self->current = self->size ? self->archive[0] : 0;
@@ -124,12 +125,12 @@ static void reopen_archive(moea_search *search)
 static size_t survive(moea_search *search, moea_survivors next)
 {
     paes *self = search->state;
-    const moea_contest *contest = &search->contest;
+    const moea_candidates *candidates = &search->candidates;
     reopen_archive(search);
-    for (size_t row = contest->members; row < contest->count; row++)
+    for (size_t row = candidates->members; row < candidates->count; row++)
         consider(search, (uint32_t)row);
 
-    uint32_t *archived = memset(self->crowd, 0, contest->count * sizeof *archived);
+    uint32_t *archived = memset(self->crowd, 0, candidates->count * sizeof *archived);
     size_t kept = 1;
     next.row[0] = self->current;
     for (size_t i = 0; i < self->size; i++) {
@@ -137,8 +138,8 @@ static size_t survive(moea_search *search, moea_survivors next)
         if (self->archive[i] != self->current)
             next.row[kept++] = self->archive[i];
     }
-    for (size_t i = 0; i < contest->count && kept < search->pop_size; i++) {
-        const size_t row = (contest->members + i) % contest->count;
+    for (size_t i = 0; i < candidates->count && kept < search->pop_size; i++) {
+        const size_t row = (candidates->members + i) % candidates->count;
         if (!archived[row])
             next.row[kept++] = (uint32_t)row;
     }

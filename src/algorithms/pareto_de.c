@@ -42,7 +42,7 @@ static void find_mates(moea_search *search)
 static void breed(moea_search *search, size_t count, double *children, uint32_t *origins)
 {
     pareto_de *self = search->state;
-    uint32_t targets[MOEA_BROOD + 1];
+    uint32_t targets[MOEA_CHUNK + 1];
     for (size_t i = 0; i < count; i++) {
         targets[i] = (uint32_t)(self->turn++ % self->n_mates);
         origins[i] = self->mates[targets[i]];
@@ -63,15 +63,15 @@ static size_t worst_of(const moea_score *score, size_t n)
  * the region guards and its parent would turn away, faces the worst member. */
 static size_t survive_against_parents(moea_search *search, moea_survivors next)
 {
-    const moea_contest *contest = &search->contest;
+    const moea_candidates *candidates = &search->candidates;
     moea_score *score = ((pareto_de *)search->state)->score_of_row;
-    moea_survive_by(search, moea_choose_by_crowding, contest->count, next);
-    for (size_t i = 0; i < contest->count; i++)
-        score[next.row[i]] = contest->guarded[next.row[i]] ? 0 : next.score[i];
-    const size_t kept = MOEA_MIN(contest->count, search->pop_size);
-    for (uint32_t row = 0; row < contest->count; row++) {
-        size_t place = row < kept ? row : search->designs.record[contest->slot[row]].origin;
-        if (place >= kept || (row >= kept && contest->guarded[row] && next.score[place] == 0))
+    moea_survive_by(search, moea_choose_by_crowding, candidates->count, next);
+    for (size_t i = 0; i < candidates->count; i++)
+        score[next.row[i]] = candidates->guarded[next.row[i]] ? 0 : next.score[i];
+    const size_t kept = MOEA_MIN(candidates->count, search->pop_size);
+    for (uint32_t row = 0; row < candidates->count; row++) {
+        size_t place = row < kept ? row : search->designs.record[candidates->slot[row]].origin;
+        if (place >= kept || (row >= kept && candidates->guarded[row] && next.score[place] == 0))
             place = worst_of(next.score, kept);
         if (row < kept || score[row] < next.score[place]) {
             next.row[place] = row;

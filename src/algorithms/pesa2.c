@@ -42,7 +42,7 @@ static void grid_archive(moea_search *search)
     fill_grid(search, search->designs.F, self->members, n);
 }
 
-/* Sparse cells win, and then any of their members. The archive is empty while every design has a flaw. */
+/* Sparse cells win, and then any of their members. The archive is empty while every design has a violation. */
 static void mate(moea_search *search, size_t count, uint32_t *parents)
 {
     const moea_groups *cells = &((pesa2 *)search->state)->cells;

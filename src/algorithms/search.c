@@ -3,10 +3,10 @@
 void moea_mate_by_tournament(moea_search *search, size_t count, uint32_t *parents)
 {
     const moea_population population = search->population;
-    uint32_t words[2 * MOEA_BROOD];
+    uint32_t words[2 * MOEA_CHUNK];
     MOEA_DISPATCH(search->rng.simd, moea_random_words)(&search->rng, 2 * count, words);
     for (size_t i = 0; i < count; i++)
-        parents[i] = moea_duel(population.score, NULL, population.count, words[2 * i], words[2 * i + 1]);
+        parents[i] = moea_tournament_with(population.score, NULL, population.count, words[2 * i], words[2 * i + 1]);
 }
 
 size_t moea_choose_by_crowding(moea_search *search, const double *F, size_t n, size_t k, moea_survivors chosen)
@@ -14,23 +14,24 @@ size_t moea_choose_by_crowding(moea_search *search, const double *F, size_t n, s
     return moea_select_rows(&search->selector, F, n, k, true, chosen.row, chosen.score);
 }
 
-/* Equal flaws share a rank, so a tournament between them is a toss. Newcomers go first among them, which lets
+/* Equal violations share a rank, so a tournament between them is a toss. Newcomers go first among them, which lets
  * the population drift across a plateau. */
-static size_t add_least_flawed(moea_search *search, size_t kept, size_t k, moea_survivors next)
+static size_t add_least_violating(moea_search *search, size_t kept, size_t k, moea_survivors next)
 {
-    const moea_contest *contest = &search->contest;
+    const moea_candidates *candidates = &search->candidates;
     moea_selector *scratch = &search->selector;
     size_t rank = 0;
     for (size_t i = 0; i < kept; i++)
         rank = MOEA_MAX(rank, moea_score_rank(next.score[i]));
-    for (size_t i = 0; i < contest->count; i++)
-        scratch->keys[i] = moea_from_bits(contest->flaw[contest->count - 1 - i] >> 2); /* a double in the same order */
-    moea_sort_rows(&scratch->ranker.sorter, scratch->keys, contest->count, 1, scratch->grouped);
-    moea_flaw previous = 0;
-    for (size_t i = contest->flawless; i < contest->count && kept < k; i++, kept++) {
-        const size_t row = contest->count - 1 - scratch->grouped[i];
-        rank += contest->flaw[row] != previous;
-        previous = contest->flaw[row];
+    for (size_t i = 0; i < candidates->count; i++)
+        scratch->keys[i] =
+            moea_from_bits(candidates->violation[candidates->count - 1 - i] >> 2); /* a double in the same order */
+    moea_sort_rows(&scratch->ranker.sorter, scratch->keys, candidates->count, 1, scratch->grouped);
+    moea_violation previous = 0;
+    for (size_t i = candidates->n_admissible; i < candidates->count && kept < k; i++, kept++) {
+        const size_t row = candidates->count - 1 - scratch->grouped[i];
+        rank += candidates->violation[row] != previous;
+        previous = candidates->violation[row];
         next.row[kept] = (uint32_t)row;
         next.score[kept] = moea_score_of(rank, 0);
     }
@@ -40,13 +41,13 @@ static size_t add_least_flawed(moea_search *search, size_t kept, size_t k, moea_
 /* Each guarded row that was dropped takes the place of the worst survivor that is not guarded. */
 static void restore_guarded(moea_search *search, size_t kept, moea_survivors next)
 {
-    const moea_contest *contest = &search->contest;
-    for (uint32_t row = 0; row < contest->count; row++) {
+    const moea_candidates *candidates = &search->candidates;
+    for (uint32_t row = 0; row < candidates->count; row++) {
         size_t worst = kept;
-        bool missing = contest->guarded[row];
+        bool missing = candidates->guarded[row];
         for (size_t i = 0; i < kept && missing; i++) {
             missing = next.row[i] != row;
-            if (!contest->guarded[next.row[i]] && (worst == kept || next.score[i] >= next.score[worst]))
+            if (!candidates->guarded[next.row[i]] && (worst == kept || next.score[i] >= next.score[worst]))
                 worst = i;
         }
         if (missing && worst < kept) {
@@ -58,12 +59,12 @@ static void restore_guarded(moea_search *search, size_t kept, moea_survivors nex
 
 size_t moea_survive_by(moea_search *search, moea_chooser *choose, size_t k, moea_survivors next)
 {
-    moea_contest *contest = &search->contest;
-    const size_t n = moea_contest_subset(contest, 0);
-    const size_t kept = n ? choose(search, contest->subset_F, n, MOEA_MIN(k, n), next) : 0;
-    for (size_t i = 0; i < kept && n < contest->count; i++)
-        next.row[i] = contest->subset[next.row[i]];
-    if (contest->region.kind == MOEA_REGION_FRACTIONS)
+    moea_candidates *candidates = &search->candidates;
+    const size_t n = moea_candidates_subset(candidates, 0);
+    const size_t kept = n ? choose(search, candidates->subset_F, n, MOEA_MIN(k, n), next) : 0;
+    for (size_t i = 0; i < kept && n < candidates->count; i++)
+        next.row[i] = candidates->subset[next.row[i]];
+    if (candidates->region.kind == MOEA_REGION_FRACTIONS)
         restore_guarded(search, kept, next);
-    return kept < k ? add_least_flawed(search, kept, k, next) : kept;
+    return kept < k ? add_least_violating(search, kept, k, next) : kept;
 }

@@ -4,8 +4,8 @@
 #define MOEA_SEARCH_H
 
 #include "base/stream.h"
-#include "pareto/archive.h"
-#include "pareto/contest.h"
+#include "population/archive.h"
+#include "population/candidates.h"
 #include "pareto/crowding.h"
 #include "variation/variation.h"
 
@@ -22,19 +22,19 @@ typedef struct {
     moea_designs designs;
     moea_population population;
     size_t pop_size;    /* the most members */
-    size_t capacity;    /* the most rows in a contest */
+    size_t capacity;    /* the most candidates for survival */
     size_t first_batch; /* designs sampled before mating starts */
     size_t batch;       /* designs in each later generation; an algorithm may lower and raise it */
-    uint64_t settled;   /* designs that have been through survival */
+    uint64_t n_ranked;  /* designs that have been through survival */
 
     moea_archive archive; /* empty unless the algorithm keeps one; the result draws on it too */
     moea_variation variation;
-    moea_contest contest;
+    moea_candidates candidates;
     moea_selector selector;
     void *state; /* the algorithm's own */
 } moea_search;
 
-/* Rows of the contest, with their scores. */
+/* Rows of the candidates, with their scores. */
 typedef struct {
     uint32_t *row;
     moea_score *score;
@@ -49,7 +49,7 @@ typedef struct {
     /* Allocates search->state, and may change first_batch and batch. NULL: no state. */
     void (*start)(moea_search *search, moea_arena *arena);
 
-    /* Draws up to MOEA_BROOD designs without parents. NULL: uniformly. */
+    /* Draws up to MOEA_CHUNK designs without parents. NULL: uniformly. */
     void (*sample)(moea_search *search, size_t count, double *children);
 
     /* Runs before each batch is bred. NULL: nothing. */
@@ -58,11 +58,11 @@ typedef struct {
     /* Picks parents, as places in the population, for the variation of the options. */
     void (*mate)(moea_search *search, size_t count, uint32_t *parents);
 
-    /* In place of `mate`: makes up to MOEA_BROOD children, and notes for each an origin that survival can
+    /* In place of `mate`: makes up to MOEA_CHUNK children, and notes for each an origin that survival can
      * read. */
     void (*breed)(moea_search *search, size_t count, double *children, uint32_t *origins);
 
-    /* Picks the next population, at most pop_size rows of search->contest, and returns their number. */
+    /* Picks the next population, at most pop_size rows of search->candidates, and returns their number. */
     size_t (*survive)(moea_search *search, moea_survivors next);
 
     /* Picks k of n > k distinct non-dominated rows for the result. NULL: by crowding distance. */
@@ -83,9 +83,10 @@ MOEA_INLINE moea_pool moea_whole_population(const moea_search *search)
     return (moea_pool){search->designs.X, search->population.slot, search->population.count};
 }
 
-/* The better of two different members, out of the listed ones or, if `members` is NULL, the first `size`. */
-MOEA_INLINE uint32_t moea_duel(const moea_score *score, const uint32_t *members, size_t size, uint32_t word,
-                               uint32_t other_word)
+/* A binary tournament: the better of two different members, out of the listed ones or, if `members` is NULL, the first
+ * `size`. */
+MOEA_INLINE uint32_t moea_tournament_with(const moea_score *score, const uint32_t *members, size_t size, uint32_t word,
+                                          uint32_t other_word)
 {
     uint32_t one = moea_word_below(word, size), other = moea_word_below(other_word, size - 1);
     other += (size > 1) & (other >= one);
@@ -96,24 +97,24 @@ MOEA_INLINE uint32_t moea_duel(const moea_score *score, const uint32_t *members,
     return one ^ ((one ^ other) & (0u - (score[other] < score[one]))); /* no branch: it would be a coin toss */
 }
 
-/* A duel with its random words drawn. */
+/* The same, with its random words drawn here. */
 MOEA_INLINE uint32_t moea_tournament(const moea_score *score, const uint32_t *members, size_t size, moea_rng *rng)
 {
     const uint64_t bits = moea_random(rng);
-    return moea_duel(score, members, size, (uint32_t)bits, (uint32_t)(bits >> 32));
+    return moea_tournament_with(score, members, size, (uint32_t)bits, (uint32_t)(bits >> 32));
 }
 
 /* A `mate` hook: binary tournaments on the scores. */
 void moea_mate_by_tournament(moea_search *search, size_t count, uint32_t *parents);
 
-/* Picks at most k of n flawless rows (1 <= k <= n) by their objectives, and returns how many. They are the
- * rows contest.subset. */
+/* Picks at most k of n admissible rows (1 <= k <= n) by their objectives, and returns how many. They are the
+ * rows candidates.subset. */
 typedef size_t moea_chooser(moea_search *search, const double *F, size_t n, size_t k, moea_survivors chosen);
 
 /* By rank, then crowding distance. */
 moea_chooser moea_choose_by_crowding;
 
-/* Survival of at most k rows: the flawless ones as `choose` sees fit, then the others by their flaw, with
+/* Survival of at most k rows: the admissible ones as `choose` sees fit, then the others by their violation, with
  * ranks above 0. Guarded rows are kept. */
 size_t moea_survive_by(moea_search *search, moea_chooser *choose, size_t k, moea_survivors next);
 

@@ -40,9 +40,9 @@ static const double *coordinates(const moea_search *search)
     return search->options.sharing_space == MOEA_SPACE_DESIGN ? search->designs.X : search->designs.F;
 }
 
-static bool is_feasible(const moea_contest *contest, size_t row)
+static bool is_feasible(const moea_candidates *candidates, size_t row)
 {
-    return moea_kind_of(contest->flaw[row]) <= MOEA_OUTSIDE;
+    return moea_kind_of(candidates->violation[row]) <= MOEA_OUTSIDE;
 }
 
 /* Without a given sigma, the radius is twice the spacing of an even front across the population's extent,
@@ -51,9 +51,9 @@ static void find_weights(moea_search *search, double *weight)
 {
     sharing_ga *self = search->state;
     const bool design = search->options.sharing_space == MOEA_SPACE_DESIGN;
-    const size_t members = search->contest.members ? search->contest.members : search->contest.count;
+    const size_t members = search->candidates.members ? search->candidates.members : search->candidates.count;
     double extent = 0;
-    moea_find_ranges(coordinates(search), search->contest.slot, members, self->dim, self->ranges);
+    moea_find_ranges(coordinates(search), search->candidates.slot, members, self->dim, self->ranges);
     for (size_t k = 0; k < self->dim; k++) {
         weight[k] = design ? search->space.inverse_width[k] : 0.5 / moea_half_width(self->ranges[k]);
         const double side = design ? (self->ranges[k].high - self->ranges[k].low) * weight[k] : 1;
@@ -69,8 +69,8 @@ static void find_weights(moea_search *search, double *weight)
 static void follow_population(moea_search *search)
 {
     sharing_ga *self = search->state;
-    const size_t newcomers = search->contest.count - search->contest.members;
-    if (search->settled % (search->pop_size / 5 + 1) >= newcomers)
+    const size_t newcomers = search->candidates.count - search->candidates.members;
+    if (search->n_ranked % (search->pop_size / 5 + 1) >= newcomers)
         return;
     if (search->options.sharing_sigma == MOEA_AUTO)
         find_weights(search, self->fresh_weight);
@@ -102,20 +102,20 @@ static int64_t share(const moea_search *search, const double *a, const double *b
 static void count(moea_search *search, size_t row, size_t end, int64_t sign)
 {
     sharing_ga *self = search->state;
-    const moea_contest *contest = &search->contest;
+    const moea_candidates *candidates = &search->candidates;
     const size_t n_obj = search->designs.n_obj;
-    const double *f = contest->F + row * n_obj, *place = coordinates(search) + contest->slot[row] * self->dim;
+    const double *f = candidates->F + row * n_obj, *place = coordinates(search) + candidates->slot[row] * self->dim;
     self->alive[row] = false;
     self->dominators[row] = 0;
     self->neighbours[row] = (int64_t)SHARE_UNIT; /* eq. 2 sums over the design itself too */
-    for (size_t other = 0; other < end && is_feasible(contest, row); other++) {
-        if (!self->alive[other] || !is_feasible(contest, other))
+    for (size_t other = 0; other < end && is_feasible(candidates, row); other++) {
+        if (!self->alive[other] || !is_feasible(candidates, other))
             continue;
-        const int64_t shared = share(search, place, coordinates(search) + contest->slot[other] * self->dim);
+        const int64_t shared = share(search, place, coordinates(search) + candidates->slot[other] * self->dim);
         self->neighbours[row] += shared;
         self->neighbours[other] += sign * shared;
-        self->dominators[row] += moea_dominates(contest->F + other * n_obj, f, n_obj);
-        self->dominators[other] += sign * moea_dominates(f, contest->F + other * n_obj, n_obj);
+        self->dominators[row] += moea_dominates(candidates->F + other * n_obj, f, n_obj);
+        self->dominators[other] += sign * moea_dominates(f, candidates->F + other * n_obj, n_obj);
     }
     self->alive[row] = sign > 0;
 }
@@ -125,10 +125,10 @@ static void count(moea_search *search, size_t row, size_t end, int64_t sign)
 static size_t score_rows(moea_search *search, size_t end)
 {
     sharing_ga *self = search->state;
-    const moea_contest *contest = &search->contest;
+    const moea_candidates *candidates = &search->candidates;
     double largest = 0;
     for (size_t row = 0; row < end; row++) {
-        if (self->alive[row] && is_feasible(contest, row)) {
+        if (self->alive[row] && is_feasible(candidates, row)) {
             const double domination = moea_pow(1 + (double)self->dominators[row], search->options.sharing_beta);
             self->fitness[row] = domination * (1 + (double)self->neighbours[row] / SHARE_UNIT);
             largest = moea_max(largest, self->fitness[row]);
@@ -139,13 +139,13 @@ static size_t score_rows(moea_search *search, size_t end)
     for (size_t row = 0; row < end; row++) {
         if (!self->alive[row])
             continue;
-        self->score[row] = contest->flaw[row];
-        if (is_feasible(contest, row)) {
-            const double *f = contest->F + row * search->designs.n_obj;
-            const double penalty = contest->flaw[row] ? moea_region_penalty(&contest->region, f) : 0;
-            self->score[row] = moea_flaw_of(MOEA_FLAWLESS, self->fitness[row] * (1 + largest * penalty));
+        self->score[row] = candidates->violation[row];
+        if (is_feasible(candidates, row)) {
+            const double *f = candidates->F + row * search->designs.n_obj;
+            const double penalty = candidates->violation[row] ? moea_region_penalty(&candidates->region, f) : 0;
+            self->score[row] = moea_violation_of(MOEA_ADMISSIBLE, self->fitness[row] * (1 + largest * penalty));
         }
-        const moea_score exposure = contest->guarded[row] ? 0 : self->score[row];
+        const moea_score exposure = candidates->guarded[row] ? 0 : self->score[row];
         if (worst == end || exposure > worst_score) {
             worst = row;
             worst_score = exposure;
@@ -157,17 +157,17 @@ static size_t score_rows(moea_search *search, size_t end)
 static size_t survive(moea_search *search, moea_survivors next)
 {
     sharing_ga *self = search->state;
-    const moea_contest *contest = &search->contest;
+    const moea_candidates *candidates = &search->candidates;
     follow_population(search);
-    memset(self->alive, true, contest->members);
-    for (size_t row = self->counted ? contest->members : 0; row < contest->count; row++) {
+    memset(self->alive, true, candidates->members);
+    for (size_t row = self->counted ? candidates->members : 0; row < candidates->count; row++) {
         count(search, row, row, 1);
         if (row >= search->pop_size)
             count(search, score_rows(search, row + 1), row + 1, -1);
     }
-    score_rows(search, contest->count);
+    score_rows(search, candidates->count);
     size_t kept = 0;
-    for (uint32_t row = 0; row < contest->count; row++) {
+    for (uint32_t row = 0; row < candidates->count; row++) {
         if (self->alive[row]) {
             self->dominators[kept] = self->dominators[row];
             self->neighbours[kept] = self->neighbours[row];

@@ -48,7 +48,7 @@ static moea_status build(moea_optimizer *self, const moea_problem *problem)
     moea_arena *arena = &self->arena;
     set_sizes(self);
     moea_designs_init(&search->designs, arena, problem);
-    MOEA_TRY(moea_reserve_open(self, search->capacity)); /* first, since it checks the limit on values */
+    MOEA_TRY(moea_reserve_offspring(self, search->capacity)); /* first, since it checks the limit on values */
     copy_problem(self, problem);
     if (arena->failed)
         return moea_no_memory(&self->error, "the optimiser");
@@ -56,10 +56,10 @@ static moea_status build(moea_optimizer *self, const moea_problem *problem)
     search->population.score = MOEA_NEW(arena, moea_score, search->pop_size);
     self->survivors.row = MOEA_NEW(arena, uint32_t, search->capacity);
     self->survivors.score = MOEA_NEW(arena, moea_score, search->capacity);
-    self->brood = MOEA_NEW_TABLE(arena, double, MOEA_BROOD, problem->n_var);
+    self->children = MOEA_NEW_TABLE(arena, double, MOEA_CHUNK, problem->n_var);
     moea_variation_init(&search->variation, arena, &search->space, &search->options);
-    moea_contest_init(&search->contest, arena, search->capacity, &search->designs, (int)problem->region,
-                      self->region_values);
+    moea_candidates_init(&search->candidates, arena, search->capacity, &search->designs, (int)problem->region,
+                         self->region_values);
     moea_selector_init(&search->selector, arena, search->capacity, problem->n_obj, search->rng.simd);
     moea_visited_init(&self->visited, arena, &search->space);
     moea_movement_init(&self->movement, arena, search);
@@ -102,7 +102,7 @@ void moea_destroy(moea_optimizer *self)
     if (!self)
         return;
     moea_designs_free(&self->search.designs);
-    free(self->open.slot);
+    free(self->offspring.slot);
     free(self->history.rows);
     free(self->run_buffer);
     free(self->note);
@@ -133,8 +133,8 @@ moea_status moea_get_progress(moea_optimizer *self, moea_progress *progress)
 {
     MOEA_NEEDS_HANDLE(self);
     MOEA_TRY(moea_check_struct(progress, sizeof *progress, "moea_progress", &self->error));
-    *progress = (moea_progress){sizeof *progress,    self->n_evals,      self->n_failed,
-                                self->n_generations, self->open.pending, self->movement.last};
+    *progress = (moea_progress){sizeof *progress,    self->n_evals,           self->n_failed,
+                                self->n_generations, self->offspring.pending, self->movement.last};
     return MOEA_OK;
 }
 

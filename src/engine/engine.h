@@ -1,6 +1,6 @@
 /* The optimiser behind the public handle.
  *
- * A design is bred into the open list (queued), handed out (pending), told, and then goes through survival.
+ * A design joins the list of offspring (queued), is handed out (pending) and told, and goes through survival.
  * Whole batches are bred at once and survival takes the told designs in the order of the list, so a run
  * depends neither on how its asks and tells are cut up nor on the order of the tells within a batch. */
 #ifndef MOEA_ENGINE_H
@@ -17,7 +17,7 @@ typedef struct {
     size_t next_queued;  /* none before it is queued */
     size_t next_pending; /* where the next tell probably starts */
     size_t queued, pending, told;
-} moea_open_list;
+} moea_offspring;
 
 /* Rows of X, F (minimised) and G, side by side. */
 typedef struct {
@@ -29,19 +29,19 @@ struct moea_optimizer {
     moea_problem problem; /* with arrays of its own, none of them NULL */
     const moea_algorithm *algorithm;
     moea_search search;
-    moea_open_list open;
+    moea_offspring offspring;
     moea_history history;
     moea_visited visited;
     moea_movement movement;
 
     bool started; /* something has been asked */
-    uint64_t n_born, n_evals, n_failed, n_generations;
+    uint64_t n_created, n_evals, n_failed, n_generations;
     uint64_t due, arrived;  /* a generation ends when `due` tells have arrived */
     uint64_t evals_at_load; /* a loaded run gets a new chance if all has failed */
 
     double *sign;          /* per objective, -1 if it is maximised */
     double *region_values; /* limits with that sign, or fractions */
-    double *brood;
+    double *children;
     moea_survivors survivors;
     double *run_buffer; /* X, F and G for moea_run */
     size_t run_rows;
@@ -61,25 +61,25 @@ MOEA_INLINE size_t moea_row_width(const moea_optimizer *self)
     return self->problem.n_var + self->problem.n_obj + self->problem.n_constraints;
 }
 
-/* Makes room for `more` designs in the open list. */
-moea_status moea_reserve_open(moea_optimizer *self, size_t more);
+/* Makes room for `more` designs in the offspring. */
+moea_status moea_reserve_offspring(moea_optimizer *self, size_t more);
 
 /* Makes room in the history, if there is one, for the told designs and `more`. */
 moea_status moea_reserve_history(moea_optimizer *self, size_t more);
 
 uint32_t moea_hash_of(const moea_optimizer *self, const double *x);
 
-/* Appends x to the open list as queued, in reserved room. */
+/* Appends x to the offspring as queued, in reserved room. */
 uint32_t moea_enqueue(moea_optimizer *self, const double *x, uint32_t hash, uint32_t origin);
 
-/* Enqueues those of n <= MOEA_BROOD rows that are neither held already nor visited, and returns how many. */
+/* Enqueues those of n <= MOEA_CHUNK rows that are neither held already nor visited, and returns how many. */
 size_t moea_enqueue_new(moea_optimizer *self, const double *X, const uint32_t *origins, size_t n);
 
 /* moea_tell for all that the last ask handed out, unchanged, with the history reserved. It need not look at X. */
 moea_status moea_tell_last_ask(moea_optimizer *self, size_t n, const double *X, const double *F, const double *G);
 
 /* Takes all told designs through survival. */
-void moea_settle(moea_optimizer *self);
+void moea_run_survival(moea_optimizer *self);
 
 /* Refuses NULL for an array that n rows need. */
 moea_status moea_check_evaluations(moea_optimizer *self, size_t n, const double *X, const double *F, const double *G);

@@ -49,10 +49,10 @@ static double violation_fall(moea_movement *m, const moea_search *search, const 
 {
     const double before = m->least_violation;
     for (size_t i = 0; i < search->population.count; i++) {
-        const uint32_t slot = search->contest.slot[survivors[i]];
+        const uint32_t slot = search->candidates.slot[survivors[i]];
         double total = 0;
         for (size_t j = 0; j < search->designs.n_constraints; j++)
-            total += moea_clamp(moea_violation(&search->designs, slot, j), 0, 1e300);
+            total += moea_clamp(moea_constraint_violation(&search->designs, slot, j), 0, 1e300);
         if (!search->designs.record[slot].failed)
             m->least_violation = moea_min(m->least_violation, total);
     }
@@ -67,9 +67,9 @@ void moea_movement_update(moea_movement *m, const moea_search *search, const uin
     m->since = 0;
     size_t n = 0;
     for (size_t i = 0; i < search->population.count; i++)
-        if (moea_kind_of(search->contest.flaw[survivors[i]]) <= MOEA_OUTSIDE)
+        if (moea_kind_of(search->candidates.violation[survivors[i]]) <= MOEA_OUTSIDE)
             m->rows[n++] = survivors[i];
-    m->last = n ? front_advance(m, search->rng.simd, search->contest.F, n, search->designs.n_obj)
+    m->last = n ? front_advance(m, search->rng.simd, search->candidates.F, n, search->designs.n_obj)
                 : violation_fall(m, search, survivors);
 }
 

@@ -23,7 +23,7 @@ typedef struct {
 
 void moea_movement_init(moea_movement *movement, moea_arena *arena, const moea_search *search);
 
-/* After a survival step with so many newcomers; `survivors` are the population's rows in the contest. */
+/* After a survival step with so many newcomers; `survivors` are the population's rows among the candidates. */
 void moea_movement_update(moea_movement *movement, const moea_search *search, const uint32_t *survivors,
                           size_t newcomers);
 

@@ -39,9 +39,9 @@ static void put_design(const moea_optimizer *self, output out, uint32_t slot)
 
 static void put_told(const moea_optimizer *self, output out, size_t most)
 {
-    for (size_t i = self->open.head; i < self->open.tail && *out.count < most; i++)
-        if (self->search.designs.record[self->open.slot[i]].stage == MOEA_TOLD)
-            put_design(self, out, self->open.slot[i]);
+    for (size_t i = self->offspring.head; i < self->offspring.tail && *out.count < most; i++)
+        if (self->search.designs.record[self->offspring.slot[i]].stage == MOEA_TOLD)
+            put_design(self, out, self->offspring.slot[i]);
 }
 
 moea_status moea_get_population(moea_optimizer *self, size_t capacity, double *X, double *F, double *G, size_t *count)
@@ -70,100 +70,101 @@ moea_status moea_get_history(moea_optimizer *self, size_t capacity, double *X, d
     return MOEA_OK;
 }
 
-/* A contest of every evaluated design that is held, apart from the run's own. */
+/* Every evaluated design that is held, as candidates apart from the run's own. */
 typedef struct {
     moea_arena arena;
-    moea_contest contest;
+    moea_candidates candidates;
     moea_selector selector;
-} review;
+} snapshot;
 
-static void start_review(const moea_optimizer *self, review *r)
+static void take_snapshot(const moea_optimizer *self, snapshot *s)
 {
     const moea_search *search = &self->search;
-    const size_t capacity = search->population.count + search->archive.count + self->open.told;
-    moea_contest *contest = &r->contest;
-    r->arena = (moea_arena){0};
-    moea_contest_init(contest, &r->arena, capacity, &search->designs, (int)self->problem.region, self->region_values);
-    moea_selector_init(&r->selector, &r->arena, capacity, self->problem.n_obj, search->rng.simd);
-    if (r->arena.failed)
+    const size_t capacity = search->population.count + search->archive.count + self->offspring.told;
+    moea_candidates *candidates = &s->candidates;
+    s->arena = (moea_arena){0};
+    moea_candidates_init(candidates, &s->arena, capacity, &search->designs, (int)self->problem.region,
+                         self->region_values);
+    moea_selector_init(&s->selector, &s->arena, capacity, self->problem.n_obj, search->rng.simd);
+    if (s->arena.failed)
         return;
     for (size_t i = 0; i < search->population.count; i++)
-        contest->slot[contest->count++] = search->population.slot[i];
+        candidates->slot[candidates->count++] = search->population.slot[i];
     for (size_t i = 0; i < search->archive.count; i++)
-        contest->slot[contest->count++] = search->archive.slot[i];
-    for (size_t i = self->open.head; i < self->open.tail; i++)
-        if (search->designs.record[self->open.slot[i]].stage == MOEA_TOLD)
-            contest->slot[contest->count++] = self->open.slot[i];
-    contest->region.external = self->problem.side == MOEA_SIDE_EXTERNAL;
-    moea_judge(contest, &search->designs, &r->selector.ranker, false);
+        candidates->slot[candidates->count++] = search->archive.slot[i];
+    for (size_t i = self->offspring.head; i < self->offspring.tail; i++)
+        if (search->designs.record[self->offspring.slot[i]].stage == MOEA_TOLD)
+            candidates->slot[candidates->count++] = self->offspring.slot[i];
+    candidates->region.external = self->problem.side == MOEA_SIDE_EXTERNAL;
+    moea_find_violations(candidates, &search->designs, &s->selector.ranker, false);
 }
 
-static moea_status end_review(moea_optimizer *self, review *r)
+static moea_status free_snapshot(moea_optimizer *self, snapshot *s)
 {
-    const bool failed = r->arena.failed;
-    moea_arena_free(&r->arena);
+    const bool failed = s->arena.failed;
+    moea_arena_free(&s->arena);
     return failed ? moea_no_memory(&self->error, "the result") : MOEA_OK;
 }
 
-/* Writes the non-dominated rows among those with the given flaw. */
-static void put_front(const moea_optimizer *self, review *r, moea_flaw flaw, output out)
+/* Writes the non-dominated rows among those with the given violation. */
+static void put_front(const moea_optimizer *self, snapshot *s, moea_violation violation, output out)
 {
-    const size_t n_obj = self->problem.n_obj, candidates = moea_contest_subset(&r->contest, flaw);
-    uint32_t *front = r->contest.front;
-    const size_t n = moea_first_front(&r->selector.ranker, r->contest.subset_F, candidates, front);
+    const size_t n_obj = self->problem.n_obj, listed = moea_candidates_subset(&s->candidates, violation);
+    uint32_t *front = s->candidates.front;
+    const size_t n = moea_first_front(&s->selector.ranker, s->candidates.subset_F, listed, front);
     const size_t k = MOEA_MIN(n, self->search.pop_size);
     if (out.capacity == 0) { /* only the count is wanted */
         *out.count = k;
         return;
     }
-    double *F = MOEA_NEW_TABLE(&r->arena, double, n, n_obj);
-    uint32_t *keep = MOEA_NEW(&r->arena, uint32_t, k), *order = MOEA_NEW(&r->arena, uint32_t, k);
-    moea_score *score = MOEA_NEW(&r->arena, moea_score, k);
-    if (r->arena.failed)
+    double *F = MOEA_NEW_TABLE(&s->arena, double, n, n_obj);
+    uint32_t *keep = MOEA_NEW(&s->arena, uint32_t, k), *order = MOEA_NEW(&s->arena, uint32_t, k);
+    moea_score *score = MOEA_NEW(&s->arena, moea_score, k);
+    if (s->arena.failed)
         return;
     for (size_t i = 0; i < n; i++)
-        moea_copy(F + i * n_obj, r->contest.subset_F + front[i] * n_obj, n_obj);
+        moea_copy(F + i * n_obj, s->candidates.subset_F + front[i] * n_obj, n_obj);
     if (k < n && self->algorithm->choose_front)
-        self->algorithm->choose_front(&self->search, &r->arena, F, n, k, keep);
+        self->algorithm->choose_front(&self->search, &s->arena, F, n, k, keep);
     else
-        moea_select_rows(&r->selector, F, n, k, false, keep, score);
-    if (r->arena.failed)
+        moea_select_rows(&s->selector, F, n, k, false, keep, score);
+    if (s->arena.failed)
         return;
     for (size_t i = 0; i < k; i++)
         for (size_t j = 0; j < n_obj; j++)
-            F[i * n_obj + j] = self->sign[j] * r->contest.subset_F[front[keep[i]] * n_obj + j];
-    moea_sort_rows(&r->selector.ranker.sorter, F, k, n_obj, order);
+            F[i * n_obj + j] = self->sign[j] * s->candidates.subset_F[front[keep[i]] * n_obj + j];
+    moea_sort_rows(&s->selector.ranker.sorter, F, k, n_obj, order);
     for (size_t i = 0; i < k; i++)
-        put_design(self, out, r->contest.slot[r->contest.subset[front[keep[order[i]]]]]);
+        put_design(self, out, s->candidates.slot[s->candidates.subset[front[keep[order[i]]]]]);
 }
 
 moea_status moea_get_front(moea_optimizer *self, size_t capacity, double *X, double *F, double *G, size_t *count,
                            int *verdict)
 {
-    static const int verdicts[] = {[MOEA_FLAWLESS] = MOEA_FRONT_FOUND,
+    static const int verdicts[] = {[MOEA_ADMISSIBLE] = MOEA_FRONT_FOUND,
                                    [MOEA_OUTSIDE] = MOEA_FRONT_OUTSIDE,
                                    [MOEA_INFEASIBLE] = MOEA_FRONT_INFEASIBLE,
                                    [MOEA_FAILED] = MOEA_FRONT_EMPTY};
     const output out = {capacity, X, F, G, count};
-    review r;
+    snapshot s;
     MOEA_TRY(open_output(self, out));
-    start_review(self, &r);
-    const moea_flaw least = moea_least_flaw(&r.contest);
+    take_snapshot(self, &s);
+    const moea_violation least = moea_least_violation(&s.candidates);
     if (moea_kind_of(least) != MOEA_FAILED)
-        put_front(self, &r, least, out);
+        put_front(self, &s, least, out);
     if (verdict)
         *verdict = verdicts[moea_kind_of(least)];
-    return end_review(self, &r);
+    return free_snapshot(self, &s);
 }
 
 moea_status moea_get_limits(moea_optimizer *self, double *limits)
 {
     MOEA_NEEDS_HANDLE(self);
-    review r;
+    snapshot s;
     if (!limits)
         return moea_invalid(&self->error, "limits must not be NULL");
-    start_review(self, &r);
-    for (size_t k = 0; k < self->problem.n_obj && !r.arena.failed; k++)
-        limits[k] = self->sign[k] * r.contest.region.limits[k];
-    return end_review(self, &r);
+    take_snapshot(self, &s);
+    for (size_t k = 0; k < self->problem.n_obj && !s.arena.failed; k++)
+        limits[k] = self->sign[k] * s.candidates.region.limits[k];
+    return free_snapshot(self, &s);
 }

@@ -70,7 +70,7 @@ moea_status moea_run(moea_optimizer *self, moea_function function, void *user_da
     if (!function)
         return moea_invalid(&self->error, "the function must not be NULL");
     MOEA_TRY(moea_check_budget(self, budget, &reason));
-    if (self->open.pending > 0)
+    if (self->offspring.pending > 0)
         moea_recall(self);
     while (!reason) {
         size_t count;

@@ -15,8 +15,8 @@ static void transfer_counters(moea_optimizer *self, moea_stream *stream)
     size_t started = self->started;
     moea_transfer_size(stream, &started, 0, 1);
     self->started = started;
-    uint64_t *const counters[] = {&self->n_born, &self->n_evals, &self->n_failed,      &self->n_generations,
-                                  &self->due,    &self->arrived, &self->search.settled};
+    uint64_t *const counters[] = {&self->n_created, &self->n_evals, &self->n_failed,       &self->n_generations,
+                                  &self->due,       &self->arrived, &self->search.n_ranked};
     for (size_t i = 0; i < sizeof counters / sizeof *counters; i++) {
         moea_transfer_64(stream, counters[i], 1);
         moea_stream_require(stream, *counters[i] < LARGEST_COUNT);
@@ -28,11 +28,11 @@ static void transfer_counters(moea_optimizer *self, moea_stream *stream)
 }
 
 /* Reading stores the design in reserved room, and sets *slot. */
-static void transfer_design(moea_optimizer *self, moea_stream *stream, uint32_t *slot, bool settled)
+static void transfer_design(moea_optimizer *self, moea_stream *stream, uint32_t *slot, bool ranked)
 {
     moea_designs *designs = &self->search.designs;
     uint32_t facts[2] = {0};
-    double *x = self->brood;
+    double *x = self->children;
     if (!stream->in) {
         facts[0] = designs->record[*slot].stage;
         facts[1] = designs->record[*slot].origin;
@@ -41,14 +41,14 @@ static void transfer_design(moea_optimizer *self, moea_stream *stream, uint32_t 
     moea_transfer_u32(stream, facts, 2);
     moea_transfer_64(stream, x, designs->n_var);
     if (stream->in) {
-        moea_stream_require(stream, settled ? facts[0] == MOEA_SETTLED : facts[0] <= MOEA_TOLD);
+        moea_stream_require(stream, ranked ? facts[0] == MOEA_RANKED : facts[0] <= MOEA_TOLD);
         moea_stream_require(stream, moea_space_check_rows(&self->search.space, "", x, 0, 1, NULL) == MOEA_OK);
         if (stream->broken)
             return;
         *slot = moea_designs_add(designs, x, moea_hash_of(self, x), (moea_stage)facts[0], facts[1]);
-        self->open.queued += facts[0] == MOEA_QUEUED;
-        self->open.pending += facts[0] == MOEA_PENDING;
-        self->open.told += facts[0] == MOEA_TOLD;
+        self->offspring.queued += facts[0] == MOEA_QUEUED;
+        self->offspring.pending += facts[0] == MOEA_PENDING;
+        self->offspring.told += facts[0] == MOEA_TOLD;
     }
     if (facts[0] >= MOEA_TOLD) {
         moea_transfer_64(stream, moea_f(designs, *slot), designs->n_obj);
@@ -60,13 +60,13 @@ static void transfer_design(moea_optimizer *self, moea_stream *stream, uint32_t 
 static moea_status transfer_count(moea_optimizer *self, moea_stream *stream, size_t *count, size_t most)
 {
     moea_transfer_size(stream, count, 0, MOEA_MIN(most, moea_stream_room(stream, 8 * (self->problem.n_var + 1))));
-    return stream->in ? moea_reserve_open(self, *count) : MOEA_OK;
+    return stream->in ? moea_reserve_offspring(self, *count) : MOEA_OK;
 }
 
-static void transfer_list(moea_optimizer *self, moea_stream *stream, uint32_t *slots, size_t count, bool settled)
+static void transfer_list(moea_optimizer *self, moea_stream *stream, uint32_t *slots, size_t count, bool ranked)
 {
     for (size_t i = 0; i < count && !stream->broken; i++)
-        transfer_design(self, stream, &slots[i], settled);
+        transfer_design(self, stream, &slots[i], ranked);
 }
 
 static moea_status transfer_designs(moea_optimizer *self, moea_stream *stream)
@@ -79,10 +79,10 @@ static moea_status transfer_designs(moea_optimizer *self, moea_stream *stream)
     transfer_list(self, stream, search->archive.slot, search->archive.count, true);
     for (size_t i = 0; i < search->archive.count && !stream->broken; i++)
         moea_stream_require(stream, !search->designs.record[search->archive.slot[i]].failed);
-    size_t open = self->open.tail - self->open.head;
-    MOEA_TRY(transfer_count(self, stream, &open, SIZE_MAX));
-    transfer_list(self, stream, self->open.slot + self->open.head, open, false);
-    self->open.tail = self->open.head + open;
+    size_t count = self->offspring.tail - self->offspring.head;
+    MOEA_TRY(transfer_count(self, stream, &count, SIZE_MAX));
+    transfer_list(self, stream, self->offspring.slot + self->offspring.head, count, false);
+    self->offspring.tail = self->offspring.head + count;
     return MOEA_OK;
 }
 

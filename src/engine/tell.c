@@ -1,25 +1,25 @@
 /* Taking in evaluations, and the survival step. */
 #include "engine/engine.h"
 
-/* Survival among the population and the newcomers, which fill the contest's slots up to `count`. */
+/* Survival among the population and the newcomers, which fill the candidates' slots up to `count`. */
 static void survive(moea_optimizer *self, size_t count)
 {
     moea_search *search = &self->search;
     moea_population *population = &search->population;
-    moea_contest *contest = &search->contest;
-    memcpy(contest->slot, population->slot, population->count * sizeof *contest->slot);
-    contest->members = population->count;
-    contest->count = count;
-    contest->region.external = self->problem.side == MOEA_SIDE_EXTERNAL || self->n_evals < self->problem.warmup;
-    moea_judge(contest, &search->designs, &search->selector.ranker, true);
+    moea_candidates *candidates = &search->candidates;
+    memcpy(candidates->slot, population->slot, population->count * sizeof *candidates->slot);
+    candidates->members = population->count;
+    candidates->count = count;
+    candidates->region.external = self->problem.side == MOEA_SIDE_EXTERNAL || self->n_evals < self->problem.warmup;
+    moea_find_violations(candidates, &search->designs, &search->selector.ranker, true);
 
     population->count = self->algorithm->survive(search, self->survivors);
     memcpy(population->score, self->survivors.score, population->count * sizeof *population->score);
-    search->settled += count - contest->members;
-    moea_movement_update(&self->movement, search, self->survivors.row, count - contest->members);
+    search->n_ranked += count - candidates->members;
+    moea_movement_update(&self->movement, search, self->survivors.row, count - candidates->members);
 
     moea_designs designs = search->designs; /* a copy, which the compiler can keep in registers */
-    uint32_t *slot = contest->slot;
+    uint32_t *slot = candidates->slot;
     for (size_t i = 0, kept = population->count; i < kept; i++) {
         population->slot[i] = slot[self->survivors.row[i]];
         slot[self->survivors.row[i]] = MOEA_NONE;
@@ -50,37 +50,37 @@ static void add_to_history(moea_optimizer *self, uint32_t slot)
     moea_copy(row + designs->n_var + designs->n_obj, moea_g(designs, slot), designs->n_constraints);
 }
 
-void moea_settle(moea_optimizer *self)
+void moea_run_survival(moea_optimizer *self)
 {
     moea_search *search = &self->search;
-    moea_open_list *open = &self->open;
-    const size_t told = open->told;
-    size_t end = open->head, count = search->population.count;
+    moea_offspring *offspring = &self->offspring;
+    const size_t told = offspring->told;
+    size_t end = offspring->head, count = search->population.count;
     if (told == 0)
         return;
     for (size_t left = told; left > 0; end++) {
-        const uint32_t slot = open->slot[end];
+        const uint32_t slot = offspring->slot[end];
         moea_record *record = &search->designs.record[slot];
         if (record->stage < MOEA_TOLD)
             continue;
         if (search->options.history && record->stage == MOEA_TOLD)
             add_to_history(self, slot);
-        record->stage = MOEA_SETTLED;
-        open->slot[end] = MOEA_NONE;
-        search->contest.slot[count++] = slot;
+        record->stage = MOEA_RANKED;
+        offspring->slot[end] = MOEA_NONE;
+        search->candidates.slot[count++] = slot;
         if (--left == 0 || count == search->capacity) {
             survive(self, count);
             count = search->population.count;
         }
     }
     /* Close the gaps towards the tail, so that the part of the list after them need not move. */
-    for (size_t from = end, to = end, stop = open->head + told; to > stop;)
-        if (open->slot[--from] != MOEA_NONE)
-            open->slot[--to] = open->slot[from];
-    open->head += told;
-    open->told = 0;
-    open->next_queued = open->next_queued < end ? open->head : open->next_queued;
-    open->next_pending = open->head;
+    for (size_t from = end, to = end, stop = offspring->head + told; to > stop;)
+        if (offspring->slot[--from] != MOEA_NONE)
+            offspring->slot[--to] = offspring->slot[from];
+    offspring->head += told;
+    offspring->told = 0;
+    offspring->next_queued = offspring->next_queued < end ? offspring->head : offspring->next_queued;
+    offspring->next_pending = offspring->head;
 }
 
 moea_status moea_check_evaluations(moea_optimizer *self, size_t n, const double *X, const double *F, const double *G)
@@ -109,7 +109,7 @@ MOEA_INLINE size_t store_rows(moea_optimizer *self, const uint32_t *slots, size_
         failed += moea_designs_check_failure(&designs, slots[i]);
     }
     self->search.designs.any_failed = designs.any_failed;
-    self->open.told += n;
+    self->offspring.told += n;
     return failed;
 }
 
@@ -118,17 +118,17 @@ static size_t store_row(moea_optimizer *self, uint32_t slot, moea_stage stage, s
                         const double *G)
 {
     const moea_designs *designs = &self->search.designs;
-    --*(designs->record[slot].stage == MOEA_QUEUED ? &self->open.queued : &self->open.pending);
+    --*(designs->record[slot].stage == MOEA_QUEUED ? &self->offspring.queued : &self->offspring.pending);
     return store_rows(self, &slot, 1, stage, F + i * designs->n_obj, G ? G + i * designs->n_constraints : NULL,
                       designs->n_obj);
 }
 
 static void store_expected(moea_optimizer *self, size_t n, const double *F, const double *G)
 {
-    const uint32_t *slots = self->open.slot + self->open.next_pending;
+    const uint32_t *slots = self->offspring.slot + self->offspring.next_pending;
     const size_t n_obj = self->problem.n_obj;
-    self->open.next_pending += n;
-    self->open.pending -= n;
+    self->offspring.next_pending += n;
+    self->offspring.pending -= n;
     self->n_failed += n_obj == 2   ? store_rows(self, slots, n, MOEA_TOLD, F, G, 2)
                       : n_obj == 3 ? store_rows(self, slots, n, MOEA_TOLD, F, G, 3)
                                    : store_rows(self, slots, n, MOEA_TOLD, F, G, n_obj);
@@ -139,9 +139,9 @@ static void store_expected(moea_optimizer *self, size_t n, const double *F, cons
 static size_t count_expected(const moea_optimizer *self, size_t n, const double *X)
 {
     const moea_designs *designs = &self->search.designs;
-    const uint32_t *slot = self->open.slot + self->open.next_pending;
+    const uint32_t *slot = self->offspring.slot + self->offspring.next_pending;
     size_t i = 0;
-    n = MOEA_MIN(n, self->open.tail - self->open.next_pending);
+    n = MOEA_MIN(n, self->offspring.tail - self->offspring.next_pending);
     for (; i < n && designs->record[slot[i]].stage == MOEA_PENDING; i++) {
         if (i + MOEA_AHEAD < n)
             moea_designs_prefetch(designs, slot[i + MOEA_AHEAD]);
@@ -153,14 +153,14 @@ static size_t count_expected(const moea_optimizer *self, size_t n, const double 
 
 static void count_generations(moea_optimizer *self, size_t n, bool any_asked)
 {
-    const bool all_back = any_asked && self->open.queued + self->open.pending == 0;
+    const bool all_back = any_asked && self->offspring.queued + self->offspring.pending == 0;
     self->n_evals += n;
     self->arrived += n;
     if (self->arrived < self->due && !all_back)
         return;
     self->n_generations += MOEA_MAX(1, self->arrived / self->due);
     self->arrived = all_back ? 0 : self->arrived % self->due;
-    moea_settle(self);
+    moea_run_survival(self);
 }
 
 moea_status moea_tell(moea_optimizer *self, size_t n, const double *X, const double *F, const double *G)
@@ -169,7 +169,7 @@ moea_status moea_tell(moea_optimizer *self, size_t n, const double *X, const dou
     MOEA_TRY(moea_check_evaluations(self, n, X, F, G));
     const size_t expected = count_expected(self, n, X);
     MOEA_TRY(moea_space_check_rows(&self->search.space, "X", X, expected, n, &self->error));
-    MOEA_TRY(moea_reserve_open(self, n - expected));
+    MOEA_TRY(moea_reserve_offspring(self, n - expected));
     MOEA_TRY(moea_reserve_history(self, n));
 
     bool any_asked = expected > 0;
@@ -192,8 +192,9 @@ moea_status moea_tell(moea_optimizer *self, size_t n, const double *X, const dou
 
 moea_status moea_tell_last_ask(moea_optimizer *self, size_t n, const double *X, const double *F, const double *G)
 {
-    const moea_open_list *open = &self->open;
-    if (open->next_pending + n != open->next_queued || open->pending != n) /* told designs lie between them */
+    const moea_offspring *offspring = &self->offspring;
+    if (offspring->next_pending + n != offspring->next_queued ||
+        offspring->pending != n) /* told designs lie between them */
         return moea_tell(self, n, X, F, G);
     store_expected(self, n, F, G);
     count_generations(self, n, true);
@@ -207,12 +208,12 @@ moea_status moea_start_from(moea_optimizer *self, size_t n, const double *X, con
         return moea_invalid(&self->error, "start designs must come before the first ask; tell later ones");
     MOEA_TRY(moea_check_evaluations(self, n, X, F ? F : X, F ? G : X)); /* without F, only X is needed */
     MOEA_TRY(moea_space_check_rows(&self->search.space, "x0", X, 0, n, &self->error));
-    MOEA_TRY(moea_reserve_open(self, n));
+    MOEA_TRY(moea_reserve_offspring(self, n));
     for (size_t i = 0; i < n; i++) {
         const double *x = X + i * self->problem.n_var;
         if (moea_enqueue_new(self, x, &(uint32_t){MOEA_NONE}, 1) && F)
-            store_row(self, self->open.slot[self->open.tail - 1], MOEA_KNOWN, i, F, G);
+            store_row(self, self->offspring.slot[self->offspring.tail - 1], MOEA_KNOWN, i, F, G);
     }
-    moea_settle(self);
+    moea_run_survival(self);
     return MOEA_OK;
 }

@@ -50,7 +50,7 @@ static void vary_pairs(moea_variation *v, moea_rng *rng, moea_pool pool, const u
     const size_t n_var = v->space->n_var;
     const double flip_rate = v->coding.offset ? rate_or_one_in(options->bit_mutation_rate, v->coding.offset[n_var]) : 0;
     const bool scattered = moea_outgrows_cache(2 * pool.size * n_var);
-    moea_pair pairs[MOEA_BROOD / 2];
+    moea_pair pairs[MOEA_CHUNK / 2];
     size_t n_pairs = 0, crossed = 0;
     for (size_t i = 0; i < count; i += 2) {
         const moea_pair pair = {{moea_pool_row(pool, n_var, parents[i]), moea_pool_row(pool, n_var, parents[i + 1])},

@@ -7,7 +7,7 @@
 #include "variation/sbx.h"
 
 /* Children are bred at most this many at a time, so that they stay in cache until they are stored. */
-#define MOEA_BROOD 64
+#define MOEA_CHUNK 64
 
 typedef struct {
     const moea_space *space;
@@ -27,7 +27,7 @@ typedef struct {
 void moea_variation_init(moea_variation *variation, moea_arena *arena, const moea_space *space,
                          const moea_options *options);
 
-/* Breeds a child for each of `count` <= MOEA_BROOD parents, given as places in the pool. For crossover they mate in
+/* Breeds a child for each of `count` <= MOEA_CHUNK parents, given as places in the pool. For crossover they mate in
  * pairs, and an odd count needs one more parent. DE draws its other vectors from the pool. */
 void moea_vary(moea_variation *variation, moea_rng *rng, moea_pool pool, const uint32_t *parents, size_t count,
                double *children);

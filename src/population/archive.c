@@ -1,4 +1,4 @@
-#include "pareto/archive.h"
+#include "population/archive.h"
 
 void moea_archive_init(moea_archive *archive, moea_arena *arena, size_t capacity, size_t n_obj, moea_simd simd)
 {

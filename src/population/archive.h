@@ -3,8 +3,8 @@
 #ifndef MOEA_ARCHIVE_H
 #define MOEA_ARCHIVE_H
 
-#include "pareto/designs.h"
-#include "pareto/region.h"
+#include "population/designs.h"
+#include "population/region.h"
 #include "pareto/thinning.h"
 
 typedef struct {

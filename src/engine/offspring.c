@@ -1,32 +1,32 @@
-/* Adding designs to the open list. Every call reserves its room before it changes anything. */
+/* Adding designs to the offspring. Every call reserves its room before it changes anything. */
 #include "engine/engine.h"
 
-moea_status moea_reserve_open(moea_optimizer *self, size_t more)
+moea_status moea_reserve_offspring(moea_optimizer *self, size_t more)
 {
-    moea_open_list *open = &self->open;
+    moea_offspring *offspring = &self->offspring;
     MOEA_TRY(moea_designs_reserve(&self->search.designs, more, &self->error));
-    if (more <= open->capacity - open->tail)
+    if (more <= offspring->capacity - offspring->tail)
         return MOEA_OK;
-    const size_t count = open->tail - open->head;
-    if (2 * (count + more) > open->capacity) {
+    const size_t count = offspring->tail - offspring->head;
+    if (2 * (count + more) > offspring->capacity) {
         bool failed = false;
-        open->slot = moea_resize(open->slot, 2 * (count + more), 1, sizeof *open->slot, &failed);
+        offspring->slot = moea_resize(offspring->slot, 2 * (count + more), 1, sizeof *offspring->slot, &failed);
         if (failed)
             return moea_no_memory(&self->error, "the designs");
-        open->capacity = 2 * (count + more);
+        offspring->capacity = 2 * (count + more);
     }
-    memmove(open->slot, open->slot + open->head, count * sizeof *open->slot);
-    open->next_queued -= open->head;
-    open->next_pending -= open->head;
-    open->head = 0;
-    open->tail = count;
+    memmove(offspring->slot, offspring->slot + offspring->head, count * sizeof *offspring->slot);
+    offspring->next_queued -= offspring->head;
+    offspring->next_pending -= offspring->head;
+    offspring->head = 0;
+    offspring->tail = count;
     return MOEA_OK;
 }
 
 moea_status moea_reserve_history(moea_optimizer *self, size_t more)
 {
     moea_history *history = &self->history;
-    const size_t needed = history->count + self->open.told + more;
+    const size_t needed = history->count + self->offspring.told + more;
     if (!self->search.options.history || needed <= history->capacity)
         return MOEA_OK;
     bool failed = false;
@@ -46,20 +46,21 @@ uint32_t moea_hash_of(const moea_optimizer *self, const double *x)
 
 static void count_queued(moea_optimizer *self, size_t n)
 {
-    self->n_born += n;
-    self->open.queued += n;
-    self->open.tail += n;
+    self->n_created += n;
+    self->offspring.queued += n;
+    self->offspring.tail += n;
 }
 
 uint32_t moea_enqueue(moea_optimizer *self, const double *x, uint32_t hash, uint32_t origin)
 {
     count_queued(self, 1);
-    return self->open.slot[self->open.tail - 1] = moea_designs_add(&self->search.designs, x, hash, MOEA_QUEUED, origin);
+    return self->offspring.slot[self->offspring.tail - 1] =
+               moea_designs_add(&self->search.designs, x, hash, MOEA_QUEUED, origin);
 }
 
 size_t moea_enqueue_new(moea_optimizer *self, const double *X, const uint32_t *origins, size_t n)
 {
-    uint32_t hashes[MOEA_BROOD], *slots = self->open.slot + self->open.tail;
+    uint32_t hashes[MOEA_CHUNK], *slots = self->offspring.slot + self->offspring.tail;
     MOEA_DISPATCH(self->search.rng.simd, moea_hash_rows)(&self->search.designs, X, n, hashes);
     moea_designs designs = self->search.designs; /* a copy, which the compiler can keep in registers */
     const bool tracks_visits = self->visited.designs > 0;
@@ -67,7 +68,7 @@ size_t moea_enqueue_new(moea_optimizer *self, const double *X, const uint32_t *o
     for (size_t i = 0; i < n && designs.outgrows_cache; i++)
         MOEA_PREFETCH(&designs.bucket[hashes[i] & designs.bucket_mask]);
     for (size_t i = 0; i < n; i++, X += designs.n_var)
-        if (moea_designs_find(&designs, X, hashes[i], MOEA_SETTLED) == MOEA_NONE &&
+        if (moea_designs_find(&designs, X, hashes[i], MOEA_RANKED) == MOEA_NONE &&
             !(tracks_visits && moea_visit(&self->visited, &self->search.space, X)))
             slots[fresh++] = moea_designs_add(&designs, X, hashes[i], MOEA_QUEUED, origins[i]);
     self->search.designs.used = designs.used;

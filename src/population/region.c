@@ -1,4 +1,4 @@
-#include "pareto/region.h"
+#include "population/region.h"
 
 void moea_region_init(moea_region *region, moea_arena *arena, int kind, size_t n_obj, const double *given)
 {

@@ -1,4 +1,4 @@
-#include "pareto/designs.h"
+#include "population/designs.h"
 
 /* Adds up to eight values to the sums: each half word is multiplied by a key of its own. Its high bits are folded
  * down first, since small whole numbers differ in no others. */

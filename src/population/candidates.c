@@ -1,12 +1,12 @@
-#include "pareto/contest.h"
+#include "population/candidates.h"
 
-void moea_contest_init(moea_contest *c, moea_arena *arena, size_t capacity, const moea_designs *designs,
-                       int region_kind, const double *region_values)
+void moea_candidates_init(moea_candidates *c, moea_arena *arena, size_t capacity, const moea_designs *designs,
+                          int region_kind, const double *region_values)
 {
-    *c = (moea_contest){0};
+    *c = (moea_candidates){0};
     c->slot = MOEA_NEW(arena, uint32_t, capacity);
     c->F = MOEA_NEW_TABLE(arena, double, capacity, designs->n_obj);
-    c->flaw = MOEA_NEW(arena, moea_flaw, capacity);
+    c->violation = MOEA_NEW(arena, moea_violation, capacity);
     c->guarded = MOEA_NEW(arena, uint8_t, capacity);
     c->subset = MOEA_NEW(arena, uint32_t, capacity);
     c->subset_buffer = MOEA_NEW_TABLE(arena, double, capacity, designs->n_obj);
@@ -16,34 +16,34 @@ void moea_contest_init(moea_contest *c, moea_arena *arena, size_t capacity, cons
 }
 
 /* Each violation counts as a share of the worst finite one of its constraint, so units do not matter. */
-static void judge_constraints(moea_contest *c, const moea_designs *designs)
+static void measure_constraints(moea_candidates *c, const moea_designs *designs)
 {
     const size_t n_constraints = designs->n_constraints;
     double *worst = memset(c->worst_violation, 0, n_constraints * sizeof *worst);
     for (size_t i = 0; i < c->count; i++) {
-        for (size_t j = 0; j < n_constraints && !c->flaw[i]; j++) {
-            const double violation = moea_violation(designs, c->slot[i], j);
-            worst[j] = isfinite(violation) ? moea_max(worst[j], violation) : worst[j];
+        for (size_t j = 0; j < n_constraints && !c->violation[i]; j++) {
+            const double excess = moea_constraint_violation(designs, c->slot[i], j);
+            worst[j] = isfinite(excess) ? moea_max(worst[j], excess) : worst[j];
         }
     }
     for (size_t i = 0; i < c->count; i++) {
         bool violates = false;
         double total = 0;
-        for (size_t j = 0; j < n_constraints && !c->flaw[i]; j++) {
-            const double violation = moea_violation(designs, c->slot[i], j);
-            if (violation > 0) {
+        for (size_t j = 0; j < n_constraints && !c->violation[i]; j++) {
+            const double excess = moea_constraint_violation(designs, c->slot[i], j);
+            if (excess > 0) {
                 violates = true;
-                total += isfinite(violation) ? violation / worst[j] : 2;
+                total += isfinite(excess) ? excess / worst[j] : 2;
             }
         }
         if (violates)
-            c->flaw[i] = moea_flaw_of(MOEA_INFEASIBLE, total);
+            c->violation[i] = moea_violation_of(MOEA_INFEASIBLE, total);
     }
 }
 
-static void judge_region(moea_contest *c, moea_ranker *ranker, bool excuse)
+static void measure_region(moea_candidates *c, moea_ranker *ranker, bool excuse)
 {
-    const size_t n_obj = c->region.n_obj, feasible = moea_contest_subset(c, 0);
+    const size_t n_obj = c->region.n_obj, feasible = moea_candidates_subset(c, 0);
     if (feasible == 0)
         return;
     const size_t size = moea_first_front(ranker, c->subset_F, feasible, c->front);
@@ -53,13 +53,13 @@ static void judge_region(moea_contest *c, moea_ranker *ranker, bool excuse)
     moea_widen_flat_ranges(c->subset_F, feasible, n_obj, c->region.ranges);
     for (size_t i = 0; i < c->count; i++) {
         const double *f = c->F + i * n_obj;
-        if (!c->flaw[i] && !(excuse && c->guarded[i]) && !moea_region_wants(&c->region, f))
-            c->flaw[i] = moea_flaw_of(MOEA_OUTSIDE, moea_region_distance(&c->region, f));
+        if (!c->violation[i] && !(excuse && c->guarded[i]) && !moea_region_wants(&c->region, f))
+            c->violation[i] = moea_violation_of(MOEA_OUTSIDE, moea_region_distance(&c->region, f));
     }
 }
 
 /* Inlined with a constant n_obj for the common cases. */
-MOEA_INLINE void gather(moea_contest *c, const moea_designs *designs, size_t n_obj)
+MOEA_INLINE void gather(moea_candidates *c, const moea_designs *designs, size_t n_obj)
 {
     const double *restrict from = designs->F;
     const uint32_t *restrict slot = c->slot;
@@ -68,7 +68,7 @@ MOEA_INLINE void gather(moea_contest *c, const moea_designs *designs, size_t n_o
         memcpy(to + i * n_obj, from + slot[i] * n_obj, n_obj * sizeof *to);
 }
 
-void moea_judge(moea_contest *c, const moea_designs *designs, moea_ranker *ranker, bool excuse)
+void moea_find_violations(moea_candidates *c, const moea_designs *designs, moea_ranker *ranker, bool excuse)
 {
     if (designs->n_obj == 2)
         gather(c, designs, 2);
@@ -77,35 +77,35 @@ void moea_judge(moea_contest *c, const moea_designs *designs, moea_ranker *ranke
     else
         gather(c, designs, designs->n_obj);
     memset(c->guarded, 0, c->count);
-    memset(c->flaw, 0, c->count * sizeof *c->flaw);
-    c->flawless = c->count;
+    memset(c->violation, 0, c->count * sizeof *c->violation);
+    c->n_admissible = c->count;
     if (!designs->any_failed && designs->n_constraints == 0 && c->region.kind == MOEA_REGION_NONE)
         return;
     for (size_t i = 0; i < c->count; i++)
-        c->flaw[i] = designs->record[c->slot[i]].failed ? moea_flaw_of(MOEA_FAILED, 0) : 0;
+        c->violation[i] = designs->record[c->slot[i]].failed ? moea_violation_of(MOEA_FAILED, 0) : 0;
     if (designs->n_constraints > 0)
-        judge_constraints(c, designs);
-    c->flawless = 0; /* not known yet: moea_contest_subset must look */
+        measure_constraints(c, designs);
+    c->n_admissible = 0; /* not known yet: moea_candidates_subset must look */
     if (c->region.kind != MOEA_REGION_NONE)
-        judge_region(c, ranker, excuse);
-    size_t flawless = 0;
+        measure_region(c, ranker, excuse);
+    size_t n_admissible = 0;
     for (size_t i = 0; i < c->count; i++)
-        flawless += c->flaw[i] == 0;
-    c->flawless = flawless;
+        n_admissible += c->violation[i] == 0;
+    c->n_admissible = n_admissible;
 }
 
-size_t moea_contest_subset(moea_contest *c, moea_flaw limit)
+size_t moea_candidates_subset(moea_candidates *c, moea_violation limit)
 {
     const size_t n_obj = c->region.n_obj;
     size_t n = 0;
-    if (c->flawless == c->count) {
+    if (c->n_admissible == c->count) {
         for (; n < c->count; n++)
             c->subset[n] = (uint32_t)n;
         c->subset_F = c->F;
         return n;
     }
     for (size_t i = 0; i < c->count; i++) {
-        if (c->flaw[i] <= limit) {
+        if (c->violation[i] <= limit) {
             moea_copy(c->subset_buffer + n * n_obj, c->F + i * n_obj, n_obj);
             c->subset[n++] = (uint32_t)i;
         }
@@ -114,10 +114,10 @@ size_t moea_contest_subset(moea_contest *c, moea_flaw limit)
     return n;
 }
 
-moea_flaw moea_least_flaw(const moea_contest *c)
+moea_violation moea_least_violation(const moea_candidates *c)
 {
-    moea_flaw least = moea_flaw_of(MOEA_FAILED, 0);
+    moea_violation least = moea_violation_of(MOEA_FAILED, 0);
     for (size_t i = 0; i < c->count; i++)
-        least = MOEA_MIN(least, c->flaw[i]);
+        least = MOEA_MIN(least, c->violation[i]);
     return least;
 }

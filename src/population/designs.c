@@ -1,4 +1,4 @@
-#include "pareto/designs.h"
+#include "population/designs.h"
 
 #include <stdlib.h>
 

@@ -13,7 +13,7 @@ typedef enum {
     MOEA_PENDING, /* handed out, not told */
     MOEA_TOLD,    /* evaluated, and waiting for the next survival step */
     MOEA_KNOWN,   /* the same, but given at the start and not counted */
-    MOEA_SETTLED  /* has been through a survival step */
+    MOEA_RANKED   /* has been through a survival step */
 } moea_stage;
 
 typedef struct {
@@ -135,7 +135,7 @@ MOEA_INLINE bool moea_designs_check_failure(moea_designs *designs, size_t slot)
 }
 
 /* Positive if the design violates constraint j. */
-MOEA_INLINE double moea_violation(const moea_designs *designs, size_t slot, size_t j)
+MOEA_INLINE double moea_constraint_violation(const moea_designs *designs, size_t slot, size_t j)
 {
     const double g = moea_g(designs, slot)[j];
     return j < designs->n_constraints - designs->n_equalities ? g : fabs(g) - designs->equality_tol;

@@ -1,0 +1,60 @@
+/* The candidates for survival, and what counts before their objectives do: failures, constraints and the region.
+ * This is the one place that measures them, which is why they work with every algorithm. */
+#ifndef MOEA_CANDIDATES_H
+#define MOEA_CANDIDATES_H
+
+#include "population/designs.h"
+#include "population/region.h"
+
+/* Why a design is not admissible, in one word that orders designs as Deb's constrained domination does: the kind, then
+ * the size. Smaller is better, and 0 is admissible: evaluated, feasible and on the wanted side of the region. */
+typedef uint64_t moea_violation;
+
+typedef enum { MOEA_ADMISSIBLE, MOEA_OUTSIDE, MOEA_INFEASIBLE, MOEA_FAILED } moea_violation_kind;
+
+MOEA_INLINE moea_violation moea_violation_of(moea_violation_kind kind, double size)
+{
+    return (uint64_t)kind << 62 | moea_bits(size) >> 1;
+}
+
+MOEA_INLINE moea_violation_kind moea_kind_of(moea_violation violation)
+{
+    return (moea_violation_kind)(violation >> 62);
+}
+
+MOEA_INLINE double moea_size_of(moea_violation violation)
+{
+    return moea_from_bits(violation << 2 >> 1);
+}
+
+typedef struct {
+    size_t count;
+    size_t members; /* the first rows are the population, in its order; newcomers follow */
+    uint32_t *slot;
+    double *F;
+    moea_violation *violation;
+    uint8_t *guarded;    /* holds an extreme that the region's limits depend on: never drop it */
+    size_t n_admissible; /* rows with no violation */
+    moea_region region;
+
+    /* The result of moea_candidates_subset. */
+    uint32_t *subset;
+    const double *subset_F;
+
+    double *subset_buffer, *worst_violation;
+    uint32_t *front;
+} moea_candidates;
+
+void moea_candidates_init(moea_candidates *candidates, moea_arena *arena, size_t capacity, const moea_designs *designs,
+                          int region_kind, const double *region_values);
+
+/* Fills F, violation and guarded for the `count` slots. Guarded rows outside the region are excused if `excuse`. */
+void moea_find_violations(moea_candidates *candidates, const moea_designs *designs, moea_ranker *ranker, bool excuse);
+
+/* Lists the rows whose violation is at most `limit`, with their objectives side by side. Returns their number. */
+size_t moea_candidates_subset(moea_candidates *candidates, moea_violation limit);
+
+/* The least violation among the rows. */
+moea_violation moea_least_violation(const moea_candidates *candidates);
+
+#endif
