@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 PIP := $(BIN)/python -m pip install --quiet
 C_FILES := $(wildcard src/*/*.[ch] tests/c/*.[ch] examples/*/*.c examples/*/*.cpp)
-CYTHON_FILES := $(wildcard moea_c/*.pyx moea_c/*.px[di])
+CYTHON_FILES := $(wildcard moea_c/*.pxd moea_c/_native/*.pyx moea_c/_native/*.pxi)
 COMPILED := $(wildcard src/*/* cmake/*) $(CYTHON_FILES) CMakeLists.txt pyproject.toml
 # The build folder and the build tools are kept, so that only what has changed is compiled again.
 INSTALL := $(PIP) --no-build-isolation --config-settings=build-dir=.venv/build --editable
@@ -21,14 +21,15 @@ lint: .venv/installed .venv/extra-test .venv/group-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/cython-lint $(CYTHON_FILES) examples/*/*.pyx
 	$(BIN)/python scripts/reference.py --check
-	$(BIN)/clang-format --dry-run --Werror $(C_FILES)
+	@$(BIN)/clang-format --dry-run --Werror $(C_FILES)
 
 format: .venv/group-lint
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
-	$(BIN)/clang-format -i $(C_FILES)
+	@$(BIN)/clang-format -i $(C_FILES)
 
 # These four rewrite their part of docs/.
 bench quality reproduce: .venv/installed .venv/extra-plot .venv/group-bench

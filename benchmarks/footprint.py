@@ -8,7 +8,7 @@ import moea_c as mc
 
 from .common import table
 
-LOADED = "import moea_c as mc; from moea_c import *"
+LOADED = "import moea_c as mc"
 MEASURE = """
 import time, numpy as np
 {setup}
@@ -35,8 +35,7 @@ def run(algorithm: str, n_var: int, evaluations: int) -> str:
 
 def import_and_memory() -> str:
     cached = "import sys; sys.dont_write_bytecode = False"
-    imports = ["import moea_c", "from moea_c import *"]  # the second loads the parts that wait for their first use
-    rows = [[f"`{line}`, after NumPy", f"{measure(line, cached, 15)[0] * 1e3:.0f} ms"] for line in imports]
+    rows = [["`import moea_c`, after NumPy", f"{measure(LOADED, cached, 15)[0] * 1e3:.0f} ms"]]
     for n, m in [(200_000, 5), (1_000_000, 3)]:
         seconds, megabytes = measure("mc.pareto_rank(F)", f"{LOADED}; F = np.random.default_rng().random(({n}, {m}))")
         rows.append([f"Ranking a cloud of {n:,} x {m}", f"{megabytes:.0f} MB beyond the input, {seconds:.1f} s"])

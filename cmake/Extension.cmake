@@ -4,17 +4,26 @@ if(SKBUILD_SABI_COMPONENT)
   set(abi USE_SABI 3.11)
 endif()
 
-file(GLOB cython_parts CONFIGURE_DEPENDS moea_c/*.pxd moea_c/*.pxi)
-add_custom_command(OUTPUT _core.c
-  COMMAND Python::Interpreter -m cython -3 -I ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/moea_c/_core.pyx -o _core.c
-  DEPENDS moea_c/_core.pyx ${cython_parts} VERBATIM)
+# A line of Cython for each constant that moea.pxd declares.
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS moea_c/moea.pxd)
+file(READ moea_c/moea.pxd declarations)
+string(REGEX MATCHALL "MOEA_[A-Z0-9_]+" constants "${declarations}")
+list(TRANSFORM constants REPLACE "MOEA_(.+)" "constants.\\1 = c.MOEA_\\1\n")
+list(JOIN constants "" constants)
+file(CONFIGURE OUTPUT constants.pxi CONTENT "${constants}")
+
+file(GLOB cython_parts CONFIGURE_DEPENDS moea_c/*.pxd moea_c/_native/*.pxi)
+add_custom_command(OUTPUT core.c
+  COMMAND Python::Interpreter -m cython -3 -I ${PROJECT_SOURCE_DIR} -I ${PROJECT_BINARY_DIR}
+    ${PROJECT_SOURCE_DIR}/moea_c/_native/core.pyx -o core.c
+  DEPENDS moea_c/_native/core.pyx ${cython_parts} VERBATIM)
 
 add_library(moea_problems STATIC)
 moea_add_sources(moea_problems problems)
 target_link_libraries(moea_problems PUBLIC moea)
 
-python_add_library(_core MODULE ${abi} WITH_SOABI ${PROJECT_BINARY_DIR}/_core.c)
-set_target_properties(_core PROPERTIES C_STANDARD 11 C_VISIBILITY_PRESET hidden)
-target_include_directories(_core PRIVATE src)
-target_link_libraries(_core PRIVATE moea_problems)
-install(TARGETS _core DESTINATION moea_c)
+python_add_library(core MODULE ${abi} WITH_SOABI ${PROJECT_BINARY_DIR}/core.c)
+set_target_properties(core PROPERTIES C_STANDARD 11 C_VISIBILITY_PRESET hidden)
+target_include_directories(core PRIVATE src)
+target_link_libraries(core PRIVATE moea_problems)
+install(TARGETS core DESTINATION moea_c/_native)

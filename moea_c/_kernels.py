@@ -1,22 +1,21 @@
 """The core's kernels on their own. They take any array-like and never change it."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _core, _inputs
-from ._inputs import Bounds, Flags, Floats, Seed
-from ._variations import DE, Base, Repair
+from ._native import core
+from ._spec import inputs
+from ._spec.inputs import Bounds, Flags, Floats, Seed
+from ._spec.variations import DE, Base, Repair
 
 _MOST_CLUSTERS = 1000
 
 
 def _objectives(F: ArrayLike, maximize: ArrayLike) -> tuple[Floats, Flags | None]:
-    table = _inputs.table(F, "F")
-    return table, _inputs.flags(maximize, "maximize", table.shape[1], "objective")
+    table = inputs.table(F, "F")
+    return table, inputs.flags(maximize, "maximize", table.shape[1], "objective")
 
 
 def pareto_rank(F: ArrayLike, maximize: ArrayLike = False) -> NDArray[np.int64]:
@@ -24,12 +23,12 @@ def pareto_rank(F: ArrayLike, maximize: ArrayLike = False) -> NDArray[np.int64]:
 
     `maximize` is one bool, or one per objective. A NaN raises `ValueError`, here and in the other kernels.
     """
-    return _core.pareto_rank(*_objectives(F, maximize))
+    return core.pareto_rank(*_objectives(F, maximize))
 
 
 def is_nondominated(F: ArrayLike, maximize: ArrayLike = False) -> Flags:
     """A mask of the rows that no other row dominates. Equal rows share the answer."""
-    return _core.is_nondominated(*_objectives(F, maximize))
+    return core.is_nondominated(*_objectives(F, maximize))
 
 
 def crowding_distance(F: ArrayLike, normalize: bool = True) -> Floats:
@@ -39,13 +38,13 @@ def crowding_distance(F: ArrayLike, normalize: bool = True) -> Floats:
     Boundary rows get inf, a constant objective adds nothing, and a repeat of an earlier row gets 0. Infinite values
     count as the nearest finite one.
     """
-    return _core.crowding_distance(_inputs.table(F, "F"), _inputs.boolean(normalize, "normalize"))
+    return core.crowding_distance(inputs.table(F, "F"), inputs.boolean(normalize, "normalize"))
 
 
 def select(F: ArrayLike, k: int, maximize: ArrayLike = False) -> NDArray[np.int64]:
     """The indices of the `k` best rows by rank, then crowding distance, best first. Repeats are last in their front."""
     table, flags = _objectives(F, maximize)
-    return _core.select(table, _inputs.whole(k, "k"), flags)
+    return core.select(table, inputs.whole(k, "k"), flags)
 
 
 def de_trials(
@@ -58,9 +57,9 @@ def de_trials(
     seed: Seed = None,
 ) -> Floats:
     """One differential evolution trial for each of at least four rows of `X`. The settings are those of `DE`."""
-    lower, upper, _ = _inputs.split_bounds(bounds)
-    settings = DE(mutation, crossover, base, repair)._options() | {"seed": _inputs.seed_number(seed)}
-    return _core.de_trials(_inputs.rows(X, "X", len(lower)), lower, upper, settings)
+    lower, upper, _ = inputs.split_bounds(bounds)
+    settings = DE(mutation, crossover, base, repair)._options() | {"seed": inputs.seed_number(seed)}
+    return core.de_trials(inputs.rows(X, "X", len(lower)), lower, upper, settings)
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +83,7 @@ def xmeans(points: ArrayLike, k_min: int = 1, k_max: int | None = None, seed: Se
     `points` has a row per point, in dimensions of comparable scale. `k_max=None` allows up to 1,000 clusters. There
     are never more than half as many clusters as points, unless `k_min` asks for them.
     """
-    table = _inputs.table(points, "points")
-    k_min = _inputs.whole(k_min, "k_min")
-    k_max = max(k_min, _MOST_CLUSTERS) if k_max is None else _inputs.whole(k_max, "k_max", k_min)
-    return Clusters(*_core.xmeans(table, k_min, min(k_max, len(table)), _inputs.seed_number(seed)))
+    table = inputs.table(points, "points")
+    k_min = inputs.whole(k_min, "k_min")
+    k_max = max(k_min, _MOST_CLUSTERS) if k_max is None else inputs.whole(k_max, "k_max", k_min)
+    return Clusters(*core.xmeans(table, k_min, min(k_max, len(table)), inputs.seed_number(seed)))

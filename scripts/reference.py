@@ -49,7 +49,8 @@ def entry(name: str) -> Iterator[str]:
     if thing not in NOT_MADE_BY_USERS:
         yield "```text\n" + textwrap.fill(call(f"mc.{name}", thing), 100, subsequent_indent="    ") + "\n```"
     yield prose(thing)
-    for member in vars(thing) if inspect.isclass(thing) else ():
+    ours = [kind for kind in getattr(thing, "__mro__", ()) if kind.__module__.startswith("moea_c")]
+    for member in dict.fromkeys(name for kind in reversed(ours) for name in vars(kind)):
         value = getattr(thing, member, None)
         is_method = inspect.isfunction(value) or inspect.ismethod(value) or isinstance(value, property)
         if is_method and (member == "__call__" or not member.startswith("_")):

@@ -18,5 +18,5 @@ site_packages python >"$(site_packages "$out/venv/bin/python")/borrowed.pth"
 # Python itself leaks at exit. Capturing by file descriptor would swallow a sanitizer's report.
 export ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1:malloc_context_size=3:quarantine_size_mb=64 UBSAN_OPTIONS=print_stacktrace=1
 export LD_PRELOAD="$(gcc -print-file-name=libasan.so) $(gcc -print-file-name=libstdc++.so)"
-ldd "$("$out/venv/bin/python" -c 'import moea_c; print(moea_c._core.__file__)')" | grep libubsan >/dev/null
+ldd "$("$out/venv/bin/python" -c 'import moea_c; print(moea_c._native.core.__file__)')" | grep libubsan >/dev/null
 "$out/venv/bin/python" -m pytest -q -p no:cacheprovider --capture=sys "$@"

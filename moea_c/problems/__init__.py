@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _core, _inputs
-from .._inputs import Bounds, Floats
+from .._evaluation.builtin import BuiltIn
+from .._native import core
+from .._spec import inputs
+from .._spec.inputs import Floats
 from ._catalogue import CATALOGUE
+from ._fronts import true_front
 
 __all__ = ["Problem", "get", "names"]
 
 
 @dataclass(frozen=True)
-class Problem:
+class Problem(BuiltIn):
     """A test problem, made by `get`. All objectives are minimised.
 
     Attributes:
@@ -25,12 +27,8 @@ class Problem:
         n_obj: The number of objectives.
     """
 
-    name: str
-    n_var: int
-    n_obj: int
-
     def __post_init__(self) -> None:
-        _inputs.choice(self.name, "the problem's name", names())
+        inputs.choice(self.name, "the problem's name", names())
         CATALOGUE[self.name].check(self.name, self.n_var, self.n_obj)
 
     @property
@@ -46,27 +44,14 @@ class Problem:
 
     def __call__(self, X: ArrayLike) -> Floats:
         """The objectives of each row of `X`, or of one design."""
-        designs = _inputs.rows(X, "X", self.n_var)
+        designs = inputs.rows(X, "X", self.n_var)
         F = np.empty((len(designs), self.n_obj))
-        _core.call_compiled(self._address(), 0, designs, F, np.empty((len(designs), 0)))
+        core.call_compiled(self._address(), 0, designs, F, np.empty((len(designs), 0)))
         return F[0] if np.ndim(X) < 2 and len(F) == 1 else F
 
     def pareto_front(self, n: int = 1000) -> Floats:
         """`n` points spread over the true front, with its extremes; fewer if it has no more, or was computed."""
-        from ._fronts import true_front
-
-        return true_front(self, _inputs.whole(n, "n", 1, 1_000_000))
-
-    def _address(self) -> int:
-        return _core.find_problem(self.name)
-
-    def _checked_bounds(self, bounds: Bounds | None, n_obj: int | None, n_constraints: int, args: Any) -> Bounds:
-        """The bounds for `minimize`, whose other arguments must fit the problem."""
-        if n_obj not in (None, self.n_obj) or n_constraints or len(args):
-            raise ValueError(f"{self.name} has n_obj={self.n_obj}, no constraints and no args; leave these out")
-        if bounds is not None and (found := len(_inputs.split_bounds(bounds)[0])) != self.n_var:
-            raise ValueError(f"bounds has {found} variables, but this {self.name} has {self.n_var}")
-        return self.bounds if bounds is None else bounds
+        return true_front(self, inputs.whole(n, "n", 1, 1_000_000))
 
 
 def names() -> list[str]:
@@ -79,7 +64,7 @@ def get(name: str, n_var: int | None = None, n_obj: int | None = None) -> Proble
     key = name.lower() if isinstance(name, str) else name
     if isinstance(key, str) and key.startswith("sph") and key[3:].lstrip("-").isdecimal() and n_obj is None:
         key, n_obj = "sph", int(key[3:].lstrip("-"))
-    _inputs.choice(key, "the problem's name", names())
+    inputs.choice(key, "the problem's name", names())
     entry = CATALOGUE[key]
-    n_obj = entry.n_obj if n_obj is None else _inputs.whole(n_obj, "n_obj")
-    return Problem(key, entry.usual_n_var(n_obj) if n_var is None else _inputs.whole(n_var, "n_var"), n_obj)
+    n_obj = entry.n_obj if n_obj is None else inputs.whole(n_obj, "n_obj")
+    return Problem(key, entry.usual_n_var(n_obj) if n_var is None else inputs.whole(n_var, "n_var"), n_obj)

@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from .. import _core, _inputs
+from .._native.core import constants
+from .._spec import inputs
 
 
 class Entry(NamedTuple):
@@ -22,11 +23,11 @@ class Entry(NamedTuple):
         return self.n_var + n_obj - self.n_obj if self.positions else self.n_var
 
     def check(self, name: str, n_var: int, n_obj: int) -> None:
-        least, most = (2, _core.MAX_OBJECTIVES) if self.any_n_obj else (self.n_obj, self.n_obj)
-        _inputs.whole(n_obj, f"n_obj of {name}", least, most)
+        least, most = (2, constants.MAX_OBJECTIVES) if self.any_n_obj else (self.n_obj, self.n_obj)
+        inputs.whole(n_obj, f"n_obj of {name}", least, most)
         least = n_obj if self.any_n_obj else self.least_n_var or self.n_var
-        most = _core.MAX_VARIABLES if self.any_n_obj or self.least_n_var else self.n_var
-        _inputs.whole(n_var, f"n_var of {name}", least, most)
+        most = constants.MAX_VARIABLES if self.any_n_obj or self.least_n_var else self.n_var
+        inputs.whole(n_var, f"n_var of {name}", least, most)
         if self.binary and n_var % 5:
             raise ValueError(f"n_var of {name} must be 30 plus groups of 5; got {n_var}")
 

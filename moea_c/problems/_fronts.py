@@ -5,18 +5,16 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._curves import breaks, gaps
-from .._inputs import Floats
+from .._evaluation.builtin import BuiltIn
 from .._kernels import is_nondominated
-from .._pick import unit_scaled
-
-if TYPE_CHECKING:
-    from . import Problem
+from .._results.curves import breaks, gaps
+from .._results.pick import unit_scaled
+from .._spec.inputs import Floats
 
 _Rows = NDArray[np.intp]
 
@@ -55,39 +53,39 @@ def _simplex(n: int, corners: int) -> Floats:
     return np.diff(cuts, prepend=0, append=steps) / steps
 
 
-def _with_rest_at(value: float, problem: Problem, leading: Floats) -> Floats:
+def _with_rest_at(value: float, problem: BuiltIn, leading: Floats) -> Floats:
     """The objectives of designs with these first variables and all others at `value`."""
-    small = type(problem)(problem.name, min(problem.n_var, leading.shape[1] + 1), problem.n_obj)
+    small = replace(problem, n_var=min(problem.n_var, leading.shape[1] + 1))
     return small(np.hstack([leading, np.full((len(leading), small.n_var - leading.shape[1]), value)]))
 
 
-def _zdt(problem: Problem, n: int) -> Floats:
+def _zdt(problem: BuiltIn, n: int) -> Floats:
     return _with_rest_at(0, problem, _line(n))
 
 
-def _zdt5(problem: Problem, n: int) -> Floats:
+def _zdt5(problem: BuiltIn, n: int) -> Floats:
     ones = np.arange(1.0, 32)
     return np.column_stack([ones, (problem.n_var - 30) / 5 / ones])
 
 
-def _zdt6(problem: Problem, n: int) -> Floats:
+def _zdt6(problem: BuiltIn, n: int) -> Floats:
     peak = math.atan(9 * math.pi) / (6 * math.pi)  # where the first objective is least
     return _with_rest_at(0, problem, peak * _line(n))
 
 
-def _sphere(problem: Problem, n: int) -> Floats:
+def _sphere(problem: BuiltIn, n: int) -> Floats:
     weights = _simplex(n, problem.n_obj)
     return np.asarray(weights / np.linalg.norm(weights, axis=1, keepdims=True))
 
 
-def _dtlz5(problem: Problem, n: int) -> Floats:
+def _dtlz5(problem: BuiltIn, n: int) -> Floats:
     if problem.n_obj > 3:
         raise ValueError(f"the front of {problem.name} is only known for up to 3 objectives")
     leading = np.linspace(0, 1, n)[:, None].repeat(problem.n_obj - 1, axis=1)
     return _with_rest_at(0.5 if problem.name == "dtlz5" else 0, problem, leading)
 
 
-def _dtlz7(problem: Problem, n: int) -> Floats:
+def _dtlz7(problem: BuiltIn, n: int) -> Floats:
     """The last objective is a sum over the others, so the front is a product of the front for two."""
     x = _line(n)
     curve = np.hstack([x, -x * (1 + np.sin(3 * np.pi * x))])
@@ -102,20 +100,20 @@ def _dtlz7(problem: Problem, n: int) -> Floats:
     )
 
 
-def _mop2(problem: Problem, n: int) -> Floats:
+def _mop2(problem: BuiltIn, n: int) -> Floats:
     t = 2 * _line(n) - 1
     return np.asarray(1 - np.exp(-((t + np.array([-1, 1])) ** 2)))
 
 
-def _sph(problem: Problem, n: int) -> Floats:
+def _sph(problem: BuiltIn, n: int) -> Floats:
     """The Pareto set is the simplex between the spheres' centres."""
-    return type(problem)("sph", problem.n_obj, problem.n_obj)(_simplex(n, problem.n_obj))
+    return replace(problem, name="sph", n_var=problem.n_obj)(_simplex(n, problem.n_obj))
 
 
-def _refined(box: float, steps: int) -> Callable[[Problem, int], Floats]:
+def _refined(box: float, steps: int) -> Callable[[BuiltIn, int], Floats]:
     """Computed: the best points of a grid over +-box, then 12 times their best neighbours at half the spacing."""
 
-    def front(problem: Problem, n: int) -> Floats:
+    def front(problem: BuiltIn, n: int) -> Floats:
         def grid(points: int) -> Floats:
             return np.array(list(itertools.product(np.linspace(-1, 1, points), repeat=problem.n_var)))
 
@@ -129,16 +127,16 @@ def _refined(box: float, steps: int) -> Callable[[Problem, int], Floats]:
     return front
 
 
-def _qv(problem: Problem, n: int) -> Floats:
+def _qv(problem: BuiltIn, n: int) -> Floats:
     """Computed: before their roots the objectives are sums over the variables, which are added one at a time."""
-    terms = type(problem)("qv", 1, 2)(np.linspace(0, 1.5, 1501)[:, None]) ** 4
+    terms = replace(problem, n_var=1)(np.linspace(0, 1.5, 1501)[:, None]) ** 4
     total = terms = terms[_thinned(terms**0.25, 200)]
     for _ in range(problem.n_var - 1):
         total = (total[_thinned(total**0.25, 2_000), None] + terms).reshape(-1, 2)
     return np.asarray((total / problem.n_var) ** 0.25)
 
 
-def _kur(problem: Problem, n: int) -> Floats:
+def _kur(problem: BuiltIn, n: int) -> Floats:
     """Computed: dynamic programming along the chain of variables, on 41 values from -1.6 to 0.
 
     No other value can be better: all those further from 0 are worse in both objectives.
@@ -155,7 +153,7 @@ def _kur(problem: Problem, n: int) -> Floats:
     return np.vstack(fronts)
 
 
-_FRONTS: dict[str, Callable[[Problem, int], Floats]] = {
+_FRONTS: dict[str, Callable[[BuiltIn, int], Floats]] = {
     **dict.fromkeys(["zdt1", "zdt2", "zdt3", "zdt4", "mop6"], _zdt),
     "zdt5": _zdt5,
     "zdt6": _zdt6,
@@ -177,6 +175,6 @@ _FRONTS: dict[str, Callable[[Problem, int], Floats]] = {
 }
 
 
-def true_front(problem: Problem, n: int) -> Floats:
+def true_front(problem: BuiltIn, n: int) -> Floats:
     F = _FRONTS[problem.name](problem, n)
     return F[_thinned(F, n)]

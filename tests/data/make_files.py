@@ -29,6 +29,30 @@ def facts(result):
     }
 
 
+def write_running(path, kind):
+    """A checkpoint as a kill leaves it: a journal of several batches, the last of which is partly in flight."""
+    calls, live = [], path.with_suffix(".live")
+
+    def copying(x):
+        if len(calls) == 19:
+            shutil.copy(live, path)
+        calls.append(x)
+        return fun(x)
+
+    batch = {} if kind in (mc.Adaptive, mc.ParetoDE) else {"offspring": 4}
+    mc.minimize(copying, BOUNDS, algorithm=kind(6, **batch), max_evals=21, checkpoint=live, **PROBLEM)
+    live.unlink()
+    return facts(mc.Optimizer.load(path).result()) | {"in_flight": calls[19].tolist()}
+
+
+def public_values():
+    """Something of each kind that a user may have pickled."""
+    settings = [kind(7) for kind in mc.Algorithm.__subclasses__()]
+    settings += [mc.NSGA2(variation=v) for v in (mc.SBX(0.5), mc.DE(0.7), mc.BitString(9))] + [mc.Region([1, None])]
+    functions = [mc.minimize, mc.pareto_rank, mc.indicators.hypervolume, mc.get_include, mc.Result, mc.Optimizer]
+    return [*settings, *functions, mc.problems.get("zdt1"), mc.Designs(1, 2, 3), mc.Clusters]
+
+
 def main(folder):
     folder.mkdir()
     expected = {}
@@ -40,9 +64,11 @@ def main(folder):
         optimizer.ask(1)  # stays in flight
         optimizer.save(folder / f"{kind.__name__}.moea")
         expected[kind.__name__] = facts(optimizer.result())
+        expected[f"{kind.__name__}-running"] = write_running(folder / f"{kind.__name__}-running.moea", kind)
     optimizer.result().save(folder / "result.result")
     (folder / "result.pickle").write_bytes(pickle.dumps(optimizer.result()))
     (folder / "optimizer.pickle").write_bytes(pickle.dumps(optimizer))
+    (folder / "values.pickles").write_bytes(pickle.dumps(public_values()))
     expected["result"] = expected["optimizer"] = facts(optimizer.result())
 
     def copy_with_its_journal(result):

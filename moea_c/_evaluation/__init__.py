@@ -1,0 +1,1 @@
+"""Calling the user's function: in this thread, compiled, or in workers."""

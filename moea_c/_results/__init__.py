@@ -1,0 +1,1 @@
+"""`Result`: its file, choosing from it, tables and plots."""

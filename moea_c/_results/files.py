@@ -1,0 +1,60 @@
+"""Reading and writing files so that a crash never leaves half of one."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import stat
+from collections.abc import Callable
+from typing import TypeVar
+
+from .._spec.inputs import FilePath, shown
+
+_T = TypeVar("_T")
+
+
+def real_path(path: FilePath) -> str:
+    """An absolute path with links resolved: a function may change directory, and a rename would replace a link."""
+    if not isinstance(path, str | os.PathLike):
+        raise TypeError(f"a path must be a str or a pathlib.Path; got {shown(path)}")
+    return os.path.realpath(path)
+
+
+def read(path: FilePath, parse: Callable[[bytes], _T]) -> _T:
+    """Parse a file; a `ValueError` then names it."""
+    with open(real_path(path), "rb") as file:
+        data = file.read()
+    try:
+        return parse(data)
+    except ValueError as error:
+        raise ValueError(f"cannot load {os.fspath(path)}: {error}") from None
+
+
+def write_atomically(path: FilePath, data: bytes, draft_suffix: str | None = None) -> None:
+    """Replace the file by way of a draft beside it. Only the holder of a lock may fix the draft's suffix."""
+    target = real_path(path)
+    if os.path.exists(path) and not os.path.isfile(path):  # a pipe or a device must not be replaced
+        with open(path, "wb") as file:
+            file.write(data)
+        return
+    draft = target + (draft_suffix or f".{os.urandom(4).hex()}.tmp")
+    try:
+        with open(draft, "wb") as file:
+            with contextlib.suppress(OSError):
+                os.chmod(draft, stat.S_IMODE(os.stat(target).st_mode))
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(draft, target)
+    except BaseException as error:
+        with contextlib.suppress(OSError):
+            os.remove(draft)
+        if isinstance(error, OSError):
+            error.filename = target
+        raise
+    with contextlib.suppress(OSError):  # not every system can sync a folder
+        folder = os.open(os.path.dirname(target), os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)

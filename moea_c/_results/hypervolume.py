@@ -1,0 +1,42 @@
+"""The exact hypervolume."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._native import core
+from .._spec import inputs
+
+_MOOCORE_OBJECTIVES = 31
+_MOST_WORK = 5e10  # in subsets of points; 100 points in 8 objectives have 1e9, and take seconds
+
+
+def hypervolume(F: ArrayLike, ref: ArrayLike, *, maximize: ArrayLike = False) -> float:
+    """The exact volume that the rows of `F` dominate up to the point `ref`, by moocore. Larger is better.
+
+    Rows that are not better than `ref` in every objective add nothing. The cost grows exponentially with the
+    objectives, so more than 31 of them, or a set that would take minutes, raise `ValueError`.
+    """
+    corner = inputs.floats(ref, "ref")
+    points = inputs.table(F, "F", corner.size)
+    n_obj = points.shape[1]
+    if corner.shape != (n_obj,) or not np.isfinite(corner).all():
+        raise ValueError(f"ref must be {n_obj} finite numbers, one per objective; got {inputs.shown(ref)}")
+    flags = inputs.flags(maximize, "maximize", n_obj, "objective")
+    if flags is not None:
+        points, corner = np.where(flags, -points, points), np.where(flags, -corner, corner)
+    points = np.unique(points[core.is_nondominated(points, None) & (points < corner).all(axis=1)], axis=0)
+    if len(points) == 0:
+        return 0.0
+    if len(points) == 1 or np.isinf(points).any():
+        return math.inf if np.isinf(points).any() else float(np.prod(corner - points[0]))
+    depth = min(n_obj - 2, len(points) // 2)
+    if n_obj > _MOOCORE_OBJECTIVES or (n_obj > 4 and math.comb(len(points), depth) > _MOST_WORK):
+        raise ValueError(
+            f"the exact hypervolume of {len(points)} points in {n_obj} objectives is out of reach (the limit is "
+            f"{_MOOCORE_OBJECTIVES} objectives, and fewer for many points); use igd_plus, or moocore.hv_approx"
+        )
+    import moocore
+
+    return float(moocore.hypervolume(points, ref=corner))

@@ -1,0 +1,110 @@
+"""What a run gives back."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+from numpy.typing import ArrayLike
+
+from .._spec.inputs import FilePath
+from . import files, tables
+from .format import read_fields, to_bytes
+from .hypervolume import hypervolume
+from .pick import pick
+from .plot import plot
+from .record import Designs as Designs  # pickles of release 0.1 look for it here
+from .record import Record
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result(Record):
+    """The front of a run, and how the run went.
+
+    Attributes:
+        X: The variables of at most `pop_size` non-dominated designs, a row each.
+        F: Their objectives, with your signs. The rows are distinct, and rise in the first objective.
+        G: Their constraints.
+        feasible: Whether these designs meet the constraints. If none does, they are the nearest ones.
+        success: Whether they are feasible and on the wanted side of the region.
+        message: Why the run stopped, and what went wrong if anything did.
+        n_evals: Evaluations, failed ones included.
+        n_generations: Batches that were completed. The first population counts as one.
+        n_failed: Evaluations that gave NaN or None, or whose error was skipped.
+        seed: Pass it as `seed` to repeat the run.
+        population: The final population, as `Designs`.
+        maximize: A bool per objective.
+        integrality: A bool per variable.
+        var_names: The names of the columns of `X`.
+        obj_names: The names of the columns of `F`.
+        limits: The region's final limits, infinite for a free objective; None without a region.
+    """
+
+    def __getstate__(self) -> bytes:
+        return to_bytes(self)
+
+    def __setstate__(self, state: bytes) -> None:
+        vars(self).update(read_fields(state))
+
+    def pick(self, weights: ArrayLike | None = None) -> int:
+        """The row of a compromise, on objectives scaled to the front's ranges.
+
+        Without `weights` it is the knee, where the front bulges most towards the ideal point; a front with no bulge
+        gives its most balanced row. With a weight per objective, it is the row whose worst weighted loss is least:
+        a larger weight makes an objective matter more.
+        """
+        return pick(self._minimised, weights)
+
+    def hypervolume(self, ref: ArrayLike) -> float:
+        """The volume between the front and the point `ref`, given with your signs. It is 0 if nothing is feasible."""
+        return hypervolume(self.F if self.feasible else self.F[:0], ref, maximize=self.maximize)
+
+    def plot(
+        self,
+        ax: Axes | None = None,
+        *,
+        space: Literal["objective", "design"] = "objective",
+        weights: ArrayLike | None = None,
+    ) -> Axes:
+        """Draw the front, the region's limits and `pick(weights)` on matplotlib axes, and return them.
+
+        Two or three columns give a scatter plot, and other numbers give parallel coordinates, as do three on axes
+        that are not 3-D. `space="design"` shows the variables. It needs the `plot` extra.
+        """
+        return plot(self, ax, space, weights)
+
+    def to_frame(self) -> pd.DataFrame:
+        """The front as a pandas table of variables, objectives and constraints. It needs the `frame` extra."""
+        return tables.to_frame(self)
+
+    def to_csv(self, path: FilePath) -> None:
+        """Write that table as CSV, in full precision. A name that a spreadsheet would not keep as text gets a `'`."""
+        files.write_atomically(path, tables.to_csv(self))
+
+    def save(self, path: FilePath) -> None:
+        """Write the whole result, atomically, in a format that later releases read."""
+        files.write_atomically(path, to_bytes(self))
+
+    @staticmethod
+    def load(path: FilePath) -> Result:
+        """Read what `save` wrote. It never unpickles, and a damaged file raises `ValueError`."""
+        return files.read(path, from_bytes)
+
+    def __repr__(self) -> str:
+        failed = f", {self.n_failed:,} failed" if self.n_failed else ""
+        lines = [f"Result: {len(self.F)} designs from {self.n_evals:,} evaluations{failed} (seed {self.seed})"]
+        lines.append(self.message)
+        if len(self.F):
+            ranges = list(zip(self.obj_names, self.F.min(axis=0), self.F.max(axis=0), strict=True))
+            lines += [f"{name}: {low:.4g} to {high:.4g}" for name, low, high in ranges[:4]]
+            if len(ranges) > 4:
+                lines.append(f"and {len(ranges) - 4} more objectives")
+        return "\n  ".join(lines)
+
+
+def from_bytes(data: bytes) -> Result:
+    return Result(**read_fields(data))

@@ -1,0 +1,87 @@
+"""A checkpoint file: a saved state, followed by a journal of the asks and tells since."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+from time import perf_counter
+from typing import Any, BinaryIO
+
+from .._native.core import Engine
+from .._results import files
+from .._spec.inputs import Floats, shown
+from .._spec.names import read_note
+from .optimizer import load_engine
+
+# The journal is folded into a new state when it outgrows both this and the state, so writing stays linear.
+_JOURNAL_BYTES = 1 << 20
+_SYNC_SECONDS = 1.0
+
+
+def _identity(engine: Engine) -> dict[str, Any]:
+    note = read_note(engine)
+    settings = {name: value for name, value in engine.settings.items() if name != "size"}
+    return {"problem": note.get("problem"), "var_names": note.get("var_names")} | engine.describe() | settings
+
+
+class Checkpoint:
+    """Nothing is written before the first tell, so a run that is refused leaves the file as it was."""
+
+    def __init__(self, path: str) -> None:
+        self.path = path
+        self._journal: BinaryIO | None = None
+        self._room = 0
+        self._asks = b""
+        self._synced = 0.0
+        self._told = False
+
+    def load(self) -> Engine | None:
+        return files.read(self.path, load_engine) if os.path.exists(self.path) else None
+
+    def check_same_run(self, saved: Engine, wanted: Engine, seed_given: bool) -> None:
+        old, new = _identity(saved), _identity(wanted)
+        free = {"seed": not seed_given, "history": not new["history"]}
+        free |= {name: old[name] is None or new[name] is None for name in ("problem", "var_names")}
+        for name in old:
+            if old[name] != new[name] and not free.get(name):
+                values = (
+                    "" if name in ("algorithm", "variation") else f": {shown(old[name])} there, {shown(new[name])} here"
+                )
+                raise ValueError(
+                    f"the checkpoint {self.path} is of a different problem or run, with another {name}{values}. "
+                    "Pass the arguments that it was made with, or choose another path; the file is untouched."
+                )
+
+    def asked(self, engine: Engine, n: int) -> None:
+        self._asks += engine.journal_ask(n)
+
+    def told(self, engine: Engine, X: Floats, F: Floats, G: Floats | None, seconds: float) -> None:
+        """The entry reaches the system at once, which survives a kill, and the disk within a second of work."""
+        entries, self._asks, self._told = self._asks + engine.journal_tell(X, F, G), b"", True
+        self._room -= len(entries)
+        if self._journal is None or self._room < 0:
+            self._write_state(engine)
+            self._journal = open(self.path, "ab")  # noqa: SIM115 (it stays open between calls)
+            return
+        try:
+            self._journal.write(entries)
+            self._journal.flush()
+            if max(seconds, perf_counter() - self._synced) >= _SYNC_SECONDS:
+                os.fsync(self._journal.fileno())
+                self._synced = perf_counter()
+        except OSError as error:
+            error.filename = self.path
+            raise
+
+    def close(self, engine: Engine) -> None:
+        if self._told:
+            self._write_state(engine)
+
+    def _write_state(self, engine: Engine) -> None:
+        if self._journal is not None:
+            with contextlib.suppress(OSError):  # what it could not flush is in the state
+                self._journal.close()
+            self._journal = None
+        state = engine.save()
+        files.write_atomically(self.path, state, draft_suffix=".tmp")
+        self._room, self._synced = max(len(state), _JOURNAL_BYTES), perf_counter()

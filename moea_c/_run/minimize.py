@@ -1,0 +1,182 @@
+"""`minimize`: checks its arguments, assembles a run, and sees it out."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable, Sequence
+from typing import Any, Literal
+
+from numpy.typing import ArrayLike
+
+from .._evaluation.builtin import BuiltIn
+from .._evaluation.compiled import find_compiled
+from .._evaluation.evaluators import BatchEvaluator, CompiledEvaluator, Evaluator, PointEvaluator
+from .._evaluation.workers import open_workers
+from .._results import files
+from .._results.result import Result
+from .._spec import inputs
+from .._spec.algorithms import Algorithm
+from .._spec.definition import Definition
+from .._spec.inputs import Bounds, FilePath, Seed
+from .._spec.region import Region
+from .budget import Budget
+from .checkpoint import Checkpoint
+from .lock import locked
+from .monitor import Monitor
+from .parallel import ParallelLoop
+from .serial import run_in_c, run_in_python
+from .state import RunState
+
+
+def minimize(
+    fun: Any,
+    bounds: Bounds | None = None,
+    *,
+    algorithm: Algorithm | None = None,
+    vectorized: bool = False,
+    args: Sequence[Any] = (),
+    n_obj: int | None = None,
+    n_constraints: int = 0,
+    n_equalities: int = 0,
+    equality_tol: float = 1e-4,
+    maximize: ArrayLike = False,
+    integrality: ArrayLike | None = None,
+    region: Region | None = None,
+    x0: ArrayLike | None = None,
+    f0: ArrayLike | None = None,
+    g0: ArrayLike | None = None,
+    max_evals: int | None = None,
+    max_generations: int | None = None,
+    max_time: float | None = None,
+    tol: float | None = None,
+    seed: Seed = None,
+    workers: Any = 1,
+    asynchronous: bool = False,
+    on_error: Literal["raise", "skip"] = "raise",
+    checkpoint: FilePath | None = None,
+    callback: Callable[[Result], object] | None = None,
+    history: bool = False,
+    progress: bool | None = None,
+    obj_names: Sequence[str] | None = None,
+) -> Result:
+    """Find the Pareto front of `fun`.
+
+    The first limit that is met stops the run; with none given, that is 25,000 evaluations. If an exception or Ctrl-C
+    ends it instead, the exception's `result` attribute holds the front so far.
+
+    Args:
+        fun: Takes a design as a 1-D array and returns its objectives, or None or NaN if it failed. It may also be a
+            compiled function, or a problem from `mc.problems`.
+        bounds: A (low, high) pair per variable, a `scipy.optimize.Bounds`, or a dict from name to pair.
+        algorithm: None is `Adaptive()`.
+        vectorized: Whether `fun` maps (n, n_var) designs to an (n, n_obj) array, or to a tuple of columns.
+        args: Further arguments for `fun`. A compiled function takes one NumPy array, as its user data.
+        n_obj: The number of objectives. It is learnt from the first answer, except from a compiled function.
+        n_constraints: If above 0, `fun` returns (objectives, constraints). A design is feasible where all are <= 0.
+        n_equalities: How many of the last constraints must be 0 instead.
+        equality_tol: How far from 0 these may be.
+        maximize: One bool, or one per objective. Every value shown keeps your sign.
+        integrality: One bool, or one per variable: it takes whole numbers. A binary variable has bounds (0, 1).
+        region: The part of the front to concentrate on.
+        x0: Designs to start from, a row each.
+        f0: Their objectives, if known. They are then neither evaluated nor counted.
+        g0: Their constraints, with `f0`.
+        max_evals: The exact number of evaluations, counting those in the checkpoint.
+        max_generations: The first population counts as one.
+        max_time: Seconds for this call. Evaluations that have begun are finished.
+        tol: Stop when the best points along 32 directions have advanced, on average, by less than this share of the
+            front's extent over the last 10 * pop_size evaluations (at least 500). 1e-3 is rough and 1e-4 is fine.
+        seed: An int or a NumPy Generator. `result.seed` repeats a run that had none.
+        workers: A number of processes (-1 for all cores; threads for a compiled function), a
+            `concurrent.futures.Executor` or a Dask client. The result is the same as with 1.
+        asynchronous: Give each worker a new design as soon as it is free. The result then depends on timing.
+        on_error: With `"skip"`, an exception in `fun` counts as a failed evaluation.
+        checkpoint: A file that records every finished evaluation. If it exists, the run resumes from it, and `x0`
+            is not used again.
+        callback: Gets a `Result` after each generation. A true answer stops the run.
+        history: Keep every evaluation in `result.history`.
+        progress: Show a bar. None shows one on a terminal or in a notebook, once the run has passed a second.
+        obj_names: The objectives' names in tables and plots.
+    """
+    problem_name = None
+    if isinstance(fun, BuiltIn):
+        bounds = fun._checked_bounds(bounds, n_obj, n_constraints, args)
+        integrality = fun.integrality if integrality is None else integrality
+        n_obj, problem_name = fun.n_obj, fun.name
+    if bounds is None:
+        raise TypeError("bounds are required: a (low, high) pair per variable")
+    if callback is not None and not callable(callback):
+        raise TypeError(f"callback must be callable or None; got {inputs.shown(callback)}")
+    progress = None if progress is None else inputs.boolean(progress, "progress")
+    asynchronous = inputs.boolean(asynchronous, "asynchronous")
+    budget = Budget(max_evals, max_generations, max_time, tol)
+    definition = Definition.from_arguments(locals())
+    in_processes = not isinstance(workers, int)
+    evaluator = _evaluator(fun, vectorized, args, n_constraints, on_error, in_processes)
+    if isinstance(evaluator, CompiledEvaluator) and n_obj is None:
+        raise TypeError("n_obj is required with a compiled function")
+
+    with contextlib.ExitStack() as cleanup:
+        file = None
+        if checkpoint is not None:
+            file = Checkpoint(files.real_path(checkpoint))
+            cleanup.enter_context(locked(file.path))
+        state = RunState(definition, n_obj, problem_name, file, seed is not None)
+        monitor = Monitor(state, budget, callback, progress)
+        cleanup.callback(monitor.close)
+        try:
+            _run(monitor, evaluator, workers, asynchronous, file is not None)
+            state.close()
+        except BaseException as error:
+            _rescue(error, monitor)
+            raise
+        return monitor.result(str(monitor.stop_reason))
+
+
+def _evaluator(
+    fun: Any, vectorized: bool, args: Sequence[Any], n_constraints: int, on_error: str, portable: bool
+) -> Evaluator:
+    """With `portable`, a test problem is called through Python, in which form it can be pickled."""
+    if not isinstance(args, tuple | list):
+        raise TypeError(f"args must be a tuple, such as (value,); got {inputs.shown(args)}")
+    common = (
+        inputs.whole(n_constraints, "n_constraints"),
+        inputs.choice(on_error, "on_error", ("raise", "skip")) == "skip",
+    )
+    vectorized = inputs.boolean(vectorized, "vectorized")
+    if isinstance(fun, BuiltIn):
+        return BatchEvaluator(*common, fun, ()) if portable else CompiledEvaluator(*common, fun._address(), 0, ())
+    if pointers := find_compiled(fun, tuple(args)):
+        return CompiledEvaluator(*common, *pointers, (fun, args))
+    if not callable(fun):
+        raise TypeError(f"fun must be callable, a compiled function or a test problem; got {inputs.shown(fun)}")
+    return (BatchEvaluator if vectorized else PointEvaluator)(*common, fun, tuple(args))
+
+
+def _run(monitor: Monitor, evaluator: Evaluator, workers: Any, asynchronous: bool, journalled: bool) -> None:
+    pool = None
+    if type(workers) is not int or workers != 1:
+        pool = open_workers(workers, evaluator, monitor.state.engine.settings["pop_size"])
+    monitor.check()
+    if pool:
+        try:
+            ParallelLoop(monitor, evaluator, pool, asynchronous).run()
+        finally:
+            pool.stop()
+    elif isinstance(evaluator, CompiledEvaluator) and not journalled and not evaluator.skip_errors:
+        run_in_c(monitor, evaluator)
+    else:
+        run_in_python(monitor, evaluator, journalled and isinstance(evaluator, PointEvaluator))
+
+
+def _rescue(error: BaseException, monitor: Monitor) -> None:
+    """Save the checkpoint and hang the front so far on the exception, without ever hiding that exception."""
+    with contextlib.suppress(OSError, MemoryError):  # the journal already has what could be written
+        monitor.state.close()
+    with contextlib.suppress(MemoryError):
+        result = monitor.result(f"Interrupted by {type(error).__name__}.")
+        name = "result" if isinstance(getattr(error, "result", result), Result) else "moea_result"
+        vars(error)[name] = result
+        if result.n_evals:
+            note = f"The front after {result.n_evals:,} evaluations is in this exception's `{name}` attribute."
+            vars(error).setdefault("__notes__", []).append(note)

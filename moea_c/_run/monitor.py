@@ -1,0 +1,68 @@
+"""Deciding when a run stops, and keeping the user informed until then."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from time import perf_counter
+
+from .._results.report import Reporter
+from .._results.result import Result
+from .budget import Budget
+from .progress import Progress, is_watched
+from .state import RunState
+
+
+class Monitor:
+    """`stop_reason` is None while the run should go on."""
+
+    def __init__(
+        self, state: RunState, budget: Budget, callback: Callable[[Result], object] | None, progress: bool | None
+    ) -> None:
+        self.state, self.budget, self.callback = state, budget, callback
+        self.deadline = perf_counter() + budget.seconds
+        self.stop_reason: str | None = None
+        self._core_budget = budget.for_core()
+        self._generations = state.engine.progress()[1]
+        self._reporter: Reporter | None = None
+        self._progress = None
+        if is_watched() if progress is None else progress:
+            seconds = budget.seconds if math.isfinite(budget.seconds) else None
+            self._progress = Progress(bool(progress), budget.evals, budget.generations, seconds)
+
+    def allowance(self, wanted: int) -> int:
+        """How many of the wanted designs the budget has room for."""
+        if self.budget.evals is None:
+            return wanted
+        n_evals, _, _, n_pending = self.state.engine.progress()
+        return min(wanted, self.budget.evals - n_evals - n_pending)
+
+    def check(self) -> None:
+        """Call it at the start, after each tell, and now and then while waiting."""
+        engine = self.state.engine
+        if self._progress:
+            self._progress.update(engine)
+        if self.stop_reason:
+            return
+        if self.callback and engine.progress()[1] > self._generations:
+            self._generations = engine.progress()[1]
+            if self.callback(self.result("The run goes on.", lazy_history=True)):
+                self.stop_reason = "Stopped by the callback."
+                return
+        if stop := engine.check_budget(self._core_budget):
+            self.stop_reason = self.budget.stop_reason(stop)
+        elif perf_counter() >= self.deadline:
+            self.stop_reason = f"Stopped at max_time={self.budget.seconds:g}."
+
+    def result(self, ending: str, *, lazy_history: bool = False) -> Result:
+        state = self.state
+        reporter = self._reporter or Reporter(state.engine)
+        if state.n_obj:  # the engine is final
+            self._reporter = reporter
+        if state.first_error:
+            ending += f" The first error was {state.first_error}"
+        return reporter.result(ending, lazy_history=lazy_history)
+
+    def close(self) -> None:
+        if self._progress:
+            self._progress.close(self.state.engine)

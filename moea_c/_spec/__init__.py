@@ -1,0 +1,1 @@
+"""What the user states: bounds, algorithms, variations and regions, and their checks."""

@@ -1,0 +1,173 @@
+"""The algorithms' settings. The algorithms themselves are in the C core."""
+
+from dataclasses import dataclass
+from typing import ClassVar, Literal
+
+from .._native.core import constants
+from .inputs import shown
+from .settings import Settings, option, words
+from .variations import BASES, REPAIRS, Base, Repair, Variation
+
+
+@dataclass(frozen=True)
+class Algorithm(Settings):
+    """What all algorithms have in common.
+
+    Args:
+        pop_size: The size of the population, and the most rows that the result has.
+    """
+
+    pop_size: int = option(100, "pop_size", int)
+
+    def _options(self) -> dict[str, float]:
+        variation = getattr(self, "variation", None)
+        if variation is None:
+            return super()._options()
+        if not isinstance(variation, Variation):
+            raise TypeError(f"variation must be mc.SBX(), mc.DE(), mc.BitString() or None; got {shown(variation)}")
+        return super()._options() | variation._options()
+
+
+@dataclass(frozen=True)
+class Adaptive(Algorithm):
+    """The default: it tunes itself, and aims at the best front for the evaluations spent.
+
+    Args:
+        pop_size: The most rows that the result has. The working population starts smaller and grows to it.
+        batch: Designs per generation. None is half the working population; raise it to fill many workers.
+    """
+
+    _fixed: ClassVar[dict[str, float]] = {"algorithm": constants.ADAPTIVE}
+
+    batch: int | None = option(None, "batch", int)
+
+
+@dataclass(frozen=True)
+class NSGA2(Algorithm):
+    """NSGA-II (Deb, Agrawal, Pratap and Meyarivan 2000).
+
+    Args:
+        offspring: Children per generation. None is `pop_size`.
+        variation: None is `SBX()`.
+    """
+
+    _fixed: ClassVar[dict[str, float]] = {"algorithm": constants.NSGA2}
+
+    offspring: int | None = option(None, "batch", int)
+    variation: Variation | None = None
+
+
+@dataclass(frozen=True)
+class ParetoDE(Algorithm):
+    """Pareto differential evolution (Madavan 2002). `mutation`, `crossover`, `base` and `repair` are as in `DE`.
+
+    Args:
+        selection: `"elitist"` keeps the best half of parents and children; `"parent"` sets each child against
+            its own parent.
+        mating: `"all"` members take part in trials, or only the first `"front"`.
+    """
+
+    _fixed: ClassVar[dict[str, float]] = {"algorithm": constants.PARETO_DE}
+
+    mutation: float = option(0.3, "de_mutation", float)
+    crossover: float = option(0.3, "de_crossover", float)
+    base: Base = option("random", "de_base", BASES)
+    repair: Repair = option("resample", "de_repair", REPAIRS)
+    selection: Literal["elitist", "parent"] = option(
+        "elitist", "pareto_de_selection", words("SELECTION", "elitist", "parent")
+    )
+    mating: Literal["all", "front"] = option("all", "pareto_de_mating", words("MATING", "all", "front"))
+
+
+@dataclass(frozen=True)
+class MOCS(Algorithm):
+    """Multi-objective clustering selection (Koch and Zell 2002): parents come from x-means clusters.
+
+    Args:
+        offspring: Children per generation. None is `pop_size`.
+        variant: 2 holds a tournament between clusters and another within the winner. 1 picks the cluster at
+            random, and 3 the member.
+        truncation: How the front that does not fit is thinned: by `"crowding"` distance or by `"clustering"`.
+        variation: None is `SBX()`. The paper uses `BitString()`.
+    """
+
+    _fixed: ClassVar[dict[str, float]] = {"algorithm": constants.MOCS}
+
+    offspring: int | None = option(None, "batch", int)
+    variant: int = option(2, "mocs_variant", int)
+    truncation: Literal["crowding", "clustering"] = option(
+        "crowding", "mocs_truncation", words("TRUNCATION", "crowding", "clustering")
+    )
+    variation: Variation | None = None
+
+
+@dataclass(frozen=True)
+class SharingGA(Algorithm):
+    """The non-generational GA with fitness sharing of Borges and Barbosa. A `Region` acts through their penalty.
+
+    Args:
+        sigma: The niche radius, in the units of `space`. None follows the extent of the population.
+        space: Whether distances are between `"design"` variables or between `"objective"` values.
+        alpha: The exponent of the sharing function.
+        beta: The exponent of the domination count.
+        variation: None is `SBX()`. The paper uses `BitString(crossover="two-point")`.
+        offspring: Children per generation. None is 2. They join the population one by one in any case.
+    """
+
+    _fixed: ClassVar[dict[str, float]] = {"algorithm": constants.SHARING_GA}
+
+    sigma: float | None = option(None, "sharing_sigma", float)
+    space: Literal["design", "objective"] = option("design", "sharing_space", words("SPACE", "design", "objective"))
+    alpha: float = option(1.0, "sharing_alpha", float)
+    beta: float = option(1.0, "sharing_beta", float)
+    variation: Variation | None = None
+    offspring: int | None = option(None, "batch", int)
+
+
+@dataclass(frozen=True)
+class SPEA2(Algorithm):
+    """SPEA2 (Zitzler, Laumanns and Thiele 2001). `pop_size` is its archive.
+
+    Args:
+        offspring: Children per generation. None is `pop_size`.
+        variation: None is `SBX()`.
+    """
+
+    _fixed: ClassVar[dict[str, float]] = {"algorithm": constants.SPEA2}
+
+    offspring: int | None = option(None, "batch", int)
+    variation: Variation | None = None
+
+
+@dataclass(frozen=True)
+class PESA2(Algorithm):
+    """PESA-II (Corne, Jerram, Knowles and Oates 2001). `pop_size` is its archive.
+
+    Args:
+        offspring: Children per generation. None is `pop_size`.
+        variation: None is `SBX()`.
+        grid: Cells per objective.
+    """
+
+    _fixed: ClassVar[dict[str, float]] = {"algorithm": constants.PESA2}
+
+    offspring: int | None = option(None, "batch", int)
+    variation: Variation | None = None
+    grid: int = option(32, "pesa2_grid", int)
+
+
+@dataclass(frozen=True)
+class PAES(Algorithm):
+    """(1+1)-PAES (Knowles and Corne 1999). `pop_size` is its archive.
+
+    Args:
+        depth: The grid has 2**depth cells per objective.
+        variation: Only its mutation acts, since there is one parent. None is `SBX()`.
+        offspring: Mutants per generation. None is 1.
+    """
+
+    _fixed: ClassVar[dict[str, float]] = {"algorithm": constants.PAES}
+
+    depth: int = option(4, "paes_depth", int)
+    variation: Variation | None = None
+    offspring: int | None = option(None, "batch", int)

@@ -1,0 +1,167 @@
+"""Turning what users pass into clean values, or into errors that name the argument."""
+
+from __future__ import annotations
+
+import numbers
+import operator
+import os
+import reprlib
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import Any, Protocol, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Flags: TypeAlias = NDArray[np.bool_]
+FilePath: TypeAlias = "str | os.PathLike[str]"
+Seed: TypeAlias = "int | np.integer[Any] | np.random.Generator | None"
+
+
+class LowerAndUpper(Protocol):
+    """What `scipy.optimize.Bounds` has."""
+
+    lb: Any
+    ub: Any
+
+
+Bounds: TypeAlias = "ArrayLike | Mapping[str, Sequence[float]] | LowerAndUpper"
+
+LARGEST_COUNT = 2**63 - 1
+_FLOAT64 = np.dtype(np.float64)
+
+
+def shown(value: object) -> str:
+    """A repr that is short enough for a message."""
+    return reprlib.repr(value)
+
+
+def floats(value: Any, name: str) -> Floats:
+    """A C-contiguous float64 array, copied only if it must be. None and masked entries become NaN."""
+    if type(value) is np.ndarray and value.dtype is _FLOAT64:
+        flags = value.flags
+        if flags.c_contiguous and flags.aligned:
+            return value
+    try:
+        array = np.asarray(value)
+    except ValueError as error:
+        raise ValueError(f"{name} must have rows of one length; got {shown(value)}") from error
+    kind = array.dtype.kind
+    if kind not in "fiubO" or (kind == "O" and any(isinstance(item, str | bytes) for item in array.flat)):
+        raise TypeError(f"{name} must be real numbers; got {shown(value)}")
+    try:
+        array = np.require(array, _FLOAT64, ["C", "A"])
+    except (TypeError, ValueError, OverflowError) as error:
+        raise TypeError(f"{name} must be real numbers; got {shown(value)}") from error
+    if type(value).__name__ in ("MaskedArray", "MaskedConstant"):  # isinstance would import numpy.ma
+        return np.where(value.mask, np.nan, array)
+    return array
+
+
+def table(value: Any, name: str, empty_width: int = 1) -> Floats:
+    """A 2-D array whose width is not known beforehand."""
+    array = floats(value, name)
+    if array.ndim == 2:
+        return array
+    if array.shape == (0,):
+        return array.reshape(0, empty_width)
+    hint = " That could be one row or one column: reshape it to (1, -1) or (-1, 1)." if array.ndim == 1 else ""
+    raise ValueError(f"{name} must be 2-D, a row per point; got shape {array.shape}.{hint}")
+
+
+def rows(value: Any, name: str, width: int, count: int | None = None) -> Floats:
+    """A 2-D array of known width. A 1-D array is one row, or a column if the width is 1."""
+    array = floats(value, name)
+    shape = array.shape
+    if array.ndim < 2 and width > 0 and (array.size in (0, width) or width == 1):
+        array = array.reshape(-1, width)
+    if array.ndim != 2 or array.shape[1] != width or count not in (None, len(array)):
+        expected = f"({'n' if count is None else count}, {width})"
+        raise ValueError(f"{name} has shape {shape}; expected {expected}, a row per design")
+    return array
+
+
+def flags(value: Any, name: str, count: int, per: str) -> Flags | None:
+    """One bool for all, or one each. None stands for all false."""
+    if value is False or value is None:
+        return None
+    array = np.asarray(value)
+    if array.dtype.kind not in "biuf" or not np.isin(array, (0, 1)).all():
+        raise TypeError(f"{name} must be a bool, or one per {per}; got {shown(value)}")
+    if array.shape not in ((), (count,)):
+        raise ValueError(f"{name} has shape {array.shape}; expected one bool, or {count}: one per {per}")
+    return np.broadcast_to(array, count).astype(bool)
+
+
+def boolean(value: Any, name: str) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False; got {shown(value)}")
+    return bool(value)
+
+
+def whole(value: Any, name: str, least: int = 0, most: int = LARGEST_COUNT) -> int:
+    """An integer within limits. A float such as 1e5 counts if it is whole."""
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if isinstance(value, bool) or not isinstance(value, int | numbers.Integral):
+        raise TypeError(f"{name} must be a whole number; got {shown(value)}")
+    number = operator.index(value)
+    if not least <= number <= most:
+        limit = f"at least {least}" if number < least else f"at most {most}"
+        raise ValueError(f"{name} must be {limit}; got {shown(number)}")
+    return number
+
+
+def real(value: Any, name: str) -> float:
+    if isinstance(value, bool) or not isinstance(value, float | int | numbers.Real):
+        raise TypeError(f"{name} must be a number; got {shown(value)}")
+    return float(value)
+
+
+def not_negative(value: Any, name: str) -> float:
+    if not real(value, name) >= 0:
+        raise ValueError(f"{name} must be at least 0; got {value}")
+    return float(value)
+
+
+def choice(value: Any, name: str, choices: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}; got {shown(value)}")
+    return value
+
+
+def names(value: Iterable[Any], name: str) -> tuple[str, ...]:
+    found = tuple(value) if isinstance(value, Iterable) and not isinstance(value, str) else (None,)
+    if not all(isinstance(item, str) for item in found):
+        raise TypeError(f"{name} must be strings, one per column; got {shown(value)}")
+    if len(set(found)) < len(found):
+        raise ValueError(f"{name} must differ from each other; got {shown(value)}")
+    return found
+
+
+def seed_number(seed: Seed) -> int:
+    """The 64-bit seed of the core. A Generator gives one draw, and None takes one from the system."""
+    if seed is None:
+        return int.from_bytes(os.urandom(8)) >> 1
+    if isinstance(seed, numbers.Number):
+        return whole(seed, "seed", most=2**64 - 1)
+    if isinstance(seed, np.random.Generator):
+        return int(seed.integers(2**63))
+    raise TypeError(f"seed must be an int, a numpy Generator or None; got {shown(seed)}")
+
+
+def split_bounds(bounds: Bounds) -> tuple[Floats, Floats, tuple[str, ...] | None]:
+    """The lower bounds, the upper bounds, and the variables' names if they have any."""
+    given: Any = bounds
+    variable_names = None
+    if isinstance(given, Mapping):
+        variable_names, given = names(given, "the keys of bounds"), list(given.values())
+    elif hasattr(given, "lb") and hasattr(given, "ub"):
+        given = np.column_stack(np.broadcast_arrays(given.lb, given.ub))
+    pairs = floats(given, "bounds")
+    if pairs.ndim != 2 or pairs.shape[1] != 2:
+        hint = " For a row of lows and a row of highs, transpose it." if pairs.ndim == 2 == len(pairs) else ""
+        raise ValueError(
+            f"bounds must be a (low, high) pair per variable, such as [(0, 1)]; got {shown(bounds)}.{hint}"
+        )
+    return pairs[:, 0].copy(), pairs[:, 1].copy(), variable_names

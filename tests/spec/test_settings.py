@@ -1,0 +1,59 @@
+import dataclasses
+import pickle
+
+import numpy as np
+import pytest
+
+import moea_c as mc
+from moea_c._native.core import Engine
+
+
+@pytest.mark.parametrize(
+    ("make", "kind", "message"),
+    [
+        (lambda: mc.NSGA2(pop_size=1), ValueError, "NSGA2: pop_size must be at least 2.*got 1"),
+        (lambda: mc.ParetoDE(pop_size=3), ValueError, "pop_size must be at least 4"),
+        (lambda: mc.NSGA2(pop_size=10**9), ValueError, "at most 10000000"),
+        (lambda: mc.NSGA2(pop_size=10**30), ValueError, "pop_size must be at most"),
+        (lambda: mc.NSGA2(pop_size=2.5), TypeError, "whole number; got 2.5"),
+        (lambda: mc.NSGA2(pop_size=None), TypeError, "pop_size"),
+        (lambda: mc.NSGA2(offspring=0), ValueError, "offspring must be at least 1"),
+        (lambda: mc.NSGA2(offspring=-1), ValueError, "offspring must be positive"),
+        (lambda: mc.NSGA2(variation="sbx"), TypeError, "variation must be"),
+        (lambda: mc.NSGA2(popsize=5), TypeError, "popsize"),
+        (lambda: mc.ParetoDE(mutation=2.5), ValueError, "mutation must be at least 0 and at most 2; got 2.5"),
+        (lambda: mc.ParetoDE(repair="wrap"), ValueError, "'resample', 'clip', 'reflect', 'midpoint'; got 'wrap'"),
+        (lambda: mc.MOCS(variant=4), ValueError, "variant must be at least 1 and at most 3"),
+        (lambda: mc.SharingGA(sigma=0), ValueError, "sigma"),
+        (lambda: mc.SBX(rate=np.nan), ValueError, "SBX: rate"),
+        (lambda: mc.SBX(eta="20"), TypeError, "eta must be a number"),
+        (lambda: mc.BitString(bits=64), ValueError, "bits"),
+        (lambda: mc.Region(), ValueError, "either limits or fractions"),
+        (lambda: mc.Region(limits=[1], fractions=0.5), ValueError, "not both"),
+        (lambda: mc.Region(limits=[None, None]), ValueError, "not all None"),
+        (lambda: mc.Region(limits=[np.nan, 1]), ValueError, "finite"),
+        (lambda: mc.Region(limits=3), TypeError, "per objective"),
+        (lambda: mc.Region(fractions=1.5), ValueError, "between 0 and 1"),
+        (lambda: mc.Region(fractions=0.5, side="in"), ValueError, "'internal', 'external'"),
+        (lambda: mc.Region(fractions=0.5, warmup=-1), ValueError, "warmup"),
+    ],
+)
+def test_a_bad_setting_is_refused_at_once(make, kind, message):
+    with pytest.raises(kind, match=message):
+        make()
+
+
+def test_settings_are_frozen_values(algorithm):
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        algorithm.pop_size = 5
+    copy = pickle.loads(pickle.dumps(algorithm))
+    assert (copy, hash(copy)) == (algorithm, hash(algorithm))
+
+
+def test_the_defaults_in_python_are_those_of_the_c_core():
+    lower, upper = np.zeros(1), np.ones(1)
+    problem = {"lower": lower, "upper": upper, "n_obj": 1, "n_constraints": 0, "n_equalities": 0, "equality_tol": 0}
+    problem |= {"integrality": None, "maximize": None, "region": 0, "limits": None, "side": 0, "warmup": 0}
+    for kind in [*mc.Algorithm.__subclasses__(), mc.SBX, mc.DE, mc.BitString]:
+        in_c = Engine.create(problem, kind._fixed).settings
+        assert in_c | kind()._options() == in_c
