@@ -69,25 +69,27 @@ static moea_status build(moea_optimizer *self, const moea_problem *problem)
     return arena->failed ? moea_no_memory(&self->error, "the optimiser") : MOEA_OK;
 }
 
-moea_status moea_create(const moea_problem *problem, const moea_options *options, moea_optimizer **optimizer,
-                        moea_error *error)
+moea_status moea_create(const moea_problem *given_problem, const moea_options *given_options,
+                        moea_optimizer **optimizer, moea_error *error)
 {
+    moea_problem problem;
+    moea_options options;
     moea_simd simd;
     if (!optimizer)
         return moea_invalid(error, "the place for the optimiser must not be NULL");
     *optimizer = NULL;
-    MOEA_TRY(moea_problem_check(problem, error));
-    MOEA_TRY(moea_options_check(options, error));
+    MOEA_TRY(moea_take_problem(given_problem, &problem, error));
+    MOEA_TRY(moea_take_options(given_options, &options, error));
     MOEA_TRY(moea_simd_choose(&simd, error));
     moea_arena arena = {0};
     moea_optimizer *self = MOEA_ZEROS(&arena, moea_optimizer, 1);
     if (!self)
         return moea_no_memory(error, "the optimiser");
     self->arena = arena;
-    self->algorithm = moea_algorithm_of(options);
-    self->search.options = *options;
-    moea_rng_seed(&self->search.rng, options->seed, simd);
-    const moea_status status = build(self, problem);
+    self->algorithm = moea_algorithm_of(&options);
+    self->search.options = options;
+    moea_rng_seed(&self->search.rng, options.seed, simd);
+    const moea_status status = build(self, &problem);
     if (status) {
         moea_fail(error, status, "%s", self->error.message);
         moea_destroy(self);
@@ -119,22 +121,23 @@ moea_status moea_describe(moea_optimizer *self, moea_problem *problem, moea_opti
 {
     MOEA_NEEDS_HANDLE(self);
     if (problem)
-        MOEA_TRY(moea_check_struct(problem, sizeof *problem, "moea_problem", &self->error));
+        MOEA_TRY(moea_check_struct(MOEA_PROBLEM_STRUCT, problem, &self->error));
     if (options)
-        MOEA_TRY(moea_check_struct(options, sizeof *options, "moea_options", &self->error));
+        MOEA_TRY(moea_check_struct(MOEA_OPTIONS_STRUCT, options, &self->error));
     if (problem)
-        *problem = self->problem;
+        moea_fill_struct(problem, &self->problem);
     if (options)
-        *options = self->search.options;
+        moea_fill_struct(options, &self->search.options);
     return MOEA_OK;
 }
 
 moea_status moea_get_progress(moea_optimizer *self, moea_progress *progress)
 {
     MOEA_NEEDS_HANDLE(self);
-    MOEA_TRY(moea_check_struct(progress, sizeof *progress, "moea_progress", &self->error));
-    *progress = (moea_progress){sizeof *progress,    self->n_evals,           self->n_failed,
-                                self->n_generations, self->offspring.pending, self->movement.last};
+    MOEA_TRY(moea_check_struct(MOEA_PROGRESS_STRUCT, progress, &self->error));
+    const moea_progress now = {sizeof now,          self->n_evals,           self->n_failed,
+                               self->n_generations, self->offspring.pending, self->movement.last};
+    moea_fill_struct(progress, &now);
     return MOEA_OK;
 }
 

@@ -109,13 +109,13 @@ moea_status moea_de_trials(size_t n, size_t n_var, const double *X, const double
                            const moea_options *options, double *trials, moea_error *error)
 {
     job j = {0};
-    MOEA_TRY(moea_options_check(options, error));
+    moea_options de;
+    MOEA_TRY(moea_take_options(options, &de, error));
     MOEA_TRY(moea_space_check(n_var, lower, upper, NULL, error));
     MOEA_TRY(moea_check_size("the number of rows of X", n, 4, MOEA_MAX_ROWS, error));
     if (!X || !trials)
         return moea_invalid(error, "X and trials must not be NULL");
     MOEA_TRY(moea_simd_choose(&j.simd, error));
-    moea_options de = *options;
     de.variation = MOEA_VARIATION_DE;
     moea_space space;
     moea_variation variation;

@@ -59,32 +59,26 @@ static double value_of(const moea_options *options, const field *f)
     return f->real ? *(const double *)address : (double)*(const int64_t *)address;
 }
 
-moea_status moea_check_struct(const void *pointer, size_t expected, const char *name, moea_error *error)
+static moea_options defaults_of(int64_t algorithm)
 {
-    if (!pointer)
-        return moea_invalid(error, "the %s must not be NULL", name);
-    if (*(const size_t *)pointer != expected)
-        return moea_invalid(error,
-                            "%s.size is %zu, not %zu: it was not initialised, or the header is newer than the library",
-                            name, *(const size_t *)pointer, expected);
-    return MOEA_OK;
-}
-
-moea_status moea_options_init(moea_options *options, size_t size, int algorithm)
-{
-    if (!options || size != sizeof *options)
-        return MOEA_INVALID;
-    *options = (moea_options){.size = size};
+    moea_options defaults = {.size = sizeof defaults};
     for (const field *f = fields; f < fields + N_FIELDS; f++) {
-        void *address = (char *)options + f->offset;
+        void *address = (char *)&defaults + f->offset;
         if (f->real)
             *(double *)address = f->initial;
         else
             *(int64_t *)address = (int64_t)f->initial;
     }
-    options->algorithm = algorithm;
+    defaults.algorithm = algorithm;
     if (algorithm == MOEA_PARETO_DE)
-        options->variation = MOEA_VARIATION_DE;
+        defaults.variation = MOEA_VARIATION_DE;
+    return defaults;
+}
+
+moea_status moea_options_init(moea_options *options, size_t size, int algorithm)
+{
+    const moea_options defaults = defaults_of(algorithm);
+    MOEA_TRY(moea_init_struct(MOEA_OPTIONS_STRUCT, options, size, &defaults));
     return algorithm >= 0 && algorithm <= LAST_ALGORITHM ? MOEA_OK : MOEA_INVALID;
 }
 
@@ -93,9 +87,11 @@ const moea_algorithm *moea_algorithm_of(const moea_options *options)
     return algorithms[options->algorithm];
 }
 
-moea_status moea_options_check(const moea_options *options, moea_error *error)
+moea_status moea_take_options(const moea_options *given, moea_options *options, moea_error *error)
 {
-    MOEA_TRY(moea_check_struct(options, sizeof *options, "moea_options", error));
+    MOEA_TRY(moea_check_struct(MOEA_OPTIONS_STRUCT, given, error));
+    *options = defaults_of(given->algorithm);
+    moea_read_struct(given, options);
     for (const field *f = fields; f < fields + N_FIELDS; f++) {
         const double value = value_of(options, f);
         const bool is_size = f->offset == offsetof(moea_options, pop_size); /* checked after the algorithm */
@@ -109,6 +105,11 @@ moea_status moea_options_check(const moea_options *options, moea_error *error)
         options->variation != (needs_de ? MOEA_VARIATION_DE : MOEA_VARIATION_SBX))
         return moea_invalid(error, "variation must keep its default with %s", moea_algorithm_of(options)->name);
     return MOEA_OK;
+}
+
+moea_status moea_options_check(const moea_options *options, moea_error *error)
+{
+    return moea_take_options(options, &(moea_options){0}, error);
 }
 
 void moea_transfer_options(moea_stream *stream, moea_options *options)

@@ -2,10 +2,7 @@
 
 moea_status moea_problem_init(moea_problem *problem, size_t size)
 {
-    if (!problem || size != sizeof *problem)
-        return MOEA_INVALID;
-    *problem = (moea_problem){.size = size, .equality_tol = 1e-4};
-    return MOEA_OK;
+    return moea_init_struct(MOEA_PROBLEM_STRUCT, problem, size, &(moea_problem){.equality_tol = 1e-4});
 }
 
 static moea_status check_region(const moea_problem *problem, moea_error *error)
@@ -32,7 +29,6 @@ static moea_status check_region(const moea_problem *problem, moea_error *error)
 
 moea_status moea_problem_check(const moea_problem *problem, moea_error *error)
 {
-    MOEA_TRY(moea_check_struct(problem, sizeof *problem, "moea_problem", error));
     MOEA_TRY(moea_space_check(problem->n_var, problem->lower, problem->upper, problem->integer, error));
     MOEA_TRY(moea_check_size("n_obj", problem->n_obj, 1, MOEA_MAX_OBJECTIVES, error));
     MOEA_TRY(moea_check_size("n_constraints", problem->n_constraints, 0, MOEA_MAX_CONSTRAINTS, error));
@@ -42,6 +38,14 @@ moea_status moea_problem_check(const moea_problem *problem, moea_error *error)
     if (!(problem->equality_tol >= 0 && isfinite(problem->equality_tol)))
         return moea_invalid(error, "equality_tol must be finite and at least 0; got %g", problem->equality_tol);
     return check_region(problem, error);
+}
+
+moea_status moea_take_problem(const moea_problem *given, moea_problem *problem, moea_error *error)
+{
+    MOEA_TRY(moea_check_struct(MOEA_PROBLEM_STRUCT, given, error));
+    moea_problem_init(problem, sizeof *problem);
+    moea_read_struct(given, problem);
+    return moea_problem_check(problem, error);
 }
 
 static const void *transfer_array(moea_stream *stream, const void *array, size_t count, size_t width, moea_arena *arena)

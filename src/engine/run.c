@@ -5,28 +5,29 @@ enum { HOPELESS_AFTER = 200 };
 
 moea_status moea_budget_init(moea_budget *budget, size_t size)
 {
-    if (!budget || size != sizeof *budget)
-        return MOEA_INVALID;
-    *budget = (moea_budget){.size = size, .max_evals = 25000, .max_generations = MOEA_UNLIMITED};
-    return MOEA_OK;
+    const moea_budget defaults = {.max_evals = 25000, .max_generations = MOEA_UNLIMITED};
+    return moea_init_struct(MOEA_BUDGET_STRUCT, budget, size, &defaults);
 }
 
-moea_status moea_check_budget(moea_optimizer *self, const moea_budget *budget, int *stop)
+moea_status moea_check_budget(moea_optimizer *self, const moea_budget *given, int *stop)
 {
     MOEA_NEEDS_HANDLE(self);
-    MOEA_TRY(moea_check_struct(budget, sizeof *budget, "moea_budget", &self->error));
-    if (!(budget->tol >= 0))
-        return moea_invalid(&self->error, "tol must be at least 0; got %g", budget->tol);
+    moea_budget budget;
+    MOEA_TRY(moea_check_struct(MOEA_BUDGET_STRUCT, given, &self->error));
+    moea_budget_init(&budget, sizeof budget);
+    moea_read_struct(given, &budget);
+    if (!(budget.tol >= 0))
+        return moea_invalid(&self->error, "tol must be at least 0; got %g", budget.tol);
     if (!stop)
         return moea_invalid(&self->error, "stop must not be NULL");
     if (self->n_failed == self->n_evals && self->n_evals - self->evals_at_load >= HOPELESS_AFTER)
         *stop = MOEA_STOP_ALL_FAILED;
-    else if (self->n_evals >= budget->max_evals)
+    else if (self->n_evals >= budget.max_evals)
         *stop = MOEA_STOP_EVALS;
-    else if (self->n_generations >= budget->max_generations)
+    else if (self->n_generations >= budget.max_generations)
         *stop = MOEA_STOP_GENERATIONS;
     else
-        *stop = self->movement.last < budget->tol ? MOEA_STOP_TOL : MOEA_STOP_NONE;
+        *stop = self->movement.last < budget.tol ? MOEA_STOP_TOL : MOEA_STOP_NONE;
     return MOEA_OK;
 }
 

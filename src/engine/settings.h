@@ -3,13 +3,14 @@
 #define MOEA_SETTINGS_H
 
 #include "algorithms/search.h"
-#include "base/error.h"
+#include "engine/structs.h"
 
-/* Refuses a struct that is NULL or has a size that this release does not know. A release that adds fields
- * must accept the earlier sizes here, and take the missing fields from the defaults. */
-moea_status moea_check_struct(const void *pointer, size_t expected, const char *name, moea_error *error);
-
+/* For a problem of this release's size. */
 moea_status moea_problem_check(const moea_problem *problem, moea_error *error);
+
+/* Check the caller's struct, and give a copy in which the fields that its release lacks have their defaults. */
+moea_status moea_take_problem(const moea_problem *given, moea_problem *problem, moea_error *error);
+moea_status moea_take_options(const moea_options *given, moea_options *options, moea_error *error);
 
 /* For options that have passed moea_options_check. */
 const moea_algorithm *moea_algorithm_of(const moea_options *options);

@@ -2,6 +2,7 @@
 #include "support.h"
 
 #include "base/random.h"
+#include "engine/structs.h"
 #include "pareto/strength.h"
 #include "pareto/subset.h"
 #include "pareto/thinning.h"
@@ -124,8 +125,27 @@ static void the_subset_has_the_extremes_and_a_last_row_that_cannot_be_bettered(m
         CHECK(hypervolume(F, n_obj, keep, k) <= volume + 1e-12);
 }
 
+static void a_struct_of_an_earlier_release_is_neither_read_nor_written_past_its_size(void)
+{
+    typedef struct {
+        size_t size;
+        int64_t first, added;
+    } grown;
+    const moea_struct kind = MOEA_STRUCT(grown, first);
+    grown whole = {sizeof whole, 1, 2}, earlier = {0, -1, -1};
+    CHECK(moea_init_struct(kind, &earlier, offsetof(grown, added), &whole) == MOEA_OK);
+    CHECK(earlier.size == offsetof(grown, added) && earlier.first == 1 && earlier.added == -1);
+    CHECK(moea_check_struct(kind, &earlier, NULL) == MOEA_OK);
+    earlier.first = 5;
+    moea_read_struct(&earlier, &whole);
+    CHECK(whole.size == sizeof whole && whole.first == 5 && whole.added == 2);
+    CHECK(moea_init_struct(kind, &earlier, offsetof(grown, first), &whole) == MOEA_INVALID);
+    CHECK(moea_init_struct(kind, &earlier, sizeof whole + 8, &whole) == MOEA_INVALID);
+}
+
 int main(void)
 {
+    a_struct_of_an_earlier_release_is_neither_read_nor_written_past_its_size();
     for (int level = 0; level <= moea_cpu_level(); level++) {
         moea_arena arena = {0};
         moea_rng rng;

@@ -1,0 +1,301 @@
+/* moea: multi-objective evolutionary optimisation. The whole public C interface.
+ *
+ * Arrays are row-major with a row per design: X is n x n_var, F is n x n_obj, G is n x n_constraints.
+ * The library copies what it is given, keeps no global state, and never prints, exits or aborts.
+ * Separate handles may be used on separate threads; one handle needs the caller's lock.
+ * A call that fails changes nothing, and the handle stays usable. */
+#ifndef MOEA_H
+#define MOEA_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#define MOEA_VERSION "0.1.0"
+
+#if defined(_WIN32) && defined(MOEA_BUILDING_SHARED)
+#define MOEA_API __declspec(dllexport)
+#elif defined(MOEA_BUILDING_SHARED)
+#define MOEA_API __attribute__((visibility("default")))
+#else
+#define MOEA_API
+#endif
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* ---- Limits. A size past one of them is refused with MOEA_INVALID. ---- */
+
+#define MOEA_MAX_VARIABLES 1000000
+#define MOEA_MAX_OBJECTIVES 1000
+#define MOEA_MAX_CONSTRAINTS 1000000
+#define MOEA_MAX_POPULATION 10000000 /* also the largest batch, ask and tell */
+#define MOEA_MAX_ROWS 1000000000     /* rows given to a stand-alone kernel */
+#define MOEA_MAX_VALUES 1000000000   /* designs held at once x (n_var + n_obj + n_constraints) */
+
+/* ---- Errors ---- */
+
+typedef enum moea_status {
+    MOEA_OK = 0,
+    MOEA_INVALID = 1,        /* an argument is wrong */
+    MOEA_NO_MEMORY = 2,      /* an allocation failed */
+    MOEA_BAD_STATE = 3,      /* the bytes are not a saved state, are damaged, or come from a later release */
+    MOEA_FUNCTION_FAILED = 4 /* the function given to moea_run returned non-zero */
+} moea_status;
+
+/* Receives the cause from calls that have no handle. Pass NULL to do without it. */
+typedef struct moea_error {
+    char message[256];
+} moea_error;
+
+/* The version of the library, to compare with MOEA_VERSION. */
+MOEA_API const char *moea_version(void);
+
+/* The vector level in use: "baseline", "neon", "avx2" or "avx512". The environment variable MOEA_C_SIMD caps
+ * it. If that holds an unknown name this returns NULL, and calls that need the level fail. */
+MOEA_API const char *moea_simd_name(void);
+
+/* ---- The problem ---- */
+
+enum { MOEA_REGION_NONE, MOEA_REGION_LIMITS, MOEA_REGION_FRACTIONS };
+enum { MOEA_SIDE_INTERNAL, MOEA_SIDE_EXTERNAL };
+
+typedef struct moea_problem {
+    size_t size;             /* set by moea_problem_init */
+    size_t n_var;            /* required */
+    size_t n_obj;            /* required */
+    size_t n_constraints;    /* 0; a design is feasible where all are <= 0 */
+    size_t n_equalities;     /* 0; this many of the last constraints must be 0 instead */
+    double equality_tol;     /* 1e-4; how far from 0 an equality may be */
+    const double *lower;     /* required: n_var finite bounds */
+    const double *upper;     /* required; equal bounds fix a variable */
+    const uint8_t *integer;  /* NULL, or n_var flags: the variable takes whole numbers */
+    const uint8_t *maximize; /* NULL, or n_obj flags; all values keep the caller's sign */
+    int64_t region;          /* MOEA_REGION_NONE */
+    const double *limits;    /* with a region: n_obj limits or fractions; INFINITY leaves an objective free */
+    int64_t side;            /* MOEA_SIDE_INTERNAL */
+    uint64_t warmup;         /* 0; evaluations spent on the external side first */
+} moea_problem;
+
+/* Sets the defaults. Call it as moea_problem_init(&problem, sizeof problem). */
+MOEA_API moea_status moea_problem_init(moea_problem *problem, size_t size);
+
+/* ---- The algorithm ---- */
+
+enum { MOEA_ADAPTIVE, MOEA_NSGA2, MOEA_PARETO_DE, MOEA_MOCS, MOEA_SHARING_GA, MOEA_SPEA2, MOEA_PESA2, MOEA_PAES };
+enum { MOEA_VARIATION_SBX, MOEA_VARIATION_DE, MOEA_VARIATION_BITS };
+enum { MOEA_BASE_RANDOM, MOEA_BASE_CURRENT };
+enum { MOEA_REPAIR_RESAMPLE, MOEA_REPAIR_CLIP, MOEA_REPAIR_REFLECT, MOEA_REPAIR_MIDPOINT };
+enum { MOEA_CROSSOVER_UNIFORM, MOEA_CROSSOVER_TWO_POINT };
+enum { MOEA_CODE_GRAY, MOEA_CODE_BINARY };
+enum { MOEA_SELECTION_ELITIST, MOEA_SELECTION_PARENT };
+enum { MOEA_MATING_ALL, MOEA_MATING_FRONT };
+enum { MOEA_TRUNCATION_CROWDING, MOEA_TRUNCATION_CLUSTERING };
+enum { MOEA_SPACE_DESIGN, MOEA_SPACE_OBJECTIVE };
+
+/* Where a field allows it: derive the value from the problem, as the field's comment says. */
+#define MOEA_AUTO (-1)
+
+typedef struct moea_options {
+    size_t size;       /* set by moea_options_init */
+    uint64_t seed;     /* 0 */
+    int64_t algorithm; /* set by moea_options_init */
+    int64_t pop_size;  /* 100; also the most rows that the front has */
+    int64_t batch;     /* designs per generation. AUTO: pop_size; SharingGA 2, PAES 1, Adaptive grows it */
+    int64_t history;   /* 0; 1 keeps every evaluation */
+    int64_t variation; /* MOEA_VARIATION_SBX; ParetoDE has _DE; Adaptive chooses its own */
+
+    double sbx_rate;          /* 0.8; chance that a pair is crossed */
+    double sbx_eta;           /* 20 */
+    double sbx_mutation_rate; /* chance per variable. AUTO: 1 / n_var */
+    double sbx_mutation_eta;  /* 20 */
+
+    double de_mutation;  /* 0.3; F */
+    double de_crossover; /* 0.3; CR */
+    int64_t de_base;     /* MOEA_BASE_RANDOM */
+    int64_t de_repair;   /* MOEA_REPAIR_RESAMPLE */
+
+    int64_t bits;             /* 30; per real variable */
+    int64_t bit_crossover;    /* MOEA_CROSSOVER_UNIFORM */
+    int64_t bit_code;         /* MOEA_CODE_GRAY */
+    double bit_rate;          /* 0.7; chance that a pair is crossed */
+    double bit_mutation_rate; /* chance per bit. AUTO: 1 / length of the string */
+
+    int64_t pareto_de_selection; /* MOEA_SELECTION_ELITIST */
+    int64_t pareto_de_mating;    /* MOEA_MATING_ALL */
+    int64_t mocs_variant;        /* 2 */
+    int64_t mocs_truncation;     /* MOEA_TRUNCATION_CROWDING */
+    double sharing_sigma;        /* niche radius in the units of its space. AUTO: follows the population */
+    int64_t sharing_space;       /* MOEA_SPACE_DESIGN */
+    double sharing_alpha;        /* 1 */
+    double sharing_beta;         /* 1 */
+    int64_t pesa2_grid;          /* 32; cells per objective */
+    int64_t paes_depth;          /* 4; the grid has 2^depth cells per objective */
+} moea_options;
+
+/* Sets the defaults. Call it as moea_options_init(&options, sizeof options, MOEA_ADAPTIVE). */
+MOEA_API moea_status moea_options_init(moea_options *options, size_t size, int algorithm);
+
+/* Checks the options as moea_create does. The message starts with the name of the field at fault. */
+MOEA_API moea_status moea_options_check(const moea_options *options, moea_error *error);
+
+/* ---- The optimiser ---- */
+
+typedef struct moea_optimizer moea_optimizer;
+
+MOEA_API moea_status moea_create(const moea_problem *problem, const moea_options *options, moea_optimizer **optimizer,
+                                 moea_error *error);
+
+/* Accepts NULL. */
+MOEA_API void moea_destroy(moea_optimizer *optimizer);
+
+/* The cause of the last failed call on this handle. */
+MOEA_API const char *moea_message(const moea_optimizer *optimizer);
+
+/* Gives back the settings, into structs that were set up by their init functions; either may be NULL.
+ * The arrays belong to the handle. */
+MOEA_API moea_status moea_describe(moea_optimizer *optimizer, moea_problem *problem, moea_options *options);
+
+/* Adds start designs, before the first ask. With F (and G, if there are constraints) they are neither
+ * evaluated nor counted; with F = NULL they are the first that moea_ask hands out. Repeats are dropped. */
+MOEA_API moea_status moea_start_from(moea_optimizer *optimizer, size_t n, const double *X, const double *F,
+                                     const double *G);
+
+/* How many designs are left of the current batch, or else how many the next one will have. */
+MOEA_API size_t moea_batch_size(const moea_optimizer *optimizer);
+
+/* Writes up to n designs to X, and their number to *count. That is less than n only when no new design can be
+ * found, as in a small discrete space. It may be called again before a tell. */
+MOEA_API moea_status moea_ask(moea_optimizer *optimizer, size_t n, double *X, size_t *count);
+
+/* Reports evaluations: any part of what was asked, in any order, or designs that were never asked for.
+ * A NaN in a row of F or G marks a failed evaluation. G may be NULL if there are no constraints. */
+MOEA_API moea_status moea_tell(moea_optimizer *optimizer, size_t n, const double *X, const double *F, const double *G);
+
+/* Takes back the designs that were asked for and not told: moea_ask hands them out again. */
+MOEA_API moea_status moea_recall(moea_optimizer *optimizer);
+
+typedef struct moea_progress {
+    size_t size; /* set it to sizeof(moea_progress) */
+    uint64_t n_evals;
+    uint64_t n_failed;
+    uint64_t n_generations; /* the first population counts as one */
+    uint64_t n_pending;     /* asked for and not told */
+    double movement;        /* the front's last advance, as a share of its extent; INFINITY until measured */
+} moea_progress;
+
+MOEA_API moea_status moea_get_progress(moea_optimizer *optimizer, moea_progress *progress);
+
+/* ---- A whole run ---- */
+
+/* Evaluates n designs. F and G arrive filled with NaN, so a row that is left alone has failed.
+ * Returns 0 to go on; anything else discards this call's values and stops the run. */
+typedef int (*moea_function)(size_t n, size_t n_var, size_t n_obj, size_t n_constraints, const double *X, double *F,
+                             double *G, void *user_data);
+
+#define MOEA_UNLIMITED UINT64_MAX
+
+/* The first limit that is met stops a run. Counts include what the handle has done before. */
+typedef struct moea_budget {
+    size_t size;              /* set by moea_budget_init */
+    uint64_t max_evals;       /* 25,000 */
+    uint64_t max_generations; /* MOEA_UNLIMITED */
+    double tol;               /* 0; stop when moea_progress.movement is below it */
+} moea_budget;
+
+MOEA_API moea_status moea_budget_init(moea_budget *budget, size_t size);
+
+enum {
+    MOEA_STOP_NONE,
+    MOEA_STOP_EVALS,
+    MOEA_STOP_GENERATIONS,
+    MOEA_STOP_TOL,
+    MOEA_STOP_ALL_FAILED, /* the first 200 evaluations all failed */
+    MOEA_STOP_EXHAUSTED   /* no new design can be found */
+};
+
+/* For callers with a loop of their own: *stop receives the reason to stop, or MOEA_STOP_NONE. */
+MOEA_API moea_status moea_check_budget(moea_optimizer *optimizer, const moea_budget *budget, int *stop);
+
+/* Asks, calls the function and tells until the budget is spent. stop may be NULL. */
+MOEA_API moea_status moea_run(moea_optimizer *optimizer, moea_function function, void *user_data,
+                              const moea_budget *budget, int *stop);
+
+/* ---- Results ----
+ * Each call writes the number of rows to *count, and the first `capacity` of them to those of X, F and G that
+ * are not NULL. Reading a result does not change the run. */
+
+enum {
+    MOEA_FRONT_FOUND,      /* feasible, and on the wanted side of the region */
+    MOEA_FRONT_OUTSIDE,    /* feasible, but only the nearest to the region */
+    MOEA_FRONT_INFEASIBLE, /* the designs that violate the constraints least */
+    MOEA_FRONT_EMPTY       /* no evaluation has succeeded */
+};
+
+/* At most pop_size non-dominated designs with distinct objectives, in rising order of the first objective.
+ * verdict, which may be NULL, receives a MOEA_FRONT_ value. */
+MOEA_API moea_status moea_get_front(moea_optimizer *optimizer, size_t capacity, double *X, double *F, double *G,
+                                    size_t *count, int *verdict);
+
+/* At most pop_size designs: the current population. */
+MOEA_API moea_status moea_get_population(moea_optimizer *optimizer, size_t capacity, double *X, double *F, double *G,
+                                         size_t *count);
+
+/* Every counted evaluation, generation by generation in the order asked; none unless options.history is 1. */
+MOEA_API moea_status moea_get_history(moea_optimizer *optimizer, size_t capacity, double *X, double *F, double *G,
+                                      size_t *count);
+
+/* The n_obj limits in force: those given, or those found from the fractions. Infinite where there is none. */
+MOEA_API moea_status moea_get_limits(moea_optimizer *optimizer, double *limits);
+
+/* ---- Saving ----
+ * The writing calls store the length in *length. With buffer = NULL they only measure. */
+
+/* The whole state, in a versioned and checksummed format that is the same on every platform. */
+MOEA_API moea_status moea_save(moea_optimizer *optimizer, void *buffer, size_t capacity, size_t *length);
+
+/* Journal entries, to append to a saved state after each moea_ask (with its n) and each moea_tell. */
+MOEA_API moea_status moea_journal_ask(moea_optimizer *optimizer, size_t n, void *buffer, size_t capacity,
+                                      size_t *length);
+MOEA_API moea_status moea_journal_tell(moea_optimizer *optimizer, size_t n, const double *X, const double *F,
+                                       const double *G, void *buffer, size_t capacity, size_t *length);
+
+/* Opens a saved state and replays the journal that follows it. A torn last entry is dropped. */
+MOEA_API moea_status moea_load(const void *buffer, size_t length, moea_optimizer **optimizer, moea_error *error);
+
+/* Text that is saved with the state and not read by the library. Python keeps the variables' names there. */
+MOEA_API moea_status moea_set_note(moea_optimizer *optimizer, const char *note);
+MOEA_API const char *moea_get_note(const moea_optimizer *optimizer);
+
+/* ---- Stand-alone kernels ----
+ * F is n x n_obj and holds no NaN. maximize is NULL or n_obj flags. */
+
+/* 0 is the best front; equal rows share a rank. */
+MOEA_API moea_status moea_pareto_rank(size_t n, size_t n_obj, const double *F, const uint8_t *maximize, int64_t *rank,
+                                      moea_error *error);
+
+MOEA_API moea_status moea_is_nondominated(size_t n, size_t n_obj, const double *F, const uint8_t *maximize,
+                                          uint8_t *mask, moea_error *error);
+
+/* Takes all rows as one front. Boundary rows get INFINITY, and the repeats of an earlier row get 0. */
+MOEA_API moea_status moea_crowding_distance(size_t n, size_t n_obj, const double *F, int normalize, double *distance,
+                                            moea_error *error);
+
+/* The k best rows by rank, then crowding distance, best first. */
+MOEA_API moea_status moea_select(size_t n, size_t n_obj, const double *F, const uint8_t *maximize, size_t k,
+                                 int64_t *chosen, moea_error *error);
+
+/* One DE trial per row of X (n >= 4), by the seed and the de_ fields of the options. */
+MOEA_API moea_status moea_de_trials(size_t n, size_t n_var, const double *X, const double *lower, const double *upper,
+                                    const moea_options *options, double *trials, moea_error *error);
+
+/* Clusters n finite points into *k clusters, k_min <= *k <= k_max <= n. centers has room for k_max rows. */
+MOEA_API moea_status moea_xmeans(size_t n, size_t n_dim, const double *points, size_t k_min, size_t k_max,
+                                 uint64_t seed, size_t *k, int64_t *labels, double *centers, double *bic,
+                                 moea_error *error);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
