@@ -6,6 +6,7 @@ import json
 import math
 import struct
 import zlib
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -14,71 +15,107 @@ from .._spec.inputs import Floats
 from .record import Designs, Record
 
 MAGIC = b"MOEA-R\r\n"
-_VERSION = 1
-_HEAD = struct.Struct("<8sIQQ")  # magic, version, length of the file, length of the JSON
+_VERSION = 2
+_HEAD = struct.Struct("<8sIQ")  # magic, version, length of the file
+_SECTION = struct.Struct("<16sIQ")  # name, flags, length of the contents
+_OPTIONAL = 1  # the flag of a section that a reader may skip
+_SHAPE = struct.Struct("<QQ")
+_LENGTH = struct.Struct("<Q")
 _CHECKSUM = struct.Struct("<I")
 _VALUES = ("feasible", "success", "message", "n_evals", "n_generations", "n_failed", "seed")
 _TUPLES = ("maximize", "integrality", "var_names", "obj_names")
+_ARRAYS = ("limits", *(f"{part}.{name}" for part in ("front", "population", "history") for name in "XFG"))
+
+
+class _UnknownSectionError(ValueError):
+    pass
+
+
+def _sections(result: Record) -> Iterator[tuple[str, bytes]]:
+    yield "facts", json.dumps({name: getattr(result, name) for name in _VALUES + _TUPLES}).encode()
+    limits = None if result.limits is None else result.limits[None]
+    arrays = (limits, result.X, result.F, result.G, *result.population, *(result.history or ()))
+    for name, array in zip(_ARRAYS, arrays, strict=False):
+        if array is not None:
+            yield name, _SHAPE.pack(*array.shape) + array.astype("<f8").tobytes()
 
 
 def to_bytes(result: Record) -> bytes:
-    arrays = {} if result.limits is None else {"limits": result.limits}
-    parts = {"front": (result.X, result.F, result.G), "population": result.population, "history": result.history}
-    for part, designs in parts.items():
-        arrays |= {f"{part}.{name}": array for name, array in zip("XFG", designs or (), strict=False)}
-    facts = {name: getattr(result, name) for name in _VALUES + _TUPLES}
-    text = json.dumps(facts | {"arrays": [(name, array.shape) for name, array in arrays.items()]}).encode()
-    body = text + b"".join(array.astype("<f8").tobytes() for array in arrays.values())
-    data = _HEAD.pack(MAGIC, _VERSION, _HEAD.size + len(body) + _CHECKSUM.size, len(text)) + body
+    body = b"".join(_SECTION.pack(name.encode(), 0, len(contents)) + contents for name, contents in _sections(result))
+    data = _HEAD.pack(MAGIC, _VERSION, _HEAD.size + len(body) + _CHECKSUM.size) + body
     return data + _CHECKSUM.pack(zlib.crc32(data))
 
 
 def _check_envelope(data: bytes) -> int:
-    """Returns the length of the JSON."""
+    """Returns the version."""
     if data.startswith(b"MOEA-C"):
         raise ValueError("it holds an optimiser, not a result: use mc.Optimizer.load(path).result()")
     if not MAGIC.startswith(data[: len(MAGIC)]):
         raise ValueError("it is not a saved moea-c result, or its first bytes are damaged")
     if len(data) < _HEAD.size + _CHECKSUM.size:
         raise ValueError(f"the saved result is truncated: it has only {len(data)} bytes")
-    _, version, length, text_length = _HEAD.unpack_from(data)
+    _, version, length = _HEAD.unpack_from(data)
     if length != len(data):
         raise ValueError(f"the saved result is truncated or damaged: it has {len(data)} bytes of {length}")
     if data[-_CHECKSUM.size :] != _CHECKSUM.pack(zlib.crc32(memoryview(data)[: -_CHECKSUM.size])):
         raise ValueError("the saved result is damaged: its checksum does not match")
-    if version != _VERSION:
+    if not 1 <= version <= _VERSION:
         raise ValueError(
             f"the saved result has format version {version}, and this release reads up to {_VERSION}: upgrade moea-c"
         )
-    return int(text_length)
+    return int(version)
 
 
-def _parse(data: bytes, text_length: int) -> dict[str, Any]:
-    at = _HEAD.size + text_length
-    facts: dict[str, Any] = json.loads(data[_HEAD.size : at])
-    arrays: dict[str, Floats] = {}
+def _array(data: memoryview, shape: tuple[int, ...]) -> Floats:
+    return np.frombuffer(data, "<f8", math.prod(shape)).astype(np.float64).reshape(shape)
+
+
+def _read_version_1(body: memoryview) -> tuple[dict[str, Any], dict[str, Floats]]:
+    at = _LENGTH.size + _LENGTH.unpack_from(body)[0]
+    facts, arrays = json.loads(bytes(body[_LENGTH.size : at])), {}
     for name, shape in facts["arrays"]:
-        arrays[name] = np.frombuffer(data, "<f8", math.prod(shape), at).astype(np.float64).reshape(shape)
+        arrays[name] = _array(body[at:], shape)
         at += arrays[name].nbytes
+    return facts, arrays
 
+
+def _read_sections(body: memoryview) -> tuple[dict[str, Any], dict[str, Floats]]:
+    facts, arrays = {}, {}
+    while body:
+        tag, flags, length = _SECTION.unpack_from(body)
+        name = tag.rstrip(b"\0").decode("ascii", "replace")
+        contents, body = body[_SECTION.size : _SECTION.size + length], body[_SECTION.size + length :]
+        if name == "facts":
+            facts = json.loads(bytes(contents))
+        elif name in _ARRAYS:
+            arrays[name] = _array(contents[_SHAPE.size :], _SHAPE.unpack_from(contents))
+        elif not flags & _OPTIONAL:
+            raise _UnknownSectionError(
+                f"the saved result has a section {json.dumps(name)} that this release does not know: upgrade moea-c"
+            )
+    return facts, arrays
+
+
+def _fields(facts: dict[str, Any], arrays: dict[str, Floats]) -> dict[str, Any]:
     def designs(part: str) -> Designs:
         return Designs(*(arrays[f"{part}.{name}"] for name in "XFG"))
 
-    fields: dict[str, Any] = {name: facts[name] for name in _VALUES}
-    fields |= {name: tuple(facts[name]) for name in _TUPLES}
-    return dict(
+    return {
         **designs("front")._asdict(),
-        **fields,
-        population=designs("population"),
-        limits=arrays.get("limits"),
-        _history=designs("history") if "history.X" in arrays else None,
-    )
+        **{name: facts[name] for name in _VALUES},
+        **{name: tuple(facts[name]) for name in _TUPLES},
+        "population": designs("population"),
+        "limits": arrays["limits"].ravel() if "limits" in arrays else None,
+        "_history": designs("history") if "history.X" in arrays else None,
+    }
 
 
 def read_fields(data: bytes) -> dict[str, Any]:
     """The fields of the record."""
-    text_length = _check_envelope(data)
+    read = _read_version_1 if _check_envelope(data) == 1 else _read_sections
     try:
-        return _parse(data, text_length)
-    except (KeyError, TypeError, ValueError, OverflowError, RecursionError):
+        return _fields(*read(memoryview(data)[_HEAD.size : -_CHECKSUM.size]))
+    except _UnknownSectionError as error:
+        raise ValueError(error) from None
+    except (KeyError, TypeError, ValueError, OverflowError, RecursionError, struct.error):
         raise ValueError("the saved result is damaged: its contents are inconsistent") from None

@@ -101,4 +101,5 @@ const moea_algorithm moea_pareto_de = {
     .breed = breed,
     .survive = survive,
     .transfer = transfer,
+    .breeding_changes_state = true,
 };

@@ -71,6 +71,7 @@ typedef struct {
 
     /* Saves or loads whatever of the state cannot be rebuilt. NULL: nothing. */
     void (*transfer)(moea_search *search, moea_stream *stream);
+    bool breeding_changes_state; /* the journal then records that state with each batch */
 } moea_algorithm;
 
 extern const moea_algorithm moea_adaptive, moea_nsga2, moea_pareto_de, moea_mocs, moea_sharing_ga, moea_spea2,

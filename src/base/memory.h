@@ -45,6 +45,7 @@ MOEA_INLINE void moea_prefetch_row(const double *row, size_t count)
         MOEA_PREFETCH(row + (8 * line < count ? 8 * line : count - 1));
 }
 
+#define MOEA_COUNT(array) (sizeof(array) / sizeof *(array))
 #define MOEA_MIN(a, b) ((a) < (b) ? (a) : (b))
 #define MOEA_MAX(a, b) ((a) > (b) ? (a) : (b))
 

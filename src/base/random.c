@@ -14,6 +14,13 @@ void moea_rng_seed(moea_rng *rng, uint64_t seed, moea_simd simd)
     rng->simd = simd;
 }
 
+void moea_transfer_rng(moea_stream *stream, moea_rng *rng)
+{
+    moea_transfer_64(stream, rng->single, 4);
+    moea_transfer_64(stream, rng->bulk, 4 * MOEA_STREAMS);
+    moea_stream_require(stream, rng->single[0] | rng->single[1] | rng->single[2] | rng->single[3]);
+}
+
 void moea_hits_start(moea_hits *hits, uint64_t total, double chance)
 {
     hits->total = chance > 1e-15 ? total : 0;

@@ -4,6 +4,7 @@
 #define MOEA_RANDOM_H
 
 #include "base/simd.h"
+#include "base/stream.h"
 
 #define MOEA_STREAMS 8
 
@@ -14,6 +15,7 @@ typedef struct {
 } moea_rng;
 
 void moea_rng_seed(moea_rng *rng, uint64_t seed, moea_simd simd);
+void moea_transfer_rng(moea_stream *stream, moea_rng *rng);
 
 /* The finaliser of SplitMix64: a bijection in which every bit depends on every other. */
 MOEA_INLINE uint64_t moea_mix(uint64_t z)

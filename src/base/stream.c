@@ -53,6 +53,19 @@ void moea_transfer_size(moea_stream *stream, size_t *value, size_t least, size_t
         *value = stream->broken ? least : (size_t)wide;
 }
 
+void moea_transfer_count(moea_stream *stream, uint64_t *count)
+{
+    moea_transfer_64(stream, count, 1);
+    moea_stream_require(stream, *count < (uint64_t)1 << 62);
+}
+
+void moea_transfer_flag(moea_stream *stream, bool *flag)
+{
+    size_t value = *flag;
+    moea_transfer_size(stream, &value, 0, 1);
+    *flag = value;
+}
+
 /* The CRC of zlib and PNG. It is linear, so the table follows from the entries of the eight single bits. */
 static uint32_t crc32(const uint8_t *bytes, size_t count)
 {

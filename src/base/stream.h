@@ -21,6 +21,11 @@ void moea_transfer_64(moea_stream *stream, void *values, size_t count);
 /* Reading a value outside [least, most] breaks the stream and gives `least`. */
 void moea_transfer_size(moea_stream *stream, size_t *value, size_t least, size_t most);
 
+/* A running count. Reading refuses one that is far beyond any run, so that adding to it cannot overflow. */
+void moea_transfer_count(moea_stream *stream, uint64_t *count);
+
+void moea_transfer_flag(moea_stream *stream, bool *flag);
+
 /* The CRC-32 of the bytes since `start`. A mismatch breaks the stream. */
 void moea_transfer_checksum(moea_stream *stream, size_t start);
 

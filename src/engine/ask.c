@@ -103,19 +103,10 @@ size_t moea_batch_size(const moea_optimizer *self)
     return MOEA_MIN(left ? left : self->search.batch, MOEA_MAX_POPULATION);
 }
 
-moea_status moea_ask(moea_optimizer *self, size_t n, double *X, size_t *count)
+size_t moea_hand_out(moea_optimizer *self, size_t n, double *X)
 {
-    MOEA_NEEDS_HANDLE(self);
     moea_offspring *offspring = &self->offspring;
-    MOEA_TRY(moea_check_size("n", n, 0, MOEA_MAX_POPULATION, &self->error));
-    if (!count || (n > 0 && !X))
-        return moea_invalid(&self->error, "X and count must not be NULL");
-    if (n > offspring->queued || (n > 0 && !self->started)) {
-        MOEA_TRY(moea_reserve_offspring(self, n + (self->search.capacity - self->search.pop_size)));
-        while (queue_batch(self) && n > offspring->queued)
-            continue;
-    }
-    *count = n = MOEA_MIN(n, offspring->queued);
+    n = MOEA_MIN(n, offspring->queued);
     const moea_designs designs = self->search.designs;
     size_t at = offspring->next_queued;
     for (size_t i = 0; i < n; at++) {
@@ -124,12 +115,37 @@ moea_status moea_ask(moea_optimizer *self, size_t n, double *X, size_t *count)
             moea_designs_prefetch(&designs, offspring->slot[at + MOEA_AHEAD]);
         if (designs.record[slot].stage == MOEA_QUEUED) {
             designs.record[slot].stage = MOEA_PENDING;
-            moea_copy(X + i++ * designs.n_var, moea_x(&designs, slot), designs.n_var);
+            if (X)
+                moea_copy(X + i * designs.n_var, moea_x(&designs, slot), designs.n_var);
+            i++;
         }
     }
     offspring->next_queued = at;
     offspring->queued -= n;
     offspring->pending += n;
+    return n;
+}
+
+moea_status moea_ask(moea_optimizer *self, size_t n, double *X, size_t *count)
+{
+    MOEA_NEEDS_HANDLE(self);
+    const moea_offspring *offspring = &self->offspring;
+    MOEA_TRY(moea_check_size("n", n, 0, MOEA_MAX_POPULATION, &self->error));
+    if (!count || (n > 0 && !X))
+        return moea_invalid(&self->error, "X and count must not be NULL");
+    const size_t before = offspring->queued;
+    const bool breeds = n > before || (n > 0 && !self->started);
+    if (breeds) {
+        MOEA_TRY(moea_reserve_offspring(self, n + (self->search.capacity - self->search.pop_size)));
+        while (queue_batch(self) && n > offspring->queued)
+            continue;
+    }
+    self->last_ask = (moea_last_ask){.is_current = true,
+                                     .none_was_pending = offspring->pending == 0,
+                                     .bred = breeds,
+                                     .n = n,
+                                     .n_bred = offspring->queued - before};
+    *count = self->last_ask.count = moea_hand_out(self, n, X);
     return MOEA_OK;
 }
 

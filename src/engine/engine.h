@@ -25,6 +25,15 @@ typedef struct {
     size_t count, capacity;
 } moea_history;
 
+/* What the last ask did, for its journal entry. */
+typedef struct {
+    bool is_current; /* nothing has been told since */
+    bool none_was_pending;
+    bool bred;       /* it tried to, even if it found nothing new */
+    size_t n, count; /* designs wanted, and handed out */
+    size_t n_bred;   /* they are the last of the offspring */
+} moea_last_ask;
+
 struct moea_optimizer {
     moea_problem problem; /* with arrays of its own, none of them NULL */
     const moea_algorithm *algorithm;
@@ -33,6 +42,7 @@ struct moea_optimizer {
     moea_history history;
     moea_visited visited;
     moea_movement movement;
+    moea_last_ask last_ask;
 
     bool started; /* something has been asked */
     uint64_t n_created, n_evals, n_failed, n_generations;
@@ -75,6 +85,9 @@ uint32_t moea_enqueue(moea_optimizer *self, const double *x, uint32_t hash, uint
 /* Enqueues those of n <= MOEA_CHUNK rows that are neither held already nor visited, and returns how many. */
 size_t moea_enqueue_new(moea_optimizer *self, const double *X, const uint32_t *origins, size_t n);
 
+/* Marks up to n queued designs as pending, oldest first, and returns how many. Copies them to X unless that is NULL. */
+size_t moea_hand_out(moea_optimizer *self, size_t n, double *X);
+
 /* moea_tell for all that the last ask handed out, unchanged, with the history reserved. It need not look at X. */
 moea_status moea_tell_last_ask(moea_optimizer *self, size_t n, const double *X, const double *F, const double *G);
 
@@ -83,12 +96,5 @@ void moea_run_survival(moea_optimizer *self);
 
 /* Refuses NULL for an array that n rows need. */
 moea_status moea_check_evaluations(moea_optimizer *self, size_t n, const double *X, const double *F, const double *G);
-
-/* Replays the journal entries from the stream's position to its end. */
-moea_status moea_replay(moea_optimizer *self, moea_stream *stream, moea_error *error);
-
-/* Measures what `write` writes, and writes it if there is a buffer. */
-moea_status moea_write(moea_optimizer *self, void (*write)(moea_optimizer *, moea_stream *, const void *),
-                       const void *argument, void *buffer, size_t capacity, size_t *length);
 
 #endif

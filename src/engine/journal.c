@@ -1,45 +1,190 @@
-/* The journal: asks and tells appended to a saved state. The engine is deterministic, so replaying them gives
- * the same bits. Tells carry their designs, so they count even for a release that would have asked for
- * others. */
-#include "engine/engine.h"
+/* The journal: asks and tells appended to a saved state.
+ *
+ * An ask's entry holds the designs that it bred, and the generator's state after them, so replaying it breeds nothing.
+ * Designs are handed out oldest first, which makes their number enough to name those that it handed out.
+ *
+ * moea_recall has no entry. It leaves no design pending, so each entry says whether any was. */
+#include "engine/saving.h"
 
-enum { ASK = 1, TELL = 2, HEAD_SIZE = 12, CHECKSUM_SIZE = 4 };
+/* The short entries are those of version 1. A short ask has only its n, and is replayed by breeding again. */
+enum { SHORT_ASK = 1, SHORT_TELL = 2, SECTIONS = 3 };
+enum { SHORT_HEAD_SIZE = 12, HEAD_SIZE = 16 };
 
 typedef struct {
-    uint32_t head[2]; /* kind and rows */
+    moea_optimizer *self;
+    bool is_tell;
+    size_t n;
     double *X, *F, *G;
+    moea_arena arena; /* holds the rows when reading */
 } entry;
 
-/* The head has a checksum of its own, which tells a damaged length from a torn end. */
-static void transfer_head(moea_stream *stream, entry *e)
+/* ---- The contents of entries ---- */
+
+static moea_status transfer_rows(entry *e, moea_stream *stream)
+{
+    const moea_problem *p = &e->self->problem;
+    if (stream->in) {
+        if (!(e->X = MOEA_NEW_TABLE(&e->arena, double, e->n, moea_row_width(e->self))))
+            return MOEA_NO_MEMORY;
+        e->F = e->X + e->n * p->n_var;
+        e->G = e->F + e->n * p->n_obj;
+    }
+    moea_transfer_64(stream, e->X, e->n * p->n_var);
+    moea_transfer_64(stream, e->F, e->n * p->n_obj);
+    moea_transfer_64(stream, e->G, e->n * p->n_constraints);
+    return MOEA_OK;
+}
+
+static moea_status transfer_child(moea_optimizer *self, moea_stream *stream, size_t at)
+{
+    moea_designs *designs = &self->search.designs;
+    uint32_t origin = stream->in ? 0 : designs->record[self->offspring.slot[at]].origin;
+    double *x = stream->in ? self->children : moea_x(designs, self->offspring.slot[at]);
+    moea_transfer_u32(stream, &origin, 1);
+    moea_transfer_64(stream, x, designs->n_var);
+    if (stream->in) {
+        MOEA_TRY(moea_space_check_rows(&self->search.space, "", x, 0, 1, NULL));
+        moea_visit(&self->visited, &self->search.space, x);
+        moea_enqueue(self, x, moea_hash_of(self, x), origin);
+    }
+    return MOEA_OK;
+}
+
+static moea_status transfer_bred(void *context, moea_stream *stream)
+{
+    moea_optimizer *self = ((entry *)context)->self;
+    size_t count = self->last_ask.n_bred;
+    moea_transfer_size(stream, &count, 0, moea_stream_room(stream, 4 + 8 * self->problem.n_var));
+    if (stream->in) {
+        MOEA_TRY(moea_reserve_offspring(self, count));
+        moea_run_survival(self); /* as before any breeding */
+        self->started = true;
+    }
+    for (size_t i = 0; i < count; i++)
+        MOEA_TRY(transfer_child(self, stream, self->offspring.tail - count + i));
+    moea_transfer_count(stream, &self->due);
+    moea_transfer_count(stream, &self->arrived);
+    moea_stream_require(stream, self->due > 0);
+    moea_transfer_rng(stream, &self->search.rng);
+    return MOEA_OK;
+}
+
+static moea_status transfer_algorithm(void *context, moea_stream *stream)
+{
+    moea_optimizer *self = ((entry *)context)->self;
+    if (self->algorithm->transfer)
+        self->algorithm->transfer(&self->search, stream);
+    return MOEA_OK;
+}
+
+static moea_status transfer_asked(void *context, moea_stream *stream)
+{
+    moea_optimizer *self = ((entry *)context)->self;
+    size_t count = self->last_ask.count;
+    bool none_was_pending = self->last_ask.none_was_pending;
+    moea_transfer_flag(stream, &none_was_pending);
+    moea_transfer_size(stream, &count, 0, MOEA_MAX_POPULATION);
+    if (stream->in && none_was_pending && self->offspring.pending > 0)
+        moea_recall(self);
+    if (stream->in)
+        moea_hand_out(self, count, NULL);
+    return MOEA_OK;
+}
+
+static moea_status transfer_told(void *context, moea_stream *stream)
+{
+    entry *e = context;
+    bool none_is_pending = e->self->offspring.pending == 0;
+    moea_transfer_flag(stream, &none_is_pending);
+    moea_transfer_size(stream, &e->n, 0, moea_stream_room(stream, 8 * moea_row_width(e->self)));
+    MOEA_TRY(transfer_rows(e, stream));
+    if (!stream->in || stream->broken)
+        return MOEA_OK;
+    MOEA_TRY(moea_tell(e->self, e->n, e->X, e->F, e->G));
+    return none_is_pending && e->self->offspring.pending > 0 ? moea_recall(e->self) : MOEA_OK;
+}
+
+static bool is_tell(const void *context)
+{
+    return ((const entry *)context)->is_tell;
+}
+
+static bool is_ask(const void *context)
+{
+    return !is_tell(context);
+}
+
+static bool has_bred(const void *context)
+{
+    return is_ask(context) && ((const entry *)context)->self->last_ask.bred;
+}
+
+static bool has_changed_algorithm(const void *context)
+{
+    return has_bred(context) && ((const entry *)context)->self->algorithm->breeding_changes_state;
+}
+
+static const moea_section sections[] = {
+    {.name = "bred", .transfer = transfer_bred, .is_used = has_bred},
+    {.name = "algorithm", .transfer = transfer_algorithm, .is_used = has_changed_algorithm},
+    {.name = "asked", .transfer = transfer_asked, .is_used = is_ask},
+    {.name = "told", .transfer = transfer_told, .is_used = is_tell},
+};
+
+/* The size is that of the sections in bytes, or a short entry's number of designs. The head has a checksum of its own,
+ * which tells a damaged size from a torn end. */
+static void transfer_head(moea_stream *stream, uint32_t *kind, uint64_t *size)
 {
     const size_t start = stream->at;
-    moea_transfer_u32(stream, e->head, 2);
+    uint32_t short_size = (uint32_t)*size;
+    moea_transfer_u32(stream, kind, 1);
+    if (*kind == SECTIONS) {
+        moea_transfer_64(stream, size, 1);
+    } else {
+        moea_transfer_u32(stream, &short_size, 1);
+        *size = short_size;
+    }
     moea_transfer_checksum(stream, start);
 }
 
-static void transfer_rows(const moea_problem *problem, moea_stream *stream, entry *e)
+/* ---- Writing ---- */
+
+static void write_entry(moea_stream *stream, void *e)
 {
-    const size_t start = stream->at, n = e->head[1];
-    moea_transfer_64(stream, e->X, n * problem->n_var);
-    moea_transfer_64(stream, e->F, n * problem->n_obj);
-    moea_transfer_64(stream, e->G, n * problem->n_constraints);
-    moea_transfer_checksum(stream, start);
+    transfer_head(stream, &(uint32_t){SECTIONS}, &(uint64_t){stream->size - HEAD_SIZE - MOEA_CHECKSUM_SIZE});
+    moea_write_sections(stream, sections, MOEA_COUNT(sections), e);
+    moea_transfer_checksum(stream, HEAD_SIZE);
 }
 
-static void write_entry(moea_optimizer *self, moea_stream *stream, const void *argument)
+static void write_short_entry(moea_stream *stream, void *context)
 {
-    entry e = *(const entry *)argument;
-    transfer_head(stream, &e);
-    if (e.head[0] == TELL)
-        transfer_rows(&self->problem, stream, &e);
+    entry *e = context;
+    transfer_head(stream, &(uint32_t){e->is_tell ? SHORT_TELL : SHORT_ASK}, &(uint64_t){e->n});
+    if (e->is_tell) {
+        transfer_rows(e, stream);
+        moea_transfer_checksum(stream, SHORT_HEAD_SIZE);
+    }
+}
+
+/* A program written for version 1 may have sized its buffer for a short entry. */
+static moea_status write_what_fits(entry *e, void *buffer, size_t capacity, size_t *length)
+{
+    size_t short_length;
+    const moea_status status = moea_write(e->self, write_entry, e, buffer, capacity, length);
+    if (!status || !length || moea_write(e->self, write_short_entry, e, NULL, 0, &short_length) ||
+        short_length > capacity)
+        return status;
+    return moea_write(e->self, write_short_entry, e, buffer, capacity, length);
 }
 
 moea_status moea_journal_ask(moea_optimizer *self, size_t n, void *buffer, size_t capacity, size_t *length)
 {
     MOEA_NEEDS_HANDLE(self);
     MOEA_TRY(moea_check_size("n", n, 0, MOEA_MAX_POPULATION, &self->error));
-    return moea_write(self, write_entry, &(entry){.head = {ASK, (uint32_t)n}}, buffer, capacity, length);
+    entry e = {.self = self, .n = n};
+    if (self->last_ask.is_current && self->last_ask.n == n)
+        return write_what_fits(&e, buffer, capacity, length);
+    return moea_write(self, write_short_entry, &e, buffer, capacity, length); /* what it bred may be gone */
 }
 
 moea_status moea_journal_tell(moea_optimizer *self, size_t n, const double *X, const double *F, const double *G,
@@ -47,8 +192,67 @@ moea_status moea_journal_tell(moea_optimizer *self, size_t n, const double *X, c
 {
     MOEA_NEEDS_HANDLE(self);
     MOEA_TRY(moea_check_evaluations(self, n, X, F, G));
-    const entry e = {{TELL, (uint32_t)n}, (double *)X, (double *)F, (double *)G};
-    return moea_write(self, write_entry, &e, buffer, capacity, length);
+    entry e = {.self = self, .is_tell = true, .n = n, .X = (double *)X, .F = (double *)F, .G = (double *)G};
+    return write_what_fits(&e, buffer, capacity, length);
+}
+
+/* ---- Replaying ---- */
+
+/* Short asks are bred again only while that gives the designs that were told. A release that breeds otherwise would
+ * pile up designs that nobody was given; the tells carry their own, so they count all the same. */
+typedef enum { NOT_BRED_YET, BRED_AGAIN, BRED_OTHERWISE } short_asks;
+
+static moea_status replay_short_ask(entry *e, short_asks *asks)
+{
+    size_t count;
+    if (*asks == BRED_OTHERWISE)
+        return MOEA_OK;
+    *asks = BRED_AGAIN;
+    if (e->n > MOEA_MAX_POPULATION || e->n > MOEA_MAX_VALUES / e->self->problem.n_var)
+        return MOEA_BAD_STATE;
+    e->X = MOEA_NEW_TABLE(&e->arena, double, e->n, e->self->problem.n_var);
+    return e->X ? moea_ask(e->self, e->n, e->X, &count) : MOEA_NO_MEMORY;
+}
+
+static moea_status replay_short_tell(entry *e, moea_stream rows, short_asks *asks)
+{
+    const moea_offspring *offspring = &e->self->offspring;
+    const size_t waiting = offspring->queued + offspring->pending;
+    MOEA_TRY(transfer_rows(e, &rows));
+    MOEA_TRY(moea_tell(e->self, e->n, e->X, e->F, e->G));
+    if (*asks == BRED_AGAIN && e->n > 0 && waiting > 0 && offspring->queued + offspring->pending == waiting)
+        *asks = BRED_OTHERWISE;
+    return MOEA_OK;
+}
+
+/* A checksum that fails leaves the stream broken, and just after it. An entry that is cut short leaves it at its end.
+ */
+static moea_status replay_entry(entry *e, moea_stream *stream, short_asks *asks, moea_error *unknown)
+{
+    uint32_t kind = 0;
+    uint64_t size = 0;
+    transfer_head(stream, &kind, &size);
+    if (stream->broken)
+        return MOEA_OK;
+    e->n = (size_t)size;
+    if (kind == SHORT_ASK)
+        return replay_short_ask(e, asks);
+    if (kind != SHORT_TELL && kind != SECTIONS)
+        return MOEA_BAD_STATE;
+    const uint64_t bytes = kind == SECTIONS ? size : size * moea_row_width(e->self) * 8;
+    if (bytes > moea_stream_room(stream, 1) || MOEA_CHECKSUM_SIZE > moea_stream_room(stream, 1) - bytes) {
+        stream->at = stream->size;
+        return MOEA_OK;
+    }
+    const moea_stream body = {.in = stream->in, .size = stream->at + (size_t)bytes, .at = stream->at};
+    stream->at = body.size;
+    moea_transfer_checksum(stream, body.at);
+    if (stream->broken)
+        return MOEA_OK;
+    if (kind == SHORT_TELL)
+        return replay_short_tell(e, body, asks);
+    MOEA_TRY(moea_check_sections(body, sections, MOEA_COUNT(sections), unknown));
+    return moea_read_sections(body, sections, MOEA_COUNT(sections), e);
 }
 
 /* After a power cut a file can end in zeros where its last writes should be. */
@@ -60,43 +264,29 @@ static bool only_zeros_from(const moea_stream *stream, size_t start)
     return true;
 }
 
-/* A checksum that fails leaves the stream broken, and just after it. */
-static moea_status replay_entry(moea_optimizer *self, moea_stream *stream, moea_arena *arena)
+static bool has_whole_head(const moea_stream *stream)
 {
-    const moea_problem *p = &self->problem;
-    entry e = {0};
-    transfer_head(stream, &e);
-    const size_t n = e.head[1], width = e.head[0] == TELL ? moea_row_width(self) : p->n_var;
-    if (stream->broken)
-        return MOEA_OK;
-    if ((e.head[0] != ASK && e.head[0] != TELL) || n > MOEA_MAX_POPULATION || n > MOEA_MAX_VALUES / width)
-        return MOEA_BAD_STATE;
-    if (e.head[0] == TELL && (uint64_t)n * width * 8 + CHECKSUM_SIZE > stream->size - stream->at) {
-        stream->at = stream->size;
-        return MOEA_OK;
-    }
-    if (!(e.X = MOEA_NEW_TABLE(arena, double, n, width)))
-        return MOEA_NO_MEMORY;
-    if (e.head[0] == ASK)
-        return moea_ask(self, n, e.X, &(size_t){0});
-    e.F = e.X + n * p->n_var;
-    e.G = e.F + n * p->n_obj;
-    transfer_rows(p, stream, &e);
-    return stream->broken ? MOEA_OK : moea_tell(self, n, e.X, e.F, e.G);
+    const size_t left = moea_stream_room(stream, 1);
+    return left >= HEAD_SIZE || (left >= SHORT_HEAD_SIZE && stream->in[stream->at] != SECTIONS);
 }
 
 moea_status moea_replay(moea_optimizer *self, moea_stream *stream, moea_error *error)
 {
-    while (!stream->broken && stream->size - stream->at >= HEAD_SIZE) {
+    short_asks asks = NOT_BRED_YET;
+    while (!stream->broken && has_whole_head(stream)) {
         const size_t start = stream->at;
-        moea_arena arena = {0};
-        const moea_status status = replay_entry(self, stream, &arena);
-        moea_arena_free(&arena);
+        entry e = {.self = self};
+        moea_error unknown = {{0}};
+        const moea_status status = replay_entry(&e, stream, &asks, &unknown);
+        moea_arena_free(&e.arena);
         if (status == MOEA_NO_MEMORY)
             return moea_no_memory(error, "the journal");
+        if (unknown.message[0])
+            return moea_fail(error, status, "%s", unknown.message);
         if (status || (stream->broken && !only_zeros_from(stream, stream->at)))
             return moea_fail(error, MOEA_BAD_STATE,
                              "the journal is damaged at byte %zu; the bytes before it hold a valid state", start);
     }
+    self->last_ask.is_current = false;
     return MOEA_OK;
 }

@@ -110,6 +110,7 @@ MOEA_INLINE size_t store_rows(moea_optimizer *self, const uint32_t *slots, size_
     }
     self->search.designs.any_failed = designs.any_failed;
     self->offspring.told += n;
+    self->last_ask.is_current = false;
     return failed;
 }
 
@@ -209,6 +210,7 @@ moea_status moea_start_from(moea_optimizer *self, size_t n, const double *X, con
     MOEA_TRY(moea_check_evaluations(self, n, X, F ? F : X, F ? G : X)); /* without F, only X is needed */
     MOEA_TRY(moea_space_check_rows(&self->search.space, "x0", X, 0, n, &self->error));
     MOEA_TRY(moea_reserve_offspring(self, n));
+    self->last_ask.is_current = false;
     for (size_t i = 0; i < n; i++) {
         const double *x = X + i * self->problem.n_var;
         if (moea_enqueue_new(self, x, &(uint32_t){MOEA_NONE}, 1) && F)

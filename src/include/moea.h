@@ -254,7 +254,8 @@ MOEA_API moea_status moea_get_limits(moea_optimizer *optimizer, double *limits);
 /* The whole state, in a versioned and checksummed format that is the same on every platform. */
 MOEA_API moea_status moea_save(moea_optimizer *optimizer, void *buffer, size_t capacity, size_t *length);
 
-/* Journal entries, to append to a saved state after each moea_ask (with its n) and each moea_tell. */
+/* Journal entries, to append to a saved state right after each moea_ask (with its n) and each moea_tell. moea_recall
+ * needs none. An ask's entry holds the designs that it bred, so measure it first. */
 MOEA_API moea_status moea_journal_ask(moea_optimizer *optimizer, size_t n, void *buffer, size_t capacity,
                                       size_t *length);
 MOEA_API moea_status moea_journal_tell(moea_optimizer *optimizer, size_t n, const double *X, const double *F,

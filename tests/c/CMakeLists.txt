@@ -12,6 +12,8 @@ endfunction()
 moea_program(digest)
 moea_program(test_interface)
 add_test(NAME interface COMMAND test_interface)
+moea_program(test_journal)
+add_test(NAME journal COMMAND test_journal)
 
 if(NOT BUILD_SHARED_LIBS) # these reach inside the library
   moea_program(test_parts)

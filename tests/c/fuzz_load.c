@@ -12,18 +12,21 @@ static void mend_checksum(uint8_t *bytes, size_t start, size_t end)
 
 static void mend_journal(uint8_t *bytes, size_t at, size_t size, size_t width)
 {
-    while (size - at >= 12) {
-        uint32_t head[2];
-        memcpy(head, bytes + at, sizeof head);
-        mend_checksum(bytes, at, at + 8);
-        at += 12;
-        const uint64_t rows = (uint64_t)head[1] * width * 8;
-        if (head[0] == 2 && rows + 4 > size - at)
+    while (size - at >= 16) {
+        uint32_t kind;
+        uint64_t length = 0;
+        memcpy(&kind, bytes + at, sizeof kind);
+        const size_t head = kind == 3 ? 12 : 8; /* kinds 1 and 2 are the short entries, which count designs */
+        memcpy(&length, bytes + at + 4, head - 4);
+        mend_checksum(bytes, at, at + head);
+        at += head + 4;
+        if (kind == 1)
+            continue;
+        length *= kind == 3 ? 1 : width * 8;
+        if (size - at < 4 || length > size - at - 4)
             return;
-        if (head[0] == 2) {
-            mend_checksum(bytes, at, at + (size_t)rows);
-            at += (size_t)rows + 4;
-        }
+        mend_checksum(bytes, at, at + (size_t)length);
+        at += (size_t)length + 4;
     }
 }
 

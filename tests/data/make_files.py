@@ -29,6 +29,10 @@ def facts(result):
     }
 
 
+def running_algorithm(kind):
+    return kind(6, offspring=4) if hasattr(kind, "offspring") else kind(6)
+
+
 def write_running(path, kind):
     """A checkpoint as a kill leaves it: a journal of several batches, the last of which is partly in flight."""
     calls, live = [], path.with_suffix(".live")
@@ -39,8 +43,7 @@ def write_running(path, kind):
         calls.append(x)
         return fun(x)
 
-    batch = {} if kind in (mc.Adaptive, mc.ParetoDE) else {"offspring": 4}
-    mc.minimize(copying, BOUNDS, algorithm=kind(6, **batch), max_evals=21, checkpoint=live, **PROBLEM)
+    mc.minimize(copying, BOUNDS, algorithm=running_algorithm(kind), max_evals=21, checkpoint=live, **PROBLEM)
     live.unlink()
     return facts(mc.Optimizer.load(path).result()) | {"in_flight": calls[19].tolist()}
 

@@ -1,0 +1,124 @@
+/* Saving and loading: the header and the checksum around a state's sections. */
+#include "engine/saving.h"
+
+enum { FORMAT_VERSION = 2, MAGIC_SIZE = 8, HEADER_SIZE = MAGIC_SIZE + 4 + 8 };
+
+static const char magic[MAGIC_SIZE + 1] = "MOEA-C\r\n";
+
+/* ---- Writing ---- */
+
+moea_status moea_write(moea_optimizer *self, void (*write)(moea_stream *, void *), void *context, void *buffer,
+                       size_t capacity, size_t *length)
+{
+    if (!length)
+        return moea_invalid(&self->error, "length must not be NULL");
+    moea_stream measured = {0};
+    write(&measured, context);
+    *length = measured.at;
+    if (!buffer)
+        return MOEA_OK;
+    if (capacity < measured.at)
+        return moea_invalid(&self->error, "the buffer has %zu bytes, and %zu are needed", capacity, measured.at);
+    write(&(moea_stream){.out = buffer, .size = measured.at}, context);
+    return MOEA_OK;
+}
+
+static void write_state(moea_stream *stream, void *saved)
+{
+    const moea_state_sections sections = moea_sections_of_state();
+    uint32_t version = FORMAT_VERSION;
+    uint64_t length = stream->size;
+    moea_transfer_bytes(stream, (void *)magic, MAGIC_SIZE);
+    moea_transfer_u32(stream, &version, 1);
+    moea_transfer_64(stream, &length, 1);
+    moea_write_sections(stream, sections.table, sections.count, saved);
+    moea_transfer_checksum(stream, 0);
+}
+
+moea_status moea_save(moea_optimizer *self, void *buffer, size_t capacity, size_t *length)
+{
+    MOEA_NEEDS_HANDLE(self);
+    moea_saved saved = {.problem = self->problem, .options = self->search.options, .self = self};
+    return moea_write(self, write_state, &saved, buffer, capacity, length);
+}
+
+/* ---- Reading ---- */
+
+/* Leaves the stream after the checksum, where the journal starts. */
+static moea_status check_envelope(moea_stream *stream, uint32_t *version, moea_error *error)
+{
+    uint64_t length;
+    if (memcmp(stream->in, magic, MOEA_MIN(stream->size, MAGIC_SIZE)) != 0)
+        return moea_fail(error, MOEA_BAD_STATE, "it is not a saved moea-c optimiser, or its first bytes are damaged");
+    if (stream->size < HEADER_SIZE + MOEA_CHECKSUM_SIZE)
+        return moea_fail(error, MOEA_BAD_STATE, "the saved state is truncated: it has only %zu bytes", stream->size);
+    stream->at = MAGIC_SIZE;
+    moea_transfer_u32(stream, version, 1);
+    moea_transfer_64(stream, &length, 1);
+    if (length > stream->size || length < HEADER_SIZE + MOEA_CHECKSUM_SIZE)
+        return moea_fail(error, MOEA_BAD_STATE, "the saved state is truncated or damaged: it has %zu bytes of %llu",
+                         stream->size, (unsigned long long)length);
+    stream->at = (size_t)length - MOEA_CHECKSUM_SIZE;
+    moea_transfer_checksum(stream, 0);
+    if (stream->broken)
+        return moea_fail(error, MOEA_BAD_STATE, "the saved state is damaged: its checksum does not match");
+    if (*version < 1 || *version > FORMAT_VERSION)
+        return moea_fail(error, MOEA_BAD_STATE,
+                         "the saved state has format version %lu, and this release reads up to %d: upgrade moea-c",
+                         (unsigned long)*version, FORMAT_VERSION);
+    return MOEA_OK;
+}
+
+static moea_status inconsistent(moea_error *error)
+{
+    return moea_fail(error, MOEA_BAD_STATE, "the saved state is damaged: its contents are inconsistent");
+}
+
+static moea_status read_sections(moea_stream *stream, uint32_t version, const moea_section *table, size_t count,
+                                 moea_saved *saved, moea_error *error)
+{
+    moea_status status = version > 1 ? moea_read_sections(*stream, table, count, saved) : MOEA_OK;
+    for (size_t i = 0; version == 1 && i < count && !status && !stream->broken; i++)
+        status = table[i].is_used ? MOEA_OK : table[i].transfer(saved, stream);
+    if (status == MOEA_NO_MEMORY)
+        return moea_no_memory(error, "the saved state");
+    return status || stream->broken ? inconsistent(error) : MOEA_OK;
+}
+
+static moea_status read_state(moea_stream stream, uint32_t version, moea_saved *saved, moea_error *error)
+{
+    const moea_state_sections all = moea_sections_of_state();
+    if (version > 1)
+        MOEA_TRY(moea_check_sections(stream, all.table, all.count, error));
+    MOEA_TRY(read_sections(&stream, version, all.table, all.n_settings, saved, error));
+    if (moea_problem_check(&saved->problem, NULL) || moea_options_check(&saved->options, NULL))
+        return inconsistent(error);
+    MOEA_TRY(moea_create(&saved->problem, &saved->options, &saved->self, error));
+    MOEA_TRY(read_sections(&stream, version, all.table + all.n_settings, all.count - all.n_settings, saved, error));
+    return version == 1 && stream.at != stream.size ? inconsistent(error) : MOEA_OK;
+}
+
+moea_status moea_load(const void *buffer, size_t length, moea_optimizer **optimizer, moea_error *error)
+{
+    if (!buffer || !optimizer)
+        return moea_invalid(error, "the buffer and the place for the optimiser must not be NULL");
+    *optimizer = NULL;
+    moea_stream whole = {.in = buffer, .size = length};
+    uint32_t version = 0;
+    MOEA_TRY(check_envelope(&whole, &version, error));
+    const moea_stream state = {.in = buffer, .size = whole.at - MOEA_CHECKSUM_SIZE, .at = HEADER_SIZE};
+    moea_saved saved = {0};
+    moea_problem_init(&saved.problem, sizeof saved.problem);
+    moea_options_init(&saved.options, sizeof saved.options, MOEA_ADAPTIVE);
+    moea_status status = read_state(state, version, &saved, error);
+    moea_arena_free(&saved.arena);
+    if (!status)
+        status = moea_replay(saved.self, &whole, error);
+    if (status) {
+        moea_destroy(saved.self);
+        return status;
+    }
+    saved.self->evals_at_load = saved.self->n_evals;
+    *optimizer = saved.self;
+    return MOEA_OK;
+}
