@@ -14,8 +14,9 @@ export PATH := $(BIN):$(PATH)
 demo: .venv/installed .venv/extra-plot
 	$(BIN)/python examples/truss.py
 
+# The tests start many interpreters, which take half the time with cached bytecode.
 test: .venv/installed .venv/extra-test
-	$(BIN)/python -m pytest --numprocesses=logical --dist=worksteal $(ARGS)
+	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses=logical --dist=worksteal $(ARGS)
 
 lint: .venv/installed .venv/extra-test .venv/group-lint
 	$(BIN)/ruff check .

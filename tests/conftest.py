@@ -1,4 +1,5 @@
 import os
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -20,3 +21,12 @@ def level(request, monkeypatch):
 @pytest.fixture(params=ALGORITHMS)
 def algorithm(request):
     return ALGORITHMS[request.param]
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    """The clock that max_time and the checkpoint read. It stands still until a test moves `clock.now`."""
+    clock = SimpleNamespace(now=0.0)
+    for module in ("_run.monitor", "_run.checkpoint", "_evaluation.evaluators"):
+        monkeypatch.setattr(f"moea_c.{module}.perf_counter", lambda: clock.now)
+    return clock

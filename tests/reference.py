@@ -6,17 +6,19 @@ import numpy as np
 def dominance(F):
     """[i, j] tells whether row i dominates row j."""
     F = np.asarray(F, float)
-    no_worse = np.ones((len(F), len(F)), bool)
-    for column in F.T:
+    no_worse, better = np.ones((len(F), len(F)), bool), np.zeros((len(F), len(F)), bool)
+    for values in F.T:
+        column = np.unique(values, return_inverse=True)[1].astype(np.min_scalar_type(len(F)))  # in the same order
         no_worse &= column[:, None] <= column
-    return no_worse & ~no_worse.T
+        better |= column[:, None] < column
+    return no_worse & better
 
 
 def rank(F):
-    dominates = dominance(F)
-    ranks = np.zeros(len(F), int)
-    for row in np.argsort(dominates.sum(axis=0)):  # a dominator has fewer dominators
-        ranks[row] = ranks[dominates[:, row]].max(initial=-1) + 1
+    dominated_by = dominance(np.negative(F))
+    ranks = np.zeros(len(F), np.int32)
+    for row in np.lexsort(np.transpose(F)):  # a dominator comes first in any lexicographic order
+        ranks[row] = ((ranks + 1) * dominated_by[row]).max()
     return ranks
 
 

@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +16,6 @@ import moea_c as mc
 TESTS = Path(__file__).parent
 ROOT = TESTS.parent
 LEVELS = ["baseline", "avx2", "avx512"]
-SQUARE = [(0, 1), (0, 1)]
 
 ALGORITHMS = {
     "Adaptive": mc.Adaptive(),
@@ -35,16 +35,6 @@ ALGORITHMS = {
     "PAES": mc.PAES(),
     "PAES-DE": mc.PAES(offspring=3, variation=mc.DE()),
 }
-
-
-def curve(x):
-    """The front is f2 = 1 - sqrt(f1), where all variables but the first are 0."""
-    g = 1 + 3 * np.mean(x[1:])
-    return x[0], g - np.sqrt(x[0] * g)
-
-
-def values_of(fun, X):
-    return np.array([fun(x) for x in X])
 
 
 def assert_same_run(a, b):
@@ -70,6 +60,14 @@ def run(*command, cwd=None, **variables):
 
 def run_python(code, *arguments, **options):
     return run(sys.executable, "-c", code, *arguments, **options)
+
+
+def wait_until(condition):
+    """The limit is there to end a test that hangs, and is far beyond what a busy machine needs."""
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.005)
 
 
 def _missing(what):

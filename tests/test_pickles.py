@@ -4,7 +4,8 @@ import typing
 
 import pytest
 from data.make_files import public_values
-from support import SQUARE, TESTS, curve
+from functions import SQUARE, curve
+from support import TESTS
 
 import moea_c as mc
 

@@ -5,8 +5,9 @@ from concurrent.futures import ProcessPoolExecutor
 import cffi
 import numpy as np
 import pytest
+from functions import SQUARE
 from scipy import LowLevelCallable
-from support import SQUARE, assert_same_run, need
+from support import assert_same_run, need
 
 import moea_c as mc
 

@@ -6,12 +6,13 @@ import sys
 import threading
 import time
 import warnings
-from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
 import pytest
-from support import SQUARE, assert_same_run, curve, environment, linux_only, need, posix_only, unsanitized, values_of
+from functions import SQUARE, curve, values_of
+from support import assert_same_run, environment, linux_only, need, posix_only, unsanitized, wait_until
 
 import moea_c as mc
 
@@ -60,7 +61,7 @@ def test_any_executor_will_do():
     assert executor.requests > 0
 
 
-def test_cheap_designs_go_in_chunks():
+def test_cheap_designs_go_in_chunks(clock):
     executor = Counting()
     executor._max_workers = 2
     mc.minimize(lambda x: (x[0], x[1]), SQUARE, algorithm=mc.NSGA2(500), max_evals=5000, workers=executor)
@@ -89,7 +90,7 @@ def test_asynchronous_workers_do_not_wait_for_a_slow_one(algorithm):
     def fun(x):
         calls.append(x)
         if calls[0] is x:
-            assert others_done.wait(60)
+            assert others_done.wait(120)
         if len(calls) == 400:
             others_done.set()
         return curve(x)
@@ -107,13 +108,42 @@ def test_asynchronous_workers_end_with_a_small_space():
     assert result.n_evals == 8
 
 
-def test_a_stop_waits_for_the_evaluations_that_have_begun():
-    calls = []
+def test_a_stop_waits_for_the_evaluations_that_have_begun(clock):
+    calls, all_begun = [], threading.Barrier(4, lambda: setattr(clock, "now", 2))
+
+    def fun(x):
+        calls.append(x)
+        all_begun.wait(120)
+        return curve(x)
+
     with ThreadPoolExecutor(4) as threads:
-        result = mc.minimize(
-            lambda x: calls.append(x) or time.sleep(0.3) or curve(x), SQUARE, workers=threads, max_time=0.1
-        )
+        result = mc.minimize(fun, SQUARE, workers=threads, max_time=1)
     assert result.n_evals == len(calls) == 4
+
+
+class Immediate(Executor):
+    """Four workers whose answers are all there before the first is read."""
+
+    _max_workers = 4
+
+    def submit(self, function, *arguments):
+        future = Future()
+        future.set_result(function(*arguments))
+        return future
+
+
+def test_an_exception_keeps_the_answers_that_other_workers_have_finished(tmp_path):
+    calls = []
+    with pytest.raises(ZeroDivisionError) as caught:
+        mc.minimize(
+            lambda x: calls.append(x) or (curve(x) if len(calls) > 1 else 1 / 0),
+            SQUARE,
+            workers=Immediate(),
+            checkpoint=tmp_path / "run",
+            **RUN,
+        )
+    np.testing.assert_array_equal(caught.value.result.history.X, calls[1:])
+    assert mc.Optimizer.load(tmp_path / "run").n_evals == len(calls) - 1 == 3
 
 
 class Awkward(Exception):
@@ -212,13 +242,6 @@ def is_running(pid):
         return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
     except (FileNotFoundError, ProcessLookupError):
         return False
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
 
 
 @linux_only

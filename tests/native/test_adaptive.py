@@ -50,3 +50,10 @@ def test_the_batch_grows_unless_it_is_given(batch, expected):
         algorithm=mc.Adaptive(batch=batch),
     )
     assert (sizes[0], sizes[1], sizes[-2]) == expected
+
+
+def test_scouts_just_beyond_a_constraint_join_the_population_and_not_the_front():
+    result = mc.minimize(lambda x: (x, 1 - x.sum()), [(0, 1)] * 2, n_constraints=1, max_evals=3000, seed=1)
+    violations = result.population.G[result.population.G > 0]
+    assert 0.15 <= len(violations) / len(result.population.G) <= 0.2
+    assert (result.G <= 0).all()

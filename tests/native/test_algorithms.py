@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import reference
-from support import LEVELS, SQUARE, assert_same_run, curve, values_of
+from functions import SQUARE, curve, values_of
+from support import LEVELS, assert_same_run
 
 import moea_c as mc
 
@@ -296,6 +297,17 @@ def test_fractions_keep_the_extremes_in_the_population_and_out_of_the_front(algo
     np.testing.assert_allclose(result.limits, 0.7, atol=0.25)
     assert (result.limits >= result.F).all()
     assert (result.limits >= result.population.F).all(axis=1).mean() >= 0.8
+
+
+def test_a_warmup_is_spent_outside_the_region(algorithm):
+    def share_inside(evaluations):
+        region = mc.Region([0.7, 0.7], warmup=1000)
+        options = {"region": region, "algorithm": small(algorithm), "max_evals": evaluations, "seed": 1}
+        result = mc.minimize(lambda x: (x[0], 1 - x[0] + x[1]), SQUARE, **options)
+        return (result.population.F <= 0.7).all(axis=1).mean()
+
+    assert share_inside(900) <= 0.1
+    assert share_inside(3000) >= 0.9
 
 
 def test_an_unreachable_region_gives_the_nearest_designs(algorithm):

@@ -1,6 +1,7 @@
 """The compiled examples, built against the C library that the installed package carries."""
 
 import io
+import platform
 import re
 import shutil
 import sys
@@ -8,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import ROOT, need, need_program, posix_only, run, run_python, unsanitized
+from support import ROOT, TESTS, need, need_program, posix_only, run, run_python, unsanitized
 
 import moea_c as mc
 
@@ -119,6 +120,25 @@ def test_fortran_gives_the_bits_of_python(tmp_path):
         seed=1,
     )
     np.testing.assert_array_equal(printed_rows(tmp_path / "beam"), np.hstack([result.X, result.F]))
+
+
+@pytest.mark.parametrize(
+    ("compiler", "sources"),
+    [("cc", ["oven.c"]), ("c++", ["can.cpp"]), ("gfortran", ["moea.f90", "beam.f90"])],
+)
+def test_programs_built_with_the_first_release_s_header_run_with_this_library(compiler, sources, tmp_path):
+    """They must print what they print with today's header. The sanitizer sees a write past a shorter struct."""
+    need_program(compiler)
+    released, printed = TESTS / "data" / "interface-0.1", []
+    for include in (released, Path(mc.get_include())):
+        *module, program = sources
+        example = shutil.copy(released / program, tmp_path)
+        library = ["-L", mc.get_library_dir(), "-lmoea", "-lm"]
+        checks = ["-fsanitize=address"] * (sys.platform == "linux" and platform.libc_ver()[0] == "glibc")
+        run(compiler, *checks, *(include / name for name in module), example, "-I", include, *library, cwd=tmp_path)
+        printed.append(run(tmp_path / "a.out", ASAN_OPTIONS="detect_leaks=0"))
+    assert printed[0] == printed[1]
+    assert printed[0].count("\n") > 20
 
 
 def test_a_cython_extension_links_the_library_and_serves_as_a_function(tmp_path):

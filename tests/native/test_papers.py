@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import reference
+from scipy import stats
 from support import unsanitized
 
 import moea_c as mc
@@ -158,3 +159,34 @@ def test_mocs_removes_repeats_and_can_truncate_by_clusters():
 def test_a_grid_evicts_from_the_fullest_cell(algorithm):
     kept = survivors(algorithm, clumps(25, 3, 2)).F
     assert np.bincount(kept[:, 0].round().astype(int)).tolist() == [7, 3, 2]
+
+
+@pytest.mark.parametrize(("selection", "kept"), [("elitist", [0, 1, 2, 3]), ("parent", [0, 1, 3, 9])])
+def test_pareto_de_s_child_faces_everyone_or_only_its_parent(selection, kept):
+    x0 = np.random.default_rng(0).random((4, 3))
+    algorithm = mc.ParetoDE(4, selection=selection)
+    optimizer = mc.Optimizer([(-9, 9)] * 3, 1, algorithm=algorithm, x0=x0, f0=[0, 1, 8, 9], seed=0)
+    parents = optimizer.result().population.F[:, 0]
+    optimizer.tell(optimizer.ask(), [{0: 2, 1: 4, 8: 3, 9: 10}[value] for value in parents])
+    assert sorted(optimizer.result().population.F[:, 0]) == kept
+
+
+@pytest.mark.parametrize(("variant", "share"), [(1, 0.75), (2, 0.75), (3, 0.5)])
+def test_mocs_holds_a_tournament_within_the_cluster_except_in_variant_3(variant, share):
+    """The better half of a cluster wins three tournaments in four."""
+    noise = np.random.default_rng(0).normal(0, 1e-3, (100, 2))
+    F = np.repeat([(0, 1), (1, 0)], 50, axis=0) + noise
+    better = np.concatenate([stats.rankdata(reference.rank(F)[half]) <= 25 for half in (slice(50), slice(50, None))])
+    algorithm = mc.MOCS(100, 4000, variant, variation=mc.SBX(rate=0, mutation_rate=1, mutation_eta=1e4))
+    x0 = np.arange(100.0)[:, None].repeat(20, axis=1)
+    children = mc.Optimizer([(0, 100)] * 20, 2, algorithm=algorithm, x0=x0, f0=F, seed=0).ask()
+    assert better[children[:, 0].round().astype(int)].mean() == pytest.approx(share, abs=0.06)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_cluster_is_represented_by_its_member_farthest_from_the_others(seed):
+    F = np.random.default_rng(seed).permutation(clumps(1, 12, 7, 9, 5, 1))
+    inner = np.sort(F[:, 0])[1:-1]
+    remoteness = np.abs(inner[:, None] - inner).sum(axis=1)
+    expected = [inner[np.argmax(remoteness * (inner.round() == place))] for place in (1, 2, 3, 4)]
+    assert sorted(survivors(mc.MOCS(6, 40, truncation="clustering"), F).F[:, 0])[1:-1] == expected

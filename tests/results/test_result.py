@@ -6,7 +6,8 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
-from support import SQUARE, assert_same_run, curve
+from functions import SQUARE, curve
+from support import assert_same_run
 
 import moea_c as mc
 

@@ -1,13 +1,9 @@
 import errno
 import os
-import signal
-import subprocess
-import sys
-import time
 
-import numpy as np
 import pytest
-from support import SQUARE, assert_same_run, curve, environment, posix_only, run_python, unsanitized
+from functions import SQUARE, curve
+from support import assert_same_run, posix_only, run_python, unsanitized
 
 import moea_c as mc
 
@@ -68,6 +64,23 @@ def test_each_evaluation_is_in_the_file_before_the_next_starts(path):
     assert on_file == list(range(35))
 
 
+@pytest.mark.parametrize(("seconds", "synced_after"), [(1.5, [2, 3, 4, 5, 6, 7, 8, 9]), (0.3, [5, 9]), (0, [])])
+def test_the_journal_reaches_the_disk_within_a_second_of_work(path, clock, monkeypatch, seconds, synced_after):
+    synced = []
+
+    def fsync(descriptor):
+        if path.exists() and os.path.samestat(os.fstat(descriptor), path.stat()):
+            synced.append(mc.Optimizer.load(path).n_evals)
+
+    def fun(x):
+        clock.now += seconds
+        return curve(x)
+
+    monkeypatch.setattr(os, "fsync", fsync)
+    mc.minimize(fun, SQUARE, max_evals=9, checkpoint=path, **RUN)
+    assert synced == synced_after
+
+
 def test_the_journal_is_folded_before_it_grows_large(path):
     sizes = []
     mc.minimize(
@@ -76,7 +89,7 @@ def test_the_journal_is_folded_before_it_grows_large(path):
         checkpoint=path,
         callback=lambda _: sizes.append(path.stat().st_size),
     )
-    assert 900_000 < max(sizes) < 1_200_000  # of 6 MB in all
+    assert 900_000 < max(sizes) < 1_200_000  # of 12 MB in all
 
 
 @pytest.mark.parametrize(
@@ -171,7 +184,7 @@ def test_a_full_disk_leaves_the_last_good_state(path, room):
     mc.minimize(curve, SQUARE, max_evals=15, checkpoint=path, **RUN)
     code = f"""
 import resource, signal, sys, moea_c as mc
-from support import SQUARE, curve
+from functions import SQUARE, curve
 signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
 resource.setrlimit(resource.RLIMIT_FSIZE, ({room}, {room}))
 try:
@@ -188,18 +201,31 @@ except OSError as error:
 
 
 KILLED = """
-import os, sys, time, moea_c as mc
+import os, random, signal, sys, time, moea_c as mc
 from concurrent.futures import ThreadPoolExecutor
-from support import curve
+from functions import curve
 path, log, workers = sys.argv[1], os.open(sys.argv[2], os.O_WRONLY | os.O_APPEND | os.O_CREAT), int(sys.argv[3])
 
 def fun(x):
     os.write(log, b"e")
-    time.sleep(0.002 if workers == 1 else 0.051)
+    time.sleep(0.002 if workers == 1 else 0.051)  # too slow to go in chunks
     return curve(x)
 
-mc.minimize(fun, [(0, 1)] * 3, max_evals=400, seed=1, history=True, checkpoint=path,
-            workers=1 if workers == 1 else ThreadPoolExecutor(workers))
+def run(evaluations):
+    mc.minimize(fun, [(0, 1)] * 3, max_evals=evaluations, seed=1, history=True, checkpoint=path,
+                workers=1 if workers == 1 else ThreadPoolExecutor(workers))
+
+random.seed(0)
+for _ in range(20):
+    target = os.fstat(log).st_size + random.randint(1, 8)
+    if not (child := os.fork()):
+        run(10**9)
+    while os.fstat(log).st_size < target:
+        time.sleep(0.0005)
+    time.sleep(random.uniform(0, 0.004))
+    os.kill(child, signal.SIGKILL)
+    assert os.waitpid(child, 0)[1] == signal.SIGKILL
+run(os.fstat(log).st_size + 10)
 """
 
 
@@ -207,17 +233,8 @@ mc.minimize(fun, [(0, 1)] * 3, max_evals=400, seed=1, history=True, checkpoint=p
 @pytest.mark.parametrize("workers", [1, 4])
 @unsanitized
 def test_a_run_killed_twenty_times_ends_as_an_unbroken_one(path, workers):
-    log, rng = path.with_name("log"), np.random.default_rng(0)
-    log.touch()
-    for _ in range(20):
-        target = log.stat().st_size + rng.integers(1, 12)
-        with subprocess.Popen([sys.executable, "-c", KILLED, path, log, str(workers)], env=environment()) as process:
-            while log.stat().st_size < target and process.poll() is None:
-                time.sleep(0.0005)
-            time.sleep(rng.uniform(0, 0.004))
-            process.kill()
-        assert process.returncode == -signal.SIGKILL
+    log = path.with_name("log")
     run_python(KILLED, path, log, workers)
-    unbroken = mc.minimize(curve, [(0, 1)] * 3, max_evals=400, seed=1, history=True)
-    assert_same_run(mc.Optimizer.load(path).result(), unbroken)
-    assert 400 <= log.stat().st_size <= 400 + 20 * workers
+    result = mc.Optimizer.load(path).result()
+    assert_same_run(result, mc.minimize(curve, [(0, 1)] * 3, max_evals=result.n_evals, seed=1, history=True))
+    assert 30 <= result.n_evals <= log.stat().st_size <= result.n_evals + 20 * workers

@@ -2,25 +2,26 @@
 
 import json
 import pickle
+import shutil
 import struct
 import zlib
 
 import numpy as np
 import pytest
-from support import SQUARE, TESTS, curve
+from data import make_files
+from functions import SQUARE, curve
+from support import TESTS
 
 import moea_c as mc
 
 RUN = {"algorithm": mc.NSGA2(4), "seed": 1, "history": True}
 
 
-@pytest.fixture
-def load(tmp_path):
-    def load(kind, data):
-        (tmp_path / "file").write_bytes(data)
-        return kind.load(tmp_path / "file")
-
-    return load
+def load(kind, data):
+    """As `kind.load` does, without the cost of a file."""
+    loaded = kind.__new__(kind)
+    loaded.__setstate__(data)
+    return loaded
 
 
 @pytest.fixture
@@ -49,7 +50,7 @@ def flipped(data, at, rng):
 
 
 @pytest.mark.parametrize("kind", [mc.Optimizer, mc.Result])
-def test_every_truncation_and_byte_flip_is_a_clear_error(kind, saved, load):
+def test_every_truncation_and_byte_flip_is_a_clear_error(kind, saved):
     data, rng = saved[kind], np.random.default_rng(0)
     for at in range(len(data)):
         with pytest.raises(ValueError, match="truncated"):
@@ -58,16 +59,16 @@ def test_every_truncation_and_byte_flip_is_a_clear_error(kind, saved, load):
             load(kind, flipped(data, at, rng))
 
 
-def test_a_torn_journal_loses_only_its_last_entry(journals, load):
+def test_a_torn_journal_loses_only_its_last_entry(journals):
     for at in range(len(journals[0]), len(journals[-1]) + 1):
         whole = sum(len(version) <= at for version in journals)
         assert load(mc.Optimizer, journals[-1][:at]).n_evals == whole
         assert load(mc.Optimizer, journals[-1][:at] + bytes(500)).n_evals in (whole, whole + 1)  # it may end in zeros
 
 
-def test_a_flip_in_the_journal_is_an_error_unless_it_could_be_a_torn_end(journals, load):
+def test_a_flip_in_the_journal_is_an_error_unless_it_could_be_a_torn_end(journals):
     data, rng = journals[-1], np.random.default_rng(0)
-    last_rows = len(journals[-2]) + 12
+    last_rows = len(journals[-2]) + 16
     for at in range(len(journals[0]), last_rows):
         with pytest.raises(ValueError, match="journal is damaged at byte"):
             load(mc.Optimizer, flipped(data, at, rng))
@@ -76,13 +77,69 @@ def test_a_flip_in_the_journal_is_an_error_unless_it_could_be_a_torn_end(journal
 
 
 @pytest.mark.parametrize("kind", [mc.Optimizer, mc.Result])
-def test_a_file_from_a_later_release_says_to_upgrade(kind, saved, load):
+def test_a_file_from_a_later_release_says_to_upgrade(kind, saved):
     data = saved[kind][:8] + struct.pack("<I", 99) + saved[kind][12:-4]
     with pytest.raises(ValueError, match="version 99.*upgrade"):
         load(kind, data + struct.pack("<I", zlib.crc32(data)))
 
 
-def test_the_wrong_kind_of_file_names_the_right_loader(saved, load):
+def sealed(data):
+    """A state or a result with its length and checksum set."""
+    data = data[:12] + struct.pack("<Q", len(data) + 4) + data[20:]
+    return data + struct.pack("<I", zlib.crc32(data))
+
+
+def section(name, optional, contents=b"12345"):
+    return struct.pack("<16sIQ", name, optional, len(contents)) + contents
+
+
+def entry(body):
+    head = struct.pack("<IQ", 3, len(body))
+    return b"".join(part + struct.pack("<I", zlib.crc32(part)) for part in (head, body))
+
+
+@pytest.mark.parametrize("kind", [mc.Optimizer, mc.Result])
+@pytest.mark.parametrize("at", [20, -4])
+def test_an_unknown_section_is_skipped_if_optional_and_otherwise_refused_by_name(kind, at, saved):
+    def with_section(*added):
+        return sealed(saved[kind][:at] + section(*added) + saved[kind][at:-4])
+
+    assert pickle.dumps(load(kind, with_section(b"sixteen letters!", True))) == pickle.dumps(load(kind, saved[kind]))
+    with pytest.raises(ValueError, match='section "sixteen letters!".*upgrade'):
+        load(kind, with_section(b"sixteen letters!", False))
+    with pytest.raises(ValueError, match=r'^[ -~]*section "[ -~]*upgrade'):
+        load(kind, with_section(b"\x1b[2J\xff", False))
+
+
+def test_the_journal_s_entries_have_sections_too(saved):
+    assert load(mc.Optimizer, saved[mc.Optimizer] + entry(section(b"remark", True))).n_evals == 10
+    with pytest.raises(ValueError, match='section "retraction".*upgrade'):
+        load(mc.Optimizer, saved[mc.Optimizer] + entry(section(b"retraction", False)))
+
+
+@pytest.mark.parametrize("kind", [mc.Optimizer, mc.Result])
+def test_a_missing_section_is_damage(kind, saved):
+    (length,) = struct.unpack_from("<Q", saved[kind], 40)
+    with pytest.raises(ValueError, match="inconsistent"):
+        load(kind, sealed(saved[kind][:20] + saved[kind][48 + length : -4]))
+
+
+def with_another_generator(data, generator_at):
+    """The checkpoint as a release that breeds otherwise would find it."""
+    (length,) = struct.unpack_from("<Q", data, 12)
+    state = bytearray(data[: length - 4])
+    state[generator_at : generator_at + 288] = np.random.default_rng(0).bytes(288)
+    return sealed(bytes(state)) + data[length:]
+
+
+def test_loading_a_journal_breeds_nothing(journals):
+    data = journals[-1]
+    changed = with_another_generator(data, data.index(b"counters") + 28 + 64)
+    assert changed != data
+    assert pickle.dumps(load(mc.Optimizer, changed)) == pickle.dumps(load(mc.Optimizer, data))
+
+
+def test_the_wrong_kind_of_file_names_the_right_loader(saved):
     with pytest.raises(ValueError, match="mc.Result.load"):
         load(mc.Optimizer, saved[mc.Result])
     with pytest.raises(ValueError, match="mc.Optimizer.load"):
@@ -90,7 +147,7 @@ def test_the_wrong_kind_of_file_names_the_right_loader(saved, load):
 
 
 @pytest.mark.parametrize("kind", [mc.Optimizer, mc.Result])
-def test_loading_never_unpickles(kind, load):
+def test_loading_never_unpickles(kind):
     with pytest.raises(ValueError, match="not a saved"):
         load(kind, pickle.dumps(mc.Optimizer(SQUARE, 2)))
 
@@ -113,3 +170,39 @@ def test_stored_files_open_whole(path):
         X = opened.ask(30)
         opened.tell(X, X, -X[:, :1])
         assert opened.n_evals == result.n_evals + 30
+
+
+def resume(path, kind_name, breeds_alike=True):
+    calls, kind = [], getattr(mc, kind_name)
+    before = mc.Optimizer.load(path).result().history.X
+    options = {"algorithm": make_files.running_algorithm(kind), **make_files.PROBLEM}
+    result = mc.minimize(
+        lambda x: calls.append(x.tolist()) or make_files.fun(x),
+        make_files.BOUNDS,
+        max_evals=25,
+        checkpoint=path,
+        **options,
+    )
+    assert (len(before), len(calls), result.n_evals) == (19, 6, 25)
+    unbroken = mc.minimize(make_files.fun, make_files.BOUNDS, max_evals=25, **options)
+    assert set(map(tuple, before)) < set(map(tuple, result.history.X))
+    if breeds_alike:
+        np.testing.assert_array_equal(calls, unbroken.history.X[19:])
+    return calls
+
+
+RUNNING = [path for path in STORED if path.stem.endswith("-running")]
+
+
+@pytest.mark.parametrize("path", RUNNING, ids=lambda path: f"{path.parent.name}/{path.name}")
+def test_a_stored_checkpoint_with_designs_in_flight_resumes_without_repeats(path, tmp_path):
+    calls = resume(shutil.copy(path, tmp_path), path.stem.partition("-")[0])
+    if path.parent.name != "v1":  # version 1 did not record them
+        assert calls[0] == json.loads((path.parent / "expected.json").read_text())[path.stem]["in_flight"]
+
+
+def test_a_journal_of_version_1_that_this_release_would_breed_otherwise_leaves_one_batch_pending(tmp_path):
+    data = (TESTS / "data" / "v1" / "NSGA2-running.moea").read_bytes()
+    (tmp_path / "run").write_bytes(with_another_generator(data, data.index(b'"load"]}') + 8 + 64))
+    assert mc.Optimizer.load(tmp_path / "run")._engine.progress()[3] == 4
+    resume(tmp_path / "run", "NSGA2", breeds_alike=False)

@@ -1,6 +1,7 @@
 import itertools
 import pickle
 import random
+import re
 import signal
 import subprocess
 import sys
@@ -9,8 +10,9 @@ import traceback
 
 import numpy as np
 import pytest
+from functions import SQUARE, curve, values_of
 from scipy.optimize import Bounds
-from support import SQUARE, assert_same_run, curve, environment, posix_only, run_python, values_of
+from support import assert_same_run, environment, posix_only, run_python
 
 import moea_c as mc
 
@@ -250,10 +252,14 @@ def test_the_callback_sees_each_generation_and_can_stop_the_run(fun):
     assert_same_run(result, mc.minimize(fun, SQUARE, max_generations=4, history=True, **FEW))
 
 
-def test_max_time_stops_within_a_batch():
-    result = mc.minimize(lambda x: time.sleep(0.02) or curve(x), SQUARE, algorithm=mc.NSGA2(5000), max_time=0.1)
-    assert 0 < result.n_evals < 100
-    assert "max_time" in result.message
+def test_max_time_stops_within_a_batch(clock):
+    def fun(x):
+        clock.now += 1
+        time.sleep(0.11)  # longer than a chunk, after which the clock is read
+        return curve(x)
+
+    result = mc.minimize(fun, SQUARE, n_obj=2, algorithm=mc.NSGA2(5000), max_time=2.5)
+    assert (result.n_evals, result.message) == (3, "Stopped at max_time=2.5.")
 
 
 def test_a_budget_of_nothing():
@@ -295,13 +301,12 @@ def test_a_built_in_problem_answers_ctrl_c():
 import signal, moea_c as mc
 signal.signal(signal.SIGINT, signal.default_int_handler)
 try:
-    print(flush=True)
-    mc.minimize(mc.problems.get("zdt1"), max_evals=10**12)
+    mc.minimize(mc.problems.get("zdt1"), max_evals=10**12, progress=True)
 except KeyboardInterrupt as error:
     print(len(error.result.F))
 """
-    with subprocess.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE, env=environment()) as process:
-        process.stdout.readline()
-        time.sleep(0.5)
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", code], env=environment(), text=True, **pipes) as process:
+        next(line for line in process.stderr if re.search("front [1-9]", line))
         process.send_signal(signal.SIGINT)
-        assert int(process.communicate(timeout=20)[0]) > 0
+        assert int(process.communicate(timeout=120)[0]) > 0

@@ -4,7 +4,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from support import SQUARE, assert_same_run, curve, values_of
+from functions import SQUARE, curve, values_of
+from support import assert_same_run
 
 import moea_c as mc
 

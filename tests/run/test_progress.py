@@ -2,7 +2,7 @@ import io
 import sys
 
 import pytest
-from support import SQUARE, curve
+from functions import SQUARE, curve
 
 import moea_c as mc
 from moea_c._run import progress as bar
