@@ -47,7 +47,7 @@ struct moea_optimizer {
     bool started; /* something has been asked */
     uint64_t n_created, n_evals, n_failed, n_generations;
     uint64_t due, arrived;  /* a generation ends when `due` tells have arrived */
-    uint64_t evals_at_load; /* a loaded run gets a new chance if all has failed */
+    uint64_t evals_at_load; /* moea_check_budget gives a loaded run a new chance if all has failed */
 
     double *sign;          /* per objective, -1 if it is maximised */
     double *region_values; /* limits with that sign, or fractions */

@@ -9,9 +9,10 @@ moea_status moea_budget_init(moea_budget *budget, size_t size)
     return moea_init_struct(MOEA_BUDGET_STRUCT, budget, size, &defaults);
 }
 
-moea_status moea_check_budget(moea_optimizer *self, const moea_budget *given, int *stop)
+/* While every evaluation fails, a run stops at each multiple of HOPELESS_AFTER that it passes after `start`. So it can
+ * be taken up again once the function is mended, and where it stops does not depend on where it was interrupted. */
+static moea_status check_budget(moea_optimizer *self, const moea_budget *given, uint64_t start, int *stop)
 {
-    MOEA_NEEDS_HANDLE(self);
     moea_budget budget;
     MOEA_TRY(moea_check_struct(MOEA_BUDGET_STRUCT, given, &self->error));
     moea_budget_init(&budget, sizeof budget);
@@ -20,7 +21,7 @@ moea_status moea_check_budget(moea_optimizer *self, const moea_budget *given, in
         return moea_invalid(&self->error, "tol must be at least 0; got %g", budget.tol);
     if (!stop)
         return moea_invalid(&self->error, "stop must not be NULL");
-    if (self->n_failed == self->n_evals && self->n_evals - self->evals_at_load >= HOPELESS_AFTER)
+    if (self->n_failed == self->n_evals && self->n_evals / HOPELESS_AFTER > start / HOPELESS_AFTER)
         *stop = MOEA_STOP_ALL_FAILED;
     else if (self->n_evals >= budget.max_evals)
         *stop = MOEA_STOP_EVALS;
@@ -29,6 +30,12 @@ moea_status moea_check_budget(moea_optimizer *self, const moea_budget *given, in
     else
         *stop = self->movement.last < budget.tol ? MOEA_STOP_TOL : MOEA_STOP_NONE;
     return MOEA_OK;
+}
+
+moea_status moea_check_budget(moea_optimizer *self, const moea_budget *budget, int *stop)
+{
+    MOEA_NEEDS_HANDLE(self);
+    return check_budget(self, budget, self->evals_at_load, stop);
 }
 
 static moea_status reserve_rows(moea_optimizer *self, size_t rows)
@@ -67,17 +74,18 @@ moea_status moea_run(moea_optimizer *self, moea_function function, void *user_da
                      int *stop)
 {
     MOEA_NEEDS_HANDLE(self);
+    const uint64_t start = self->n_evals;
     int reason;
     if (!function)
         return moea_invalid(&self->error, "the function must not be NULL");
-    MOEA_TRY(moea_check_budget(self, budget, &reason));
+    MOEA_TRY(check_budget(self, budget, start, &reason));
     if (self->offspring.pending > 0)
         moea_recall(self);
     while (!reason) {
         size_t count;
         const size_t n = (size_t)MOEA_MIN(moea_batch_size(self), budget->max_evals - self->n_evals);
         MOEA_TRY(step(self, function, user_data, n, &count));
-        MOEA_TRY(moea_check_budget(self, budget, &reason));
+        MOEA_TRY(check_budget(self, budget, start, &reason));
         reason = count ? reason : MOEA_STOP_EXHAUSTED;
     }
     if (stop)

@@ -101,6 +101,40 @@ static void a_stopped_saved_and_loaded_run_equals_an_unbroken_one(int algorithm)
     moea_destroy(whole);
 }
 
+static int fail(size_t n, size_t n_var, size_t n_obj, size_t n_constraints, const double *X, double *F, double *G,
+                void *data)
+{
+    evaluate(n, n_var, n_obj, n_constraints, X, F, G, data);
+    for (size_t i = 0; i < n; i++)
+        F[i * n_obj] = NAN;
+    return 0;
+}
+
+static void a_run_that_only_fails_stops_in_the_same_place_whether_or_not_it_was_loaded(void)
+{
+    moea_optimizer *twins[] = {create(MOEA_NSGA2), create(MOEA_NSGA2)};
+    const uint64_t budgets[] = {150, 1000, 1000}, reached[] = {150, 204, 408};
+    moea_budget budget;
+    moea_budget_init(&budget, sizeof budget);
+    for (int round = 0; round < 3; round++) {
+        budget.max_evals = budgets[round];
+        for (int i = 0; i < 2; i++) {
+            moea_progress progress = {.size = sizeof progress};
+            int stop;
+            CHECK(moea_run(twins[i], fail, NULL, &budget, &stop) == MOEA_OK);
+            CHECK(moea_get_progress(twins[i], &progress) == MOEA_OK && progress.n_evals == reached[round]);
+            CHECK(stop == (round ? MOEA_STOP_ALL_FAILED : MOEA_STOP_EVALS));
+        }
+        size_t length;
+        uint8_t *bytes = saved(twins[0], &length);
+        moea_destroy(twins[0]);
+        CHECK(moea_load(bytes, length, &twins[0], NULL) == MOEA_OK);
+        free(bytes);
+    }
+    moea_destroy(twins[0]);
+    moea_destroy(twins[1]);
+}
+
 static void kernels_work_and_check_their_arguments(void)
 {
     const double F[] = {0, 3, 1, 1, 2, 2, 3, 0};
@@ -123,6 +157,7 @@ int main(void)
     bad_calls_change_nothing();
     for (int algorithm = 0; algorithm < N_ALGORITHMS; algorithm++)
         a_stopped_saved_and_loaded_run_equals_an_unbroken_one(algorithm);
+    a_run_that_only_fails_stops_in_the_same_place_whether_or_not_it_was_loaded();
     kernels_work_and_check_their_arguments();
     return 0;
 }
