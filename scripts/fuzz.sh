@@ -1,23 +1,38 @@
 #!/usr/bin/env bash
 # Runs both libFuzzer targets side by side. Usage: fuzz.sh [SECONDS [SEED]]
 # A finding lands in build/fuzz; once it is fixed, copy it to tests/c/findings/TARGET/, where ctest replays it.
+# With KEEP_CORPUS=1 it ends by rewriting tests/c/corpus, from which fuzz_calls starts.
 set -euo pipefail
 out=$PWD/build/fuzz
-flags="-O1 -g -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all -DMOEA_SANITIZE"
+# Tracing comparisons would take half the time, and the targets need no help in guessing magic numbers.
+flags="-O2 -g -fsanitize=address,undefined -fsanitize-coverage=inline-8bit-counters,pc-table"
+flags+=" -fno-sanitize-recover=all -DMOEA_SANITIZE"
+export ASAN_OPTIONS=malloc_context_size=0:quarantine_size_mb=4 # run a finding without these to see where memory came from
 
 cmake -S . -B "$out" -DCMAKE_BUILD_TYPE=None -DCMAKE_C_COMPILER=clang -DCMAKE_C_FLAGS="$flags" \
     -DMOEA_WERROR=ON -DMOEA_TESTS=ON -DMOEA_FUZZ=ON >/dev/null
 cmake --build "$out" --parallel 2 --target fuzz_load fuzz_calls >/dev/null
 mkdir -p "$out/fuzz_load" "$out/fuzz_calls"
-cp tests/data/v*/*.moea "$out/fuzz_load"
+for file in tests/data/v*/*.moea; do cp "$file" "$out/fuzz_load/${file//\//-}"; done
+python -c '
+import base64, pathlib, sys
+for number, line in enumerate(open("tests/c/corpus")):
+    pathlib.Path(sys.argv[1], f"kept-{number}").write_bytes(base64.b64decode(line))' "$out/fuzz_calls"
 
+# Without counters, an input is kept for a new branch and not for a longer loop; and quick inputs are tried more often.
 fuzz() {
     "$out/tests/c/$1" "$out/$1" -max_total_time="${seconds}" -seed="${seed}" -max_len="$2" -len_control=0 -timeout=25 \
-        -artifact_prefix="$out/$1-" >"$out/$1.log" 2>&1 || { tail -n 60 "$out/$1.log"; return 1; }
+        -use_counters=0 -entropic_scale_per_exec_time=1 -artifact_prefix="$out/$1-" >"$out/$1.log" 2>&1 || { tail -n 60 "$out/$1.log"; return 1; }
     echo "$1: $(tail -n 1 "$out/$1.log")"
 }
 seconds=${1:-600} seed=${2:-0}
 fuzz fuzz_load 20000 & first=$!
 status=0
 fuzz fuzz_calls 600 || status=1
-wait "$first" && exit "$status"
+wait "$first" && [ "$status" = 0 ]
+
+if [ -n "${KEEP_CORPUS:-}" ]; then # a few inputs that reach every branch that all of them reach, a line each
+    rm -rf "$out/kept" && mkdir "$out/kept"
+    "$out/tests/c/fuzz_calls" -set_cover_merge=1 -use_counters=0 "$out/kept" "$out/fuzz_calls" 2>/dev/null
+    for file in "$out"/kept/*; do base64 -w0 "$file" && echo; done >tests/c/corpus
+fi

@@ -66,17 +66,19 @@ void moea_transfer_flag(moea_stream *stream, bool *flag)
     *flag = value;
 }
 
-/* The CRC of zlib and PNG. It is linear, so the table follows from the entries of the eight single bits. */
+/* The CRC of zlib and PNG. It is linear, so its table follows from the entries of the eight single bits. */
+#define CRC_1(i)                                                                                                       \
+    (((i) & 1 ? 0x77073096u : 0) ^ ((i) & 2 ? 0xEE0E612Cu : 0) ^ ((i) & 4 ? 0x076DC419u : 0) ^                         \
+     ((i) & 8 ? 0x0EDB8832u : 0) ^ ((i) & 16 ? 0x1DB71064u : 0) ^ ((i) & 32 ? 0x3B6E20C8u : 0) ^                       \
+     ((i) & 64 ? 0x76DC4190u : 0) ^ ((i) & 128 ? 0xEDB88320u : 0))
+#define CRC_4(i) CRC_1(i), CRC_1(i + 1), CRC_1(i + 2), CRC_1(i + 3)
+#define CRC_16(i) CRC_4(i), CRC_4(i + 4), CRC_4(i + 8), CRC_4(i + 12)
+#define CRC_64(i) CRC_16(i), CRC_16(i + 16), CRC_16(i + 32), CRC_16(i + 48)
+
 static uint32_t crc32(const uint8_t *bytes, size_t count)
 {
-    uint32_t table[256], crc = 1;
-    table[0] = 0;
-    for (unsigned bit = 128; bit; bit >>= 1) {
-        crc = crc >> 1 ^ (crc & 1 ? 0xEDB88320u : 0);
-        for (unsigned known = 0; known < 256; known += 2 * bit)
-            table[known + bit] = table[known] ^ crc;
-    }
-    crc = UINT32_MAX;
+    static const uint32_t table[256] = {CRC_64(0), CRC_64(64), CRC_64(128), CRC_64(192)};
+    uint32_t crc = UINT32_MAX;
     for (size_t i = 0; i < count; i++)
         crc = table[(crc ^ bytes[i]) & 0xFF] ^ crc >> 8;
     return ~crc;

@@ -28,7 +28,7 @@ static void make_children(moea_optimizer *self, source from, size_t count, uint3
 static size_t queue_from(moea_optimizer *self, source from, size_t wanted)
 {
     size_t queued = 0;
-    for (size_t repeats = 0; queued < wanted && repeats < PATIENCE;) {
+    for (size_t repeats = 0; queued < wanted && repeats < PATIENCE && !moea_all_visited(&self->visited);) {
         uint32_t origins[MOEA_CHUNK];
         const size_t count = MOEA_MIN(MOEA_CHUNK, wanted - queued);
         make_children(self, from, count, origins);

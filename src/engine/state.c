@@ -124,8 +124,7 @@ static moea_status transfer_note(void *context, moea_stream *stream)
 
 static moea_status transfer_visited(void *context, moea_stream *stream)
 {
-    moea_visited *visited = &optimizer_of(context)->visited;
-    moea_transfer_64(stream, visited->bits, visited->words);
+    moea_transfer_visited(stream, &optimizer_of(context)->visited);
     return MOEA_OK;
 }
 

@@ -30,7 +30,16 @@ bool moea_visit(moea_visited *visited, const moea_space *space, const double *x)
         number = number * values_of(space, j) + (size_t)(x[j] - space->lower[j]);
     const bool marked = visited->bits[number / 64] >> number % 64 & 1;
     visited->bits[number / 64] |= (uint64_t)1 << number % 64;
+    visited->count += !marked;
     return marked;
+}
+
+void moea_transfer_visited(moea_stream *stream, moea_visited *visited)
+{
+    moea_transfer_64(stream, visited->bits, visited->words);
+    for (size_t i = 0; i < visited->words && stream->in; i++)
+        for (uint64_t word = visited->bits[i]; word; word &= word - 1)
+            visited->count++;
 }
 
 bool moea_find_unvisited(const moea_visited *visited, const moea_space *space, moea_rng *rng, double *x)

@@ -81,9 +81,9 @@ static void restart_journal(session *s)
     CHECK(moea_save(s->twin, journal, JOURNAL_BYTES, &s->journal_length) == MOEA_OK);
 }
 
-static void ask(session *s)
+static void ask_for(session *s, size_t n)
 {
-    const size_t n_var = s->problem.n_var, n = below(s, MOST);
+    const size_t n_var = s->problem.n_var;
     double *X = s->flight + s->in_flight * n_var, same[MOST * N_VAR];
     size_t count, twin_count, length;
     if (s->in_flight + n > FLIGHT)
@@ -98,6 +98,11 @@ static void ask(session *s)
     CHECK(moea_journal_ask(s->twin, n, journal + s->journal_length, JOURNAL_BYTES - s->journal_length, &length) ==
           MOEA_OK);
     s->journal_length += length;
+}
+
+static void ask(session *s)
+{
+    ask_for(s, below(s, MOST));
 }
 
 /* Tells designs in flight, with true or arbitrary values. Some stay in flight, and so are told again as
@@ -134,19 +139,35 @@ static void check_front(session *s)
     CHECK(!memchr(mask, 0, count));
 }
 
+/* The twin's state must start the journal. */
+static void check_twin(session *s)
+{
+    static uint8_t state[JOURNAL_BYTES];
+    size_t length;
+    CHECK(moea_save(s->optimizer, state, sizeof state, &length) == MOEA_OK);
+    CHECK(length == s->journal_length && memcmp(state, journal, length) == 0);
+}
+
 static void reload(session *s)
 {
-    check_same_state(s->optimizer, s->twin);
-    moea_destroy(s->optimizer);
-    CHECK(moea_load(journal, s->journal_length, &s->optimizer, NULL) == MOEA_OK);
-    check_same_state(s->optimizer, s->twin);
+    moea_optimizer *loaded;
+    CHECK(moea_load(journal, s->journal_length, &loaded, NULL) == MOEA_OK);
     restart_journal(s);
+    check_twin(s);
+    moea_destroy(s->optimizer);
+    s->optimizer = loaded;
+    check_twin(s);
 }
 
 static void recall_or_run(session *s)
 {
     moea_progress progress = {.size = sizeof progress};
     const size_t more = below(s, 3) * 30;
+    if (more == 0) {
+        CHECK(moea_recall(s->optimizer) == MOEA_OK && moea_recall(s->twin) == MOEA_OK);
+        ask_for(s, 0); /* the journal learns of a recall with its next entry */
+        return;
+    }
     CHECK(moea_get_progress(s->twin, &progress) == MOEA_OK);
     CHECK(run_to(s->optimizer, progress.n_evals + more) == MOEA_OK &&
           run_to(s->twin, progress.n_evals + more) == MOEA_OK);
@@ -163,7 +184,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     for (int step = 0; step < 40 && s.size > 0; step++)
         calls[below(&s, sizeof calls / sizeof *calls)](&s);
     check_front(&s);
-    check_same_state(s.optimizer, s.twin);
+    restart_journal(&s);
+    check_twin(&s);
     moea_destroy(s.optimizer);
     moea_destroy(s.twin);
     return 0;
