@@ -1,10 +1,11 @@
 #!/usr/bin/env bash
 # Builds the C library with warnings as errors and runs its tests; every build must then give the same bits.
-# Usage: portability.sh [gcc] [clang] [shared] [subdirectory] [aarch64] [windows]; without arguments, all of them.
-# Debian has what they need: clang, gcc-aarch64-linux-gnu, libc6-dev-arm64-cross, qemu-user, gcc-mingw-w64-x86-64.
+# Usage: portability.sh [gcc] [clang] [shared] [subdirectory] [musl] [aarch64] [windows]; without arguments, all of them.
+# Debian has what they need: clang, musl-tools, gcc-aarch64-linux-gnu, libc6-dev-arm64-cross, qemu-user,
+# gcc-mingw-w64-x86-64, wine and wine64.
 set -euo pipefail
 out=$PWD/build/portability
-[ $# -gt 0 ] || set -- gcc clang shared subdirectory aarch64 windows
+[ $# -gt 0 ] || set -- gcc clang shared subdirectory musl aarch64 windows
 mkdir -p "$out"
 rm -f "$out/digest.txt"
 
@@ -16,7 +17,7 @@ build() {
 run_tests() {
     ctest --test-dir "$out/$name" --output-on-failure | tail -n 20
     for level in baseline avx2 avx512; do
-        MOEA_C_SIMD=$level "$@" "$out/$name/tests/c/digest" >"$out/$name/digest.txt"
+        MOEA_C_SIMD=$level "$@" "$out/$name"/tests/c/digest$suffix | tr -d '\r' >"$out/$name/digest.txt"
         [ -f "$out/digest.txt" ] || cp "$out/$name/digest.txt" "$out/digest.txt"
         diff "$out/digest.txt" "$out/$name/digest.txt"
     done
@@ -26,6 +27,7 @@ symbols() { nm --defined-only "$@" | awk 'NF == 3 { print $3 }' | sort -u; }
 
 for name in "$@"; do
     echo "== $name"
+    suffix=
     case $name in
     gcc | clang)
         build -DCMAKE_C_COMPILER="$name"
@@ -51,14 +53,27 @@ for name in "$@"; do
         cmake --build "$out/$name" --parallel 2 >/dev/null
         "$out/$name/oven" | tail -n 1
         ;;
+    musl)
+        build -DCMAKE_C_COMPILER=musl-gcc
+        run_tests env
+        ;;
     aarch64)
         build -DCMAKE_SYSTEM_NAME=Linux -DCMAKE_SYSTEM_PROCESSOR=aarch64 -DCMAKE_C_COMPILER=aarch64-linux-gnu-gcc \
             -DCMAKE_EXE_LINKER_FLAGS=-static -DCMAKE_CROSSCOMPILING_EMULATOR=qemu-aarch64
         run_tests qemu-aarch64
         ;;
-    windows) # compiled and linked, not run
-        build -DCMAKE_SYSTEM_NAME=Windows -DCMAKE_C_COMPILER=x86_64-w64-mingw32-gcc -DBUILD_SHARED_LIBS=ON
-        ls "$out/windows/libmoea.dll"
+    windows) # as a static library, whose tests reach inside it, and as a DLL
+        export WINEPREFIX=$out/wine WINEDEBUG=-all WINEPATH=$out/$name
+        suffix=.exe
+        mkdir -p "$WINEPREFIX"
+        wineserver --persistent # or it may quit just as the next program starts
+        trap 'wineserver --kill' EXIT
+        wineboot >/dev/null 2>&1 # its services would keep a test's output open
+        for shared in OFF ON; do
+            build -DCMAKE_SYSTEM_NAME=Windows -DCMAKE_C_COMPILER=x86_64-w64-mingw32-gcc -DBUILD_SHARED_LIBS=$shared \
+                -DCMAKE_CROSSCOMPILING_EMULATOR=wine
+            run_tests wine
+        done
         ;;
     *)
         echo "unknown build: $name" >&2

@@ -24,6 +24,7 @@ def example(name):
 
 
 def test_the_demo_finds_the_known_ends_of_the_truss_s_front(tmp_path):
+    need("matplotlib")
     result = example("truss.py")["result"]
     assert result.F[0] == pytest.approx([31.4, 100], rel=0.02)  # 0.004 m³ of steel
     assert result.F[-1, 1] == pytest.approx(8.433, rel=1e-3)
@@ -85,8 +86,9 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 @pytest.mark.parametrize("page", [p for p in PAGES if "```python" in p.read_text("utf-8")], ids=lambda page: page.name)
 def test_the_python_blocks_of_a_page_run_in_order(page):
     names = {}
-    if "from pymoo" in page.read_text("utf-8"):
-        need("pymoo")
+    for sign, package in [("from pymoo", "pymoo"), (".plot(", "matplotlib")]:
+        if sign in page.read_text("utf-8"):
+            need(package)
     for block in re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.DOTALL):
         exec(block, names)
     results = [value for value in names.values() if isinstance(value, mc.Result)]

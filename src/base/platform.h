@@ -15,6 +15,14 @@
 #include <intrin.h>
 #endif
 
+/* A fused multiply-add would change the bits. MSVC has no flag against it, and before version 17 it is the default.
+ * GCC has only the flag. */
+#if defined(__clang__)
+#pragma STDC FP_CONTRACT OFF
+#elif defined(_MSC_VER)
+#pragma fp_contract(off)
+#endif
+
 #if defined(__GNUC__)
 #define MOEA_INLINE static inline __attribute__((always_inline))
 #define MOEA_NOINLINE __attribute__((noinline))

@@ -1,7 +1,7 @@
 """The compiled examples, built against the C library that the installed package carries."""
 
 import io
-import platform
+import os
 import re
 import shutil
 import sys
@@ -109,6 +109,12 @@ def test_cpp_finds_that_the_best_can_is_as_high_as_it_is_wide(tmp_path):
     assert np.median(height / radius) == pytest.approx(2, abs=0.15)
 
 
+def test_the_fortran_module_keeps_to_the_standard_that_it_names(tmp_path):
+    source = Path(mc.get_include(), "moea.f90")
+    year = re.search(r"Fortran (20\d\d)", source.read_text())[1]
+    run(need_program("gfortran"), f"-std=f{year}", "-Wall", "-Werror", "-c", source, cwd=tmp_path)
+
+
 def test_fortran_gives_the_bits_of_python(tmp_path):
     built_by_cmake("fortran", "gfortran", tmp_path)
     result = mc.minimize(
@@ -127,14 +133,14 @@ def test_fortran_gives_the_bits_of_python(tmp_path):
     [("cc", ["oven.c"]), ("c++", ["can.cpp"]), ("gfortran", ["moea.f90", "beam.f90"])],
 )
 def test_programs_built_with_the_first_release_s_header_run_with_this_library(compiler, sources, tmp_path):
-    """They must print what they print with today's header. The sanitizer sees a write past a shorter struct."""
+    """They must print what they print with today's header. In CI the sanitizer sees a write past a shorter struct."""
     need_program(compiler)
     released, printed = TESTS / "data" / "interface-0.1", []
     for include in (released, Path(mc.get_include())):
         *module, program = sources
         example = shutil.copy(released / program, tmp_path)
         library = ["-L", mc.get_library_dir(), "-lmoea", "-lm"]
-        checks = ["-fsanitize=address"] * (sys.platform == "linux" and platform.libc_ver()[0] == "glibc")
+        checks = ["-fsanitize=address"] * ("MOEA_C_REQUIRE_ALL" in os.environ)
         run(compiler, *checks, *(include / name for name in module), example, "-I", include, *library, cwd=tmp_path)
         printed.append(run(tmp_path / "a.out", ASAN_OPTIONS="detect_leaks=0"))
     assert printed[0] == printed[1]

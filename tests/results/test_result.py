@@ -2,12 +2,11 @@ import csv
 import pickle
 import sys
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
 from functions import SQUARE, curve
-from support import assert_same_run
+from support import assert_same_run, need
 
 import moea_c as mc
 
@@ -35,10 +34,10 @@ def result():
     )
 
 
-@pytest.fixture(autouse=True)
-def close_figures():
-    yield
-    plt.close("all")
+@pytest.fixture
+def plt():
+    yield need("matplotlib.pyplot")
+    need("matplotlib.pyplot").close("all")
 
 
 def test_pick_finds_the_knee_whatever_the_units_and_signs():
@@ -114,7 +113,7 @@ def labels(ax):
     return [text.get_text() for text in ax.get_legend().get_texts()]
 
 
-def test_two_objectives_give_a_scatter_with_the_pick_and_the_region(result):
+def test_two_objectives_give_a_scatter_with_the_pick_and_the_region(result, plt):
     _, given = plt.subplots()
     ax = result.plot(given)
     assert ax is given
@@ -127,7 +126,7 @@ def test_two_objectives_give_a_scatter_with_the_pick_and_the_region(result):
 
 
 @pytest.mark.parametrize("n_obj", [1, 3, 5, 20])
-def test_other_numbers_of_objectives(n_obj):
+def test_other_numbers_of_objectives(n_obj, plt):
     names = [rf"$\cost{k}$" for k in range(n_obj)]  # not valid as mathematics
     result = front_of(np.random.default_rng(0).random((30, n_obj)), region=mc.Region([0.99] * n_obj), obj_names=names)
     ax = result.plot()
@@ -136,7 +135,7 @@ def test_other_numbers_of_objectives(n_obj):
 
 
 @pytest.mark.parametrize("n_obj", [2, 3, 4])
-def test_an_empty_front_can_be_shown(n_obj, tmp_path):
+def test_an_empty_front_can_be_shown(n_obj, plt):
     result = front_of(np.full((1, n_obj), np.nan))
     result.plot().figure.canvas.draw()
     assert result.to_frame().shape == (0, 1 + n_obj)
