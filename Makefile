@@ -9,7 +9,7 @@ COMPILED := $(wildcard src/*/* cmake/*) $(CYTHON_FILES) CMakeLists.txt pyproject
 INSTALL := $(PIP) --no-build-isolation --config-settings=build-dir=.venv/build --editable
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo test lint format bench quality reproduce reference wheel sanitize fuzz portability clean
+.PHONY: demo test soak lint format bench quality reproduce reference wheel sanitize fuzz portability clean
 
 demo: .venv/installed .venv/extra-plot
 	$(BIN)/python examples/truss.py
@@ -17,6 +17,9 @@ demo: .venv/installed .venv/extra-plot
 # The tests start many interpreters, which take half the time with cached bytecode.
 test: .venv/installed .venv/extra-test
 	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses=logical --dist=worksteal $(ARGS)
+
+soak: .venv/installed .venv/extra-test
+	MOEA_C_SOAK_ROUNDS=100 $(MAKE) test ARGS=tests/run/test_soak.py
 
 lint: .venv/installed .venv/extra-test .venv/group-lint
 	$(BIN)/ruff check .

@@ -63,6 +63,7 @@ cdef extern from "moea.h" nogil:
         size_t size
         uint64_t n_evals, n_failed, n_generations, n_pending
         double movement
+        uint64_t batch
 
     ctypedef struct moea_budget:
         size_t size

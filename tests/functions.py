@@ -1,6 +1,9 @@
 """Functions to optimise. Child processes import this file, so it leaves pytest out."""
 
 import math
+import os
+import signal
+import time
 
 import numpy as np
 
@@ -16,3 +19,19 @@ def curve(x):
 
 def values_of(fun, X):
     return np.array([fun(x) for x in X])
+
+
+def dies_once(x, folder):
+    """Logs each call. The first one after 10 kills its process."""
+    with open(folder / "log", "ab") as log:
+        log.write(b"e")
+        if log.tell() >= 10:
+            try:
+                (folder / "died").touch(exist_ok=False)
+            except FileExistsError:
+                pass
+            else:
+                log.flush()
+                os.kill(os.getpid(), signal.SIGKILL)
+    time.sleep(0.051)  # too slow to go in chunks
+    return curve(x)

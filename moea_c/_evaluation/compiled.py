@@ -48,6 +48,8 @@ def _c_name(kind: Any) -> str:
         return "void"
     if issubclass(kind, ctypes._Pointer):
         return _c_name(kind._type_) + " *"
+    if getattr(kind, "_dtype_", None) is not None:  # numpy.ctypeslib.ndpointer
+        return "double *" if kind._dtype_ == np.float64 else f"{kind._dtype_} *"
     return "void *" if issubclass(kind, ctypes.c_void_p) else str(kind.__name__).removeprefix("c_")
 
 
@@ -79,6 +81,9 @@ def _pointers(fun: Any) -> tuple[int, int] | None:
         return _from_ctypes(fun.ctypes), 0
     if "CFuncPtr" in kinds:
         return _from_ctypes(fun), 0
+    library = getattr(fun, "__self__", None)
+    if isinstance(library, getattr(sys.modules.get("_cffi_backend"), "Lib", ())):  # cffi's API mode wraps functions
+        return _from_cffi(sys.modules["_cffi_backend"].FFI().addressof(library, fun.__name__)), 0
     return (_from_cffi(fun), 0) if "_CDataBase" in kinds else None
 
 

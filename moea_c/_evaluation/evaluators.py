@@ -2,50 +2,34 @@
 
 from __future__ import annotations
 
-import copy
+import signal
+import subprocess
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from time import perf_counter
+from time import perf_counter, sleep
 from typing import Any
 
 import numpy as np
 
 from .._native import core
 from .._spec.inputs import Floats, floats
-from . import answers
+from . import reading
+from .answer import Answer
+from .unraisable import call_checked
+
+# How a program ends when a user or a scheduler stops it: directly, as a shell reports it, and on Windows.
+_STOPPED_CODES = {code for stop in (signal.SIGINT, signal.SIGTERM) for code in (-stop, 128 + stop)} | {0xC000013A}
+
+# A signal that ends a job may reach the solver a moment before it reaches us. So that the solver's end is not recorded
+# as a failure for good, a failure waits for this share of the time that it took, and at most so many seconds.
+_WAIT_SHARE, _LONGEST_WAIT, _SHORTEST_WAIT = 0.1, 1.0, 0.001
 
 
-def _portable(error: BaseException) -> BaseException:
-    """An exception that survives pickling, with its traceback as a note."""
-    import traceback
-
-    import cloudpickle
-
-    trace = "".join(traceback.format_exception(error))
-    try:
-        cloudpickle.dumps(error)
-        copy.copy(error)  # rebuilds it as unpickling will
-    except Exception:
-        error = RuntimeError(f"{type(error).__name__}: {error}")
-    if error.__traceback__ or not hasattr(error, "__notes__"):
-        vars(error).setdefault("__notes__", []).append(f"It was raised in a worker:\n{trace}")
-    return error
-
-
-@dataclass(slots=True)
-class Answer:
-    """The values of the first len(F) designs of a request. F has no columns if all failed before n_obj was known."""
-
-    F: Floats
-    G: Floats | None
-    error: BaseException | None = None  # what ended the request early; the run must raise it
-    skipped: str | None = None  # the first error that was counted as a failure
-    seconds: float = 0.0
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        error = None if self.error is None else _portable(self.error)
-        return Answer, (self.F, self.G, error, self.skipped, self.seconds)
+def _was_stopped(error: BaseException) -> bool:
+    """Whether it says that a signal to stop has ended a program that the function ran."""
+    causes = (error, error.__cause__, error.__context__)
+    return any(isinstance(e, subprocess.CalledProcessError) and e.returncode in _STOPPED_CODES for e in causes)
 
 
 @dataclass(frozen=True)
@@ -54,12 +38,16 @@ class Evaluator(ABC):
 
     n_constraints: int
     skip_errors: bool
+    journalled: bool
 
     def __call__(self, X: Floats, n_obj: int | None, seconds: float) -> Answer:
-        """Evaluate X, or as many of its first rows as fit in about so many seconds, and at least one."""
+        """Evaluate X, or as many of its first rows as fit in about so many seconds."""
         start = perf_counter()
         answer = self._evaluate(X, n_obj, start + seconds)
         answer.seconds = perf_counter() - start
+        wait = min(_WAIT_SHARE * answer.seconds, _LONGEST_WAIT)
+        if self.journalled and wait > _SHORTEST_WAIT and answer.error is None and answer.failed().all():
+            sleep(wait)
         return answer
 
     @abstractmethod
@@ -68,13 +56,17 @@ class Evaluator(ABC):
     def failures(self, n: int, n_obj: int | None, cause: str | None = None) -> Answer:
         return Answer(np.full((n, n_obj or 0), np.nan), np.full((n, self.n_constraints), np.nan), skipped=cause)
 
+    def _after_failure(self, n: int, n_obj: int | None, cause: str | None = None) -> Answer:
+        """The answer when one call for n designs has failed as a whole, which any one of them may have caused."""
+        return self.failures(1, n_obj, cause) if n == 1 else Answer.nothing(setback="the call failed")
+
     def _after_error(self, error: BaseException, n: int, n_obj: int | None) -> Answer:
         """The answer when one call for n designs has raised."""
-        if self.skip_errors and isinstance(error, Exception):
-            return self.failures(n, n_obj, f"{type(error).__name__}: {error}")
-        answer = self.failures(0, n_obj)
-        answer.error = error
-        return answer
+        if not (self.skip_errors and isinstance(error, Exception)):
+            return Answer.nothing(error=error)
+        if _was_stopped(error):
+            return Answer.nothing(setback="a signal stopped the function's program")
+        return self._after_failure(n, n_obj, f"{type(error).__name__}: {error}")
 
 
 @dataclass(frozen=True)
@@ -86,16 +78,16 @@ class PointEvaluator(Evaluator):
         n, row = len(X), 0
         own = X.copy()  # fun may change or keep its row
         F, G = np.empty((n, n_obj or 0)), np.empty((n, self.n_constraints))
-        error = skipped = None
+        error = skipped = setback = None
         while row < n:
             row, unusual, error = core.call_rows(self.fun, self.args, own, F, G, row, deadline - perf_counter())
             if error is not None:
                 outcome = self._after_error(error, 1, n_obj)
-                error, skipped, unusual = outcome.error, skipped or outcome.skipped, [None]
-            if error is not None or unusual is None:
+                error, setback, skipped, unusual = outcome.error, outcome.setback, skipped or outcome.skipped, [None]
+            if error is not None or setback or unusual is None:
                 break
             try:
-                f, g = answers.read_point(unusual[0], F.shape[1] or None, self.n_constraints)
+                f, g = reading.read_point(unusual[0], F.shape[1] or None, self.n_constraints)
             except (TypeError, ValueError) as misshapen:
                 error = misshapen
                 break
@@ -105,7 +97,7 @@ class PointEvaluator(Evaluator):
             row += 1
             if perf_counter() >= deadline:
                 break
-        return Answer(F, G, None, skipped) if row == n else Answer(F[:row], G[:row], error, skipped)
+        return Answer(F, G, None, skipped) if row == n else Answer(F[:row], G[:row], error, skipped, setback=setback)
 
 
 @dataclass(frozen=True)
@@ -120,9 +112,9 @@ class BatchEvaluator(Evaluator):
             return self._after_error(error, len(X), n_obj)
         if type(answer) is np.ndarray and answer.shape == (len(X), n_obj) and not self.n_constraints:  # the usual case
             return Answer(floats(answer, "the objectives from fun"), None)
-        F, G = answers.read_batch(answer, len(X), n_obj, self.n_constraints)
+        F, G = reading.read_batch(answer, len(X), n_obj, self.n_constraints)
         if F is None:
-            return self.failures(len(X), n_obj)
+            return self._after_failure(len(X), n_obj)
         if G is None and self.n_constraints:
             G = np.full((len(X), self.n_constraints), np.nan)
         return Answer(F, G)
@@ -138,9 +130,10 @@ class CompiledEvaluator(Evaluator):
 
     def _evaluate(self, X: Floats, n_obj: int | None, deadline: float) -> Answer:
         F, G = np.full((len(X), n_obj or 0), np.nan), np.full((len(X), self.n_constraints), np.nan)
-        code = core.call_compiled(self.address, self.user_data, X, F, G)
-        if code:
-            return self._after_error(RuntimeError(f"the function returned {code}"), len(X), n_obj)
+        try:
+            call_checked(self.address, self.user_data, core.call_compiled, X, F, G)
+        except BaseException as error:
+            return self._after_error(error, len(X), n_obj)
         return Answer(F, G)
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -79,6 +79,8 @@ def _fill_failed_rows(answer: list[Any]) -> list[Any] | None:
 
 def _matrix(values: Any, n: int, expected: int | None, what: str) -> Floats | None:
     if isinstance(values, list) and any(map(_is_failure, values)):
+        if len(values) == n and all(map(_is_failure, values)):
+            return np.full((n, expected or 0), np.nan)
         values = _fill_failed_rows(values)
     if _is_failure(values):
         return None

@@ -40,6 +40,36 @@ def open_capsule(capsule):
     return <size_t>PyCapsule_GetPointer(capsule, name), text, <size_t>PyCapsule_GetContext(capsule)
 
 
+cdef struct Checked:
+    c.moea_function function
+    void *user_data
+    bint failed
+
+
+cdef int call_and_check(size_t n, size_t n_var, size_t n_obj, size_t n_constraints, const double *X, double *F,
+                        double *G, void *data) noexcept nogil:
+    cdef Checked *checked = <Checked *>data
+    cdef int code = checked.function(n, n_var, n_obj, n_constraints, X, F, G, checked.user_data)
+    return -1 if checked.failed else code
+
+
+cdef class CheckedFunction:
+    """Stands in for a compiled function, and returns non-zero if `fail` was called meanwhile."""
+
+    cdef Checked checked
+    cdef readonly object error
+
+    def __cinit__(self, size_t function, size_t user_data):
+        self.checked = Checked(<c.moea_function><void *>function, <void *>user_data, False)
+
+    def pointers(self):
+        return <size_t><void *>call_and_check, <size_t>&self.checked
+
+    def fail(self, error):
+        if not self.checked.failed:
+            self.checked.failed, self.error = True, error
+
+
 def call_compiled(size_t function, size_t user_data, X, F, G):
     cdef size_t n, n_var, n_obj = F.shape[1], n_constraints = G.shape[1]
     n, n_var = X.shape
@@ -49,7 +79,8 @@ def call_compiled(size_t function, size_t user_data, X, F, G):
     cdef int code
     with nogil:
         code = (<c.moea_function><void *>function)(n, n_var, n_obj, n_constraints, x, f, g, <void *>user_data)
-    return code
+    if code:
+        raise RuntimeError(f"the function returned {code}")
 
 
 cdef bint read_array(array, double *out, Py_ssize_t count) noexcept:

@@ -122,10 +122,17 @@ cdef class Engine:
     def recall(self):
         self.check(c.moea_recall(self.handle))
 
-    def progress(self):
+    cdef c.moea_progress read_progress(self) except *:
         cdef c.moea_progress now
         now.size = sizeof(now)
         self.check(c.moea_get_progress(self.handle, &now))
+        return now
+
+    def later_batch_size(self):
+        return self.read_progress().batch
+
+    def progress(self):
+        cdef c.moea_progress now = self.read_progress()
         return now.n_evals, now.n_generations, now.n_failed, now.n_pending
 
     def check_budget(self, Budget budget not None):

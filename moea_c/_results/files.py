@@ -5,12 +5,14 @@ from __future__ import annotations
 import contextlib
 import os
 import stat
+import time
 from collections.abc import Callable
 from typing import TypeVar
 
 from .._spec.inputs import FilePath, shown
 
 _T = TypeVar("_T")
+_PAUSES = (0.01, 0.03, 0.1, 0.3)
 
 
 def real_path(path: FilePath) -> str:
@@ -30,6 +32,15 @@ def read(path: FilePath, parse: Callable[[bytes], _T]) -> _T:
         raise ValueError(f"cannot load {os.fspath(path)}: {error}") from None
 
 
+def _replace(draft: str, target: str) -> None:
+    """Windows refuses while a reader, such as a virus scanner, has the target open. Most are soon done."""
+    for pause in _PAUSES:
+        with contextlib.suppress(PermissionError):
+            return os.replace(draft, target)
+        time.sleep(pause)
+    os.replace(draft, target)
+
+
 def write_atomically(path: FilePath, data: bytes, draft_suffix: str | None = None) -> None:
     """Replace the file by way of a draft beside it. Only the holder of a lock may fix the draft's suffix."""
     target = real_path(path)
@@ -45,7 +56,7 @@ def write_atomically(path: FilePath, data: bytes, draft_suffix: str | None = Non
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
-        os.replace(draft, target)
+        _replace(draft, target)
     except BaseException as error:
         with contextlib.suppress(OSError):
             os.remove(draft)

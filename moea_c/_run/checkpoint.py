@@ -59,29 +59,56 @@ class Checkpoint:
         """The entry reaches the system at once, which survives a kill, and the disk within a second of work."""
         entries, self._asks, self._told = self._asks + engine.journal_tell(X, F, G), b"", True
         self._room -= len(entries)
-        if self._journal is None or self._room < 0:
-            self._write_state(engine)
-            self._journal = open(self.path, "ab")  # noqa: SIM115 (it stays open between calls)
-            return
+        if (self._journal is not None and self._room >= 0) or not self._write_state(engine, entries):
+            self._append(entries, seconds)
+        elif self._journal is None:
+            self._open_journal()
+
+    def close(self, engine: Engine) -> None:
         try:
-            self._journal.write(entries)
-            self._journal.flush()
+            if self._told and not self._write_state(engine, b""):
+                self._append(b"", _SYNC_SECONDS)
+        finally:
+            self._close_journal()
+
+    def _open_journal(self) -> BinaryIO:
+        self._journal = self._journal or open(self.path, "ab")  # noqa: SIM115 (it stays open between calls)
+        return self._journal
+
+    def _close_journal(self) -> None:
+        if self._journal is not None:
+            with contextlib.suppress(OSError):  # what it could not flush is in the state
+                self._journal.close()
+            self._journal = None
+
+    def _append(self, entries: bytes, seconds: float) -> None:
+        try:
+            journal = self._open_journal()
+            journal.write(entries)
+            journal.flush()
             if max(seconds, perf_counter() - self._synced) >= _SYNC_SECONDS:
-                os.fsync(self._journal.fileno())
+                os.fsync(journal.fileno())
                 self._synced = perf_counter()
         except OSError as error:
             error.filename = self.path
             raise
 
-    def close(self, engine: Engine) -> None:
-        if self._told:
-            self._write_state(engine)
-
-    def _write_state(self, engine: Engine) -> None:
-        if self._journal is not None:
-            with contextlib.suppress(OSError):  # what it could not flush is in the state
-                self._journal.close()
-            self._journal = None
+    def _write_state(self, engine: Engine, entries: bytes) -> bool:
+        """False if the file cannot be replaced, as on Windows while it is being read, but can take the entries."""
+        self._close_journal()
         state = engine.save()
-        files.write_atomically(self.path, state, draft_suffix=".tmp")
-        self._room, self._synced = max(len(state), _JOURNAL_BYTES), perf_counter()
+        self._room = max(len(state), _JOURNAL_BYTES)
+        try:
+            files.write_atomically(self.path, state, draft_suffix=".tmp")
+        except PermissionError:
+            if not self._can_append(engine, entries):
+                raise
+            return False
+        self._synced = perf_counter()
+        return True
+
+    def _can_append(self, engine: Engine, entries: bytes) -> bool:
+        """Not after a torn write, which would hide them."""
+        with contextlib.suppress(OSError, ValueError):
+            return files.read(self.path, lambda data: Engine.load(data + entries)).progress()[0] == engine.progress()[0]
+        return False

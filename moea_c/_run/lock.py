@@ -6,24 +6,32 @@ import contextlib
 import errno
 import os
 import sys
-import warnings
 from collections.abc import Iterator
 
-# POSIX record locks are per process. That is wanted, since forked workers must not inherit them, but it leaves the
-# threads of one process to be told apart here.
-_held: dict[str, object] = {}
+from .._spec.inputs import warn
+
+_held: set[int] = set()  # descriptors
 
 if sys.platform == "win32":
     import msvcrt
 
     def _lock(descriptor: int) -> None:
+        os.lseek(descriptor, 1 << 30, os.SEEK_SET)  # far past the end, since nobody could read a byte that is locked
         msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
 
 else:
     import fcntl
 
     def _lock(descriptor: int) -> None:
-        fcntl.lockf(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        """Not lockf: a process loses that lock when it closes any descriptor of the file, as copying it does."""
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+
+    def _let_go() -> None:
+        """A forked process shares the lock, and would keep it after the run is killed."""
+        while _held:
+            os.close(_held.pop())
+
+    os.register_at_fork(after_in_child=_let_go)
 
 
 def _in_use(path: str) -> RuntimeError:
@@ -43,26 +51,34 @@ def _acquire(path: str, lock_path: str) -> int:
                 os.close(descriptor)
                 raise _in_use(path) from None
             message = f"the file system of {path} has no locks, so a second run on it would go unnoticed"
-            warnings.warn(message, RuntimeWarning, stacklevel=2)
+            warn(message, RuntimeWarning)
         with contextlib.suppress(FileNotFoundError):  # the last holder may have removed the file meanwhile
             if os.path.samestat(os.fstat(descriptor), os.stat(lock_path)):
                 return descriptor
         os.close(descriptor)
 
 
+def _release(descriptor: int, lock_path: str) -> None:
+    """On POSIX the file must go while it is locked. Windows removes it only when nobody has it open."""
+    try:
+        os.remove(lock_path)
+    except OSError:
+        os.close(descriptor)
+        with contextlib.suppress(OSError):
+            os.remove(lock_path)
+    else:
+        os.close(descriptor)
+
+
 @contextlib.contextmanager
 def locked(path: str) -> Iterator[None]:
     """Hold `path` + ".lock", or raise `RuntimeError` at once."""
-    token, lock_path = object(), path + ".lock"
-    if _held.setdefault(path, token) is not token:
-        raise _in_use(path)
+    lock_path = path + ".lock"
+    descriptor = _acquire(path, lock_path)
+    _held.add(descriptor)
     try:
-        descriptor = _acquire(path, lock_path)
-        try:
-            yield
-        finally:
-            with contextlib.suppress(OSError):  # Windows cannot remove an open file; it may stay
-                os.remove(lock_path)
-            os.close(descriptor)
+        yield
     finally:
-        del _held[path]
+        if descriptor in _held:  # not in a forked process
+            _held.remove(descriptor)
+            _release(descriptor, lock_path)

@@ -8,10 +8,12 @@ from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
+from .._evaluation import unraisable
 from .._evaluation.builtin import BuiltIn
 from .._evaluation.compiled import find_compiled
 from .._evaluation.evaluators import BatchEvaluator, CompiledEvaluator, Evaluator, PointEvaluator
-from .._evaluation.workers import open_workers
+from .._evaluation.pool import checked_timeout, open_workers
+from .._evaluation.workers import Workers
 from .._results import files
 from .._results.result import Result
 from .._spec import inputs
@@ -21,6 +23,7 @@ from .._spec.inputs import Bounds, FilePath, Seed
 from .._spec.region import Region
 from .budget import Budget
 from .checkpoint import Checkpoint
+from .interrupts import Terminated
 from .lock import locked
 from .monitor import Monitor
 from .parallel import ParallelLoop
@@ -58,11 +61,12 @@ def minimize(
     history: bool = False,
     progress: bool | None = None,
     obj_names: Sequence[str] | None = None,
+    timeout: float | None = None,
 ) -> Result:
     """Find the Pareto front of `fun`.
 
-    The first limit that is met stops the run; with none given, that is 25,000 evaluations. If an exception or Ctrl-C
-    ends it instead, the exception's `result` attribute holds the front so far.
+    The first limit that is met stops the run; with none given, that is 25,000 evaluations. If an exception, Ctrl-C or
+    SIGTERM ends it instead, the exception's `result` attribute holds the front so far.
 
     Args:
         fun: Takes a design as a 1-D array and returns its objectives, or None or NaN if it failed. It may also be a
@@ -97,6 +101,8 @@ def minimize(
         history: Keep every evaluation in `result.history`.
         progress: Show a bar. None shows one on a terminal or in a notebook, once the run has passed a second.
         obj_names: The objectives' names in tables and plots.
+        timeout: Seconds for one evaluation. After them it is killed, with the programs that it started, and has
+            failed. `fun` then runs in worker processes, even with `workers=1`, on one design at a time.
     """
     problem_name = None
     if isinstance(fun, BuiltIn):
@@ -111,8 +117,9 @@ def minimize(
     asynchronous = inputs.boolean(asynchronous, "asynchronous")
     budget = Budget(max_evals, max_generations, max_time, tol)
     definition = Definition.from_arguments(locals())
-    in_processes = not isinstance(workers, int)
-    evaluator = _evaluator(fun, vectorized, args, n_constraints, on_error, in_processes)
+    timeout = checked_timeout(timeout)
+    in_processes = not isinstance(workers, int) or timeout is not None
+    evaluator = _evaluator(fun, vectorized, args, n_constraints, on_error, checkpoint is not None, in_processes)
     if isinstance(evaluator, CompiledEvaluator) and n_obj is None:
         raise TypeError("n_obj is required with a compiled function")
 
@@ -122,19 +129,25 @@ def minimize(
             file = Checkpoint(files.real_path(checkpoint))
             cleanup.enter_context(locked(file.path))
         state = RunState(definition, n_obj, problem_name, file, seed is not None)
+        pool = open_workers(workers, evaluator, timeout, state.engine.settings["pop_size"])
+        if isinstance(evaluator, CompiledEvaluator):
+            cleanup.enter_context(unraisable.watching())
         monitor = Monitor(state, budget, callback, progress)
+        cleanup.enter_context(monitor.interrupts)
         cleanup.callback(monitor.close)
         try:
-            _run(monitor, evaluator, workers, asynchronous, file is not None)
+            _run(monitor, evaluator, pool, asynchronous)
             state.close()
+            result = monitor.result(str(monitor.stop_reason))
+            monitor.interrupts.check()
         except BaseException as error:
             _rescue(error, monitor)
             raise
-        return monitor.result(str(monitor.stop_reason))
+        return result
 
 
 def _evaluator(
-    fun: Any, vectorized: bool, args: Sequence[Any], n_constraints: int, on_error: str, portable: bool
+    fun: Any, vectorized: bool, args: Sequence[Any], n_constraints: int, on_error: str, journalled: bool, portable: bool
 ) -> Evaluator:
     """With `portable`, a test problem is called through Python, in which form it can be pickled."""
     if not isinstance(args, tuple | list):
@@ -142,6 +155,7 @@ def _evaluator(
     common = (
         inputs.whole(n_constraints, "n_constraints"),
         inputs.choice(on_error, "on_error", ("raise", "skip")) == "skip",
+        journalled,
     )
     vectorized = inputs.boolean(vectorized, "vectorized")
     if isinstance(fun, BuiltIn):
@@ -153,20 +167,14 @@ def _evaluator(
     return (BatchEvaluator if vectorized else PointEvaluator)(*common, fun, tuple(args))
 
 
-def _run(monitor: Monitor, evaluator: Evaluator, workers: Any, asynchronous: bool, journalled: bool) -> None:
-    pool = None
-    if type(workers) is not int or workers != 1:
-        pool = open_workers(workers, evaluator, monitor.state.engine.settings["pop_size"])
+def _run(monitor: Monitor, evaluator: Evaluator, pool: Workers | None, asynchronous: bool) -> None:
     monitor.check()
     if pool:
-        try:
-            ParallelLoop(monitor, evaluator, pool, asynchronous).run()
-        finally:
-            pool.stop()
-    elif isinstance(evaluator, CompiledEvaluator) and not journalled and not evaluator.skip_errors:
+        ParallelLoop(monitor, evaluator, pool, asynchronous).run()
+    elif isinstance(evaluator, CompiledEvaluator) and not evaluator.journalled and not evaluator.skip_errors:
         run_in_c(monitor, evaluator)
     else:
-        run_in_python(monitor, evaluator, journalled and isinstance(evaluator, PointEvaluator))
+        run_in_python(monitor, evaluator)
 
 
 def _rescue(error: BaseException, monitor: Monitor) -> None:
@@ -174,7 +182,9 @@ def _rescue(error: BaseException, monitor: Monitor) -> None:
     with contextlib.suppress(OSError, MemoryError):  # the journal already has what could be written
         monitor.state.close()
     with contextlib.suppress(MemoryError):
-        result = monitor.result(f"Interrupted by {type(error).__name__}.")
+        result = monitor.result(
+            f"Interrupted by {'SIGTERM' if isinstance(error, Terminated) else type(error).__name__}."
+        )
         name = "result" if isinstance(getattr(error, "result", result), Result) else "moea_result"
         vars(error)[name] = result
         if result.n_evals:

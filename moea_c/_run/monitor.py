@@ -9,6 +9,7 @@ from time import perf_counter
 from .._results.report import Reporter
 from .._results.result import Result
 from .budget import Budget
+from .interrupts import Interrupts
 from .progress import Progress, is_watched
 from .state import RunState
 
@@ -20,6 +21,7 @@ class Monitor:
         self, state: RunState, budget: Budget, callback: Callable[[Result], object] | None, progress: bool | None
     ) -> None:
         self.state, self.budget, self.callback = state, budget, callback
+        self.interrupts = Interrupts()
         self.deadline = perf_counter() + budget.seconds
         self.stop_reason: str | None = None
         self._core_budget = budget.for_core()
@@ -39,6 +41,7 @@ class Monitor:
 
     def check(self) -> None:
         """Call it at the start, after each tell, and now and then while waiting."""
+        self.interrupts.check()
         engine = self.state.engine
         if self._progress:
             self._progress.update(engine)
@@ -46,7 +49,7 @@ class Monitor:
             return
         if self.callback and engine.progress()[1] > self._generations:
             self._generations = engine.progress()[1]
-            if self.callback(self.result("The run goes on.", lazy_history=True)):
+            if self.interrupts.allow(self.callback, self.result("The run goes on.", lazy_history=True)):
                 self.stop_reason = "Stopped by the callback."
                 return
         if stop := engine.check_budget(self._core_budget):
@@ -59,6 +62,8 @@ class Monitor:
         reporter = self._reporter or Reporter(state.engine)
         if state.n_obj:  # the engine is final
             self._reporter = reporter
+        if state.n_timed_out:
+            ending += f" {state.n_timed_out:,} evaluation{'s' * (state.n_timed_out > 1)} timed out."
         if state.first_error:
             ending += f" The first error was {state.first_error}"
         return reporter.result(ending, lazy_history=lazy_history)

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from time import perf_counter
 
-from .._evaluation.evaluators import CompiledEvaluator, Evaluator
+from .._evaluation.evaluators import CompiledEvaluator, Evaluator, PointEvaluator
+from .._evaluation.unraisable import call_checked
 from .._native.core import constants
+from .backlog import Backlog
 from .budget import EXHAUSTED
 from .monitor import Monitor
 
@@ -20,27 +22,28 @@ class ChunkSize:
         self.rows = 1
 
     def observe(self, rows: int, seconds: float) -> None:
-        fitting = int(rows * CHUNK_SECONDS / max(seconds, 1e-9))
-        self.rows = max(1, min(fitting, 8 * self.rows, constants.MAX_POPULATION))
+        if rows > 0:
+            fitting = int(rows * CHUNK_SECONDS / max(seconds, 1e-9))
+            self.rows = max(1, min(fitting, 8 * self.rows, constants.MAX_POPULATION))
 
 
-def run_in_python(monitor: Monitor, evaluator: Evaluator, one_by_one: bool) -> None:
-    """With `one_by_one`, each call of a per-point function is told, and so journalled, before the next."""
-    state = monitor.state
+def run_in_python(monitor: Monitor, evaluator: Evaluator) -> None:
+    state, interrupts = monitor.state, monitor.interrupts
+    backlog = Backlog(state, evaluator, interrupts)
     chunk = ChunkSize() if isinstance(evaluator, CompiledEvaluator) else None
-    X = None
+    # Each call of a per-point function is journalled before the next.
+    rows = 1 if evaluator.journalled and isinstance(evaluator, PointEvaluator) else None
     while not monitor.stop_reason:
-        if X is None:
-            X = state.ask(monitor.allowance(state.engine.batch_size()))
-            if not len(X):
-                monitor.stop_reason = EXHAUSTED
-                break
-        answer = evaluator(X[: chunk.rows] if chunk else X[:1] if one_by_one else X, state.n_obj, CHUNK_SECONDS)
-        X = state.tell(X, answer)
-        if answer.error is not None:
-            raise answer.error
-        if chunk:
+        if not backlog.waiting and not backlog.ask(monitor.allowance(state.engine.batch_size())):
+            monitor.stop_reason = EXHAUSTED
+            break
+        request = backlog.take(chunk.rows if chunk else rows)
+        if chunk:  # compiled code cannot be interrupted, and its answer must not be lost as it returns
+            answer = evaluator(request.X, state.n_obj, CHUNK_SECONDS)
             chunk.observe(len(answer.F), answer.seconds)
+        else:
+            answer = interrupts.allow(evaluator, request.X, state.n_obj, CHUNK_SECONDS)
+        backlog.record(request, answer)
         monitor.check()
 
 
@@ -51,9 +54,8 @@ def run_in_c(monitor: Monitor, evaluator: CompiledEvaluator) -> None:
         n_evals, n_generations, _, _ = engine.progress()
         generations = n_generations + 1 if monitor.callback else constants.UNLIMITED
         start = perf_counter()
-        stop = engine.run(
-            evaluator.address, evaluator.user_data, monitor.budget.for_core(n_evals + chunk.rows, generations)
-        )
+        budget = monitor.budget.for_core(n_evals + chunk.rows, generations)
+        stop = call_checked(evaluator.address, evaluator.user_data, engine.run, budget)
         chunk.observe(engine.progress()[0] - n_evals, perf_counter() - start)
         monitor.check()
         if stop == constants.STOP_EXHAUSTED:

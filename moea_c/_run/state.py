@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._evaluation.answers import check_count
-from .._evaluation.evaluators import Answer
+from .._evaluation.answer import Answer
+from .._evaluation.reading import check_count
+from .._spec.algorithms import Adaptive
 from .._spec.definition import Definition
 from .._spec.inputs import Floats
 from .checkpoint import Checkpoint
@@ -28,7 +29,9 @@ class RunState:
     ) -> None:
         self._definition, self._checkpoint = definition, checkpoint
         self._early_steps: list[int | tuple[Floats, Floats | None]] = []
+        self.algorithm = definition.algorithm or Adaptive()
         self.first_error: str | None = None
+        self.n_timed_out = 0
         saved = checkpoint.load() if checkpoint else None
         self.n_obj = definition.implied_n_obj() if n_obj is None else n_obj
         if saved and self.n_obj is None:
@@ -53,6 +56,7 @@ class RunState:
         F, G = answer.F, answer.G
         count, width = F.shape
         self.first_error = self.first_error or answer.skipped
+        self.n_timed_out += answer.timed_out
         if count == 0:
             return X
         X, rest = (X, None) if count == len(X) else (X[:count], X[count:])

@@ -1,6 +1,6 @@
 """The algorithms' settings. The algorithms themselves are in the C core."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from typing import ClassVar, Literal
 
 from .._native.core import constants
@@ -18,6 +18,11 @@ class Algorithm(Settings):
     """
 
     pop_size: int = option(100, "pop_size", int)
+
+    def _line_with_batch(self, size: int) -> str:
+        """The call that makes this algorithm with so many designs per generation."""
+        name = next((field.name for field in fields(self) if field.metadata.get("c_name") == "batch"), "pop_size")
+        return replace(self, **{name: size})._line()
 
     def _options(self) -> dict[str, float]:
         variation = getattr(self, "variation", None)

@@ -37,6 +37,16 @@ class Settings:
             name = next((f.name for f in dataclasses.fields(self) if f.metadata.get("c_name") == c_name), c_name)
             raise ValueError(f"{type(self).__name__}: {name} {rule}") from None
 
+    def _line(self) -> str:
+        """The shortest call that makes it."""
+        given = ((field.name, getattr(self, field.name), field.default) for field in dataclasses.fields(self))
+        texts = [
+            f"{name}={value._line() if isinstance(value, Settings) else repr(value)}"
+            for name, value, default in given
+            if value != default
+        ]
+        return f"mc.{type(self).__name__}({', '.join(texts)})"
+
     def _options(self) -> dict[str, float]:
         options = dict(self._fixed)
         for field in dataclasses.fields(self):

@@ -136,7 +136,8 @@ moea_status moea_get_progress(moea_optimizer *self, moea_progress *progress)
     MOEA_NEEDS_HANDLE(self);
     MOEA_TRY(moea_check_struct(MOEA_PROGRESS_STRUCT, progress, &self->error));
     const moea_progress now = {sizeof now,          self->n_evals,           self->n_failed,
-                               self->n_generations, self->offspring.pending, self->movement.last};
+                               self->n_generations, self->offspring.pending, self->movement.last,
+                               self->search.batch};
     moea_fill_struct(progress, &now);
     return MOEA_OK;
 }

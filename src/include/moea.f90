@@ -2,6 +2,7 @@
 !
 ! A design is a column: X(n_var, n), F(n_obj, n) and G(n_constraints, n). That is the C library's own layout, so
 ! nothing is transposed or copied. Compile this file with your program, and link with the C library.
+! It is Fortran 2018, for the optional arguments of C functions.
 module moea
    use, intrinsic :: iso_c_binding
    implicit none
@@ -59,6 +60,7 @@ module moea
       integer(c_size_t) :: size
       integer(c_int64_t) :: n_evals, n_failed, n_generations, n_pending
       real(c_double) :: movement
+      integer(c_int64_t) :: batch
    end type
 
    ! The optimiser is a type(c_ptr). Each function returns MOEA_OK or another status. Where C takes NULL for an

@@ -182,6 +182,7 @@ typedef struct moea_progress {
     uint64_t n_generations; /* the first population counts as one */
     uint64_t n_pending;     /* asked for and not told */
     double movement;        /* the front's last advance, as a share of its extent; INFINITY until measured */
+    uint64_t batch;         /* designs per generation after the first, for now: the most workers that it can fill */
 } moea_progress;
 
 MOEA_API moea_status moea_get_progress(moea_optimizer *optimizer, moea_progress *progress);
@@ -210,7 +211,7 @@ enum {
     MOEA_STOP_EVALS,
     MOEA_STOP_GENERATIONS,
     MOEA_STOP_TOL,
-    MOEA_STOP_ALL_FAILED, /* the first 200 evaluations all failed */
+    MOEA_STOP_ALL_FAILED, /* the first 200 evaluations all failed; another moea_run, or loading, allows 200 more */
     MOEA_STOP_EXHAUSTED   /* no new design can be found */
 };
 

@@ -1,4 +1,5 @@
 import ctypes
+import sys
 import threading
 from concurrent.futures import ProcessPoolExecutor
 
@@ -7,7 +8,7 @@ import numpy as np
 import pytest
 from functions import SQUARE
 from scipy import LowLevelCallable
-from support import assert_same_run, need
+from support import assert_same_run, need, need_program, posix_only, unsanitized
 
 import moea_c as mc
 
@@ -29,13 +30,13 @@ def kernel(n, n_var, n_obj, n_constraints, X, F, G, user_data):
     return 0
 
 
-def with_cffi():
+def with_cffi(kernel=kernel):
     return cffi.FFI().callback(
         "int(size_t, size_t, size_t, size_t, const double *, double *, double *, void *)", kernel
     )
 
 
-def with_numba():
+def with_numba(kernel=kernel):
     numba = need("numba")
     return numba.cfunc("intc(intp, intp, intp, intp, CPointer(f8), CPointer(f8), CPointer(f8), voidptr)")(kernel)
 
@@ -65,6 +66,7 @@ def test_workers_are_threads_of_this_process():
     assert not [thread for thread in threading.enumerate() if thread.name.startswith("moea-c")]
 
 
+@posix_only
 def test_the_gil_is_free_while_a_compiled_function_runs():
     """The function spins until a Python thread, which needs the GIL, has answered it."""
     numba, flags = need("numba"), np.zeros(2)
@@ -74,7 +76,7 @@ def test_the_gil_is_free_while_a_compiled_function_runs():
     @numba.cfunc("intc(intp, intp, intp, intp, CPointer(f8), CPointer(f8), CPointer(f8), CPointer(f8))")
     def waits(n, n_var, n_obj, n_constraints, X, F, G, shared):
         shared[0] = 1
-        for _ in range(20_000):
+        for _ in range(120_000):
             if shared[1]:
                 return 0
             sleep(1000)
@@ -89,14 +91,66 @@ def test_the_gil_is_free_while_a_compiled_function_runs():
     assert mc.minimize(waits, SQUARE, n_obj=1, args=(flags,), max_evals=3).n_evals == 3
 
 
-def test_a_non_zero_return_is_an_error_that_can_be_skipped():
+def test_a_non_zero_return_is_an_error():
     calls = []
     fun = PROTOTYPE(lambda *call: calls.append(call[0]) or (7 if len(calls) == 4 else kernel(*call)))
     with pytest.raises(RuntimeError, match="returned 7") as caught:
         mc.minimize(fun, SQUARE, **RUN)
     assert caught.value.result.n_evals == sum(calls[:3])
-    calls.clear()
-    assert "returned 7" in mc.minimize(fun, SQUARE, on_error="skip", **RUN).message
+
+
+def refusing_kernel(n, n_var, n_obj, n_constraints, X, F, G, user_data):
+    return 7 if any(X[2 * i] < 0.1 for i in range(n)) else kernel(n, n_var, n_obj, n_constraints, X, F, G, user_data)
+
+
+@pytest.mark.parametrize("workers", [1, 3])
+def test_skip_fails_exactly_the_designs_that_make_it_return_non_zero(workers):
+    result = mc.minimize(PROTOTYPE(refusing_kernel), SQUARE, on_error="skip", workers=workers, **RUN)
+    assert_same_run(result, mc.minimize(lambda x: None if x[0] < 0.1 else in_python(x), SQUARE, **RUN))
+    assert "returned 7" in result.message
+
+
+def raising_kernel(n, n_var, n_obj, n_constraints, X, F, G, user_data):
+    for i in range(n):
+        if X[2 * i] < 0.1:
+            raise ValueError("too thin")
+        F[2 * i], F[2 * i + 1], G[i] = X[2 * i], X[2 * i + 1], 0
+    return 0
+
+
+@pytest.mark.parametrize("make", [PROTOTYPE, with_cffi, with_numba])
+def test_an_exception_in_a_compiled_function_is_not_lost(make, tmp_path):
+    fun, hook = make(raising_kernel), sys.unraisablehook
+    for options in ({}, {"workers": 2}, {"checkpoint": tmp_path / "run"}):
+        with pytest.raises(ValueError, match="too thin") as caught:
+            mc.minimize(fun, SQUARE, **RUN, **options)
+        assert caught.value.result.n_failed == 0
+    skipping = mc.minimize(fun, SQUARE, on_error="skip", **RUN)
+    assert_same_run(skipping, mc.minimize(lambda x: None if x[0] < 0.1 else (x, 0), SQUARE, **RUN))
+    assert "too thin" in skipping.message
+    assert sys.unraisablehook is hook
+
+
+@posix_only
+@unsanitized
+def test_a_function_of_cffi_s_api_mode_works(tmp_path, monkeypatch):
+    need("setuptools")
+    need_program("cc")
+    head = "int f(size_t n, size_t v, size_t m, size_t c, const double *X, double *F, double *G, void *u)"
+    ffi = cffi.FFI()
+    ffi.cdef(head + ";")
+    ffi.set_source("api_mode", head + "{ for (size_t i = 0; i < 2 * n; i++) F[i] = X[i]; return 0; }")
+    ffi.compile(str(tmp_path))
+    monkeypatch.syspath_prepend(tmp_path)
+    options = RUN | {"n_constraints": 0}
+    assert_same_run(mc.minimize(need("api_mode").lib.f, SQUARE, **options), mc.minimize(np.copy, SQUARE, **options))
+
+
+def declared_with(dtype):
+    """As a function of a shared library is declared for NumPy arrays."""
+    fun = PROTOTYPE(kernel)
+    fun.argtypes = [*[ctypes.c_size_t] * 4, *[np.ctypeslib.ndpointer(dtype)] * 3, ctypes.c_void_p]
+    return fun
 
 
 @pytest.mark.parametrize(
@@ -116,6 +170,9 @@ def test_a_non_zero_return_is_an_error_that_can_be_skipped():
             {},
             "float",
         ),
+        (declared_with(np.float32), {}, "got .*float32"),
+        (declared_with(">f8"), {}, "signature"),
+        (PROTOTYPE(kernel), {"timeout": 5}, "cannot be killed.*Python function"),
         (cffi.FFI().new("double *"), {}, "signature"),
     ],
 )
@@ -127,3 +184,7 @@ def test_a_wrong_function_is_refused(fun, options, message):
 def test_a_pointer_is_not_sent_to_another_process():
     with ProcessPoolExecutor(1) as pool, pytest.raises(TypeError, match="number of threads"):
         mc.minimize(PROTOTYPE(kernel), SQUARE, workers=pool, **RUN)
+
+
+def test_arguments_may_be_declared_as_float64_arrays():
+    assert_same_run(mc.minimize(declared_with(np.float64), SQUARE, **RUN), mc.minimize(in_python, SQUARE, **RUN))

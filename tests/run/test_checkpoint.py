@@ -1,6 +1,10 @@
 import errno
 import os
+import shutil
+import subprocess
+import sys
 
+import psutil
 import pytest
 from functions import SQUARE, curve
 from support import assert_same_run, posix_only, run_python, unsanitized
@@ -135,7 +139,7 @@ def test_a_path_that_cannot_be_written_fails_before_any_evaluation(path):
         mc.minimize(lambda x: pytest.fail("evaluated"), SQUARE, checkpoint=path / "deeper")
 
 
-def test_a_second_run_on_the_path_is_refused(path):
+def test_a_second_run_on_the_path_is_refused_even_after_the_folder_was_copied(path, tmp_path_factory):
     code = """
 import sys, moea_c as mc
 try:
@@ -145,6 +149,7 @@ except RuntimeError as error:
 """
 
     def try_again(_):
+        shutil.copytree(path.parent, tmp_path_factory.mktemp("copy") / "case")
         before = path.read_bytes()
         with pytest.raises(RuntimeError, match="in use by another run"):
             mc.minimize(curve, SQUARE, checkpoint=path, **RUN)
@@ -153,6 +158,61 @@ except RuntimeError as error:
         return True
 
     assert "callback" in mc.minimize(curve, SQUARE, checkpoint=path, callback=try_again, **RUN).message
+
+
+@posix_only
+def test_a_forked_process_does_not_keep_the_lock_of_a_killed_run(path):
+    code = """
+import os, sys, moea_c as mc
+
+def fun(x):
+    if os.fork():
+        os._exit(0)
+    print(flush=True)
+    sys.stdin.read()
+    os._exit(0)
+
+mc.minimize(fun, [(0, 1)], checkpoint=sys.argv[1])
+"""
+    with subprocess.Popen([sys.executable, "-c", code, path], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
+        process.stdout.readline()
+        process.wait()
+        assert mc.minimize(curve, SQUARE, max_evals=5, checkpoint=path).n_evals == 5
+
+
+@pytest.fixture
+def windows_rules(monkeypatch):
+    """An emulation of the rule that a file which is open cannot be removed or replaced."""
+
+    def refusing(function):
+        def call(*paths):
+            if os.path.realpath(paths[-1]) in [file.path for file in psutil.Process().open_files()]:
+                raise PermissionError(errno.EACCES, "The file is being used by another process")
+            return function(*paths)
+
+        return call
+
+    monkeypatch.setattr(os, "remove", refusing(os.remove))
+    monkeypatch.setattr(os, "replace", refusing(os.replace))
+    monkeypatch.setattr("moea_c._results.files._PAUSES", [0])
+    monkeypatch.setattr("moea_c._run.checkpoint._JOURNAL_BYTES", 0)
+
+
+def test_under_windows_rules_a_reader_does_not_end_the_run_and_no_lock_file_stays(path, windows_rules):
+    mc.minimize(curve, SQUARE, max_evals=15, checkpoint=path, **RUN)
+    with open(path, "rb"):
+        result = mc.minimize(curve, SQUARE, max_evals=90, checkpoint=path, **RUN)
+    assert os.listdir(path.parent) == [path.name]
+    assert_same_run(mc.Optimizer.load(path).result(), result)
+    assert_same_run(result, mc.minimize(curve, SQUARE, max_evals=90, **RUN))
+
+
+def test_under_windows_rules_nothing_is_appended_after_a_torn_entry(path, windows_rules):
+    mc.minimize(curve, SQUARE, max_evals=15, checkpoint=path, **RUN)
+    path.write_bytes(path.read_bytes() + b"\x03\0\0")
+    with open(path, "rb"), pytest.raises(PermissionError):
+        mc.minimize(curve, SQUARE, max_evals=90, checkpoint=path, **RUN)
+    assert mc.Optimizer.load(path).n_evals == 15
 
 
 def test_the_function_is_never_stored_or_copied(path):

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 import traceback
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -133,18 +134,39 @@ def test_an_exception_keeps_a_result_attribute_of_its_own():
 
 @pytest.mark.parametrize("vectorized", [False, True])
 def test_skip_counts_errors_but_lets_ctrl_c_through(vectorized):
-    calls = []
+    first, *_, last = mc.minimize(curve, SQUARE, history=True, **FEW).history.X[:10]
 
     def fun(x):
-        calls.append(x)
-        if len(calls) in (2, 5):
-            raise OSError("no licence") if len(calls) == 2 else KeyboardInterrupt
+        if first[0] in x or last[0] in x:
+            raise OSError("no licence") if first[0] in x else KeyboardInterrupt
         return values_of(curve, x) if vectorized else curve(x)
 
     with pytest.raises(KeyboardInterrupt) as caught:
         mc.minimize(fun, SQUARE, vectorized=vectorized, on_error="skip", **FEW)
-    assert caught.value.result.n_failed == (10 if vectorized else 1)
+    assert caught.value.result.n_failed == 1
     assert "OSError: no licence" in caught.value.result.message
+
+
+@pytest.mark.parametrize("workers", [1, 3])
+@pytest.mark.parametrize("way", [lambda: 1 / 0, lambda: None])
+def test_a_batch_that_fails_as_a_whole_loses_only_its_bad_designs(way, workers):
+    options = FEW | {"on_error": "skip", "history": True}
+    with ThreadPoolExecutor(workers) as threads:
+        result = mc.minimize(
+            lambda X: way() if (X[:, 1] > 0.7).any() else values_of(curve, X),
+            SQUARE,
+            vectorized=True,
+            workers=1 if workers == 1 else threads,
+            **options,
+        )
+    assert_same_run(result, mc.minimize(lambda x: None if x[1] > 0.7 else curve(x), SQUARE, **options))
+    assert result.n_failed > 2
+
+
+def test_a_batch_in_which_each_row_is_said_to_have_failed_is_not_tried_again():
+    sizes = []
+    result = mc.minimize(lambda X: sizes.append(len(X)) or [None] * len(X), SQUARE, vectorized=True, **FEW)
+    assert sum(sizes) == result.n_failed == 95
 
 
 @pytest.mark.parametrize("change_at", [3, 10])
@@ -217,6 +239,9 @@ def test_a_wrong_answer_is_explained(fun, options, kind, message):
         ({"args": 3}, TypeError, "args"),
         ({"workers": 0}, ValueError, "workers"),
         ({"workers": "all"}, TypeError, "workers"),
+        ({"timeout": 0}, ValueError, "timeout must be a positive"),
+        ({"timeout": "1h"}, TypeError, "timeout"),
+        ({"timeout": 5, "workers": ThreadPoolExecutor(2)}, ValueError, "cannot kill.*number of processes"),
         ({"on_error": "ignore"}, ValueError, "'raise', 'skip'"),
         ({"callback": 3}, TypeError, "callback"),
         ({"checkpoint": 3}, TypeError, "path"),

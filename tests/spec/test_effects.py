@@ -99,6 +99,7 @@ OF_MINIMIZE = {
 }
 # These leave the result alone, or refuse the function; each has a test below.
 OTHERS = {"n_obj", "n_constraints", "vectorized", "workers", "asynchronous", "on_error", "checkpoint", "progress"}
+OTHERS |= {"timeout"}  # in evaluation/test_processes.py
 
 
 def summary(result):

@@ -1,0 +1,68 @@
+"""What comes back from a request to evaluate some designs."""
+
+from __future__ import annotations
+
+import contextlib
+import pickle
+import traceback
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from .._spec.inputs import Flags, Floats
+
+WORKER_DIED = "a worker died"
+
+
+@dataclass(slots=True)
+class Answer:
+    """The values of the first len(F) designs of a request. F has no columns if all failed before n_obj was known."""
+
+    F: Floats
+    G: Floats | None
+    error: BaseException | None = None  # what ended the request early; the run must raise it
+    skipped: str | None = None  # the first error that was counted as a failure
+    seconds: float = 0.0
+    # Why the other designs have no values, if that does not show which of them has failed, or that any has.
+    setback: str | None = None
+    timed_out: bool = False
+    streams: tuple[bytes, ...] = ()  # the states of the random generators that a worker's first request drew from
+
+    @classmethod
+    def nothing(cls, **facts: Any) -> Answer:
+        return cls(np.empty((0, 0)), None, **facts)
+
+    def failed(self) -> Flags:
+        values = self.F if self.G is None else np.hstack([self.F, self.G])
+        failed: Flags = np.isnan(values).any(axis=1) | (self.F.shape[1] == 0)
+        return failed
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        facts = {field.name: getattr(self, field.name) for field in fields(self)}
+        error = facts.pop("error")
+        return _received, (facts, None if error is None else _packed(error))
+
+
+def _packed(error: BaseException) -> tuple[bytes, str, str]:
+    """Plain values, since an executor's own pickler may not manage the exception's class."""
+    import cloudpickle
+
+    pickled = b""
+    with contextlib.suppress(Exception):
+        pickled = cloudpickle.dumps(error)
+    trace = "".join(traceback.format_exception(error)) if error.__traceback__ else ""
+    return pickled, f"{type(error).__name__}: {error}", trace
+
+
+def _received(facts: dict[str, Any], packed: tuple[bytes, str, str] | None) -> Answer:
+    if packed is None:
+        return Answer(**facts)
+    pickled, summary, trace = packed
+    try:
+        error = pickle.loads(pickled)
+    except Exception:
+        error = RuntimeError(summary)
+    if trace:
+        vars(error).setdefault("__notes__", []).append(f"It was raised in a worker:\n{trace}")
+    return Answer(**facts, error=error)

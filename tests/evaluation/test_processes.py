@@ -1,0 +1,307 @@
+"""Our own worker processes. Functions are defined inside the tests, so that workers need not import this file."""
+
+import ctypes
+import math
+import multiprocessing
+import os
+import random
+import signal
+import subprocess
+import sys
+import threading
+import time
+import warnings
+from unittest import mock
+
+import numpy as np
+import psutil
+import pytest
+from functions import SQUARE, curve, dies_once, values_of
+from support import assert_same_run, environment, is_running, posix_only, run, run_python, unsanitized, wait_until
+
+import moea_c as mc
+from moea_c._evaluation import processes
+
+RUN = {"algorithm": mc.NSGA2(10), "max_evals": 35, "seed": 1, "history": True}
+
+
+@pytest.mark.parametrize("workers", [2, -1])
+def test_processes_take_lambdas_and_give_the_same_bits(workers):
+    options = RUN | {"algorithm": mc.NSGA2(200), "max_evals": 950, "args": (3,), "n_constraints": 1}
+    fun = lambda x, k: ((x[0], k - x[0] + x[1]), 0.2 - x[0])  # noqa: E731
+    assert_same_run(mc.minimize(fun, SQUARE, workers=workers, **options), mc.minimize(fun, SQUARE, **options))
+
+
+@pytest.mark.parametrize("kind", [KeyError, RuntimeError])
+def test_an_exception_in_a_process_arrives_with_its_traceback(kind):
+    class Awkward(Exception):
+        def __init__(self, code, stage):
+            super().__init__(f"code {code} in {stage}")
+
+    def solver(x):
+        if x[0] > 0.5:
+            raise KeyError("mesh") if kind is KeyError else Awkward(3, "mesh")
+        return curve(x)
+
+    with pytest.raises(kind, match="mesh") as caught:
+        mc.minimize(solver, SQUARE, workers=2, **RUN)
+    assert "in solver" in "".join(caught.value.__notes__)
+    assert isinstance(caught.value.result, mc.Result)
+    assert not multiprocessing.active_children()
+
+
+def test_skipped_errors_in_processes_equal_those_in_a_serial_run():
+    def fun(x):
+        return curve(x) if x[0] < 0.7 else 1 / 0
+
+    options = RUN | {"on_error": "skip"}
+    assert_same_run(mc.minimize(fun, SQUARE, workers=2, **options), mc.minimize(fun, SQUARE, **options))
+
+
+def test_a_function_that_cannot_be_pickled_is_explained():
+    with pytest.raises(TypeError, match="ThreadPoolExecutor"):
+        mc.minimize(lambda x, lock: x, SQUARE, args=(threading.Lock(),), workers=2)
+
+
+@posix_only
+def test_a_dead_process_costs_only_its_own_evaluation(tmp_path):
+    assert_same_run(
+        mc.minimize(dies_once, SQUARE, args=(tmp_path,), workers=2, **RUN), mc.minimize(curve, SQUARE, **RUN)
+    )
+    assert (tmp_path / "log").stat().st_size == 35 + 1
+
+
+def test_a_design_that_always_kills_its_worker_counts_as_failed():
+    deadly = mc.minimize(curve, SQUARE, **RUN).history.X[24]
+    with pytest.warns(RuntimeWarning, match="died twice"):
+        result = mc.minimize(lambda x: os._exit(1) if (x == deadly).all() else curve(x), SQUARE, workers=2, **RUN)
+    assert_same_run(result, mc.minimize(lambda x: None if (x == deadly).all() else curve(x), SQUARE, **RUN))
+    assert result.n_failed == 1
+
+
+@pytest.mark.filterwarnings("ignore:a worker died")
+@unsanitized
+def test_workers_that_only_die_end_the_run(monkeypatch):
+    monkeypatch.setattr("moea_c._run.backlog._HOPELESS_DEATHS", 2)
+    with pytest.raises(RuntimeError, match="every worker died"):
+        mc.minimize(lambda x: os._exit(1), SQUARE, workers=2)
+
+
+def test_a_function_that_cannot_be_loaded_in_a_worker_is_an_error_even_if_errors_are_skipped():
+    class Licence:
+        def __reduce__(self):
+            return open, ("no licence here",)
+
+    with pytest.raises(FileNotFoundError, match="no licence here"):
+        mc.minimize(lambda x, _: x, SQUARE, args=(Licence(),), workers=2, on_error="skip")
+
+
+# ---- Timeouts ----
+
+
+@posix_only
+@pytest.mark.parametrize(("workers", "vectorized"), [(1, False), (2, True)])
+def test_a_timeout_kills_the_evaluation_and_all_that_it_started(tmp_path, workers, vectorized):
+    """Only the design that never ends may time out, so the others get a limit that no busy machine reaches."""
+    hung = mc.minimize(curve, SQUARE, **RUN).history.X[3]
+
+    def fun(x):
+        if (x == hung).all():
+            # A child, one in a session of its own that ignores SIGTERM, and one that its parent has abandoned.
+            script = f"sleep 999 & echo $! >> {tmp_path}/pids"
+            subprocess.run(["sh", "-c", script], env={"PATH": os.environ["PATH"]})
+            subprocess.run(["sh", "-c", f"trap '' TERM; {script}"], start_new_session=True)
+            subprocess.run(["sh", "-c", f"{script}; wait"])
+        return values_of(curve, x) if vectorized else curve(x)
+
+    with expiring_when(lambda: len(pids_in(tmp_path)) == 3):
+        result = mc.minimize(fun, SQUARE, vectorized=vectorized, workers=workers, timeout=1000, **RUN)
+    assert_same_run(result, mc.minimize(lambda x: None if (x == hung).all() else curve(x), SQUARE, **RUN))
+    assert "1 evaluation timed out" in result.message
+    assert not any(map(is_running, pids_in(tmp_path)))
+
+
+def pids_in(folder):
+    return (folder / "pids").read_text().split() if (folder / "pids").exists() else []
+
+
+def expiring_when(condition):
+    """Lets the deadline of the evaluation that has run longest pass as soon as the condition holds."""
+    began, expired = {}, []
+
+    def receive(worker, seconds=math.inf):
+        began[worker] = time.monotonic()
+        while seconds < math.inf and not worker.connection.poll(0.005):
+            if not expired and condition() and began[worker] == min(began.values()):
+                expired.append(worker)
+                seconds = 0
+                break
+        del began[worker]
+        return usual(worker, seconds)
+
+    usual = processes._Worker.receive
+    return mock.patch.object(processes._Worker, "receive", receive)
+
+
+def test_a_timeout_ends_native_code_that_holds_the_gil_and_does_not_count_the_start():
+    class SlowToLoad:
+        def __reduce__(self):
+            return time.sleep, (0.3,)
+
+    began = time.monotonic()
+    result = mc.minimize(
+        lambda x, _: sum(range(10**18)), SQUARE, args=(SlowToLoad(),), n_obj=2, timeout=0.2, max_evals=2
+    )
+    assert time.monotonic() - began > 2 * (0.3 + 0.2)
+    assert (result.n_failed, "2 evaluations timed out" in result.message) == (2, True)
+
+
+def test_a_timeout_runs_even_a_built_in_problem_in_one_other_process():
+    pids = mc.minimize(lambda x: os.getpid(), SQUARE, timeout=1000, **RUN).history.F
+    assert len({os.getpid(), *pids.flat}) == 2
+    problem = mc.problems.get("zdt1")
+    assert_same_run(mc.minimize(problem, timeout=1000, **RUN), mc.minimize(problem, **RUN))
+
+
+# ---- Nothing is left behind ----
+
+BUSY = """
+import os, pathlib, signal, subprocess, sys, moea_c as mc
+signal.signal(signal.SIGINT, signal.default_int_handler)
+folder = pathlib.Path(sys.argv[1])
+
+def fun(x):
+    if x[0] > 0.8:
+        command = [sys.executable, "-S", "-c", "import time; time.sleep(999)"]
+        solver = subprocess.Popen(command, start_new_session=bool(x[0] == 1))
+        with open(folder / "pids", "a") as file:
+            print(os.getpid(), solver.pid, file=file)
+        sum(range(10**18))  # holds the GIL
+    while x[0] == 0.5 and not (folder / "pids").exists():
+        pass
+    return 1 / 0 if x[0] == 0.5 else x
+
+x0 = [[0.1, 0.2], [0.9, 0], [float(sys.argv[2]), 0]]
+try:
+    mc.minimize(fun, [(0, 1)] * 2, x0=x0, workers=2, checkpoint=folder / "run")
+except BaseException as error:
+    print(type(error).__name__, error.result.n_evals)
+    raise
+"""
+
+
+@posix_only
+@pytest.mark.parametrize(
+    ("send", "number", "status"),
+    [(os.kill, "SIGTERM", None), (os.kill, "SIGKILL", -9), ("killpg", "SIGINT", -2), ("killpg", "SIGKILL", -9)],
+)
+def test_no_worker_and_no_solver_outlives_a_signal(tmp_path, send, number, status):
+    command = [sys.executable, "-c", BUSY, tmp_path, "1"]
+    with subprocess.Popen(command, env=environment(), stdout=subprocess.PIPE, start_new_session=True) as process:
+        wait_until(lambda: len(pids_in(tmp_path)) == 4)
+        family = [child.pid for child in psutil.Process(process.pid).children(recursive=True)]
+        (os.killpg if send == "killpg" else send)(process.pid, getattr(signal, number))
+        wait_until(lambda: not any(map(is_running, family)))
+        output = process.communicate(timeout=120)[0].split()
+    assert process.returncode == status or (status is None and process.returncode != 0)
+    assert mc.Optimizer.load(tmp_path / "run").n_evals == 1
+    assert output[1:] == ([] if number == "SIGKILL" else [b"1"])
+    assert number == "SIGKILL" or sorted(os.listdir(tmp_path)) == ["pids", "run"]
+
+
+def test_an_exception_ends_a_busy_worker_and_its_solver_with_no_program_on_the_path(tmp_path):
+    done = subprocess.run(
+        [sys.executable, "-c", BUSY, tmp_path, "0.5"], env=environment(PATH=""), capture_output=True, timeout=120
+    )
+    assert done.stdout.split() == [b"ZeroDivisionError", b"1"]
+    assert not any(map(is_running, pids_in(tmp_path)))
+
+
+@posix_only
+@pytest.mark.parametrize("how", ["program", "fork"])
+def test_a_death_is_seen_while_a_background_program_lives_on(tmp_path, how):
+    def fun(x):
+        if x[0] == 0.5 and not (tmp_path / "pids").exists():
+            if how == "program":
+                os.system(f"sleep 999 & echo $! > {tmp_path}/pids")
+            elif child := ctypes.PyDLL(None).fork():  # unknown to Python, so it keeps every descriptor
+                (tmp_path / "pids").write_text(str(child))
+            else:
+                time.sleep(999)
+            os._exit(1)
+        return curve(x)
+
+    assert mc.minimize(fun, SQUARE, x0=[0.5, 0.5], workers=2, **RUN).n_failed == 0
+    assert not any(map(is_running, pids_in(tmp_path)))
+
+
+@posix_only
+def test_a_run_that_ends_well_leaves_background_programs_alone(tmp_path):
+    mc.minimize(lambda x: os.system(f"sleep 999 & echo $! > {tmp_path}/pids"), SQUARE, max_evals=1, workers=2)
+    (pid,) = pids_in(tmp_path)
+    assert is_running(pid)
+    os.kill(int(pid), signal.SIGKILL)
+
+
+# ---- What a worker's function meets ----
+
+
+@pytest.mark.parametrize(
+    ("given", "expected"),
+    [({}, [3, 3, 3]), ({"MKL_NUM_THREADS": "5"}, [3, 3, 5]), ({"OMP_NUM_THREADS": "5"}, [5, 0, 0])],
+)
+def test_each_worker_gets_a_share_of_the_cores_unless_the_user_has_chosen(monkeypatch, given, expected):
+    names = ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"]
+    monkeypatch.setattr("loky.cpu_count", lambda: 7)
+    for name in names:
+        monkeypatch.delenv(name, raising=False)
+    for name, value in given.items():
+        monkeypatch.setenv(name, value)
+    result = mc.minimize(lambda x: [float(os.environ.get(name, 0)) for name in names], SQUARE, max_evals=1, workers=2)
+    assert result.F.tolist() == [expected]
+
+
+@posix_only
+@unsanitized
+def test_eight_workers_run_on_64_descriptors_and_more_say_which_limit_to_raise():
+    code = """
+import resource, moea_c as mc
+resource.setrlimit(resource.RLIMIT_NOFILE, (64, 64))
+print(mc.minimize(sum, [(0, 1)], max_evals=8, workers=8).n_evals)
+try:
+    mc.minimize(sum, [(0, 1)], workers=40)
+except OSError as error:
+    print(error)
+"""
+    ran, refused = run_python(code).splitlines()
+    assert (ran, "ulimit -n" in refused) == ("8", True)
+
+
+@pytest.mark.parametrize(
+    ("generator", "warns"), [(np.random.default_rng(), True), (random.Random(), True), (np.random, False)]
+)
+def test_workers_that_replay_one_random_stream_get_a_warning(generator, warns):
+    unused = np.random.default_rng()
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        mc.minimize(lambda x, _: generator.random(), SQUARE, args=(unused,), workers=2, **RUN)
+    assert ["default_rng" in str(warning.message) for warning in caught] == [True] * warns
+
+
+@pytest.mark.parametrize("method", ["spawn", *(["fork"] * (sys.platform == "linux"))])
+@unsanitized
+def test_fun_may_use_a_pool_on_a_function_of_the_script(tmp_path, method):
+    (tmp_path / "script.py").write_text(f"""
+import multiprocessing, moea_c as mc
+
+def load_case(value):
+    return 2 * value
+
+def fun(x):
+    with multiprocessing.Pool(1) as pool:
+        return pool.map(load_case, x.tolist())
+
+if __name__ == "__main__":
+    multiprocessing.set_start_method("{method}")
+    print(*mc.minimize(fun, [(0, 1)] * 2, x0=[0.25, 0.5], max_evals=1, workers=2).F[0])
+""")
+    assert run(sys.executable, tmp_path / "script.py").split() == ["0.5", "1.0"]

@@ -1,0 +1,152 @@
+"""Ctrl-C and SIGTERM never become failed evaluations, and never cost a finished one."""
+
+import contextlib
+import ctypes
+import os
+import signal
+import subprocess
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from functions import SQUARE, curve, values_of
+from support import assert_same_run, posix_only, run_python
+
+import moea_c as mc
+
+pytestmark = posix_only
+RUN = {"algorithm": mc.NSGA2(10), "max_evals": 35, "seed": 1, "history": True, "on_error": "skip"}
+STOPS = [signal.SIGINT, signal.SIGTERM]
+
+
+@pytest.fixture(autouse=True)
+def usual_handlers():
+    before = signal.signal(signal.SIGINT, signal.default_int_handler), signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    yield
+    for number, handler in zip(STOPS, before, strict=True):
+        signal.signal(number, handler)
+
+
+def at_call(count, action):
+    calls, lock = [], threading.Lock()
+
+    def fun(x):
+        with lock:
+            calls.append(x)
+            is_due = len(calls) == count
+        return action() if is_due else curve(x)
+
+    return fun
+
+
+def assert_resumes_as_unbroken(path):
+    assert mc.Optimizer.load(path).result().n_failed == 0
+    assert_same_run(mc.minimize(curve, SQUARE, checkpoint=path, **RUN), mc.minimize(curve, SQUARE, **RUN))
+
+
+def leave(*_):
+    raise SystemExit(3)
+
+
+@pytest.mark.parametrize("threads", [0, 2])
+@pytest.mark.parametrize(
+    ("number", "handler"), [(signal.SIGINT, None), (signal.SIGTERM, None), (signal.SIGTERM, leave)]
+)
+def test_a_solver_that_the_same_signal_has_killed_is_not_a_failure(tmp_path, number, handler, threads):
+    def killed_solver():
+        with contextlib.suppress(KeyboardInterrupt):  # as a bare except does
+            os.kill(os.getpid(), number)
+        raise OSError("no output file")
+
+    fun = at_call(14, killed_solver)
+    if handler:
+        signal.signal(number, handler)
+    with ThreadPoolExecutor(threads or 1) as pool, pytest.raises(SystemExit if handler else KeyboardInterrupt):
+        mc.minimize(fun, SQUARE, workers=pool if threads else 1, checkpoint=tmp_path / "run", **RUN)
+    assert_resumes_as_unbroken(tmp_path / "run")
+
+
+@pytest.mark.parametrize("number", STOPS)
+def test_a_solver_that_is_signalled_without_us_is_run_again_and_fails_the_second_time(number):
+    def stopped_solver():
+        subprocess.run(["sh", "-c", f"kill -{int(number)} $$"], check=True)
+
+    assert_same_run(mc.minimize(at_call(14, stopped_solver), SQUARE, **RUN), mc.minimize(curve, SQUARE, **RUN))
+    with pytest.warns(RuntimeWarning, match="signal stopped .* twice"):
+        assert mc.minimize(lambda x: stopped_solver(), SQUARE, **RUN | {"max_evals": 2}).n_failed == 2
+
+
+def test_a_slow_failure_waits_for_a_signal_that_is_on_its_way(tmp_path, clock, monkeypatch):
+    waits = []
+    monkeypatch.setattr(
+        "moea_c._evaluation.evaluators.sleep", lambda s: waits.append(s) or signal.raise_signal(STOPS[1])
+    )
+    fun = at_call(14, lambda: setattr(clock, "now", 3600))
+    with pytest.raises(KeyboardInterrupt):
+        mc.minimize(fun, SQUARE, checkpoint=tmp_path / "run", **RUN)
+    assert waits == [1]
+    assert_resumes_as_unbroken(tmp_path / "run")
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_compiled_evaluation_that_ends_after_the_signal_is_kept(tmp_path, workers):
+    doubles, rows, lock = ctypes.POINTER(ctypes.c_double), [], threading.Lock()
+
+    @ctypes.CFUNCTYPE(ctypes.c_int, *[ctypes.c_size_t] * 4, doubles, doubles, doubles, ctypes.c_void_p)
+    def fun(n, n_var, n_obj, n_constraints, X, F, G, _):
+        with lock:
+            if sum(rows) < 12 <= sum(rows) + n:
+                os.kill(os.getpid(), signal.SIGTERM)
+            rows.append(n)
+        for i in range(n):
+            F[2 * i], F[2 * i + 1] = curve(X[2 * i : 2 * i + 2])
+        return 0
+
+    with pytest.raises(KeyboardInterrupt) as caught:
+        mc.minimize(fun, SQUARE, n_obj=2, workers=workers, checkpoint=tmp_path / "run", **RUN)
+    assert mc.Optimizer.load(tmp_path / "run").n_evals == caught.value.result.n_evals == sum(rows)
+    assert "SIGTERM" in caught.value.result.message
+    assert_resumes_as_unbroken(tmp_path / "run")
+
+
+def test_a_batch_that_survives_the_signal_keeps_its_successes_only(tmp_path):
+    def fun(X):
+        with contextlib.suppress(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGINT)
+        return [*values_of(curve, X[:4]), *[None] * 6]
+
+    with pytest.raises(KeyboardInterrupt) as caught:
+        mc.minimize(fun, SQUARE, vectorized=True, checkpoint=tmp_path / "run", **RUN)
+    assert caught.value.result.n_evals == 4
+    assert_resumes_as_unbroken(tmp_path / "run")
+
+
+def test_our_handlers_are_there_only_during_a_run_on_the_main_thread_and_never_replace_the_user_s():
+    def during():
+        seen = []
+        mc.minimize(lambda x: seen.append(list(map(signal.getsignal, STOPS))) or x, SQUARE, max_evals=1)
+        return seen[0]
+
+    usual = list(map(signal.getsignal, STOPS))
+    assert not set(during()) & set(usual)
+    assert list(map(signal.getsignal, STOPS)) == usual
+    with ThreadPoolExecutor(1) as thread:
+        assert thread.submit(during).result() == usual
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, leave)
+    assert during() == [signal.SIG_IGN, leave] == list(map(signal.getsignal, STOPS))
+
+
+def test_a_process_that_fun_forks_dies_of_sigterm_as_usual():
+    code = """
+import os, signal, moea_c as mc
+
+def fun(x):
+    if not (child := os.fork()):
+        signal.raise_signal(signal.SIGTERM)
+        os._exit(0)
+    return os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+
+print(mc.minimize(fun, [(0, 1)], max_evals=1).F.item())
+"""
+    assert float(run_python(code)) == -signal.SIGTERM
