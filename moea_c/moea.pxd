@@ -8,12 +8,14 @@ cdef extern from "moea.h" nogil:
 
     enum:
         MOEA_AUTO, MOEA_MAX_VARIABLES, MOEA_MAX_OBJECTIVES, MOEA_MAX_CONSTRAINTS, MOEA_MAX_POPULATION
-        MOEA_MAX_ROWS, MOEA_MAX_VALUES
+        MOEA_MAX_ROWS, MOEA_MAX_VALUES, MOEA_MAX_OPTIONS, MOEA_MAX_LINEAR
+        MOEA_KIND_NUMBER, MOEA_KIND_CHOICE, MOEA_KIND_ORDERED_CHOICE, MOEA_KIND_PERMUTATION
+        MOEA_PART_FRONT, MOEA_PART_POPULATION, MOEA_PART_HISTORY
         MOEA_REGION_NONE, MOEA_REGION_LIMITS, MOEA_REGION_FRACTIONS
         MOEA_SIDE_INTERNAL, MOEA_SIDE_EXTERNAL
         MOEA_ADAPTIVE, MOEA_NSGA2, MOEA_PARETO_DE, MOEA_MOCS, MOEA_SHARING_GA, MOEA_SPEA2, MOEA_PESA2
         MOEA_PAES
-        MOEA_VARIATION_SBX, MOEA_VARIATION_DE, MOEA_VARIATION_BITS
+        MOEA_VARIATION_SBX, MOEA_VARIATION_DE, MOEA_VARIATION_BITS, MOEA_VARIATION_CUSTOM
         MOEA_BASE_RANDOM, MOEA_BASE_CURRENT
         MOEA_REPAIR_RESAMPLE, MOEA_REPAIR_CLIP, MOEA_REPAIR_REFLECT, MOEA_REPAIR_MIDPOINT
         MOEA_CROSSOVER_UNIFORM, MOEA_CROSSOVER_TWO_POINT
@@ -43,6 +45,15 @@ cdef extern from "moea.h" nogil:
         const double *limits
         int64_t side
         uint64_t warmup
+        const uint8_t *kind
+        const uint8_t *log_scale
+        const double *step
+        const size_t *n_options
+        const double *options
+        size_t n_linear
+        const double *linear
+        const double *linear_lower
+        const double *linear_upper
 
     ctypedef struct moea_options:
         size_t size
@@ -75,6 +86,9 @@ cdef extern from "moea.h" nogil:
 
     ctypedef int (*moea_function)(size_t n, size_t n_var, size_t n_obj, size_t n_constraints, const double *X,
                                   double *F, double *G, void *user_data) noexcept nogil
+    ctypedef int (*moea_repair_function)(size_t n, size_t n_var, double *X, void *user_data) noexcept nogil
+    ctypedef int (*moea_variation_function)(size_t n, size_t n_var, const double *first, const double *second,
+                                            uint64_t seed, double *children, void *user_data) noexcept nogil
 
     const char *moea_version()
     const char *moea_simd_name()
@@ -88,12 +102,15 @@ cdef extern from "moea.h" nogil:
     void moea_destroy(moea_optimizer *optimizer)
     const char *moea_message(const moea_optimizer *optimizer)
     moea_status moea_describe(moea_optimizer *optimizer, moea_problem *problem, moea_options *options)
+    moea_status moea_set_repair(moea_optimizer *optimizer, moea_repair_function function, void *user_data)
+    moea_status moea_set_variation(moea_optimizer *optimizer, moea_variation_function function, void *user_data)
     moea_status moea_start_from(moea_optimizer *optimizer, size_t n, const double *X, const double *F,
                                 const double *G)
     size_t moea_batch_size(const moea_optimizer *optimizer)
     moea_status moea_ask(moea_optimizer *optimizer, size_t n, double *X, size_t *count)
     moea_status moea_tell(moea_optimizer *optimizer, size_t n, const double *X, const double *F,
                           const double *G)
+    moea_status moea_snap(moea_optimizer *optimizer, size_t n, const double *X, double *snapped)
     moea_status moea_recall(moea_optimizer *optimizer)
     moea_status moea_get_progress(moea_optimizer *optimizer, moea_progress *progress)
     moea_status moea_check_budget(moea_optimizer *optimizer, const moea_budget *budget, int *stop)
@@ -116,6 +133,16 @@ cdef extern from "moea.h" nogil:
     moea_status moea_load(const void *buffer, size_t length, moea_optimizer **optimizer, moea_error *error)
     moea_status moea_set_note(moea_optimizer *optimizer, const char *note)
     const char *moea_get_note(const moea_optimizer *optimizer)
+
+    moea_status moea_start_from_extras(moea_optimizer *optimizer, size_t n, const double *X, const double *F,
+                                       const double *G, const char *const *extras)
+    moea_status moea_tell_extras(moea_optimizer *optimizer, size_t n, const double *X, const double *F,
+                                 const double *G, const char *const *extras)
+    moea_status moea_journal_tell_extras(moea_optimizer *optimizer, size_t n, const double *X, const double *F,
+                                         const double *G, const char *const *extras, void *buffer, size_t capacity,
+                                         size_t *length)
+    moea_status moea_get_extras(moea_optimizer *optimizer, int part, size_t capacity, const char **extras,
+                                size_t *count)
 
     moea_status moea_pareto_rank(size_t n, size_t n_obj, const double *F, const uint8_t *maximize,
                                  int64_t *rank, moea_error *error)

@@ -218,15 +218,25 @@ static void choose_front(const moea_search *search, moea_arena *arena, const dou
     memcpy(keep, rows, k * sizeof *keep);
 }
 
-static void transfer(moea_search *search, moea_stream *stream)
+static void transfer_rewards(moea_search *search, moea_stream *stream, size_t first, size_t end)
 {
     moea_moves *moves = &((adaptive *)search->state)->moves;
-    moea_transfer_64(stream, moves->reward, MOEA_MOVES);
-    moea_transfer_64(stream, moves->tries, MOEA_MOVES);
-    for (int m = 0; m < MOEA_MOVES; m++)
+    moea_transfer_64(stream, moves->reward + first, end - first);
+    moea_transfer_64(stream, moves->tries + first, end - first);
+    for (size_t m = first; m < end; m++)
         moea_stream_require(stream,
                             moves->reward[m] >= 0 && moves->tries[m] >= 0 && moves->reward[m] + moves->tries[m] < 1e12);
+}
+
+static void transfer(moea_search *search, moea_stream *stream)
+{
+    transfer_rewards(search, stream, 0, MOEA_FIRST_MOVES);
     set_batch(search, search->n_ranked);
+}
+
+void moea_transfer_later_moves(moea_search *search, moea_stream *stream)
+{
+    transfer_rewards(search, stream, MOEA_FIRST_MOVES, MOEA_MOVES);
 }
 
 const moea_algorithm moea_adaptive = {

@@ -4,7 +4,7 @@
 
 #include "algorithms/search.h"
 
-enum { MOEA_MOVES = 6 };
+enum { MOEA_FIRST_MOVES = 6, MOEA_MOVES = 14 }; /* the first are those of release 0.1 */
 
 /* The ways of making a child, and how well each has done lately. */
 typedef struct {

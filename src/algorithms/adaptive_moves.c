@@ -13,7 +13,7 @@ typedef struct {
 
 static const double *member(const breeding *b, size_t place)
 {
-    return moea_x(&b->search->designs, b->search->population.slot[place]);
+    return moea_z(&b->search->designs, b->search->population.slot[place]);
 }
 
 static double between(const breeding *b, double low, double high)
@@ -33,9 +33,27 @@ static void add_difference(const breeding *b, const double *base, const double *
     MOEA_DISPATCH(b->rng->simd, moea_de_cross)(&b->search->space, b->rng, &step, b->search->variation.words, b->child);
 }
 
+/* Any that is not part of a permutation. */
+static size_t draw_variable(const breeding *b)
+{
+    return b->search->space.singles[moea_below(b->rng, b->search->space.n_singles)];
+}
+
 static void move_variable(const breeding *b, size_t j, double to)
 {
-    b->child[j] = moea_mutated(&b->search->space, j, b->child[j], to, to > b->child[j]);
+    const moea_space *space = &b->search->space;
+    b->child[j] = space->kind[j] == MOEA_KIND_CHOICE ? moea_other_option(space, b->rng, j, b->child[j])
+                                                     : moea_mutated(space, j, b->child[j], to, to > b->child[j]);
+}
+
+/* After a numeric operator has run over all columns. */
+static void redo_unordered(const breeding *b, const double *other, double crossing, double mutation)
+{
+    const moea_space *space = &b->search->space;
+    if (moea_has_unordered(space)) {
+        moea_vary_choices(space, b->rng, member(b, b->parent), other, crossing, mutation, b->child);
+        moea_copy_permutations(space, member(b, b->parent), b->child);
+    }
 }
 
 /* The nearest to the parent, in objective space, of a few members other than it and `taken`. */
@@ -61,10 +79,12 @@ static uint32_t neighbour(const breeding *b, uint32_t taken)
 static void cross_and_mutate(const breeding *b)
 {
     const moea_space *space = &b->search->space;
+    const double rate = 1 / (double)space->n_singles;
     const moea_pair pair = {{member(b, b->parent), member(b, tournament(b->search))},
                             {b->child, b->search->variation.unwanted}};
     MOEA_DISPATCH(b->rng->simd, moea_sbx)(space, b->rng, &pair, 1, 25);
-    MOEA_DISPATCH(b->rng->simd, moea_mutate_polynomial)(space, b->rng, 1, 1 / (double)space->n_var, 20, b->child);
+    MOEA_DISPATCH(b->rng->simd, moea_mutate_polynomial)(space, b->rng, 1, rate, 20, b->child);
+    redo_unordered(b, pair.parent[1], 0.5, rate);
 }
 
 /* DE/rand/1 on a few variables, which spreads good values where the variables are separable. */
@@ -73,6 +93,7 @@ static void sparse_difference(const breeding *b)
     uint32_t picks[4] = {b->parent};
     moea_pick_others(b->rng, b->search->population.count, picks, 1, 4);
     add_difference(b, member(b, picks[1]), member(b, picks[2]), member(b, picks[3]), 0.5, 0.3);
+    redo_unordered(b, member(b, picks[1]), 0.3, 0);
 }
 
 /* A step along the Pareto set where the parent is, on nearly all variables, so it does not mind if they are
@@ -82,6 +103,7 @@ static void neighbour_difference(const breeding *b)
     const uint32_t one = neighbour(b, b->parent);
     const uint32_t other = moea_uniform(b->rng) < 0.3 ? b->parent : neighbour(b, one);
     add_difference(b, member(b, b->parent), member(b, one), member(b, other), between(b, 0.4, 1), 0.9);
+    redo_unordered(b, member(b, one), 0.2, 0);
 }
 
 /* Further along the way from a nearby design of the recent past to the parent. */
@@ -102,17 +124,18 @@ static void momentum(const breeding *b)
         }
         if (square > 0 && square < least) {
             least = square;
-            past = moea_x(&search->designs, slot);
+            past = moea_z(&search->designs, slot);
         }
     }
     add_difference(b, parent, parent, past, between(b, 0.5, 1.5), 1);
+    redo_unordered(b, parent, 0, 0);
 }
 
 /* One variable, by a step on a scale from 3% of its range to all of it: out of a local front. */
 static void jump(const breeding *b)
 {
     const moea_space *space = &b->search->space;
-    const size_t j = moea_below(b->rng, space->n_var);
+    const size_t j = draw_variable(b);
     const double scale = (space->upper[j] - space->lower[j]) * moea_exp(between(b, -3.4, 0));
     move_variable(b, j, b->child[j] + scale * between(b, -1, 1));
 }
@@ -122,42 +145,79 @@ static void reset(const breeding *b)
 {
     const moea_space *space = &b->search->space;
     do {
-        const size_t j = moea_below(b->rng, space->n_var);
+        const size_t j = draw_variable(b);
         move_variable(b, j, space->lower[j] + (space->upper[j] - space->lower[j]) * between(b, -0.08, 1.08));
     } while (moea_uniform(b->rng) < 0.15);
 }
 
-/* Those that explore succeed seldom but matter much, so their least chances are the highest. */
+/* One variable gives to another, which keeps their sum: a budget is shared out anew, or one item replaces another. */
+static void transfer(const breeding *b)
+{
+    const moea_space *space = &b->search->space;
+    size_t from = draw_variable(b), to = draw_variable(b);
+    for (size_t tries = 0; tries < space->n_singles && b->child[from] <= space->lower[from]; tries++)
+        from = draw_variable(b);
+    for (size_t tries = 0; tries < space->n_singles && (to == from || b->child[to] >= space->upper[to]); tries++)
+        to = draw_variable(b);
+    const double most = moea_min(b->child[from] - space->lower[from], space->upper[to] - b->child[to]);
+    const double amount = most * moea_exp(moea_min(between(b, -3, 1), 0));
+    move_variable(b, from, b->child[from] - amount);
+    move_variable(b, to, b->child[to] + amount);
+}
+
+typedef enum { NUMBERS, DIFFERENCES, AMOUNTS, PERMUTATIONS } move_needs;
+
+/* Those that explore succeed seldom but matter much, so their least chances are the highest. Which operators suit a
+ * permutation depends on what it stands for, so that is left to their rewards. */
 static const struct {
     const char *name;
-    void (*make)(const breeding *);
+    move_needs needs;
     double least_chance;
-    bool needs_differences;
+    void (*make)(const breeding *);
+    moea_permutation_operator *reorder;
 } table[MOEA_MOVES] = {
-    {"SBX", cross_and_mutate, 0.15, false},
-    {"jump", jump, 0.19, false},
-    {"reset", reset, 0.15, false},
-    {"sparse difference", sparse_difference, 0.06, true},
-    {"neighbour difference", neighbour_difference, 0.1, true},
-    {"momentum", momentum, 0.06, true},
+    {"SBX", NUMBERS, 0.15, cross_and_mutate, NULL},
+    {"jump", NUMBERS, 0.19, jump, NULL},
+    {"reset", NUMBERS, 0.15, reset, NULL},
+    {"sparse difference", DIFFERENCES, 0.06, sparse_difference, NULL},
+    {"neighbour difference", DIFFERENCES, 0.1, neighbour_difference, NULL},
+    {"momentum", DIFFERENCES, 0.06, momentum, NULL},
+    {"transfer", AMOUNTS, 0.05, transfer, NULL},
+    {"inversion", PERMUTATIONS, 0.05, NULL, moea_invert},
+    {"adopted edge", PERMUTATIONS, 0.03, NULL, moea_adopt_edge},
+    {"edge recombination", PERMUTATIONS, 0.03, NULL, moea_recombine_edges},
+    {"insertion", PERMUTATIONS, 0.05, NULL, moea_insert},
+    {"order crossover", PERMUTATIONS, 0.03, NULL, moea_cross_order},
+    {"swap", PERMUTATIONS, 0.05, NULL, moea_swap},
+    {"adopted positions", PERMUTATIONS, 0.03, NULL, moea_adopt_positions},
 };
+
+static bool is_usable(const moea_search *search, int move)
+{
+    const bool numbers = search->space.n_singles > 0;
+    const bool has[] = {[NUMBERS] = numbers,
+                        [DIFFERENCES] = numbers && search->population.count >= LEAST_FOR_DIFFERENCES,
+                        [AMOUNTS] = search->space.n_singles > 1 && search->has_amounts,
+                        [PERMUTATIONS] = search->space.n_permutations > 0};
+    return has[table[move].needs] && MOEA_USES(table[move].name);
+}
 
 /* What the least chances leave over goes by reward per try. Two tries of average reward are assumed for each.
  */
 void moea_moves_prepare(moea_moves *moves, const moea_search *search)
 {
     double reward = 1e-9, tries = 1e-9, rate[MOEA_MOVES], total_rate = 0, spare = 1;
+    const double share = search->space.n_singles && search->space.n_permutations ? 0.5 : 1;
     for (int m = 0; m < MOEA_MOVES; m++) {
         reward += moves->reward[m];
         tries += moves->tries[m];
     }
     for (int m = 0; m < MOEA_MOVES; m++) {
-        const bool usable = MOEA_USES(table[m].name) &&
-                            (!table[m].needs_differences || search->population.count >= LEAST_FOR_DIFFERENCES);
+        const bool usable = is_usable(search, m);
         rate[m] =
             usable * (MOEA_USES("learning") ? (moves->reward[m] + 2 * reward / tries) / (moves->tries[m] + 2) : 1);
         total_rate += rate[m];
-        spare -= moves->chance[m] = usable * table[m].least_chance;
+        spare -= moves->chance[m] = usable * table[m].least_chance * share;
     }
     for (int m = 0; m < MOEA_MOVES; m++)
         moves->chance[m] += spare * rate[m] / total_rate;
@@ -167,15 +227,21 @@ void moea_moves_prepare(moea_moves *moves, const moea_search *search)
 uint32_t moea_make_move(const moea_moves *moves, moea_search *search, double *child)
 {
     moea_rng *rng = &search->rng;
-    uint32_t move = MOEA_MOVES - 1; /* from the last, so that rounding can only favour one that is always usable */
-    for (double left = moea_uniform(rng); move > 0 && (left -= moves->chance[move]) >= 0;)
-        move--;
+    uint32_t move = 0;
+    double left = moea_uniform(rng);
+    for (uint32_t m = MOEA_MOVES; m-- > 0 && left >= 0; left -= moves->chance[m])
+        move = moves->chance[m] > 0 ? m : move;
     const uint32_t winner = tournament(search), third = moea_below(rng, search->population.count);
     const breeding b = {moves, search, rng,
                         search->population.score[third] < search->population.score[winner] ? third : winner, child};
     moea_copy(child, member(&b, b.parent), search->space.n_var);
-    table[move].make(&b);
-    if (table[move].needs_differences)
+    if (table[move].reorder)
+        moea_vary_permutation(&search->variation.unordered, rng, table[move].reorder,
+                              moea_below(rng, search->space.n_permutations), member(&b, neighbour(&b, b.parent)),
+                              child);
+    else
+        table[move].make(&b);
+    if (table[move].needs == DIFFERENCES)
         MOEA_DISPATCH(rng->simd, moea_de_repair)(&search->space, MOEA_REPAIR_CLIP, member(&b, b.parent), child);
     return move;
 }

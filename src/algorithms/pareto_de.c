@@ -47,7 +47,7 @@ static void breed(moea_search *search, size_t count, double *children, uint32_t 
         targets[i] = (uint32_t)(self->turn++ % self->n_mates);
         origins[i] = self->mates[targets[i]];
     }
-    const moea_pool mates = {search->designs.X, self->mate_slots, self->n_mates};
+    const moea_pool mates = {search->designs.Z, self->mate_slots, self->n_mates};
     moea_vary(&search->variation, &search->rng, mates, targets, count, children);
 }
 

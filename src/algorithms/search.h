@@ -18,6 +18,7 @@ typedef struct {
 typedef struct {
     moea_options options;
     moea_space space;
+    bool has_amounts; /* linear constraints or discrete variables: sums of variables are likely to matter */
     moea_rng rng;
     moea_designs designs;
     moea_population population;
@@ -77,11 +78,14 @@ typedef struct {
 extern const moea_algorithm moea_adaptive, moea_nsga2, moea_pareto_de, moea_mocs, moea_sharing_ga, moea_spea2,
     moea_pesa2, moea_paes;
 
+/* The rest of Adaptive's state, which has a section of its own. */
+void moea_transfer_later_moves(moea_search *search, moea_stream *stream);
+
 /* ---- Parts that algorithms share ---- */
 
 MOEA_INLINE moea_pool moea_whole_population(const moea_search *search)
 {
-    return (moea_pool){search->designs.X, search->population.slot, search->population.count};
+    return (moea_pool){search->designs.Z, search->population.slot, search->population.count};
 }
 
 /* A binary tournament: the better of two different members, out of the listed ones or, if `members` is NULL, the first

@@ -12,12 +12,18 @@ typedef struct {
     size_t dim;
     double *weight, *fresh_weight; /* per coordinate of the sharing space: 1 / niche radius */
     moea_range *ranges;
-    bool counted; /* whether the members' counts hold */
+    size_t first_unordered; /* a column whose weight all unordered variables have; dim if there is none */
+    bool counted;           /* whether the members' counts hold */
     uint8_t *alive;
     int64_t *dominators, *neighbours;
     double *fitness;
     moea_score *score;
 } sharing_ga;
+
+static bool is_unordered(const moea_search *search, size_t k)
+{
+    return search->options.sharing_space == MOEA_SPACE_DESIGN && moea_is_unordered(search->space.kind[k]);
+}
 
 static void start(moea_search *search, moea_arena *arena)
 {
@@ -25,6 +31,8 @@ static void start(moea_search *search, moea_arena *arena)
     if (!self)
         return;
     self->dim = search->options.sharing_space == MOEA_SPACE_DESIGN ? search->space.n_var : search->designs.n_obj;
+    while (self->first_unordered < self->dim && !is_unordered(search, self->first_unordered))
+        self->first_unordered++;
     self->weight = MOEA_ZEROS(arena, double, self->dim);
     self->fresh_weight = MOEA_NEW(arena, double, self->dim);
     self->ranges = MOEA_NEW(arena, moea_range, self->dim);
@@ -37,7 +45,7 @@ static void start(moea_search *search, moea_arena *arena)
 
 static const double *coordinates(const moea_search *search)
 {
-    return search->options.sharing_space == MOEA_SPACE_DESIGN ? search->designs.X : search->designs.F;
+    return search->options.sharing_space == MOEA_SPACE_DESIGN ? search->designs.Z : search->designs.F;
 }
 
 static bool is_feasible(const moea_candidates *candidates, size_t row)
@@ -57,8 +65,10 @@ static void find_weights(moea_search *search, double *weight)
     for (size_t k = 0; k < self->dim; k++) {
         weight[k] = design ? search->space.inverse_width[k] : 0.5 / moea_half_width(self->ranges[k]);
         const double side = design ? (self->ranges[k].high - self->ranges[k].low) * weight[k] : 1;
-        extent += side * side;
+        extent += is_unordered(search, k) ? 0 : side * side;
+        weight[k] = is_unordered(search, k) ? 1 : weight[k];
     }
+    extent += design ? (double)(search->space.n_choices + search->space.n_permutations) : 0;
     const double across = moea_pow((double)search->pop_size, 1 / (double)MOEA_MAX(search->designs.n_obj - 1, 1));
     for (size_t k = 0; k < self->dim; k++)
         weight[k] *= across / (2 * moea_max(sqrt(extent), 1e-15));
@@ -91,8 +101,14 @@ static int64_t share(const moea_search *search, const double *a, const double *b
 {
     const sharing_ga *self = search->state;
     double square = 0;
+    if (self->first_unordered < self->dim) {
+        const double gap = sqrt(moea_unordered_square(&search->variation.unordered, a, b));
+        square = gap * self->weight[self->first_unordered] * gap * self->weight[self->first_unordered];
+    }
     for (size_t k = 0; k < self->dim && square < 1; k++) {
-        const double gap = a[k] == b[k] ? 0 : (a[k] - b[k]) * self->weight[k];
+        const double gap = a[k] == b[k] || (k >= self->first_unordered && is_unordered(search, k))
+                               ? 0
+                               : (a[k] - b[k]) * self->weight[k];
         square += gap * gap;
     }
     return square < 1 ? (int64_t)(SHARE_UNIT * (1 - moea_pow(sqrt(square), search->options.sharing_alpha))) : 0;

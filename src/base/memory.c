@@ -72,6 +72,14 @@ void *moea_arena_zeros(moea_arena *arena, size_t rows, size_t columns, size_t it
     return block ? memset(block, 0, rows * columns * item_size) : NULL;
 }
 
+double *moea_arena_copy(moea_arena *arena, const double *values, size_t count)
+{
+    double *copy = MOEA_NEW(arena, double, count);
+    if (copy)
+        moea_copy(copy, values, count);
+    return copy;
+}
+
 void moea_arena_free(moea_arena *arena)
 {
     for (void *block = arena->blocks, *next; block; block = next) {

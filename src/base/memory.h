@@ -21,6 +21,9 @@ void moea_arena_free(moea_arena *arena);
 #define MOEA_NEW_TABLE(arena, type, rows, columns) ((type *)moea_arena_take(arena, rows, columns, sizeof(type)))
 #define MOEA_ZEROS(arena, type, count) ((type *)moea_arena_zeros(arena, count, 1, sizeof(type)))
 
+/* A copy in the arena; NULL on failure. */
+double *moea_arena_copy(moea_arena *arena, const double *values, size_t count);
+
 /* Resizes a block outside any arena, to be released with free(). On failure it sets *failed and returns the
  * old block, which is still valid. */
 void *moea_resize(void *block, size_t rows, size_t columns, size_t item_size, bool *failed);

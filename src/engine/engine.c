@@ -11,8 +11,6 @@ const char *moea_version(void)
 static void copy_problem(moea_optimizer *self, const moea_problem *problem)
 {
     moea_arena *arena = &self->arena;
-    moea_space *space = &self->search.space;
-    moea_space_init(space, arena, problem->n_var, problem->lower, problem->upper, problem->integer);
     uint8_t *maximize = MOEA_NEW(arena, uint8_t, problem->n_obj);
     double *limits = MOEA_NEW(arena, double, problem->n_obj);
     self->sign = MOEA_NEW(arena, double, problem->n_obj);
@@ -24,9 +22,10 @@ static void copy_problem(moea_optimizer *self, const moea_problem *problem)
         self->region_values[k] = problem->region == MOEA_REGION_LIMITS ? self->sign[k] * limits[k] : limits[k];
     }
     self->problem = *problem;
-    self->problem.lower = space->lower;
-    self->problem.upper = space->upper;
-    self->problem.integer = space->integer;
+    moea_variables_describe(&self->variables, &self->problem);
+    self->problem.linear = moea_arena_copy(arena, problem->linear, problem->n_linear * problem->n_var);
+    self->problem.linear_lower = moea_arena_copy(arena, problem->linear_lower, problem->n_linear);
+    self->problem.linear_upper = moea_arena_copy(arena, problem->linear_upper, problem->n_linear);
     self->problem.maximize = maximize;
     self->problem.limits = limits;
 }
@@ -42,14 +41,29 @@ static void set_sizes(moea_optimizer *self)
     search->capacity = search->pop_size + MOEA_MAX(search->pop_size, search->batch);
 }
 
+static void prepare_callbacks(moea_optimizer *self)
+{
+    moea_callbacks *callbacks = &self->callbacks;
+    moea_stream measured = {0};
+    if (self->algorithm->breeding_changes_state)
+        self->algorithm->transfer(&self->search, &measured);
+    callbacks->undo = MOEA_NEW(&self->arena, uint8_t, callbacks->undo_size = measured.at);
+    if (self->search.options.variation == MOEA_VARIATION_CUSTOM)
+        callbacks->parents = MOEA_NEW_TABLE(&self->arena, double, 2 * MOEA_CHUNK, self->problem.n_var);
+}
+
 static moea_status build(moea_optimizer *self, const moea_problem *problem)
 {
     moea_search *search = &self->search;
     moea_arena *arena = &self->arena;
     set_sizes(self);
-    moea_designs_init(&search->designs, arena, problem);
-    MOEA_TRY(moea_reserve_offspring(self, search->capacity)); /* first, since it checks the limit on values */
+    MOEA_TRY(moea_variables_init(&self->variables, arena, problem, &self->error));
+    moea_designs_init(&search->designs, arena, problem, self->variables.is_coded);
+    MOEA_TRY(moea_reserve_offspring(self, search->capacity)); /* early, since it checks the limit on values */
     copy_problem(self, problem);
+    moea_space_init(&search->space, arena, &self->variables);
+    MOEA_TRY(moea_linear_init(&self->linear, arena, problem, &self->variables, &self->error));
+    search->has_amounts = self->linear.n_rows > 0 || search->space.has_integers;
     if (arena->failed)
         return moea_no_memory(&self->error, "the optimiser");
     search->population.slot = MOEA_NEW(arena, uint32_t, search->pop_size);
@@ -61,10 +75,14 @@ static moea_status build(moea_optimizer *self, const moea_problem *problem)
     moea_candidates_init(&search->candidates, arena, search->capacity, &search->designs, (int)problem->region,
                          self->region_values);
     moea_selector_init(&search->selector, arena, search->capacity, problem->n_obj, search->rng.simd);
-    moea_visited_init(&self->visited, arena, &search->space);
+    moea_visited_init(&self->visited, arena, &self->variables);
+    if (self->linear.n_rows > 0) /* many children are brought to the same corner */
+        moea_use_filters(&self->visited);
     moea_movement_init(&self->movement, arena, search);
     if (self->algorithm->start)
         self->algorithm->start(search, arena);
+    if (!arena->failed)
+        prepare_callbacks(self);
     self->due = search->first_batch;
     return arena->failed ? moea_no_memory(&self->error, "the optimiser") : MOEA_OK;
 }
@@ -104,6 +122,8 @@ void moea_destroy(moea_optimizer *self)
     if (!self)
         return;
     moea_designs_free(&self->search.designs);
+    moea_visited_free(&self->visited);
+    moea_extras_free(&self->extras);
     free(self->offspring.slot);
     free(self->history.rows);
     free(self->run_buffer);

@@ -6,8 +6,11 @@
 #ifndef MOEA_ENGINE_H
 #define MOEA_ENGINE_H
 
+#include "engine/extras.h"
 #include "engine/movement.h"
 #include "engine/settings.h"
+#include "linear/linear.h"
+#include "variation/rounding.h"
 #include "variation/visited.h"
 
 /* The designs that have not been through survival, oldest first: slot[head .. tail). */
@@ -34,9 +37,25 @@ typedef struct {
     size_t n_bred;   /* they are the last of the offspring */
 } moea_last_ask;
 
+/* The caller's own operators. */
+typedef struct {
+    moea_repair_function repair;
+    moea_variation_function vary;
+    void *repair_data, *vary_data;
+    bool needs_repair; /* unlike the function, this is saved */
+    bool running;
+    double *parents; /* two chunks, if there is a variation of the caller's */
+    uint8_t *undo;   /* room for the algorithm's state, to put back if one of them fails */
+    size_t undo_size;
+} moea_callbacks;
+
 struct moea_optimizer {
     moea_problem problem; /* with arrays of its own, none of them NULL */
     const moea_algorithm *algorithm;
+    moea_variables variables;
+    moea_linear linear;
+    moea_callbacks callbacks;
+    moea_extras extras;
     moea_search search;
     moea_offspring offspring;
     moea_history history;
@@ -66,6 +85,14 @@ struct moea_optimizer {
             return MOEA_INVALID;                                                                                       \
     } while (0)
 
+/* For the calls that change or save an optimiser. */
+#define MOEA_NEEDS_IDLE_HANDLE(optimizer)                                                                              \
+    do {                                                                                                               \
+        MOEA_NEEDS_HANDLE(optimizer);                                                                                  \
+        if ((optimizer)->callbacks.running)                                                                            \
+            return moea_invalid(&(optimizer)->error, "repair and variation must not change or save their optimiser");  \
+    } while (0)
+
 MOEA_INLINE size_t moea_row_width(const moea_optimizer *self)
 {
     return self->problem.n_var + self->problem.n_obj + self->problem.n_constraints;
@@ -79,11 +106,40 @@ moea_status moea_reserve_history(moea_optimizer *self, size_t more);
 
 uint32_t moea_hash_of(const moea_optimizer *self, const double *x);
 
-/* Appends x to the offspring as queued, in reserved room. */
+/* Stores x in reserved room, with its coordinates. */
+uint32_t moea_store(moea_optimizer *self, const double *x, uint32_t hash, moea_stage stage, uint32_t origin);
+
+/* Gives a queued or pending design other variables. */
+void moea_replace(moea_optimizer *self, uint32_t slot, const double *x, uint32_t hash);
+
+/* Appends x to the offspring as queued, in reserved room, and marks it as visited. */
 uint32_t moea_enqueue(moea_optimizer *self, const double *x, uint32_t hash, uint32_t origin);
 
-/* Enqueues those of n <= MOEA_CHUNK rows that are neither held already nor visited, and returns how many. */
+/* Enqueues those of n <= MOEA_CHUNK rows that are neither held already nor visited, and returns how many.
+ * They are not yet marked as visited, so they can be taken back. */
 size_t moea_enqueue_new(moea_optimizer *self, const double *X, const uint32_t *origins, size_t n);
+
+/* For the last n offspring, which moea_enqueue_new has queued. */
+void moea_mark_visited(moea_optimizer *self, size_t n);
+void moea_take_back(moea_optimizer *self, size_t n);
+
+/* Breeds whole batches until n designs are queued, or no new one is found. */
+moea_status moea_breed(moea_optimizer *self, size_t n);
+
+/* The designs that the first batch still lacks. */
+size_t moea_first_batch_gap(const moea_optimizer *self);
+
+/* Calls the caller's repair, if there is one, on n <= MOEA_CHUNK designs, and checks what it makes of them. */
+moea_status moea_repair(moea_optimizer *self, size_t n, double *X);
+
+/* Makes n <= MOEA_CHUNK children with the caller's variation. */
+moea_status moea_vary_custom(moea_optimizer *self, size_t n, double *children);
+
+/* The queued or pending design that x is, or else the one that it is the closest rounding of; or MOEA_NONE. */
+uint32_t moea_find_asked(const moea_optimizer *self, const double *x, uint32_t hash, size_t *cursor);
+
+/* Refuses rows first .. n-1 of designs from outside unless they are within the problem, but for rounding. */
+moea_status moea_check_told(moea_optimizer *self, const char *name, const double *X, size_t first, size_t n);
 
 /* Marks up to n queued designs as pending, oldest first, and returns how many. Copies them to X unless that is NULL. */
 size_t moea_hand_out(moea_optimizer *self, size_t n, double *X);

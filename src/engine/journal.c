@@ -15,6 +15,8 @@ typedef struct {
     bool is_tell;
     size_t n;
     double *X, *F, *G;
+    const char **extras; /* NULL, or n_extras texts */
+    size_t n_extras;
     moea_arena arena; /* holds the rows when reading */
 } entry;
 
@@ -43,8 +45,7 @@ static moea_status transfer_child(moea_optimizer *self, moea_stream *stream, siz
     moea_transfer_u32(stream, &origin, 1);
     moea_transfer_64(stream, x, designs->n_var);
     if (stream->in) {
-        MOEA_TRY(moea_space_check_rows(&self->search.space, "", x, 0, 1, NULL));
-        moea_visit(&self->visited, &self->search.space, x);
+        MOEA_TRY(moea_check_designs(&self->variables, "", x, 0, 1, false, NULL));
         moea_enqueue(self, x, moea_hash_of(self, x), origin);
     }
     return MOEA_OK;
@@ -91,22 +92,39 @@ static moea_status transfer_asked(void *context, moea_stream *stream)
     return MOEA_OK;
 }
 
+static moea_status transfer_extras(void *context, moea_stream *stream)
+{
+    entry *e = context;
+    moea_transfer_size(stream, &e->n_extras, 0, moea_stream_room(stream, 1));
+    if (stream->in && !(e->extras = MOEA_NEW(&e->arena, const char *, e->n_extras)))
+        return MOEA_NO_MEMORY;
+    for (size_t i = 0; i < e->n_extras; i++)
+        moea_transfer_text(stream, &e->extras[i]);
+    return MOEA_OK;
+}
+
 static moea_status transfer_told(void *context, moea_stream *stream)
 {
     entry *e = context;
     bool none_is_pending = e->self->offspring.pending == 0;
     moea_transfer_flag(stream, &none_is_pending);
     moea_transfer_size(stream, &e->n, 0, moea_stream_room(stream, 8 * moea_row_width(e->self)));
+    moea_stream_require(stream, !e->extras || e->n_extras == e->n);
     MOEA_TRY(transfer_rows(e, stream));
     if (!stream->in || stream->broken)
         return MOEA_OK;
-    MOEA_TRY(moea_tell(e->self, e->n, e->X, e->F, e->G));
+    MOEA_TRY(moea_tell_extras(e->self, e->n, e->X, e->F, e->G, e->extras));
     return none_is_pending && e->self->offspring.pending > 0 ? moea_recall(e->self) : MOEA_OK;
 }
 
 static bool is_tell(const void *context)
 {
     return ((const entry *)context)->is_tell;
+}
+
+static bool has_extras(const void *context)
+{
+    return ((const entry *)context)->extras != NULL;
 }
 
 static bool is_ask(const void *context)
@@ -128,6 +146,7 @@ static const moea_section sections[] = {
     {.name = "bred", .transfer = transfer_bred, .is_used = has_bred},
     {.name = "algorithm", .transfer = transfer_algorithm, .is_used = has_changed_algorithm},
     {.name = "asked", .transfer = transfer_asked, .is_used = is_ask},
+    {.name = "extras", .transfer = transfer_extras, .is_used = has_extras},
     {.name = "told", .transfer = transfer_told, .is_used = is_tell},
 };
 
@@ -171,7 +190,7 @@ static moea_status write_what_fits(entry *e, void *buffer, size_t capacity, size
 {
     size_t short_length;
     const moea_status status = moea_write(e->self, write_entry, e, buffer, capacity, length);
-    if (!status || !length || moea_write(e->self, write_short_entry, e, NULL, 0, &short_length) ||
+    if (!status || !length || e->extras || moea_write(e->self, write_short_entry, e, NULL, 0, &short_length) ||
         short_length > capacity)
         return status;
     return moea_write(e->self, write_short_entry, e, buffer, capacity, length);
@@ -187,47 +206,72 @@ moea_status moea_journal_ask(moea_optimizer *self, size_t n, void *buffer, size_
     return moea_write(self, write_short_entry, &e, buffer, capacity, length); /* what it bred may be gone */
 }
 
-moea_status moea_journal_tell(moea_optimizer *self, size_t n, const double *X, const double *F, const double *G,
-                              void *buffer, size_t capacity, size_t *length)
+moea_status moea_journal_tell_extras(moea_optimizer *self, size_t n, const double *X, const double *F, const double *G,
+                                     const char *const *extras, void *buffer, size_t capacity, size_t *length)
 {
     MOEA_NEEDS_HANDLE(self);
     MOEA_TRY(moea_check_evaluations(self, n, X, F, G));
     entry e = {.self = self, .is_tell = true, .n = n, .X = (double *)X, .F = (double *)F, .G = (double *)G};
+    e.extras = (const char **)extras;
+    e.n_extras = n;
     return write_what_fits(&e, buffer, capacity, length);
+}
+
+moea_status moea_journal_tell(moea_optimizer *self, size_t n, const double *X, const double *F, const double *G,
+                              void *buffer, size_t capacity, size_t *length)
+{
+    return moea_journal_tell_extras(self, n, X, F, G, NULL, buffer, capacity, length);
 }
 
 /* ---- Replaying ---- */
 
-/* Short asks are bred again only while that gives the designs that were told. A release that breeds otherwise would
- * pile up designs that nobody was given; the tells carry their own, so they count all the same. */
-typedef enum { NOT_BRED_YET, BRED_AGAIN, BRED_OTHERWISE } short_asks;
-
-static moea_status replay_short_ask(entry *e, short_asks *asks)
+static moea_status replay_short_ask(entry *e, bool *bred_again)
 {
+    moea_optimizer *self = e->self;
     size_t count;
-    if (*asks == BRED_OTHERWISE)
-        return MOEA_OK;
-    *asks = BRED_AGAIN;
-    if (e->n > MOEA_MAX_POPULATION || e->n > MOEA_MAX_VALUES / e->self->problem.n_var)
+    if (self->callbacks.needs_repair || self->search.options.variation == MOEA_VARIATION_CUSTOM)
+        return MOEA_OK; /* the caller's functions are not here; the tells count all the same */
+    if (e->n > MOEA_MAX_POPULATION || e->n > MOEA_MAX_VALUES / self->problem.n_var)
         return MOEA_BAD_STATE;
-    e->X = MOEA_NEW_TABLE(&e->arena, double, e->n, e->self->problem.n_var);
-    return e->X ? moea_ask(e->self, e->n, e->X, &count) : MOEA_NO_MEMORY;
+    if (!(e->X = MOEA_NEW_TABLE(&e->arena, double, e->n, self->problem.n_var)))
+        return MOEA_NO_MEMORY;
+    MOEA_TRY(moea_ask(self, e->n, e->X, &count));
+    *bred_again |= self->last_ask.bred;
+    return MOEA_OK;
 }
 
-static moea_status replay_short_tell(entry *e, moea_stream rows, short_asks *asks)
+/* This release may breed other designs than the one that wrote the journal. A told design that is not among them then
+ * takes the place of one, so that none is left pending that nobody was given, and the batches end as they did. */
+static void put_in_place_of_pending(moea_optimizer *self, size_t n, const double *X)
 {
-    const moea_offspring *offspring = &e->self->offspring;
-    const size_t waiting = offspring->queued + offspring->pending;
+    const moea_designs *designs = &self->search.designs;
+    for (size_t at = self->offspring.head; at < self->offspring.tail && n > 0; at++) {
+        const uint32_t slot = self->offspring.slot[at], hash = moea_hash_of(self, X);
+        if (designs->record[slot].stage != MOEA_PENDING)
+            continue;
+        if (moea_designs_find(designs, X, hash, MOEA_PENDING) == MOEA_NONE) {
+            moea_forget_visit(&self->visited, moea_x(designs, slot));
+            moea_visit(&self->visited, X);
+            moea_replace(self, slot, X, hash);
+        }
+        X += designs->n_var;
+        n--;
+    }
+}
+
+static moea_status replay_short_tell(entry *e, moea_stream rows, bool bred_again)
+{
     MOEA_TRY(transfer_rows(e, &rows));
-    MOEA_TRY(moea_tell(e->self, e->n, e->X, e->F, e->G));
-    if (*asks == BRED_AGAIN && e->n > 0 && waiting > 0 && offspring->queued + offspring->pending == waiting)
-        *asks = BRED_OTHERWISE;
-    return MOEA_OK;
+    if (bred_again && moea_check_designs(&e->self->variables, "", e->X, 0, e->n, false, NULL) == MOEA_OK) {
+        MOEA_TRY(moea_reserve_offspring(e->self, e->n));
+        put_in_place_of_pending(e->self, e->n, e->X);
+    }
+    return moea_tell(e->self, e->n, e->X, e->F, e->G);
 }
 
 /* A checksum that fails leaves the stream broken, and just after it. An entry that is cut short leaves it at its end.
  */
-static moea_status replay_entry(entry *e, moea_stream *stream, short_asks *asks, moea_error *unknown)
+static moea_status replay_entry(entry *e, moea_stream *stream, bool *bred_again, moea_error *unknown)
 {
     uint32_t kind = 0;
     uint64_t size = 0;
@@ -236,7 +280,7 @@ static moea_status replay_entry(entry *e, moea_stream *stream, short_asks *asks,
         return MOEA_OK;
     e->n = (size_t)size;
     if (kind == SHORT_ASK)
-        return replay_short_ask(e, asks);
+        return replay_short_ask(e, bred_again);
     if (kind != SHORT_TELL && kind != SECTIONS)
         return MOEA_BAD_STATE;
     const uint64_t bytes = kind == SECTIONS ? size : size * moea_row_width(e->self) * 8;
@@ -250,7 +294,7 @@ static moea_status replay_entry(entry *e, moea_stream *stream, short_asks *asks,
     if (stream->broken)
         return MOEA_OK;
     if (kind == SHORT_TELL)
-        return replay_short_tell(e, body, asks);
+        return replay_short_tell(e, body, *bred_again);
     MOEA_TRY(moea_check_sections(body, sections, MOEA_COUNT(sections), unknown));
     return moea_read_sections(body, sections, MOEA_COUNT(sections), e);
 }
@@ -272,12 +316,12 @@ static bool has_whole_head(const moea_stream *stream)
 
 moea_status moea_replay(moea_optimizer *self, moea_stream *stream, moea_error *error)
 {
-    short_asks asks = NOT_BRED_YET;
+    bool bred_again = false;
     while (!stream->broken && has_whole_head(stream)) {
         const size_t start = stream->at;
         entry e = {.self = self};
         moea_error unknown = {{0}};
-        const moea_status status = replay_entry(&e, stream, &asks, &unknown);
+        const moea_status status = replay_entry(&e, stream, &bred_again, &unknown);
         moea_arena_free(&e.arena);
         if (status == MOEA_NO_MEMORY)
             return moea_no_memory(error, "the journal");

@@ -2,6 +2,7 @@
 #include "cluster/xmeans.h"
 #include "engine/settings.h"
 #include "pareto/filter.h"
+#include "variation/rounding.h"
 
 typedef struct {
     moea_arena arena;
@@ -111,19 +112,22 @@ moea_status moea_de_trials(size_t n, size_t n_var, const double *X, const double
     job j = {0};
     moea_options de;
     MOEA_TRY(moea_take_options(options, &de, error));
-    MOEA_TRY(moea_space_check(n_var, lower, upper, NULL, error));
+    const moea_problem box = {.n_var = n_var, .lower = lower, .upper = upper};
+    MOEA_TRY(moea_variables_check(&box, error));
     MOEA_TRY(moea_check_size("the number of rows of X", n, 4, MOEA_MAX_ROWS, error));
     if (!X || !trials)
         return moea_invalid(error, "X and trials must not be NULL");
     MOEA_TRY(moea_simd_choose(&j.simd, error));
     de.variation = MOEA_VARIATION_DE;
+    moea_variables variables;
     moea_space space;
     moea_variation variation;
     moea_rng rng;
-    moea_space_init(&space, &j.arena, n_var, lower, upper, NULL);
+    moea_variables_init(&variables, &j.arena, &box, NULL); /* only options can be refused */
+    moea_space_init(&space, &j.arena, &variables);
     moea_variation_init(&variation, &j.arena, &space, &de);
     moea_rng_seed(&rng, de.seed, j.simd);
-    const moea_status status = j.arena.failed ? MOEA_OK : moea_space_check_rows(&space, "X", X, 0, n, error);
+    const moea_status status = j.arena.failed ? MOEA_OK : moea_check_designs(&variables, "X", X, 0, n, false, error);
     for (uint32_t i = 0; i < n && !status && !j.arena.failed; i++)
         moea_vary(&variation, &rng, (moea_pool){X, NULL, n}, &i, 1, trials + i * n_var);
     MOEA_TRY(finish(&j, error));

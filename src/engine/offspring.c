@@ -5,6 +5,8 @@ moea_status moea_reserve_offspring(moea_optimizer *self, size_t more)
 {
     moea_offspring *offspring = &self->offspring;
     MOEA_TRY(moea_designs_reserve(&self->search.designs, more, &self->error));
+    if (!moea_visited_reserve(&self->visited, more))
+        return moea_no_memory(&self->error, "the designs that were visited");
     if (more <= offspring->capacity - offspring->tail)
         return MOEA_OK;
     const size_t count = offspring->tail - offspring->head;
@@ -51,11 +53,26 @@ static void count_queued(moea_optimizer *self, size_t n)
     self->offspring.tail += n;
 }
 
+uint32_t moea_store(moea_optimizer *self, const double *x, uint32_t hash, moea_stage stage, uint32_t origin)
+{
+    const uint32_t slot = moea_designs_add(&self->search.designs, x, hash, stage, origin);
+    if (self->variables.is_coded)
+        moea_encode(&self->variables, x, moea_z(&self->search.designs, slot));
+    return slot;
+}
+
+void moea_replace(moea_optimizer *self, uint32_t slot, const double *x, uint32_t hash)
+{
+    const moea_record before = self->search.designs.record[slot];
+    moea_designs_release(&self->search.designs, slot);
+    moea_store(self, x, hash, (moea_stage)before.stage, before.origin); /* takes the slot that was freed last */
+}
+
 uint32_t moea_enqueue(moea_optimizer *self, const double *x, uint32_t hash, uint32_t origin)
 {
+    moea_visit(&self->visited, x);
     count_queued(self, 1);
-    return self->offspring.slot[self->offspring.tail - 1] =
-               moea_designs_add(&self->search.designs, x, hash, MOEA_QUEUED, origin);
+    return self->offspring.slot[self->offspring.tail - 1] = moea_store(self, x, hash, MOEA_QUEUED, origin);
 }
 
 size_t moea_enqueue_new(moea_optimizer *self, const double *X, const uint32_t *origins, size_t n)
@@ -63,16 +80,33 @@ size_t moea_enqueue_new(moea_optimizer *self, const double *X, const uint32_t *o
     uint32_t hashes[MOEA_CHUNK], *slots = self->offspring.slot + self->offspring.tail;
     MOEA_DISPATCH(self->search.rng.simd, moea_hash_rows)(&self->search.designs, X, n, hashes);
     moea_designs designs = self->search.designs; /* a copy, which the compiler can keep in registers */
-    const bool tracks_visits = self->visited.designs > 0;
+    const bool tracks_visits = moea_tracks_visits(&self->visited);
     size_t fresh = 0;
     for (size_t i = 0; i < n && designs.outgrows_cache; i++)
         MOEA_PREFETCH(&designs.bucket[hashes[i] & designs.bucket_mask]);
     for (size_t i = 0; i < n; i++, X += designs.n_var)
         if (moea_designs_find(&designs, X, hashes[i], MOEA_RANKED) == MOEA_NONE &&
-            !(tracks_visits && moea_visit(&self->visited, &self->search.space, X)))
+            !(tracks_visits && moea_was_visited(&self->visited, X)))
             slots[fresh++] = moea_designs_add(&designs, X, hashes[i], MOEA_QUEUED, origins[i]);
+    for (size_t i = 0; i < fresh && designs.is_coded; i++)
+        moea_encode(&self->variables, moea_x(&designs, slots[i]), moea_z(&designs, slots[i]));
     self->search.designs.used = designs.used;
     self->search.designs.held = designs.held;
     count_queued(self, fresh);
     return fresh;
+}
+
+void moea_mark_visited(moea_optimizer *self, size_t n)
+{
+    const moea_offspring *offspring = &self->offspring;
+    for (size_t i = offspring->tail - n; i < offspring->tail && moea_tracks_visits(&self->visited); i++)
+        moea_visit(&self->visited, moea_x(&self->search.designs, offspring->slot[i]));
+}
+
+void moea_take_back(moea_optimizer *self, size_t n)
+{
+    self->n_created -= n;
+    self->offspring.queued -= n;
+    while (n-- > 0)
+        moea_designs_release(&self->search.designs, self->offspring.slot[--self->offspring.tail]);
 }

@@ -25,7 +25,7 @@ static const field fields[] = {
     WHOLE(pop_size, 100, 1, MOEA_MAX_POPULATION),
     WHOLE(batch, MOEA_AUTO, 1, MOEA_MAX_POPULATION),
     WHOLE(history, 0, 0, 1),
-    WHOLE(variation, MOEA_VARIATION_SBX, 0, MOEA_VARIATION_BITS),
+    WHOLE(variation, MOEA_VARIATION_SBX, 0, MOEA_VARIATION_CUSTOM),
     REAL(sbx_rate, 0.8, 0, 1),
     REAL(sbx_eta, 20, 0, 1e6),
     REAL(sbx_mutation_rate, MOEA_AUTO, 0, 1),

@@ -1,4 +1,5 @@
 #include "engine/settings.h"
+#include "linear/linear.h"
 
 moea_status moea_problem_init(moea_problem *problem, size_t size)
 {
@@ -29,7 +30,8 @@ static moea_status check_region(const moea_problem *problem, moea_error *error)
 
 moea_status moea_problem_check(const moea_problem *problem, moea_error *error)
 {
-    MOEA_TRY(moea_space_check(problem->n_var, problem->lower, problem->upper, problem->integer, error));
+    MOEA_TRY(moea_variables_check(problem, error));
+    MOEA_TRY(moea_linear_check(problem, error));
     MOEA_TRY(moea_check_size("n_obj", problem->n_obj, 1, MOEA_MAX_OBJECTIVES, error));
     MOEA_TRY(moea_check_size("n_constraints", problem->n_constraints, 0, MOEA_MAX_CONSTRAINTS, error));
     if (problem->n_equalities > problem->n_constraints)
@@ -50,7 +52,8 @@ moea_status moea_take_problem(const moea_problem *given, moea_problem *problem, 
 
 static const void *transfer_array(moea_stream *stream, const void *array, size_t count, size_t width, moea_arena *arena)
 {
-    void *values = stream->in ? moea_arena_take(arena, count, 1, width) : (void *)array;
+    moea_stream_require(stream, count <= moea_stream_room(stream, width));
+    void *values = stream->broken ? NULL : stream->in ? moea_arena_take(arena, count, 1, width) : (void *)array;
     if (values && width == 1)
         moea_transfer_bytes(stream, values, count);
     else if (values)
@@ -73,4 +76,24 @@ void moea_transfer_problem(moea_stream *stream, moea_problem *p, moea_arena *are
     p->integer = transfer_array(stream, p->integer, p->n_var, 1, arena);
     p->maximize = transfer_array(stream, p->maximize, p->n_obj, 1, arena);
     p->limits = transfer_array(stream, p->limits, p->n_obj, 8, arena);
+}
+
+void moea_transfer_kinds(moea_stream *stream, moea_problem *p, moea_arena *arena)
+{
+    p->kind = transfer_array(stream, p->kind, p->n_var, 1, arena);
+    p->log_scale = transfer_array(stream, p->log_scale, p->n_var, 1, arena);
+    p->step = transfer_array(stream, p->step, p->n_var, 8, arena);
+    size_t *n_options = stream->in ? MOEA_NEW(arena, size_t, p->n_var) : (size_t *)p->n_options, total = 0;
+    for (size_t j = 0; j < p->n_var && n_options; total += n_options[j++])
+        moea_transfer_size(stream, &n_options[j], 0, MOEA_MIN(MOEA_MAX_OPTIONS, MOEA_MAX_VALUES - total));
+    p->n_options = n_options;
+    p->options = transfer_array(stream, p->options, total, 8, arena);
+}
+
+void moea_transfer_linear(moea_stream *stream, moea_problem *p, moea_arena *arena)
+{
+    moea_transfer_size(stream, &p->n_linear, 0, MOEA_MAX_LINEAR);
+    p->linear = transfer_array(stream, p->linear, p->n_linear * p->n_var, 8, arena);
+    p->linear_lower = transfer_array(stream, p->linear_lower, p->n_linear, 8, arena);
+    p->linear_upper = transfer_array(stream, p->linear_upper, p->n_linear, 8, arena);
 }

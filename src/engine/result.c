@@ -5,6 +5,7 @@
 typedef struct {
     size_t capacity;
     double *X, *F, *G;
+    const char **extras;
     size_t *count;
 } output;
 
@@ -17,12 +18,15 @@ static moea_status open_output(moea_optimizer *self, output out)
     return MOEA_OK;
 }
 
-static void put_row(const moea_optimizer *self, output out, const double *x, const double *f, const double *g)
+static void put_row(const moea_optimizer *self, output out, const double *x, const double *f, const double *g,
+                    const size_t *texts, size_t text)
 {
     const moea_problem *p = &self->problem;
     const size_t i = (*out.count)++;
     if (i >= out.capacity)
         return;
+    if (out.extras)
+        out.extras[i] = self->extras.pool + texts[text];
     if (out.X)
         moea_copy(out.X + i * p->n_var, x, p->n_var);
     for (size_t k = 0; k < p->n_obj && out.F; k++)
@@ -34,7 +38,7 @@ static void put_row(const moea_optimizer *self, output out, const double *x, con
 static void put_design(const moea_optimizer *self, output out, uint32_t slot)
 {
     const moea_designs *designs = &self->search.designs;
-    put_row(self, out, moea_x(designs, slot), moea_f(designs, slot), moea_g(designs, slot));
+    put_row(self, out, moea_x(designs, slot), moea_f(designs, slot), moea_g(designs, slot), self->extras.of_slot, slot);
 }
 
 static void put_told(const moea_optimizer *self, output out, size_t most)
@@ -44,9 +48,8 @@ static void put_told(const moea_optimizer *self, output out, size_t most)
             put_design(self, out, self->offspring.slot[i]);
 }
 
-moea_status moea_get_population(moea_optimizer *self, size_t capacity, double *X, double *F, double *G, size_t *count)
+static moea_status put_population(moea_optimizer *self, output out)
 {
-    const output out = {capacity, X, F, G, count};
     MOEA_TRY(open_output(self, out));
     for (size_t i = 0; i < self->search.population.count; i++)
         put_design(self, out, self->search.population.slot[i]);
@@ -55,17 +58,16 @@ moea_status moea_get_population(moea_optimizer *self, size_t capacity, double *X
     return MOEA_OK;
 }
 
-moea_status moea_get_history(moea_optimizer *self, size_t capacity, double *X, double *F, double *G, size_t *count)
+static moea_status put_history(moea_optimizer *self, output out)
 {
-    const output out = {capacity, X, F, G, count};
     MOEA_TRY(open_output(self, out));
     if (!self->search.options.history)
         return MOEA_OK;
-    for (size_t i = 0; i < self->history.count && i < capacity; i++) {
+    for (size_t i = 0; i < self->history.count && i < out.capacity; i++) {
         const double *x = self->history.rows + i * moea_row_width(self), *f = x + self->problem.n_var;
-        put_row(self, out, x, f, f + self->problem.n_obj);
+        put_row(self, out, x, f, f + self->problem.n_obj, self->extras.of_history, i);
     }
-    *count = self->history.count;
+    *out.count = self->history.count;
     put_told(self, out, SIZE_MAX);
     return MOEA_OK;
 }
@@ -138,14 +140,12 @@ static void put_front(const moea_optimizer *self, snapshot *s, moea_violation vi
         put_design(self, out, s->candidates.slot[s->candidates.subset[front[keep[order[i]]]]]);
 }
 
-moea_status moea_get_front(moea_optimizer *self, size_t capacity, double *X, double *F, double *G, size_t *count,
-                           int *verdict)
+static moea_status put_result(moea_optimizer *self, output out, int *verdict)
 {
     static const int verdicts[] = {[MOEA_ADMISSIBLE] = MOEA_FRONT_FOUND,
                                    [MOEA_OUTSIDE] = MOEA_FRONT_OUTSIDE,
                                    [MOEA_INFEASIBLE] = MOEA_FRONT_INFEASIBLE,
                                    [MOEA_FAILED] = MOEA_FRONT_EMPTY};
-    const output out = {capacity, X, F, G, count};
     snapshot s;
     MOEA_TRY(open_output(self, out));
     take_snapshot(self, &s);
@@ -155,6 +155,35 @@ moea_status moea_get_front(moea_optimizer *self, size_t capacity, double *X, dou
     if (verdict)
         *verdict = verdicts[moea_kind_of(least)];
     return free_snapshot(self, &s);
+}
+
+moea_status moea_get_front(moea_optimizer *self, size_t capacity, double *X, double *F, double *G, size_t *count,
+                           int *verdict)
+{
+    return put_result(self, (output){capacity, X, F, G, NULL, count}, verdict);
+}
+
+moea_status moea_get_population(moea_optimizer *self, size_t capacity, double *X, double *F, double *G, size_t *count)
+{
+    return put_population(self, (output){capacity, X, F, G, NULL, count});
+}
+
+moea_status moea_get_history(moea_optimizer *self, size_t capacity, double *X, double *F, double *G, size_t *count)
+{
+    return put_history(self, (output){capacity, X, F, G, NULL, count});
+}
+
+moea_status moea_get_extras(moea_optimizer *self, int part, size_t capacity, const char **extras, size_t *count)
+{
+    const output out = {.capacity = capacity, .extras = extras, .count = count};
+    MOEA_TRY(open_output(self, out));
+    if (part < MOEA_PART_FRONT || part > MOEA_PART_HISTORY)
+        return moea_invalid(&self->error, "part must be a MOEA_PART_ value; got %d", part);
+    if (!self->extras.pool)
+        return MOEA_OK;
+    return part == MOEA_PART_FRONT        ? put_result(self, out, NULL)
+           : part == MOEA_PART_POPULATION ? put_population(self, out)
+                                          : put_history(self, out);
 }
 
 moea_status moea_get_limits(moea_optimizer *self, double *limits)

@@ -73,7 +73,7 @@ static moea_status step(moea_optimizer *self, moea_function function, void *user
 moea_status moea_run(moea_optimizer *self, moea_function function, void *user_data, const moea_budget *budget,
                      int *stop)
 {
-    MOEA_NEEDS_HANDLE(self);
+    MOEA_NEEDS_IDLE_HANDLE(self);
     const uint64_t start = self->n_evals;
     int reason;
     if (!function)

@@ -37,7 +37,7 @@ static void write_state(moea_stream *stream, void *saved)
 
 moea_status moea_save(moea_optimizer *self, void *buffer, size_t capacity, size_t *length)
 {
-    MOEA_NEEDS_HANDLE(self);
+    MOEA_NEEDS_IDLE_HANDLE(self);
     moea_saved saved = {.problem = self->problem, .options = self->search.options, .self = self};
     return moea_write(self, write_state, &saved, buffer, capacity, length);
 }
@@ -85,6 +85,21 @@ static moea_status read_sections(moea_stream *stream, uint32_t version, const mo
     return status || stream->broken ? inconsistent(error) : MOEA_OK;
 }
 
+/* Release 0.1 kept no filters of visited designs. Its history and the designs that it holds are what can be known. */
+static moea_status remember_designs(moea_optimizer *self, moea_error *error)
+{
+    const moea_designs *designs = &self->search.designs;
+    if (!self->variables.any_discrete || !self->visited.has_filters || self->visited.count > 0)
+        return MOEA_OK;
+    if (!moea_visited_reserve(&self->visited, designs->used + self->history.count))
+        return moea_no_memory(error, "the saved state");
+    for (size_t slot = 0; slot < designs->used; slot++)
+        moea_visit(&self->visited, moea_x(designs, slot));
+    for (size_t i = 0; i < self->history.count; i++)
+        moea_visit(&self->visited, self->history.rows + i * moea_row_width(self));
+    return MOEA_OK;
+}
+
 static moea_status read_state(moea_stream stream, uint32_t version, moea_saved *saved, moea_error *error)
 {
     const moea_state_sections all = moea_sections_of_state();
@@ -95,6 +110,7 @@ static moea_status read_state(moea_stream stream, uint32_t version, moea_saved *
         return inconsistent(error);
     MOEA_TRY(moea_create(&saved->problem, &saved->options, &saved->self, error));
     MOEA_TRY(read_sections(&stream, version, all.table + all.n_settings, all.count - all.n_settings, saved, error));
+    MOEA_TRY(remember_designs(saved->self, error));
     return version == 1 && stream.at != stream.size ? inconsistent(error) : MOEA_OK;
 }
 

@@ -48,10 +48,10 @@ static void transfer_design(moea_optimizer *self, moea_stream *stream, uint32_t 
     moea_transfer_64(stream, x, designs->n_var);
     if (stream->in) {
         moea_stream_require(stream, ranked ? facts[0] == MOEA_RANKED : facts[0] <= MOEA_TOLD);
-        moea_stream_require(stream, moea_space_check_rows(&self->search.space, "", x, 0, 1, NULL) == MOEA_OK);
+        moea_stream_require(stream, moea_check_designs(&self->variables, "", x, 0, 1, false, NULL) == MOEA_OK);
         if (stream->broken)
             return;
-        *slot = moea_designs_add(designs, x, moea_hash_of(self, x), (moea_stage)facts[0], facts[1]);
+        *slot = moea_store(self, x, moea_hash_of(self, x), (moea_stage)facts[0], facts[1]);
         self->offspring.queued += facts[0] == MOEA_QUEUED;
         self->offspring.pending += facts[0] == MOEA_PENDING;
         self->offspring.told += facts[0] == MOEA_TOLD;
@@ -124,7 +124,7 @@ static moea_status transfer_note(void *context, moea_stream *stream)
 
 static moea_status transfer_visited(void *context, moea_stream *stream)
 {
-    moea_transfer_visited(stream, &optimizer_of(context)->visited);
+    moea_transfer_visited_bits(stream, &optimizer_of(context)->visited);
     return MOEA_OK;
 }
 
@@ -143,15 +143,100 @@ static moea_status transfer_algorithm(void *context, moea_stream *stream)
     return MOEA_OK;
 }
 
+/* ---- Sections that only some states have ---- */
+
+static bool has_kinds(const void *context)
+{
+    return !optimizer_of(context)->variables.is_plain;
+}
+
+static moea_status transfer_kinds(void *context, moea_stream *stream)
+{
+    moea_saved *saved = context;
+    moea_transfer_kinds(stream, &saved->problem, &saved->arena);
+    return saved->arena.failed ? MOEA_NO_MEMORY : MOEA_OK;
+}
+
+static bool has_linear(const void *context)
+{
+    return optimizer_of(context)->linear.n_rows > 0;
+}
+
+static moea_status transfer_linear(void *context, moea_stream *stream)
+{
+    moea_saved *saved = context;
+    moea_transfer_linear(stream, &saved->problem, &saved->arena);
+    return saved->arena.failed ? MOEA_NO_MEMORY : MOEA_OK;
+}
+
+static bool has_callbacks(const void *context)
+{
+    const moea_optimizer *self = optimizer_of(context);
+    return self->callbacks.needs_repair || self->search.options.variation == MOEA_VARIATION_CUSTOM;
+}
+
+static moea_status transfer_callbacks(void *context, moea_stream *stream)
+{
+    moea_optimizer *self = optimizer_of(context);
+    moea_transfer_flag(stream, &self->callbacks.needs_repair);
+    if (self->callbacks.needs_repair)
+        moea_use_filters(&self->visited);
+    return MOEA_OK;
+}
+
+static bool has_filters(const void *context)
+{
+    const moea_visited *visited = &optimizer_of(context)->visited;
+    return visited->has_filters && visited->count > 0;
+}
+
+static moea_status transfer_filters(void *context, moea_stream *stream)
+{
+    return moea_transfer_visited_filters(stream, &optimizer_of(context)->visited);
+}
+
+static bool is_adaptive(const void *context)
+{
+    return optimizer_of(context)->algorithm == &moea_adaptive;
+}
+
+static moea_status transfer_moves(void *context, moea_stream *stream)
+{
+    if (!is_adaptive(context))
+        return MOEA_BAD_STATE;
+    moea_transfer_later_moves(&optimizer_of(context)->search, stream);
+    return MOEA_OK;
+}
+
+static bool has_extras(const void *context)
+{
+    return optimizer_of(context)->extras.pool != NULL;
+}
+
+static moea_status transfer_extras(void *context, moea_stream *stream)
+{
+    return moea_transfer_extras(optimizer_of(context), stream);
+}
+
 /* Version 1 has the contents of the sections without an `is_used`, in this order and without their heads. */
 moea_state_sections moea_sections_of_state(void)
 {
     static const moea_section table[] = {
-        {.name = "problem", .transfer = transfer_problem},     {.name = "options", .transfer = transfer_options},
-        {.name = "note", .transfer = transfer_note},           {.name = "counters", .transfer = transfer_counters},
-        {.name = "designs", .transfer = transfer_designs},     {.name = "history", .transfer = transfer_history},
-        {.name = "visited", .transfer = transfer_visited},     {.name = "movement", .transfer = transfer_movement},
+        {.name = "problem", .transfer = transfer_problem},
+        {.name = "options", .transfer = transfer_options},
+        {.name = "kinds", .transfer = transfer_kinds, .is_used = has_kinds},
+        {.name = "linear", .transfer = transfer_linear, .is_used = has_linear},
+        {.name = "note", .transfer = transfer_note},
+        {.name = "counters", .transfer = transfer_counters},
+        {.name = "designs", .transfer = transfer_designs},
+        {.name = "history", .transfer = transfer_history},
+        {.name = "visited", .transfer = transfer_visited},
+        {.name = "movement", .transfer = transfer_movement},
         {.name = "algorithm", .transfer = transfer_algorithm},
+        {.name = "moves", .transfer = transfer_moves, .is_used = is_adaptive, .optional = true},
+        {.name = "filters", .transfer = transfer_filters, .is_used = has_filters, .optional = true},
+        {.name = "callbacks", .transfer = transfer_callbacks, .is_used = has_callbacks},
+        {.name = "extras", .transfer = transfer_extras, .is_used = has_extras},
     };
     size_t n_settings = 0;
     while (table[n_settings].transfer != transfer_note)

@@ -1,87 +1,5 @@
-/* Taking in evaluations, and the survival step. */
+/* Taking in evaluations and start designs. */
 #include "engine/engine.h"
-
-/* Survival among the population and the newcomers, which fill the candidates' slots up to `count`. */
-static void survive(moea_optimizer *self, size_t count)
-{
-    moea_search *search = &self->search;
-    moea_population *population = &search->population;
-    moea_candidates *candidates = &search->candidates;
-    memcpy(candidates->slot, population->slot, population->count * sizeof *candidates->slot);
-    candidates->members = population->count;
-    candidates->count = count;
-    candidates->region.external = self->problem.side == MOEA_SIDE_EXTERNAL || self->n_evals < self->problem.warmup;
-    moea_find_violations(candidates, &search->designs, &search->selector.ranker, true);
-
-    population->count = self->algorithm->survive(search, self->survivors);
-    memcpy(population->score, self->survivors.score, population->count * sizeof *population->score);
-    search->n_ranked += count - candidates->members;
-    moea_movement_update(&self->movement, search, self->survivors.row, count - candidates->members);
-
-    moea_designs designs = search->designs; /* a copy, which the compiler can keep in registers */
-    uint32_t *slot = candidates->slot;
-    for (size_t i = 0, kept = population->count; i < kept; i++) {
-        population->slot[i] = slot[self->survivors.row[i]];
-        slot[self->survivors.row[i]] = MOEA_NONE;
-    }
-    size_t dropped = 0;
-    for (size_t i = 0; i < count; i++) {
-        slot[dropped] = slot[i];
-        dropped += slot[dropped] != MOEA_NONE;
-    }
-    for (size_t i = 0; i < dropped; i++) {
-        if (designs.outgrows_cache && i + 2 * MOEA_AHEAD < dropped) {
-            MOEA_PREFETCH(&designs.record[slot[i + 2 * MOEA_AHEAD]]);
-            MOEA_PREFETCH(&designs.bucket[designs.record[slot[i + MOEA_AHEAD]].hash & designs.bucket_mask]);
-        }
-        moea_designs_release(&designs, slot[i]);
-    }
-    search->designs.held = designs.held;
-    if (designs.outgrows_cache && dropped > designs.used / 4)
-        moea_designs_sort_free_slots(&search->designs);
-}
-
-static void add_to_history(moea_optimizer *self, uint32_t slot)
-{
-    const moea_designs *designs = &self->search.designs;
-    double *row = self->history.rows + self->history.count++ * moea_row_width(self);
-    moea_copy(row, moea_x(designs, slot), designs->n_var);
-    moea_copy(row + designs->n_var, moea_f(designs, slot), designs->n_obj);
-    moea_copy(row + designs->n_var + designs->n_obj, moea_g(designs, slot), designs->n_constraints);
-}
-
-void moea_run_survival(moea_optimizer *self)
-{
-    moea_search *search = &self->search;
-    moea_offspring *offspring = &self->offspring;
-    const size_t told = offspring->told;
-    size_t end = offspring->head, count = search->population.count;
-    if (told == 0)
-        return;
-    for (size_t left = told; left > 0; end++) {
-        const uint32_t slot = offspring->slot[end];
-        moea_record *record = &search->designs.record[slot];
-        if (record->stage < MOEA_TOLD)
-            continue;
-        if (search->options.history && record->stage == MOEA_TOLD)
-            add_to_history(self, slot);
-        record->stage = MOEA_RANKED;
-        offspring->slot[end] = MOEA_NONE;
-        search->candidates.slot[count++] = slot;
-        if (--left == 0 || count == search->capacity) {
-            survive(self, count);
-            count = search->population.count;
-        }
-    }
-    /* Close the gaps towards the tail, so that the part of the list after them need not move. */
-    for (size_t from = end, to = end, stop = offspring->head + told; to > stop;)
-        if (offspring->slot[--from] != MOEA_NONE)
-            offspring->slot[--to] = offspring->slot[from];
-    offspring->head += told;
-    offspring->told = 0;
-    offspring->next_queued = offspring->next_queued < end ? offspring->head : offspring->next_queued;
-    offspring->next_pending = offspring->head;
-}
 
 moea_status moea_check_evaluations(moea_optimizer *self, size_t n, const double *X, const double *F, const double *G)
 {
@@ -164,31 +82,50 @@ static void count_generations(moea_optimizer *self, size_t n, bool any_asked)
     moea_run_survival(self);
 }
 
-moea_status moea_tell(moea_optimizer *self, size_t n, const double *X, const double *F, const double *G)
+/* The design that was evaluated is the one told, so it takes the place of the one that it was rounded from. */
+static uint32_t find_or_add(moea_optimizer *self, const double *told, size_t *cursor, bool *any_asked)
 {
-    MOEA_NEEDS_HANDLE(self);
+    moea_designs *designs = &self->search.designs;
+    double *x = self->children;
+    moea_snap_designs(&self->variables, told, 1, x);
+    const uint32_t hash = moea_hash_of(self, x), slot = moea_find_asked(self, x, hash, cursor);
+    if (slot == MOEA_NONE)
+        return moea_enqueue(self, x, hash, MOEA_NONE);
+    *any_asked = true;
+    if (memcmp(x, moea_x(designs, slot), designs->n_var * sizeof *x) != 0)
+        moea_replace(self, slot, x, hash);
+    return slot;
+}
+
+moea_status moea_tell_extras(moea_optimizer *self, size_t n, const double *X, const double *F, const double *G,
+                             const char *const *extras)
+{
+    MOEA_NEEDS_IDLE_HANDLE(self);
     MOEA_TRY(moea_check_evaluations(self, n, X, F, G));
     const size_t expected = count_expected(self, n, X);
-    MOEA_TRY(moea_space_check_rows(&self->search.space, "X", X, expected, n, &self->error));
+    MOEA_TRY(moea_check_told(self, "X", X, expected, n));
     MOEA_TRY(moea_reserve_offspring(self, n - expected));
     MOEA_TRY(moea_reserve_history(self, n));
+    MOEA_TRY(moea_reserve_extras(self, n, extras));
 
     bool any_asked = expected > 0;
+    for (size_t i = 0; i < expected && self->extras.pool; i++)
+        moea_set_extra(&self->extras, self->offspring.slot[self->offspring.next_pending + i],
+                       extras ? extras[i] : NULL);
     store_expected(self, expected, F, G);
-    for (size_t i = expected; i < n; i++) {
-        const double *x = X + i * self->problem.n_var;
-        const uint32_t hash = moea_hash_of(self, x);
-        uint32_t slot = moea_designs_find(&self->search.designs, x, hash, MOEA_PENDING);
-        any_asked |= slot != MOEA_NONE;
-        if (slot == MOEA_NONE) {
-            moea_visit(&self->visited, &self->search.space, x);
-            slot = moea_enqueue(self, x, hash, MOEA_NONE);
-        }
+    for (size_t i = expected, cursor = 0; i < n; i++) {
+        const uint32_t slot = find_or_add(self, X + i * self->problem.n_var, &cursor, &any_asked);
+        moea_set_extra(&self->extras, slot, extras ? extras[i] : NULL);
         self->n_failed += store_row(self, slot, MOEA_TOLD, i, F, G);
     }
     if (n > 0)
         count_generations(self, n, any_asked);
     return MOEA_OK;
+}
+
+moea_status moea_tell(moea_optimizer *self, size_t n, const double *X, const double *F, const double *G)
+{
+    return moea_tell_extras(self, n, X, F, G, NULL);
 }
 
 moea_status moea_tell_last_ask(moea_optimizer *self, size_t n, const double *X, const double *F, const double *G)
@@ -197,25 +134,67 @@ moea_status moea_tell_last_ask(moea_optimizer *self, size_t n, const double *X, 
     if (offspring->next_pending + n != offspring->next_queued ||
         offspring->pending != n) /* told designs lie between them */
         return moea_tell(self, n, X, F, G);
+    if (self->extras.pool)
+        return moea_tell(self, n, X, F, G);
     store_expected(self, n, F, G);
     count_generations(self, n, true);
     return MOEA_OK;
 }
 
-moea_status moea_start_from(moea_optimizer *self, size_t n, const double *X, const double *F, const double *G)
+/* Start designs that are still to be evaluated go the way of new ones. */
+static moea_status prepare_start(moea_optimizer *self, size_t n, double *X)
 {
-    MOEA_NEEDS_HANDLE(self);
-    if (self->started)
-        return moea_invalid(&self->error, "start designs must come before the first ask; tell later ones");
-    MOEA_TRY(moea_check_evaluations(self, n, X, F ? F : X, F ? G : X)); /* without F, only X is needed */
-    MOEA_TRY(moea_space_check_rows(&self->search.space, "x0", X, 0, n, &self->error));
+    const size_t n_var = self->problem.n_var;
+    moea_rng rng = self->search.rng;
+    for (size_t i = 0; i < n && self->linear.n_rows > 0; i++)
+        if (!moea_linear_project(&self->linear, &rng, X + i * n_var))
+            return moea_invalid(&self->error, "x0[%zu] does not meet the linear constraints exactly", i);
+    for (size_t i = 0; i < n; i += MOEA_CHUNK)
+        MOEA_TRY(moea_repair(self, MOEA_MIN(n - i, MOEA_CHUNK), X + i * n_var));
+    return self->callbacks.needs_repair ? moea_check_told(self, "repair's result for x0", X, 0, n) : MOEA_OK;
+}
+
+static moea_status start_from(moea_optimizer *self, size_t n, double *X, const double *F, const double *G,
+                              const char *const *extras)
+{
+    if (!F)
+        MOEA_TRY(prepare_start(self, n, X));
     MOEA_TRY(moea_reserve_offspring(self, n));
+    MOEA_TRY(moea_reserve_extras(self, F ? n : 0, extras));
     self->last_ask.is_current = false;
     for (size_t i = 0; i < n; i++) {
-        const double *x = X + i * self->problem.n_var;
-        if (moea_enqueue_new(self, x, &(uint32_t){MOEA_NONE}, 1) && F)
-            store_row(self, self->offspring.slot[self->offspring.tail - 1], MOEA_KNOWN, i, F, G);
+        if (!moea_enqueue_new(self, X + i * self->problem.n_var, &(uint32_t){MOEA_NONE}, 1))
+            continue;
+        const uint32_t slot = self->offspring.slot[self->offspring.tail - 1];
+        moea_mark_visited(self, 1);
+        if (F) {
+            moea_set_extra(&self->extras, slot, extras ? extras[i] : NULL);
+            store_row(self, slot, MOEA_KNOWN, i, F, G);
+        }
     }
     moea_run_survival(self);
     return MOEA_OK;
+}
+
+moea_status moea_start_from_extras(moea_optimizer *self, size_t n, const double *X, const double *F, const double *G,
+                                   const char *const *extras)
+{
+    MOEA_NEEDS_IDLE_HANDLE(self);
+    if (self->started)
+        return moea_invalid(&self->error, "start designs must come before the first ask; tell later ones");
+    MOEA_TRY(moea_check_evaluations(self, n, X, F ? F : X, F ? G : X)); /* without F, only X is needed */
+    MOEA_TRY(moea_check_told(self, "x0", X, 0, n));
+    moea_arena arena = {0};
+    double *own = MOEA_NEW_TABLE(&arena, double, n, self->problem.n_var);
+    if (!own)
+        return moea_no_memory(&self->error, "the start designs");
+    moea_snap_designs(&self->variables, X, n, own);
+    const moea_status status = start_from(self, n, own, F, G, extras);
+    moea_arena_free(&arena);
+    return status;
+}
+
+moea_status moea_start_from(moea_optimizer *self, size_t n, const double *X, const double *F, const double *G)
+{
+    return moea_start_from_extras(self, n, X, F, G, NULL);
 }

@@ -14,7 +14,8 @@ module moea
       enumerator :: MOEA_SIDE_INTERNAL = 0, MOEA_SIDE_EXTERNAL
       enumerator :: MOEA_ADAPTIVE = 0, MOEA_NSGA2, MOEA_PARETO_DE, MOEA_MOCS, MOEA_SHARING_GA, MOEA_SPEA2
       enumerator :: MOEA_PESA2, MOEA_PAES
-      enumerator :: MOEA_VARIATION_SBX = 0, MOEA_VARIATION_DE, MOEA_VARIATION_BITS
+      enumerator :: MOEA_VARIATION_SBX = 0, MOEA_VARIATION_DE, MOEA_VARIATION_BITS, MOEA_VARIATION_CUSTOM
+      enumerator :: MOEA_KIND_NUMBER = 0, MOEA_KIND_CHOICE, MOEA_KIND_ORDERED_CHOICE, MOEA_KIND_PERMUTATION
       enumerator :: MOEA_BASE_RANDOM = 0, MOEA_BASE_CURRENT
       enumerator :: MOEA_REPAIR_RESAMPLE = 0, MOEA_REPAIR_CLIP, MOEA_REPAIR_REFLECT, MOEA_REPAIR_MIDPOINT
       enumerator :: MOEA_CROSSOVER_UNIFORM = 0, MOEA_CROSSOVER_TWO_POINT
@@ -31,7 +32,8 @@ module moea
       character(kind=c_char) :: message(256) = c_null_char
    end type
 
-   ! Set the pointers with c_loc(): of real(c_double) arrays, or integer(c_int8_t) for the flags.
+   ! Set the pointers with c_loc(): of real(c_double) arrays, integer(c_int8_t) for the flags and kinds, and
+   ! integer(c_size_t) for n_options. A linear constraint is a column: linear(n_var, n_linear).
    type, bind(c) :: moea_problem
       integer(c_size_t) :: size, n_var, n_obj, n_constraints, n_equalities
       real(c_double) :: equality_tol
@@ -39,6 +41,9 @@ module moea
       integer(c_int64_t) :: region
       type(c_ptr) :: limits
       integer(c_int64_t) :: side, warmup
+      type(c_ptr) :: kind, log_scale, step, n_options, options
+      integer(c_size_t) :: n_linear
+      type(c_ptr) :: linear, linear_lower, linear_upper
    end type
 
    type, bind(c) :: moea_options
@@ -62,6 +67,25 @@ module moea
       real(c_double) :: movement
       integer(c_int64_t) :: batch
    end type
+
+   ! Your own operators: pass c_funloc() of such a function to moea_set_repair or moea_set_variation.
+   abstract interface
+      integer(c_int) function moea_repair_function(n, n_var, X, user_data) bind(c)
+         import
+         integer(c_size_t), value :: n, n_var
+         real(c_double), intent(inout) :: X(n_var, n)
+         type(c_ptr), value :: user_data
+      end function
+
+      integer(c_int) function moea_variation_function(n, n_var, first, second, seed, children, user_data) bind(c)
+         import
+         integer(c_size_t), value :: n, n_var
+         real(c_double), intent(in) :: first(n_var, n), second(n_var, n)
+         integer(c_int64_t), value :: seed
+         real(c_double), intent(out) :: children(n_var, n)
+         type(c_ptr), value :: user_data
+      end function
+   end interface
 
    ! The optimiser is a type(c_ptr). Each function returns MOEA_OK or another status. Where C takes NULL for an
    ! array, leave the argument out.
@@ -91,6 +115,18 @@ module moea
          import
          type(c_ptr), value :: optimizer
       end subroutine
+
+      integer(c_int) function moea_set_repair(optimizer, function, user_data) bind(c)
+         import
+         type(c_ptr), value :: optimizer, user_data
+         type(c_funptr), value :: function
+      end function
+
+      integer(c_int) function moea_set_variation(optimizer, function, user_data) bind(c)
+         import
+         type(c_ptr), value :: optimizer, user_data
+         type(c_funptr), value :: function
+      end function
 
       integer(c_int) function moea_start_from(optimizer, n, X, F, G) bind(c)
          import

@@ -29,6 +29,8 @@ extern "C" {
 #define MOEA_MAX_VARIABLES 1000000
 #define MOEA_MAX_OBJECTIVES 1000
 #define MOEA_MAX_CONSTRAINTS 1000000
+#define MOEA_MAX_OPTIONS 1000000 /* of one choice */
+#define MOEA_MAX_LINEAR 2000
 #define MOEA_MAX_POPULATION 10000000 /* also the largest batch, ask and tell */
 #define MOEA_MAX_ROWS 1000000000     /* rows given to a stand-alone kernel */
 #define MOEA_MAX_VALUES 1000000000   /* designs held at once x (n_var + n_obj + n_constraints) */
@@ -40,7 +42,7 @@ typedef enum moea_status {
     MOEA_INVALID = 1,        /* an argument is wrong */
     MOEA_NO_MEMORY = 2,      /* an allocation failed */
     MOEA_BAD_STATE = 3,      /* the bytes are not a saved state, are damaged, or come from a later release */
-    MOEA_FUNCTION_FAILED = 4 /* the function given to moea_run returned non-zero */
+    MOEA_FUNCTION_FAILED = 4 /* a function of the caller's returned non-zero */
 } moea_status;
 
 /* Receives the cause from calls that have no handle. Pass NULL to do without it. */
@@ -60,6 +62,13 @@ MOEA_API const char *moea_simd_name(void);
 enum { MOEA_REGION_NONE, MOEA_REGION_LIMITS, MOEA_REGION_FRACTIONS };
 enum { MOEA_SIDE_INTERNAL, MOEA_SIDE_EXTERNAL };
 
+enum {
+    MOEA_KIND_NUMBER,         /* real, or whole with the integer flag */
+    MOEA_KIND_CHOICE,         /* one of its options, or of the whole numbers within its bounds; they have no order */
+    MOEA_KIND_ORDERED_CHOICE, /* the same, but neighbours in the list are alike */
+    MOEA_KIND_PERMUTATION     /* n such variables in a row, with bounds (0, n - 1), hold each of these numbers once */
+};
+
 typedef struct moea_problem {
     size_t size;             /* set by moea_problem_init */
     size_t n_var;            /* required */
@@ -75,6 +84,19 @@ typedef struct moea_problem {
     const double *limits;    /* with a region: n_obj limits or fractions; INFINITY leaves an objective free */
     int64_t side;            /* MOEA_SIDE_INTERNAL */
     uint64_t warmup;         /* 0; evaluations spent on the external side first */
+
+    /* Each of these is NULL or has n_var entries. Designs always hold the values themselves, never a coded scale. */
+    const uint8_t *kind;      /* MOEA_KIND_NUMBER */
+    const uint8_t *log_scale; /* flags: the number is searched on the log scale, and has positive bounds */
+    const double *step;       /* 0; above it, the number takes only lower + k * step, as the nearest decimal */
+    const size_t *n_options;  /* 0; above it, the choice takes so many numbers from `options`, whatever its bounds */
+    const double *options;    /* those of all choices, one list after the other */
+
+    /* Every design that is handed out has linear_lower <= linear x <= linear_upper, to rounding error. */
+    size_t n_linear;            /* 0 */
+    const double *linear;       /* n_linear x n_var */
+    const double *linear_lower; /* -INFINITY leaves a side free, and equal limits make an equality */
+    const double *linear_upper;
 } moea_problem;
 
 /* Sets the defaults. Call it as moea_problem_init(&problem, sizeof problem). */
@@ -83,7 +105,7 @@ MOEA_API moea_status moea_problem_init(moea_problem *problem, size_t size);
 /* ---- The algorithm ---- */
 
 enum { MOEA_ADAPTIVE, MOEA_NSGA2, MOEA_PARETO_DE, MOEA_MOCS, MOEA_SHARING_GA, MOEA_SPEA2, MOEA_PESA2, MOEA_PAES };
-enum { MOEA_VARIATION_SBX, MOEA_VARIATION_DE, MOEA_VARIATION_BITS };
+enum { MOEA_VARIATION_SBX, MOEA_VARIATION_DE, MOEA_VARIATION_BITS, MOEA_VARIATION_CUSTOM };
 enum { MOEA_BASE_RANDOM, MOEA_BASE_CURRENT };
 enum { MOEA_REPAIR_RESAMPLE, MOEA_REPAIR_CLIP, MOEA_REPAIR_REFLECT, MOEA_REPAIR_MIDPOINT };
 enum { MOEA_CROSSOVER_UNIFORM, MOEA_CROSSOVER_TWO_POINT };
@@ -107,7 +129,7 @@ typedef struct moea_options {
 
     double sbx_rate;          /* 0.8; chance that a pair is crossed */
     double sbx_eta;           /* 20 */
-    double sbx_mutation_rate; /* chance per variable. AUTO: 1 / n_var */
+    double sbx_mutation_rate; /* chance per variable. AUTO: 1 / n_var, with a permutation as one */
     double sbx_mutation_eta;  /* 20 */
 
     double de_mutation;  /* 0.3; F */
@@ -156,6 +178,24 @@ MOEA_API const char *moea_message(const moea_optimizer *optimizer);
  * The arrays belong to the handle. */
 MOEA_API moea_status moea_describe(moea_optimizer *optimizer, moea_problem *problem, moea_options *options);
 
+/* Your own operators, which moea_ask calls on up to 64 designs at a time, before repeats are dropped. They return 0, or
+ * anything else to make that call fail. They may read from the optimiser, but not change or save it. They are not
+ * saved: after moea_load, set them again before the next moea_ask. */
+
+/* Changes new designs, start designs without values too, into the ones to evaluate. They meet the linear constraints as
+ * they arrive, and one that no longer does is dropped. */
+typedef int (*moea_repair_function)(size_t n, size_t n_var, double *X, void *user_data);
+
+/* Makes a child of each pair of parents. Take all random numbers from `seed`, and the run can be repeated. */
+typedef int (*moea_variation_function)(size_t n, size_t n_var, const double *first, const double *second, uint64_t seed,
+                                       double *children, void *user_data);
+
+/* NULL ends the repairing. */
+MOEA_API moea_status moea_set_repair(moea_optimizer *optimizer, moea_repair_function function, void *user_data);
+
+/* For options.variation = MOEA_VARIATION_CUSTOM. */
+MOEA_API moea_status moea_set_variation(moea_optimizer *optimizer, moea_variation_function function, void *user_data);
+
 /* Adds start designs, before the first ask. With F (and G, if there are constraints) they are neither
  * evaluated nor counted; with F = NULL they are the first that moea_ask hands out. Repeats are dropped. */
 MOEA_API moea_status moea_start_from(moea_optimizer *optimizer, size_t n, const double *X, const double *F,
@@ -169,8 +209,13 @@ MOEA_API size_t moea_batch_size(const moea_optimizer *optimizer);
 MOEA_API moea_status moea_ask(moea_optimizer *optimizer, size_t n, double *X, size_t *count);
 
 /* Reports evaluations: any part of what was asked, in any order, or designs that were never asked for.
+ * A design whose last digits were rounded settles the pending one that it came from, and is stored as told.
  * A NaN in a row of F or G marks a failed evaluation. G may be NULL if there are no constraints. */
 MOEA_API moea_status moea_tell(moea_optimizer *optimizer, size_t n, const double *X, const double *F, const double *G);
+
+/* Checks that n designs hold values that their variables may take, and copies them to `snapped`, which may be X. A
+ * value that rounding has moved past a bound or off a step is put back, as moea_tell does. */
+MOEA_API moea_status moea_snap(moea_optimizer *optimizer, size_t n, const double *X, double *snapped);
 
 /* Takes back the designs that were asked for and not told: moea_ask hands them out again. */
 MOEA_API moea_status moea_recall(moea_optimizer *optimizer);
@@ -268,6 +313,26 @@ MOEA_API moea_status moea_load(const void *buffer, size_t length, moea_optimizer
 /* Text that is saved with the state and not read by the library. Python keeps the variables' names there. */
 MOEA_API moea_status moea_set_note(moea_optimizer *optimizer, const char *note);
 MOEA_API const char *moea_get_note(const moea_optimizer *optimizer);
+
+/* ---- Extras ----
+ * A design can carry a text, such as the folder of its simulation, that the library keeps and saves with it but does
+ * not read. Python keeps JSON there. These three are the calls of the same names with a text per design; `extras`, or
+ * any text in it, may be NULL. */
+
+MOEA_API moea_status moea_start_from_extras(moea_optimizer *optimizer, size_t n, const double *X, const double *F,
+                                            const double *G, const char *const *extras);
+MOEA_API moea_status moea_tell_extras(moea_optimizer *optimizer, size_t n, const double *X, const double *F,
+                                      const double *G, const char *const *extras);
+MOEA_API moea_status moea_journal_tell_extras(moea_optimizer *optimizer, size_t n, const double *X, const double *F,
+                                              const double *G, const char *const *extras, void *buffer, size_t capacity,
+                                              size_t *length);
+
+enum { MOEA_PART_FRONT, MOEA_PART_POPULATION, MOEA_PART_HISTORY };
+
+/* The text of each row of moea_get_front, _population or _history, or no rows if no design ever had one. The texts
+ * belong to the handle, until the next call that changes it. */
+MOEA_API moea_status moea_get_extras(moea_optimizer *optimizer, int part, size_t capacity, const char **extras,
+                                     size_t *count);
 
 /* ---- Stand-alone kernels ----
  * F is n x n_obj and holds no NaN. maximize is NULL or n_obj flags. */

@@ -8,13 +8,14 @@
 /* So sparse that a look-up nearly always meets an empty bucket, and its branch is predicted. */
 enum { BUCKETS_PER_SLOT = 8 };
 
-void moea_designs_init(moea_designs *d, moea_arena *arena, const moea_problem *problem)
+void moea_designs_init(moea_designs *d, moea_arena *arena, const moea_problem *problem, bool is_coded)
 {
     *d = (moea_designs){.n_var = problem->n_var,
                         .n_obj = problem->n_obj,
                         .n_constraints = problem->n_constraints,
                         .n_equalities = problem->n_equalities,
-                        .equality_tol = problem->equality_tol};
+                        .equality_tol = problem->equality_tol,
+                        .is_coded = is_coded};
     d->hash_keys = MOEA_NEW(arena, uint32_t, moea_padded(2 * d->n_var));
     for (size_t i = 0; i < moea_padded(2 * d->n_var) && d->hash_keys; i++)
         d->hash_keys[i] = (uint32_t)moea_mix(i + 1) | 1;
@@ -45,6 +46,7 @@ moea_status moea_designs_reserve(moea_designs *d, size_t more, moea_error *error
     const size_t buckets = (size_t)BUCKETS_PER_SLOT << moea_highest_bit(MOEA_MIN(capacity, 1u << 26)) << 1;
     bool failed = false;
     d->X = moea_resize(d->X, capacity, d->n_var, sizeof *d->X, &failed);
+    d->Z = d->is_coded ? moea_resize(d->Z, capacity, d->n_var, sizeof *d->Z, &failed) : d->X;
     d->F = moea_resize(d->F, capacity, d->n_obj, sizeof *d->F, &failed);
     d->G = moea_resize(d->G, capacity, d->n_constraints, sizeof *d->G, &failed);
     d->record = moea_resize(d->record, capacity, 1, sizeof *d->record, &failed);
@@ -70,6 +72,7 @@ void moea_designs_sort_free_slots(moea_designs *d)
 void moea_designs_free(moea_designs *d)
 {
     free(d->X);
+    free(d->is_coded ? d->Z : NULL);
     free(d->F);
     free(d->G);
     free(d->record);

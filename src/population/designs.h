@@ -32,6 +32,8 @@ typedef struct {
     bool outgrows_cache;
     bool any_failed;   /* ever */
     double *X, *F, *G; /* F is minimised */
+    double *Z;         /* the coordinates of X, which operators work on; X itself unless `is_coded` */
+    bool is_coded;
     moea_record *record;
     uint32_t *free_slots; /* a stack of used - held */
     uint32_t *bucket;
@@ -39,7 +41,7 @@ typedef struct {
     uint32_t *hash_keys;
 } moea_designs;
 
-void moea_designs_init(moea_designs *designs, moea_arena *arena, const moea_problem *problem);
+void moea_designs_init(moea_designs *designs, moea_arena *arena, const moea_problem *problem, bool is_coded);
 
 /* Makes room for `more` designs. On failure nothing is lost. */
 moea_status moea_designs_reserve(moea_designs *designs, size_t more, moea_error *error);
@@ -53,6 +55,11 @@ MOEA_SIMD_DECLARE(void, moea_hash_rows, (const moea_designs *designs, const doub
 MOEA_INLINE double *moea_x(const moea_designs *designs, size_t slot)
 {
     return designs->X + slot * designs->n_var;
+}
+
+MOEA_INLINE double *moea_z(const moea_designs *designs, size_t slot)
+{
+    return designs->Z + slot * designs->n_var;
 }
 
 MOEA_INLINE double *moea_f(const moea_designs *designs, size_t slot)

@@ -6,7 +6,7 @@ void moea_coding_init(moea_coding *coding, moea_arena *arena, const moea_space *
     coding->offset = MOEA_ZEROS(arena, uint64_t, space->n_var + 1);
     coding->codes = MOEA_NEW_TABLE(arena, uint64_t, 2, space->n_var);
     for (size_t j = 0; j < space->n_var && !arena->failed; j++) {
-        const double width = space->upper[j] - space->lower[j];
+        const double width = moea_is_unordered(space->kind[j]) ? 0 : space->upper[j] - space->lower[j];
         const unsigned length = width == 0 ? 0 : space->integer[j] ? moea_highest_bit((uint64_t)width) + 1 : bits;
         coding->offset[j + 1] = coding->offset[j] + length;
     }
@@ -49,7 +49,8 @@ static void decode(const moea_coding *coding, const moea_space *space, const uin
         const double width = space->upper[j] - space->lower[j];
         const double offset =
             space->integer[j] ? floor(code / (top + 1) * (width + 1)) : code / moea_max(top, 1) * width;
-        x[j] = moea_min(space->lower[j] + offset, space->upper[j]);
+        if (!moea_is_unordered(space->kind[j]))
+            x[j] = moea_min(space->lower[j] + offset, space->upper[j]);
     }
 }
 

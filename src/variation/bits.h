@@ -11,7 +11,7 @@ typedef struct {
     uint64_t *codes;  /* scratch for two strings, a word per variable */
 } moea_coding;
 
-/* A real variable takes `bits`, an integer as many as its range needs, and a fixed one none. */
+/* A real variable takes `bits`, an integer as many as its range needs, and a fixed or unordered one none. */
 void moea_coding_init(moea_coding *coding, moea_arena *arena, const moea_space *space, unsigned bits, bool gray);
 
 /* Moves n designs to the nearest ones that have a code. */

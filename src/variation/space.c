@@ -1,64 +1,59 @@
 #include "variation/space.h"
 
-#include "base/error.h"
-
-#define LARGEST_INTEGER 0x1p52
-
-moea_status moea_space_check(size_t n_var, const double *lower, const double *upper, const uint8_t *integer,
-                             moea_error *error)
+static void set_bounds(moea_space *space, const moea_variables *v, size_t j)
 {
-    MOEA_TRY(moea_check_size("the number of variables in bounds", n_var, 1, MOEA_MAX_VARIABLES, error));
-    if (!lower || !upper)
-        return moea_invalid(error, "lower and upper must not be NULL");
-    for (size_t j = 0; j < n_var; j++) {
-        const double low = lower[j], high = upper[j];
-        const char *rule = NULL;
-        if (!isfinite(high - low))
-            rule = "be finite, with a finite width";
-        else if (low > high)
-            rule = "have low <= high";
-        else if (integer && integer[j] && ceil(low) > floor(high))
-            rule = "hold a whole number, since it is an integer";
-        else if (integer && integer[j] && moea_max(-low, high) > LARGEST_INTEGER)
-            rule = "lie within +-2^52, since it is an integer";
-        if (rule)
-            return moea_invalid(error, "bounds of variable %zu must %s; got (%g, %g)", j, rule, low, high);
+    double low = v->lower[j], high = v->upper[j];
+    if (v->log_scale[j]) { /* the first and the last of a discrete variable's values get their whole share */
+        const double half = v->grid[j].count > 1 ? 0.5 * moea_max(v->step[j], v->integer[j]) : 0;
+        low = moea_log(moea_max(low - half, 0.5 * low));
+        high = moea_max(low, moea_log(high + half));
+    } else if (v->step[j] > 0 || v->n_options[j] > 0) {
+        low = 0;
+        high = (double)(int64_t)(v->grid[j].count - 1);
     }
-    return MOEA_OK;
+    space->lower[j] = low;
+    space->upper[j] = high;
+    space->inverse_width[j] = high - low >= DBL_MIN ? 1 / (high - low) : 0;
+    space->integer[j] = !v->log_scale[j] && (v->integer[j] || v->step[j] > 0 || v->n_options[j] > 0);
+    space->has_integers |= space->integer[j] && !moea_is_unordered(v->kind[j]);
 }
 
-void moea_space_init(moea_space *space, moea_arena *arena, size_t n_var, const double *lower, const double *upper,
-                     const uint8_t *integer)
+void moea_space_init(moea_space *space, moea_arena *arena, const moea_variables *v)
 {
-    *space = (moea_space){.n_var = n_var};
+    const size_t n_var = v->n_var;
+    *space = (moea_space){.n_var = n_var, .kind = v->kind};
     space->lower = MOEA_NEW(arena, double, n_var);
     space->upper = MOEA_NEW(arena, double, n_var);
     space->inverse_width = MOEA_NEW(arena, double, n_var);
     space->integer = MOEA_NEW(arena, uint8_t, n_var);
-    for (size_t j = 0; j < n_var && !arena->failed; j++) {
-        space->integer[j] = integer && integer[j];
-        space->has_integers |= space->integer[j];
-        space->lower[j] = (space->integer[j] ? ceil(lower[j]) : lower[j]) + 0.0;
-        space->upper[j] = (space->integer[j] ? floor(upper[j]) : upper[j]) + 0.0;
-        const double width = space->upper[j] - space->lower[j];
-        space->inverse_width[j] = width >= DBL_MIN ? 1 / width : 0;
+    space->singles = MOEA_NEW(arena, uint32_t, n_var);
+    space->choices = MOEA_NEW(arena, uint32_t, v->is_plain ? 0 : n_var);
+    space->permutations = MOEA_NEW(arena, moea_block, v->is_plain ? 0 : n_var);
+    for (uint32_t j = 0, end = 0; j < n_var && !arena->failed; j++) {
+        set_bounds(space, v, j);
+        if (v->kind[j] == MOEA_KIND_CHOICE)
+            space->choices[space->n_choices++] = j;
+        if (v->kind[j] != MOEA_KIND_PERMUTATION) {
+            space->singles[space->n_singles++] = j;
+        } else if (j >= end) {
+            end = j + (uint32_t)moea_permutation_size(v, j);
+            space->permutations[space->n_permutations++] = (moea_block){j, end - j};
+        }
     }
 }
 
-moea_status moea_space_check_rows(const moea_space *space, const char *name, const double *X, size_t first, size_t n,
-                                  moea_error *error)
+static void shuffle_permutations(const moea_space *space, moea_rng *rng, size_t n, double *X)
 {
-    for (size_t i = first; i < n; i++) {
-        for (size_t j = 0; j < space->n_var; j++) {
-            const double x = X[i * space->n_var + j];
-            if (!(x >= space->lower[j] && x <= space->upper[j]))
-                return moea_invalid(error, "%s[%zu, %zu] is %.17g, outside the bounds (%.17g, %.17g)", name, i, j, x,
-                                    space->lower[j], space->upper[j]);
-            if (space->integer[j] && x != floor(x))
-                return moea_invalid(error, "%s[%zu, %zu] is %.17g, but that variable is an integer", name, i, j, x);
+    for (size_t i = 0; i < n; i++) {
+        for (size_t p = 0; p < space->n_permutations; p++) {
+            double *order = X + i * space->n_var + space->permutations[p].start;
+            for (size_t k = 0; k < space->permutations[p].size; k++) {
+                const size_t place = moea_below(rng, k + 1);
+                order[k] = order[place];
+                order[place] = (double)k;
+            }
         }
     }
-    return MOEA_OK;
 }
 
 /* Maps [0, 1) onto variable j, with an equal share for each value of an integer. */
@@ -73,7 +68,8 @@ void moea_sample(const moea_space *space, moea_rng *rng, size_t n, double *X)
 {
     for (size_t i = 0; i < n; i++)
         for (size_t j = 0; j < space->n_var; j++)
-            *X++ = value_at(space, j, moea_uniform(rng));
+            X[i * space->n_var + j] = value_at(space, j, moea_uniform(rng));
+    shuffle_permutations(space, rng, n, X);
 }
 
 void moea_sample_latin(const moea_space *space, moea_rng *rng, size_t n, double *X)
@@ -87,6 +83,7 @@ void moea_sample_latin(const moea_space *space, moea_rng *rng, size_t n, double 
             X[place * n_var + j] = value_at(space, j, ((double)i + moea_uniform(rng)) / (double)n);
         }
     }
+    shuffle_permutations(space, rng, n, X);
 }
 
 void moea_round_integers(const moea_space *space, moea_rng *rng, size_t n, double *X)

@@ -1,17 +1,28 @@
-/* The design space: bounds, and which variables are integers. */
+/* The search space: the coordinates of the variables, in which operators work. */
 #ifndef MOEA_SPACE_H
 #define MOEA_SPACE_H
 
 #include "base/memory.h"
 #include "base/random.h"
-#include "base/vmath.h"
+#include "variation/variables.h"
+
+typedef struct {
+    uint32_t start, size;
+} moea_block;
 
 typedef struct {
     size_t n_var;
-    double *lower, *upper; /* an integer's bounds are moved inwards to whole numbers */
+    double *lower, *upper;
     double *inverse_width; /* 0 for a fixed variable */
     uint8_t *integer;
     bool has_integers;
+
+    /* Numeric operators run over all columns. Those of unordered variables are then bred anew; see unordered.h. */
+    const uint8_t *kind;
+    size_t n_singles, n_choices, n_permutations;
+    uint32_t *singles; /* the columns outside permutations */
+    uint32_t *choices; /* those among them that are unordered */
+    moea_block *permutations;
 } moea_space;
 
 typedef struct {
@@ -19,16 +30,13 @@ typedef struct {
     double *child[2]; /* apart from the parents */
 } moea_pair;
 
-moea_status moea_space_check(size_t n_var, const double *lower, const double *upper, const uint8_t *integer,
-                             moea_error *error);
+void moea_space_init(moea_space *space, moea_arena *arena, const moea_variables *variables);
 
-/* Copies arrays that have passed moea_space_check. */
-void moea_space_init(moea_space *space, moea_arena *arena, size_t n_var, const double *lower, const double *upper,
-                     const uint8_t *integer);
-
-/* Refuses rows first .. n-1 of X unless all lie in the space. `name` is what the caller calls X. */
-moea_status moea_space_check_rows(const moea_space *space, const char *name, const double *X, size_t first, size_t n,
-                                  moea_error *error);
+/* The number of variables, with a permutation as one. */
+MOEA_INLINE size_t moea_n_genes(const moea_space *space)
+{
+    return space->n_singles + space->n_permutations;
+}
 
 /* Uniform samples. */
 void moea_sample(const moea_space *space, moea_rng *rng, size_t n, double *X);

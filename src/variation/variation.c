@@ -5,9 +5,24 @@ enum {
     DE_TRIES = 50, /* with hundreds of variables near a bound, a trial within bounds may never come */
 };
 
+static void loosen_bounds(moea_space *space, moea_arena *arena)
+{
+    double *lower = MOEA_NEW(arena, double, space->n_var), *upper = MOEA_NEW(arena, double, space->n_var);
+    for (size_t j = 0; j < space->n_var && !arena->failed; j++) {
+        const bool unordered = moea_is_unordered(space->kind[j]);
+        lower[j] = unordered ? -DBL_MAX : space->lower[j];
+        upper[j] = unordered ? DBL_MAX : space->upper[j];
+    }
+    space->lower = lower;
+    space->upper = upper;
+}
+
 void moea_variation_init(moea_variation *v, moea_arena *arena, const moea_space *space, const moea_options *options)
 {
-    *v = (moea_variation){.space = space, .options = options};
+    *v = (moea_variation){.space = space, .options = options, .de_space = *space};
+    moea_unordered_init(&v->unordered, arena, space);
+    if (options->variation == MOEA_VARIATION_DE && moea_has_unordered(space))
+        loosen_bounds(&v->de_space, arena);
     v->words = MOEA_NEW(arena, uint32_t, moea_padded(space->n_var));
     v->unwanted = MOEA_NEW(arena, double, space->n_var);
     if (options->variation == MOEA_VARIATION_BITS)
@@ -36,11 +51,16 @@ static double rate_or_one_in(double rate, uint64_t places)
     return rate == MOEA_AUTO ? 1 / (double)MOEA_MAX(places, 1) : rate;
 }
 
+/* Per variable. A bit string's own rate is per bit. */
+static double mutation_rate(const moea_variation *v)
+{
+    return rate_or_one_in(v->options->sbx_mutation_rate, moea_n_genes(v->space));
+}
+
 static void mutate(moea_variation *v, moea_rng *rng, size_t count, double *children)
 {
-    const double rate = rate_or_one_in(v->options->sbx_mutation_rate, v->space->n_var);
-    MOEA_DISPATCH(rng->simd, moea_mutate_polynomial)(v->space, rng, count, rate, v->options->sbx_mutation_eta,
-                                                     children);
+    MOEA_DISPATCH(rng->simd, moea_mutate_polynomial)(v->space, rng, count, mutation_rate(v),
+                                                     v->options->sbx_mutation_eta, children);
 }
 
 static void vary_pairs(moea_variation *v, moea_rng *rng, moea_pool pool, const uint32_t *parents, size_t count,
@@ -88,11 +108,26 @@ static void make_trial(moea_variation *v, moea_rng *rng, moea_pool pool, uint32_
         step.plus = moea_pool_row(pool, n_var, picks[1]);
         step.minus = moea_pool_row(pool, n_var, picks[2]);
         step.base = options->de_base == MOEA_BASE_RANDOM ? moea_pool_row(pool, n_var, picks[3]) : step.target;
-        if (MOEA_DISPATCH(rng->simd, moea_de_cross)(v->space, rng, &step, v->words, trial))
+        if (MOEA_DISPATCH(rng->simd, moea_de_cross)(&v->de_space, rng, &step, v->words, trial))
             return;
     }
     const int method = resample ? MOEA_REPAIR_MIDPOINT : (int)options->de_repair;
     MOEA_DISPATCH(rng->simd, moea_de_repair)(v->space, method, step.target, trial);
+}
+
+static void vary_unordered(moea_variation *v, moea_rng *rng, moea_pool pool, const uint32_t *parents, size_t count,
+                           double *children)
+{
+    const moea_options *options = v->options;
+    const size_t n_var = v->space->n_var;
+    const bool is_de = options->variation == MOEA_VARIATION_DE;
+    const double pair_rate = options->variation == MOEA_VARIATION_BITS ? options->bit_rate : options->sbx_rate;
+    for (size_t i = 0; i < count; i++) {
+        const size_t mate = is_de ? moea_below(rng, pool.size) : parents[i ^ 1];
+        const double crossing = is_de ? options->de_crossover : moea_uniform(rng) < pair_rate ? 0.5 : 0;
+        moea_vary_unordered(&v->unordered, rng, moea_pool_row(pool, n_var, parents[i]),
+                            moea_pool_row(pool, n_var, mate), crossing, mutation_rate(v), children + i * n_var);
+    }
 }
 
 void moea_vary(moea_variation *v, moea_rng *rng, moea_pool pool, const uint32_t *parents, size_t count,
@@ -109,6 +144,8 @@ void moea_vary(moea_variation *v, moea_rng *rng, moea_pool pool, const uint32_t 
         copy_parents(pool, v->space->n_var, parents, count, children);
         mutate(v, rng, count, children);
     }
+    if (moea_has_unordered(v->space))
+        vary_unordered(v, rng, pool, parents, count, children);
     moea_round_integers(v->space, rng, count, children);
 }
 

@@ -5,6 +5,7 @@
 #include "variation/bits.h"
 #include "variation/de.h"
 #include "variation/sbx.h"
+#include "variation/unordered.h"
 
 /* Children are bred at most this many at a time, so that they stay in cache until they are stored. */
 #define MOEA_CHUNK 64
@@ -13,11 +14,13 @@ typedef struct {
     const moea_space *space;
     const moea_options *options;
     moea_coding coding;
-    uint32_t *words;  /* scratch for moea_de_cross */
-    double *unwanted; /* room for the second child of a pair, when only one is wanted */
+    moea_unordered unordered;
+    moea_space de_space; /* without bounds on the unordered columns, so that no trial is drawn again for them */
+    uint32_t *words;     /* scratch for moea_de_cross */
+    double *unwanted;    /* room for the second child of a pair, when only one is wanted */
 } moea_variation;
 
-/* The designs that may mate: rows of X, all of them if `rows` is NULL. */
+/* The designs that may mate: rows of coordinates X, all of them if `rows` is NULL. */
 typedef struct {
     const double *X;
     const uint32_t *rows;

@@ -1,40 +1,161 @@
 #include "variation/visited.h"
 
-/* A design's number has variable j as a digit of this base. */
-static size_t values_of(const moea_space *space, size_t j)
+#include <stdlib.h>
+
+/* In words. Each filter takes as many designs as it has words, and the last takes LAST_LOAD times that. */
+static const size_t filter_size[MOEA_FILTERS] = {1 << 8, 1 << 13, 1 << 17, 1 << 20};
+
+enum { FILTERS_AT_START = 2, LAST = MOEA_FILTERS - 1, LAST_LOAD = 8, BITS_PER_DESIGN = 6 };
+
+/* ---- Numbering a small space ----
+ * Each variable is a digit. The items of a permutation are counted among those that are left (its Lehmer code). */
+
+/* How many columns of its permutation come before column j, given the same for column j - 1. */
+static size_t place_of(const moea_variables *v, size_t j, size_t before)
 {
-    return (size_t)(space->upper[j] - space->lower[j]) + 1;
+    const bool goes_on = j > 0 && v->kind[j - 1] == MOEA_KIND_PERMUTATION && before + 1 < v->grid[j - 1].count;
+    return goes_on ? before + 1 : 0;
 }
 
-void moea_visited_init(moea_visited *visited, moea_arena *arena, const moea_space *space)
+static size_t count_designs(const moea_variables *v)
 {
-    *visited = (moea_visited){0};
     double designs = 1;
-    for (size_t j = 0; j < space->n_var; j++) {
-        const double width = space->upper[j] - space->lower[j];
-        designs *= width + 1;
-        if ((width > 0 && !space->integer[j]) || designs > MOEA_VISITED_MAX)
-            return;
+    for (size_t j = 0, place = 0; j < v->n_var && designs <= MOEA_VISITED_MAX; j++) {
+        place = place_of(v, j, place);
+        designs *= (double)(int64_t)(v->grid[j].count - place);
     }
-    visited->designs = (size_t)designs;
-    visited->words = (visited->designs + 63) / 64;
-    visited->bits = MOEA_ZEROS(arena, uint64_t, visited->words);
+    return designs <= MOEA_VISITED_MAX ? (size_t)designs : 0;
 }
 
-bool moea_visit(moea_visited *visited, const moea_space *space, const double *x)
+static size_t number_of(const moea_variables *v, const double *x)
 {
-    if (!visited->designs)
-        return false;
     size_t number = 0;
-    for (size_t j = 0; j < space->n_var; j++)
-        number = number * values_of(space, j) + (size_t)(x[j] - space->lower[j]);
-    const bool marked = visited->bits[number / 64] >> number % 64 & 1;
-    visited->bits[number / 64] |= (uint64_t)1 << number % 64;
-    visited->count += !marked;
-    return marked;
+    for (size_t j = 0, place = 0; j < v->n_var; j++) {
+        size_t digit = (size_t)moea_nearest_index(v, j, x[j]);
+        place = place_of(v, j, place);
+        for (size_t earlier = j - place; earlier < j; earlier++)
+            digit -= x[earlier] < x[j];
+        number = number * ((size_t)v->grid[j].count - place) + digit;
+    }
+    return number;
 }
 
-void moea_transfer_visited(moea_stream *stream, moea_visited *visited)
+bool moea_get_unvisited(const moea_visited *visited, size_t number, double *x)
+{
+    const moea_variables *v = visited->variables;
+    if (visited->bits[number / 64] >> number % 64 & 1)
+        return false;
+    for (size_t j = v->n_var, later = 0; j-- > 0;) {
+        const bool is_item = v->kind[j] == MOEA_KIND_PERMUTATION;
+        const size_t base = is_item ? later + 1 : (size_t)v->grid[j].count;
+        x[j] = moea_value_at(v, j, number % base);
+        number /= base;
+        for (size_t k = j + 1; k <= j + later; k++)
+            x[k] += x[k] >= x[j];
+        later = is_item ? base % moea_permutation_size(v, j) : 0;
+    }
+    return true;
+}
+
+/* ---- The filters ---- */
+
+/* It is part of the saved format. */
+static uint64_t fingerprint(const double *x, size_t n_var)
+{
+    uint64_t sum = 0;
+    for (size_t j = 0; j < n_var; j++)
+        sum += moea_mix(moea_bits(x[j] + 0.0) + (j + 1) * 0x9E3779B97F4A7C15u);
+    return moea_mix(sum);
+}
+
+/* The low bits of a fingerprint choose a word, and the high ones its bits. */
+static uint64_t pattern_of(uint64_t print)
+{
+    uint64_t pattern = 0;
+    for (int i = 1; i <= BITS_PER_DESIGN; i++)
+        pattern |= (uint64_t)1 << (print >> (64 - 6 * i) & 63);
+    return pattern;
+}
+
+/* The filter that takes design number `number`, which becomes its number there. */
+static size_t filter_for(uint64_t *number)
+{
+    size_t level = 0;
+    while (level < LAST && *number >= filter_size[level])
+        *number -= filter_size[level++];
+    return level;
+}
+
+static size_t filters_in_use(uint64_t count)
+{
+    return count ? filter_for(&(uint64_t){count - 1}) + 1 : 0;
+}
+
+void moea_visited_init(moea_visited *visited, moea_arena *arena, const moea_variables *variables)
+{
+    *visited = (moea_visited){.variables = variables, .designs = count_designs(variables)};
+    visited->words = (visited->designs + 63) / 64;
+    if (visited->designs)
+        visited->bits = MOEA_ZEROS(arena, uint64_t, visited->words);
+    if (variables->any_discrete)
+        moea_use_filters(visited);
+}
+
+void moea_visited_free(moea_visited *visited)
+{
+    for (size_t level = 0; level < MOEA_FILTERS; level++)
+        free(visited->filter[level]);
+}
+
+bool moea_visited_reserve(moea_visited *visited, uint64_t more)
+{
+    bool failed = false;
+    const size_t levels = visited->has_filters ? MOEA_MAX(filters_in_use(visited->count + more), FILTERS_AT_START) : 0;
+    for (size_t level = 0; level < levels && !failed; level++)
+        if (!visited->filter[level])
+            visited->filter[level] = moea_resize(NULL, filter_size[level], 1, sizeof(uint64_t), &failed);
+    return !failed;
+}
+
+bool moea_was_visited(const moea_visited *visited, const double *x)
+{
+    if (visited->bits) {
+        const size_t number = number_of(visited->variables, x);
+        return visited->bits[number / 64] >> number % 64 & 1;
+    }
+    const uint64_t print = fingerprint(x, visited->variables->n_var), pattern = pattern_of(print);
+    for (size_t level = filters_in_use(visited->count); level-- > 0;)
+        if ((visited->filter[level][print & (filter_size[level] - 1)] & pattern) == pattern)
+            return true;
+    return false;
+}
+
+void moea_visit(moea_visited *visited, const double *x)
+{
+    if (visited->bits) {
+        const size_t number = number_of(visited->variables, x);
+        visited->count += !(visited->bits[number / 64] >> number % 64 & 1);
+        visited->bits[number / 64] |= (uint64_t)1 << number % 64;
+    } else if (visited->has_filters) {
+        uint64_t number = visited->count++;
+        const size_t level = filter_for(&number);
+        const uint64_t print = fingerprint(x, visited->variables->n_var);
+        if (number % (LAST_LOAD * filter_size[LAST]) == 0)
+            memset(visited->filter[level], 0, filter_size[level] * sizeof(uint64_t));
+        visited->filter[level][print & (filter_size[level] - 1)] |= pattern_of(print);
+    }
+}
+
+void moea_forget_visit(moea_visited *visited, const double *x)
+{
+    if (visited->bits && moea_was_visited(visited, x)) {
+        const size_t number = number_of(visited->variables, x);
+        visited->bits[number / 64] ^= (uint64_t)1 << number % 64;
+        visited->count--;
+    }
+}
+
+void moea_transfer_visited_bits(moea_stream *stream, moea_visited *visited)
 {
     moea_transfer_64(stream, visited->bits, visited->words);
     for (size_t i = 0; i < visited->words && stream->in; i++)
@@ -42,19 +163,17 @@ void moea_transfer_visited(moea_stream *stream, moea_visited *visited)
             visited->count++;
 }
 
-bool moea_find_unvisited(const moea_visited *visited, const moea_space *space, moea_rng *rng, double *x)
+moea_status moea_transfer_visited_filters(moea_stream *stream, moea_visited *visited)
 {
-    const size_t start = moea_below(rng, visited->words);
-    for (size_t i = 0; i < visited->words; i++) {
-        const size_t word = (start + i) % visited->words;
-        if (!~visited->bits[word])
-            continue;
-        size_t number = word * 64 + moea_lowest_bit(~visited->bits[word]);
-        if (number >= visited->designs)
-            continue;
-        for (size_t j = space->n_var; j-- > 0; number /= values_of(space, j))
-            x[j] = space->lower[j] + (double)(number % values_of(space, j));
-        return true;
-    }
-    return false;
+    uint64_t count = visited->count;
+    moea_transfer_count(stream, &count);
+    moea_use_filters(visited);
+    if (visited->bits || stream->broken)
+        return MOEA_BAD_STATE;
+    if (stream->in && !moea_visited_reserve(visited, count))
+        return MOEA_NO_MEMORY;
+    visited->count = count;
+    for (size_t level = 0; level < filters_in_use(count); level++)
+        moea_transfer_64(stream, visited->filter[level], filter_size[level]);
+    return MOEA_OK;
 }

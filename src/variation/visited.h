@@ -1,32 +1,61 @@
-/* For a small space of integers, a bit per design: none is proposed twice, and the end of the space is
- * certain. */
+/* The designs that have been proposed, so that none is evaluated twice.
+ *
+ * A small discrete space has a bit per design, which also makes its end certain. Other spaces in which designs
+ * often recur have Bloom filters of growing size. They never forget a design, and take about one new one in a thousand
+ * for an old one. The last has 8 MB, and is emptied after eight million designs, before it would refuse too many. */
 #ifndef MOEA_VISITED_H
 #define MOEA_VISITED_H
 
-#include "variation/space.h"
+#include "base/random.h"
+#include "variation/variables.h"
 
 #define MOEA_VISITED_MAX (1 << 20)
+#define MOEA_FILTERS 4
 
 typedef struct {
-    size_t designs; /* 0 if the space is larger, or not discrete */
+    const moea_variables *variables;
+    uint64_t count; /* of those marked */
+
+    size_t designs; /* in a small discrete space; otherwise 0 */
     size_t words;
-    size_t count; /* of those marked */
     uint64_t *bits;
+
+    bool has_filters;
+    uint64_t *filter[MOEA_FILTERS];
 } moea_visited;
 
-void moea_visited_init(moea_visited *visited, moea_arena *arena, const moea_space *space);
+void moea_visited_init(moea_visited *visited, moea_arena *arena, const moea_variables *variables);
+void moea_visited_free(moea_visited *visited);
 
-/* Marks x, and returns whether it was marked before. */
-bool moea_visit(moea_visited *visited, const moea_space *space, const double *x);
+/* A space with a discrete variable has them from the start. They take their memory with the next reservation. */
+MOEA_INLINE void moea_use_filters(moea_visited *visited)
+{
+    visited->has_filters = !visited->bits;
+}
 
-void moea_transfer_visited(moea_stream *stream, moea_visited *visited);
+/* Makes room to mark `more` designs. Returns false if there is no memory. */
+bool moea_visited_reserve(moea_visited *visited, uint64_t more);
+
+MOEA_INLINE bool moea_tracks_visits(const moea_visited *visited)
+{
+    return visited->bits || visited->has_filters;
+}
 
 MOEA_INLINE bool moea_all_visited(const moea_visited *visited)
 {
     return visited->designs > 0 && visited->count >= visited->designs;
 }
 
-/* Writes a design that is not marked, if there is one. */
-bool moea_find_unvisited(const moea_visited *visited, const moea_space *space, moea_rng *rng, double *x);
+bool moea_was_visited(const moea_visited *visited, const double *x);
+void moea_visit(moea_visited *visited, const double *x);
+
+/* Only a small discrete space can forget, and only there would a design that is never tried be missed. */
+void moea_forget_visit(moea_visited *visited, const double *x);
+
+/* In a small discrete space: writes design number `number` to x unless it is marked, and returns whether it did. */
+bool moea_get_unvisited(const moea_visited *visited, size_t number, double *x);
+
+void moea_transfer_visited_bits(moea_stream *stream, moea_visited *visited);
+moea_status moea_transfer_visited_filters(moea_stream *stream, moea_visited *visited);
 
 #endif

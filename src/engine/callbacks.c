@@ -1,0 +1,76 @@
+/* The caller's repair and variation. */
+#include "engine/engine.h"
+
+moea_status moea_set_repair(moea_optimizer *self, moea_repair_function function, void *user_data)
+{
+    MOEA_NEEDS_IDLE_HANDLE(self);
+    self->callbacks.repair = function;
+    self->callbacks.repair_data = user_data;
+    self->callbacks.needs_repair = function != NULL;
+    if (function) /* it may map many designs to one */
+        moea_use_filters(&self->visited);
+    return MOEA_OK;
+}
+
+moea_status moea_set_variation(moea_optimizer *self, moea_variation_function function, void *user_data)
+{
+    MOEA_NEEDS_IDLE_HANDLE(self);
+    if (!function || self->search.options.variation != MOEA_VARIATION_CUSTOM)
+        return moea_invalid(&self->error, "a variation function must not be NULL, and needs an optimiser that was "
+                                          "created for one (MOEA_VARIATION_CUSTOM)");
+    self->callbacks.vary = function;
+    self->callbacks.vary_data = user_data;
+    return MOEA_OK;
+}
+
+static moea_status missing(moea_optimizer *self, const char *name)
+{
+    return moea_invalid(&self->error,
+                        "this optimiser needs its %s function, which is never saved: give it again, as "
+                        "Optimizer.load(path, %s=...) or moea_set_%s do",
+                        name, name, name);
+}
+
+static moea_status take_result(moea_optimizer *self, const char *name, const char *result, int code, size_t n,
+                               double *X)
+{
+    self->callbacks.running = false;
+    if (code)
+        return moea_fail(&self->error, MOEA_FUNCTION_FAILED, "%s returned %d", name, code);
+    MOEA_TRY(moea_check_designs(&self->variables, result, X, 0, n, true, &self->error));
+    moea_snap_designs(&self->variables, X, n, X);
+    return MOEA_OK;
+}
+
+moea_status moea_repair(moea_optimizer *self, size_t n, double *X)
+{
+    moea_callbacks *c = &self->callbacks;
+    if (!c->needs_repair || n == 0)
+        return MOEA_OK;
+    if (!c->repair)
+        return missing(self, "repair");
+    c->running = true;
+    return take_result(self, "repair", "repair's result", c->repair(n, self->problem.n_var, X, c->repair_data), n, X);
+}
+
+moea_status moea_vary_custom(moea_optimizer *self, size_t n, double *children)
+{
+    moea_callbacks *c = &self->callbacks;
+    moea_search *search = &self->search;
+    const size_t n_var = self->problem.n_var;
+    if (!c->vary)
+        return missing(self, "variation");
+    for (size_t side = 0; side < 2; side++) {
+        uint32_t places[MOEA_CHUNK];
+        self->algorithm->mate(search, n, places);
+        for (size_t i = 0; i < n; i++)
+            moea_copy(c->parents + (side * n + i) * n_var, moea_x(&search->designs, search->population.slot[places[i]]),
+                      n_var);
+    }
+    for (size_t i = 0; i < n * n_var; i++)
+        children[i] = NAN;
+    c->running = true;
+    const int code =
+        c->vary(n, n_var, c->parents, c->parents + n * n_var, moea_random(&search->rng), children, c->vary_data);
+    return take_result(self, "variation", "variation's result", code, n, children);
+}

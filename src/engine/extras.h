@@ -1,0 +1,30 @@
+/* The texts that designs carry. They lie one after another in a pool, which is swept when it is full. */
+#ifndef MOEA_EXTRAS_H
+#define MOEA_EXTRAS_H
+
+#include "base/stream.h"
+#include "moea.h"
+
+/* A text is known by where it starts; 0 is the empty one. */
+typedef struct {
+    char *pool; /* NULL until a design has had a text */
+    size_t used, capacity;
+    size_t *of_slot, *of_history;
+    size_t slots, rows; /* the room in these */
+} moea_extras;
+
+void moea_extras_free(moea_extras *extras);
+
+/* Makes room for n texts, any of which may be NULL. Call it after reserving the designs and the history. */
+moea_status moea_reserve_extras(moea_optimizer *self, size_t n, const char *const *texts);
+
+/* Gives a design its text, or none, in reserved room. */
+void moea_set_extra(moea_extras *extras, size_t slot, const char *text);
+
+/* Those of all evaluated designs and of the history. */
+moea_status moea_transfer_extras(moea_optimizer *self, moea_stream *stream);
+
+/* One text, with its terminator. Reading points into the stream. */
+void moea_transfer_text(moea_stream *stream, const char **text);
+
+#endif

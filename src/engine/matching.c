@@ -1,0 +1,65 @@
+/* Which design was meant, when one is told. */
+#include "engine/engine.h"
+
+/* Only so many waiting designs are compared with a told one, starting after the last match. */
+enum { MOST_COMPARED = 1 << 14 };
+
+/* The chance that a design which was never asked for may settle one that was. */
+#define CONFUSION 0.01
+
+/* The largest rounding, as a share of each range, whose box around the waiting designs leaves that chance. */
+static double most_rounding(const moea_optimizer *self)
+{
+    const double waiting = (double)(self->offspring.queued + self->offspring.pending);
+    size_t continuous = 0;
+    for (size_t j = 0; j < self->problem.n_var; j++)
+        continuous += self->variables.grid[j].count == 0;
+    return continuous && waiting > 0
+               ? moea_min(0.5 * moea_pow(CONFUSION / waiting, 1 / (double)continuous), MOEA_MOST_ROUNDING)
+               : 0;
+}
+
+uint32_t moea_find_asked(const moea_optimizer *self, const double *x, uint32_t hash, size_t *cursor)
+{
+    const moea_designs *designs = &self->search.designs;
+    const uint32_t *slots = self->offspring.slot + self->offspring.head;
+    const size_t count = self->offspring.tail - self->offspring.head;
+    uint32_t best = moea_designs_find(designs, x, hash, MOEA_PENDING);
+    double least = best == MOEA_NONE ? most_rounding(self) : 0;
+    for (size_t k = 0, i = *cursor; k < MOEA_MIN(count, MOST_COMPARED) && least > 0; k++, i++) {
+        i = i < count ? i : 0;
+        if (designs->record[slots[i]].stage > MOEA_PENDING)
+            continue;
+        const double gap = moea_rounding_gap(&self->variables, moea_x(designs, slots[i]), x, least);
+        if (gap < least) {
+            least = gap;
+            best = slots[i];
+            *cursor = i;
+        }
+    }
+    return best;
+}
+
+moea_status moea_check_told(moea_optimizer *self, const char *name, const double *X, size_t first, size_t n)
+{
+    MOEA_TRY(moea_check_designs(&self->variables, name, X, first, n, true, &self->error));
+    for (size_t i = first, cursor = 0; i < n && self->linear.n_rows > 0; i++) {
+        double *x = self->children;
+        moea_snap_designs(&self->variables, X + i * self->problem.n_var, 1, x);
+        const uint32_t row = moea_linear_violated(&self->linear, x, MOEA_LINEAR_ROUNDED);
+        if (row != MOEA_NONE && moea_find_asked(self, x, moea_hash_of(self, x), &cursor) == MOEA_NONE)
+            return moea_invalid(&self->error, "%s[%zu] does not meet linear constraint %lu", name, i,
+                                (unsigned long)row);
+    }
+    return MOEA_OK;
+}
+
+moea_status moea_snap(moea_optimizer *self, size_t n, const double *X, double *snapped)
+{
+    MOEA_NEEDS_HANDLE(self);
+    if (n > 0 && (!X || !snapped))
+        return moea_invalid(&self->error, "X and snapped must not be NULL");
+    MOEA_TRY(moea_check_designs(&self->variables, "X", X, 0, n, true, &self->error));
+    moea_snap_designs(&self->variables, X, n, snapped);
+    return MOEA_OK;
+}

@@ -1,0 +1,86 @@
+/* The survival step: told offspring meet the population. */
+#include "engine/engine.h"
+
+/* Survival among the population and the newcomers, which fill the candidates' slots up to `count`. */
+static void survive(moea_optimizer *self, size_t count)
+{
+    moea_search *search = &self->search;
+    moea_population *population = &search->population;
+    moea_candidates *candidates = &search->candidates;
+    memcpy(candidates->slot, population->slot, population->count * sizeof *candidates->slot);
+    candidates->members = population->count;
+    candidates->count = count;
+    candidates->region.external = self->problem.side == MOEA_SIDE_EXTERNAL || self->n_evals < self->problem.warmup;
+    moea_find_violations(candidates, &search->designs, &search->selector.ranker, true);
+
+    population->count = self->algorithm->survive(search, self->survivors);
+    memcpy(population->score, self->survivors.score, population->count * sizeof *population->score);
+    search->n_ranked += count - candidates->members;
+    moea_movement_update(&self->movement, search, self->survivors.row, count - candidates->members);
+
+    moea_designs designs = search->designs; /* a copy, which the compiler can keep in registers */
+    uint32_t *slot = candidates->slot;
+    for (size_t i = 0, kept = population->count; i < kept; i++) {
+        population->slot[i] = slot[self->survivors.row[i]];
+        slot[self->survivors.row[i]] = MOEA_NONE;
+    }
+    size_t dropped = 0;
+    for (size_t i = 0; i < count; i++) {
+        slot[dropped] = slot[i];
+        dropped += slot[dropped] != MOEA_NONE;
+    }
+    for (size_t i = 0; i < dropped; i++) {
+        if (designs.outgrows_cache && i + 2 * MOEA_AHEAD < dropped) {
+            MOEA_PREFETCH(&designs.record[slot[i + 2 * MOEA_AHEAD]]);
+            MOEA_PREFETCH(&designs.bucket[designs.record[slot[i + MOEA_AHEAD]].hash & designs.bucket_mask]);
+        }
+        moea_designs_release(&designs, slot[i]);
+    }
+    search->designs.held = designs.held;
+    if (designs.outgrows_cache && dropped > designs.used / 4)
+        moea_designs_sort_free_slots(&search->designs);
+}
+
+static void add_to_history(moea_optimizer *self, uint32_t slot)
+{
+    const moea_designs *designs = &self->search.designs;
+    if (self->extras.pool)
+        self->extras.of_history[self->history.count] = self->extras.of_slot[slot];
+    double *row = self->history.rows + self->history.count++ * moea_row_width(self);
+    moea_copy(row, moea_x(designs, slot), designs->n_var);
+    moea_copy(row + designs->n_var, moea_f(designs, slot), designs->n_obj);
+    moea_copy(row + designs->n_var + designs->n_obj, moea_g(designs, slot), designs->n_constraints);
+}
+
+void moea_run_survival(moea_optimizer *self)
+{
+    moea_search *search = &self->search;
+    moea_offspring *offspring = &self->offspring;
+    const size_t told = offspring->told;
+    size_t end = offspring->head, count = search->population.count;
+    if (told == 0)
+        return;
+    for (size_t left = told; left > 0; end++) {
+        const uint32_t slot = offspring->slot[end];
+        moea_record *record = &search->designs.record[slot];
+        if (record->stage < MOEA_TOLD)
+            continue;
+        if (search->options.history && record->stage == MOEA_TOLD)
+            add_to_history(self, slot);
+        record->stage = MOEA_RANKED;
+        offspring->slot[end] = MOEA_NONE;
+        search->candidates.slot[count++] = slot;
+        if (--left == 0 || count == search->capacity) {
+            survive(self, count);
+            count = search->population.count;
+        }
+    }
+    /* Close the gaps towards the tail, so that the part of the list after them need not move. */
+    for (size_t from = end, to = end, stop = offspring->head + told; to > stop;)
+        if (offspring->slot[--from] != MOEA_NONE)
+            offspring->slot[--to] = offspring->slot[from];
+    offspring->head += told;
+    offspring->told = 0;
+    offspring->next_queued = offspring->next_queued < end ? offspring->head : offspring->next_queued;
+    offspring->next_pending = offspring->head;
+}

@@ -1,0 +1,101 @@
+#include "variation/rounding.h"
+
+/* Single precision, and a little more for a value that was also printed. */
+#define SINGLE_ERROR 0x1p-22
+
+/* Whether `told` is x in single precision, or x to as many decimal places as `told` has. */
+static bool is_rounding(double x, double told, double width)
+{
+    const double gap = fabs(told - x), blur = SINGLE_ERROR * fabs(told);
+    if (gap <= blur || gap <= 1e-9 * width)
+        return true;
+    double unit = 1;
+    while (0.5 * unit < gap - blur)
+        unit *= 10;
+    while (0.05 * unit >= gap - blur && unit > DBL_MIN)
+        unit /= 10;
+    return fabs(told - round(told / unit) * unit) <= blur;
+}
+
+/* What a change of variable j near x is measured against. */
+static double extent(const moea_variables *v, size_t j, double x, bool upwards)
+{
+    if (v->lower[j] == v->upper[j] || (v->log_scale[j] && !v->grid[j].count))
+        return fabs(x);
+    if (!v->grid[j].count)
+        return v->upper[j] - v->lower[j];
+    const double next = moea_next_value(v, j, x, upwards);
+    return fabs((next == x ? moea_next_value(v, j, x, !upwards) : next) - x);
+}
+
+static moea_status check_value(const moea_variables *v, const char *name, size_t i, size_t j, double told, bool rounded,
+                               moea_error *error)
+{
+    const double x = moea_nearest_value(v, j, told);
+    if (x == told)
+        return MOEA_OK;
+    const double width = extent(v, j, x, told > x);
+    if (rounded && fabs(told - x) <= MOEA_MOST_ROUNDING * width && is_rounding(x, told, width))
+        return MOEA_OK;
+    if (v->n_options[j])
+        return moea_invalid(error, "%s[%zu, %zu] is %.17g, which is not one of that variable's options", name, i, j,
+                            told);
+    if (!(told >= v->lower[j] && told <= v->upper[j]))
+        return moea_invalid(error, "%s[%zu, %zu] is %.17g, outside the bounds (%.17g, %.17g)", name, i, j, told,
+                            v->lower[j], v->upper[j]);
+    if (v->step[j] > 0)
+        return moea_invalid(error, "%s[%zu, %zu] is %.17g, but that variable goes from %.15g in steps of %.15g", name,
+                            i, j, told, v->lower[j], v->step[j]);
+    return moea_invalid(error, "%s[%zu, %zu] is %.17g, but that variable is an integer", name, i, j, told);
+}
+
+static moea_status check_permutations(const moea_variables *v, const char *name, size_t i, const double *x,
+                                      moea_error *error)
+{
+    for (size_t start = 0, size; start < v->n_var; start += size) {
+        size = v->kind[start] == MOEA_KIND_PERMUTATION ? moea_permutation_size(v, start) : 1;
+        memset(v->seen, 0, size);
+        for (size_t j = start; j < start + size && size > 1; j++)
+            if (v->seen[moea_nearest_index(v, j, x[j])]++)
+                return moea_invalid(error, "%s[%zu, %zu] is %g, which that permutation has twice", name, i, j, x[j]);
+    }
+    return MOEA_OK;
+}
+
+moea_status moea_check_designs(const moea_variables *v, const char *name, const double *X, size_t first, size_t n,
+                               bool rounded, moea_error *error)
+{
+    for (size_t i = first; i < n; i++) {
+        const double *x = X + i * v->n_var;
+        for (size_t j = 0; j < v->n_var; j++)
+            if (v->grid[j].count || !(x[j] >= v->lower[j] && x[j] <= v->upper[j]))
+                MOEA_TRY(check_value(v, name, i, j, x[j], rounded, error));
+        if (!v->is_plain)
+            MOEA_TRY(check_permutations(v, name, i, x, error));
+    }
+    return MOEA_OK;
+}
+
+void moea_snap_designs(const moea_variables *v, const double *X, size_t n, double *to)
+{
+    for (size_t i = 0; i < n; i++)
+        for (size_t j = 0; j < v->n_var; j++)
+            *to++ = moea_nearest_value(v, j, *X++);
+}
+
+double moea_rounding_gap(const moea_variables *v, const double *x, const double *told, double most)
+{
+    double largest = 0;
+    for (size_t j = 0; j < v->n_var; j++) {
+        if (x[j] == told[j])
+            continue;
+        if (v->grid[j].count)
+            return INFINITY;
+        const double width = extent(v, j, x[j], true), share = fabs(told[j] - x[j]) / width;
+        const bool was_snapped = told[j] == v->lower[j] || told[j] == v->upper[j]; /* so its digits tell nothing */
+        if (!(share <= most) || !(was_snapped || is_rounding(x[j], told[j], width)))
+            return INFINITY;
+        largest = moea_max(largest, share);
+    }
+    return largest;
+}

@@ -1,0 +1,22 @@
+/* Designs that come from outside, perhaps with their last digits changed by a file format or a laboratory. */
+#ifndef MOEA_ROUNDING_H
+#define MOEA_ROUNDING_H
+
+#include "variation/variables.h"
+
+/* Rounding moves a value by at most this share of its variable's range, or of the gap to its next value. */
+#define MOEA_MOST_ROUNDING 0.0051
+
+/* Refuses rows first .. n-1 of X unless each value is one that its variable may take or, if `rounded`, a rounding of
+ * such a value. `name` is what the caller calls X. */
+moea_status moea_check_designs(const moea_variables *variables, const char *name, const double *X, size_t first,
+                               size_t n, bool rounded, moea_error *error);
+
+/* Copies n checked rows, with each value that was rounded out of its variable put back. `to` may be X. */
+void moea_snap_designs(const moea_variables *variables, const double *X, size_t n, double *to);
+
+/* If the design `told` is a rounding of `x` that moved no variable by more than a share `most` of its range: the
+ * largest such share. Otherwise INFINITY. */
+double moea_rounding_gap(const moea_variables *variables, const double *x, const double *told, double most);
+
+#endif
