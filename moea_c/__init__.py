@@ -9,6 +9,7 @@ from ._results.result import Result
 from ._run.minimize import minimize
 from ._run.optimizer import Optimizer
 from ._spec.algorithms import MOCS, NSGA2, PAES, PESA2, SPEA2, Adaptive, Algorithm, ParetoDE, SharingGA
+from ._spec.kinds import Choice, Integer, Permutation, Real
 from ._spec.region import Region
 from ._spec.variations import DE, SBX, BitString
 
@@ -25,10 +26,14 @@ __all__ = [
     "Adaptive",
     "Algorithm",
     "BitString",
+    "Choice",
     "Clusters",
     "Designs",
+    "Integer",
     "Optimizer",
     "ParetoDE",
+    "Permutation",
+    "Real",
     "Region",
     "Result",
     "SharingGA",

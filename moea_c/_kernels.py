@@ -7,7 +7,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from ._native import core
 from ._spec import inputs
-from ._spec.inputs import Bounds, Flags, Floats, Seed
+from ._spec.bounds import Bounds, read_bounds
+from ._spec.inputs import Flags, Floats, Seed
 from ._spec.variations import DE, Base, Repair
 
 _MOST_CLUSTERS = 1000
@@ -57,7 +58,10 @@ def de_trials(
     seed: Seed = None,
 ) -> Floats:
     """One differential evolution trial for each of at least four rows of `X`. The settings are those of `DE`."""
-    lower, upper, _ = inputs.split_bounds(bounds)
+    arrays, _, entries = read_bounds(bounds)
+    if entries:
+        raise TypeError("de_trials takes only (low, high) pairs as bounds")
+    lower, upper = arrays["lower"], arrays["upper"]
     settings = DE(mutation, crossover, base, repair)._options() | {"seed": inputs.seed_number(seed)}
     return core.de_trials(inputs.rows(X, "X", len(lower)), lower, upper, settings)
 

@@ -13,6 +13,7 @@ import moea_c as mc
 PAGE = Path(__file__).parent.parent / "docs" / "reference.md"
 SECTIONS = {
     "Optimising": ["minimize", "Optimizer", "Result", "Designs", "Region"],
+    "Variables": ["Real", "Integer", "Choice", "Permutation"],
     "Algorithms": ["Algorithm", *(kind.__name__ for kind in mc.Algorithm.__subclasses__())],
     "Variations": ["SBX", "DE", "BitString"],
     "Kernels": ["pareto_rank", "is_nondominated", "crowding_distance", "select", "de_trials", "xmeans", "Clusters"],

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 import pickle
 import traceback
 from dataclasses import dataclass, fields
@@ -11,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from .._spec.inputs import Flags, Floats
+from .._spec.outputs import Extras
 
 WORKER_DIED = "a worker died"
 
@@ -26,6 +28,7 @@ class Answer:
     seconds: float = 0.0
     # Why the other designs have no values, if that does not show which of them has failed, or that any has.
     setback: str | None = None
+    extras: Extras = None
     timed_out: bool = False
     streams: tuple[bytes, ...] = ()  # the states of the random generators that a worker's first request drew from
 
@@ -37,6 +40,10 @@ class Answer:
         values = self.F if self.G is None else np.hstack([self.F, self.G])
         failed: Flags = np.isnan(values).any(axis=1) | (self.F.shape[1] == 0)
         return failed
+
+    def only(self, rows: Flags) -> Answer:
+        extras = self.extras and list(itertools.compress(self.extras, rows))
+        return Answer(self.F[rows], None if self.G is None else self.G[rows], seconds=self.seconds, extras=extras)
 
     def __reduce__(self) -> tuple[Any, ...]:
         facts = {field.name: getattr(self, field.name) for field in fields(self)}

@@ -9,8 +9,8 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from .._native import core
-from .._spec import inputs
-from .._spec.inputs import Bounds, Floats
+from .._spec.bounds import Bounds, read_bounds
+from .._spec.inputs import Floats
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,6 @@ class BuiltIn(ABC):
         """The bounds for `minimize`, whose other arguments must fit the problem."""
         if n_obj not in (None, self.n_obj) or n_constraints or len(args):
             raise ValueError(f"{self.name} has n_obj={self.n_obj}, no constraints and no args; leave these out")
-        if bounds is not None and (found := len(inputs.split_bounds(bounds)[0])) != self.n_var:
+        if bounds is not None and (found := read_bounds(bounds).n_var) != self.n_var:
             raise ValueError(f"bounds has {found} variables, but this {self.name} has {self.n_var}")
         return self.bounds if bounds is None else bounds

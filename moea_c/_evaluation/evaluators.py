@@ -7,6 +7,7 @@ import subprocess
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from time import perf_counter, sleep
 from typing import Any
 
@@ -14,8 +15,10 @@ import numpy as np
 
 from .._native import core
 from .._spec.inputs import Floats, floats
+from .._spec.outputs import Extras, Outputs
 from . import reading
 from .answer import Answer
+from .named import NAMED_HINT
 from .unraisable import call_checked
 
 # How a program ends when a user or a scheduler stops it: directly, as a shell reports it, and on Windows.
@@ -36,9 +39,13 @@ def _was_stopped(error: BaseException) -> bool:
 class Evaluator(ABC):
     """Evaluates designs, here or, once pickled, in a worker."""
 
-    n_constraints: int
+    outputs: Outputs
     skip_errors: bool
     journalled: bool
+
+    @cached_property
+    def n_constraints(self) -> int:
+        return len(self.outputs.constraints.names)
 
     def __call__(self, X: Floats, n_obj: int | None, seconds: float) -> Answer:
         """Evaluate X, or as many of its first rows as fit in about so many seconds."""
@@ -62,6 +69,8 @@ class Evaluator(ABC):
 
     def _after_error(self, error: BaseException, n: int, n_obj: int | None) -> Answer:
         """The answer when one call for n designs has raised."""
+        if type(error) is IndexError and str(error).startswith("only integers, slices"):  # NumPy's, for x["a"]
+            error.args = (f"{error}. If fun indexes its design by name: {NAMED_HINT}",)
         if not (self.skip_errors and isinstance(error, Exception)):
             return Answer.nothing(error=error)
         if _was_stopped(error):
@@ -79,6 +88,7 @@ class PointEvaluator(Evaluator):
         own = X.copy()  # fun may change or keep its row
         F, G = np.empty((n, n_obj or 0)), np.empty((n, self.n_constraints))
         error = skipped = setback = None
+        extras: Extras = None
         while row < n:
             row, unusual, error = core.call_rows(self.fun, self.args, own, F, G, row, deadline - perf_counter())
             if error is not None:
@@ -87,17 +97,22 @@ class PointEvaluator(Evaluator):
             if error is not None or setback or unusual is None:
                 break
             try:
-                f, g = reading.read_point(unusual[0], F.shape[1] or None, self.n_constraints)
+                f, g, extra = reading.read_point(unusual[0], F.shape[1] or None, self.outputs)
             except (TypeError, ValueError) as misshapen:
                 error = misshapen
                 break
             if f is not None and not F.shape[1]:
                 F = np.full((n, len(f)), np.nan)
             F[row], G[row] = np.nan if f is None else f, np.nan if g is None else g
+            if extra:
+                extras = extras or [None] * n
+                extras[row] = extra[0]
             row += 1
             if perf_counter() >= deadline:
                 break
-        return Answer(F, G, None, skipped) if row == n else Answer(F[:row], G[:row], error, skipped, setback=setback)
+        if row == n:
+            return Answer(F, G, None, skipped, extras=extras)
+        return Answer(F[:row], G[:row], error, skipped, setback=setback, extras=extras and extras[:row])
 
 
 @dataclass(frozen=True)
@@ -112,12 +127,12 @@ class BatchEvaluator(Evaluator):
             return self._after_error(error, len(X), n_obj)
         if type(answer) is np.ndarray and answer.shape == (len(X), n_obj) and not self.n_constraints:  # the usual case
             return Answer(floats(answer, "the objectives from fun"), None)
-        F, G = reading.read_batch(answer, len(X), n_obj, self.n_constraints)
+        F, G, extras = reading.read_batch(answer, len(X), n_obj, self.outputs)
         if F is None:
             return self._after_failure(len(X), n_obj)
         if G is None and self.n_constraints:
             G = np.full((len(X), self.n_constraints), np.nan)
-        return Answer(F, G)
+        return Answer(F, G, extras=extras)
 
 
 @dataclass(frozen=True)

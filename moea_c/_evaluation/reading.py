@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from .._spec import inputs
 from .._spec.inputs import Floats, shown
+from .._spec.outputs import Extras, Outputs
 
 
 def _is_failure(value: Any) -> bool:
@@ -16,16 +18,33 @@ def _is_failure(value: Any) -> bool:
     return value is None or (isinstance(value, float | np.floating) and math.isnan(value))
 
 
-def _split(answer: Any, n_constraints: int) -> tuple[Any, Any]:
-    if not n_constraints:
-        return answer, None
+def _split(answer: Any, outputs: Outputs, n: int | None) -> tuple[Any, Any, Extras]:
+    """The objectives and the constraints, in our order if they have labels."""
+    n_constraints = len(outputs.constraints.names)
     if _is_failure(answer):
-        return None, None
-    if not isinstance(answer, tuple | list) or len(answer) != 2:
+        return None, None, None
+    is_pair = isinstance(answer, tuple | list) and len(answer) == 2
+    if n_constraints and is_pair and not (n == 2 and isinstance(answer, list) and _are_rows(answer, outputs)):
+        return outputs.unlabel(answer[0], np.nan if answer[1] is None else answer[1], n, "fun's answer")
+    F, G, extras = outputs.unlabel(answer, None, n, "fun's answer")
+    if n_constraints and G is None:
+        if n is not None and isinstance(answer, list) and len(answer) == n and all(map(_is_failure, answer)):
+            return answer, None, None
+        labels = "constraint_names" if not outputs.constraints.are_given else list(outputs.constraints.names)
         raise ValueError(
-            f"with n_constraints={n_constraints}, fun must return a pair (objectives, constraints); got {shown(answer)}"
+            f"with n_constraints={n_constraints}, fun must return a pair (objectives, constraints), or a mapping that "
+            f"has the keys in {labels} too; got {shown(answer)}"
         )
-    return answer[0], answer[1]
+    return F, G, extras
+
+
+def _are_rows(answer: list[Any], outputs: Outputs) -> bool:
+    """Whether a list of two is a mapping for each of two designs, and not the objectives and the constraints."""
+    names = outputs.constraints.names[0], *outputs.objectives.names[:1]
+    return any(isinstance(row, Mapping) and all(name in row for name in names) for row in answer)
+
+
+_PAIR_HINT = " If the second part is constraints, set n_constraints; if all are objectives, join them in one array."
 
 
 def check_count(found: int, expected: int | None, what: str) -> None:
@@ -38,22 +57,25 @@ def check_count(found: int, expected: int | None, what: str) -> None:
 def _vector(values: Any, expected: int | None, what: str) -> Floats | None:
     if _is_failure(values):
         return None
+    source = f"the {what} from fun"
+    if isinstance(values, tuple | list):  # a model's `predict` gives an array even for one number
+        values = [inputs.floats(v, source).item() if isinstance(v, np.ndarray) and v.size == 1 else v for v in values]
     try:
-        vector = inputs.floats(values, f"the {what} from fun")
-        flat = vector.ndim < 2
+        vector = inputs.floats(values, source)
+        flat = vector.squeeze().ndim < 2
     except ValueError:
         flat = False
     if not flat:
-        hint = " If it returns (objectives, constraints), set n_constraints." if what == "objectives" else ""
+        hint = _PAIR_HINT if what == "objectives" and len(values) == 2 else ""
         raise ValueError(f"fun must return its {what} as a flat sequence of numbers; got {shown(values)}.{hint}")
     check_count(vector.size, expected, what)
     return vector.reshape(-1)
 
 
-def read_point(answer: Any, n_obj: int | None, n_constraints: int) -> tuple[Floats | None, Floats | None]:
-    """The objectives and constraints of one design."""
-    objectives, constraints = _split(answer, n_constraints)
-    return _vector(objectives, n_obj, "objectives"), _vector(constraints, n_constraints, "constraints")
+def read_point(answer: Any, n_obj: int | None, outputs: Outputs) -> tuple[Floats | None, Floats | None, Extras]:
+    """The objectives, constraints and extras of one design."""
+    F, G, extras = _split(answer, outputs, None)
+    return _vector(F, n_obj, "objectives"), _vector(G, len(outputs.constraints.names), "constraints"), extras
 
 
 def _from_columns(columns: tuple[Any, ...], n: int, what: str) -> Floats:
@@ -61,7 +83,7 @@ def _from_columns(columns: tuple[Any, ...], n: int, what: str) -> Floats:
     for k, values in enumerate(columns):
         column = inputs.floats(values, f"the {what} from fun")
         if column.shape not in ((n,), (n, 1)):
-            hint = " If it returns (objectives, constraints), set n_constraints." if column.ndim == 2 else ""
+            hint = _PAIR_HINT if column.ndim == 2 else ""
             raise ValueError(
                 f"fun returned a tuple, which is read as columns of {what}, but item {k} has shape {column.shape} "
                 f"for {n} designs; expected ({n},).{hint}"
@@ -105,9 +127,7 @@ def _matrix(values: Any, n: int, expected: int | None, what: str) -> Floats | No
     return matrix
 
 
-def read_batch(answer: Any, n: int, n_obj: int | None, n_constraints: int) -> tuple[Floats | None, Floats | None]:
-    """The objectives and constraints of n designs."""
-    if not n_constraints:
-        return _matrix(answer, n, n_obj, "objectives"), None
-    objectives, constraints = _split(answer, n_constraints)
-    return _matrix(objectives, n, n_obj, "objectives"), _matrix(constraints, n, n_constraints, "constraints")
+def read_batch(answer: Any, n: int, n_obj: int | None, outputs: Outputs) -> tuple[Floats | None, Floats | None, Extras]:
+    """The objectives, constraints and extras of n designs."""
+    F, G, extras = _split(answer, outputs, n)
+    return _matrix(F, n, n_obj, "objectives"), _matrix(G, n, len(outputs.constraints.names), "constraints"), extras

@@ -1,17 +1,22 @@
 """The bridge to the C core. Arrays arrive C-contiguous and of the right type; their sizes are checked here."""
 
 from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
+from cpython.bytes cimport PyBytes_AsString, PyBytes_FromStringAndSize
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 
 from moea_c cimport moea as c
 
 from types import SimpleNamespace
 
-from numpy import empty, int64
+from numpy import empty, int64, uintp
 
 # The constants of moea.h without their prefix, as in `constants.MAX_OBJECTIVES`. The build lists them from moea.pxd.
 constants = SimpleNamespace()
 include "constants.pxi"
+
+
+cdef extern from "variation/variables.h":
+    c.moea_status moea_variables_check(const c.moea_problem *problem, c.moea_error *error)
 
 
 cdef void *address(array, size_t length) except? NULL:
@@ -52,6 +57,14 @@ def check_options(dict settings):
     check(c.moea_options_check(&options, &error), error.message)
 
 
+def check_number(double low, double high, uint8_t integer, uint8_t log, double step):
+    cdef c.moea_problem p
+    cdef c.moea_error error
+    c.moea_problem_init(&p, sizeof(p))
+    p.n_var, p.lower, p.upper, p.integer, p.log_scale, p.step = 1, &low, &high, &integer, &log, &step
+    check(moea_variables_check(&p, &error), error.message)
+
+
 def version():
     return c.moea_version().decode()
 
@@ -65,4 +78,5 @@ def simd_name():
 
 include "kernels.pxi"
 include "calls.pxi"
+include "operators.pxi"
 include "engine.pxi"

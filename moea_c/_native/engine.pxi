@@ -1,11 +1,5 @@
 # The optimiser's handle. It has no lock of its own: Optimizer holds one.
 
-from cpython.bytes cimport PyBytes_AsString, PyBytes_FromStringAndSize
-
-cdef enum Part:
-    FRONT, POPULATION, HISTORY
-
-
 cdef class Budget:
     cdef c.moea_budget value
 
@@ -18,11 +12,16 @@ cdef class Engine:
     cdef c.moea_optimizer *handle
     cdef c.moea_problem problem
     cdef c.moea_options options
+    cdef Operator repair, variation
 
     def __dealloc__(self):
         c.moea_destroy(self.handle)
 
     cdef int check(self, c.moea_status status) except -1:
+        if status == c.MOEA_FUNCTION_FAILED:
+            for operator in (self.repair, self.variation):
+                if operator is not None:
+                    (<Operator>operator).raise_error()
         return check(status, c.moea_message(self.handle))
 
     cdef Engine described(self):
@@ -43,6 +42,15 @@ cdef class Engine:
         p.maximize = <uint8_t *>address(problem["maximize"], p.n_obj)
         p.region, p.side, p.warmup = problem["region"], problem["side"], problem["warmup"]
         p.limits = doubles(problem["limits"], p.n_obj)
+        p.kind = <uint8_t *>address(problem.get("kind"), p.n_var)
+        p.log_scale = <uint8_t *>address(problem.get("log_scale"), p.n_var)
+        p.step = doubles(problem.get("step"), p.n_var)
+        p.n_options = <size_t *>address(problem.get("n_options"), p.n_var * sizeof(size_t))
+        p.options = doubles(problem.get("options"), 0 if p.n_options == NULL else problem["n_options"].sum())
+        p.n_linear = len(problem.get("linear", ()))
+        p.linear = doubles(problem.get("linear"), p.n_linear * p.n_var)
+        p.linear_lower = doubles(problem.get("linear_lower"), p.n_linear)
+        p.linear_upper = doubles(problem.get("linear_upper"), p.n_linear)
         cdef c.moea_options options = options_from(settings)
         cdef c.moea_error error
         cdef Engine self = Engine.__new__(Engine)
@@ -70,16 +78,39 @@ cdef class Engine:
 
     def describe(self):
         cdef c.moea_problem *p = &self.problem
+        n_options = [p.n_options[j] for j in range(p.n_var)]
         return {
+            "options": ({j: n for j, n in enumerate(n_options) if n}, [p.options[k] for k in range(sum(n_options))]),
+            "kinds": {j: (p.kind[j], p.log_scale[j], p.step[j]) for j in range(p.n_var)
+                      if p.kind[j] or p.log_scale[j] or p.step[j]},
             "bounds": [(p.lower[j], p.upper[j]) for j in range(p.n_var)],
-            "integrality": [p.integer[j] != 0 for j in range(p.n_var)],
+            "integrality": self.integrality(),
             "n_obj": p.n_obj,
             "n_constraints": p.n_constraints,
             "n_equalities": p.n_equalities,
             "equality_tol": p.equality_tol,
-            "maximize": [p.maximize[k] != 0 for k in range(p.n_obj)],
+            "maximize": self.maximize(),
             "region": (p.region, [p.limits[k] for k in range(p.n_obj)], p.side, p.warmup),
+            "linear": (
+                (copy_rows(p.linear, p.n_linear, p.n_var) + 0.0).tobytes(),
+                [(p.linear_lower[i], p.linear_upper[i]) for i in range(p.n_linear)],
+            ),
         }
+
+    def integrality(self):
+        return [self.problem.integer[j] != 0 for j in range(self.problem.n_var)]
+
+    def maximize(self):
+        return [self.problem.maximize[k] != 0 for k in range(self.problem.n_obj)]
+
+    def set_operators(self, repair, variation):
+        """None leaves one as it is."""
+        if repair is not None:
+            self.repair = Operator(repair)
+            self.check(c.moea_set_repair(self.handle, call_repair, <void *>self.repair))
+        if variation is not None:
+            self.variation = Operator(variation)
+            self.check(c.moea_set_variation(self.handle, call_variation, <void *>self.variation))
 
     @property
     def note(self):
@@ -89,14 +120,24 @@ cdef class Engine:
     def note(self, bytes note not None):
         self.check(c.moea_set_note(self.handle, note))
 
-    def start_from(self, X, F, G):
+    def start_from(self, X, F, G, extras):
         cdef size_t n = len(X)
         cdef const double *x = doubles(X, n * self.problem.n_var)
         cdef const double *f = doubles(F, n * self.problem.n_obj)
         cdef const double *g = doubles(G, n * self.problem.n_constraints)
+        pointers = pointers_to(extras)
+        cdef const char **texts = texts_of(pointers, n)
         with nogil:
-            status = c.moea_start_from(self.handle, n, x, f, g)
+            status = c.moea_start_from_extras(self.handle, n, x, f, g, texts)
         self.check(status)
+
+    def snapped(self, X):
+        """A checked copy of designs from outside, with the values that were rounded out of their variables put back."""
+        cdef size_t n = len(X)
+        snapped = empty((n, self.problem.n_var))
+        self.check(c.moea_snap(self.handle, n, doubles(X, n * self.problem.n_var),
+                               doubles(snapped, n * self.problem.n_var)))
+        return snapped
 
     def batch_size(self):
         return c.moea_batch_size(self.handle)
@@ -110,14 +151,19 @@ cdef class Engine:
         self.check(status)
         return X if count == n else X[:count]
 
-    def tell(self, X, F, G):
+    def tell(self, X, F, G, extras):
+        """Returns whether every design settled one that was pending."""
+        cdef uint64_t pending = self.read_progress().n_pending
         cdef size_t n = len(X)
         cdef const double *x = doubles(X, n * self.problem.n_var)
         cdef const double *f = doubles(F, n * self.problem.n_obj)
         cdef const double *g = doubles(G, n * self.problem.n_constraints)
+        pointers = pointers_to(extras)
+        cdef const char **texts = texts_of(pointers, n)
         with nogil:
-            status = c.moea_tell(self.handle, n, x, f, g)
+            status = c.moea_tell_extras(self.handle, n, x, f, g, texts)
         self.check(status)
+        return self.read_progress().n_pending + n == pending
 
     def recall(self):
         self.check(c.moea_recall(self.handle))
@@ -148,7 +194,7 @@ cdef class Engine:
         self.check(status)
         return stop
 
-    cdef tuple read(self, Part part, size_t n):
+    cdef tuple read(self, int part, size_t n):
         cdef c.moea_problem *p = &self.problem
         X, F, G = empty((n, p.n_var)), empty((n, p.n_obj)), empty((n, p.n_constraints))
         cdef double *x = doubles(X, n * p.n_var)
@@ -157,9 +203,9 @@ cdef class Engine:
         cdef size_t count = 0
         cdef int verdict = 0
         with nogil:
-            if part == FRONT:
+            if part == c.MOEA_PART_FRONT:
                 status = c.moea_get_front(self.handle, n, x, f, g, &count, &verdict)
-            elif part == POPULATION:
+            elif part == c.MOEA_PART_POPULATION:
                 status = c.moea_get_population(self.handle, n, x, f, g, &count)
             else:
                 status = c.moea_get_history(self.handle, n, x, f, g, &count)
@@ -167,7 +213,7 @@ cdef class Engine:
         return (X[:count], F[:count], G[:count]), verdict
 
     def front(self):
-        return self.read(FRONT, self.options.pop_size)
+        return self.read(c.MOEA_PART_FRONT, self.options.pop_size)
 
     def front_size(self):
         cdef size_t count = 0
@@ -177,12 +223,22 @@ cdef class Engine:
         return count
 
     def population(self):
-        return self.read(POPULATION, self.options.pop_size)[0]
+        return self.read(c.MOEA_PART_POPULATION, self.options.pop_size)[0]
 
     def history(self, size_t n):
-        return self.read(HISTORY, n)[0]
+        return self.read(c.MOEA_PART_HISTORY, n)[0]
+
+    def extras(self, int part, size_t n):
+        """The texts of the first n rows of a part; none if no design ever had one."""
+        pointers = empty(n, uintp)
+        cdef const char **texts = texts_of(pointers, n)
+        cdef size_t count = 0
+        self.check(c.moea_get_extras(self.handle, part, n, texts, &count))
+        return [<bytes>texts[i] for i in range(min(n, count))]
 
     def limits(self):
+        if self.problem.region == c.MOEA_REGION_NONE:
+            return None
         limits = empty(self.problem.n_obj)
         self.check(c.moea_get_limits(self.handle, doubles(limits, self.problem.n_obj)))
         return limits
@@ -204,12 +260,14 @@ cdef class Engine:
         self.check(c.moea_journal_ask(self.handle, n, PyBytes_AsString(data), length, &length))
         return data
 
-    def journal_tell(self, X, F, G):
+    def journal_tell(self, X, F, G, extras):
         cdef size_t n = len(X), length = 0
         cdef const double *x = doubles(X, n * self.problem.n_var)
         cdef const double *f = doubles(F, n * self.problem.n_obj)
         cdef const double *g = doubles(G, n * self.problem.n_constraints)
-        self.check(c.moea_journal_tell(self.handle, n, x, f, g, NULL, 0, &length))
+        pointers = pointers_to(extras)
+        cdef const char **texts = texts_of(pointers, n)
+        self.check(c.moea_journal_tell_extras(self.handle, n, x, f, g, texts, NULL, 0, &length))
         data = PyBytes_FromStringAndSize(NULL, length)
-        self.check(c.moea_journal_tell(self.handle, n, x, f, g, PyBytes_AsString(data), length, &length))
+        self.check(c.moea_journal_tell_extras(self.handle, n, x, f, g, texts, PyBytes_AsString(data), length, &length))
         return data

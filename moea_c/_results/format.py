@@ -7,11 +7,15 @@ import math
 import struct
 import zlib
 from collections.abc import Iterator
+from dataclasses import astuple
 from typing import Any
 
 import numpy as np
 
 from .._spec.inputs import Floats
+from .._spec.names import default_names
+from .._spec.schema import read_entries
+from .extras import column_of
 from .record import Designs, Record
 
 MAGIC = b"MOEA-R\r\n"
@@ -31,8 +35,25 @@ class _UnknownSectionError(ValueError):
     pass
 
 
+def _default_constraint_names(facts: dict[str, Any], G: Floats) -> tuple[str, ...]:
+    return default_names("g", G.shape[1], [*facts["var_names"], *facts["obj_names"]])
+
+
 def _sections(result: Record) -> Iterator[tuple[str, bytes]]:
     yield "facts", json.dumps({name: getattr(result, name) for name in _VALUES + _TUPLES}).encode()
+    if result._entries or result.constraint_names != _default_constraint_names(vars(result), result.G):
+        names = {"variables": result._entries, "constraint_names": result.constraint_names}
+        yield "names", json.dumps(names, default=astuple).encode()
+    parts: dict[str, Record | Designs | None] = {
+        "front": result,
+        "population": result.population,
+        "history": result.history,
+    }
+    extras = {
+        name: {k: v.tolist() for k, v in part.extras.items()} for name, part in parts.items() if part and part.extras
+    }
+    if extras:
+        yield "extras", json.dumps({"extras": extras}).encode()
     limits = None if result.limits is None else result.limits[None]
     arrays = (limits, result.X, result.F, result.G, *result.population, *(result.history or ()))
     for name, array in zip(_ARRAYS, arrays, strict=False):
@@ -80,13 +101,13 @@ def _read_version_1(body: memoryview) -> tuple[dict[str, Any], dict[str, Floats]
 
 
 def _read_sections(body: memoryview) -> tuple[dict[str, Any], dict[str, Floats]]:
-    facts, arrays = {}, {}
+    facts, arrays = dict[str, Any](), {}
     while body:
         tag, flags, length = _SECTION.unpack_from(body)
         name = tag.rstrip(b"\0").decode("ascii", "replace")
         contents, body = body[_SECTION.size : _SECTION.size + length], body[_SECTION.size + length :]
-        if name == "facts":
-            facts = json.loads(bytes(contents))
+        if name in ("facts", "names", "extras"):
+            facts |= json.loads(bytes(contents))
         elif name in _ARRAYS:
             arrays[name] = _array(contents[_SHAPE.size :], _SHAPE.unpack_from(contents))
         elif not flags & _OPTIONAL:
@@ -98,10 +119,15 @@ def _read_sections(body: memoryview) -> tuple[dict[str, Any], dict[str, Floats]]
 
 def _fields(facts: dict[str, Any], arrays: dict[str, Floats]) -> dict[str, Any]:
     def designs(part: str) -> Designs:
-        return Designs(*(arrays[f"{part}.{name}"] for name in "XFG"))
+        extras = {key: column_of(values) for key, values in dict(dict(facts.get("extras", {})).get(part, {})).items()}
+        return Designs(*(arrays[f"{part}.{name}"] for name in "XFG"))._with(extras)
 
+    front = designs("front")
     return {
-        **designs("front")._asdict(),
+        **front._asdict(),
+        "extras": dict(front.extras),
+        "constraint_names": tuple(facts.get("constraint_names") or _default_constraint_names(facts, front.G)),
+        "_entries": read_entries(facts.get("variables"), len(facts["var_names"])),
         **{name: facts[name] for name in _VALUES},
         **{name: tuple(facts[name]) for name in _TUPLES},
         "population": designs("population"),
@@ -117,5 +143,5 @@ def read_fields(data: bytes) -> dict[str, Any]:
         return _fields(*read(memoryview(data)[_HEAD.size : -_CHECKSUM.size]))
     except _UnknownSectionError as error:
         raise ValueError(error) from None
-    except (KeyError, TypeError, ValueError, OverflowError, RecursionError, struct.error):
+    except (LookupError, TypeError, ValueError, OverflowError, RecursionError, struct.error):
         raise ValueError("the saved result is damaged: its contents are inconsistent") from None

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from .._native.installation import import_extra
 from .._spec import inputs
 from .._spec.inputs import Floats
+from .._spec.variables import Variable
 from .pick import pick, unit_scaled
 from .record import Record
 
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _FRONT, _PICK, _REGION = "C0", "C3", "C2"
+_MOST_OPTIONS = 15  # that an axis names one by one
 
 
 class _Scene(NamedTuple):
@@ -25,6 +27,7 @@ class _Scene(NamedTuple):
     limits: Floats  # infinite where there is none
     picked: Floats  # one row, or none
     label: str
+    variables: list[Variable]  # what each column is; an objective is a plain number
 
 
 def _scatter(ax: Any, scene: _Scene) -> None:
@@ -33,6 +36,14 @@ def _scatter(ax: Any, scene: _Scene) -> None:
         ax.scatter(*scene.picked.T, s=170, marker="*", color=_PICK, zorder=5, label="pick")
     for axis, name in zip("xyz", scene.names, strict=False):
         getattr(ax, f"set_{axis}label")(name, parse_math=False)
+    for letter, variable in zip("xyz", scene.variables, strict=False):
+        axis = getattr(ax, f"{letter}axis")
+        if 0 < len(variable.option_at) <= _MOST_OPTIONS:
+            axis.set_ticks(list(variable.option_at), list(map(str, variable.option_at.values())), parse_math=False)
+        elif variable.log and ax.name != "3d":  # matplotlib has no logarithmic 3-D axes
+            ax.set(**{f"{letter}scale": "log"})
+        elif variable.whole or variable.is_indexed:
+            axis.get_major_locator().set_params(integer=True, min_n_ticks=1)
 
 
 def _limit_lines(ax: Any, scene: _Scene) -> None:
@@ -51,12 +62,17 @@ def _limit_planes(ax: Any, scene: _Scene) -> None:
         ax.plot(*outline, color=_REGION, linestyle="--", label=None if number else "region limit")
 
 
+def _shown(value: float, variable: Variable) -> str:
+    return str(variable.option_at[value]) if variable.options else f"{value:.0f}" if variable.whole else f"{value:.3g}"
+
+
 def _parallel(ax: Any, scene: _Scene) -> None:
     """An upright axis per column, from its least value to its greatest."""
     n, places = len(scene.values), np.arange(len(scene.names))
     limited = np.isfinite(scene.limits)
     everything = np.vstack([scene.values, scene.picked, scene.limits])
-    scaled = unit_scaled(everything)
+    logarithmic = np.array([variable.log for variable in scene.variables])
+    scaled = unit_scaled(np.log(everything, out=everything.copy(), where=logarithmic))
     marker = "o" if len(places) == 1 else ""
     for line in ax.plot(places, scaled[:n].T, color=_FRONT, alpha=0.35, linewidth=1, marker=marker)[:1]:
         line.set_label(scene.label)
@@ -64,13 +80,19 @@ def _parallel(ax: Any, scene: _Scene) -> None:
         ax.plot(places, scaled[n], color=_PICK, linewidth=2.5, marker="*", markersize=11, label="pick")
     if limited.any():
         ax.scatter(places[limited], scaled[-1, limited], 500, _REGION, marker="_", zorder=5, label="region limit")
-    for place, column in zip(places, everything.T, strict=True):
+    for place, column, variable in zip(places, everything.T, scene.variables, strict=True):
         ax.axvline(place, color="0.3", linewidth=0.8)
         finite = column[np.isfinite(column)]
-        if len(finite) and len(places) <= 12:
-            style = {"ha": "center", "fontsize": "small", "backgroundcolor": ax.get_facecolor()}
-            ax.text(place, -0.05, f"{finite.min():.3g}", va="top", **style)
-            ax.text(place, 1.05, f"{finite.max():.3g}", va="bottom", **style)
+        if not len(finite) or len(places) > 12:
+            continue
+        style = {"ha": "center", "fontsize": "small", "backgroundcolor": ax.get_facecolor(), "parse_math": False}
+        values, rows = np.unique(finite, return_index=True)
+        if variable.options and len(values) <= _MOST_OPTIONS:
+            for value, row in zip(values, rows, strict=True):
+                ax.text(place, scaled[row, place], _shown(value, variable), va="center", zorder=6, **style)
+        else:
+            ax.text(place, -0.05, _shown(values[0], variable), va="top", **style)
+            ax.text(place, 1.05, _shown(values[-1], variable), va="bottom", **style)
     ax.set_xticks(places, scene.names, parse_math=False, rotation=90 if len(places) > 12 else 0)
     ax.set(yticks=[], ylim=(-0.13, 1.13))
     if n or limited.any():
@@ -80,16 +102,19 @@ def _parallel(ax: Any, scene: _Scene) -> None:
 def _scene(result: Record, space: str, weights: ArrayLike | None) -> _Scene:
     if inputs.choice(space, "space", ("objective", "design")) == "design":
         values, names, limits = result.X, list(result.var_names), None
+        variables = list(result._variables.by_column())
     else:
         values, limits = result.F, result.limits
         pairs = zip(result.obj_names, result.maximize, strict=True)
         names = [f"{name} (maximised)" if maximised else name for name, maximised in pairs]
+        variables = list(map(Variable, names))
     return _Scene(
         values,
         names,
         np.full(len(names), np.inf) if limits is None else limits,
         values[[pick(result._minimised, weights)]] if len(values) else values,
         "front" if result.success else "nearest designs",
+        variables,
     )
 
 

@@ -1,20 +1,37 @@
 """The data of a result. Files, tables and plots work on it, and `Result` adds the methods that call them."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from types import MappingProxyType
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._spec.inputs import Floats
+from .._spec.variables import Variable, Variables
+from .extras import Columns
 
 
-class Designs(NamedTuple):
-    """Variables `X`, objectives `F` and constraints `G`, a row per design. Without constraints `G` has no columns."""
-
+class _Rows(NamedTuple):
     X: Floats
     F: Floats
     G: Floats
+
+
+class Designs(_Rows):
+    """Variables `X`, objectives `F` and constraints `G`, a row per design. Without constraints `G` has no columns.
+
+    It unpacks into these three. `extras` has a column for each further key of the function's answers.
+    """
+
+    extras: Mapping[str, NDArray[Any]] = MappingProxyType({})
+
+    def _with(self, extras: Columns) -> "Designs":
+        if extras:
+            self.extras = extras
+        return self
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -39,6 +56,13 @@ class Record:
     limits: Floats | None
     # Fetched on first use in a callback's result: copying it after every generation would take quadratic time.
     _history: Designs | Callable[[], Designs] | None
+    constraint_names: tuple[str, ...] = ()
+    extras: Columns = field(default_factory=dict)
+    _entries: tuple[Variable, ...] | None = None
+
+    @cached_property
+    def _variables(self) -> Variables:
+        return Variables(self.var_names, self.integrality, self._entries)
 
     @property
     def history(self) -> Designs | None:

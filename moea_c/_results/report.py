@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from .._native.core import Engine, constants
-from .._spec.names import column_names
+from .._spec.inputs import Floats
+from .._spec.schema import Schema
+from .extras import columns_of
 from .record import Designs
 from .result import Result
 
@@ -17,26 +19,29 @@ _TROUBLE = {
 class Reporter:
     """Holds what all results of one engine have in common, since a callback wants one per generation."""
 
-    def __init__(self, engine: Engine) -> None:
-        self._engine = engine
-        self._problem = engine.describe()
-        self._settings = engine.settings
-        self._names = column_names(engine)
+    def __init__(self, engine: Engine, schema: Schema | None = None) -> None:
+        self._engine, self._schema = engine, schema or Schema(engine)
+        self._maximize, self._settings = tuple(engine.maximize()), engine.settings
+
+    def _designs(self, part: int, rows: tuple[Floats, Floats, Floats]) -> Designs:
+        return Designs(*rows)._with(columns_of(self._engine.extras(part, len(rows[0]))))
 
     def result(self, ending: str, *, lazy_history: bool = False) -> Result:
         """The result so far. `ending` is a sentence on the state of the run."""
-        engine = self._engine
-        front, verdict = engine.front()
+        engine, schema = self._engine, self._schema
+        rows, verdict = engine.front()
+        front = self._designs(constants.PART_FRONT, rows)
         n_evals, n_generations, n_failed, _ = engine.progress()
         trouble = (
             "Nothing has been evaluated." if verdict == constants.FRONT_EMPTY and not n_evals else _TROUBLE.get(verdict)
         )
 
         def history() -> Designs:
-            return Designs(*engine.history(n_evals))
+            return self._designs(constants.PART_HISTORY, engine.history(n_evals))
 
         return Result(
-            **Designs(*front)._asdict(),
+            **front._asdict(),
+            extras=dict(front.extras),
             feasible=verdict in (constants.FRONT_FOUND, constants.FRONT_OUTSIDE),
             success=verdict == constants.FRONT_FOUND,
             message=f"{trouble} {ending}" if trouble else ending,
@@ -44,11 +49,13 @@ class Reporter:
             n_generations=n_generations,
             n_failed=n_failed,
             seed=self._settings["seed"],
-            population=Designs(*engine.population()),
-            maximize=tuple(self._problem["maximize"]),
-            integrality=tuple(self._problem["integrality"]),
-            var_names=self._names[0],
-            obj_names=self._names[1],
-            limits=engine.limits() if self._problem["region"][0] != constants.REGION_NONE else None,
+            population=self._designs(constants.PART_POPULATION, engine.population()),
+            maximize=self._maximize,
+            integrality=schema.integrality,
+            var_names=schema.var_names,
+            obj_names=schema.outputs.objectives.names,
+            constraint_names=schema.outputs.constraints.names,
+            _entries=schema.entries,
+            limits=engine.limits(),
             _history=None if not self._settings["history"] else history if lazy_history else history(),
         )

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import operator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from numpy.typing import ArrayLike
 
@@ -41,6 +42,8 @@ class Result(Record):
         integrality: A bool per variable.
         var_names: The names of the columns of `X`.
         obj_names: The names of the columns of `F`.
+        constraint_names: The names of the columns of `G`.
+        extras: For each further key of the function's answers, an array with a value per row.
         limits: The region's final limits, infinite for a free objective; None without a region.
     """
 
@@ -49,6 +52,10 @@ class Result(Record):
 
     def __setstate__(self, state: bytes) -> None:
         vars(self).update(read_fields(state))
+
+    def design(self, row: int) -> dict[str, Any]:
+        """That row of `X` as named values, as a named function gets them."""
+        return self._variables.design(self.X[operator.index(row)])
 
     def pick(self, weights: ArrayLike | None = None) -> int:
         """The row of a compromise, on objectives scaled to the front's ranges.
@@ -78,11 +85,11 @@ class Result(Record):
         return plot(self, ax, space, weights)
 
     def to_frame(self) -> pd.DataFrame:
-        """The front as a pandas table of variables, objectives and constraints. It needs the `frame` extra."""
+        """The front as a pandas table of variables, objectives, constraints and extras. It needs the `frame` extra."""
         return tables.to_frame(self)
 
     def to_csv(self, path: FilePath) -> None:
-        """Write that table as CSV, in full precision. A name that a spreadsheet would not keep as text gets a `'`."""
+        """Write that table as CSV, in full precision. Text that a spreadsheet would not keep as such gets a `'`."""
         files.write_atomically(path, tables.to_csv(self))
 
     def save(self, path: FilePath) -> None:

@@ -7,7 +7,6 @@ import io
 import re
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 from numpy.typing import NDArray
 
 from .._native.installation import import_extra
@@ -23,10 +22,14 @@ _A_PLAIN_WORD = re.compile(r"[eE]\d+$")
 
 
 def _columns(result: Record) -> dict[str, NDArray[Any]]:
-    taken = result.var_names + result.obj_names
-    variables = [x.astype(np.int64) if whole else x for x, whole in zip(result.X.T, result.integrality, strict=True)]
-    names = taken + default_names("g", result.G.shape[1], taken)
-    return dict(zip(names, [*variables, *result.F.T, *result.G.T], strict=True))
+    constraints = result.constraint_names or default_names("g", result.G.shape[1], result.var_names + result.obj_names)
+    columns = result._variables.columns(result.X)
+    columns |= zip(result.obj_names + constraints, [*result.F.T, *result.G.T], strict=True)
+    for name, values in result.extras.items():
+        while name in columns:
+            name += "_"
+        columns[name] = values
+    return columns
 
 
 def to_frame(result: Record) -> pd.DataFrame:
@@ -34,17 +37,20 @@ def to_frame(result: Record) -> pd.DataFrame:
     return frame
 
 
-def _as_text(name: str) -> str:
-    return "'" + name if _NOT_KEPT_AS_TEXT.match(name) and not _A_PLAIN_WORD.match(name) else name
+def _cell(value: Any) -> Any:
+    is_risky = isinstance(value, str) and _NOT_KEPT_AS_TEXT.match(value) and not _A_PLAIN_WORD.match(value)
+    return "'" + value if is_risky else value
 
 
 def to_csv(result: Record) -> bytes:
     columns = _columns(result)
-    header = [_as_text(name) for name in columns]
-    text = io.StringIO()
-    # Quotes keep a name whole in a spreadsheet that splits at semicolons or tabs.
-    risky = re.search("[;\t]", "".join(header))
-    csv.writer(text, quoting=csv.QUOTE_ALL if risky else csv.QUOTE_MINIMAL).writerow(header)
-    csv.writer(text).writerows(zip(*(column.tolist() for column in columns.values()), strict=True))
+    cells = [[_cell(v) for v in c.tolist()] if c.dtype.kind in "OU" else c.tolist() for c in columns.values()]
+    file = io.StringIO()
+    # Quotes keep text whole in a spreadsheet that splits at semicolons or tabs.
+    plain, quoting = csv.writer(file), csv.writer(file, quoting=csv.QUOTE_NONNUMERIC)
+    for row in [list(map(_cell, columns)), *zip(*cells, strict=True)]:
+        is_risky = any(isinstance(cell, str) and (";" in cell or "\t" in cell) for cell in row)
+        (quoting if is_risky else plain).writerow(row)
     # Spreadsheets take a file without a byte-order mark for their local code page.
-    return text.getvalue().encode("utf-8" if "".join(header).isascii() else "utf-8-sig", "backslashreplace")
+    text = file.getvalue()
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig", "backslashreplace")

@@ -63,8 +63,7 @@ class Backlog:
     def record_successes(self, request: Request, answer: Answer) -> None:
         """What interrupts the run may have caused the failures, so those are left to be evaluated again."""
         good = ~answer.failed()
-        G = None if answer.G is None else answer.G[good]
-        self._state.tell(request.X[: len(good)][good], Answer(answer.F[good], G, seconds=answer.seconds))
+        self._state.tell(request.X[: len(good)][good], answer.only(good))
 
     def _put_back(self, request: Request, setback: str | None) -> None:
         X = request.X

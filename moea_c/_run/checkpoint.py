@@ -10,18 +10,39 @@ from typing import Any, BinaryIO
 from .._native.core import Engine
 from .._results import files
 from .._spec.inputs import Floats, shown
-from .._spec.names import read_note
+from .._spec.outputs import Extras
+from .._spec.schema import Schema, read_entries, read_note
 from .optimizer import load_engine
 
 # The journal is folded into a new state when it outgrows both this and the state, so writing stays linear.
 _JOURNAL_BYTES = 1 << 20
 _SYNC_SECONDS = 1.0
 
+# The differences whose values would tell the user nothing.
+_NOT_SHOWN = {
+    "algorithm": "another algorithm",
+    "variation": "another variation",
+    "kinds": "other kinds, steps or scales of variables",
+    "options": "other options",
+    "linear": "other linear constraints",
+}
+
 
 def _identity(engine: Engine) -> dict[str, Any]:
     note = read_note(engine)
     settings = {name: value for name, value in engine.settings.items() if name != "size"}
-    return {"problem": note.get("problem"), "var_names": note.get("var_names")} | engine.describe() | settings
+    entries = read_entries(note.get("variables"), engine.sizes[0]) or ()
+    labels = {entry.name: repr(entry.options) for entry in entries if entry.is_indexed}
+    noted = {name: note.get(name) for name in ("problem", "var_names")}
+    return noted | {"choice of options": labels, "repair": bool(note.get("repair"))} | engine.describe() | settings
+
+
+def _moved_name(saved: Engine, wanted: Engine) -> str | None:
+    """Outputs may be renamed, but a name in another place would put fun's answers into the wrong columns."""
+    old, new = (Schema(engine).outputs for engine in (saved, wanted))
+    before, after = ((outputs.objectives.names + outputs.constraints.names) for outputs in (old, new))
+    places = {name: place for place, name in enumerate(before)}
+    return next((name for place, name in enumerate(after) if places.get(name, place) != place), None)
 
 
 class Checkpoint:
@@ -42,22 +63,26 @@ class Checkpoint:
         old, new = _identity(saved), _identity(wanted)
         free = {"seed": not seed_given, "history": not new["history"]}
         free |= {name: old[name] is None or new[name] is None for name in ("problem", "var_names")}
-        for name in old:
-            if old[name] != new[name] and not free.get(name):
-                values = (
-                    "" if name in ("algorithm", "variation") else f": {shown(old[name])} there, {shown(new[name])} here"
-                )
-                raise ValueError(
-                    f"the checkpoint {self.path} is of a different problem or run, with another {name}{values}. "
-                    "Pass the arguments that it was made with, or choose another path; the file is untouched."
-                )
+        name = next((name for name in old if old[name] != new[name] and not free.get(name)), None)
+        if name in _NOT_SHOWN:
+            difference = _NOT_SHOWN[name]
+        elif name:
+            difference = f"another {name}: {shown(old[name])} there, {shown(new[name])} here"
+        elif moved := _moved_name(saved, wanted):
+            difference = f"{moved!r} in another place among obj_names and constraint_names"
+        else:
+            return
+        raise ValueError(
+            f"the checkpoint {self.path} is of a different problem or run, with {difference}. "
+            "Pass the arguments that it was made with, or choose another path; the file is untouched."
+        )
 
     def asked(self, engine: Engine, n: int) -> None:
         self._asks += engine.journal_ask(n)
 
-    def told(self, engine: Engine, X: Floats, F: Floats, G: Floats | None, seconds: float) -> None:
+    def told(self, engine: Engine, X: Floats, F: Floats, G: Floats | None, extras: Extras, seconds: float) -> None:
         """The entry reaches the system at once, which survives a kill, and the disk within a second of work."""
-        entries, self._asks, self._told = self._asks + engine.journal_tell(X, F, G), b"", True
+        entries, self._asks, self._told = self._asks + engine.journal_tell(X, F, G, extras), b"", True
         self._room -= len(entries)
         if (self._journal is not None and self._room >= 0) or not self._write_state(engine, entries):
             self._append(entries, seconds)

@@ -10,16 +10,18 @@ from numpy.typing import ArrayLike
 
 from .._evaluation import unraisable
 from .._evaluation.builtin import BuiltIn
-from .._evaluation.compiled import find_compiled
-from .._evaluation.evaluators import BatchEvaluator, CompiledEvaluator, Evaluator, PointEvaluator
+from .._evaluation.choosing import brought_by_fun, choose_evaluator
+from .._evaluation.evaluators import CompiledEvaluator, Evaluator
 from .._evaluation.pool import checked_timeout, open_workers
 from .._evaluation.workers import Workers
 from .._results import files
 from .._results.result import Result
 from .._spec import inputs
 from .._spec.algorithms import Algorithm
+from .._spec.bounds import Bounds
 from .._spec.definition import Definition
-from .._spec.inputs import Bounds, FilePath, Seed
+from .._spec.inputs import FilePath, Seed
+from .._spec.operators import RepairFunction
 from .._spec.region import Region
 from .budget import Budget
 from .checkpoint import Checkpoint
@@ -45,9 +47,9 @@ def minimize(
     maximize: ArrayLike = False,
     integrality: ArrayLike | None = None,
     region: Region | None = None,
-    x0: ArrayLike | None = None,
-    f0: ArrayLike | None = None,
-    g0: ArrayLike | None = None,
+    x0: Any = None,
+    f0: Any = None,
+    g0: Any = None,
     max_evals: int | None = None,
     max_generations: int | None = None,
     max_time: float | None = None,
@@ -62,6 +64,10 @@ def minimize(
     progress: bool | None = None,
     obj_names: Sequence[str] | None = None,
     timeout: float | None = None,
+    named: bool = False,
+    constraint_names: Sequence[str] | None = None,
+    linear: Any = None,
+    repair: RepairFunction | None = None,
 ) -> Result:
     """Find the Pareto front of `fun`.
 
@@ -69,9 +75,11 @@ def minimize(
     SIGTERM ends it instead, the exception's `result` attribute holds the front so far.
 
     Args:
-        fun: Takes a design as a 1-D array and returns its objectives, or None or NaN if it failed. It may also be a
-            compiled function, or a problem from `mc.problems`.
-        bounds: A (low, high) pair per variable, a `scipy.optimize.Bounds`, or a dict from name to pair.
+        fun: Takes a design as a 1-D array and returns its objectives, or None or NaN if it failed. It may return a
+            mapping or a pandas Series, whose keys beyond `obj_names` and `constraint_names` are kept as extras. It may
+            also be a compiled function, a pymoo problem, or a problem from `mc.problems`.
+        bounds: A list with an entry per variable, or a dict that names them. Each is a (low, high) pair, a `Real`, an
+            `Integer`, a `Choice` or a `Permutation`. A `scipy.optimize.Bounds` will do too.
         algorithm: None is `Adaptive()`.
         vectorized: Whether `fun` maps (n, n_var) designs to an (n, n_obj) array, or to a tuple of columns.
         args: Further arguments for `fun`. A compiled function takes one NumPy array, as its user data.
@@ -82,7 +90,7 @@ def minimize(
         maximize: One bool, or one per objective. Every value shown keeps your sign.
         integrality: One bool, or one per variable: it takes whole numbers. A binary variable has bounds (0, 1).
         region: The part of the front to concentrate on.
-        x0: Designs to start from, a row each.
+        x0: Designs to start from, a row each, or as dicts or a table with the variables' names.
         f0: Their objectives, if known. They are then neither evaluated nor counted.
         g0: Their constraints, with `f0`.
         max_evals: The exact number of evaluations, counting those in the checkpoint.
@@ -100,35 +108,37 @@ def minimize(
         callback: Gets a `Result` after each generation. A true answer stops the run.
         history: Keep every evaluation in `result.history`.
         progress: Show a bar. None shows one on a terminal or in a notebook, once the run has passed a second.
-        obj_names: The objectives' names in tables and plots.
+        obj_names: The objectives' names in `fun`'s answer, tables and plots.
         timeout: Seconds for one evaluation. After them it is killed, with the programs that it started, and has
             failed. `fun` then runs in worker processes, even with `workers=1`, on one design at a time.
+        named: Call `fun(*args, name=value, ...)`, with a keyword per entry of `bounds`. With `vectorized`, each is an
+            array with a row per design.
+        constraint_names: The constraints' names, which also give `n_constraints`.
+        linear: `(A, low, high)`, a `scipy.optimize.LinearConstraint`, or a list of them, over the columns of `X`. Every
+            design that is evaluated has `low <= A @ x <= high`. None leaves a side free; equal sides make an equality.
+        repair: Maps an (n, n_var) array of new designs to the ones to evaluate, store and report in their place.
     """
-    problem_name = None
-    if isinstance(fun, BuiltIn):
-        bounds = fun._checked_bounds(bounds, n_obj, n_constraints, args)
-        integrality = fun.integrality if integrality is None else integrality
-        n_obj, problem_name = fun.n_obj, fun.name
-    if bounds is None:
+    arguments = dict(locals())
+    arguments |= brought_by_fun(arguments)
+    if arguments["bounds"] is None:
         raise TypeError("bounds are required: a (low, high) pair per variable")
     if callback is not None and not callable(callback):
         raise TypeError(f"callback must be callable or None; got {inputs.shown(callback)}")
     progress = None if progress is None else inputs.boolean(progress, "progress")
     asynchronous = inputs.boolean(asynchronous, "asynchronous")
     budget = Budget(max_evals, max_generations, max_time, tol)
-    definition = Definition.from_arguments(locals())
+    definition = Definition.from_arguments(arguments)
     timeout = checked_timeout(timeout)
     in_processes = not isinstance(workers, int) or timeout is not None
-    evaluator = _evaluator(fun, vectorized, args, n_constraints, on_error, checkpoint is not None, in_processes)
-    if isinstance(evaluator, CompiledEvaluator) and n_obj is None:
-        raise TypeError("n_obj is required with a compiled function")
+    evaluator = choose_evaluator(arguments, definition, in_processes)
 
     with contextlib.ExitStack() as cleanup:
         file = None
         if checkpoint is not None:
             file = Checkpoint(files.real_path(checkpoint))
             cleanup.enter_context(locked(file.path))
-        state = RunState(definition, n_obj, problem_name, file, seed is not None)
+        problem_name = fun.name if isinstance(fun, BuiltIn) else None
+        state = RunState(definition, arguments["n_obj"], problem_name, file, seed is not None)
         pool = open_workers(workers, evaluator, timeout, state.engine.settings["pop_size"])
         if isinstance(evaluator, CompiledEvaluator):
             cleanup.enter_context(unraisable.watching())
@@ -144,27 +154,6 @@ def minimize(
             _rescue(error, monitor)
             raise
         return result
-
-
-def _evaluator(
-    fun: Any, vectorized: bool, args: Sequence[Any], n_constraints: int, on_error: str, journalled: bool, portable: bool
-) -> Evaluator:
-    """With `portable`, a test problem is called through Python, in which form it can be pickled."""
-    if not isinstance(args, tuple | list):
-        raise TypeError(f"args must be a tuple, such as (value,); got {inputs.shown(args)}")
-    common = (
-        inputs.whole(n_constraints, "n_constraints"),
-        inputs.choice(on_error, "on_error", ("raise", "skip")) == "skip",
-        journalled,
-    )
-    vectorized = inputs.boolean(vectorized, "vectorized")
-    if isinstance(fun, BuiltIn):
-        return BatchEvaluator(*common, fun, ()) if portable else CompiledEvaluator(*common, fun._address(), 0, ())
-    if pointers := find_compiled(fun, tuple(args)):
-        return CompiledEvaluator(*common, *pointers, (fun, args))
-    if not callable(fun):
-        raise TypeError(f"fun must be callable, a compiled function or a test problem; got {inputs.shown(fun)}")
-    return (BatchEvaluator if vectorized else PointEvaluator)(*common, fun, tuple(args))
 
 
 def _run(monitor: Monitor, evaluator: Evaluator, pool: Workers | None, asynchronous: bool) -> None:

@@ -4,19 +4,31 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
 from .._native import core
 from .._native.core import constants
+from .._native.installation import import_extra
 from .._results import files
 from .._results.report import Reporter
 from .._results.result import Result
 from .._spec import inputs
 from .._spec.algorithms import Algorithm
-from .._spec.definition import Definition, constraint_rows
-from .._spec.inputs import Bounds, FilePath, Floats, Seed
+from .._spec.bounds import Bounds
+from .._spec.definition import Definition
+from .._spec.inputs import FilePath, Floats, Seed
+from .._spec.operators import Operators, RepairFunction, VariationFunction
 from .._spec.region import Region
+from .._spec.schema import Schema
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# So many designs in flight, after one was told that matched none of them, suggest that none ever will.
+_MANY_PENDING, _MANY_BATCHES = 50, 3
 
 
 def load_engine(data: bytes) -> core.Engine:
@@ -34,7 +46,7 @@ class Optimizer:
     def __init__(
         self,
         bounds: Bounds,
-        n_obj: int,
+        n_obj: int | None = None,
         *,
         algorithm: Algorithm | None = None,
         n_constraints: int = 0,
@@ -43,18 +55,30 @@ class Optimizer:
         maximize: ArrayLike = False,
         integrality: ArrayLike | None = None,
         region: Region | None = None,
-        x0: ArrayLike | None = None,
-        f0: ArrayLike | None = None,
-        g0: ArrayLike | None = None,
+        x0: Any = None,
+        f0: Any = None,
+        g0: Any = None,
         seed: Seed = None,
         history: bool = False,
         obj_names: Sequence[str] | None = None,
+        constraint_names: Sequence[str] | None = None,
+        linear: Any = None,
+        repair: RepairFunction | None = None,
     ) -> None:
-        self._adopt(Definition.from_arguments(locals()).create(n_obj))
+        definition = Definition.from_arguments(locals())
+        if (n_obj := definition.implied_n_obj() if n_obj is None else n_obj) is None:
+            raise TypeError("n_obj or obj_names is required")
+        self._adopt(definition.create(n_obj), definition.operators)
 
-    def _adopt(self, engine: core.Engine) -> None:
-        self._engine = engine
-        self._lock = threading.Lock()
+    def _adopt(self, engine: core.Engine, operators: Operators) -> None:
+        operators.attach(engine)
+        self._engine, self._operators = engine, operators
+        self._lock = threading.RLock()  # repair and variation may read from it
+        self._warned = False
+
+    @cached_property
+    def _schema(self) -> Schema:
+        return Schema(self._engine)
 
     def ask(self, n: int | None = None) -> Floats:
         """The rest of the current batch, or `n` designs; it may be called again before a `tell`.
@@ -66,18 +90,45 @@ class Optimizer:
         with self._lock:
             return self._engine.ask(self._engine.batch_size() if count is None else count)
 
-    def tell(self, X: ArrayLike, F: ArrayLike, G: ArrayLike | None = None) -> None:
+    def tell(self, X: Any, F: Any = None, G: Any = None) -> None:
         """Report evaluations: any part of what was asked, in any order, or designs that were never asked for.
 
-        NaN or None in a row of `F` or `G` marks a failed evaluation. Tell `X` exactly as it came: a rounded design
-        counts as a new one.
+        Each argument is an array with a row per design, or has labels: a data frame, a dict, or a list of dicts.
+        Labels are matched to the names of the variables, objectives and constraints. `F` may then hold the constraints
+        too, and `X` all three; other columns beside the objectives are kept as extras.
+
+        NaN or None in a row of `F` or `G` marks a failed evaluation. A design whose last digits were rounded settles
+        the one that it came from.
         """
-        n_var, n_obj, n_constraints = self._engine.sizes
-        designs = inputs.rows(X, "X", n_var)
-        objectives = inputs.rows(F, "F", n_obj, len(designs))
-        constraints = constraint_rows(G, "G", n_constraints, len(designs))
+        variables, outputs = self._schema.variables, self._schema.outputs
+        designs = variables.rows(X, "X")
+        if F is None and outputs.are_in(X):
+            F = X
+        values = outputs.rows(F, G, len(designs), ("F", "G"), variables)
         with self._lock:
-            self._engine.tell(designs, objectives, constraints)
+            if self._engine.tell(designs, *values) or self._warned:
+                return
+            pending = self.n_pending
+            self._warned = pending >= max(_MANY_PENDING, _MANY_BATCHES * self._engine.later_batch_size())
+        if self._warned:
+            inputs.warn(
+                f"a design was told that matches none of the {pending:,} that are pending. If you change designs "
+                "before evaluating them, state that as repair= or as step= of mc.Real. Tell those you give up as NaN"
+            )
+
+    def decode(self, X: ArrayLike) -> list[dict[str, Any]]:
+        """A dict of named values for each row of `X`, as a named function gets them."""
+        return [self._schema.variables.design(x) for x in self._snapped(X)]
+
+    def to_frame(self, X: ArrayLike) -> pd.DataFrame:
+        """The designs `X` as a pandas table that `tell` reads back. It needs the `frame` extra."""
+        columns = self._schema.variables.columns(self._snapped(X))
+        frame: pd.DataFrame = import_extra("pandas", "frame").DataFrame(columns)
+        return frame
+
+    def _snapped(self, X: ArrayLike) -> Floats:
+        with self._lock:
+            return self._engine.snapped(self._schema.variables.rows(X, "X"))
 
     def recall(self) -> None:
         """Take back the designs that were asked for and not told, so that `ask` hands them out again."""
@@ -90,28 +141,43 @@ class Optimizer:
         with self._lock:
             return self._engine.progress()[0]
 
+    @property
+    def n_pending(self) -> int:
+        """The number of designs that were asked for and not told."""
+        with self._lock:
+            return self._engine.progress()[3]
+
     def result(self) -> Result:
         """The front of all that has been told so far. Reading it does not change the run."""
         with self._lock:
-            return Reporter(self._engine).result("The run can go on.")
+            return Reporter(self._engine, self._schema).result("The run can go on.")
 
     def save(self, path: FilePath) -> None:
         """Write the whole state, atomically, in a format that later releases and the C library read."""
-        files.write_atomically(path, self.__getstate__())
+        with self._lock:
+            state = self._engine.save()
+        files.write_atomically(path, state)
 
     @classmethod
-    def load(cls, path: FilePath) -> Optimizer:
-        """Read a saved optimiser or a checkpoint. It never unpickles, and a damaged file raises `ValueError`."""
+    def load(
+        cls, path: FilePath, *, repair: RepairFunction | None = None, variation: VariationFunction | None = None
+    ) -> Optimizer:
+        """Read a saved optimiser or a checkpoint. It never unpickles, and a damaged file raises `ValueError`.
+
+        A file holds no functions. If the optimiser had a `repair` or a `variation` of yours, `ask` needs it again.
+        """
         optimizer = cls.__new__(cls)
-        optimizer._adopt(files.read(path, load_engine))
+        optimizer._adopt(files.read(path, load_engine), Operators(repair, variation))
         return optimizer
 
-    def __getstate__(self) -> bytes:
+    def __getstate__(self) -> bytes | tuple[Any, ...]:
         with self._lock:
-            return self._engine.save()
+            state, functions = self._engine.save(), (self._operators.repair, self._operators.variation)
+        return state if functions == (None, None) else (state, *functions)
 
-    def __setstate__(self, state: bytes) -> None:
-        self._adopt(load_engine(state))
+    def __setstate__(self, state: bytes | tuple[Any, ...]) -> None:
+        data, repair, variation = (state, None, None) if isinstance(state, bytes) else state
+        self._adopt(load_engine(data), Operators(repair, variation))
 
     def __repr__(self) -> str:
         n_var, n_obj, _ = self._engine.sizes

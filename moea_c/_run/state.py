@@ -36,11 +36,14 @@ class RunState:
         self.n_obj = definition.implied_n_obj() if n_obj is None else n_obj
         if saved and self.n_obj is None:
             self.n_obj = saved.sizes[1]
+        if self.n_obj is None:
+            definition.operators.record()
         self.engine = definition.create(1 if self.n_obj is None else self.n_obj, problem_name)
         self.n_obj = self.n_obj and self.engine.sizes[1]
         if checkpoint and saved:
             checkpoint.check_same_run(saved, self.engine, seed_given)
             self.engine = saved
+            definition.operators.attach(saved)
             saved.recall()
 
     def ask(self, n: int) -> Floats:
@@ -62,9 +65,9 @@ class RunState:
         X, rest = (X, None) if count == len(X) else (X[:count], X[count:])
         if width != self.n_obj:
             F = self._reconcile(X, F, G)
-        self.engine.tell(X, F, G)
+        self.engine.tell(X, F, G, answer.extras)
         if self._checkpoint and self.n_obj:
-            self._checkpoint.told(self.engine, X, F, G, answer.seconds)
+            self._checkpoint.told(self.engine, X, F, G, answer.extras, answer.seconds)
         return rest
 
     def close(self) -> None:
@@ -77,11 +80,12 @@ class RunState:
                 self._early_steps.append((X, G))
             return np.full((len(X), self.n_obj or 1), np.nan)
         check_count(F.shape[1], self.n_obj, "objectives")
+        self._definition.operators.replay()
         engine = self._definition.create(F.shape[1])
         for step in self._early_steps:
             if isinstance(step, int):
                 engine.ask(step)
             else:
-                engine.tell(step[0], np.full((len(step[0]), F.shape[1]), np.nan), step[1])
+                engine.tell(step[0], np.full((len(step[0]), F.shape[1]), np.nan), step[1], None)
         self.engine, self.n_obj, self._early_steps = engine, F.shape[1], []
         return F

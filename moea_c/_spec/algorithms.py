@@ -28,8 +28,12 @@ class Algorithm(Settings):
         variation = getattr(self, "variation", None)
         if variation is None:
             return super()._options()
-        if not isinstance(variation, Variation):
-            raise TypeError(f"variation must be mc.SBX(), mc.DE(), mc.BitString() or None; got {shown(variation)}")
+        if callable(variation) and not isinstance(variation, type):
+            return super()._options() | {"variation": constants.VARIATION_CUSTOM}
+        if not isinstance(variation, Settings) or isinstance(variation, Algorithm):
+            raise TypeError(
+                f"variation must be mc.SBX(), mc.DE(), mc.BitString(), a function or None; got {shown(variation)}"
+            )
         return super()._options() | variation._options()
 
 
@@ -53,7 +57,8 @@ class NSGA2(Algorithm):
 
     Args:
         offspring: Children per generation. None is `pop_size`.
-        variation: None is `SBX()`.
+        variation: None is `SBX()`. Here and in the other algorithms it may be a function `(first, second, rng)` that
+            makes an (n, n_var) array of children from two such arrays of parents and a NumPy Generator.
     """
 
     _fixed: ClassVar[dict[str, float]] = {"algorithm": constants.NSGA2}
@@ -111,7 +116,8 @@ class SharingGA(Algorithm):
     """The non-generational GA with fitness sharing of Borges and Barbosa. A `Region` acts through their penalty.
 
     Args:
-        sigma: The niche radius, in the units of `space`. None follows the extent of the population.
+        sigma: The niche radius, in the units of `space`; a logarithm, a step and another option each count as one.
+            None follows the extent of the population.
         space: Whether distances are between `"design"` variables or between `"objective"` values.
         alpha: The exponent of the sharing function.
         beta: The exponent of the domination count.

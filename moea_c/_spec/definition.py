@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,19 +13,16 @@ from numpy.typing import ArrayLike
 from .._native.core import Engine, constants
 from . import inputs
 from .algorithms import Adaptive, Algorithm
-from .inputs import Bounds, Floats
-from .names import write_note
+from .bounds import Bounds, Space, read_bounds
+from .linear import read_linear
+from .names import default_names
+from .operators import Operators, RepairFunction
+from .outputs import Names, Outputs
 from .region import Region
+from .schema import Schema, write_note
+from .variables import Variables
 
 _NO_REGION = {"region": constants.REGION_NONE, "limits": None, "side": constants.SIDE_INTERNAL, "warmup": 0}
-
-
-def constraint_rows(G: ArrayLike | None, name: str, n_constraints: int, count: int) -> Floats | None:
-    if G is None and n_constraints:
-        raise ValueError(f"{name} is missing: the problem has n_constraints={n_constraints}")
-    if G is not None and not n_constraints and np.size(G):
-        raise ValueError(f"{name} was given, but the problem has no constraints: set n_constraints")
-    return inputs.rows(G, name, n_constraints, count) if n_constraints else None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,18 +37,25 @@ class Definition:
     maximize: ArrayLike
     integrality: ArrayLike | None
     region: Region | None
-    x0: ArrayLike | None
-    f0: ArrayLike | None
-    g0: ArrayLike | None
+    x0: Any
+    f0: Any
+    g0: Any
     seed: int  # drawn once, so that every engine of one definition is the same
     history: bool
     obj_names: Sequence[str] | None
+    constraint_names: Sequence[str] | None
+    linear: Any
+    repair: RepairFunction | None
 
     @classmethod
     def from_arguments(cls, arguments: Mapping[str, Any]) -> Definition:
         """Picks its fields by name from the `locals()` of `minimize` or `Optimizer`."""
         given = {field.name: arguments[field.name] for field in fields(cls)}
         given["seed"] = inputs.seed_number(given["seed"])
+        for name in ("obj_names", "constraint_names"):
+            given[name] = None if given[name] is None else inputs.names(given[name], name)
+        count = inputs.whole(given["n_constraints"], "n_constraints", most=constants.MAX_CONSTRAINTS)
+        given["n_constraints"] = count or len(given["constraint_names"] or ())
         return cls(**given)
 
     def __post_init__(self) -> None:
@@ -61,55 +66,86 @@ class Definition:
             raise TypeError(f"region must be an mc.Region or None; got {inputs.shown(self.region)}")
         if (self.f0 is not None and self.x0 is None) or (self.g0 is not None and self.f0 is None):
             raise ValueError("f0 needs x0, and g0 needs f0: they are the known values of those designs")
+        if self.constraint_names is not None and len(self.constraint_names) != self.n_constraints:
+            raise ValueError(
+                f"constraint_names has {len(self.constraint_names)} names for {self.n_constraints} constraints"
+            )
+
+    @cached_property
+    def _output_names(self) -> tuple[str, ...]:
+        return (*(self.obj_names or ()), *(self.constraint_names or ()))
+
+    @cached_property
+    def space(self) -> Space:
+        space = read_bounds(self.bounds, self.integrality, self._output_names)
+        inputs.names(self._output_names + (space.names or ()), "the names of objectives, constraints and variables")
+        return space
+
+    @cached_property
+    def operators(self) -> Operators:
+        variation = getattr(self.algorithm, "variation", None)
+        return Operators(self.repair, variation if callable(variation) else None)
+
+    def variables(self) -> Variables:
+        arrays, names, entries = self.space
+        whole = [False] * self.space.n_var if arrays["integrality"] is None else arrays["integrality"].tolist()
+        return Variables(names or default_names("x", len(whole), self._output_names), whole, entries, bool(names))
+
+    def outputs(self) -> Outputs:
+        constraints = self.constraint_names or default_names("g", self.n_constraints, self._output_names)
+        return Outputs(
+            Names(tuple(self.obj_names or ()), bool(self.obj_names)),
+            Names(tuple(constraints), bool(self.constraint_names)),
+        )
 
     def implied_n_obj(self) -> int | None:
         """The number of objectives, if an argument tells it."""
-        if self.f0 is not None:
-            f0 = inputs.floats(self.f0, "f0")
-            designs = len(inputs.rows(self.x0, "x0", len(inputs.split_bounds(self.bounds)[0])))
-            return int(f0.shape[1]) if f0.ndim == 2 else f0.size if designs == 1 else 1
         if self.obj_names is not None:
-            return len(inputs.names(self.obj_names, "obj_names"))
+            return len(self.obj_names)
+        if self.f0 is not None:
+            designs = len(self.variables().rows(self.x0, "x0"))
+            f0 = inputs.floats(self.outputs().unlabel(self.f0, None, designs, "f0")[0], "f0")
+            return int(f0.shape[1]) if f0.ndim == 2 else f0.size if designs == 1 else 1
         if np.ndim(self.maximize) == 1:
             return int(np.size(self.maximize))
         return self.region._n_obj() if self.region else None
 
     def create(self, n_obj: int, function_name: str | None = None) -> Engine:
-        lower, upper, var_names = inputs.split_bounds(self.bounds)
+        space = self.space
         n_obj = inputs.whole(n_obj, "n_obj", 1, constants.MAX_OBJECTIVES)
+        if self.obj_names is not None and len(self.obj_names) != n_obj:
+            raise ValueError(f"obj_names has {len(self.obj_names)} names for {n_obj} objectives")
         problem: dict[str, Any] = {
-            "lower": lower,
-            "upper": upper,
+            **space.arrays,
+            **read_linear(self.linear, space.n_var, space.names or ()),
+            **(self.region._problem(n_obj) if self.region else _NO_REGION),
             "n_obj": n_obj,
-            "n_constraints": inputs.whole(self.n_constraints, "n_constraints"),
+            "n_constraints": self.n_constraints,
             "n_equalities": inputs.whole(self.n_equalities, "n_equalities"),
             "equality_tol": inputs.real(self.equality_tol, "equality_tol"),
-            "integrality": inputs.flags(self.integrality, "integrality", len(lower), "variable"),
             "maximize": inputs.flags(self.maximize, "maximize", n_obj, "objective"),
-        } | (self.region._problem(n_obj) if self.region else _NO_REGION)
+        }
         settings = (self.algorithm or Adaptive())._options()
-        engine = Engine.create(
-            problem, settings | {"seed": self.seed, "history": inputs.boolean(self.history, "history")}
+        settings |= {"seed": self.seed, "history": inputs.boolean(self.history, "history")}
+        engine = Engine.create(problem, settings)
+        write_note(
+            engine,
+            var_names=space.names,
+            obj_names=self.obj_names,
+            problem=function_name,
+            constraint_names=self.constraint_names,
+            variables=space.entries,
+            repair=None if self.repair is None else True,
         )
-        write_note(engine, var_names=var_names, obj_names=self._checked_names(n_obj, var_names), problem=function_name)
+        self.operators.attach(engine)
         if self.x0 is not None:
             self._start(engine)
         return engine
 
-    def _checked_names(self, n_obj: int, var_names: tuple[str, ...] | None) -> tuple[str, ...] | None:
-        if self.obj_names is None:
-            return None
-        names = inputs.names(self.obj_names, "obj_names")
-        if len(names) != n_obj:
-            raise ValueError(f"obj_names has {len(names)} names for {n_obj} objectives")
-        inputs.names(names + (var_names or ()), "the names of objectives and variables")
-        return names
-
     def _start(self, engine: Engine) -> None:
-        n_var, n_obj, n_constraints = engine.sizes
-        X = inputs.rows(self.x0, "x0", n_var)
+        schema = Schema(engine)
+        X = schema.variables.rows(self.x0, "x0")
         if self.f0 is None:
-            engine.start_from(X, None, None)
+            engine.start_from(X, None, None, None)
         else:
-            F = inputs.rows(self.f0, "f0", n_obj, len(X))
-            engine.start_from(X, F, constraint_rows(self.g0, "g0", n_constraints, len(X)))
+            engine.start_from(X, *schema.outputs.rows(self.f0, self.g0, len(X), ("f0", "g0"), schema.variables))

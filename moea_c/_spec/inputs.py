@@ -8,26 +8,16 @@ import os
 import reprlib
 import sys
 import warnings
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from typing import Any, Protocol, TypeAlias
+from collections.abc import Collection, Iterable
+from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
 Flags: TypeAlias = NDArray[np.bool_]
 FilePath: TypeAlias = "str | os.PathLike[str]"
 Seed: TypeAlias = "int | np.integer[Any] | np.random.Generator | None"
-
-
-class LowerAndUpper(Protocol):
-    """What `scipy.optimize.Bounds` has."""
-
-    lb: Any
-    ub: Any
-
-
-Bounds: TypeAlias = "ArrayLike | Mapping[str, Sequence[float]] | LowerAndUpper"
 
 LARGEST_COUNT = 2**63 - 1
 _FLOAT64 = np.dtype(np.float64)
@@ -158,20 +148,3 @@ def seed_number(seed: Seed) -> int:
     if isinstance(seed, np.random.Generator):
         return int(seed.integers(2**63))
     raise TypeError(f"seed must be an int, a numpy Generator or None; got {shown(seed)}")
-
-
-def split_bounds(bounds: Bounds) -> tuple[Floats, Floats, tuple[str, ...] | None]:
-    """The lower bounds, the upper bounds, and the variables' names if they have any."""
-    given: Any = bounds
-    variable_names = None
-    if isinstance(given, Mapping):
-        variable_names, given = names(given, "the keys of bounds"), list(given.values())
-    elif hasattr(given, "lb") and hasattr(given, "ub"):
-        given = np.column_stack(np.broadcast_arrays(given.lb, given.ub))
-    pairs = floats(given, "bounds")
-    if pairs.ndim != 2 or pairs.shape[1] != 2:
-        hint = " For a row of lows and a row of highs, transpose it." if pairs.ndim == 2 == len(pairs) else ""
-        raise ValueError(
-            f"bounds must be a (low, high) pair per variable, such as [(0, 1)]; got {shown(bounds)}.{hint}"
-        )
-    return pairs[:, 0].copy(), pairs[:, 1].copy(), variable_names

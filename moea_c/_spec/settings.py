@@ -41,7 +41,7 @@ class Settings:
         """The shortest call that makes it."""
         given = ((field.name, getattr(self, field.name), field.default) for field in dataclasses.fields(self))
         texts = [
-            f"{name}={value._line() if isinstance(value, Settings) else repr(value)}"
+            f"{name}={value._line() if isinstance(value, Settings) else getattr(value, '__name__', repr(value))}"
             for name, value, default in given
             if value != default
         ]

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import ClassVar, Literal, TypeAlias
 
 from .._native.core import constants
+from .operators import VariationFunction
 from .settings import Settings, option, words
 
 Base: TypeAlias = Literal["random", "current"]
@@ -19,7 +20,7 @@ class SBX(Settings):
     Args:
         rate: The chance that a pair is crossed. Each of its variables then is with chance 1/2.
         eta: The crossover's distribution index; larger keeps children nearer to their parents.
-        mutation_rate: The chance that a variable is mutated. None is 1 / n_var.
+        mutation_rate: The chance that a variable is mutated. None is 1 / n_var, with a permutation as one.
         mutation_eta: The mutation's distribution index.
     """
 
@@ -76,4 +77,4 @@ class BitString(Settings):
     code: Literal["gray", "binary"] = option("gray", "bit_code", words("CODE", "gray", "binary"))
 
 
-Variation: TypeAlias = SBX | DE | BitString
+Variation: TypeAlias = SBX | DE | BitString | VariationFunction

@@ -52,6 +52,7 @@ def public_values():
     """Something of each kind that a user may have pickled."""
     settings = [kind(7) for kind in mc.Algorithm.__subclasses__()]
     settings += [mc.NSGA2(variation=v) for v in (mc.SBX(0.5), mc.DE(0.7), mc.BitString(9))] + [mc.Region([1, None])]
+    settings += [mc.Real(1, 2, log=True), mc.Integer(0, 9, size=2), mc.Choice(["a", None]), mc.Permutation(3)]
     functions = [mc.minimize, mc.pareto_rank, mc.indicators.hypervolume, mc.get_include, mc.Result, mc.Optimizer]
     return [*settings, *functions, mc.problems.get("zdt1"), mc.Designs(1, 2, 3), mc.Clusters]
 

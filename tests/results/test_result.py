@@ -148,3 +148,20 @@ def test_a_missing_extra_says_what_to_install(module, method, extra, monkeypatch
     monkeypatch.setitem(sys.modules, module, None)
     with pytest.raises(ImportError, match=f"pip install {module.split('.')[0]}.*`{extra}` extra"):
         getattr(mc.minimize(curve, SQUARE, max_evals=9), method)()
+
+
+def test_plots_of_the_design_space_show_options_whole_numbers_and_log_scales(plt):
+    def drawn(**bounds):
+        result = mc.minimize(lambda x: (x.sum(), -x.sum()), bounds, max_evals=40, seed=1)
+        ax = result.plot(space="design")
+        ax.figure.canvas.draw()
+        return ax
+
+    ax = drawn(alloy=mc.Choice(["$steel", None]), ribs=mc.Integer(0, 2))
+    assert [text.get_text() for text in ax.get_xticklabels()] == ["$steel", "None"]
+    assert all(tick == round(tick) for tick in ax.get_yticks())
+    assert drawn(a=(0, 1), leak=mc.Real(1e-9, 1, log=True)).get_yscale() == "log"
+    texts = {
+        text.get_text() for text in drawn(alloy=mc.Choice(["$steel", None]), n=mc.Integer(1234, 1235, size=3)).texts
+    }
+    assert texts == {"$steel", "None", "1234", "1235"}

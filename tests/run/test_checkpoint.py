@@ -120,6 +120,27 @@ def test_a_different_problem_is_refused_and_the_file_untouched(path, change, mes
     assert path.read_bytes() == before
 
 
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"bounds": [mc.Real(1, 2, log=True), mc.Choice(["a", "b"]), mc.Choice([1, 2, 4])]}, "other kinds"),
+        ({"bounds": [(1, 2), mc.Choice(["b", "a"]), mc.Choice([1, 2, 4])]}, "another choice of options"),
+        ({"bounds": [(1, 2), mc.Choice(["a", "b"]), mc.Choice([1, 3, 4])]}, "other options"),
+        ({"bounds": [(1, 2), mc.Choice(["a", "b"]), mc.Choice([1, 2, 4], ordered=True)]}, "other kinds"),
+        ({"linear": ([1, 0, 1], 0, 5.5)}, "other linear constraints"),
+        ({"linear": None}, "other linear constraints"),
+        ({"repair": lambda X: X}, "another repair"),
+        ({"obj_names": ["q", "p"]}, "'q' in another place"),
+    ],
+)
+def test_other_kinds_options_or_linear_constraints_are_refused(path, change, message):
+    bounds = [(1, 2), mc.Choice(["a", "b"]), mc.Choice([1, 2, 4])]
+    first = {"bounds": bounds, "linear": ([1, 0, 1], 0, 5), "obj_names": ["p", "q"], "checkpoint": path, "max_evals": 5}
+    mc.minimize(curve, **first)
+    with pytest.raises(ValueError, match=message):
+        mc.minimize(curve, **first | change)
+
+
 def test_another_built_in_problem_is_refused(path):
     mc.minimize(mc.problems.get("zdt1"), max_evals=5, checkpoint=path)
     with pytest.raises(ValueError, match="'zdt1' there, 'zdt2' here"):

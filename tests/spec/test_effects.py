@@ -87,6 +87,9 @@ SHARED = {
     "seed": ({}, 2),
     "history": ({}, True),
     "obj_names": ({}, ["a", "b"]),
+    "constraint_names": ({}, ["c"]),
+    "linear": ({}, ([1, 1], 1, 2)),
+    "repair": ({}, np.round),
 }
 OF_MINIMIZE = {
     "fun": ({}, lambda x: fun(x, 1)),
@@ -99,11 +102,11 @@ OF_MINIMIZE = {
 }
 # These leave the result alone, or refuse the function; each has a test below.
 OTHERS = {"n_obj", "n_constraints", "vectorized", "workers", "asynchronous", "on_error", "checkpoint", "progress"}
-OTHERS |= {"timeout"}  # in evaluation/test_processes.py
+OTHERS |= {"timeout", "named"}  # in evaluation/test_processes.py and test_named.py
 
 
 def summary(result):
-    return result.X.tolist(), result.F.tolist(), result.obj_names, result.history is None
+    return result.X.tolist(), result.F.tolist(), result.obj_names + result.constraint_names, result.history is None
 
 
 def test_no_argument_is_left_out():

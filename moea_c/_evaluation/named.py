@@ -1,0 +1,55 @@
+"""Calling a function with a keyword per variable, and noticing when that is what it wants."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from .._spec.inputs import Floats, shown
+from .._spec.variables import Variables
+
+NAMED_HINT = "pass named=True and a dict as bounds, and give fun a parameter per variable, as in fun(width, height)"
+
+
+@dataclass(frozen=True)
+class NamedCall:
+    fun: Callable[..., Any]
+    variables: Variables
+
+    def __call__(self, x: Floats, *args: Any) -> Any:
+        return self.fun(*args, **(self.variables.design(x) if x.ndim == 1 else self.variables.designs(x)))
+
+
+def _mismatch(fun: Callable[..., Any], args: tuple[Any, ...], keywords: dict[str, None]) -> str | None:
+    try:
+        signature = inspect.signature(fun, follow_wrapped=False)
+    except (TypeError, ValueError):  # it does not say
+        return None
+    try:
+        signature.bind(*args, **keywords)
+    except TypeError as error:
+        return str(error)
+    return None
+
+
+def check_plain(fun: Callable[..., Any], args: tuple[Any, ...]) -> None:
+    """Before the first call, whose TypeError `on_error="skip"` would count as a failure."""
+    if inspect.isfunction(fun) and fun.__code__.co_argcount == 1 + len(args) and not fun.__code__.co_kwonlyargcount:
+        return
+    if mismatch := _mismatch(fun, (None, *args), {}):
+        raise TypeError(
+            f"fun cannot be called with a design and {len(args)} args ({mismatch}). If its parameters are the "
+            f"variables, {NAMED_HINT}. Values that are the same in every call go in args"
+        )
+
+
+def with_names(fun: Callable[..., Any], args: tuple[Any, ...], variables: Variables) -> NamedCall:
+    names = [entry.name for entry in variables.entries]
+    if mismatch := _mismatch(fun, args, dict.fromkeys(names)):
+        raise TypeError(
+            f"with named=True, fun gets {len(args)} args and then the keywords {shown(names)}, which it cannot take "
+            f"({mismatch}). The keys of bounds must be its parameters' names"
+        )
+    return NamedCall(fun, variables)

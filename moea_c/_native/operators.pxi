@@ -1,0 +1,56 @@
+# What an engine is handed besides numbers: Python's repair and variation, and the designs' texts.
+
+cdef class Operator:
+    """A Python function for the core to call. Its exception waits here until the core has returned."""
+
+    cdef object function, error
+
+    def __cinit__(self, function):
+        self.function = function
+
+    cdef int call(self, size_t n, size_t n_var, const double *first, const double *second, uint64_t seed,
+                  double *out) noexcept:
+        try:
+            more = () if second == NULL else (copy_rows(second, n, n_var), seed)
+            result = self.function(copy_rows(first, n, n_var), *more)
+            memcpy(out, doubles(result, n * n_var), n * n_var * sizeof(double))
+        except BaseException as error:
+            self.error = error
+            return 1
+        return 0
+
+    cdef int raise_error(self) except -1:
+        error, self.error = self.error, None
+        if error is not None:
+            raise error
+        return 0
+
+
+cdef object copy_rows(const double *values, size_t n, size_t width):
+    rows = empty((n, width))
+    memcpy(doubles(rows, n * width), values, n * width * sizeof(double))
+    return rows
+
+
+cdef int call_repair(size_t n, size_t n_var, double *X, void *operator) noexcept with gil:
+    return (<Operator>operator).call(n, n_var, X, NULL, 0, X)
+
+
+cdef int call_variation(size_t n, size_t n_var, const double *first, const double *second, uint64_t seed,
+                        double *children, void *operator) noexcept with gil:
+    return (<Operator>operator).call(n, n_var, first, second, seed, children)
+
+
+cdef object pointers_to(list texts):
+    """An array of pointers into the bytes of the list, which the caller keeps alive; None for None."""
+    if texts is None:
+        return None
+    pointers = empty(len(texts), uintp)
+    cdef const char **pointer = texts_of(pointers, len(texts))
+    for i, text in enumerate(texts):
+        pointer[i] = NULL if text is None else PyBytes_AsString(text)
+    return pointers
+
+
+cdef inline const char **texts_of(pointers, size_t n) except? NULL:
+    return <const char **>address(pointers, n * sizeof(char *))

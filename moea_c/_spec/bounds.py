@@ -1,0 +1,126 @@
+"""From the argument `bounds` to the C problem's arrays and the variables' names."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple, Protocol, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._native.core import constants
+from . import inputs
+from .inputs import Floats, shown
+from .kinds import Choice, Integer, Kind, Permutation, Real
+from .names import default_names
+from .variables import Variable
+
+
+class LowerAndUpper(Protocol):
+    """What `scipy.optimize.Bounds` has."""
+
+    lb: Any
+    ub: Any
+
+
+Entry: TypeAlias = Kind | Sequence[float]
+Bounds: TypeAlias = "ArrayLike | Sequence[Entry] | Mapping[str, Entry] | Kind | LowerAndUpper"
+
+
+class Space(NamedTuple):
+    arrays: dict[str, Any]  # fields of the C problem
+    names: tuple[str, ...] | None  # of the columns
+    entries: list[Variable] | None  # None if all are plain pairs
+
+    @property
+    def n_var(self) -> int:
+        return len(self.arrays["lower"])
+
+
+def _check_pair(entry: Any, name: str) -> None:
+    """An entry that is a list, but not a pair of numbers, was probably meant as options."""
+    if isinstance(entry, range):
+        raise TypeError(f"the bounds of {name} are {entry}; write mc.Integer(low, high), with high included")
+    if isinstance(entry, list | tuple | set) or (isinstance(entry, np.ndarray) and entry.ndim == 1):
+        items = entry.tolist() if isinstance(entry, np.ndarray) else list(entry)
+        has_text = any(isinstance(item, str) for item in items)
+        if has_text or len(items) > 2 or isinstance(entry, set):
+            raise (TypeError if has_text else ValueError)(
+                f"the bounds of {name} must be a (low, high) pair. For options, write mc.Choice({shown(items)})"
+            )
+
+
+def _pairs(given: Any, bounds: Bounds) -> Floats:
+    pairs = inputs.floats(given, "bounds")
+    if pairs.ndim != 2 or pairs.shape[1] != 2:
+        hint = " For a row of lows and a row of highs, transpose it." if pairs.ndim == 2 == len(pairs) else ""
+        if pairs.ndim == 2 and pairs.shape[1] > 2:
+            hint += " For lists of options, use mc.Choice."
+        raise ValueError(
+            f"bounds must be a (low, high) pair per variable, such as [(0, 1)]; got {shown(bounds)}.{hint}"
+        )
+    return pairs
+
+
+def _describe(entry: Any, name: str) -> tuple[Variable, tuple[float, ...]]:
+    """With the row of low, high, kind and step that each of its columns has."""
+    if isinstance(entry, Real | Integer):
+        variable = Variable(name, entry.size, isinstance(entry, Integer), bool(entry.log))
+        return variable, (entry.low, entry.high, constants.KIND_NUMBER, entry.step or 0)
+    if isinstance(entry, Choice):
+        kind = constants.KIND_ORDERED_CHOICE if entry.ordered else constants.KIND_CHOICE
+        return Variable(name, entry.size, options=tuple(entry.options)), (0, len(entry.options) - 1, kind, 0)
+    if isinstance(entry, Permutation):
+        return Variable(name, entry.size, True), (0, entry.size - 1, constants.KIND_PERMUTATION, 0)
+    _check_pair(entry, repr(name))
+    return Variable(name), (*_pairs([entry], entry)[0], constants.KIND_NUMBER, 0)
+
+
+def _with_kinds(given: Sequence[Any], names: Sequence[str], integrality: ArrayLike | None) -> Space:
+    entries, rows = map(list, zip(*map(_describe, given, names), strict=True))
+    sizes = [entry.size or 1 for entry in entries]
+    n_var = inputs.whole(sum(sizes), "the number of variables in bounds", 1, constants.MAX_VARIABLES)
+    flags = inputs.flags(integrality, "integrality", n_var, "variable")
+    for k, start in enumerate(np.cumsum([0, *sizes[:-1]]) if flags is not None else ()):
+        if flags is not None and flags[start : start + sizes[k]].any():
+            if isinstance(given[k], Real):
+                raise ValueError(f"integrality marks {names[k]!r}, which is an mc.Real; make it an mc.Integer")
+            entries[k] = entries[k] if isinstance(given[k], Kind) else Variable(names[k], whole=True)
+    numbers = [() if entry.is_indexed else entry.options or () for entry in entries]
+    lower, upper, kind, step = np.repeat(np.array(rows, float), sizes, axis=0).T.copy()
+    arrays = {
+        "lower": lower,
+        "upper": upper,
+        "kind": kind.astype(np.uint8),
+        "step": step,
+        "integrality": np.repeat([entry.whole for entry in entries], sizes),
+        "log_scale": np.repeat([entry.log for entry in entries], sizes),
+        "n_options": np.repeat(list(map(len, numbers)), sizes).astype(np.uintp),
+        "options": np.concatenate([np.tile(np.array(n, float), size) for n, size in zip(numbers, sizes, strict=True)]),
+    }
+    columns = [name for entry in entries for name in entry.column_names()]
+    inputs.names(columns + [entry.name for entry in entries if entry.size], "the names of the columns in bounds")
+    return Space(arrays, tuple(columns), entries)
+
+
+def read_bounds(bounds: Bounds, integrality: ArrayLike | None = None, taken: Sequence[str] = ()) -> Space:
+    """`taken` are names that variables without one must not get."""
+    given: Any = [bounds] if isinstance(bounds, Kind) else bounds
+    names = None
+    if isinstance(given, Mapping):
+        names, given = inputs.names(given, "the keys of bounds"), list(given.values())
+    elif hasattr(given, "lb") and hasattr(given, "ub"):
+        given = np.column_stack(np.broadcast_arrays(given.lb, given.ub))
+    is_list = isinstance(given, list | tuple)
+    if is_list and not {Real, Integer, Choice, Permutation}.isdisjoint(map(type, given)):
+        return _with_kinds(given, names or default_names("x", len(given), taken), integrality)
+    try:
+        pairs = _pairs(given, bounds)
+    except (TypeError, ValueError):
+        could_be_transposed = names is None and is_list and len(given) == 2 and len(set(map(np.size, given))) == 1
+        for k, entry in enumerate(given if is_list else ()):
+            if not could_be_transposed or np.asarray(entry).dtype.kind == "U":
+                _check_pair(entry, repr(names[k]) if names else f"variable {k}")
+        raise
+    flags = inputs.flags(integrality, "integrality", len(pairs), "variable")
+    return Space({"lower": pairs[:, 0].copy(), "upper": pairs[:, 1].copy(), "integrality": flags}, names, None)

@@ -1,0 +1,127 @@
+"""The kinds of variable that `bounds` may hold beside plain pairs."""
+
+import itertools
+import math
+import numbers
+from collections.abc import Iterable, KeysView, Sequence, Set
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from .._native import core
+from .._native.core import constants
+from . import inputs
+
+Option: TypeAlias = str | int | float | bool | None
+
+
+def _set_size(kind: Any, may_be_none: bool = True) -> None:
+    if kind.size is not None or not may_be_none:
+        size = inputs.whole(kind.size, f"{type(kind).__name__}: size", 1, constants.MAX_VARIABLES)
+        object.__setattr__(kind, "size", size)
+
+
+@dataclass(frozen=True)
+class _Number:
+    low: float
+    high: float
+    _: KW_ONLY
+    log: bool = False
+    step: float | None = None
+    size: int | None = None
+
+    def __post_init__(self) -> None:
+        name = type(self).__name__
+        low, high = inputs.real(self.low, f"{name}: low"), inputs.real(self.high, f"{name}: high")
+        log = inputs.boolean(self.log, f"{name}: log")
+        if self.step is not None and not inputs.real(self.step, f"{name}: step") > 0:
+            raise ValueError(f"{name}: step must be positive, or None; got {self.step}")
+        _set_size(self)
+        try:
+            core.check_number(low, high, isinstance(self, Integer), log, self.step or 0)
+        except ValueError as error:
+            hint = ". Choose the smallest value that matters as low, or leave log out" if log and low <= 0 else ""
+            raise ValueError(f"{name}: {str(error).replace(' of variable 0', '')}{hint}") from None
+
+
+@dataclass(frozen=True)
+class Real(_Number):
+    """A real number from `low` to `high`.
+
+    Args:
+        log: Search it on the log scale, which gives each decade the same attention. `low` must be above 0.
+        step: Allow only `low + k * step`, each as the decimal that you would type.
+        size: Make it so many columns under one name.
+    """
+
+
+@dataclass(frozen=True)
+class Integer(_Number):
+    """A whole number from `low` to `high`, both included. `log`, `step` and `size` are as in `Real`."""
+
+
+def is_number(option: object) -> bool:
+    return isinstance(option, int | float) and not isinstance(option, bool)
+
+
+def _option(given: Any) -> Option:
+    value = given.item() if isinstance(given, np.generic) else given
+    if value is None or isinstance(value, bool):
+        return value
+    if isinstance(value, str):
+        return str.__str__(value)  # the text of a string enum
+    if not isinstance(value, numbers.Real):
+        raise TypeError(
+            f"Choice: options must be strings, numbers, bools or None; got {inputs.shown(given)}. "
+            "Use names, and look the objects up in fun"
+        )
+    number = int(value) if isinstance(value, numbers.Integral) else float(value)
+    if not (abs(number) <= 2**53 if isinstance(number, int) else math.isfinite(number)):
+        raise ValueError(f"Choice: a number must be finite, and exact as a float; got {inputs.shown(given)}")
+    return number
+
+
+@dataclass(frozen=True)
+class Choice:
+    """One of some options: strings, numbers, bools or None.
+
+    If all options are numbers, `X` holds the number itself. Otherwise it holds the option's index.
+
+    Args:
+        ordered: Whether neighbours in the list are alike, as catalogue sizes are. Without it, nothing is taken to lie
+            between two options.
+        size: Make it so many columns under one name.
+    """
+
+    options: Sequence[Option]
+    _: KW_ONLY
+    ordered: bool = False
+    size: int | None = None
+
+    def __post_init__(self) -> None:
+        given: Any = self.options
+        if isinstance(given, str | bytes | Set) and not isinstance(given, KeysView):
+            raise TypeError(f"Choice: options must be a list, which has a fixed order; got {inputs.shown(given)}")
+        if not isinstance(given, Iterable):
+            raise TypeError(f"Choice: options must be a list; got {inputs.shown(given)}")
+        options = tuple(map(_option, itertools.islice(given, constants.MAX_OPTIONS + 1)))
+        inputs.whole(len(options), "Choice: the number of options", 1, constants.MAX_OPTIONS)
+        if len({(isinstance(option, bool), option) for option in options}) < len(options):
+            raise ValueError(f"Choice: options must differ from each other; got {inputs.shown(options)}")
+        object.__setattr__(self, "options", options)
+        inputs.boolean(self.ordered, "Choice: ordered")
+        _set_size(self)
+
+
+@dataclass(frozen=True)
+class Permutation:
+    """An order of `size` items: so many columns, which hold each of the numbers from 0 to `size - 1` once."""
+
+    size: int
+
+    def __post_init__(self) -> None:
+        _set_size(self, may_be_none=False)
+
+
+Kind: TypeAlias = Real | Integer | Choice | Permutation

@@ -1,0 +1,59 @@
+"""What Python knows of a problem beyond the C core: names and options. They travel in the state's note, as JSON."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from dataclasses import astuple
+from typing import Any
+
+from .._native.core import Engine
+from .names import default_names
+from .outputs import Names, Outputs
+from .variables import Variable, Variables
+
+
+def write_note(engine: Engine, **facts: Any) -> None:
+    given = {name: value for name, value in facts.items() if value is not None}
+    engine.note = json.dumps(given, default=astuple).encode() if given else b""
+
+
+def read_note(engine: Engine) -> dict[str, Any]:
+    """A state that a C program saved may have any note, or none."""
+    try:
+        facts = json.loads(engine.note or b"{}")
+    except (ValueError, RecursionError):
+        return {}
+    return facts if isinstance(facts, dict) else {}
+
+
+def read_entries(stored: Any, n_var: int) -> tuple[Variable, ...] | None:
+    """From their JSON, if that is what it is."""
+    try:
+        entries = tuple(
+            Variable(name, size, whole, log, options and tuple(options)) for name, size, whole, log, options in stored
+        )
+        return entries if sum(entry.size or 1 for entry in entries) == n_var else None
+    except (TypeError, ValueError):
+        return None
+
+
+class Schema:
+    def __init__(self, engine: Engine) -> None:
+        facts, (n_var, n_obj, n_constraints) = read_note(engine), engine.sizes
+
+        def given(key: str, count: int) -> tuple[str, ...]:
+            names = facts.get(key)
+            return tuple(map(str, names)) if isinstance(names, list) and len(names) == count else ()
+
+        def named(names: tuple[str, ...], letter: str, count: int) -> Names:
+            return Names(names or default_names(letter, count, taken), bool(names))
+
+        columns, objectives = given("var_names", n_var), given("obj_names", n_obj)
+        constraints = given("constraint_names", n_constraints)
+        taken: Sequence[str] = columns + objectives + constraints
+        self.var_names, are_given = named(columns, "x", n_var)
+        self.integrality = tuple(engine.integrality())
+        self.entries = read_entries(facts.get("variables"), n_var)
+        self.variables = Variables(self.var_names, self.integrality, self.entries, are_given)
+        self.outputs = Outputs(named(objectives, "f", n_obj), named(constraints, "g", n_constraints))
