@@ -1,5 +1,7 @@
 """Timing, tables, and the parts of docs/ that the benchmarks write."""
 
+import hashlib
+import pickle
 import platform
 import re
 import statistics
@@ -37,6 +39,15 @@ def race(
                 times[name].append(time.perf_counter() - start)
                 answers[name].append(answer)
     return {name: Timed(statistics.median(times[name]), answers[name]) for name in entrants}
+
+
+def cached(key: str, work: Callable[[], Any]) -> Any:
+    """For the peers' runs, which take long. The key must change with anything that they depend on."""
+    path = DOCS.parent / "build" / f"peers-{hashlib.sha256(key.encode()).hexdigest()[:12]}.pickle"
+    if not path.exists():
+        path.parent.mkdir(exist_ok=True)
+        path.write_bytes(pickle.dumps(work()))
+    return pickle.loads(path.read_bytes())
 
 
 def ms(seconds: float) -> str:

@@ -3,11 +3,9 @@
 The peers' runs are cached in build/, by their versions and the source of the suite.
 """
 
-import hashlib
 import itertools
 import json
 import os
-import pickle
 import subprocess
 import sys
 import tempfile
@@ -22,8 +20,8 @@ from loky import ProcessPoolExecutor
 
 import moea_c as mc
 
-from . import peers, suite
-from .common import DOCS, machine, publish, save_figure, table
+from . import peers, structured_quality, suite
+from .common import DOCS, cached, machine, publish, save_figure, table
 from .peers import BUDGETS, PYMOO
 
 ROOT = DOCS.parent
@@ -36,6 +34,7 @@ PARTS = [
     "sparse difference",
     "neighbour difference",
     "momentum",
+    "transfer",
     "learning",
     "Latin hypercube",
     "growth",
@@ -93,13 +92,9 @@ def peer_medians() -> dict[str, dict[str, dict[int, float]]]:
     source = (
         machine("pymoo", "genoxide") + str(SEEDS) + Path(suite.__file__).read_text() + Path(peers.__file__).read_text()
     )
-    cache = ROOT / "build" / f"peers-{hashlib.sha256(source.encode()).hexdigest()[:12]}.pickle"
-    if not cache.exists():
-        cache.parent.mkdir(exist_ok=True)
-        cache.write_bytes(pickle.dumps(for_each_seed(run_peers, list(tasks()))))
     return {
         name: {peer: {n: np.median([run[peer][n] for run in runs]) for n in runs[0][peer]} for peer in runs[0]}
-        for name, runs in pickle.loads(cache.read_bytes()).items()
+        for name, runs in cached(source, lambda: for_each_seed(run_peers, list(tasks()))).items()
     }
 
 
@@ -216,3 +211,4 @@ if __name__ == "__main__":
     compare(curves, medians)
     draw(curves, medians)
     publish("adaptive.md", "parts", ablate())
+    structured_quality.main()

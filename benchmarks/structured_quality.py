@@ -1,0 +1,97 @@
+"""The part of `make quality` for structured problems. It rewrites the figures of docs/variables.md."""
+
+import inspect
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+import moea_c as mc
+
+from . import structured, structured_peers
+from .common import cached, machine, publish, table
+
+SEEDS = range(11)
+
+
+def our_front(case: structured.Case, seed: int) -> dict[str, np.ndarray]:
+    options = {"n_constraints": case.n_constraints, "max_evals": case.evaluations, "vectorized": True, "seed": seed}
+    result = mc.minimize(case.fun, case.bounds, **options)
+    return {"Adaptive": result.F[: len(result.F) * result.feasible]}
+
+
+def fronts(
+    run: Callable[..., dict[str, np.ndarray]], case: structured.Case, seeds: range
+) -> dict[str, list[np.ndarray]]:
+    runs = [run(case, seed) for seed in seeds]
+    return {name: [run[name] for run in runs] for name in runs[0]}
+
+
+def peer_fronts(case: structured.Case, library: str) -> dict[str, list[np.ndarray]]:
+    run = getattr(structured_peers, f"{library}_fronts")
+    seeds = SEEDS if library == "genoxide" else SEEDS[: 3 if case.evaluations < 100_000 else 1]  # pymoo takes minutes
+    problem = inspect.getsource(case.fun) + repr((case.name, case.bounds, case.evaluations, seeds))
+    sample = case.fun(mc.Optimizer(case.bounds, 2, algorithm=mc.NSGA2(2), seed=0).ask())
+    key = machine(library) + problem + repr(sample) + inspect.getsource(structured_peers)
+    return cached(key, lambda: fronts(run, case, seeds))
+
+
+def scaled_volume(F: np.ndarray, front: np.ndarray) -> float:
+    ideal, extent = front.min(axis=0), np.ptp(front, axis=0)
+    return mc.indicators.hypervolume((F - ideal) / extent, [1.1, 1.1])
+
+
+def medians(everyone: dict[str, list[np.ndarray]]) -> dict[str, float]:
+    """As shares of the hypervolume of the best front that all runs found together."""
+    found = np.vstack([front for runs in everyone.values() for front in runs])
+    best = found[mc.is_nondominated(found)]
+    whole = scaled_volume(best, best)
+    return {name: float(np.median([scaled_volume(F, best) for F in runs])) / whole for name, runs in everyone.items()}
+
+
+def against_peers() -> str:
+    rows, wins = [], 0
+    for case in structured.cases().values():
+        peers = peer_fronts(case, "genoxide") | peer_fronts(case, "pymoo")
+        shares = medians(fronts(our_front, case, SEEDS) | peers)
+        best = max(peers, key=shares.__getitem__)
+        wins += shares["Adaptive"] >= shares[best]
+        peer = f"{shares[best]:.3f} {best.replace('Crossover', '').replace('Mutation', '')}"
+        rows.append([case.name + " †" * case.kept_out, f"{case.evaluations:,}", f"{shares['Adaptive']:.3f}", peer])
+    verdict = f"`Adaptive` is at least as good as the best peer in {wins} of {len(rows)} cases. "
+    return (
+        f"{table(['Problem', 'Evaluations', 'Adaptive', 'Best peer'], rows)}\n\n{verdict}{machine('pymoo', 'genoxide')}"
+    )
+
+
+def against_exact_fronts() -> str:
+    rows = []
+    for case in structured.linear_cases():
+        options = {"linear": case.linear, "vectorized": True, "max_evals": 20_000}
+        results = [mc.minimize(case.fun, case.bounds, seed=seed, **options) for seed in SEEDS]
+        shares = [scaled_volume(result.F, case.front) / scaled_volume(case.front, case.front) for result in results]
+        rows.append([case.name, f"{np.median(shares):.1%}", f"{min(shares):.1%}"])
+    return table(["Problem", "Median", "Worst"], rows)
+
+
+def cost_of_linear() -> str:
+    """500 variables, and 200 rows with ten coefficients each."""
+    rng, rows = np.random.default_rng(0), []
+    A = np.array([rng.permutation(np.r_[rng.normal(size=10), np.zeros(490)]) for _ in range(200)])
+    inside, problem = A @ rng.uniform(0.2, 0.8, 500), mc.problems.get("zdt1", 500)
+    for equalities in (0, 50, 200):
+        room = np.r_[np.zeros(equalities), np.full(200 - equalities, 0.3)]
+        start = time.perf_counter()
+        mc.minimize(problem, linear=(A, inside - room, inside + room), max_evals=5000, seed=0)
+        rows.append([equalities, f"{(time.perf_counter() - start) / 5:.2f} ms"])
+    return table(["Equalities among the 200 rows", "Time per design"], rows)
+
+
+def main() -> None:
+    publish("variables.md", "peers", against_peers())
+    publish("variables.md", "exact", against_exact_fronts())
+    publish("variables.md", "cost", cost_of_linear())
+
+
+if __name__ == "__main__":
+    main()
