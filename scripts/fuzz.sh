@@ -13,7 +13,7 @@ cmake -S . -B "$out" -DCMAKE_BUILD_TYPE=None -DCMAKE_C_COMPILER=clang -DCMAKE_C_
     -DMOEA_WERROR=ON -DMOEA_TESTS=ON -DMOEA_FUZZ=ON >/dev/null
 cmake --build "$out" --parallel 2 --target fuzz_load fuzz_calls >/dev/null
 mkdir -p "$out/fuzz_load" "$out/fuzz_calls"
-for file in tests/data/v*/*.moea; do cp "$file" "$out/fuzz_load/${file//\//-}"; done
+for file in tests/data/*/*.moea; do cp "$file" "$out/fuzz_load/${file//\//-}"; done
 python -c '
 import base64, pathlib, sys
 for number, line in enumerate(open("tests/c/corpus")):

@@ -6,20 +6,21 @@ import numpy as np
 def dominance(F):
     """[i, j] tells whether row i dominates row j."""
     F = np.asarray(F, float)
-    no_worse, better = np.ones((len(F), len(F)), bool), np.zeros((len(F), len(F)), bool)
-    for values in F.T:
-        column = np.unique(values, return_inverse=True)[1].astype(np.min_scalar_type(len(F)))  # in the same order
+    no_worse = np.ones((len(F), len(F)), bool)
+    for column in F.T:
         no_worse &= column[:, None] <= column
-        better |= column[:, None] < column
-    return no_worse & better
+    return no_worse & ~no_worse.T
 
 
 def rank(F):
-    dominated_by = dominance(np.negative(F))
-    ranks = np.zeros(len(F), np.int32)
-    for row in np.lexsort(np.transpose(F)):  # a dominator comes first in any lexicographic order
-        ranks[row] = ((ranks + 1) * dominated_by[row]).max()
-    return ranks
+    """One above the highest rank among a row's dominators, which all come before it in lexicographic order."""
+    F = np.asarray(F, float)
+    codes = np.column_stack([np.unique(values, return_inverse=True)[1] for values in F.T]).astype(np.int16)
+    rows, row_of = np.unique(codes, axis=0, return_inverse=True)
+    columns, levels = rows.T.copy(), np.zeros(len(rows), np.int16)
+    for i in range(len(rows)):
+        levels[i] = 1 + (levels[:i] * (columns[:, :i] <= columns[:, i, None]).all(axis=0)).max(initial=0)
+    return levels[row_of.ravel()].astype(int) - 1
 
 
 def crowding(F, normalize=True):

@@ -147,7 +147,8 @@ static moea_status prepare_start(moea_optimizer *self, size_t n, double *X)
     const size_t n_var = self->problem.n_var;
     moea_rng rng = self->search.rng;
     for (size_t i = 0; i < n && self->linear.n_rows > 0; i++)
-        if (!moea_linear_project(&self->linear, &rng, X + i * n_var))
+        if (moea_linear_violated(&self->linear, X + i * n_var, MOEA_LINEAR_SOLVED) != MOEA_NONE &&
+            !moea_linear_project(&self->linear, &rng, X + i * n_var))
             return moea_invalid(&self->error, "x0[%zu] does not meet the linear constraints exactly", i);
     for (size_t i = 0; i < n; i += MOEA_CHUNK)
         MOEA_TRY(moea_repair(self, MOEA_MIN(n - i, MOEA_CHUNK), X + i * n_var));

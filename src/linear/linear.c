@@ -226,7 +226,8 @@ uint32_t moea_linear_violated(const moea_linear *l, const double *x, double tole
         }
         l->sum[i] = sum;
         l->size[i] = size;
-        if (first == MOEA_NONE && !(moea_max(l->low[i] - sum, sum - l->high[i]) <= tolerance * size))
+        const double error = (tolerance == MOEA_LINEAR_EXACT ? moea_linear_exact(l, i) : tolerance) * size;
+        if (first == MOEA_NONE && !(sum >= l->low[i] - error && sum <= l->high[i] + error))
             first = i;
     }
     return first;

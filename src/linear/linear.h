@@ -63,11 +63,19 @@ bool moea_linear_round(const moea_linear *linear, moea_rng *rng, double *x);
 
 void moea_linear_clamp(const moea_linear *linear, double *x);
 
+/* The error that row i may have when it is to be exact. An inequality among continuous variables must hold with that
+ * much to spare instead, so that it holds in any order of summing. */
+MOEA_INLINE double moea_linear_exact(const moea_linear *l, size_t i)
+{
+    return l->any_discrete || l->low[i] == l->high[i] ? MOEA_LINEAR_EXACT : -MOEA_LINEAR_EXACT;
+}
+
 /* How far row i is from its limits, with the sign of the change that it needs; 0 if it holds. */
 MOEA_INLINE double moea_linear_shortfall(const moea_linear *l, size_t i, double sum)
 {
-    const double needed = moea_clamp(sum, l->low[i], l->high[i]) - sum;
-    return fabs(needed) <= 0.5 * MOEA_LINEAR_EXACT * l->size[i] ? 0 : needed;
+    const double error = moea_linear_exact(l, i) * l->size[i];
+    const double needed = moea_clamp(sum, l->low[i] - error, l->high[i] + error) - sum;
+    return needed == 0 ? 0 : needed + copysign(moea_max(error, 0), needed);
 }
 
 /* Moves the variables of row i by their weights until it holds, or they are at their bounds. An inequality goes on

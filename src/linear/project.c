@@ -3,7 +3,7 @@
 
 enum { WORK = 8000, LEAST_SWEEPS = 4, MOST_SWEEPS = 24 }; /* work is in coefficients visited */
 
-/* Inequalities are aimed at from inside by this share of their terms' sizes, so that they hold in any order of summing.
+/* Inequalities are aimed at from inside by this share of their terms' sizes.
  */
 #define MARGIN (16 * MOEA_LINEAR_EXACT)
 

@@ -9,10 +9,9 @@ static uint64_t hash(uint64_t value, const void *bytes, size_t length)
     return value;
 }
 
-static void print_run(int algorithm, int variation, size_t n_obj, int64_t pop_size)
+static void print_run(int algorithm, int variation, moea_problem problem, int64_t pop_size)
 {
     static double X[1100 * N_VAR];
-    const moea_problem problem = test_problem(n_obj);
     moea_options options = test_options(algorithm, pop_size);
     options.variation = variation;
     options.sharing_alpha = 1.5;
@@ -24,7 +23,7 @@ static void print_run(int algorithm, int variation, size_t n_obj, int64_t pop_si
     CHECK(moea_get_front(optimizer, 1100, X, NULL, NULL, &rows, NULL) == MOEA_OK && rows > 0);
     uint8_t *bytes = saved(optimizer, &length);
     const uint64_t digest = hash(hash(0, bytes, length), X, rows * N_VAR * sizeof *X);
-    printf("%d %d %u %08lx%08lx\n", algorithm, variation, (unsigned)n_obj, (unsigned long)(digest >> 32),
+    printf("%d %d %u %08lx%08lx\n", algorithm, variation, (unsigned)problem.n_obj, (unsigned long)(digest >> 32),
            (unsigned long)(digest & UINT32_MAX));
     free(bytes);
     moea_destroy(optimizer);
@@ -32,11 +31,11 @@ static void print_run(int algorithm, int variation, size_t n_obj, int64_t pop_si
 
 int main(void)
 {
-    for (size_t n_obj = 2; n_obj <= 4; n_obj++) {
+    for (size_t n_obj = 2; n_obj <= 5; n_obj++) {
         for (int algorithm = 0; algorithm < N_ALGORITHMS; algorithm++)
             for (int variation = 0; variation <= MOEA_VARIATION_BITS; variation++)
-                print_run(algorithm, variation, n_obj, 30);
-        print_run(MOEA_NSGA2, MOEA_VARIATION_SBX, n_obj, 1100);
+                print_run(algorithm, variation, n_obj < 5 ? test_problem(n_obj) : mixed_problem(2), 30);
+        print_run(MOEA_NSGA2, MOEA_VARIATION_SBX, test_problem(n_obj), 1100);
     }
     return 0;
 }

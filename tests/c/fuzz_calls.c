@@ -1,78 +1,58 @@
 /* Arbitrary problems, and arbitrary sequences of ask, tell, save and load. A twin that is never reloaded, and
- * a replay of the journal, must end in the same state; every design must be within bounds, and every front
- * sound. */
-#include <float.h>
-#include <stdbool.h>
+ * a replay of the journal, must end in the same state; every design must be one that the problem allows, and every
+ * front sound. */
+#include "fuzz_problem.h"
 
-#include "support.h"
-
-enum { MOST = 16, FLIGHT = 256, JOURNAL_BYTES = 1 << 20 };
+enum { MOST = 16, FLIGHT = 256, JOURNAL_BYTES = 1 << 20, SHORT_ASKS = 3 };
 
 typedef struct {
-    const uint8_t *data;
-    size_t size;
+    input in;
     moea_problem problem;
     moea_optimizer *optimizer, *twin;
     double flight[FLIGHT * N_VAR];
     size_t in_flight, journal_length;
+    bool repairs, operators_fail;
+    int short_asks; /* each takes hundreds of tries, and shows nothing new */
 } session;
 
 static uint8_t journal[JOURNAL_BYTES];
 
-static size_t below(session *s, size_t n)
+/* Copies one design over another, so that there are repeats. */
+static int repair(size_t n, size_t n_var, double *X, void *s)
 {
-    return s->size ? (s->size--, *s->data++ % n) : 0;
+    memmove(X + n / 2 * n_var, X, n_var * sizeof *X);
+    return ((session *)s)->operators_fail;
 }
 
-static double any_value(session *s)
+static int vary(size_t n, size_t n_var, const double *first, const double *second, uint64_t seed, double *children,
+                void *context)
 {
-    static const double odd[] = {0, -0.0, 1, -1, 0.5, 1e-310, 1e-30, 1e30, DBL_MAX, -DBL_MAX, INFINITY, -INFINITY, NAN};
-    const size_t pick = below(s, 256);
-    return pick < sizeof odd / sizeof *odd ? odd[pick] : (double)pick / 16 - 8;
+    const session *s = context;
+    for (size_t i = 0; i < n * n_var; i++) {
+        const bool is_item = s->problem.kind[i % n_var] == MOEA_KIND_PERMUTATION;
+        children[i] = !is_item && seed >> i % 64 & 1 ? second[i] : first[i];
+    }
+    return s->operators_fail;
 }
 
-static void choose_options(session *s, moea_options *o)
+static void set_operators(session *s, moea_optimizer *optimizer)
 {
-    *o = test_options((int)below(s, N_ALGORITHMS), 1 + (int64_t)below(s, 12));
-    o->batch = below(s, 2) ? 1 + (int64_t)below(s, 20) : MOEA_AUTO;
-    o->variation = below(s, 2) ? (int64_t)below(s, 3) : o->variation;
-    int64_t *const flags[] = {&o->history,          &o->de_base,         &o->bit_crossover, &o->pareto_de_selection,
-                              &o->pareto_de_mating, &o->mocs_truncation, &o->sharing_space};
-    for (size_t i = 0, bits = below(s, 128); i < sizeof flags / sizeof *flags; i++)
-        *flags[i] = bits >> i & 1;
-    o->bit_code = (int64_t)below(s, 2);
-    o->de_repair = (int64_t)below(s, 4);
-    o->de_mutation = (double)below(s, 5) / 2;
-    o->mocs_variant = 1 + (int64_t)below(s, 3);
-    o->bits = 1 + (int64_t)below(s, 48);
-    o->sbx_eta = o->sbx_mutation_eta = below(s, 2) ? 0 : 20;
+    CHECK(moea_set_repair(optimizer, s->repairs ? repair : NULL, s) == MOEA_OK);
+    moea_set_variation(optimizer, vary, s); /* refused unless the options ask for one */
 }
 
 static bool create(session *s)
 {
-    double lower[N_VAR], upper[N_VAR], limits[MOST_OBJECTIVES];
-    uint8_t integer[N_VAR];
+    arrays a = {.lower = {0}};
     moea_options options;
-    choose_options(s, &options);
-    moea_problem p = test_problem(1 + below(s, MOST_OBJECTIVES));
-    p.n_var = 1 + below(s, 4);
-    p.n_constraints = below(s, 3);
-    p.n_equalities = below(s, p.n_constraints + 1);
-    p.region = (int64_t)below(s, 3);
-    p.side = (int64_t)below(s, 2);
-    p.warmup = below(s, 40);
-    for (size_t j = 0; j < p.n_var; j++) {
-        lower[j] = any_value(s);
-        upper[j] = lower[j] + fabs(any_value(s));
-        integer[j] = (uint8_t)below(s, 2);
-    }
-    for (size_t k = 0; k < p.n_obj; k++)
-        limits[k] = p.region ? any_value(s) : 0;
-    p.lower = lower, p.upper = upper, p.integer = integer, p.limits = limits;
+    choose_options(&s->in, &options);
+    const moea_problem p = s->problem = choose_problem(&s->in, &a);
     if (moea_create(&p, &options, &s->optimizer, NULL) != MOEA_OK)
         return false;
-    s->problem = p;
     CHECK(moea_create(&p, &options, &s->twin, NULL) == MOEA_OK && moea_describe(s->twin, &s->problem, NULL) == MOEA_OK);
+    s->repairs = below(&s->in, 4) == 3;
+    set_operators(s, s->optimizer);
+    set_operators(s, s->twin);
     return true;
 }
 
@@ -81,6 +61,25 @@ static void restart_journal(session *s)
     CHECK(moea_save(s->twin, journal, JOURNAL_BYTES, &s->journal_length) == MOEA_OK);
 }
 
+static void check_design(const moea_problem *p, const double *x)
+{
+    for (size_t j = 0, first_option = 0; j < p->n_var; first_option += p->n_options[j++]) {
+        bool is_option = p->n_options[j] == 0;
+        for (size_t k = 0; k < p->n_options[j]; k++)
+            is_option |= x[j] == p->options[first_option + k];
+        CHECK(is_option && x[j] >= p->lower[j] && x[j] <= p->upper[j] && (!p->integer[j] || x[j] == floor(x[j])));
+    }
+    for (size_t i = 0; i < p->n_linear; i++) {
+        double sum = 0, error = 0;
+        for (size_t j = 0; j < p->n_var; j++) {
+            sum += p->linear[i * p->n_var + j] * x[j];
+            error += 2e-12 * fabs(p->linear[i * p->n_var + j] * x[j]) + 1e-200;
+        }
+        CHECK(sum >= p->linear_lower[i] - error && sum <= p->linear_upper[i] + error);
+    }
+}
+
+/* An ask fails if an operator does, or if no design meets the linear constraints. */
 static void ask_for(session *s, size_t n)
 {
     const size_t n_var = s->problem.n_var;
@@ -88,12 +87,18 @@ static void ask_for(session *s, size_t n)
     size_t count, twin_count, length;
     if (s->in_flight + n > FLIGHT)
         return;
-    CHECK(moea_ask(s->optimizer, n, X, &count) == MOEA_OK && moea_ask(s->twin, n, same, &twin_count) == MOEA_OK);
-    CHECK(count == twin_count && memcmp(X, same, count * n_var * sizeof *X) == 0);
-    for (size_t i = 0; i < count * n_var; i++) {
-        CHECK(X[i] >= s->problem.lower[i % n_var] && X[i] <= s->problem.upper[i % n_var]);
-        CHECK(!s->problem.integer[i % n_var] || X[i] == floor(X[i]));
+    const moea_status status = moea_ask(s->optimizer, n, X, &count);
+    CHECK(moea_ask(s->twin, n, same, &twin_count) == status);
+    s->short_asks += status == MOEA_INVALID || (status == MOEA_OK && count < n);
+    if (status) {
+        CHECK(status == MOEA_FUNCTION_FAILED ? s->operators_fail : status == MOEA_INVALID && s->problem.n_linear > 0);
+        restart_journal(s); /* survival may have run */
+        return;
     }
+    CHECK(count == twin_count && memcmp(X, same, count * n_var * sizeof *X) == 0);
+    CHECK(moea_snap(s->twin, count, X, same) == MOEA_OK);
+    for (size_t i = 0; i < count; i++)
+        check_design(&s->problem, X + i * n_var);
     s->in_flight += count;
     CHECK(moea_journal_ask(s->twin, n, journal + s->journal_length, JOURNAL_BYTES - s->journal_length, &length) ==
           MOEA_OK);
@@ -102,28 +107,39 @@ static void ask_for(session *s, size_t n)
 
 static void ask(session *s)
 {
-    ask_for(s, below(s, MOST));
+    const size_t choice = below(&s->in, 256);
+    s->operators_fail = choice >= 240;
+    ask_for(s, choice % MOST);
+    s->operators_fail = false;
 }
 
-/* Tells designs in flight, with true or arbitrary values. Some stay in flight, and so are told again as
- * strangers. */
+/* Tells designs in flight, with true or arbitrary values, and perhaps rounded or with extras. Some stay in flight, and
+ * so are told again as designs that were not asked for. */
 static void tell(session *s)
 {
+    static const char *const texts[] = {NULL, "", "a", "a text that is long enough to fill the pool now and then"};
     const moea_problem *p = &s->problem;
+    const size_t wanted = below(&s->in, MOST), mode = below(&s->in, 32);
     double X[MOST * N_VAR], F[MOST * MOST_OBJECTIVES], G[MOST * 2];
+    const char *extras[MOST], *const *given = mode & 16 ? extras : NULL;
     size_t n = 0, length;
-    for (const size_t wanted = below(s, MOST), mode = below(s, 8); n < wanted && s->in_flight > 0; n++) {
-        double *x = s->flight + (mode & 1 ? below(s, s->in_flight) : 0) * p->n_var;
-        memcpy(X + n * p->n_var, x, p->n_var * sizeof *x);
+    for (; n < wanted && s->in_flight > 0; n++) {
+        double *x = s->flight + (mode & 1 ? below(&s->in, s->in_flight) : 0) * p->n_var;
+        for (size_t j = 0; j < p->n_var; j++)
+            X[n * p->n_var + j] = mode & 8 ? round(x[j] * 1e3) / 1e3 : x[j];
         evaluate(1, p->n_var, p->n_obj, p->n_constraints, x, F + n * p->n_obj, G + n * p->n_constraints, NULL);
         for (size_t k = 0; k < p->n_obj + p->n_constraints && mode & 2; k++)
-            *(k < p->n_obj ? &F[n * p->n_obj + k] : &G[n * p->n_constraints + k - p->n_obj]) = any_value(s);
-        if (mode != 7)
+            *(k < p->n_obj ? &F[n * p->n_obj + k] : &G[n * p->n_constraints + k - p->n_obj]) = any_value(&s->in);
+        extras[n] = texts[(n + wanted) % 4];
+        if (mode % 8 != 7)
             memmove(x, x + p->n_var, (size_t)(s->flight + --s->in_flight * p->n_var - x) * sizeof *x);
     }
-    CHECK(moea_tell(s->optimizer, n, X, F, G) == MOEA_OK && moea_tell(s->twin, n, X, F, G) == MOEA_OK);
-    CHECK(moea_journal_tell(s->twin, n, X, F, G, journal + s->journal_length, JOURNAL_BYTES - s->journal_length,
-                            &length) == MOEA_OK);
+    const moea_status status = moea_tell_extras(s->optimizer, n, X, F, G, given);
+    CHECK(moea_tell_extras(s->twin, n, X, F, G, given) == status && (!status || mode & 8));
+    if (status)
+        return;
+    CHECK(moea_journal_tell_extras(s->twin, n, X, F, G, given, journal + s->journal_length,
+                                   JOURNAL_BYTES - s->journal_length, &length) == MOEA_OK);
     s->journal_length += length;
 }
 
@@ -137,6 +153,11 @@ static void check_front(session *s)
     CHECK(count <= MOST && (count == 0) == (verdict == MOEA_FRONT_EMPTY));
     CHECK(moea_is_nondominated(count, s->problem.n_obj, F, s->problem.maximize, mask, NULL) == MOEA_OK);
     CHECK(!memchr(mask, 0, count));
+    const char *ours[MOST], *theirs[MOST];
+    CHECK(moea_get_extras(s->optimizer, MOEA_PART_POPULATION, MOST, ours, &count) == MOEA_OK);
+    CHECK(moea_get_extras(s->twin, MOEA_PART_POPULATION, MOST, theirs, &count) == MOEA_OK);
+    for (size_t i = 0; i < count; i++)
+        CHECK(strcmp(ours[i], theirs[i]) == 0);
 }
 
 /* The twin's state must start the journal. */
@@ -155,34 +176,37 @@ static void reload(session *s)
     restart_journal(s);
     check_twin(s);
     moea_destroy(s->optimizer);
-    s->optimizer = loaded;
+    set_operators(s, s->optimizer = loaded);
     check_twin(s);
 }
 
 static void recall_or_run(session *s)
 {
     moea_progress progress = {.size = sizeof progress};
-    const size_t more = below(s, 3) * 30;
+    const size_t more = below(&s->in, 3) * 30;
     if (more == 0) {
         CHECK(moea_recall(s->optimizer) == MOEA_OK && moea_recall(s->twin) == MOEA_OK);
         ask_for(s, 0); /* the journal learns of a recall with its next entry */
         return;
     }
     CHECK(moea_get_progress(s->twin, &progress) == MOEA_OK);
-    CHECK(run_to(s->optimizer, progress.n_evals + more) == MOEA_OK &&
-          run_to(s->twin, progress.n_evals + more) == MOEA_OK);
+    const uint64_t goal = progress.n_evals + more;
+    const moea_status status = run_to(s->optimizer, goal);
+    CHECK(run_to(s->twin, goal) == status && (!status || s->problem.n_linear > 0));
+    CHECK(moea_get_progress(s->twin, &progress) == MOEA_OK);
+    s->short_asks += progress.n_evals < goal && progress.n_failed < progress.n_evals;
     restart_journal(s);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     static void (*const calls[])(session *) = {ask, tell, ask, tell, check_front, reload, recall_or_run};
-    session s = {.data = data, .size = size};
+    session s = {.in = {data, size}};
     if (!create(&s))
         return 0;
     restart_journal(&s);
-    for (int step = 0; step < 40 && s.size > 0; step++)
-        calls[below(&s, sizeof calls / sizeof *calls)](&s);
+    for (int step = 0; step < 40 && s.in.size > 0 && s.short_asks < SHORT_ASKS; step++)
+        calls[below(&s.in, sizeof calls / sizeof *calls)](&s);
     check_front(&s);
     restart_journal(&s);
     check_twin(&s);

@@ -41,10 +41,14 @@ static size_t exercise(const uint8_t *bytes, size_t size)
     moea_problem_init(&problem, sizeof problem);
     CHECK(moea_describe(optimizer, &problem, NULL) == MOEA_OK && moea_get_progress(optimizer, &progress) == MOEA_OK);
     size_t count, length;
+    const char *extra;
+    moea_set_repair(optimizer, NULL, NULL);
     moea_get_front(optimizer, 1, NULL, NULL, NULL, &count, NULL);
     run_to(optimizer, progress.n_evals + 25);
     moea_get_front(optimizer, 1, NULL, NULL, NULL, &count, NULL);
     moea_get_history(optimizer, 1, NULL, NULL, NULL, &count);
+    if (moea_get_extras(optimizer, MOEA_PART_HISTORY, 1, &extra, &count) == MOEA_OK && count > 0)
+        CHECK(strlen(extra) < size);
     uint8_t *state = saved(optimizer, &length);
     if (moea_load(state, length, &again, NULL) == MOEA_OK)
         check_same_state(optimizer, again);

@@ -57,6 +57,23 @@ static inline moea_problem test_problem(size_t n_obj)
     return problem;
 }
 
+/* The same with every kind of variable, and linear constraints on some. */
+static inline moea_problem mixed_problem(size_t n_obj)
+{
+    static const double lower[N_VAR] = {-2, 1e-3, -2}, upper[N_VAR] = {2, 2, 2, 0, 2, 2, 2};
+    static const double step[N_VAR] = {[2] = 0.05}, options[] = {0.5, -1, 0.25};
+    static const double rows[2 * N_VAR] = {1, 1, 1, [N_VAR] = 1, -1, 0, 1}, low[] = {1, -INFINITY}, high[] = {1, 1};
+    static const uint8_t log_scale[N_VAR] = {0, 1};
+    static const uint8_t kind[N_VAR] = {
+        [3] = MOEA_KIND_CHOICE, MOEA_KIND_PERMUTATION, MOEA_KIND_PERMUTATION, MOEA_KIND_PERMUTATION};
+    static const size_t n_options[N_VAR] = {[3] = 3};
+    moea_problem p = test_problem(n_obj);
+    p.lower = lower, p.upper = upper, p.integer = NULL, p.kind = kind, p.log_scale = log_scale, p.step = step;
+    p.n_options = n_options, p.options = options;
+    p.n_linear = 2, p.linear = rows, p.linear_lower = low, p.linear_upper = high;
+    return p;
+}
+
 static inline moea_options test_options(int algorithm, int64_t pop_size)
 {
     moea_options options;

@@ -18,8 +18,9 @@ static size_t reported;
 static moea_optimizer *whole_life(int algorithm)
 {
     enum { MANY = 90 };
-    double X[MANY * N_VAR], F[MANY * 3], G[MANY], start[N_VAR] = {[6] = 0.5};
-    const moea_problem problem = test_problem(3);
+    double X[MANY * N_VAR], F[MANY * 3], G[MANY], start[N_VAR] = {0, 1, 0, 0.5, 0, 1, 2};
+    const char *extras[MANY] = {"a folder", NULL, "another"};
+    const moea_problem problem = mixed_problem(3);
     moea_options options = test_options(algorithm, 8);
     options.history = 1;
     moea_optimizer *optimizer, *loaded;
@@ -30,14 +31,16 @@ static moea_optimizer *whole_life(int algorithm)
     SURVIVES(run_to(optimizer, 150));
     SURVIVES(moea_ask(optimizer, MANY, X, &count));
     evaluate(MANY, N_VAR, 3, 1, X, F, G, NULL);
-    static uint8_t file[1 << 17];
+    static uint8_t file[1 << 18];
     CHECK(moea_save(optimizer, file, sizeof file, &length) == MOEA_OK);
-    CHECK(moea_journal_tell(optimizer, MANY, X, F, G, file + length, sizeof file - length, &entry) == MOEA_OK);
-    SURVIVES(moea_tell(optimizer, MANY, X, F, G));
+    CHECK(moea_journal_tell_extras(optimizer, MANY, X, F, G, extras, file + length, sizeof file - length, &entry) ==
+          MOEA_OK);
+    SURVIVES(moea_tell_extras(optimizer, MANY, X, F, G, extras));
     SURVIVES(moea_load(file, length + entry, &loaded, NULL));
     check_same_state(optimizer, loaded);
     SURVIVES(moea_tell(optimizer, MANY, X, F, G)); /* now as designs that were not asked for */
     SURVIVES(moea_get_front(optimizer, MANY, X, F, G, &count, NULL));
+    SURVIVES(moea_get_extras(optimizer, MOEA_PART_FRONT, MANY, extras, &count));
     SURVIVES(moea_get_limits(optimizer, F));
     moea_destroy(loaded);
     return optimizer;
@@ -64,7 +67,7 @@ static void kernels(void)
 
 static void a_steady_generation_allocates_nothing(int algorithm)
 {
-    const moea_problem problem = test_problem(3);
+    const moea_problem problem = mixed_problem(3);
     const moea_options options = test_options(algorithm, 10);
     moea_optimizer *optimizer;
     CHECK(moea_create(&problem, &options, &optimizer, NULL) == MOEA_OK && run_to(optimizer, 3000) == MOEA_OK);

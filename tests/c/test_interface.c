@@ -35,6 +35,13 @@ static void bad_settings_are_refused_with_their_cause(void)
     WITH_PROBLEM(problem.limits = NULL, "limits");
     WITH_PROBLEM(problem.region = 9, "region");
     WITH_PROBLEM(problem.side = -1, "side");
+    WITH_PROBLEM(problem.kind = (const uint8_t[N_VAR]){9}, "MOEA_KIND_");
+    WITH_PROBLEM(problem.kind = (const uint8_t[N_VAR]){MOEA_KIND_PERMUTATION}, "bounds (0, n - 1)");
+    WITH_PROBLEM(problem.log_scale = (const uint8_t[N_VAR]){1}, "log scale");
+    WITH_PROBLEM(problem.step = (const double[N_VAR]){NAN}, "step");
+    WITH_PROBLEM(problem.n_options = (const size_t[N_VAR]){2}, "must be a choice");
+    WITH_PROBLEM(problem.n_linear = 1, "NULL");
+    WITH_PROBLEM(problem.n_linear = SIZE_MAX, "linear constraints");
     WITH_OPTIONS(options.size += 8, "newer");
     WITH_OPTIONS(options.algorithm = 99, "algorithm");
     WITH_OPTIONS(options.pop_size = INT64_MIN, "pop_size");
@@ -63,6 +70,8 @@ static void bad_calls_change_nothing(void)
     REFUSED(moea_run(o, NULL, NULL, NULL, NULL), moea_message(o), "NULL");
     REFUSED(moea_get_front(o, 0, NULL, NULL, NULL, NULL, NULL), moea_message(o), "NULL");
     REFUSED(moea_get_progress(o, &(moea_progress){0}), moea_message(o), "size");
+    REFUSED(moea_set_variation(o, NULL, NULL), moea_message(o), "MOEA_VARIATION_CUSTOM");
+    REFUSED(moea_get_extras(o, 7, 0, NULL, &count), moea_message(o), "MOEA_PART_");
     REFUSED(moea_ask(NULL, 1, x, &count), moea_message(NULL), "NULL");
     check_same_state(o, twin);
     moea_destroy(o);

@@ -6,6 +6,7 @@
 #include "pareto/strength.h"
 #include "pareto/subset.h"
 #include "pareto/thinning.h"
+#include "variation/permutation.h"
 
 enum { ROWS = 40 };
 
@@ -143,6 +144,62 @@ static void a_struct_of_an_earlier_release_is_neither_read_nor_written_past_its_
     CHECK(moea_init_struct(kind, &earlier, sizeof whole + 8, &whole) == MOEA_INVALID);
 }
 
+enum { ITEMS = 9 };
+
+static size_t place_of(const double *order, double item)
+{
+    size_t place = 0;
+    while (place < ITEMS && order[place] != item)
+        place++;
+    CHECK(place < ITEMS);
+    return place;
+}
+
+static bool has_edge(const double *order, double a, double b)
+{
+    const size_t gap = (place_of(order, a) + ITEMS - place_of(order, b)) % ITEMS;
+    return gap == 1 || gap == ITEMS - 1;
+}
+
+/* What each operator promises to keep, counted by brute force. */
+static void permutation_operators_keep_what_they_should(moea_rng *rng)
+{
+    static moea_permutation_operator *const operators[] = {moea_invert,         moea_adopt_edge,  moea_recombine_edges,
+                                                           moea_insert,         moea_cross_order, moea_swap,
+                                                           moea_adopt_positions};
+    double parent[ITEMS], other[ITEMS], child[ITEMS];
+    uint32_t scratch[ITEMS * MOEA_PERMUTATION_SCRATCH];
+    for (size_t i = 0; i < ITEMS; i++)
+        parent[i] = other[i] = (double)i;
+    size_t foreign_in_recombination = 0;
+    for (size_t round = 0; round < 700; round++) {
+        moea_permutation_operator *const operate = operators[round % 7];
+        moea_swap(&(moea_ordering){ITEMS, round % 2 ? parent : other, NULL, rng, scratch});
+        memcpy(child, parent, sizeof child);
+        operate(&(moea_ordering){ITEMS, child, other, rng, scratch});
+        size_t new_edges = 0, foreign_edges = 0, moved = 0, foreign_orders = 0, lost_places = 0;
+        for (size_t i = 0; i < ITEMS; i++) {
+            const double a = child[i], b = child[(i + 1) % ITEMS];
+            CHECK(place_of(child, (double)i) < ITEMS);
+            new_edges += !has_edge(parent, a, b);
+            foreign_edges += !has_edge(parent, a, b) && !has_edge(other, a, b);
+            moved += a != parent[i];
+            lost_places += parent[i] == other[i] && a != parent[i];
+            for (size_t k = i + 1; k < ITEMS; k++)
+                foreign_orders +=
+                    place_of(parent, a) > place_of(parent, child[k]) && place_of(other, a) > place_of(other, child[k]);
+        }
+        CHECK(operate != moea_invert || (moved > 0 && new_edges <= 2));
+        CHECK(operate != moea_adopt_edge || (new_edges == 2 && foreign_edges <= 1));
+        CHECK(operate != moea_insert || (moved > 0 && new_edges <= 3));
+        CHECK(operate != moea_cross_order || foreign_orders == 0);
+        CHECK(operate != moea_swap || moved == 2);
+        CHECK(operate != moea_adopt_positions || lost_places == 0);
+        foreign_in_recombination += operate == moea_recombine_edges ? foreign_edges : 0;
+    }
+    CHECK(foreign_in_recombination < 100); /* under one per child; a random tour has five */
+}
+
 int main(void)
 {
     a_struct_of_an_earlier_release_is_neither_read_nor_written_past_its_size();
@@ -151,6 +208,7 @@ int main(void)
         moea_rng rng;
         moea_rng_seed(&rng, 1, (moea_simd)level);
         elementary_functions_equal_the_c_library_s(&rng);
+        permutation_operators_keep_what_they_should(&rng);
         bulk_streams_are_the_single_generator_eight_times(rng.simd);
         spea2_s_strengths_equal_the_worked_example(&arena, rng.simd);
         for (size_t round = 0; round < 60; round++) {

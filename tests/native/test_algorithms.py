@@ -81,13 +81,12 @@ def test_saving_reading_and_shuffled_partial_tells_change_nothing(algorithm):
 
 def test_it_converges_with_asynchronous_tells(algorithm):
     optimizer, rng = (mc.Optimizer(ZDT1.bounds, 2, algorithm=small(algorithm), seed=1), np.random.default_rng(0))
-    flight = list(optimizer.ask(32))
-    for _ in range(4000):
-        x = flight.pop(rng.integers(32))
+    flight = [x.tobytes() for x in optimizer.ask(32)]
+    for finished in rng.integers(32, size=4000):
+        x = np.frombuffer(flight.pop(finished))[None]
         optimizer.tell(x, ZDT1(x))
-        (x,) = optimizer.ask(1)
-        assert not (x == flight).all(axis=1).any()
-        flight.append(x)
+        assert (new := optimizer.ask(1).tobytes()) not in flight
+        flight.append(new)
     assert mc.indicators.gd(optimizer.result().F, ZDT1.pareto_front(300)) < 0.15  # random search: about 1
 
 

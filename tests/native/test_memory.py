@@ -1,6 +1,5 @@
 """Memory that must stay bounded whatever the machine's speed, and limits that must be refused under a cap."""
 
-import pytest
 from support import linux_only, run_python, unsanitized
 
 pytestmark = [linux_only, unsanitized]
@@ -13,15 +12,18 @@ def megabytes(field):
 """
 
 
-@pytest.mark.parametrize("name", ["Adaptive", "NSGA2", "ParetoDE", "MOCS", "SharingGA", "SPEA2", "PESA2", "PAES"])
-def test_memory_is_flat_over_2000_generations_of_400_variables(name):
-    code = f"""
-seen = []
-mc.minimize(mc.problems.get("zdt1", n_var=400), algorithm=mc.{name}(20), max_generations=2000, seed=1,
-            callback=lambda result: seen.append(megabytes("VmRSS")))
-print(seen[-1] - seen[500])
+def test_memory_is_flat_over_2000_generations_of_400_variables():
+    code = """
+problem = mc.problems.get("zdt1", n_var=400)
+for kind in mc.Algorithm.__subclasses__():
+    seen = []
+    def fun(X):
+        seen.append(megabytes("VmRSS") if len(seen) in (500, 1999) else None)
+        return problem(X)
+    mc.minimize(fun, problem.bounds, vectorized=True, algorithm=kind(20), max_generations=2000, seed=1)
+    print(seen[1999] - seen[500])
 """
-    assert float(run_python(PRELUDE + code)) < 2  # keeping the designs would take 5 to 100 MB
+    assert max(map(float, run_python(PRELUDE + code).split())) < 2  # keeping the designs would take 5 to 100 MB
 
 
 def test_sizes_past_the_limits_or_the_memory_are_refused_and_the_handle_survives():

@@ -8,7 +8,7 @@ import zlib
 
 import numpy as np
 import pytest
-from data import make_files
+from data import make_files, make_sections
 from functions import SQUARE, curve
 from support import TESTS
 
@@ -204,3 +204,17 @@ def test_a_journal_of_version_1_that_this_release_would_breed_otherwise_leaves_o
     (tmp_path / "run").write_bytes(with_another_generator(data, data.index(b'"load"]}') + 8 + 64))
     assert mc.Optimizer.load(tmp_path / "run").n_pending == 2  # it had asked for the last 3 of 21
     resume(tmp_path / "run", "NSGA2")
+
+
+def test_stored_files_with_every_added_section_open_whole_and_resume(tmp_path):
+    folder = TESTS / "data" / "sections"
+    assert pickle.loads((folder / "bounds.pickles").read_bytes()) == make_sections.BOUNDS
+    path = shutil.copy(folder / "run.moea", tmp_path)
+    resumed = mc.minimize(
+        make_sections.fun, make_sections.BOUNDS, max_evals=30, checkpoint=path, **make_sections.PROBLEM
+    )
+    for result in (mc.Optimizer.load(folder / "run.moea").result(), mc.Result.load(folder / "run.result")):
+        result.to_csv(tmp_path / "table")
+        assert (tmp_path / "table").read_bytes() == (folder / "run.csv").read_bytes()
+        np.testing.assert_array_equal(result.history.X, resumed.history.X[:18])
+        np.testing.assert_array_equal(result.history.extras["folder"], resumed.history.extras["folder"][:18])

@@ -1,0 +1,100 @@
+/* An arbitrary problem and its options, read from a fuzzer's input. */
+#ifndef MOEA_FUZZ_PROBLEM_H
+#define MOEA_FUZZ_PROBLEM_H
+
+#include <float.h>
+#include <stdbool.h>
+
+#include "support.h"
+
+enum { MOST_LINEAR = 3, MOST_OPTIONS = 4 };
+
+typedef struct {
+    const uint8_t *data;
+    size_t size;
+} input;
+
+static inline size_t below(input *s, size_t n)
+{
+    return s->size ? (s->size--, *s->data++ % n) : 0;
+}
+
+static inline double any_value(input *s)
+{
+    static const double odd[] = {0, -0.0, 1, -1, 0.5, 1e-310, 1e-30, 1e30, DBL_MAX, -DBL_MAX, INFINITY, -INFINITY, NAN};
+    const size_t pick = below(s, 256);
+    return pick < sizeof odd / sizeof *odd ? odd[pick] : (double)pick / 16 - 8;
+}
+
+static inline void choose_options(input *s, moea_options *o)
+{
+    *o = test_options((int)below(s, N_ALGORITHMS), 1 + (int64_t)below(s, 12));
+    o->batch = below(s, 2) ? 1 + (int64_t)below(s, 20) : MOEA_AUTO;
+    o->variation = below(s, 2) ? (int64_t)below(s, 4) : o->variation;
+    int64_t *const flags[] = {&o->history,          &o->de_base,         &o->bit_crossover, &o->pareto_de_selection,
+                              &o->pareto_de_mating, &o->mocs_truncation, &o->sharing_space};
+    for (size_t i = 0, bits = below(s, 128); i < sizeof flags / sizeof *flags; i++)
+        *flags[i] = bits >> i & 1;
+    o->bit_code = (int64_t)below(s, 2);
+    o->de_repair = (int64_t)below(s, 4);
+    o->de_mutation = (double)below(s, 5) / 2;
+    o->mocs_variant = 1 + (int64_t)below(s, 3);
+    o->bits = 1 + (int64_t)below(s, 48);
+    o->sbx_eta = o->sbx_mutation_eta = below(s, 2) ? 0 : 20;
+}
+
+typedef struct {
+    double lower[N_VAR], upper[N_VAR], step[N_VAR], options[N_VAR * MOST_OPTIONS], limits[MOST_OBJECTIVES];
+    uint8_t integer[N_VAR], kind[N_VAR], log_scale[N_VAR];
+    size_t n_options[N_VAR];
+    double linear[MOST_LINEAR * N_VAR], low[MOST_LINEAR], high[MOST_LINEAR];
+} arrays;
+
+static inline void choose_variables(input *s, size_t n_var, arrays *a)
+{
+    for (size_t j = 0, n_options = 0; j < n_var; j++) {
+        const size_t form = below(s, 16);
+        a->lower[j] = any_value(s);
+        a->upper[j] = a->lower[j] + fabs(any_value(s));
+        a->integer[j] = form & 1;
+        a->log_scale[j] = form / 2 == 2 || form / 2 == 3;
+        a->step[j] = form / 2 == 3 || form / 2 == 4 ? any_value(s) : 0;
+        if (form / 2 == 5 || form / 2 == 6) {
+            a->kind[j] = form & 1 ? MOEA_KIND_CHOICE : MOEA_KIND_ORDERED_CHOICE;
+            a->n_options[j] = form / 2 == 5 ? 1 + below(s, MOST_OPTIONS) : 0;
+            for (size_t k = 0; k < a->n_options[j]; k++)
+                a->options[n_options++] = any_value(s);
+        } else if (form / 2 == 7) {
+            const size_t first = j, last = j + below(s, n_var - j);
+            for (size_t k = first; k <= last; j = k++)
+                a->kind[k] = MOEA_KIND_PERMUTATION, a->lower[k] = 0, a->upper[k] = (double)(last - first);
+        }
+    }
+}
+
+static inline moea_problem choose_problem(input *s, arrays *a)
+{
+    moea_problem p = test_problem(1 + below(s, MOST_OBJECTIVES));
+    p.n_var = 1 + below(s, N_VAR);
+    p.n_constraints = below(s, 3);
+    p.n_equalities = below(s, p.n_constraints + 1);
+    p.region = (int64_t)below(s, 3);
+    p.side = (int64_t)below(s, 2);
+    p.warmup = below(s, 40);
+    choose_variables(s, p.n_var, a);
+    for (size_t k = 0; k < p.n_obj; k++)
+        a->limits[k] = p.region ? any_value(s) : 0;
+    p.n_linear = below(s, 2) ? below(s, MOST_LINEAR + 1) : 0;
+    for (size_t i = 0; i < p.n_linear; i++) {
+        for (size_t j = 0; j < p.n_var; j++)
+            a->linear[i * p.n_var + j] = any_value(s);
+        a->high[i] = any_value(s);
+        a->low[i] = a->high[i] - fabs(any_value(s));
+    }
+    p.lower = a->lower, p.upper = a->upper, p.integer = a->integer, p.limits = a->limits;
+    p.kind = a->kind, p.log_scale = a->log_scale, p.step = a->step, p.n_options = a->n_options, p.options = a->options;
+    p.linear = a->linear, p.linear_lower = a->low, p.linear_upper = a->high;
+    return p;
+}
+
+#endif
