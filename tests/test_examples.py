@@ -1,11 +1,13 @@
 """The Python examples, and every Python block of the docs."""
 
+import itertools
 import re
 import runpy
 import shutil
 import sys
 
 import numpy as np
+import pandas as pd
 import pytest
 from support import ROOT, assert_same_run, need, need_program, posix_only, run, unsanitized
 
@@ -23,19 +25,30 @@ def example(name):
     return runpy.run_path(str(EXAMPLES / name), run_name="__main__")
 
 
-def test_the_demo_finds_the_known_ends_of_the_truss_s_front(tmp_path):
+def test_the_demo_finds_the_ends_of_the_front_that_enumeration_does(tmp_path):
     need("matplotlib")
-    result = example("truss.py")["result"]
-    assert result.F[0] == pytest.approx([31.4, 100], rel=0.02)  # 0.004 m³ of steel
-    assert result.F[-1, 1] == pytest.approx(8.433, rel=1e-3)
+    demo = example("truss.py")
+    designs = itertools.product(demo["ALLOYS"], itertools.product(demo["TUBES"], repeat=2), np.linspace(1, 3, 101))
+    answers = pd.DataFrame(demo["truss"](alloy, np.array(tubes), depth) for alloy, tubes, depth in designs)
+    best = answers[answers["overload"] <= 0][["cost", "sag (mm)"]].min()
+    assert demo["result"].F.min(axis=0) == pytest.approx(best.to_numpy(), rel=0.01)
     assert (tmp_path / "truss.png").stat().st_size > 5000
 
 
-def test_mixed_integer():
-    result = example("mixed_integer.py")["result"]
+def test_catalogue():
+    result = example("catalogue.py")["result"]
+    table = pd.read_csv("springs.csv")
     assert result.success
-    assert len(result.F) >= 10
-    assert np.loadtxt("springs.csv", delimiter=",", skiprows=1).shape == (len(result.F), 9)
+    assert len(table) == len(result.F) >= 10
+    assert (table["coil"] / table["wire"]).between(4 - 1e-9, 12 + 1e-9).all()
+
+
+def test_the_portfolio_s_best_return_fills_the_limit_on_shares():
+    assert example("portfolio.py")["result"].X[-1] == pytest.approx([0.6, 0, 0, 0.4, 0, 0, 0, 0], abs=1e-3)
+
+
+def test_the_schedule_with_least_cleaning_changes_colour_twice():
+    assert example("schedule.py")["result"].F[0, 0] == 4
 
 
 def test_external_program():

@@ -127,6 +127,20 @@ def test_fortran_gives_the_bits_of_python(tmp_path):
     )
     np.testing.assert_array_equal(printed_rows(tmp_path / "beam"), np.hstack([result.X, result.F]))
 
+    def round_trip(x):
+        way = np.abs(np.diff(x[:4])).sum()
+        return way * x[4] + x[5], way / x[4] + x[6]
+
+    result = mc.minimize(
+        round_trip,
+        [mc.Permutation(4), mc.Choice([2, 3.5, 7.5], ordered=True), (0, 1), (0, 1)],
+        linear=([0, 0, 0, 0, 0, 1, 1], 1, 1),
+        repair=lambda X: np.where(X[:, :1] > X[:, 3:4], X[:, [3, 2, 1, 0, 4, 5, 6]], X),
+        max_evals=1000,
+        seed=0,
+    )
+    np.testing.assert_array_equal(printed_rows(tmp_path / "route"), result.X)
+
 
 @pytest.mark.parametrize(
     ("compiler", "sources"),
