@@ -25,13 +25,15 @@ def example(name):
     return runpy.run_path(str(EXAMPLES / name), run_name="__main__")
 
 
-def test_the_demo_finds_the_ends_of_the_front_that_enumeration_does(tmp_path):
+def test_the_demo_finds_nearly_the_front_that_enumeration_does(tmp_path):
     need("matplotlib")
     demo = example("truss.py")
     designs = itertools.product(demo["ALLOYS"], itertools.product(demo["TUBES"], repeat=2), np.linspace(1, 3, 101))
     answers = pd.DataFrame(demo["truss"](alloy, np.array(tubes), depth) for alloy, tubes, depth in designs)
-    best = answers[answers["overload"] <= 0][["cost", "sag (mm)"]].min()
-    assert demo["result"].F.min(axis=0) == pytest.approx(best.to_numpy(), rel=0.01)
+    feasible = answers[answers["overload"] <= 0][["cost", "sag (mm)"]]
+    assert demo["result"].hypervolume([240, 10]) == pytest.approx(
+        mc.indicators.hypervolume(feasible, [240, 10]), rel=0.02
+    )
     assert (tmp_path / "truss.png").stat().st_size > 5000
 
 

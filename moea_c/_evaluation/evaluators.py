@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from .._native import core
-from .._spec.inputs import Floats, floats
+from .._spec.inputs import Floats
 from .._spec.outputs import Extras, Outputs
 from . import reading
 from .answer import Answer
@@ -26,7 +26,8 @@ _STOPPED_CODES = {code for stop in (signal.SIGINT, signal.SIGTERM) for code in (
 
 # A signal that ends a job may reach the solver a moment before it reaches us. So that the solver's end is not recorded
 # as a failure for good, a failure waits for this share of the time that it took, and at most so many seconds.
-_WAIT_SHARE, _LONGEST_WAIT, _SHORTEST_WAIT = 0.1, 1.0, 0.001
+_WAIT_SHARE, _LONGEST_WAIT = 0.1, 1.0
+_LEAST_SECONDS = 0.01  # a call that is shorter has run no solver
 
 
 def _was_stopped(error: BaseException) -> bool:
@@ -52,9 +53,8 @@ class Evaluator(ABC):
         start = perf_counter()
         answer = self._evaluate(X, n_obj, start + seconds)
         answer.seconds = perf_counter() - start
-        wait = min(_WAIT_SHARE * answer.seconds, _LONGEST_WAIT)
-        if self.journalled and wait > _SHORTEST_WAIT and answer.error is None and answer.failed().all():
-            sleep(wait)
+        if self.journalled and answer.seconds > _LEAST_SECONDS and answer.error is None and answer.failed().all():
+            sleep(min(_WAIT_SHARE * answer.seconds, _LONGEST_WAIT))
         return answer
 
     @abstractmethod
@@ -125,8 +125,12 @@ class BatchEvaluator(Evaluator):
             answer = self.fun(X.copy(), *self.args)
         except BaseException as error:
             return self._after_error(error, len(X), n_obj)
-        if type(answer) is np.ndarray and answer.shape == (len(X), n_obj) and not self.n_constraints:  # the usual case
-            return Answer(floats(answer, "the objectives from fun"), None)
+        if n_obj and not self.n_constraints and (F := core.read_matrix(answer, len(X), n_obj)) is not None:
+            return Answer(F, None)
+        if n_obj and self.n_constraints and type(answer) is tuple and len(answer) == 2:
+            F, G = core.read_matrix(answer[0], len(X), n_obj), core.read_matrix(answer[1], len(X), self.n_constraints)
+            if F is not None and G is not None:
+                return Answer(F, G)
         F, G, extras = reading.read_batch(answer, len(X), n_obj, self.outputs)
         if F is None:
             return self._after_failure(len(X), n_obj)

@@ -15,19 +15,21 @@ from .._spec.outputs import Extras, Outputs
 
 def _is_failure(value: Any) -> bool:
     """A lone None or NaN, which does not tell how many values there should be."""
-    return value is None or (isinstance(value, float | np.floating) and math.isnan(value))
+    return value is None or (isinstance(value, (float, np.floating)) and math.isnan(value))
 
 
 def _split(answer: Any, outputs: Outputs, n: int | None) -> tuple[Any, Any, Extras]:
     """The objectives and the constraints, in our order if they have labels."""
     n_constraints = len(outputs.constraints.names)
-    if _is_failure(answer):
+    if not n_constraints:
+        return outputs.unlabel(answer, None, n, "fun's answer")
+    is_pair = isinstance(answer, (tuple, list)) and len(answer) == 2
+    if not is_pair and _is_failure(answer):
         return None, None, None
-    is_pair = isinstance(answer, tuple | list) and len(answer) == 2
-    if n_constraints and is_pair and not (n == 2 and isinstance(answer, list) and _are_rows(answer, outputs)):
+    if is_pair and not (n == 2 and isinstance(answer, list) and _are_rows(answer, outputs)):
         return outputs.unlabel(answer[0], np.nan if answer[1] is None else answer[1], n, "fun's answer")
     F, G, extras = outputs.unlabel(answer, None, n, "fun's answer")
-    if n_constraints and G is None:
+    if G is None:
         if n is not None and isinstance(answer, list) and len(answer) == n and all(map(_is_failure, answer)):
             return answer, None, None
         labels = "constraint_names" if not outputs.constraints.are_given else list(outputs.constraints.names)
@@ -58,11 +60,11 @@ def _vector(values: Any, expected: int | None, what: str) -> Floats | None:
     if _is_failure(values):
         return None
     source = f"the {what} from fun"
-    if isinstance(values, tuple | list):  # a model's `predict` gives an array even for one number
-        values = [inputs.floats(v, source).item() if isinstance(v, np.ndarray) and v.size == 1 else v for v in values]
+    if isinstance(values, (tuple, list)) and np.ndarray in map(type, values):  # `predict` gives one number as an array
+        values = [v.reshape(()) if type(v) is np.ndarray and v.size == 1 else v for v in values]
     try:
         vector = inputs.floats(values, source)
-        flat = vector.squeeze().ndim < 2
+        flat = vector.ndim < 2 or vector.squeeze().ndim < 2
     except ValueError:
         flat = False
     if not flat:
@@ -75,7 +77,11 @@ def _vector(values: Any, expected: int | None, what: str) -> Floats | None:
 def read_point(answer: Any, n_obj: int | None, outputs: Outputs) -> tuple[Floats | None, Floats | None, Extras]:
     """The objectives, constraints and extras of one design."""
     F, G, extras = _split(answer, outputs, None)
-    return _vector(F, n_obj, "objectives"), _vector(G, len(outputs.constraints.names), "constraints"), extras
+    return (
+        _vector(F, n_obj, "objectives"),
+        None if G is None else _vector(G, len(outputs.constraints.names), "constraints"),
+        extras,
+    )
 
 
 def _from_columns(columns: tuple[Any, ...], n: int, what: str) -> Floats:
@@ -130,4 +136,8 @@ def _matrix(values: Any, n: int, expected: int | None, what: str) -> Floats | No
 def read_batch(answer: Any, n: int, n_obj: int | None, outputs: Outputs) -> tuple[Floats | None, Floats | None, Extras]:
     """The objectives, constraints and extras of n designs."""
     F, G, extras = _split(answer, outputs, n)
-    return _matrix(F, n, n_obj, "objectives"), _matrix(G, n, len(outputs.constraints.names), "constraints"), extras
+    return (
+        _matrix(F, n, n_obj, "objectives"),
+        None if G is None else _matrix(G, n, len(outputs.constraints.names), "constraints"),
+        extras,
+    )

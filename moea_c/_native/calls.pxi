@@ -1,6 +1,6 @@
 # Calling the user's function: a compiled one on a batch, or a Python one row by row.
 
-from cpython.buffer cimport PyBUF_FORMAT, PyBUF_STRIDES
+from cpython.buffer cimport PyBUF_FORMAT, PyBUF_STRIDES, PyBuffer_IsContiguous
 from cpython.float cimport PyFloat_AsDouble, PyFloat_Check
 from cpython.list cimport PyList_GetItem
 from cpython.object cimport Py_SIZE, PyObject, PyObject_CallFunctionObjArgs
@@ -83,7 +83,7 @@ def call_compiled(size_t function, size_t user_data, X, F, G):
         raise RuntimeError(f"the function returned {code}")
 
 
-cdef bint read_array(array, double *out, Py_ssize_t count) noexcept:
+cdef bint read_array(array, double *out, Py_ssize_t count, Py_ssize_t stride=1) noexcept:
     cdef Py_buffer view
     try:
         PyObject_GetBuffer(array, &view, PyBUF_STRIDES | PyBUF_FORMAT)
@@ -93,9 +93,42 @@ cdef bint read_array(array, double *out, Py_ssize_t count) noexcept:
     cdef Py_ssize_t i
     if fits:
         for i in range(count):
-            memcpy(out + i, <char *>view.buf + i * view.strides[0], sizeof(double))
+            memcpy(out + i * stride, <char *>view.buf + i * view.strides[0], sizeof(double))
     PyBuffer_Release(&view)
     return fits
+
+
+cdef bint is_matrix(array, Py_ssize_t rows, Py_ssize_t columns) noexcept:
+    """Whether the core can read it as it is."""
+    cdef Py_buffer view
+    if type(array) is not ndarray:
+        return False
+    try:
+        PyObject_GetBuffer(array, &view, PyBUF_STRIDES | PyBUF_FORMAT)
+    except ValueError:
+        return False
+    cdef bint fits = (view.ndim == 2 and view.shape[0] == rows and view.shape[1] == columns
+                      and PyBuffer_IsContiguous(&view, b"C") and strcmp(view.format, "d") == 0
+                      and <size_t>view.buf % sizeof(double) == 0)
+    PyBuffer_Release(&view)
+    return fits
+
+
+def read_matrix(values, Py_ssize_t n, Py_ssize_t width):
+    """The values of n designs if they come in one of their usual forms, and otherwise None."""
+    if type(values) is ndarray and values.ndim == 2:
+        values = values if is_matrix(values, n, width) else values.copy()
+        return values if is_matrix(values, n, width) else None
+    columns = (values,) if width == 1 and type(values) is ndarray else values
+    if type(columns) is not tuple or len(columns) != width or width == 0:
+        return None
+    matrix = empty((n, width))
+    cdef double *out = doubles(matrix, n * width)
+    cdef Py_ssize_t k
+    for k in range(width):
+        if type(columns[k]) is not ndarray or not read_array(columns[k], out + k, n, width):
+            return None
+    return matrix
 
 
 cdef bint read_floats(values, double *out, Py_ssize_t count) except -1:
@@ -109,7 +142,8 @@ cdef bint read_floats(values, double *out, Py_ssize_t count) except -1:
         for i in range(count):
             item = PyTuple_GetItem(values, i) if is_tuple else PyList_GetItem(values, i)
             if type(<object>item) is not numpy_float and type(<object>item) is not float:
-                return False
+                if type(<object>item) is not int or abs(<object>item) > 2**53:
+                    return False
             out[i] = PyFloat_AsDouble(<object>item)
         return True
     if count == 1 and PyFloat_Check(values):

@@ -151,6 +151,15 @@ cdef class Engine:
         self.check(status)
         return X if count == n else X[:count]
 
+    def takes(self, X, F, G):
+        """Whether `tell` can take these as they are."""
+        cdef c.moea_problem *p = &self.problem
+        if type(X) is not ndarray or X.ndim != 2:
+            return False
+        cdef Py_ssize_t n = len(X)
+        return (is_matrix(X, n, p.n_var) and is_matrix(F, n, p.n_obj)
+                and (G is None if p.n_constraints == 0 else is_matrix(G, n, p.n_constraints)))
+
     def tell(self, X, F, G, extras):
         """Returns whether every design settled one that was pending."""
         cdef uint64_t pending = self.read_progress().n_pending

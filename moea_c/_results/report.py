@@ -24,7 +24,8 @@ class Reporter:
         self._maximize, self._settings = tuple(engine.maximize()), engine.settings
 
     def _designs(self, part: int, rows: tuple[Floats, Floats, Floats]) -> Designs:
-        return Designs(*rows)._with(columns_of(self._engine.extras(part, len(rows[0]))))
+        texts = self._engine.extras(part, len(rows[0]))
+        return Designs(*rows)._with(columns_of(texts)) if texts else Designs(*rows)
 
     def result(self, ending: str, *, lazy_history: bool = False) -> Result:
         """The result so far. `ending` is a sentence on the state of the run."""
@@ -40,8 +41,10 @@ class Reporter:
             return self._designs(constants.PART_HISTORY, engine.history(n_evals))
 
         return Result(
-            **front._asdict(),
-            extras=dict(front.extras),
+            X=front.X,
+            F=front.F,
+            G=front.G,
+            extras={**front.extras},
             feasible=verdict in (constants.FRONT_FOUND, constants.FRONT_OUTSIDE),
             success=verdict == constants.FRONT_FOUND,
             message=f"{trouble} {ending}" if trouble else ending,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from .._evaluation import generators
 from .._evaluation.answer import WORKER_DIED, Answer
@@ -15,7 +15,8 @@ from .state import RunState
 _HOPELESS_DEATHS = 8
 
 
-class Request(NamedTuple):
+@dataclass(slots=True)
+class Request:
     X: Floats
     retried: bool = False  # its one design has had a setback before
 

@@ -21,6 +21,7 @@ from .._spec.bounds import Bounds
 from .._spec.definition import Definition
 from .._spec.inputs import FilePath, Floats, Seed
 from .._spec.operators import Operators, RepairFunction, VariationFunction
+from .._spec.outputs import Extras
 from .._spec.region import Region
 from .._spec.schema import Schema
 
@@ -100,13 +101,9 @@ class Optimizer:
         NaN or None in a row of `F` or `G` marks a failed evaluation. A design whose last digits were rounded settles
         the one that it came from.
         """
-        variables, outputs = self._schema.variables, self._schema.outputs
-        designs = variables.rows(X, "X")
-        if F is None and outputs.are_in(X):
-            F = X
-        values = outputs.rows(F, G, len(designs), ("F", "G"), variables)
+        told = (X, F, G, None) if self._engine.takes(X, F, G) else self._read(X, F, G)
         with self._lock:
-            if self._engine.tell(designs, *values) or self._warned:
+            if self._engine.tell(*told) or self._warned:
                 return
             pending = self.n_pending
             self._warned = pending >= max(_MANY_PENDING, _MANY_BATCHES * self._engine.later_batch_size())
@@ -115,6 +112,13 @@ class Optimizer:
                 f"a design was told that matches none of the {pending:,} that are pending. If you change designs "
                 "before evaluating them, state that as repair= or as step= of mc.Real. Tell those you give up as NaN"
             )
+
+    def _read(self, X: Any, F: Any, G: Any) -> tuple[Floats, Floats, Floats | None, Extras]:
+        variables, outputs = self._schema.variables, self._schema.outputs
+        designs = variables.rows(X, "X")
+        return designs, *outputs.rows(
+            X if F is None and outputs.are_in(X) else F, G, len(designs), ("F", "G"), variables
+        )
 
     def decode(self, X: ArrayLike) -> list[dict[str, Any]]:
         """A dict of named values for each row of `X`, as a named function gets them."""

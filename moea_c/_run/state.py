@@ -6,8 +6,7 @@ import numpy as np
 
 from .._evaluation.answer import Answer
 from .._evaluation.reading import check_count
-from .._spec.algorithms import Adaptive
-from .._spec.definition import Definition
+from .._spec.definition import DEFAULT_ALGORITHM, Definition
 from .._spec.inputs import Floats
 from .checkpoint import Checkpoint
 
@@ -29,7 +28,7 @@ class RunState:
     ) -> None:
         self._definition, self._checkpoint = definition, checkpoint
         self._early_steps: list[int | tuple[Floats, Floats | None]] = []
-        self.algorithm = definition.algorithm or Adaptive()
+        self.algorithm = definition.algorithm or DEFAULT_ALGORITHM
         self.first_error: str | None = None
         self.n_timed_out = 0
         saved = checkpoint.load() if checkpoint else None

@@ -22,6 +22,8 @@ from .region import Region
 from .schema import Schema, write_note
 from .variables import Variables
 
+DEFAULT_ALGORITHM = Adaptive()
+_DEFAULT_OPTIONS = DEFAULT_ALGORITHM._options()
 _NO_REGION = {"region": constants.REGION_NONE, "limits": None, "side": constants.SIDE_INTERNAL, "warmup": 0}
 
 
@@ -125,7 +127,7 @@ class Definition:
             "equality_tol": inputs.real(self.equality_tol, "equality_tol"),
             "maximize": inputs.flags(self.maximize, "maximize", n_obj, "objective"),
         }
-        settings = (self.algorithm or Adaptive())._options()
+        settings = self.algorithm._options() if self.algorithm else dict(_DEFAULT_OPTIONS)
         settings |= {"seed": self.seed, "history": inputs.boolean(self.history, "history")}
         engine = Engine.create(problem, settings)
         write_note(

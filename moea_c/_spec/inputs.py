@@ -73,6 +73,8 @@ def rows(value: Any, name: str, width: int, count: int | None = None) -> Floats:
     """A 2-D array of known width. A 1-D array is one row, or a column if the width is 1."""
     array = floats(value, name)
     shape = array.shape
+    if len(shape) == 2 and shape[1] == width and (count is None or count == shape[0]):
+        return array
     if array.ndim < 2 and width > 0 and (array.size in (0, width) or width == 1):
         array = array.reshape(-1, width)
     if array.ndim != 2 or array.shape[1] != width or count not in (None, len(array)):

@@ -9,6 +9,18 @@ import numpy as np
 
 from .inputs import shown
 
+_PLAIN_ITEMS = frozenset({float, int, np.float64, np.ndarray, list, tuple})
+
+
+def is_plain(value: Any) -> bool:
+    """A quick test that the usual forms without labels pass."""
+    kind = type(value)
+    if kind is np.ndarray:
+        return value.dtype.names is None
+    if kind is tuple or kind is list:
+        return not value or type(value[0]) in _PLAIN_ITEMS
+    return value is None or kind in _PLAIN_ITEMS
+
 
 def _is_record(value: Any) -> bool:
     return isinstance(value, Mapping) or (hasattr(value, "keys") and getattr(value, "ndim", None) == 1)
@@ -22,6 +34,8 @@ class Labelled(dict[str, Any]):
 
     @staticmethod
     def of(value: Any) -> Labelled | None:
+        if is_plain(value):
+            return None
         if isinstance(value, np.ndarray | np.void):
             pairs = [(name, value[name]) for name in value.dtype.names or ()]
             return Labelled(pairs) if pairs else None

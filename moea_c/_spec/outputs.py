@@ -12,7 +12,7 @@ import numpy as np
 
 from . import inputs
 from .inputs import Floats, shown
-from .labels import Labelled
+from .labels import Labelled, is_plain
 from .variables import Variables
 
 Extras: TypeAlias = "list[bytes | None] | None"  # a JSON object per design
@@ -75,6 +75,8 @@ class Outputs:
         self, F: Any, G: Any, n: int | None, source: str, ignored: Collection[str] = ()
     ) -> tuple[Any, Any, Extras]:
         """F and G in our order if they have our labels, and otherwise as they are. F may hold the constraints too."""
+        if is_plain(F) and is_plain(G):
+            return F, G, None
         given, others = Labelled.of(F), dict[str, Any]()
         holds_all = given is not None and G is None and self._has(given, self.constraints, "constraints", source)
         if given is not None and self._has(given, self.objectives, "objectives", source):
@@ -109,7 +111,9 @@ class Outputs:
         self, F: Any, G: Any, n: int, sources: tuple[str, str], variables: Variables
     ) -> tuple[Floats, Floats | None, Extras]:
         """The checked values of n designs. The variables' own columns are not extras."""
-        F, G, extras = self.unlabel(F, G, n, sources[0], variables.labels)
+        extras = None
+        if not (is_plain(F) and is_plain(G)):
+            F, G, extras = self.unlabel(F, G, n, sources[0], variables.labels)
         n_constraints, name = len(self.constraints.names), sources[1]
         objectives = inputs.rows(F, sources[0], len(self.objectives.names), n)
         if G is None and n_constraints:

@@ -20,8 +20,10 @@ def write_note(engine: Engine, **facts: Any) -> None:
 
 def read_note(engine: Engine) -> dict[str, Any]:
     """A state that a C program saved may have any note, or none."""
+    if not engine.note:
+        return {}
     try:
-        facts = json.loads(engine.note or b"{}")
+        facts = json.loads(engine.note)
     except (ValueError, RecursionError):
         return {}
     return facts if isinstance(facts, dict) else {}
@@ -54,6 +56,6 @@ class Schema:
         taken: Sequence[str] = columns + objectives + constraints
         self.var_names, are_given = named(columns, "x", n_var)
         self.integrality = tuple(engine.integrality())
-        self.entries = read_entries(facts.get("variables"), n_var)
+        self.entries = read_entries(facts["variables"], n_var) if "variables" in facts else None
         self.variables = Variables(self.var_names, self.integrality, self.entries, are_given)
         self.outputs = Outputs(named(objectives, "f", n_obj), named(constraints, "g", n_constraints))

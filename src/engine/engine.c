@@ -75,7 +75,7 @@ static moea_status build(moea_optimizer *self, const moea_problem *problem)
     moea_candidates_init(&search->candidates, arena, search->capacity, &search->designs, (int)problem->region,
                          self->region_values);
     moea_selector_init(&search->selector, arena, search->capacity, problem->n_obj, search->rng.simd);
-    moea_visited_init(&self->visited, arena, &self->variables);
+    moea_visited_init(&self->visited, arena, &self->variables, search->rng.simd);
     if (self->linear.n_rows > 0) /* many children are brought to the same corner */
         moea_use_filters(&self->visited);
     moea_movement_init(&self->movement, arena, search);

@@ -59,15 +59,6 @@ bool moea_get_unvisited(const moea_visited *visited, size_t number, double *x)
 
 /* ---- The filters ---- */
 
-/* It is part of the saved format. */
-static uint64_t fingerprint(const double *x, size_t n_var)
-{
-    uint64_t sum = 0;
-    for (size_t j = 0; j < n_var; j++)
-        sum += moea_mix(moea_bits(x[j] + 0.0) + (j + 1) * 0x9E3779B97F4A7C15u);
-    return moea_mix(sum);
-}
-
 /* The low bits of a fingerprint choose a word, and the high ones its bits. */
 static uint64_t pattern_of(uint64_t print)
 {
@@ -91,9 +82,9 @@ static size_t filters_in_use(uint64_t count)
     return count ? filter_for(&(uint64_t){count - 1}) + 1 : 0;
 }
 
-void moea_visited_init(moea_visited *visited, moea_arena *arena, const moea_variables *variables)
+void moea_visited_init(moea_visited *visited, moea_arena *arena, const moea_variables *variables, moea_simd simd)
 {
-    *visited = (moea_visited){.variables = variables, .designs = count_designs(variables)};
+    *visited = (moea_visited){.simd = simd, .variables = variables, .designs = count_designs(variables)};
     visited->words = (visited->designs + 63) / 64;
     if (visited->designs)
         visited->bits = MOEA_ZEROS(arena, uint64_t, visited->words);
@@ -123,7 +114,8 @@ bool moea_was_visited(const moea_visited *visited, const double *x)
         const size_t number = number_of(visited->variables, x);
         return visited->bits[number / 64] >> number % 64 & 1;
     }
-    const uint64_t print = fingerprint(x, visited->variables->n_var), pattern = pattern_of(print);
+    const uint64_t print = MOEA_DISPATCH(visited->simd, moea_fingerprint)(x, visited->variables->n_var),
+                   pattern = pattern_of(print);
     for (size_t level = filters_in_use(visited->count); level-- > 0;)
         if ((visited->filter[level][print & (filter_size[level] - 1)] & pattern) == pattern)
             return true;
@@ -139,7 +131,7 @@ void moea_visit(moea_visited *visited, const double *x)
     } else if (visited->has_filters) {
         uint64_t number = visited->count++;
         const size_t level = filter_for(&number);
-        const uint64_t print = fingerprint(x, visited->variables->n_var);
+        const uint64_t print = MOEA_DISPATCH(visited->simd, moea_fingerprint)(x, visited->variables->n_var);
         if (number % (LAST_LOAD * filter_size[LAST]) == 0)
             memset(visited->filter[level], 0, filter_size[level] * sizeof(uint64_t));
         visited->filter[level][print & (filter_size[level] - 1)] |= pattern_of(print);

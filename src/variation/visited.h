@@ -13,6 +13,7 @@
 #define MOEA_FILTERS 4
 
 typedef struct {
+    moea_simd simd;
     const moea_variables *variables;
     uint64_t count; /* of those marked */
 
@@ -24,7 +25,7 @@ typedef struct {
     uint64_t *filter[MOEA_FILTERS];
 } moea_visited;
 
-void moea_visited_init(moea_visited *visited, moea_arena *arena, const moea_variables *variables);
+void moea_visited_init(moea_visited *visited, moea_arena *arena, const moea_variables *variables, moea_simd simd);
 void moea_visited_free(moea_visited *visited);
 
 /* A space with a discrete variable has them from the start. They take their memory with the next reservation. */
@@ -45,6 +46,8 @@ MOEA_INLINE bool moea_all_visited(const moea_visited *visited)
 {
     return visited->designs > 0 && visited->count >= visited->designs;
 }
+
+MOEA_SIMD_DECLARE(uint64_t, moea_fingerprint, (const double *x, size_t n_var));
 
 bool moea_was_visited(const moea_visited *visited, const double *x);
 void moea_visit(moea_visited *visited, const double *x);

@@ -85,7 +85,8 @@ def test_it_converges_with_asynchronous_tells(algorithm):
     for finished in rng.integers(32, size=4000):
         x = np.frombuffer(flight.pop(finished))[None]
         optimizer.tell(x, ZDT1(x))
-        assert (new := optimizer.ask(1).tobytes()) not in flight
+        new = optimizer.ask(1).tobytes()
+        assert new not in flight
         flight.append(new)
     assert mc.indicators.gd(optimizer.result().F, ZDT1.pareto_front(300)) < 0.15  # random search: about 1
 
