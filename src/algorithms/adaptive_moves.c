@@ -217,6 +217,7 @@ void moea_moves_prepare(moea_moves *moves, const moea_search *search)
         rate[m] =
             usable * (MOEA_USES("learning") ? (moves->reward[m] + 2 * reward / tries) / (moves->tries[m] + 2) : 1);
         total_rate += rate[m];
+        moves->end = usable ? (uint32_t)m + 1 : moves->end;
         spare -= moves->chance[m] = usable * table[m].least_chance * share;
     }
     for (int m = 0; m < MOEA_MOVES; m++)
@@ -229,7 +230,7 @@ uint32_t moea_make_move(const moea_moves *moves, moea_search *search, double *ch
     moea_rng *rng = &search->rng;
     uint32_t move = 0;
     double left = moea_uniform(rng);
-    for (uint32_t m = MOEA_MOVES; m-- > 0 && left >= 0; left -= moves->chance[m])
+    for (uint32_t m = moves->end; m-- > 0 && left >= 0; left -= moves->chance[m])
         move = moves->chance[m] > 0 ? m : move;
     const uint32_t winner = tournament(search), third = moea_below(rng, search->population.count);
     const breeding b = {moves, search, rng,
