@@ -91,7 +91,7 @@ class Optimizer:
         with self._lock:
             return self._engine.ask(self._engine.batch_size() if count is None else count)
 
-    def tell(self, X: Any, F: Any = None, G: Any = None) -> None:
+    def tell(self, X: Any, F: Any = ..., G: Any = None) -> None:
         """Report evaluations: any part of what was asked, in any order, or designs that were never asked for.
 
         Each argument is an array with a row per design, or has labels: a data frame, a dict, or a list of dicts.
@@ -116,9 +116,9 @@ class Optimizer:
     def _read(self, X: Any, F: Any, G: Any) -> tuple[Floats, Floats, Floats | None, Extras]:
         variables, outputs = self._schema.variables, self._schema.outputs
         designs = variables.rows(X, "X")
-        return designs, *outputs.rows(
-            X if F is None and outputs.are_in(X) else F, G, len(designs), ("F", "G"), variables
-        )
+        if F is ... and not outputs.are_in(X):  # None cannot be the default, since it marks a failure
+            raise TypeError(f"F is missing, and X has no columns {list(outputs.objectives.names)}")
+        return designs, *outputs.rows(X if F is ... else F, G, len(designs), ("F", "G"), variables)
 
     def decode(self, X: ArrayLike) -> list[dict[str, Any]]:
         """A dict of named values for each row of `X`, as a named function gets them."""

@@ -94,6 +94,16 @@ def test_constraints_must_be_told():
         optimizer.tell([0, 0], [0, 0])
 
 
+def test_forgotten_objectives_are_not_a_failed_evaluation():
+    optimizer = mc.Optimizer([(0, 1)], 1)
+    (x,) = optimizer.ask(1)
+    with pytest.raises(TypeError, match="F is missing"):
+        optimizer.tell(x)
+    assert optimizer.n_pending == 1
+    optimizer.tell(x, None)
+    assert optimizer.result().n_failed == 1
+
+
 def test_copies_and_files_go_on_alike(tmp_path):
     optimizer = advance(mc.Optimizer({"a": (0, 1), "b": (0, 1)}, 2, seed=1, obj_names=["p", "q"]), 5)
     optimizer.save(tmp_path / "state")
