@@ -5,6 +5,9 @@
 #ifdef __linux__
 #include <sys/mman.h>
 #endif
+#ifdef MOEA_SANITIZE
+#include <sanitizer/asan_interface.h>
+#endif
 
 enum { LINE = 64, SHARED_BLOCK = 32768 };
 
@@ -50,7 +53,10 @@ void *moea_arena_take(moea_arena *arena, size_t rows, size_t columns, size_t ite
     if (arena->failed)
         return NULL;
 #ifdef MOEA_SANITIZE /* a block each, so that the sanitizer sees every overrun */
-    return new_block(arena, bytes);
+    char *start = new_block(arena, bytes);
+    if (start) /* what the alignment left over */
+        ASAN_POISON_MEMORY_REGION(start + bytes, (size_t)((char *)arena->blocks + sizeof(void *) + LINE - start));
+    return start;
 #else
     bytes = (bytes / LINE + 1) * LINE;
     if (bytes > SHARED_BLOCK / 2)
