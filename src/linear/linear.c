@@ -144,7 +144,8 @@ static void factor_equalities(moea_linear *l, moea_arena *arena)
         l->continuous_mobility[j] = is_discrete ? 0 : l->mobility[j];
     }
     moea_normal_init(&l->equalities, arena, &l->columns, l->n_var, l->place, count);
-    moea_normal_init(&l->continuous, arena, &l->columns, l->n_var, l->place, l->any_discrete ? count : 0);
+    if (l->any_discrete)
+        moea_normal_init(&l->continuous, arena, &l->columns, l->n_var, l->place, count);
     if (arena->failed)
         return;
     moea_normal_factor(&l->equalities, l->mobility, NULL);
