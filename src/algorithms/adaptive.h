@@ -10,7 +10,7 @@ enum { MOEA_FIRST_MOVES = 6, MOEA_MOVES = 14 }; /* the first are those of releas
 typedef struct {
     double reward[MOEA_MOVES], tries[MOEA_MOVES];
     double chance[MOEA_MOVES];
-    uint32_t end; /* no move from here on is usable */
+    uint32_t end;                /* no move from here on is usable */
     moea_scaled_rows population; /* its objectives, for finding neighbours */
 } moea_moves;
 

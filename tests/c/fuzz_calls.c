@@ -79,6 +79,12 @@ static void check_design(const moea_problem *p, const double *x)
     }
 }
 
+/* With linear constraints each try may take dozens of sweeps too. */
+static void count_short_ask(session *s, bool is_short)
+{
+    s->short_asks += is_short * (s->problem.n_linear > 0 ? SHORT_ASKS : 1);
+}
+
 /* An ask fails if an operator does, or if no design meets the linear constraints. */
 static void ask_for(session *s, size_t n)
 {
@@ -89,7 +95,7 @@ static void ask_for(session *s, size_t n)
         return;
     const moea_status status = moea_ask(s->optimizer, n, X, &count);
     CHECK(moea_ask(s->twin, n, same, &twin_count) == status);
-    s->short_asks += status == MOEA_INVALID || (status == MOEA_OK && count < n);
+    count_short_ask(s, status == MOEA_INVALID || (status == MOEA_OK && count < n));
     if (status) {
         CHECK(status == MOEA_FUNCTION_FAILED ? s->operators_fail : status == MOEA_INVALID && s->problem.n_linear > 0);
         restart_journal(s); /* survival may have run */
@@ -194,7 +200,7 @@ static void recall_or_run(session *s)
     const moea_status status = run_to(s->optimizer, goal);
     CHECK(run_to(s->twin, goal) == status && (!status || s->problem.n_linear > 0));
     CHECK(moea_get_progress(s->twin, &progress) == MOEA_OK);
-    s->short_asks += progress.n_evals < goal && progress.n_failed < progress.n_evals;
+    count_short_ask(s, progress.n_evals < goal && (status || progress.n_failed < progress.n_evals));
     restart_journal(s);
 }
 
