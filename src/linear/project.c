@@ -3,8 +3,7 @@
 
 enum { WORK = 8000, LEAST_SWEEPS = 4, MOST_SWEEPS = 24 }; /* work is in coefficients visited */
 
-/* Inequalities are aimed at from inside by this share of their terms' sizes.
- */
+/* Inequalities are aimed at from inside by this share of their terms' sizes. */
 #define MARGIN (16 * MOEA_LINEAR_EXACT)
 
 /* One pass along the row's normal, which stops each variable at its bound. Returns whether any was stopped. */
@@ -17,7 +16,7 @@ static bool push(const moea_linear *l, size_t i, const double *weight, double ch
         for (size_t e = first; e < end; e++) {
             const size_t j = l->rows.index[e];
             const double a = l->rows.value[e];
-            const bool rises = (a > 0) == (change > 0), can_rise = x[j]<l->upper[j], can_fall = x[j]> l->lower[j];
+            const bool rises = (a > 0) == (change > 0), can_rise = x[j] < l->upper[j], can_fall = l->lower[j] < x[j];
             if (weight[j] == 0 || !(off_bounds ? (rises ? can_rise : can_fall) : can_rise && can_fall))
                 continue;
             if (moving) {
