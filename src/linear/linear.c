@@ -214,21 +214,26 @@ moea_status moea_linear_init(moea_linear *l, moea_arena *arena, const moea_probl
     return MOEA_OK;
 }
 
+void moea_linear_sum_row(const moea_linear *l, size_t i, const double *x)
+{
+    double sum = 0, lost = 0, size = 0;
+    for (size_t e = l->rows.start[i]; e < l->rows.start[i + 1]; e++) { /* Kahan's sum, for rows of any length */
+        const double term = l->rows.value[e] * x[l->rows.index[e]], next = sum + (term - lost);
+        lost = (next - sum) - (term - lost);
+        sum = next;
+        size += fabs(term);
+    }
+    l->sum[i] = sum;
+    l->size[i] = size;
+}
+
 uint32_t moea_linear_violated(const moea_linear *l, const double *x, double tolerance)
 {
     uint32_t first = MOEA_NONE;
     for (uint32_t i = 0; i < l->n_rows; i++) {
-        double sum = 0, lost = 0, size = 0;
-        for (size_t e = l->rows.start[i]; e < l->rows.start[i + 1]; e++) { /* Kahan's sum, for rows of any length */
-            const double term = l->rows.value[e] * x[l->rows.index[e]], next = sum + (term - lost);
-            lost = (next - sum) - (term - lost);
-            sum = next;
-            size += fabs(term);
-        }
-        l->sum[i] = sum;
-        l->size[i] = size;
-        const double error = (tolerance == MOEA_LINEAR_EXACT ? moea_linear_exact(l, i) : tolerance) * size;
-        if (first == MOEA_NONE && !(sum >= l->low[i] - error && sum <= l->high[i] + error))
+        moea_linear_sum_row(l, i, x);
+        const double error = (tolerance == MOEA_LINEAR_EXACT ? moea_linear_exact(l, i) : tolerance) * l->size[i];
+        if (first == MOEA_NONE && !(l->sum[i] >= l->low[i] - error && l->sum[i] <= l->high[i] + error))
             first = i;
     }
     return first;

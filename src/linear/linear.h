@@ -51,6 +51,9 @@ bool moea_linear_sample(const moea_linear *linear, moea_rng *rng, double *x);
 
 /* ---- For the files of this folder ---- */
 
+/* Sets `sum` and `size` of row i alone. */
+void moea_linear_sum_row(const moea_linear *linear, size_t i, const double *x);
+
 /* The least and the greatest value of row i within the bounds. Returns the error that these may have. */
 double moea_linear_row_range(const moea_linear *linear, size_t i, double *least, double *most);
 
@@ -79,8 +82,9 @@ MOEA_INLINE double moea_linear_shortfall(const moea_linear *l, size_t i, double 
 }
 
 /* Moves the variables of row i by their weights until it holds, or they are at their bounds. An inequality goes on
- * inside by a share `overshoot` of its violation. */
-void moea_linear_project_row(const moea_linear *linear, size_t i, const double *weight, double overshoot, double *x);
+ * inside by a share `overshoot` of its violation. Keeping the other rows' sums too costs a column per variable. */
+void moea_linear_project_row(const moea_linear *linear, size_t i, const double *weight, double overshoot,
+                             bool keep_sums, double *x);
 
 /* Moves x, whose sums are set, by the least weighted distance onto all equalities, whatever the bounds. */
 void moea_linear_solve_equalities(const moea_linear *linear, bool only_continuous, double *x);

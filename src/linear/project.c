@@ -7,7 +7,8 @@ enum { WORK = 8000, LEAST_SWEEPS = 4, MOST_SWEEPS = 24 }; /* work is in coeffici
 #define MARGIN (16 * MOEA_LINEAR_EXACT)
 
 /* One pass along the row's normal, which stops each variable at its bound. Returns whether any was stopped. */
-static bool push(const moea_linear *l, size_t i, const double *weight, double change, bool off_bounds, double *x)
+static bool push(const moea_linear *l, size_t i, const double *weight, double change, bool off_bounds, bool keep_sums,
+                 double *x)
 {
     const size_t first = l->rows.start[i], end = l->rows.start[i + 1];
     double stiffness = 0;
@@ -20,9 +21,15 @@ static bool push(const moea_linear *l, size_t i, const double *weight, double ch
             if (weight[j] == 0 || !(off_bounds ? (rises ? can_rise : can_fall) : can_rise && can_fall))
                 continue;
             if (moving) {
-                const double to = x[j] + change * (a * weight[j] / stiffness);
-                stopped |= to < l->lower[j] || to > l->upper[j];
-                moea_linear_move(l, x, j, moea_clamp(to, l->lower[j], l->upper[j]));
+                const double wanted = x[j] + change * (a * weight[j] / stiffness);
+                const double to = moea_clamp(wanted, l->lower[j], l->upper[j]);
+                stopped |= wanted < l->lower[j] || wanted > l->upper[j];
+                if (keep_sums) {
+                    moea_linear_move(l, x, j, to);
+                } else {
+                    l->sum[i] += a * (to - x[j]);
+                    x[j] = to;
+                }
             } else {
                 stiffness += a * weight[j] * a;
             }
@@ -33,7 +40,8 @@ static bool push(const moea_linear *l, size_t i, const double *weight, double ch
     return stopped;
 }
 
-void moea_linear_project_row(const moea_linear *l, size_t i, const double *weight, double overshoot, double *x)
+void moea_linear_project_row(const moea_linear *l, size_t i, const double *weight, double overshoot, bool keep_sums,
+                             double *x)
 {
     const double needed = moea_linear_shortfall(l, i, l->sum[i]);
     const double beyond = moea_min(overshoot * fabs(needed) + MARGIN * l->size[i], 0.5 * (l->high[i] - l->low[i]));
@@ -42,7 +50,7 @@ void moea_linear_project_row(const moea_linear *l, size_t i, const double *weigh
     for (int off_bounds = 0; off_bounds < 2; off_bounds++) {
         for (size_t pass = 0; pass < 64; pass++) {
             const double before = l->sum[i];
-            if (!push(l, i, weight, target - before, off_bounds, x))
+            if (!push(l, i, weight, target - before, off_bounds, keep_sums, x))
                 return;
             if (l->sum[i] == before)
                 break;
@@ -116,8 +124,9 @@ void moea_linear_relax(const moea_linear *l, moea_rng *rng, double *x)
         const double at_least = sweep < 2 ? 0 : 0.5; /* or rows that push against each other would take for ever */
         for (size_t k = 0, start = moea_below(rng, l->n_rows); k < l->n_rows; k++) {
             const size_t i = (start + k) % l->n_rows;
+            moea_linear_sum_row(l, i, x);
             if (moea_linear_shortfall(l, i, l->sum[i]) != 0)
-                moea_linear_project_row(l, i, l->weight, moea_max(overshoot, at_least), x);
+                moea_linear_project_row(l, i, l->weight, moea_max(overshoot, at_least), false, x);
         }
     }
     for (int round = 0; round < 2; round++) {

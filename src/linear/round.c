@@ -68,7 +68,7 @@ bool moea_linear_round(const moea_linear *l, moea_rng *rng, double *x)
             const double before = moea_linear_shortfall(l, i, l->sum[i]);
             if (before == 0)
                 continue;
-            moea_linear_project_row(l, i, l->continuous_mobility, sweep > 1 ? 0.5 : 0, x);
+            moea_linear_project_row(l, i, l->continuous_mobility, sweep > 1 ? 0.5 : 0, true, x);
             /* Continuous variables can also fail by mending one row at the cost of another. */
             const bool is_stuck = sweep > 2 * SWEEPS_PER_SOLVE && moea_below(rng, 4) == 0;
             const double needed = is_stuck ? before : moea_linear_shortfall(l, i, l->sum[i]);
