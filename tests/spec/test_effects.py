@@ -89,7 +89,7 @@ SHARED = {
     "obj_names": ({}, ["a", "b"]),
     "constraint_names": ({}, ["c"]),
     "linear": ({}, ([1, 1], 1, 2)),
-    "repair": ({}, np.round),
+    "repair": ({}, lambda X: X.round(2)),
 }
 OF_MINIMIZE = {
     "fun": ({}, lambda x: fun(x, 1)),
