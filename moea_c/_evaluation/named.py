@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -22,13 +23,27 @@ class NamedCall:
         return self.fun(*args, **(self.variables.design(x) if x.ndim == 1 else self.variables.designs(x)))
 
 
+def _has_true_signature(fun: Any) -> bool:
+    """Whether `inspect` reads it from the code that will run. It misreads a static `__call__`, for one."""
+    if hasattr(fun, "__signature__"):
+        return False
+    if type(fun) is functools.partial:
+        return _has_true_signature(fun.func)
+    if inspect.ismethod(fun):
+        return _has_true_signature(fun.__func__)
+    if inspect.isfunction(fun):
+        return True
+    call = inspect.getattr_static(type(fun), "__call__", None)
+    return inspect.isfunction(call) and _has_true_signature(call)
+
+
 def _mismatch(fun: Callable[..., Any], args: tuple[Any, ...], keywords: dict[str, None]) -> str | None:
-    try:
-        signature = inspect.signature(fun, follow_wrapped=False)
-    except (TypeError, ValueError):  # it does not say
+    if not _has_true_signature(fun):
         return None
     try:
-        signature.bind(*args, **keywords)
+        inspect.signature(fun, follow_wrapped=False).bind(*args, **keywords)
+    except ValueError:  # it does not say
+        return None
     except TypeError as error:
         return str(error)
     return None

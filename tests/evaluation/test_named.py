@@ -1,6 +1,7 @@
 """Named variables, labelled answers and extras, from the function to the files."""
 
 import csv
+import inspect
 import pickle
 from pathlib import Path
 
@@ -89,6 +90,7 @@ def test_extras_stay_with_their_designs_through_a_long_run(algorithm):
         assert list(map(float, part.extras["note"])) == part.X[:, 1].tolist()
 
 
+@pytest.mark.filterwarnings("ignore:The 'float_precision'")  # older pandas needs it
 def test_the_table_shows_options_and_whole_numbers_and_text_stays_text(tmp_path):
     result = run()
     frame = result.to_frame()
@@ -233,3 +235,11 @@ def test_a_pymoo_problem_brings_its_bounds_constraints_and_types():
         "n": 1,
         "t": 0,
     }
+
+
+def test_a_wrapper_that_shows_another_signature_is_called_as_it_is():
+    def wrapper(*arguments):
+        return arguments[0]
+
+    wrapper.__signature__ = inspect.signature(lambda width, height: None)
+    assert mc.minimize(wrapper, [(0, 1)] * 2, max_evals=5).n_evals == 5
