@@ -16,12 +16,7 @@ enum {
 /* Infeasible designs that are kept beside the feasible ones, as a share of these. */
 #define SCOUT_SHARE 0.25
 
-typedef struct {
-    moea_moves moves;
-    moea_thinner thinner;
-    uint32_t *rows, *others;
-    double *distance;
-} adaptive;
+typedef moea_adaptive_state adaptive;
 
 /* It depends on the designs seen so far, never on a budget. */
 static size_t working_size(const moea_search *search, uint64_t n_ranked)
@@ -38,35 +33,38 @@ static void set_batch(moea_search *search, uint64_t n_ranked)
         search->batch = working_size(search, n_ranked) / 2;
 }
 
-static void start(moea_search *search, moea_arena *arena)
+void moea_adaptive_start(adaptive *self, moea_search *search, moea_arena *arena)
 {
     const size_t n_obj = search->designs.n_obj;
-    adaptive *self = search->state = MOEA_ZEROS(arena, adaptive, 1);
-    if (!self)
-        return;
     moea_scaled_rows_init(&self->moves.population, arena, search->pop_size, n_obj);
     moea_thinner_init(&self->thinner, arena, search->capacity, n_obj, search->rng.simd);
     moea_archive_init(&search->archive, arena, ARCHIVE_POPULATIONS * search->pop_size, n_obj, search->rng.simd);
     self->rows = MOEA_NEW(arena, uint32_t, search->capacity);
     self->others = MOEA_NEW(arena, uint32_t, search->capacity);
     self->distance = MOEA_NEW(arena, double, search->capacity);
+}
+
+static void start(moea_search *search, moea_arena *arena)
+{
+    if ((search->state = MOEA_ZEROS(arena, adaptive, 1)))
+        moea_adaptive_start(search->state, search, arena);
     set_batch(search, 0);
     search->first_batch = MOEA_MAX(MOEA_MIN(FIRST_SAMPLES, search->pop_size), search->batch);
 }
 
 /* ---- Breeding ---- */
 
-static void sample(moea_search *search, size_t count, double *children)
+void moea_adaptive_sample(moea_search *search, size_t count, double *children)
 {
     (MOEA_USES("Latin hypercube") ? moea_sample_latin : moea_sample)(&search->space, &search->rng, count, children);
 }
 
-static void prepare(moea_search *search)
+void moea_adaptive_prepare(moea_search *search)
 {
     moea_moves_prepare(&((adaptive *)search->state)->moves, search);
 }
 
-static void breed(moea_search *search, size_t count, double *children, uint32_t *origins)
+void moea_adaptive_breed(moea_search *search, size_t count, double *children, uint32_t *origins)
 {
     for (size_t i = 0; i < count; i++)
         origins[i] = moea_make_move(&((adaptive *)search->state)->moves, search, children + i * search->space.n_var);
@@ -187,19 +185,28 @@ static size_t add_scouts(moea_search *search, size_t kept, moea_survivors next)
     return kept;
 }
 
+static uint64_t ranked_afterwards(const moea_search *search)
+{
+    return search->n_ranked + search->candidates.count - search->candidates.members;
+}
+
+size_t moea_adaptive_survive(moea_search *search, moea_survivors next)
+{
+    const size_t kept = moea_survive_by(search, choose, working_size(search, ranked_afterwards(search)), next);
+    reward_moves(search, kept, next);
+    return MOEA_USES("scouts") ? add_scouts(search, kept, next) : kept;
+}
+
 static size_t survive(moea_search *search, moea_survivors next)
 {
-    const uint64_t n_ranked = search->n_ranked + search->candidates.count - search->candidates.members;
-    const size_t kept = moea_survive_by(search, choose, working_size(search, n_ranked), next);
-    reward_moves(search, kept, next);
-    set_batch(search, n_ranked);
-    return MOEA_USES("scouts") ? add_scouts(search, kept, next) : kept;
+    set_batch(search, ranked_afterwards(search));
+    return moea_adaptive_survive(search, next);
 }
 
 /* ---- The result, and the saved state ---- */
 
-static void choose_front(const moea_search *search, moea_arena *arena, const double *F, size_t n, size_t k,
-                         uint32_t *keep)
+void moea_adaptive_choose_front(const moea_search *search, moea_arena *arena, const double *F, size_t n, size_t k,
+                                uint32_t *keep)
 {
     const size_t n_obj = search->designs.n_obj;
     if (n_obj <= MOEA_SUBSET_MAX_OBJECTIVES && MOEA_USES("choice by hypervolume")) {
@@ -228,9 +235,14 @@ static void transfer_rewards(moea_search *search, moea_stream *stream, size_t fi
                             moves->reward[m] >= 0 && moves->tries[m] >= 0 && moves->reward[m] + moves->tries[m] < 1e12);
 }
 
-static void transfer(moea_search *search, moea_stream *stream)
+void moea_adaptive_transfer(moea_search *search, moea_stream *stream)
 {
     transfer_rewards(search, stream, 0, MOEA_FIRST_MOVES);
+}
+
+static void transfer(moea_search *search, moea_stream *stream)
+{
+    moea_adaptive_transfer(search, stream);
     set_batch(search, search->n_ranked);
 }
 
@@ -243,10 +255,10 @@ const moea_algorithm moea_adaptive = {
     .name = "Adaptive",
     .least_pop_size = 2,
     .start = start,
-    .sample = sample,
-    .prepare = prepare,
-    .breed = breed,
+    .sample = moea_adaptive_sample,
+    .prepare = moea_adaptive_prepare,
+    .breed = moea_adaptive_breed,
     .survive = survive,
-    .choose_front = choose_front,
+    .choose_front = moea_adaptive_choose_front,
     .transfer = transfer,
 };

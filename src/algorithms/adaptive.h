@@ -14,11 +14,28 @@ typedef struct {
     moea_scaled_rows population; /* its objectives, for finding neighbours */
 } moea_moves;
 
+typedef struct {
+    moea_moves moves;
+    moea_thinner thinner;
+    uint32_t *rows, *others;
+    double *distance;
+} moea_adaptive_state;
+
 /* Sets the chances, and looks at the population. */
 void moea_moves_prepare(moea_moves *moves, const moea_search *search);
 
 /* Makes a child by a move drawn at random, and returns which. Integers are not yet rounded. */
 uint32_t moea_make_move(const moea_moves *moves, moea_search *search, double *child);
+
+/* Adaptive but for its batch size, which Surrogate builds on. search->state must start with the state given here. */
+void moea_adaptive_start(moea_adaptive_state *state, moea_search *search, moea_arena *arena);
+void moea_adaptive_sample(moea_search *search, size_t count, double *children);
+void moea_adaptive_prepare(moea_search *search);
+void moea_adaptive_breed(moea_search *search, size_t count, double *children, uint32_t *origins);
+size_t moea_adaptive_survive(moea_search *search, moea_survivors next);
+void moea_adaptive_choose_front(const moea_search *search, moea_arena *arena, const double *F, size_t n, size_t k,
+                                uint32_t *keep);
+void moea_adaptive_transfer(moea_search *search, moea_stream *stream);
 
 /* `make quality` measures the parts with a build in which the environment can switch them off by name. */
 #ifdef MOEA_ABLATION
