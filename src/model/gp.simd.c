@@ -1,0 +1,260 @@
+/* The dense algebra of a Gaussian process. Every loop runs over a block of columns, each with a sum of its own, so the
+ * order of the additions does not depend on the vector level. */
+#include "model/gp.h"
+
+enum { BLOCK = MOEA_BLOCK, HALF = MOEA_BLOCK / 2 };
+
+/* The kernels are Wendland's functions of this power. They are within 1% of Matern 5/2 for the shape and of Matern 3/2
+ * for the detail, and need no exponential. They are positive definite in up to 500 dimensions, which is more than the
+ * inputs can span. */
+enum { POWER = 256 };
+
+/* Correlations stop falling at about 1e-15, which keeps slow subnormal numbers out. */
+#define FARTHEST 40.0
+
+/* sums[j] -= the sum over k < n of weights[k * step] * rows[k * stride + j]. */
+MOEA_INLINE void subtract_products(double *restrict sums, size_t width, const double *weights, size_t step,
+                                   const double *restrict rows, size_t stride, size_t n)
+{
+    for (size_t k = 0; k < n; k++, rows += stride) {
+        const double weight = weights[k * step];
+        for (size_t j = 0; j < width; j++)
+            sums[j] -= weight * rows[j];
+    }
+}
+
+/* A Moebius map of [0, 1] onto itself. It turns 1 / (x + c) into a straight line, and a bend of 1 changes nothing. */
+MOEA_INLINE double bent(double x, double bend)
+{
+    return x / (x + bend * (1 - x));
+}
+
+static void scale_points(const moea_gp *gp, const moea_inputs *inputs, moea_columns from, moea_columns to, size_t n)
+{
+    double *restrict bowl = memset(to.at + from.dim * to.stride, 0, n * sizeof *bowl);
+    const double depth = sqrt(gp->shared[MOEA_BOWL]) / (double)from.dim;
+    for (size_t c = 0; c < from.dim; c++) {
+        const double *restrict x = from.at + c * from.stride, scale = gp->scale[c], bend = gp->bend[c];
+        double *restrict u = to.at + c * to.stride;
+        if (inputs->categorical[c])
+            for (size_t i = 0; i < n; i++)
+                u[i] = scale * x[i];
+        else
+            for (size_t i = 0; i < n; i++) {
+                u[i] = scale * bent(x[i], bend);
+                bowl[i] += depth * ((2 * x[i] - 1) * (2 * x[i] - 1) - 1.0 / 3);
+            }
+    }
+}
+
+MOEA_INLINE double raised(double base)
+{
+    for (int power = 1; power < POWER; power *= 2)
+        base *= base;
+    return base;
+}
+
+/* Between input i and a block of scaled points. No gap counts for more than a whole range, which puts any two
+ * categories equally far apart. Unless `slopes` is NULL it gets its three planes, `plane` values apart. */
+MOEA_INLINE void correlate(const moea_gp *gp, size_t i, moea_columns points, size_t width, double *restrict correlation,
+                           double *restrict slopes, size_t plane)
+{
+    const double detail = gp->shared[MOEA_DETAIL], fineness = gp->shared[MOEA_FINENESS];
+    const double *restrict bowls = points.at + points.dim * points.stride;
+    const double bowl = gp->scaled.at[points.dim * gp->scaled.stride + i];
+    double squares[BLOCK] = {0}, far[BLOCK], near[BLOCK];
+    for (size_t c = 0; c < points.dim; c++) {
+        const double *restrict u = points.at + c * points.stride;
+        const double own = gp->scaled.at[c * gp->scaled.stride + i], most = gp->scale[c] * gp->scale[c];
+        for (size_t j = 0; j < width; j++)
+            squares[j] += moea_min((u[j] - own) * (u[j] - own), most);
+    }
+    MOEA_KEEP_LOOP
+    for (size_t j = 0; j < width; j++) {
+        const double r = sqrt(5 * squares[j]);
+        far[j] = moea_min(r, FARTHEST);
+        near[j] = moea_min(r * fineness, FARTHEST);
+    }
+    for (size_t j = 0; j < width; j++) {
+        const double r = far[j], base = 1 - r * (1.0 / POWER), decay = raised(base);
+        const double s = near[j], fine_base = 1 - s * (1.0 / POWER), fine_decay = detail * raised(fine_base);
+        correlation[j] =
+            (1 + r * (1 + r * ((1 - 1.0 / POWER / POWER) / 3))) * decay + (1 + s) * fine_decay + bowl * bowls[j];
+        if (slopes) {
+            const double fine_slope = -(1 + 1.0 / POWER) * fine_decay / fine_base;
+            slopes[j] = -5.0 / 6 * (1 + 1.0 / POWER) * (1 + 2.0 / POWER) * (base + r) * decay / base +
+                        2.5 * fineness * fineness * fine_slope;
+            slopes[plane + j] = (1 + s) * fine_decay;
+            slopes[2 * plane + j] = s * s * fine_slope;
+        }
+    }
+}
+
+void MOEA_SIMD(moea_gp_factor)(moea_gp *gp, moea_gp_work *work, const moea_inputs *inputs, size_t n)
+{
+    const size_t dim = gp->scaled.dim, stride = gp->scaled.stride;
+    for (size_t c = 0; c < dim; c++) {
+        gp->scale[c] = moea_exp(-gp->parameters[c]);
+        gp->bend[c] = moea_exp(gp->parameters[dim + c]);
+    }
+    for (size_t p = 0; p < MOEA_SHARED_PARAMETERS; p++)
+        gp->shared[p] = moea_exp(gp->parameters[2 * dim + p]);
+    scale_points(gp, inputs, inputs->points, gp->scaled, moea_whole_blocks(n));
+    for (size_t first = 0; first < n; first += HALF) {
+        const size_t end = MOEA_MIN(n, first + HALF);
+        double *columns = gp->factor + first;
+        for (size_t i = 0; i < end; i++)
+            correlate(gp, i, moea_columns_from(gp->scaled, first), HALF, columns + i * stride,
+                      work->slopes + i * stride + first, stride * stride);
+        for (size_t i = 0; i < end; i++) {
+            double sums[HALF], *row = columns + i * stride;
+            memcpy(sums, row, sizeof sums);
+            subtract_products(sums, HALF, gp->factor + i, stride, columns, stride, i);
+            if (i >= first) {
+                memcpy(row, sums, sizeof sums);
+                gp->inverse_diagonal[i] = 1 / sqrt(moea_max(row[i - first], 0) + gp->shared[MOEA_NOISE]);
+            }
+            const double inverse = gp->inverse_diagonal[i];
+            for (size_t j = 0; j < HALF; j++)
+                row[j] = sums[j] * inverse;
+        }
+    }
+}
+
+/* Solves U'V = B in place, for rows first .. n-1 of a block of columns whose earlier rows are zero. */
+MOEA_INLINE void solve_block(const moea_gp *gp, double *V, size_t width, size_t stride, size_t first, size_t n)
+{
+    const size_t step = gp->scaled.stride;
+    for (size_t i = first; i < n; i++) {
+        double sums[BLOCK];
+        const double inverse = gp->inverse_diagonal[i];
+        memcpy(sums, V + i * stride, width * sizeof *V);
+        subtract_products(sums, width, gp->factor + first * step + i, step, V + first * stride, stride, i - first);
+        for (size_t j = 0; j < width; j++)
+            V[i * stride + j] = sums[j] * inverse;
+    }
+}
+
+static void solve_forwards(const moea_gp *gp, double *restrict v, size_t n)
+{
+    for (size_t i = 0; i < n; i++) {
+        const double *restrict row = gp->factor + i * gp->scaled.stride, solved = v[i] *= gp->inverse_diagonal[i];
+        for (size_t j = i + 1; j < n; j++)
+            v[j] -= solved * row[j];
+    }
+}
+
+double MOEA_SIMD(moea_gp_solve)(moea_gp *gp, moea_gp_work *work)
+{
+    const size_t n = gp->known;
+    double *w = gp->weights, *ones = work->spare;
+    for (size_t i = 0; i < n; i++) {
+        w[i] = work->targets[i] - work->targets[0];
+        ones[i] = 1;
+    }
+    solve_forwards(gp, w, n);
+    solve_forwards(gp, ones, n);
+    const double mean = moea_sum_products(w, ones, n) / moea_sum_products(ones, ones, n);
+    for (size_t i = 0; i < n; i++)
+        w[i] -= mean * ones[i];
+    gp->mean = work->targets[0] + mean;
+    gp->variance = moea_sum_products(w, w, n) / (double)n + 1e-200;
+    for (size_t i = n; i-- > 0;) {
+        const double *row = gp->factor + i * gp->scaled.stride;
+        w[i] = (w[i] - moea_sum_products(row + i + 1, w + i + 1, n - i - 1)) * gp->inverse_diagonal[i];
+    }
+    for (size_t i = 0; i < n; i++)
+        ones[i] = moea_log(gp->inverse_diagonal[i]);
+    return 0.5 * (double)n * moea_log(gp->variance) - moea_sum_products(ones, NULL, n);
+}
+
+/* The columns of U'^-1 from `first` on, from which K^-1 is their products. */
+static void invert_columns(const moea_gp *gp, double *V, size_t first)
+{
+    const size_t stride = gp->scaled.stride;
+    for (size_t i = first; i < gp->known; i++)
+        for (size_t j = 0; j < HALF; j++)
+            V[i * stride + first + j] = i == first + j;
+    solve_block(gp, V + first, HALF, stride, first, gp->known);
+}
+
+/* The gradient by any parameter is half the sum of the products of dK and K^-1 - w w' / variance. This sets it for the
+ * shared parameters. For the others it multiplies each slope above the diagonal by its entry, and clears the rest. */
+static void weigh_slopes(const moea_gp *gp, moea_gp_work *work)
+{
+    const size_t n = gp->known, stride = gp->scaled.stride, plane = stride * stride;
+    const double *bowls = gp->scaled.at + gp->scaled.dim * stride;
+    double trace = 0, bowl_trace = 0, by_detail[HALF] = {0}, by_fineness[HALF] = {0}, by_bowl[HALF] = {0};
+    for (size_t first = 0; first < n; first += HALF) {
+        const double *V = work->inverse + first * stride;
+        invert_columns(gp, work->inverse, first);
+        for (size_t i = 0; i < MOEA_MIN(n, first + HALF); i++) {
+            double sums[HALF], negated[HALF], *slopes = work->slopes + i * stride + first;
+            const double weight = gp->weights[i] / gp->variance;
+            for (size_t j = 0; j < HALF; j++)
+                sums[j] = weight * gp->weights[first + j];
+            subtract_products(sums, HALF, V + i, stride, V + first, stride, n - first);
+            memcpy(negated, sums, sizeof sums); /* which leaves the sums in registers */
+            const double diagonal = i >= first ? -negated[i - first] : 0;
+            trace += diagonal;
+            bowl_trace += diagonal * bowls[i] * bowls[i];
+            for (size_t j = 0; j < HALF; j++) {
+                const double entry = ((first + j > i) & (first + j < n)) ? -negated[j] : 0;
+                slopes[j] *= entry;
+                by_detail[j] += entry * slopes[plane + j];
+                by_fineness[j] += entry * slopes[2 * plane + j];
+                by_bowl[j] += entry * bowls[i] * bowls[first + j];
+            }
+        }
+    }
+    double *gradient = work->gradient + 2 * gp->scaled.dim;
+    gradient[MOEA_NOISE] = 0.5 * gp->shared[MOEA_NOISE] * trace;
+    gradient[MOEA_DETAIL] = 0.5 * gp->shared[MOEA_DETAIL] * trace + moea_sum_products(by_detail, NULL, HALF);
+    gradient[MOEA_BOWL] = 0.5 * bowl_trace + moea_sum_products(by_bowl, NULL, HALF);
+    gradient[MOEA_FINENESS] = moea_sum_products(by_fineness, NULL, HALF);
+}
+
+void MOEA_SIMD(moea_gp_gradient)(const moea_gp *gp, moea_gp_work *work, const moea_inputs *inputs)
+{
+    const size_t n = gp->known, dim = gp->scaled.dim, stride = gp->scaled.stride;
+    weigh_slopes(gp, work);
+    for (size_t c = 0; c < dim; c++) {
+        const double *restrict u = gp->scaled.at + c * stride, scale = gp->scale[c];
+        double *restrict rate = work->spare, by_length[HALF] = {0}, by_bend[HALF] = {0};
+        for (size_t i = 0; i < moea_whole_blocks(n); i++) /* of u, by the logarithm of the bend */
+            rate[i] = inputs->categorical[c] ? 0 : u[i] * (u[i] / scale - 1);
+        for (size_t first = 0; first < n; first += HALF) {
+            for (size_t i = 0; i < MOEA_MIN(n, first + HALF); i++) {
+                const double *restrict slopes = work->slopes + i * stride + first;
+                for (size_t j = 0; j < HALF; j++) {
+                    const double gap = u[first + j] - u[i];
+                    by_length[j] += slopes[j] * moea_min(gap * gap, scale * scale);
+                    by_bend[j] += slopes[j] * gap * (rate[first + j] - rate[i]);
+                }
+            }
+        }
+        work->gradient[c] = -2 * moea_sum_products(by_length, NULL, HALF);
+        work->gradient[dim + c] = 2 * moea_sum_products(by_bend, NULL, HALF);
+    }
+}
+
+void MOEA_SIMD(moea_gp_predict)(const moea_gp *gp, moea_gp_work *work, const moea_inputs *inputs, moea_columns points,
+                                double *mean, double *variance)
+{
+    const size_t n = inputs->count;
+    double *V = work->block, negated[BLOCK] = {0}, explained[BLOCK] = {0};
+    scale_points(gp, inputs, points, work->asked, BLOCK);
+    for (size_t i = 0; i < n; i++)
+        correlate(gp, i, work->asked, BLOCK, V + i * BLOCK, NULL, 0);
+    subtract_products(negated, BLOCK, gp->weights, 1, V, BLOCK, gp->known);
+    solve_block(gp, V, BLOCK, BLOCK, 0, n);
+    for (size_t i = 0; i < n; i++) {
+        for (size_t j = 0; j < BLOCK; j++)
+            explained[j] += V[i * BLOCK + j] * V[i * BLOCK + j];
+    }
+    for (size_t j = 0; j < BLOCK; j++) {
+        mean[j] = gp->mean - negated[j];
+        const double bowl = work->asked.at[points.dim * work->asked.stride + j];
+        variance[j] = gp->variance * moea_max(1 + gp->shared[MOEA_DETAIL] + bowl * bowl - explained[j], 0);
+    }
+}

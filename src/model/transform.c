@@ -1,0 +1,82 @@
+#include "model/transform.h"
+
+#include "base/memory.h"
+
+/* Values past the anchor, after a gap this many times the range below it, are penalties, whose size says nothing. */
+#define PENALTY_GAP 1e4
+
+static double half_gap(double high, double low)
+{
+    return 0.5 * high - 0.5 * low;
+}
+
+static double within_doubles(double value)
+{
+    return moea_clamp(value, -DBL_MAX, DBL_MAX);
+}
+
+/* Infinities and penalties go one range beyond the others, and stay on their side of the anchor. */
+static void find_ends(const double *sorted, size_t n, moea_spread *spread)
+{
+    size_t first = 0, end = n;
+    while (first < n && sorted[first] < -DBL_MAX)
+        first++;
+    while (end > first && sorted[end - 1] > DBL_MAX)
+        end--;
+    for (size_t i = first + MOEA_MAX(3, n / 4); i < end; i++)
+        if (sorted[i - 1] > sorted[first] && sorted[i] > spread->anchor &&
+            half_gap(sorted[i], sorted[i - 1]) / PENALTY_GAP > half_gap(sorted[i - 1], sorted[first]))
+            end = i;
+    const double low = first < end ? sorted[first] : 0, high = first < end ? sorted[end - 1] : 0;
+    const double outer_low = moea_min(spread->anchor, low), outer_high = moea_max(spread->anchor, high);
+    const double range = outer_high > outer_low ? within_doubles(outer_high - outer_low) : moea_max(1, fabs(low));
+    spread->low = first > 0 ? within_doubles(outer_low - range) : low;
+    spread->high = end < n ? moea_min(within_doubles(outer_high + range), within_doubles(sorted[n - 1])) : high;
+}
+
+moea_spread moea_spread_of(const double *sorted, size_t n, double anchor)
+{
+    moea_spread spread = {.anchor = anchor};
+    find_ends(sorted, n, &spread);
+    size_t above = 0;
+    while (above < n - 1 && half_gap(sorted[above], spread.low) <= 1e-9 * half_gap(sorted[3 * n / 4], spread.low))
+        above++;
+    spread.above_low = above > 1 ? moea_clamp(sorted[above], spread.low, spread.high) : spread.low;
+    spread.middle = moea_clamp(sorted[(above + n - 1) / 2], spread.low, spread.high);
+    for (size_t quarter = 1; quarter <= 3; quarter++) {
+        const double value = moea_clamp(sorted[quarter * (n - 1) / 4], spread.low, spread.high);
+        spread.from_anchor += fabs(half_gap(value, spread.anchor)) / 3;
+    }
+    return spread;
+}
+
+/* The logarithm of the distance from a pole, which lies so far outside `end`. */
+static moea_transform logarithm(moea_spread spread, double end, double offset)
+{
+    return (moea_transform){spread, moea_clamp(0.5 * end + offset, -DBL_MAX / 2, DBL_MAX / 2), 1e-6 * fabs(offset)};
+}
+
+/* After the linear kind come six logarithms for a long upper tail, the plain logarithm, two for a long lower tail, and
+ * two for long tails on both sides of the anchor. */
+moea_transform moea_transform_of(moea_spread spread, uint32_t kind)
+{
+    static const double offsets[] = {4, 1.5, 0.6, 0.25, 0.1, 0.03};
+    const double range = half_gap(spread.high, spread.low), below = half_gap(spread.middle, spread.low);
+    moea_transform transform = {spread, 0.5 * spread.middle, 30 * range};
+    if (kind >= 1 && kind <= 6)
+        transform = logarithm(spread, spread.low, -offsets[kind - 1] * below);
+    else if (kind == 7 && spread.low > 0)
+        transform = logarithm(spread, spread.low, -moea_max(0.5 * spread.low, 1e-9 * below));
+    else if (kind == 8 || kind == 9)
+        transform = logarithm(spread, spread.high, (kind == 8 ? 1 : 0.1) * range);
+    else if (kind >= 10)
+        transform = (moea_transform){spread, 0.5 * spread.anchor, (kind == 10 ? 1 : 0.15) * spread.from_anchor};
+    transform.width = moea_clamp(transform.width, moea_max(1e-50 * range, DBL_MIN), DBL_MAX);
+    return transform;
+}
+
+double moea_untransformed(const moea_transform *transform, double value)
+{
+    const double u = 0.5 * (moea_exp(value) - moea_exp(-value));
+    return within_doubles(2 * (transform->centre + u * transform->width));
+}
