@@ -51,7 +51,7 @@ def import_and_memory() -> str:
 
 def scaling() -> str:
     rows = []
-    for name in (kind.__name__ for kind in mc.Algorithm.__subclasses__()):
+    for name in (kind.__name__ for kind in mc.Algorithm.__subclasses__() if kind is not mc.Surrogate):
         base = measure(run(f"{name}(100)", 30, 50_000), repeats=5)
         larger = [run(f"{name}(1000)", 30, 50_000), run(f"{name}(100)", 300, 50_000), run(f"{name}(100)", 30, 500_000)]
         costs = [measure(work, repeats=3) for work in larger]

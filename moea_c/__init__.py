@@ -8,7 +8,7 @@ from ._results.record import Designs
 from ._results.result import Result
 from ._run.minimize import minimize
 from ._run.optimizer import Optimizer
-from ._spec.algorithms import MOCS, NSGA2, PAES, PESA2, SPEA2, Adaptive, Algorithm, ParetoDE, SharingGA
+from ._spec.algorithms import MOCS, NSGA2, PAES, PESA2, SPEA2, Adaptive, Algorithm, ParetoDE, SharingGA, Surrogate
 from ._spec.kinds import Choice, Integer, Permutation, Real
 from ._spec.region import Region
 from ._spec.variations import DE, SBX, BitString
@@ -37,6 +37,7 @@ __all__ = [
     "Region",
     "Result",
     "SharingGA",
+    "Surrogate",
     "build_info",
     "crowding_distance",
     "de_trials",

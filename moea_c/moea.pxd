@@ -9,12 +9,13 @@ cdef extern from "moea.h" nogil:
     enum:
         MOEA_AUTO, MOEA_MAX_VARIABLES, MOEA_MAX_OBJECTIVES, MOEA_MAX_CONSTRAINTS, MOEA_MAX_POPULATION
         MOEA_MAX_ROWS, MOEA_MAX_VALUES, MOEA_MAX_OPTIONS, MOEA_MAX_LINEAR
+        MOEA_SURROGATE_MAX_VARIABLES, MOEA_SURROGATE_MAX_OBJECTIVES, MOEA_SURROGATE_MAX_CONSTRAINTS
         MOEA_KIND_NUMBER, MOEA_KIND_CHOICE, MOEA_KIND_ORDERED_CHOICE, MOEA_KIND_PERMUTATION
         MOEA_PART_FRONT, MOEA_PART_POPULATION, MOEA_PART_HISTORY
         MOEA_REGION_NONE, MOEA_REGION_LIMITS, MOEA_REGION_FRACTIONS
         MOEA_SIDE_INTERNAL, MOEA_SIDE_EXTERNAL
         MOEA_ADAPTIVE, MOEA_NSGA2, MOEA_PARETO_DE, MOEA_MOCS, MOEA_SHARING_GA, MOEA_SPEA2, MOEA_PESA2
-        MOEA_PAES
+        MOEA_PAES, MOEA_SURROGATE
         MOEA_VARIATION_SBX, MOEA_VARIATION_DE, MOEA_VARIATION_BITS, MOEA_VARIATION_CUSTOM
         MOEA_BASE_RANDOM, MOEA_BASE_CURRENT
         MOEA_REPAIR_RESAMPLE, MOEA_REPAIR_CLIP, MOEA_REPAIR_REFLECT, MOEA_REPAIR_MIDPOINT
@@ -89,6 +90,7 @@ cdef extern from "moea.h" nogil:
     ctypedef int (*moea_repair_function)(size_t n, size_t n_var, double *X, void *user_data) noexcept nogil
     ctypedef int (*moea_variation_function)(size_t n, size_t n_var, const double *first, const double *second,
                                             uint64_t seed, double *children, void *user_data) noexcept nogil
+    ctypedef int (*moea_poll_function)(void *user_data) noexcept nogil
 
     const char *moea_version()
     const char *moea_simd_name()
@@ -104,6 +106,7 @@ cdef extern from "moea.h" nogil:
     moea_status moea_describe(moea_optimizer *optimizer, moea_problem *problem, moea_options *options)
     moea_status moea_set_repair(moea_optimizer *optimizer, moea_repair_function function, void *user_data)
     moea_status moea_set_variation(moea_optimizer *optimizer, moea_variation_function function, void *user_data)
+    moea_status moea_set_poll(moea_optimizer *optimizer, moea_poll_function function, void *user_data)
     moea_status moea_start_from(moea_optimizer *optimizer, size_t n, const double *X, const double *F,
                                 const double *G)
     size_t moea_batch_size(const moea_optimizer *optimizer)

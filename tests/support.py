@@ -35,7 +35,13 @@ ALGORITHMS = {
     "PESA2": mc.PESA2(),
     "PAES": mc.PAES(),
     "PAES-DE": mc.PAES(offspring=3, variation=mc.DE()),
+    "Surrogate": mc.Surrogate(),
 }
+
+
+def evals(algorithm, count):
+    """A test's number of evaluations. Surrogate thinks a thousand times longer, and must do as well with far fewer."""
+    return min(count, max(count // 50, 50)) if isinstance(algorithm, mc.Surrogate) else count
 
 
 def assert_same_run(a, b):

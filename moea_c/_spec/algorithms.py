@@ -52,6 +52,22 @@ class Adaptive(Algorithm):
 
 
 @dataclass(frozen=True)
+class Surrogate(Algorithm):
+    """For slow functions and tens to a few thousand evaluations: models of the outputs choose each design.
+
+    It takes up to 100 variables, 10 objectives and 100 constraints.
+
+    Args:
+        pop_size: The most rows that the result has.
+        batch: Designs per generation. None is 1; set it to the number of workers.
+    """
+
+    _fixed: ClassVar[dict[str, float]] = {"algorithm": constants.SURROGATE}
+
+    batch: int | None = option(None, "batch", int)
+
+
+@dataclass(frozen=True)
 class NSGA2(Algorithm):
     """NSGA-II (Deb, Agrawal, Pratap and Meyarivan 2000).
 

@@ -15,6 +15,12 @@ typedef struct {
     moea_score *score;
 } moea_population;
 
+/* The latest evaluated designs, oldest first. */
+typedef struct {
+    size_t count, capacity;
+    uint32_t *slot;
+} moea_evaluated;
+
 typedef struct {
     moea_options options;
     moea_space space;
@@ -28,7 +34,8 @@ typedef struct {
     size_t batch;       /* designs in each later generation; an algorithm may lower and raise it */
     uint64_t n_ranked;  /* designs that have been through survival */
 
-    moea_archive archive; /* empty unless the algorithm keeps one; the result draws on it too */
+    moea_archive archive;     /* empty unless the algorithm keeps one; the result draws on it too */
+    moea_evaluated evaluated; /* empty unless the algorithm learns from them */
     moea_variation variation;
     moea_candidates candidates;
     moea_selector selector;
@@ -41,11 +48,29 @@ typedef struct {
     moea_score *score;
 } moea_survivors;
 
+/* What the engine does for an algorithm that tries many designs on a model before it proposes one. A failure of either
+ * function must be passed on. */
+typedef struct moea_trials {
+    /* Turns *count <= MOEA_CHUNK rows of coordinates into the designs that would be handed out for them. It leaves
+     * those that are new, with their coordinates in Z and their values in X. It also polls. */
+    moea_status (*finish)(const struct moea_trials *trials, size_t *count, double *Z, double *X);
+
+    /* Lets the caller interrupt. */
+    moea_status (*poll)(const struct moea_trials *trials);
+
+    const uint32_t *pending; /* the slots of the designs that are bred and not told, oldest first */
+    size_t n_pending;
+    void *engine;
+} moea_trials;
+
 /* No hook but `start` and `choose_front` may allocate. Those that can be NULL say what happens then. */
 typedef struct {
     const char *name;
     size_t least_pop_size;
     size_t batch; /* the default; 0 for pop_size */
+
+    /* Refuses a problem beyond its limits. NULL: it has none of its own. */
+    moea_status (*check)(const moea_problem *problem, moea_error *error);
 
     /* Allocates search->state, and may change first_batch and batch. NULL: no state. */
     void (*start)(moea_search *search, moea_arena *arena);
@@ -63,6 +88,10 @@ typedef struct {
      * read. */
     void (*breed)(moea_search *search, size_t count, double *children, uint32_t *origins);
 
+    /* Before `breed`, which then only makes up for what is missing: writes the values of one finished design, and
+     * whether it found any. NULL: nothing. */
+    moea_status (*propose)(moea_search *search, const moea_trials *trials, double *x, uint32_t *origin, bool *found);
+
     /* Picks the next population, at most pop_size rows of search->candidates, and returns their number. */
     size_t (*survive)(moea_search *search, moea_survivors next);
 
@@ -76,7 +105,7 @@ typedef struct {
 } moea_algorithm;
 
 extern const moea_algorithm moea_adaptive, moea_nsga2, moea_pareto_de, moea_mocs, moea_sharing_ga, moea_spea2,
-    moea_pesa2, moea_paes;
+    moea_pesa2, moea_paes, moea_surrogate;
 
 /* The rest of Adaptive's state, which has a section of its own. */
 void moea_transfer_later_moves(moea_search *search, moea_stream *stream);

@@ -87,6 +87,47 @@ static moea_status queue_from(breeding *b, source from, size_t *missing)
     return MOEA_OK;
 }
 
+static moea_status finish_trials(const moea_trials *trials, size_t *count, double *Z, double *X)
+{
+    breeding *b = trials->engine;
+    moea_optimizer *self = b->self;
+    const size_t n_var = self->problem.n_var;
+    uint32_t origins[MOEA_CHUNK] = {0};
+    size_t made = *count;
+    moea_copy(self->children, Z, made * n_var);
+    moea_decode(&self->variables, made, self->children);
+    MOEA_TRY(repair_children(b, FROM_PARENTS, &made, origins));
+    *count = 0;
+    for (size_t i = 0; i < made; i++) {
+        if (!moea_is_new(self, self->children + i * n_var))
+            continue;
+        moea_copy(X + *count * n_var, self->children + i * n_var, n_var);
+        moea_encode(&self->variables, X + *count * n_var, Z + *count * n_var);
+        ++*count;
+    }
+    return moea_poll(self);
+}
+
+static moea_status poll_caller(const moea_trials *trials)
+{
+    return moea_poll(((breeding *)trials->engine)->self);
+}
+
+/* Each proposal is pending for the next. */
+static moea_status queue_proposals(breeding *b, size_t *missing)
+{
+    moea_optimizer *self = b->self;
+    const moea_offspring *offspring = &self->offspring;
+    for (bool found = true; found && *missing > 0 && !moea_all_visited(&self->visited); *missing -= found) {
+        const moea_trials trials = {finish_trials, poll_caller, offspring->slot + offspring->head,
+                                    offspring->tail - offspring->head, b};
+        uint32_t origin = MOEA_NONE;
+        MOEA_TRY(self->algorithm->propose(&self->search, &trials, self->children, &origin, &found));
+        found = found && moea_enqueue_new(self, self->children, &origin, 1);
+    }
+    return MOEA_OK;
+}
+
 /* The last designs of a small discrete space, which chance would take long to find. */
 static void queue_unvisited(moea_optimizer *self, size_t missing)
 {
@@ -125,6 +166,8 @@ static moea_status queue_batch(breeding *b, bool *found)
     if (!is_first && can_mate(search)) {
         if (self->algorithm->prepare)
             self->algorithm->prepare(search);
+        if (self->algorithm->propose)
+            MOEA_TRY(queue_proposals(b, &missing));
         MOEA_TRY(queue_from(b, FROM_PARENTS, &missing));
     }
     MOEA_TRY(queue_from(b, FROM_NOTHING, &missing));
@@ -166,6 +209,7 @@ moea_status moea_breed(moea_optimizer *self, size_t n)
     const moea_callbacks *c = &self->callbacks;
     MOEA_TRY(moea_reserve_offspring(self, n + (self->search.capacity - self->search.pop_size)));
     moea_run_survival(self);
+    moea_choose_side(self);
     const moea_rng rng = self->search.rng;
     const uint64_t due = self->due, arrived = self->arrived;
     const size_t queued = self->offspring.queued;

@@ -1,4 +1,4 @@
-/* The caller's repair and variation. */
+/* The caller's repair, variation and poll functions. */
 #include "engine/engine.h"
 
 moea_status moea_set_repair(moea_optimizer *self, moea_repair_function function, void *user_data)
@@ -21,6 +21,23 @@ moea_status moea_set_variation(moea_optimizer *self, moea_variation_function fun
     self->callbacks.vary = function;
     self->callbacks.vary_data = user_data;
     return MOEA_OK;
+}
+
+moea_status moea_set_poll(moea_optimizer *self, moea_poll_function function, void *user_data)
+{
+    MOEA_NEEDS_IDLE_HANDLE(self);
+    self->callbacks.poll = function;
+    self->callbacks.poll_data = user_data;
+    return MOEA_OK;
+}
+
+moea_status moea_poll(moea_optimizer *self)
+{
+    moea_callbacks *c = &self->callbacks;
+    c->running = c->polling = true;
+    const int code = c->poll ? c->poll(c->poll_data) : 0;
+    c->running = c->polling = false;
+    return code ? moea_fail(&self->error, MOEA_FUNCTION_FAILED, "the poll function returned %d", code) : MOEA_OK;
 }
 
 static moea_status missing(moea_optimizer *self, const char *name)

@@ -76,7 +76,7 @@ static moea_status build(moea_optimizer *self, const moea_problem *problem)
                          self->region_values);
     moea_selector_init(&search->selector, arena, search->capacity, problem->n_obj, search->rng.simd);
     moea_visited_init(&self->visited, arena, &self->variables, search->rng.simd);
-    if (self->linear.n_rows > 0) /* many children are brought to the same corner */
+    if (self->linear.n_rows > 0 || self->algorithm->propose) /* many designs end in the same corner */
         moea_use_filters(&self->visited);
     moea_movement_init(&self->movement, arena, search);
     if (self->algorithm->start)
@@ -98,6 +98,8 @@ moea_status moea_create(const moea_problem *given_problem, const moea_options *g
     *optimizer = NULL;
     MOEA_TRY(moea_take_problem(given_problem, &problem, error));
     MOEA_TRY(moea_take_options(given_options, &options, error));
+    if (moea_algorithm_of(&options)->check)
+        MOEA_TRY(moea_algorithm_of(&options)->check(&problem, error));
     MOEA_TRY(moea_simd_choose(&simd, error));
     moea_arena arena = {0};
     moea_optimizer *self = MOEA_ZEROS(&arena, moea_optimizer, 1);

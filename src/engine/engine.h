@@ -41,9 +41,10 @@ typedef struct {
 typedef struct {
     moea_repair_function repair;
     moea_variation_function vary;
-    void *repair_data, *vary_data;
+    moea_poll_function poll;
+    void *repair_data, *vary_data, *poll_data;
     bool needs_repair; /* unlike the function, this is saved */
-    bool running;
+    bool running, polling;
     double *parents; /* two chunks, if there is a variation of the caller's */
     uint8_t *undo;   /* room for the algorithm's state, to put back if one of them fails */
     size_t undo_size;
@@ -90,7 +91,7 @@ struct moea_optimizer {
     do {                                                                                                               \
         MOEA_NEEDS_HANDLE(optimizer);                                                                                  \
         if ((optimizer)->callbacks.running)                                                                            \
-            return moea_invalid(&(optimizer)->error, "repair and variation must not change or save their optimiser");  \
+            return moea_invalid(&(optimizer)->error, "a callback must not change or save its optimiser");              \
     } while (0)
 
 MOEA_INLINE size_t moea_row_width(const moea_optimizer *self)
@@ -115,6 +116,9 @@ void moea_replace(moea_optimizer *self, uint32_t slot, const double *x, uint32_t
 /* Appends x to the offspring as queued, in reserved room, and marks it as visited. */
 uint32_t moea_enqueue(moea_optimizer *self, const double *x, uint32_t hash, uint32_t origin);
 
+/* Whether x is neither held nor visited. */
+bool moea_is_new(const moea_optimizer *self, const double *x);
+
 /* Enqueues those of n <= MOEA_CHUNK rows that are neither held already nor visited, and returns how many.
  * They are not yet marked as visited, so they can be taken back. */
 size_t moea_enqueue_new(moea_optimizer *self, const double *X, const uint32_t *origins, size_t n);
@@ -132,6 +136,9 @@ size_t moea_first_batch_gap(const moea_optimizer *self);
 /* Calls the caller's repair, if there is one, on n <= MOEA_CHUNK designs, and checks what it makes of them. */
 moea_status moea_repair(moea_optimizer *self, size_t n, double *X);
 
+/* Calls the caller's poll function, if there is one. */
+moea_status moea_poll(moea_optimizer *self);
+
 /* Makes n <= MOEA_CHUNK children with the caller's variation. */
 moea_status moea_vary_custom(moea_optimizer *self, size_t n, double *children);
 
@@ -146,6 +153,13 @@ size_t moea_hand_out(moea_optimizer *self, size_t n, double *X);
 
 /* moea_tell for all that the last ask handed out, unchanged, with the history reserved. It need not look at X. */
 moea_status moea_tell_last_ask(moea_optimizer *self, size_t n, const double *X, const double *F, const double *G);
+
+/* Turns the region to the side that is wanted now. */
+MOEA_INLINE void moea_choose_side(moea_optimizer *self)
+{
+    self->search.candidates.region.external =
+        self->problem.side == MOEA_SIDE_EXTERNAL || self->n_evals < self->problem.warmup;
+}
 
 /* Takes all told designs through survival. */
 void moea_run_survival(moea_optimizer *self);

@@ -75,6 +75,12 @@ uint32_t moea_enqueue(moea_optimizer *self, const double *x, uint32_t hash, uint
     return self->offspring.slot[self->offspring.tail - 1] = moea_store(self, x, hash, MOEA_QUEUED, origin);
 }
 
+bool moea_is_new(const moea_optimizer *self, const double *x)
+{
+    return moea_designs_find(&self->search.designs, x, moea_hash_of(self, x), MOEA_RANKED) == MOEA_NONE &&
+           !(moea_tracks_visits(&self->visited) && moea_was_visited(&self->visited, x));
+}
+
 size_t moea_enqueue_new(moea_optimizer *self, const double *X, const uint32_t *origins, size_t n)
 {
     uint32_t hashes[MOEA_CHUNK], *slots = self->offspring.slot + self->offspring.tail;

@@ -5,6 +5,7 @@ static const moea_algorithm *const algorithms[] = {
     [MOEA_PARETO_DE] = &moea_pareto_de,   [MOEA_MOCS] = &moea_mocs,
     [MOEA_SHARING_GA] = &moea_sharing_ga, [MOEA_SPEA2] = &moea_spea2,
     [MOEA_PESA2] = &moea_pesa2,           [MOEA_PAES] = &moea_paes,
+    [MOEA_SURROGATE] = &moea_surrogate,
 };
 
 enum { LAST_ALGORITHM = sizeof algorithms / sizeof *algorithms - 1 };
@@ -101,7 +102,7 @@ moea_status moea_take_options(const moea_options *given, moea_options *options, 
                                 f->most, value);
     }
     const bool needs_de = options->algorithm == MOEA_PARETO_DE;
-    if ((needs_de || options->algorithm == MOEA_ADAPTIVE) &&
+    if ((needs_de || options->algorithm == MOEA_ADAPTIVE || options->algorithm == MOEA_SURROGATE) &&
         options->variation != (needs_de ? MOEA_VARIATION_DE : MOEA_VARIATION_SBX))
         return moea_invalid(error, "variation must keep its default with %s", moea_algorithm_of(options)->name);
     return MOEA_OK;

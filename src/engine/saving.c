@@ -37,7 +37,8 @@ static void write_state(moea_stream *stream, void *saved)
 
 moea_status moea_save(moea_optimizer *self, void *buffer, size_t capacity, size_t *length)
 {
-    MOEA_NEEDS_IDLE_HANDLE(self);
+    if (!self || !self->callbacks.polling) /* between two proposals the state is whole */
+        MOEA_NEEDS_IDLE_HANDLE(self);
     moea_saved saved = {.problem = self->problem, .options = self->search.options, .self = self};
     return moea_write(self, write_state, &saved, buffer, capacity, length);
 }
@@ -100,6 +101,23 @@ static moea_status remember_designs(moea_optimizer *self, moea_error *error)
     return MOEA_OK;
 }
 
+/* A state that was saved by a poll function has queued designs that are not yet marked. */
+static moea_status mark_queued(moea_optimizer *self, moea_error *error)
+{
+    const moea_offspring *offspring = &self->offspring;
+    if (!self->algorithm->propose)
+        return MOEA_OK;
+    if (!moea_visited_reserve(&self->visited, offspring->queued))
+        return moea_no_memory(error, "the saved state");
+    for (size_t i = offspring->head; i < offspring->tail; i++) {
+        const double *x = moea_x(&self->search.designs, offspring->slot[i]);
+        if (self->search.designs.record[offspring->slot[i]].stage == MOEA_QUEUED &&
+            !moea_was_visited(&self->visited, x))
+            moea_visit(&self->visited, x);
+    }
+    return MOEA_OK;
+}
+
 static moea_status read_state(moea_stream stream, uint32_t version, moea_saved *saved, moea_error *error)
 {
     const moea_state_sections all = moea_sections_of_state();
@@ -111,6 +129,7 @@ static moea_status read_state(moea_stream stream, uint32_t version, moea_saved *
     MOEA_TRY(moea_create(&saved->problem, &saved->options, &saved->self, error));
     MOEA_TRY(read_sections(&stream, version, all.table + all.n_settings, all.count - all.n_settings, saved, error));
     MOEA_TRY(remember_designs(saved->self, error));
+    MOEA_TRY(mark_queued(saved->self, error));
     return version == 1 && stream.at != stream.size ? inconsistent(error) : MOEA_OK;
 }
 

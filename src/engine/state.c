@@ -197,7 +197,8 @@ static moea_status transfer_filters(void *context, moea_stream *stream)
 
 static bool is_adaptive(const void *context)
 {
-    return optimizer_of(context)->algorithm == &moea_adaptive;
+    const moea_algorithm *algorithm = optimizer_of(context)->algorithm;
+    return algorithm == &moea_adaptive || algorithm == &moea_surrogate;
 }
 
 static moea_status transfer_moves(void *context, moea_stream *stream)
@@ -205,6 +206,20 @@ static moea_status transfer_moves(void *context, moea_stream *stream)
     if (!is_adaptive(context))
         return MOEA_BAD_STATE;
     moea_transfer_later_moves(&optimizer_of(context)->search, stream);
+    return MOEA_OK;
+}
+
+static bool has_evaluated(const void *context)
+{
+    return optimizer_of(context)->search.evaluated.capacity > 0;
+}
+
+static moea_status transfer_evaluated(void *context, moea_stream *stream)
+{
+    moea_optimizer *self = optimizer_of(context);
+    moea_evaluated *evaluated = &self->search.evaluated;
+    MOEA_TRY(transfer_length(self, stream, &evaluated->count, evaluated->capacity));
+    transfer_list(self, stream, evaluated->slot, evaluated->count, true);
     return MOEA_OK;
 }
 
@@ -234,6 +249,7 @@ moea_state_sections moea_sections_of_state(void)
         {.name = "movement", .transfer = transfer_movement},
         {.name = "algorithm", .transfer = transfer_algorithm},
         {.name = "moves", .transfer = transfer_moves, .is_used = is_adaptive, .optional = true},
+        {.name = "evaluated", .transfer = transfer_evaluated, .is_used = has_evaluated},
         {.name = "filters", .transfer = transfer_filters, .is_used = has_filters, .optional = true},
         {.name = "callbacks", .transfer = transfer_callbacks, .is_used = has_callbacks},
         {.name = "extras", .transfer = transfer_extras, .is_used = has_extras},

@@ -10,7 +10,7 @@ static void survive(moea_optimizer *self, size_t count)
     memcpy(candidates->slot, population->slot, population->count * sizeof *candidates->slot);
     candidates->members = population->count;
     candidates->count = count;
-    candidates->region.external = self->problem.side == MOEA_SIDE_EXTERNAL || self->n_evals < self->problem.warmup;
+    moea_choose_side(self);
     moea_find_violations(candidates, &search->designs, &search->selector.ranker, true);
 
     population->count = self->algorithm->survive(search, self->survivors);

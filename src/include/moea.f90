@@ -13,7 +13,7 @@ module moea
       enumerator :: MOEA_REGION_NONE = 0, MOEA_REGION_LIMITS, MOEA_REGION_FRACTIONS
       enumerator :: MOEA_SIDE_INTERNAL = 0, MOEA_SIDE_EXTERNAL
       enumerator :: MOEA_ADAPTIVE = 0, MOEA_NSGA2, MOEA_PARETO_DE, MOEA_MOCS, MOEA_SHARING_GA, MOEA_SPEA2
-      enumerator :: MOEA_PESA2, MOEA_PAES
+      enumerator :: MOEA_PESA2, MOEA_PAES, MOEA_SURROGATE
       enumerator :: MOEA_VARIATION_SBX = 0, MOEA_VARIATION_DE, MOEA_VARIATION_BITS, MOEA_VARIATION_CUSTOM
       enumerator :: MOEA_KIND_NUMBER = 0, MOEA_KIND_CHOICE, MOEA_KIND_ORDERED_CHOICE, MOEA_KIND_PERMUTATION
       enumerator :: MOEA_BASE_RANDOM = 0, MOEA_BASE_CURRENT
@@ -123,6 +123,12 @@ module moea
       end function
 
       integer(c_int) function moea_set_variation(optimizer, function, user_data) bind(c)
+         import
+         type(c_ptr), value :: optimizer, user_data
+         type(c_funptr), value :: function
+      end function
+
+      integer(c_int) function moea_set_poll(optimizer, function, user_data) bind(c)
          import
          type(c_ptr), value :: optimizer, user_data
          type(c_funptr), value :: function

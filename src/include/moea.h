@@ -35,6 +35,11 @@ extern "C" {
 #define MOEA_MAX_ROWS 1000000000     /* rows given to a stand-alone kernel */
 #define MOEA_MAX_VALUES 1000000000   /* designs held at once x (n_var + n_obj + n_constraints) */
 
+/* Those of MOEA_SURROGATE, which keeps a model of each objective and constraint. */
+#define MOEA_SURROGATE_MAX_VARIABLES 100
+#define MOEA_SURROGATE_MAX_OBJECTIVES 10
+#define MOEA_SURROGATE_MAX_CONSTRAINTS 100
+
 /* ---- Errors ---- */
 
 typedef enum moea_status {
@@ -104,7 +109,17 @@ MOEA_API moea_status moea_problem_init(moea_problem *problem, size_t size);
 
 /* ---- The algorithm ---- */
 
-enum { MOEA_ADAPTIVE, MOEA_NSGA2, MOEA_PARETO_DE, MOEA_MOCS, MOEA_SHARING_GA, MOEA_SPEA2, MOEA_PESA2, MOEA_PAES };
+enum {
+    MOEA_ADAPTIVE,
+    MOEA_NSGA2,
+    MOEA_PARETO_DE,
+    MOEA_MOCS,
+    MOEA_SHARING_GA,
+    MOEA_SPEA2,
+    MOEA_PESA2,
+    MOEA_PAES,
+    MOEA_SURROGATE
+};
 enum { MOEA_VARIATION_SBX, MOEA_VARIATION_DE, MOEA_VARIATION_BITS, MOEA_VARIATION_CUSTOM };
 enum { MOEA_BASE_RANDOM, MOEA_BASE_CURRENT };
 enum { MOEA_REPAIR_RESAMPLE, MOEA_REPAIR_CLIP, MOEA_REPAIR_REFLECT, MOEA_REPAIR_MIDPOINT };
@@ -123,9 +138,9 @@ typedef struct moea_options {
     uint64_t seed;     /* 0 */
     int64_t algorithm; /* set by moea_options_init */
     int64_t pop_size;  /* 100; also the most rows that the front has */
-    int64_t batch;     /* designs per generation. AUTO: pop_size; SharingGA 2, PAES 1, Adaptive grows it */
-    int64_t history;   /* 0; 1 keeps every evaluation */
-    int64_t variation; /* MOEA_VARIATION_SBX; ParetoDE has _DE; Adaptive chooses its own */
+    int64_t batch;   /* designs per generation. AUTO: pop_size; SharingGA 2, PAES and Surrogate 1; Adaptive grows it */
+    int64_t history; /* 0; 1 keeps every evaluation */
+    int64_t variation; /* MOEA_VARIATION_SBX; ParetoDE has _DE; Adaptive and Surrogate choose their own */
 
     double sbx_rate;          /* 0.8; chance that a pair is crossed */
     double sbx_eta;           /* 20 */
@@ -195,6 +210,12 @@ MOEA_API moea_status moea_set_repair(moea_optimizer *optimizer, moea_repair_func
 
 /* For options.variation = MOEA_VARIATION_CUSTOM. */
 MOEA_API moea_status moea_set_variation(moea_optimizer *optimizer, moea_variation_function function, void *user_data);
+
+/* Surrogate may think for seconds in one moea_ask. It calls this function many times a second meanwhile, and any answer
+ * but 0 makes the ask fail, with nothing changed. The function may read from the optimiser and save it. NULL removes
+ * it. */
+typedef int (*moea_poll_function)(void *user_data);
+MOEA_API moea_status moea_set_poll(moea_optimizer *optimizer, moea_poll_function function, void *user_data);
 
 /* Adds start designs, before the first ask. With F (and G, if there are constraints) they are neither
  * evaluated nor counted; with F = NULL they are the first that moea_ask hands out. Repeats are dropped. */

@@ -19,7 +19,7 @@ static void print_run(int algorithm, int variation, moea_problem problem, int64_
     if (moea_create(&problem, &options, &optimizer, NULL) == MOEA_INVALID)
         return; /* this algorithm has one variation only */
     size_t length, rows;
-    CHECK(run_to(optimizer, 3500) == MOEA_OK);
+    CHECK(run_to(optimizer, evaluations_for(algorithm, 3500)) == MOEA_OK);
     CHECK(moea_get_front(optimizer, 1100, X, NULL, NULL, &rows, NULL) == MOEA_OK && rows > 0);
     uint8_t *bytes = saved(optimizer, &length);
     const uint64_t digest = hash(hash(0, bytes, length), X, rows * N_VAR * sizeof *X);

@@ -18,7 +18,7 @@
         }                                                                                                              \
     } while (0)
 
-enum { N_VAR = 7, N_ALGORITHMS = MOEA_PAES + 1, MOST_OBJECTIVES = 6 };
+enum { N_VAR = 7, N_ALGORITHMS = MOEA_SURROGATE + 1, MOST_OBJECTIVES = 6 };
 
 /* Arithmetic alone, so that every platform is told the same values. Some designs fail. */
 static inline int evaluate(size_t n, size_t n_var, size_t n_obj, size_t n_constraints, const double *X, double *F,
@@ -81,6 +81,12 @@ static inline moea_options test_options(int algorithm, int64_t pop_size)
     options.pop_size = pop_size;
     options.seed = 1;
     return options;
+}
+
+/* Surrogate thinks a thousand times longer than the others, so it gets fewer evaluations. */
+static inline uint64_t evaluations_for(int algorithm, uint64_t usual)
+{
+    return algorithm == MOEA_SURROGATE ? usual / 50 + 10 : usual;
 }
 
 static inline moea_status run_to(moea_optimizer *optimizer, uint64_t evaluations)

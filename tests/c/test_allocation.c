@@ -28,8 +28,10 @@ static moea_optimizer *whole_life(int algorithm)
     SURVIVES(moea_create(&problem, &options, &optimizer, NULL));
     SURVIVES(moea_set_note(optimizer, "a note"));
     SURVIVES(moea_start_from(optimizer, 1, start, NULL, NULL));
-    SURVIVES(run_to(optimizer, 150));
-    SURVIVES(moea_ask(optimizer, MANY, X, &count));
+    SURVIVES(run_to(optimizer, evaluations_for(algorithm, 150)));
+    SURVIVES(moea_ask(optimizer, algorithm == MOEA_SURROGATE ? 2 : MANY, X, &count));
+    for (size_t i = count * N_VAR; i < MANY * N_VAR; i++)
+        X[i] = X[i - count * N_VAR];
     evaluate(MANY, N_VAR, 3, 1, X, F, G, NULL);
     static uint8_t file[1 << 18];
     CHECK(moea_save(optimizer, file, sizeof file, &length) == MOEA_OK);
@@ -70,9 +72,20 @@ static void a_steady_generation_allocates_nothing(int algorithm)
     const moea_problem problem = mixed_problem(3);
     const moea_options options = test_options(algorithm, 10);
     moea_optimizer *optimizer;
-    CHECK(moea_create(&problem, &options, &optimizer, NULL) == MOEA_OK && run_to(optimizer, 3000) == MOEA_OK);
+    CHECK(moea_create(&problem, &options, &optimizer, NULL) == MOEA_OK);
+    uint64_t reached = 3000, more = 3000;
+    if (algorithm == MOEA_SURROGATE) { /* its memory of designs must be full */
+        double x[N_VAR] = {0, 1, 0, 0.5, 0, 1, 2}, f[3], g;
+        for (uint64_t i = 0; i < reached; i++) {
+            x[2] = 0, x[1] = 1 + 1e-4 * (double)i, x[0] = 1 - x[1];
+            evaluate(1, N_VAR, 3, 1, x, f, &g, NULL);
+            CHECK(moea_tell(optimizer, 1, x, f, &g) == MOEA_OK);
+        }
+        reached++, more = 10;
+    }
+    CHECK(run_to(optimizer, reached) == MOEA_OK);
     const size_t before = allocations;
-    CHECK(run_to(optimizer, 6000) == MOEA_OK && allocations == before);
+    CHECK(run_to(optimizer, reached + more) == MOEA_OK && allocations == before);
     moea_destroy(optimizer);
 }
 

@@ -90,14 +90,15 @@ static void a_stopped_saved_and_loaded_run_equals_an_unbroken_one(int algorithm)
     moea_optimizer *broken = create(algorithm), *whole = create(algorithm);
     moea_budget budget;
     moea_budget_init(&budget, sizeof budget);
-    CHECK(run_to(broken, 401) == MOEA_OK);
+    CHECK(run_to(broken, evaluations_for(algorithm, 401)) == MOEA_OK);
     CHECK(moea_run(broken, refuse, NULL, &budget, NULL) == MOEA_FUNCTION_FAILED && strstr(moea_message(broken), "5"));
     size_t length;
     uint8_t *bytes = saved(broken, &length);
     moea_destroy(broken);
     CHECK(moea_load(bytes, length - 1, &broken, NULL) == MOEA_BAD_STATE && !broken);
     CHECK(moea_load(bytes, length, &broken, NULL) == MOEA_OK);
-    CHECK(run_to(broken, 1500) == MOEA_OK && run_to(whole, 1500) == MOEA_OK);
+    const uint64_t end = evaluations_for(algorithm, 1500);
+    CHECK(run_to(broken, end) == MOEA_OK && run_to(whole, end) == MOEA_OK);
     check_same_state(broken, whole);
 
     double F[3][2] = {{0}};

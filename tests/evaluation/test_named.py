@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from functions import SQUARE, curve
-from support import assert_same_run, need
+from support import assert_same_run, evals, need
 
 import moea_c as mc
 
@@ -85,7 +85,9 @@ def test_extras_stay_with_their_designs_through_a_long_run(algorithm):
     def fun(X):
         return {"a": X[:, 0], "b": 1 - X[:, 0] + X[:, 1], "note": [repr(x) for x in X[:, 1].tolist()]}
 
-    result = mc.minimize(fun, SQUARE, obj_names=["a", "b"], algorithm=algorithm, vectorized=True, max_evals=700, seed=1)
+    result = mc.minimize(
+        fun, SQUARE, obj_names=["a", "b"], algorithm=algorithm, vectorized=True, max_evals=evals(algorithm, 700), seed=1
+    )
     for part in (result, result.population):
         assert list(map(float, part.extras["note"])) == part.X[:, 1].tolist()
 

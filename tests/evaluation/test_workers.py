@@ -8,7 +8,7 @@ from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPool
 import numpy as np
 import pytest
 from functions import SQUARE, curve, values_of
-from support import assert_same_run
+from support import assert_same_run, evals
 
 import moea_c as mc
 
@@ -21,7 +21,7 @@ def uneven(x):
 
 
 def test_threads_give_the_bits_of_a_serial_run(algorithm):
-    options = {"algorithm": algorithm, "max_evals": 250, "seed": 1, "history": True}
+    options = {"algorithm": algorithm, "max_evals": evals(algorithm, 250), "seed": 1, "history": True}
     with ThreadPoolExecutor(3) as threads, warnings.catch_warnings(action="ignore"):
         assert_same_run(mc.minimize(uneven, SQUARE, workers=threads, **options), mc.minimize(uneven, SQUARE, **options))
 
@@ -101,27 +101,27 @@ def test_asynchronous_workers_are_all_busy_from_the_first_design(algorithm):
             algorithm=algorithm,
             workers=threads,
             asynchronous=True,
-            max_evals=192,
+            max_evals=128,
         )
-    assert result.n_evals == 192
+    assert result.n_evals == 128
 
 
 def test_asynchronous_workers_do_not_wait_for_a_slow_one(algorithm):
-    calls, others_done = [], threading.Event()
+    calls, others_done, budget = [], threading.Event(), evals(algorithm, 500)
 
     def fun(x):
         calls.append(x)
         if calls[0] is x:
             assert others_done.wait(120)
-        if len(calls) == 400:
+        if len(calls) >= 0.8 * budget:
             others_done.set()
         return curve(x)
 
     with ThreadPoolExecutor(4) as threads:
         result = mc.minimize(
-            fun, SQUARE, algorithm=algorithm, workers=threads, asynchronous=True, max_evals=500, seed=1
+            fun, SQUARE, algorithm=algorithm, workers=threads, asynchronous=True, max_evals=budget, seed=1
         )
-    assert result.n_evals == len(calls) == 500
+    assert result.n_evals == len(calls) == budget
 
 
 def test_asynchronous_workers_end_with_a_small_space():

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import reference
 from functions import SQUARE, curve, values_of
-from support import LEVELS, assert_same_run
+from support import LEVELS, assert_same_run, evals
 
 import moea_c as mc
 
@@ -27,7 +27,7 @@ def assert_clean_front(result, pop_size):
 
 
 def test_it_finds_the_front(algorithm):
-    result = mc.minimize(ZDT1, algorithm=algorithm, max_evals=12_000, seed=1)
+    result = mc.minimize(ZDT1, algorithm=algorithm, max_evals=evals(algorithm, 12_000), seed=1)
     assert_clean_front(result, 100)
     np.testing.assert_array_equal(ZDT1(result.X), result.F)
     assert result.success
@@ -39,16 +39,18 @@ def test_a_seed_gives_the_same_bits_at_every_level(algorithm, monkeypatch):
         results = []
         for level in LEVELS:
             monkeypatch.setenv("MOEA_C_SIMD", level)
-            results.append(mc.minimize(problem, algorithm=small(algorithm, 40), max_evals=2500, seed=5))
+            results.append(
+                mc.minimize(problem, algorithm=small(algorithm, 40), max_evals=evals(algorithm, 2500), seed=5)
+            )
             assert_same_run(results[0], results[-1])
     assert not np.array_equal(
-        results[0].X, mc.minimize(problem, algorithm=small(algorithm, 40), max_evals=2500, seed=6).X
+        results[0].X, mc.minimize(problem, algorithm=small(algorithm, 40), max_evals=evals(algorithm, 2500), seed=6).X
     )
 
 
 @pytest.mark.parametrize("budget", [1, 19, 20, 21, 333])
 def test_the_budget_is_exact_and_no_evaluation_is_wasted(algorithm, budget):
-    calls = []
+    calls, budget = [], evals(algorithm, budget)
     result = mc.minimize(
         lambda x: calls.append(x) or curve(x), SQUARE, algorithm=small(algorithm), max_evals=budget, seed=1
     )
@@ -58,8 +60,9 @@ def test_the_budget_is_exact_and_no_evaluation_is_wasted(algorithm, budget):
 
 
 def test_a_run_does_not_depend_on_its_budget(algorithm):
-    short, long = (mc.minimize(ZDT1, algorithm=small(algorithm), max_evals=n, seed=1, history=True) for n in (333, 900))
-    np.testing.assert_array_equal(long.history.X[:333], short.history.X)
+    budgets = evals(algorithm, 900) * 37 // 100, evals(algorithm, 900)
+    short, long = (mc.minimize(ZDT1, algorithm=small(algorithm), max_evals=n, seed=1, history=True) for n in budgets)
+    np.testing.assert_array_equal(long.history.X[: budgets[0]], short.history.X)
 
 
 def test_saving_reading_and_shuffled_partial_tells_change_nothing(algorithm):
@@ -82,7 +85,7 @@ def test_saving_reading_and_shuffled_partial_tells_change_nothing(algorithm):
 def test_it_converges_with_asynchronous_tells(algorithm):
     optimizer, rng = (mc.Optimizer(ZDT1.bounds, 2, algorithm=small(algorithm), seed=1), np.random.default_rng(0))
     flight = [x.tobytes() for x in optimizer.ask(32)]
-    for finished in rng.integers(32, size=4000):
+    for finished in rng.integers(32, size=evals(algorithm, 4000)):
         x = np.frombuffer(flight.pop(finished))[None]
         optimizer.tell(x, ZDT1(x))
         new = optimizer.ask(1).tobytes()
@@ -97,7 +100,7 @@ def test_bounds_hold_and_a_fixed_variable_is_exact(algorithm):
         lambda x: (x[0] - x[2] * 1e8, x[3] / 1e14 - x[0] + x[5] / 1e308),
         bounds,
         algorithm=small(algorithm),
-        max_evals=800,
+        max_evals=evals(algorithm, 800),
         seed=1,
         history=True,
     )
@@ -116,13 +119,13 @@ def test_a_tiny_population_has_that_size_or_names_the_minimum(algorithm, pop_siz
         with pytest.raises(ValueError, match=f"at least {least}"):
             small(algorithm, pop_size)
     else:
-        result = mc.minimize(ZDT1, algorithm=small(algorithm, pop_size), max_evals=3000, seed=1)
+        result = mc.minimize(ZDT1, algorithm=small(algorithm, pop_size), max_evals=evals(algorithm, 3000), seed=1)
         assert len(result.population.X) == pop_size
         assert_clean_front(result, pop_size)
 
 
 def test_maximize_mirrors_the_run(algorithm):
-    options = {"algorithm": small(algorithm), "max_evals": 600, "seed": 1}
+    options = {"algorithm": small(algorithm), "max_evals": evals(algorithm, 600), "seed": 1}
     plain = mc.minimize(curve, SQUARE, **options)
     mirrored = mc.minimize(lambda x: np.multiply(curve(x), [-1, 1]), SQUARE, maximize=[True, False], **options)
     assert_clean_front(mirrored, 20)
@@ -134,7 +137,9 @@ def test_the_units_of_objectives_and_constraints_do_not_matter(algorithm):
         def fun(x):
             return curve(x) * factor, np.array([x[1] - 0.1, abs(x[0] - 0.5) - 0.1, x[2] - 0.2]) * factor[[0, 1, 0]]
 
-        return mc.minimize(fun, [(0, 1)] * 3, n_constraints=3, algorithm=small(algorithm), max_evals=1500, seed=1)
+        return mc.minimize(
+            fun, [(0, 1)] * 3, n_constraints=3, algorithm=small(algorithm), max_evals=evals(algorithm, 1500), seed=1
+        )
 
     tiny_and_huge = np.array([2.0**-40, 2.0**40])  # powers of two scale exactly
     np.testing.assert_array_equal(scaled(tiny_and_huge).X, scaled(np.ones(2)).X)
@@ -142,9 +147,15 @@ def test_the_units_of_objectives_and_constraints_do_not_matter(algorithm):
 
 def test_identical_start_rows_are_evaluated_once(algorithm):
     result = mc.minimize(
-        curve, SQUARE, algorithm=small(algorithm), x0=[[0.5, 0.5]] * 20, max_evals=200, seed=1, history=True
+        curve,
+        SQUARE,
+        algorithm=small(algorithm),
+        x0=[[0.5, 0.5]] * 20,
+        max_evals=evals(algorithm, 200),
+        seed=1,
+        history=True,
     )
-    assert result.n_evals == 200
+    assert result.n_evals == evals(algorithm, 200)
     assert result.history.X[0].tolist() == [0.5, 0.5]
     assert len(np.unique(result.history.X[:20], axis=0)) == 20
 
@@ -168,7 +179,7 @@ def test_an_integer_beside_a_real(algorithm):
         [(-2, 3), (-1, 1)],
         integrality=[True, False],
         algorithm=small(algorithm),
-        max_evals=1500,
+        max_evals=evals(algorithm, 1500),
         seed=1,
         history=True,
     )
@@ -179,20 +190,24 @@ def test_an_integer_beside_a_real(algorithm):
 
 @pytest.mark.parametrize("fun", [lambda x: (7, 7), lambda x: (x[0], 7, 1 - x[0]), lambda x: np.round(curve(x), 1)])
 def test_constant_and_repeated_objectives(algorithm, fun):
-    result = mc.minimize(fun, SQUARE, algorithm=small(algorithm), max_evals=500, seed=1)
-    assert result.n_evals == 500
+    result = mc.minimize(fun, SQUARE, algorithm=small(algorithm), max_evals=evals(algorithm, 500), seed=1)
+    assert result.n_evals == evals(algorithm, 500)
     assert_clean_front(result, 20)
 
 
 @pytest.mark.parametrize("n_obj", [1, 2, 3, 4, 10, 40])
 def test_any_number_of_objectives(algorithm, n_obj):
+    if isinstance(algorithm, mc.Surrogate) and n_obj > 10:
+        with pytest.raises(ValueError, match="at most 10 objectives; got 40"):
+            mc.Optimizer(SQUARE, n_obj, algorithm=algorithm)
+        return
     centres = np.random.default_rng(0).random((n_obj, 3))
     result = mc.minimize(
         lambda X: ((X[:, None] - centres) ** 2).sum(axis=2),
         [(-2, 2)] * 3,
         vectorized=True,
         algorithm=small(algorithm),
-        max_evals=900,
+        max_evals=evals(algorithm, 900),
         seed=1,
     )
     assert result.F.shape[1] == n_obj
@@ -204,7 +219,7 @@ def test_infinite_objectives_are_ordinary_values(algorithm):
     def fun(x):
         return (-np.inf, np.inf) if x[0] < 0.2 else (np.inf, -5) if x[0] > 0.9 else curve(x)
 
-    result = mc.minimize(fun, SQUARE, algorithm=small(algorithm), max_evals=1500, seed=1)
+    result = mc.minimize(fun, SQUARE, algorithm=small(algorithm), max_evals=evals(algorithm, 1500), seed=1)
     assert_clean_front(result, 20)
     assert result.n_failed == 0
     assert np.isinf(result.F).any()
@@ -217,7 +232,7 @@ def test_failures_are_counted_and_stay_off_the_front(algorithm, failure):
         lambda x: failure if x[0] > 0.5 else (x[0], 1 - x[0]),
         [(0, 1)],
         algorithm=small(algorithm),
-        max_evals=600,
+        max_evals=evals(algorithm, 600),
         seed=1,
         history=True,
     )
@@ -240,7 +255,7 @@ def test_an_impossible_constraint_gives_the_nearest_design(algorithm):
         [(-1, 1)],
         n_constraints=1,
         algorithm=small(algorithm),
-        max_evals=1000,
+        max_evals=evals(algorithm, 1000),
         seed=1,
     )
     assert (result.success, result.feasible) == (False, False)
@@ -256,7 +271,7 @@ def test_inequalities_and_equalities_are_met(algorithm):
         n_equalities=1,
         equality_tol=0.01,
         algorithm=small(algorithm),
-        max_evals=3000,
+        max_evals=evals(algorithm, 3000),
         seed=1,
     )
     assert result.success
@@ -274,7 +289,7 @@ def test_a_region_works_with_constraints_and_maximised_objectives(algorithm, sid
         maximize=[False, True],
         region=mc.Region([0.4, -0.6], side=side),
         algorithm=small(algorithm, 40),
-        max_evals=5000,
+        max_evals=evals(algorithm, 5000),
         seed=1,
     )
 
@@ -289,9 +304,14 @@ def test_a_region_works_with_constraints_and_maximised_objectives(algorithm, sid
 
 
 def test_fractions_keep_the_extremes_in_the_population_and_out_of_the_front(algorithm):
-    region = mc.Region(fractions=0.3, warmup=2000)
+    region = mc.Region(fractions=0.3, warmup=evals(algorithm, 2000))
     result = mc.minimize(
-        lambda x: (x[0], 1 - x[0] + x[1]), SQUARE, region=region, algorithm=small(algorithm, 40), max_evals=6000, seed=1
+        lambda x: (x[0], 1 - x[0] + x[1]),
+        SQUARE,
+        region=region,
+        algorithm=small(algorithm, 40),
+        max_evals=evals(algorithm, 6000),
+        seed=1,
     )
     assert (result.population.F.min(axis=0) < 0.15).all()
     np.testing.assert_allclose(result.limits, 0.7, atol=0.25)
@@ -301,18 +321,23 @@ def test_fractions_keep_the_extremes_in_the_population_and_out_of_the_front(algo
 
 def test_a_warmup_is_spent_outside_the_region(algorithm):
     def share_inside(evaluations):
-        region = mc.Region([0.7, 0.7], warmup=1000)
+        region = mc.Region([0.7, 0.7], warmup=evals(algorithm, 3000) // 3)
         options = {"region": region, "algorithm": small(algorithm), "max_evals": evaluations, "seed": 1}
         result = mc.minimize(lambda x: (x[0], 1 - x[0] + x[1]), SQUARE, **options)
         return (result.population.F <= 0.7).all(axis=1).mean()
 
-    assert share_inside(900) <= 0.1
-    assert share_inside(3000) >= 0.9
+    assert share_inside(evals(algorithm, 3000) * 3 // 10) <= 0.1
+    assert share_inside(evals(algorithm, 3000)) >= 0.9
 
 
 def test_an_unreachable_region_gives_the_nearest_designs(algorithm):
     result = mc.minimize(
-        curve, SQUARE, region=mc.Region([None, -1]), algorithm=small(algorithm), max_evals=2000, seed=1
+        curve,
+        SQUARE,
+        region=mc.Region([None, -1]),
+        algorithm=small(algorithm),
+        max_evals=evals(algorithm, 2000),
+        seed=1,
     )
     assert (result.success, result.feasible) == (False, True)
     assert "region" in result.message
@@ -320,6 +345,12 @@ def test_an_unreachable_region_gives_the_nearest_designs(algorithm):
 
 
 def test_tol_stops_a_converged_run(algorithm):
-    result = mc.minimize(mc.problems.get("zdt1", n_var=2), algorithm=algorithm, tol=1e-3, max_evals=50_000, seed=1)
+    problem, known = mc.problems.get("zdt1", n_var=2), {}
+    if isinstance(algorithm, mc.Surrogate):  # known designs count towards the 1,000 that the first measure needs
+        X = mc.minimize(problem, max_evals=980, history=True, seed=1).history.X
+        algorithm, known = small(algorithm), {"x0": X, "f0": problem(X)}
+    result = mc.minimize(
+        problem, algorithm=algorithm, tol=1e-3 * (20 if known else 1), max_evals=50_000, seed=1, **known
+    )
     assert "tol" in result.message
     assert result.n_evals < 20_000

@@ -10,7 +10,7 @@ from decimal import Decimal
 import numpy as np
 import pytest
 from scipy import stats
-from support import LEVELS, assert_same_run
+from support import LEVELS, assert_same_run, evals
 
 import moea_c as mc
 
@@ -69,14 +69,15 @@ def sums(X):
 def test_every_algorithm_keeps_the_kind_and_gives_one_result_however_it_is_run(algorithm, kind, tmp_path, monkeypatch):
     bounds, more, holds = KINDS[kind]
     options = more | {"algorithm": replace(algorithm, pop_size=10), "seed": 1, "history": True, "vectorized": True}
-    result = mc.minimize(sums, bounds, max_evals=120, **options)
-    assert result.n_evals == 120
+    budget = evals(algorithm, 120)
+    result = mc.minimize(sums, bounds, max_evals=budget, **options)
+    assert result.n_evals == budget
     assert holds(result.history.X)
     np.testing.assert_array_equal(sums(result.X), result.F)
     monkeypatch.setenv("MOEA_C_SIMD", LEVELS[0])
-    mc.minimize(sums, bounds, max_evals=97, checkpoint=tmp_path / "run", **options)
+    mc.minimize(sums, bounds, max_evals=budget - 23, checkpoint=tmp_path / "run", **options)
     with ThreadPoolExecutor(1) as thread:
-        resumed = mc.minimize(sums, bounds, max_evals=120, checkpoint=tmp_path / "run", workers=thread, **options)
+        resumed = mc.minimize(sums, bounds, max_evals=budget, checkpoint=tmp_path / "run", workers=thread, **options)
     assert_same_run(resumed, result)
 
 
@@ -141,9 +142,9 @@ def test_an_unordered_choice_is_never_interpolated(algorithm):
     """Options next to the parents' or between them are no likelier than those far away."""
     x0 = np.random.default_rng(0).choice([3.0, 5.0], (20, 10))
     options = {"algorithm": replace(algorithm, pop_size=20), "x0": x0, "f0": np.c_[np.arange(20), -np.arange(20)]}
-    X = mc.Optimizer([mc.Choice(list("abcdefghij"), size=10)], 2, seed=1, **options).ask(2000)
+    X = mc.Optimizer([mc.Choice(list("abcdefghij"), size=10)], 2, seed=1, **options).ask(evals(algorithm, 2000))
     counts = np.delete(np.bincount(X.astype(int).ravel(), minlength=10), [3, 5])
-    assert counts.min() > 50
+    assert counts.min() > len(X) / 40
     assert stats.chisquare(counts).pvalue > 1e-4
 
 

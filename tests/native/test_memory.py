@@ -16,6 +16,8 @@ def test_memory_is_flat_over_2000_generations_of_400_variables():
     code = """
 problem = mc.problems.get("zdt1", n_var=400)
 for kind in mc.Algorithm.__subclasses__():
+    if kind is mc.Surrogate:  # it takes fewer variables; tests/c shows that it stops allocating
+        continue
     seen = []
     def fun(X):
         seen.append(megabytes("VmRSS") if len(seen) in (500, 1999) else None)

@@ -7,7 +7,7 @@ import sys
 import psutil
 import pytest
 from functions import SQUARE, curve
-from support import assert_same_run, posix_only, run_python, unsanitized
+from support import assert_same_run, evals, posix_only, run_python, unsanitized
 
 import moea_c as mc
 
@@ -31,10 +31,11 @@ def failing_at(call, calls):
 
 def test_a_larger_budget_extends_the_run(algorithm, path):
     calls, options = [], RUN | {"algorithm": algorithm}
-    for budget in (7, 130, 130, 50, 333):
+    most = evals(algorithm, 333)
+    for budget in (7, most * 2 // 5, most * 2 // 5, most // 6, most):
         result = mc.minimize(failing_at(-1, calls), SQUARE, max_evals=budget, checkpoint=path, **options)
-    assert len(calls) == 333
-    assert_same_run(result, mc.minimize(curve, SQUARE, max_evals=333, **options))
+    assert len(calls) == most
+    assert_same_run(result, mc.minimize(curve, SQUARE, max_evals=most, **options))
     assert os.listdir(path.parent) == [path.name]
 
 

@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 from functions import SQUARE, curve, values_of
 from scipy.optimize import Bounds
-from support import assert_same_run, environment, posix_only, run_python
+from support import assert_same_run, environment, evals, posix_only, run_python
 
 import moea_c as mc
 
@@ -76,11 +76,11 @@ def test_learning_n_obj_after_failures_changes_nothing(algorithm):
     def run(n_obj):
         calls = itertools.count()
         return mc.minimize(
-            lambda x: curve(x) if next(calls) >= 133 else None,
+            lambda x: curve(x) if next(calls) >= evals(algorithm, 400) // 3 else None,
             SQUARE,
             n_obj=n_obj,
             algorithm=algorithm,
-            max_evals=400,
+            max_evals=evals(algorithm, 400),
             seed=3,
             history=True,
         )

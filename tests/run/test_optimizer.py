@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from functions import SQUARE, curve, values_of
-from support import assert_same_run
+from support import assert_same_run, evals
 
 import moea_c as mc
 
@@ -134,7 +134,7 @@ def test_one_optimizer_can_be_shared_by_threads():
 
 def test_separate_runs_on_separate_threads_do_not_disturb_each_other(algorithm):
     def work(_):
-        return mc.minimize(mc.problems.get("dtlz2"), algorithm=algorithm, max_evals=3000, seed=1)
+        return mc.minimize(mc.problems.get("dtlz2"), algorithm=algorithm, max_evals=evals(algorithm, 3000), seed=1)
 
     with ThreadPoolExecutor(3) as threads:
         for result in threads.map(work, range(3)):

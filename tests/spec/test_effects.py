@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from support import evals
 
 import moea_c as mc
 
@@ -47,7 +48,9 @@ def test_each_setting_changes_the_designs_that_are_tried(kind, name):
         is_algorithm = issubclass(kind, mc.Algorithm)
         algorithm = kind(**{"pop_size": 20} | settings) if is_algorithm else mc.NSGA2(20, variation=kind(**settings))
         problem = mc.problems.get("zdt1", n_var=3)
-        return mc.minimize(problem, algorithm=algorithm, max_evals=1500, seed=1, history=True).history.X
+        return mc.minimize(
+            problem, algorithm=algorithm, max_evals=evals(algorithm, 1500), seed=1, history=True
+        ).history.X
 
     value = OTHER_VALUES.get(f"{kind.__name__}.{name}") or OTHER_VALUES[name]
     assert not np.array_equal(tried(**{name: value}), tried())
