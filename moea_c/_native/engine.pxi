@@ -12,14 +12,14 @@ cdef class Engine:
     cdef c.moea_optimizer *handle
     cdef c.moea_problem problem
     cdef c.moea_options options
-    cdef Operator repair, variation
+    cdef Operator repair, variation, poll
 
     def __dealloc__(self):
         c.moea_destroy(self.handle)
 
     cdef int check(self, c.moea_status status) except -1:
         if status == c.MOEA_FUNCTION_FAILED:
-            for operator in (self.repair, self.variation):
+            for operator in (self.repair, self.variation, self.poll):
                 if operator is not None:
                     (<Operator>operator).raise_error()
         return check(status, c.moea_message(self.handle))
@@ -28,6 +28,7 @@ cdef class Engine:
         c.moea_problem_init(&self.problem, sizeof(self.problem))
         c.moea_options_init(&self.options, sizeof(self.options), c.MOEA_NSGA2)
         self.check(c.moea_describe(self.handle, &self.problem, &self.options))
+        self.set_poll(None)
         return self
 
     @staticmethod
@@ -111,6 +112,12 @@ cdef class Engine:
         if variation is not None:
             self.variation = Operator(variation)
             self.check(c.moea_set_variation(self.handle, call_variation, <void *>self.variation))
+
+    def set_poll(self, function):
+        """An exception of the function ends a long ask, which then has changed nothing."""
+        poll = Poll(function)
+        self.check(c.moea_set_poll(self.handle, call_poll, <void *>poll))
+        self.poll = poll
 
     @property
     def note(self):

@@ -26,6 +26,32 @@ cdef class Operator:
         return 0
 
 
+cdef class Poll(Operator):
+    """Lets signal handlers run while the core thinks, and then calls the function, if there is one."""
+
+    cdef clock_t last
+
+    cdef int run(self) noexcept:
+        try:
+            PyErr_CheckSignals()
+            if self.function is not None:
+                self.function()
+        except BaseException as error:
+            self.error = error
+            return 1
+        return 0
+
+
+cdef int call_poll(void *poll) noexcept nogil:
+    # Taking the GIL may mean a wait for another thread, so it is done only 20 times a second.
+    cdef clock_t now = clock()
+    if 0 <= now - (<Poll>poll).last < CLOCKS_PER_SEC // 20:
+        return 0
+    (<Poll>poll).last = now
+    with gil:
+        return (<Poll>poll).run()
+
+
 cdef object copy_rows(const double *values, size_t n, size_t width):
     rows = empty((n, width))
     memcpy(doubles(rows, n * width), values, n * width * sizeof(double))

@@ -80,7 +80,7 @@ def minimize(
             also be a compiled function, a pymoo problem, or a problem from `mc.problems`.
         bounds: A list with an entry per variable, or a dict that names them. Each is a (low, high) pair, a `Real`, an
             `Integer`, a `Choice` or a `Permutation`. A `scipy.optimize.Bounds` will do too.
-        algorithm: None is `Adaptive()`.
+        algorithm: None is `Adaptive()`. If an evaluation takes seconds or more, use `Surrogate()`.
         vectorized: Whether `fun` maps (n, n_var) designs to an (n, n_obj) array, or to a tuple of columns.
         args: Further arguments for `fun`. A compiled function takes one NumPy array, as its user data.
         n_obj: The number of objectives. It is learnt from the first answer, except from a compiled function.

@@ -8,6 +8,7 @@ from time import perf_counter
 
 from .._results.report import Reporter
 from .._results.result import Result
+from .advice import SurrogateAdvice
 from .budget import Budget
 from .interrupts import Interrupts
 from .progress import Progress, is_watched
@@ -22,6 +23,8 @@ class Monitor:
     ) -> None:
         self.state, self.budget, self.callback = state, budget, callback
         self.interrupts = Interrupts()
+        state.set_poll(self.interrupts.check)
+        self._advice = SurrogateAdvice(state.is_fresh_default, budget.evals)
         self.deadline = perf_counter() + budget.seconds
         self.stop_reason: str | None = None
         self._core_budget = budget.for_core()
@@ -47,6 +50,8 @@ class Monitor:
             self._progress.update(engine)
         if self.stop_reason:
             return
+        if self._advice.is_open:
+            self._advice.consider(engine, self.state.seconds_per_design)
         if self.callback and engine.progress()[1] > self._generations:
             self._generations = engine.progress()[1]
             if self.interrupts.allow(self.callback, self.result("The run goes on.", lazy_history=True)):

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
 from .._evaluation.answer import Answer
@@ -31,8 +33,11 @@ class RunState:
         self.algorithm = definition.algorithm or DEFAULT_ALGORITHM
         self.first_error: str | None = None
         self.n_timed_out = 0
+        self.seconds_per_design = 0.0  # of the last answer
+        self._poll: Callable[[], None] | None = None
         saved = checkpoint.load() if checkpoint else None
         self.n_obj = definition.implied_n_obj() if n_obj is None else n_obj
+        self.is_fresh_default = definition.algorithm is None and not saved
         if saved and self.n_obj is None:
             self.n_obj = saved.sizes[1]
         if self.n_obj is None:
@@ -44,6 +49,10 @@ class RunState:
             self.engine = saved
             definition.operators.attach(saved)
             saved.recall()
+
+    def set_poll(self, function: Callable[[], None]) -> None:
+        self._poll = function
+        self.engine.set_poll(function)
 
     def ask(self, n: int) -> Floats:
         X = self.engine.ask(n)
@@ -61,6 +70,7 @@ class RunState:
         self.n_timed_out += answer.timed_out
         if count == 0:
             return X
+        self.seconds_per_design = answer.seconds / count
         X, rest = (X, None) if count == len(X) else (X[:count], X[count:])
         if width != self.n_obj:
             F = self._reconcile(X, F, G)
@@ -81,6 +91,7 @@ class RunState:
         check_count(F.shape[1], self.n_obj, "objectives")
         self._definition.operators.replay()
         engine = self._definition.create(F.shape[1])
+        engine.set_poll(self._poll)
         for step in self._early_steps:
             if isinstance(step, int):
                 engine.ask(step)

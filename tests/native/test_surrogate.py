@@ -1,0 +1,233 @@
+"""What Surrogate promises beyond the list that every algorithm passes."""
+
+import os
+import pickle
+import signal
+import warnings
+
+import numpy as np
+import pytest
+from functions import SQUARE, curve
+from support import posix_only, unsanitized
+
+import moea_c as mc
+
+CENTRES = np.array([[0.2, 0.7, 0.4, 0.6], [0.8, 0.3, 0.5, 0.1]])
+BOX = [(0, 1)] * 4
+# The squares of two distances add up to the front (t^2, (1 - t)^2), above which lies so much up to (1.1, 1.1).
+WHOLE = 1.21 - 1 / 6
+
+
+def distances(X):
+    return ((X[:, None] - CENTRES) ** 2).sum(axis=2) / ((CENTRES[0] - CENTRES[1]) ** 2).sum()
+
+
+def search(fun, bounds=BOX, max_evals=40, batch=None, **options):
+    options = {"algorithm": mc.Surrogate(batch=batch), "seed": 1} | options
+    return mc.minimize(fun, bounds, vectorized=True, max_evals=max_evals, history=True, **options)
+
+
+def share(X):
+    return mc.indicators.hypervolume(distances(X), [1.1, 1.1]) / WHOLE
+
+
+def test_forty_evaluations_beat_three_hundred_of_the_default():
+    assert share(search(distances).X) > max(0.98, share(search(distances, max_evals=300, algorithm=None).X))
+
+
+@pytest.mark.parametrize(
+    "distort",
+    [
+        lambda F, X: np.exp(8 * F),
+        lambda F, X: F * [1e-300, 1e300],
+        lambda F, X: F + 1e9,
+        lambda F, X: np.where(X[:, 2:3] > 0.7, 1e30, F),
+        lambda F, X: np.where(X[:, 2:3] > 0.7, np.inf, F),
+        lambda F, X: np.column_stack([F, np.full(len(F), 7)]),
+    ],
+    ids=["long tails", "wild scales", "an offset", "a penalty", "infinities", "a constant"],
+)
+def test_awkward_outputs_cost_little(distort):
+    assert share(search(lambda X: distort(distances(X), X), max_evals=50).X) > 0.93  # random designs reach 0.75
+
+
+def test_known_designs_train_it_and_near_repeats_do_no_harm():
+    X = np.random.default_rng(0).random((30, 4))
+    X = np.vstack([X, X[:10] * (1 - 1e-15), X[:10] * (1 - 1e-9)])
+    result = search(distances, max_evals=7, x0=X, f0=distances(X))
+    assert np.sqrt(distances(result.history.X)).sum(axis=1).max() < 1.1  # 1 on the Pareto set; random designs have 1.5
+
+
+def test_a_batch_spreads_over_the_front_and_so_do_designs_asked_one_by_one():
+    X = np.random.default_rng(0).random((40, 4))
+    together, apart = (mc.Optimizer(BOX, 2, algorithm=mc.Surrogate(), x0=X, f0=distances(X), seed=1) for _ in range(2))
+    batch = together.ask(8)
+    np.testing.assert_array_equal(batch, np.vstack([apart.ask() for _ in range(8)]))
+    assert share(batch) > 0.88  # one design gives at most 0.7, and the best eight 0.95
+
+
+def test_failures_teach_it_where_not_to_go():
+    result = search(lambda X: np.where(X[:, :1] > 0.5, np.nan, distances(X)), max_evals=60)
+    assert np.isnan(result.history.F[30:, 0]).mean() < 0.25  # half of the box fails, and half of the Pareto set
+    assert result.X[:, 0].max() > 0.47
+
+
+@pytest.mark.parametrize("shape", [lambda g: g, lambda g: np.maximum(g, 0)], ids=["signed", "zero if met"])
+def test_it_finds_a_small_feasible_region_and_follows_its_edge(shape):
+    def fun(X):
+        return X[:, :2], shape(((X - 0.7) ** 2).sum(axis=1) - 0.15**2)  # a four-hundredth of the box
+
+    result = search(fun, max_evals=60, n_constraints=1)
+    assert result.feasible
+    assert result.F.sum(axis=1).min() < 1.4 - 0.8 * 0.15 * np.sqrt(2)
+
+
+def test_the_models_see_the_repaired_designs():
+    def normalised(X):
+        return (X + 1e-9) / (X + 1e-9).sum(axis=1, keepdims=True)
+
+    target = np.array([0.1, 0.2, 0.3, 0.4])
+    result = search(lambda X: ((X - target) ** 2).sum(axis=1), repair=normalised)
+    np.testing.assert_allclose(result.X[0], target, atol=0.005)
+
+
+@unsanitized
+def test_where_models_predict_badly_it_keeps_up_with_the_default():
+    """Where each city stands in a tour says next to nothing about the tour's length."""
+    places = np.random.default_rng(0).random((12, 2))
+
+    def length(X):
+        route = places[X.astype(int)]
+        return np.linalg.norm(route - np.roll(route, 1, axis=1), axis=2).sum(axis=1)
+
+    ours, default = (
+        np.mean([search(length, [mc.Permutation(12)], 120, algorithm=kind(), seed=seed).F for seed in range(3)])
+        for kind in (mc.Surrogate, mc.Adaptive)
+    )
+    assert ours < default
+
+
+def test_it_forgets_old_designs_but_not_the_front():
+    def optimizer_after(count):
+        X = np.random.default_rng(0).random((count, 4))
+        X[:11] = np.linspace(*CENTRES, 11)
+        return mc.Optimizer(BOX, 2, algorithm=mc.Surrogate(), x0=X, f0=distances(X), seed=1)
+
+    optimizer = optimizer_after(6000)
+    assert len(pickle.dumps(optimizer)) < 1.2 * len(pickle.dumps(optimizer_after(2048)))
+    new = optimizer.ask(6)
+    np.testing.assert_array_equal(new, pickle.loads(pickle.dumps(optimizer_after(6000))).ask(6))
+    assert np.median(np.sqrt(distances(new)).sum(axis=1)) < 1.01
+
+
+@pytest.mark.parametrize(
+    ("n_var", "n_obj", "n_constraints", "refusal"),
+    [(101, 2, 0, "100 variables; got 101"), (2, 11, 0, "10 objectives; got 11"), (2, 2, 101, "100 constraints")],
+)
+def test_past_its_limits_it_refuses(n_var, n_obj, n_constraints, refusal):
+    with pytest.raises(ValueError, match=f"Surrogate takes at most {refusal}.*Adaptive"):
+        mc.Optimizer([(0, 1)] * n_var, n_obj, n_constraints=n_constraints, algorithm=mc.Surrogate())
+
+
+def test_a_first_answer_with_too_many_objectives_is_refused():
+    with pytest.raises(ValueError, match="at most 10 objectives"):
+        mc.minimize(lambda x: np.arange(11.0), SQUARE, algorithm=mc.Surrogate())
+
+
+@unsanitized
+def test_it_works_at_all_its_limits_at_once():
+    mixing = np.random.default_rng(0).normal(size=(100, 110))
+
+    def fun(X):
+        Y = X @ mixing
+        return Y[:, :10], Y[:, 10:] - 25
+
+    result = search(fun, [(0, 1)] * 100, 10, n_constraints=100)
+    assert result.success
+    assert (result.history.G[8:] <= 0).all()
+
+
+# ---- A long ask can be interrupted ----
+
+
+def slow_optimizer():
+    X = np.random.default_rng(0).random((20, 4))
+    return mc.Optimizer(BOX, 2, algorithm=mc.Surrogate(), x0=X, f0=distances(X), seed=1, history=True)
+
+
+@pytest.fixture
+def soon():
+    """Runs a handler once this process has worked a little longer. An ask that is not interrupted takes hours."""
+
+    def arm(handler):
+        signal.signal(signal.SIGVTALRM, handler)
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0.1)
+
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield arm
+    signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+    signal.signal(signal.SIGINT, before)
+
+
+@posix_only
+def test_a_signal_ends_a_long_ask_which_then_has_changed_nothing_and_its_handler_may_save(soon):
+    optimizer, saved = slow_optimizer(), []
+
+    def handler(*_):
+        saved.append(pickle.dumps(optimizer))
+        raise KeyboardInterrupt
+
+    soon(handler)
+    with pytest.raises(KeyboardInterrupt):
+        optimizer.ask(10**6)
+    expected = slow_optimizer().ask(3)
+    np.testing.assert_array_equal(optimizer.ask(3), expected)
+    assert pickle.loads(saved[0]).ask(1).shape == (1, 4)
+
+
+@posix_only
+def test_ctrl_c_ends_minimize_while_it_thinks(soon):
+    def callback(_):
+        soon(lambda *_: os.kill(os.getpid(), signal.SIGINT))
+
+    with pytest.raises(KeyboardInterrupt) as caught:
+        search(distances, max_evals=10**6, batch=30_000, callback=callback)
+    assert caught.value.result.n_evals == 30_000
+
+
+# ---- The default tells of it ----
+
+
+def warnings_of(clock, seconds, bounds=SQUARE, **options):
+    calls = []
+
+    def fun(x):
+        clock.now += seconds(len(calls))
+        calls.append(x)
+        return curve(x[:2])
+
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        mc.minimize(fun, bounds, **{"max_evals": 100} | options)
+    return [str(warning.message) for warning in caught]
+
+
+@pytest.mark.parametrize("seconds", [lambda call: 3, lambda call: 3600 * (call == 0)])
+def test_the_default_tells_once_of_surrogate_if_evaluations_are_slow_and_few(clock, seconds):
+    (message,) = warnings_of(clock, seconds)
+    assert "algorithm=mc.Surrogate()" in message
+
+
+@pytest.mark.parametrize(
+    ("seconds", "options"),
+    [
+        (lambda call: 0.2, {}),
+        (lambda call: 20 * (call == 0), {}),
+        (lambda call: 3 * (call > 50), {}),
+        (lambda call: 3, {"max_evals": 2001}),
+        (lambda call: 3, {"algorithm": mc.Adaptive()}),
+        (lambda call: 3, {"bounds": [(0, 1)] * 101}),
+    ],
+    ids=["quick", "a slow start", "too late", "a large budget", "chosen", "too many variables"],
+)
+def test_otherwise_it_is_silent(clock, seconds, options):
+    assert warnings_of(clock, seconds, **options) == []
