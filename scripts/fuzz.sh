@@ -1,23 +1,24 @@
 #!/usr/bin/env bash
-# Runs both libFuzzer targets side by side. Usage: fuzz.sh [SECONDS [SEED]]
+# Runs each libFuzzer target for so long, the first two side by side. Usage: fuzz.sh [SECONDS [SEED]]
 # A finding lands in build/fuzz; once it is fixed, copy it to tests/c/findings/TARGET/, where ctest replays it.
-# With KEEP_CORPUS=1 it ends by rewriting tests/c/corpus, from which fuzz_calls starts.
+# With KEEP_CORPUS=1 it ends by rewriting tests/c/corpus, from which fuzz_calls and fuzz_surrogate start.
 set -euo pipefail
 out=$PWD/build/fuzz
 # Tracing comparisons would take half the time, and the targets need no help in guessing magic numbers.
 flags="-O2 -g -fsanitize=address,undefined -fsanitize-coverage=inline-8bit-counters,pc-table"
-flags+=" -fno-sanitize-recover=all -DMOEA_SANITIZE"
+flags+=" -fno-sanitize-recover=all -DMOEA_SANITIZE -DMOEA_FUZZING"
 export ASAN_OPTIONS=malloc_context_size=0:quarantine_size_mb=4 # run a finding without these to see where memory came from
 
 cmake -S . -B "$out" -DCMAKE_BUILD_TYPE=None -DCMAKE_C_COMPILER=clang -DCMAKE_C_FLAGS="$flags" \
     -DMOEA_WERROR=ON -DMOEA_TESTS=ON -DMOEA_FUZZ=ON >/dev/null
-cmake --build "$out" --parallel 2 --target fuzz_load fuzz_calls >/dev/null
-mkdir -p "$out/fuzz_load" "$out/fuzz_calls"
+cmake --build "$out" --parallel 2 --target fuzz_load fuzz_calls fuzz_surrogate >/dev/null
+mkdir -p "$out/fuzz_load" "$out/fuzz_calls" "$out/fuzz_surrogate"
 for file in tests/data/*/*.moea; do cp "$file" "$out/fuzz_load/${file//\//-}"; done
 python -c '
 import base64, pathlib, sys
 for number, line in enumerate(open("tests/c/corpus")):
-    pathlib.Path(sys.argv[1], f"kept-{number}").write_bytes(base64.b64decode(line))' "$out/fuzz_calls"
+    for folder in sys.argv[1:]:
+        pathlib.Path(folder, f"kept-{number}").write_bytes(base64.b64decode(line))' "$out/fuzz_calls" "$out/fuzz_surrogate"
 
 # Without counters, an input is kept for a new branch and not for a longer loop; and quick inputs are tried more often.
 fuzz() {
@@ -29,7 +30,8 @@ seconds=${1:-600} seed=${2:-0}
 fuzz fuzz_load 20000 & first=$!
 status=0
 fuzz fuzz_calls 600 || status=1
-wait "$first" && [ "$status" = 0 ]
+wait "$first" && [ "$status" = 0 ] || exit 1
+fuzz fuzz_surrogate 600
 
 if [ -n "${KEEP_CORPUS:-}" ]; then # a few inputs that reach every branch that all of them reach, a line each
     rm -rf "$out/kept" && mkdir "$out/kept"

@@ -24,7 +24,7 @@ if(NOT BUILD_SHARED_LIBS) # these reach inside the library
     moea_program(test_allocation allocator.c)
     add_test(NAME allocation COMMAND test_allocation)
     # Without libFuzzer, a target replays the inputs that once broke it.
-    foreach(target fuzz_load fuzz_calls)
+    foreach(target fuzz_load fuzz_calls fuzz_surrogate)
       if(MOEA_FUZZ)
         moea_program(${target} allocator.c)
         target_link_options(${target} PRIVATE -fsanitize=fuzzer)

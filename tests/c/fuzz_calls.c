@@ -115,7 +115,7 @@ static void ask(session *s)
 {
     const size_t choice = below(&s->in, 256);
     s->operators_fail = choice >= 240;
-    ask_for(s, choice % MOST);
+    ask_for(s, choice % (FUZZ_SURROGATE ? 4 : MOST));
     s->operators_fail = false;
 }
 
@@ -189,7 +189,7 @@ static void reload(session *s)
 static void recall_or_run(session *s)
 {
     moea_progress progress = {.size = sizeof progress};
-    const size_t more = below(&s->in, 3) * 30;
+    const size_t more = below(&s->in, 3) * (FUZZ_SURROGATE ? 4 : 30);
     if (more == 0) {
         CHECK(moea_recall(s->optimizer) == MOEA_OK && moea_recall(s->twin) == MOEA_OK);
         ask_for(s, 0); /* the journal learns of a recall with its next entry */

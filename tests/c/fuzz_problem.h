@@ -7,6 +7,10 @@
 
 #include "support.h"
 
+#ifndef FUZZ_SURROGATE
+#define FUZZ_SURROGATE 0
+#endif
+
 enum { MOST_LINEAR = 3, MOST_OPTIONS = 4 };
 
 typedef struct {
@@ -26,9 +30,17 @@ static inline double any_value(input *s)
     return pick < sizeof odd / sizeof *odd ? odd[pick] : (double)pick / 16 - 8;
 }
 
+/* Surrogate would take nearly all of the time, so it has a target of its own. */
+static inline int choose_algorithm(input *s)
+{
+    const int other = (int)below(s, N_ALGORITHMS - 1);
+    return FUZZ_SURROGATE ? MOEA_SURROGATE : other + (other >= MOEA_SURROGATE);
+}
+
 static inline void choose_options(input *s, moea_options *o)
 {
-    *o = test_options((int)below(s, N_ALGORITHMS), 1 + (int64_t)below(s, 12));
+    const int algorithm = choose_algorithm(s);
+    *o = test_options(algorithm, 1 + (int64_t)below(s, 12));
     o->batch = below(s, 2) ? 1 + (int64_t)below(s, 20) : MOEA_AUTO;
     o->variation = below(s, 2) ? (int64_t)below(s, 4) : o->variation;
     int64_t *const flags[] = {&o->history,          &o->de_base,         &o->bit_crossover, &o->pareto_de_selection,

@@ -1,0 +1,3 @@
+/* fuzz_calls, for Surrogate alone. */
+#define FUZZ_SURROGATE 1
+#include "fuzz_calls.c"
