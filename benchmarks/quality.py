@@ -20,7 +20,7 @@ from loky import ProcessPoolExecutor
 
 import moea_c as mc
 
-from . import peers, structured_quality, suite
+from . import expensive_quality, peers, structured_quality, suite
 from .common import DOCS, cached, machine, publish, save_figure, table
 from .peers import BUDGETS, PYMOO
 
@@ -212,3 +212,4 @@ if __name__ == "__main__":
     draw(curves, medians)
     publish("adaptive.md", "parts", ablate())
     structured_quality.main()
+    expensive_quality.main()

@@ -14,7 +14,7 @@ import moea_c as mc
 
 class Task(NamedTuple):
     name: str
-    bounds: np.ndarray
+    bounds: Any
     fun: Callable[[np.ndarray], Any]  # rows to F, or to (F, G)
     ideal: np.ndarray
     nadir: np.ndarray

@@ -1,0 +1,141 @@
+"""The model-guided peers, which take hours. Their figures are kept in data/expensive_peers.csv.
+
+    pip install --group bayesian
+    OMP_NUM_THREADS=1 python -m benchmarks.expensive_peers
+
+It adds the rows that the file lacks, and may be stopped and started again. Peers' names as arguments limit it to those.
+"""
+
+import csv
+import sys
+import time
+import warnings
+from collections.abc import Callable
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import moea_c as mc
+
+from . import expensive
+from .suite import Task
+
+FILE = Path(__file__).parent / "data" / "expensive_peers.csv"
+BUDGETS = (50, 100)
+FIELDS = ["problem", "peer", "version", "seed", *map(str, BUDGETS), "cpu_seconds"]
+BELFEGOR_SECONDS = 300  # of CPU time; it gets no figure for a budget that it has not reached by then
+
+
+def suggest(trial: Any, name: str, kind: Any) -> float:
+    if isinstance(kind, mc.Choice):
+        last = len(kind.options) - 1
+        index = trial.suggest_int(name, 0, last) if kind.ordered else trial.suggest_categorical(name, range(last + 1))
+        return value_of(kind, index)
+    if isinstance(kind, mc.Integer):
+        return trial.suggest_int(name, kind.low, kind.high)
+    return trial.suggest_float(name, kind.low, kind.high, log=kind.log, step=kind.step)
+
+
+def value_of(choice: mc.Choice, index: int) -> float:
+    return index if isinstance(choice.options[index], str) else choice.options[index]
+
+
+def with_optuna(task: Task, sampler: Callable[[Any], Any]) -> np.ndarray:
+    import optuna
+
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    study = optuna.create_study(directions=["minimize"] * len(task.ideal), sampler=sampler(optuna.samplers))
+    X = np.empty((BUDGETS[-1], len(task.bounds)))
+    for x in X:
+        trial = study.ask()
+        x[:] = [suggest(trial, f"x{j}", kind) for j, kind in enumerate(task.bounds)]
+        (f,), (g,) = expensive.evaluate(task, x[None])
+        if np.isfinite([*f, *g]).all():
+            for j, value in enumerate(g):
+                trial.set_constraint(f"g{j}", value)
+            study.tell(trial, f.tolist())
+        else:
+            study.tell(trial, state=optuna.trial.TrialState.FAIL)
+    return X
+
+
+def egobox_variable(kind: Any) -> tuple[Any, Callable[[float], float]]:
+    """Its specification, and the way from egobox's number to ours."""
+    from egobox import XSpec, XType
+
+    if isinstance(kind, mc.Choice):
+        count = len(kind.options)
+        spec = XSpec(XType.INT, [0, count - 1]) if kind.ordered else XSpec(XType.ENUM, [count])
+        return spec, lambda index: value_of(kind, round(index))
+    if isinstance(kind, mc.Integer):
+        return XSpec(XType.INT, [kind.low, kind.high]), round
+    if kind.step:
+        return XSpec(XType.INT, [0, round((kind.high - kind.low) / kind.step)]), lambda k: kind.low + k * kind.step
+    if kind.log:
+        return XSpec(XType.FLOAT, np.log([kind.low, kind.high]).tolist()), np.exp
+    return XSpec(XType.FLOAT, [kind.low, kind.high]), float
+
+
+def with_belfegor(task: Task, seed: int) -> np.ndarray:
+    """If it stops early because it finds no new design, the designs so far stand for the later budgets too."""
+    import egobox
+
+    specs, readers = zip(*map(egobox_variable, task.bounds), strict=True)
+    X: list[list[float]] = []
+
+    def fun(rows: np.ndarray) -> np.ndarray:
+        if time.process_time() > deadline:
+            raise TimeoutError
+        X.extend([read(value) for read, value in zip(readers, row, strict=True)] for row in rows)
+        Y = np.hstack(expensive.evaluate(task, np.array(X[-len(rows) :], float)))
+        return np.where(np.isfinite(Y), Y, np.nan)
+
+    first = max(10, len(specs) + 1)
+    optimizer = egobox.Belfegor(list(specs), n_obj=len(task.ideal), n_cstr=task.n_constraints, n_doe=first, seed=seed)
+    deadline = time.process_time() + BELFEGOR_SECONDS
+    try:
+        optimizer.minimize(fun, max_iters=BUDGETS[-1] - first, stop_on_error=True)
+    except BaseException as error:  # a panic in Rust is no Exception
+        if isinstance(error, KeyboardInterrupt):
+            raise
+        return np.array(X, float)
+    finished = time.process_time() < deadline
+    return np.array(X + X[-1:] * (BUDGETS[-1] if finished else 0), float)
+
+
+# The package, the seeds, and the run, which returns the designs in the order of their evaluation.
+PEERS: dict[str, tuple[str, int, Callable[[Task, int], np.ndarray]]] = {
+    "TPESampler": ("optuna", 5, lambda task, seed: with_optuna(task, lambda kinds: kinds.TPESampler(seed=seed))),
+    "GPSampler": ("optuna", 3, lambda task, seed: with_optuna(task, lambda kinds: kinds.GPSampler(seed=seed))),
+    "Belfegor": ("egobox", 3, with_belfegor),
+}
+
+
+def read() -> list[dict[str, str]]:
+    with FILE.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def add_row(task: Task, peer: str, seed: int) -> None:
+    package, _, run = PEERS[peer]
+    start = time.process_time()
+    X = run(task, seed)
+    seconds = time.process_time() - start
+    volumes = [f"{expensive.volume_of_all(task, X[:n]):.5f}" if len(X) >= n else "" for n in BUDGETS]
+    with FILE.open("a", encoding="utf-8", newline="") as file:
+        row = [task.name, peer, f"{package} {version(package)}", seed, *volumes, f"{seconds:.1f}"]
+        csv.writer(file, lineterminator="\n").writerow(row)
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    if not FILE.exists():
+        FILE.write_text(",".join(FIELDS) + "\n", encoding="utf-8")
+    for seed in range(max(seeds for _, seeds, _ in PEERS.values())):
+        for peer in sys.argv[1:] or PEERS:
+            for task in expensive.tasks().values():
+                done = {(row["problem"], row["peer"], int(row["seed"])) for row in read()}
+                if seed < PEERS[peer][1] and (task.name, peer, seed) not in done:
+                    add_row(task, peer, seed)
