@@ -55,6 +55,7 @@ cdef extern from "moea.h" nogil:
         const double *linear
         const double *linear_lower
         const double *linear_upper
+        int64_t noisy
 
     ctypedef struct moea_options:
         size_t size
@@ -75,7 +76,7 @@ cdef extern from "moea.h" nogil:
         size_t size
         uint64_t n_evals, n_failed, n_generations, n_pending
         double movement
-        uint64_t batch
+        uint64_t batch, n_conflicts
 
     ctypedef struct moea_budget:
         size_t size
@@ -126,6 +127,8 @@ cdef extern from "moea.h" nogil:
                                     double *G, size_t *count)
     moea_status moea_get_history(moea_optimizer *optimizer, size_t capacity, double *X, double *F, double *G,
                                  size_t *count)
+    moea_status moea_get_errors(moea_optimizer *optimizer, size_t capacity, double *F_error, double *G_error,
+                                uint64_t *counts, size_t *count)
     moea_status moea_get_limits(moea_optimizer *optimizer, double *limits)
 
     moea_status moea_save(moea_optimizer *optimizer, void *buffer, size_t capacity, size_t *length)

@@ -52,6 +52,7 @@ cdef class Engine:
         p.linear = doubles(problem.get("linear"), p.n_linear * p.n_var)
         p.linear_lower = doubles(problem.get("linear_lower"), p.n_linear)
         p.linear_upper = doubles(problem.get("linear_upper"), p.n_linear)
+        p.noisy = problem.get("noisy", 0)
         cdef c.moea_options options = options_from(settings)
         cdef c.moea_error error
         cdef Engine self = Engine.__new__(Engine)
@@ -91,6 +92,7 @@ cdef class Engine:
             "n_equalities": p.n_equalities,
             "equality_tol": p.equality_tol,
             "maximize": self.maximize(),
+            "noisy": p.noisy != 0,
             "region": (p.region, [p.limits[k] for k in range(p.n_obj)], p.side, p.warmup),
             "linear": (
                 (copy_rows(p.linear, p.n_linear, p.n_var) + 0.0).tobytes(),
@@ -193,6 +195,9 @@ cdef class Engine:
     def later_batch_size(self):
         return self.read_progress().batch
 
+    def n_conflicts(self):
+        return self.read_progress().n_conflicts
+
     def progress(self):
         cdef c.moea_progress now = self.read_progress()
         return now.n_evals, now.n_generations, now.n_failed, now.n_pending
@@ -230,6 +235,17 @@ cdef class Engine:
 
     def front(self):
         return self.read(c.MOEA_PART_FRONT, self.options.pop_size)
+
+    def errors(self, size_t n):
+        """The standard errors of F and G and the counts, for the n rows of a noisy front; otherwise None."""
+        if not self.problem.noisy:
+            return None
+        cdef c.moea_problem *p = &self.problem
+        F, G, counts = empty((n, p.n_obj)), empty((n, p.n_constraints)), empty(n, int64)
+        cdef size_t count = 0
+        self.check(c.moea_get_errors(self.handle, n, doubles(F, n * p.n_obj), doubles(G, n * p.n_constraints),
+                                     <uint64_t *>address(counts, n * sizeof(uint64_t)), &count))
+        return F, G, counts
 
     def front_size(self):
         cdef size_t count = 0

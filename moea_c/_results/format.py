@@ -29,6 +29,7 @@ _CHECKSUM = struct.Struct("<I")
 _VALUES = ("feasible", "success", "message", "n_evals", "n_generations", "n_failed", "seed")
 _TUPLES = ("maximize", "integrality", "var_names", "obj_names")
 _ARRAYS = ("limits", *(f"{part}.{name}" for part in ("front", "population", "history") for name in "XFG"))
+_NOISY_ARRAYS = ("F_error", "G_error", "counts")
 
 
 class _UnknownSectionError(ValueError):
@@ -56,7 +57,8 @@ def _sections(result: Record) -> Iterator[tuple[str, bytes]]:
         yield "extras", json.dumps({"extras": extras}).encode()
     limits = None if result.limits is None else result.limits[None]
     arrays = (limits, result.X, result.F, result.G, *result.population, *(result.history or ()))
-    for name, array in zip(_ARRAYS, arrays, strict=False):
+    noisy = (result.F_error, result.G_error, None if result.counts is None else result.counts[:, None])
+    for name, array in [*zip(_ARRAYS, arrays, strict=False), *zip(_NOISY_ARRAYS, noisy, strict=True)]:
         if array is not None:
             yield name, _SHAPE.pack(*array.shape) + array.astype("<f8").tobytes()
 
@@ -108,7 +110,7 @@ def _read_sections(body: memoryview) -> tuple[dict[str, Any], dict[str, Floats]]
         contents, body = body[_SECTION.size : _SECTION.size + length], body[_SECTION.size + length :]
         if name in ("facts", "names", "extras"):
             facts |= json.loads(bytes(contents))
-        elif name in _ARRAYS:
+        elif name in _ARRAYS + _NOISY_ARRAYS:
             arrays[name] = _array(contents[_SHAPE.size :], _SHAPE.unpack_from(contents))
         elif not flags & _OPTIONAL:
             raise _UnknownSectionError(
@@ -130,6 +132,9 @@ def _fields(facts: dict[str, Any], arrays: dict[str, Floats]) -> dict[str, Any]:
         "_entries": read_entries(facts.get("variables"), len(facts["var_names"])),
         **{name: facts[name] for name in _VALUES},
         **{name: tuple(facts[name]) for name in _TUPLES},
+        "F_error": arrays.get("F_error"),
+        "G_error": arrays.get("G_error"),
+        "counts": arrays["counts"].ravel().astype(np.int64) if "counts" in arrays else None,
         "population": designs("population"),
         "limits": arrays["limits"].ravel() if "limits" in arrays else None,
         "_history": designs("history") if "history.X" in arrays else None,

@@ -58,6 +58,9 @@ class Record:
     _history: Designs | Callable[[], Designs] | None
     constraint_names: tuple[str, ...] = ()
     extras: Columns = field(default_factory=dict)
+    F_error: Floats | None = None
+    G_error: Floats | None = None
+    counts: NDArray[np.int64] | None = None
     _entries: tuple[Variable, ...] | None = None
 
     @cached_property

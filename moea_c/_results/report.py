@@ -32,6 +32,7 @@ class Reporter:
         engine, schema = self._engine, self._schema
         rows, verdict = engine.front()
         front = self._designs(constants.PART_FRONT, rows)
+        F_error, G_error, counts = engine.errors(len(front.F)) or (None, None, None)
         n_evals, n_generations, n_failed, _ = engine.progress()
         trouble = (
             "Nothing has been evaluated." if verdict == constants.FRONT_EMPTY and not n_evals else _TROUBLE.get(verdict)
@@ -44,6 +45,9 @@ class Reporter:
             X=front.X,
             F=front.F,
             G=front.G,
+            F_error=F_error,
+            G_error=G_error,
+            counts=counts,
             extras={**front.extras},
             feasible=verdict in (constants.FRONT_FOUND, constants.FRONT_OUTSIDE),
             success=verdict == constants.FRONT_FOUND,

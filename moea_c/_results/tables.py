@@ -25,7 +25,11 @@ def _columns(result: Record) -> dict[str, NDArray[Any]]:
     constraints = result.constraint_names or default_names("g", result.G.shape[1], result.var_names + result.obj_names)
     columns = result._variables.columns(result.X)
     columns |= zip(result.obj_names + constraints, [*result.F.T, *result.G.T], strict=True)
-    for name, values in result.extras.items():
+    more = list(result.extras.items())
+    if result.F_error is not None and result.G_error is not None and result.counts is not None:
+        errors = zip(result.obj_names + constraints, [*result.F_error.T, *result.G_error.T], strict=True)
+        more += [*((f"{name}_error", values) for name, values in errors), ("count", result.counts)]
+    for name, values in more:
         while name in columns:
             name += "_"
         columns[name] = values

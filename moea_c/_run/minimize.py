@@ -68,6 +68,7 @@ def minimize(
     constraint_names: Sequence[str] | None = None,
     linear: Any = None,
     repair: RepairFunction | None = None,
+    noisy: bool = False,
 ) -> Result:
     """Find the Pareto front of `fun`.
 
@@ -117,6 +118,8 @@ def minimize(
         linear: `(A, low, high)`, a `scipy.optimize.LinearConstraint`, or a list of them, over the columns of `X`. Every
             design that is evaluated has `low <= A @ x <= high`. None leaves a side free; equal sides make an equality.
         repair: Maps an (n, n_var) array of new designs to the ones to evaluate, store and report in their place.
+        noisy: The same design may give other values. Part of the budget then measures the best designs again, and the
+            result holds their means, with `F_error`, `G_error` and `counts`.
     """
     arguments = dict(locals())
     arguments |= brought_by_fun(arguments)

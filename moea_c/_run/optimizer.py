@@ -18,7 +18,7 @@ from .._results.result import Result
 from .._spec import inputs
 from .._spec.algorithms import Algorithm
 from .._spec.bounds import Bounds
-from .._spec.definition import Definition
+from .._spec.definition import NOISY_HINT, Definition
 from .._spec.inputs import FilePath, Floats, Seed
 from .._spec.operators import Operators, RepairFunction, VariationFunction
 from .._spec.outputs import Extras
@@ -65,6 +65,7 @@ class Optimizer:
         constraint_names: Sequence[str] | None = None,
         linear: Any = None,
         repair: RepairFunction | None = None,
+        noisy: bool = False,
     ) -> None:
         definition = Definition.from_arguments(locals())
         if (n_obj := definition.implied_n_obj() if n_obj is None else n_obj) is None:
@@ -75,7 +76,7 @@ class Optimizer:
         operators.attach(engine)
         self._engine, self._operators = engine, operators
         self._lock = threading.RLock()  # repair and variation may read from it
-        self._warned = False
+        self._warned, self._has_conflict = False, engine.n_conflicts() > 0
 
     @cached_property
     def _schema(self) -> Schema:
@@ -103,15 +104,23 @@ class Optimizer:
         """
         told = (X, F, G, None) if self._engine.takes(X, F, G) else self._read(X, F, G)
         with self._lock:
-            if self._engine.tell(*told) or self._warned:
-                return
-            pending = self.n_pending
-            self._warned = pending >= max(_MANY_PENDING, _MANY_BATCHES * self._engine.later_batch_size())
-        if self._warned:
-            inputs.warn(
-                f"a design was told that matches none of the {pending:,} that are pending. If you change designs "
-                "before evaluating them, state that as repair= or as step= of mc.Real. Tell those you give up as NaN"
-            )
+            warning = None if self._engine.tell(*told) else self._about_unasked()
+        if warning:
+            inputs.warn(warning)
+
+    def _about_unasked(self) -> str | None:
+        """What to say, once each, after a design was told that was not pending."""
+        if not self._has_conflict and self._engine.n_conflicts():
+            self._has_conflict = True
+            return f"a design was told again with different values, and the luckiest would stand. {NOISY_HINT}"
+        pending = self.n_pending
+        if self._warned or pending < max(_MANY_PENDING, _MANY_BATCHES * self._engine.later_batch_size()):
+            return None
+        self._warned = True
+        return (
+            f"a design was told that matches none of the {pending:,} that are pending. If you change designs "
+            "before evaluating them, state that as repair= or as step= of mc.Real. Tell those you give up as NaN"
+        )
 
     def _read(self, X: Any, F: Any, G: Any) -> tuple[Floats, Floats, Floats | None, Extras]:
         variables, outputs = self._schema.variables, self._schema.outputs

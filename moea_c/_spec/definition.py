@@ -22,6 +22,7 @@ from .region import Region
 from .schema import Schema, write_note
 from .variables import Variables
 
+NOISY_HINT = "If the function is random or measured, pass noisy=True, which pools such values"
 DEFAULT_ALGORITHM = Adaptive()
 _DEFAULT_OPTIONS = DEFAULT_ALGORITHM._options()
 _NO_REGION = {"region": constants.REGION_NONE, "limits": None, "side": constants.SIDE_INTERNAL, "warmup": 0}
@@ -48,6 +49,7 @@ class Definition:
     constraint_names: Sequence[str] | None
     linear: Any
     repair: RepairFunction | None
+    noisy: bool
 
     @classmethod
     def from_arguments(cls, arguments: Mapping[str, Any]) -> Definition:
@@ -125,6 +127,7 @@ class Definition:
             "n_constraints": self.n_constraints,
             "n_equalities": inputs.whole(self.n_equalities, "n_equalities"),
             "equality_tol": inputs.real(self.equality_tol, "equality_tol"),
+            "noisy": inputs.boolean(self.noisy, "noisy"),
             "maximize": inputs.flags(self.maximize, "maximize", n_obj, "objective"),
         }
         settings = self.algorithm._options() if self.algorithm else dict(_DEFAULT_OPTIONS)
@@ -151,3 +154,5 @@ class Definition:
             engine.start_from(X, None, None, None)
         else:
             engine.start_from(X, *schema.outputs.rows(self.f0, self.g0, len(X), ("f0", "g0"), schema.variables))
+            if engine.n_conflicts():
+                inputs.warn(f"x0 has the same design with different values, and only the first counts. {NOISY_HINT}")

@@ -14,30 +14,6 @@ size_t moea_choose_by_crowding(moea_search *search, const double *F, size_t n, s
     return moea_select_rows(&search->selector, F, n, k, true, chosen.row, chosen.score);
 }
 
-/* Equal violations share a rank, so a tournament between them is a toss. Newcomers go first among them, which lets
- * the population drift across a plateau. */
-static size_t add_least_violating(moea_search *search, size_t kept, size_t k, moea_survivors next)
-{
-    const moea_candidates *candidates = &search->candidates;
-    moea_selector *scratch = &search->selector;
-    size_t rank = 0;
-    for (size_t i = 0; i < kept; i++)
-        rank = MOEA_MAX(rank, moea_score_rank(next.score[i]));
-    for (size_t i = 0; i < candidates->count; i++)
-        scratch->keys[i] =
-            moea_from_bits(candidates->violation[candidates->count - 1 - i] >> 2); /* a double in the same order */
-    moea_sort_rows(&scratch->ranker.sorter, scratch->keys, candidates->count, 1, scratch->grouped);
-    moea_violation previous = 0;
-    for (size_t i = candidates->n_admissible; i < candidates->count && kept < k; i++, kept++) {
-        const size_t row = candidates->count - 1 - scratch->grouped[i];
-        rank += candidates->violation[row] != previous;
-        previous = candidates->violation[row];
-        next.row[kept] = (uint32_t)row;
-        next.score[kept] = moea_score_of(rank, 0);
-    }
-    return kept;
-}
-
 /* Each guarded row that was dropped takes the place of the worst survivor that is not guarded. */
 static void restore_guarded(moea_search *search, size_t kept, moea_survivors next)
 {
@@ -66,5 +42,5 @@ size_t moea_survive_by(moea_search *search, moea_chooser *choose, size_t k, moea
         next.row[i] = candidates->subset[next.row[i]];
     if (candidates->region.kind == MOEA_REGION_FRACTIONS)
         restore_guarded(search, kept, next);
-    return kept < k ? add_least_violating(search, kept, k, next) : kept;
+    return kept < k ? moea_add_least_violating(candidates, &search->selector, kept, k, next.row, next.score) : kept;
 }

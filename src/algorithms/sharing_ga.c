@@ -191,7 +191,7 @@ static size_t survive(moea_search *search, moea_survivors next)
             next.score[kept++] = self->score[row];
         }
     }
-    self->counted = true;
+    self->counted = !search->designs.is_noisy; /* a member's mean may change before the next count */
     return kept;
 }
 

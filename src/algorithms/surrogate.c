@@ -75,7 +75,7 @@ static void start(moea_search *search, moea_arena *arena)
     for (int way = WIDE; way <= LOCAL; way++) {
         self->lessons[way] = MOEA_ZEROS(arena, double, self->models.count *moea_lesson_size(n_var));
         for (size_t m = 0; m < self->models.count && !arena->failed; m++)
-            moea_gp_first_parameters(self->lessons[way] + m * moea_lesson_size(n_var) + 1, n_var);
+            moea_gp_first_parameters(self->lessons[way] + m * moea_lesson_size(n_var) + 1, &self->models.inputs);
     }
 }
 
@@ -201,6 +201,8 @@ static size_t survive(moea_search *search, moea_survivors next)
 {
     reward_strategies(search->state, search);
     for (size_t row = search->candidates.members; row < search->candidates.count; row++) {
+        if (search->designs.record[search->candidates.slot[row]].origin == MOEA_REPLICATE)
+            continue; /* it is there already, with the same mean */
         if (search->evaluated.count == search->evaluated.capacity)
             forget(search);
         search->designs.record[search->candidates.slot[row]].holders++;

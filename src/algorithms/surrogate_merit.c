@@ -29,8 +29,9 @@ static void predict(const moea_judge *self, const moea_gp *gp, double boldness, 
 {
     moea_models *models = self->models;
     MOEA_DISPATCH(models->work.simd, moea_gp_predict)(gp, &models->work, &models->inputs, self->block, mean, deviation);
+    const double share = models->inputs.is_noisy ? 1e-10 : gp->shared[MOEA_NOISE]; /* true noise gains nothing */
     for (size_t j = 0; j < BLOCK; j++)
-        deviation[j] = boldness * sqrt(deviation[j] + gp->shared[MOEA_NOISE] * gp->variance);
+        deviation[j] = boldness * sqrt(deviation[j] + share * gp->variance);
 }
 
 /* A constant objective is taken to stay at its value, which is 0 on the target's scale. */
@@ -106,13 +107,11 @@ static void add_region(const moea_judge *self, const moea_region *region, double
         total[j] += wanted[j];
 }
 
-/* Pending designs are believed to come out as predicted (Ginsbourger, Le Riche and Carraro 2010), unless they are
- * unlikely to be feasible. */
-static void believe(moea_judge *self, const uint32_t *pending, size_t n)
+static void believe_block(moea_judge *self, const uint32_t *slots, size_t n)
 {
     double feasible[BLOCK] = {0}, f[MOEA_SURROGATE_MAX_OBJECTIVES];
     for (size_t j = 0; j < BLOCK; j++)
-        set_design(self, j, moea_z(&self->search->designs, pending[MOEA_MIN(j, n - 1)]));
+        set_design(self, j, moea_z(&self->search->designs, slots[MOEA_MIN(j, n - 1)]));
     add_feasibility(self, feasible);
     predict_objectives(self);
     for (size_t j = 0; j < n; j++) {
@@ -126,15 +125,27 @@ static void believe(moea_judge *self, const uint32_t *pending, size_t n)
     }
 }
 
+/* Adds designs to the target at their predicted values, unless they are unlikely to be feasible. */
+static void believe(moea_judge *self, const uint32_t *slots, size_t n)
+{
+    for (size_t first = 0; first < n; first += BLOCK)
+        believe_block(self, slots + first, MOEA_MIN(BLOCK, n - first));
+}
+
+/* Pending designs are believed to come out as predicted (Ginsbourger, Le Riche and Carraro 2010). With noise, so are
+ * the evaluated ones, whose front is made of lucky draws. */
 void moea_judge_prepare(moea_judge *self, const moea_trials *trials, double boldness)
 {
-    const moea_target *target = self->target;
-    const size_t end = trials->n_pending;
+    moea_target *target = self->target;
+    const size_t n_pending = MOEA_MIN(trials->n_pending, MOEA_TARGET_PENDING);
     self->boldness = boldness;
     if (!moea_has_feasible(target))
         return;
-    for (size_t first = end - MOEA_MIN(end, MOEA_TARGET_PENDING); first < end; first += BLOCK)
-        believe(self, trials->pending + first, MOEA_MIN(BLOCK, end - first));
+    if (self->models->inputs.is_noisy) {
+        target->n_points = 0;
+        believe(self, self->models->slots, MOEA_MIN(self->models->n_succeeded, MOEA_TARGET_FRONT));
+    }
+    believe(self, trials->pending + trials->n_pending - n_pending, n_pending);
     moea_improvement_prepare(&self->improvement, target->points, target->n_points, target->floor, target->reference,
                              target->ranges, self->models->of_output);
 }

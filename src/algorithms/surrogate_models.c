@@ -15,7 +15,10 @@ void moea_models_init(moea_models *self, moea_arena *arena, const moea_search *s
     for (size_t j = 0; j < n_var && !arena->failed; j++)
         categorical[j] = search->space.kind[j] == MOEA_KIND_CHOICE;
     moea_gp_work_init(&self->work, arena, capacity, n_var, search->rng.simd);
-    self->inputs = (moea_inputs){.points = moea_new_columns(arena, capacity, n_var), .categorical = categorical};
+    self->inputs = (moea_inputs){.points = moea_new_columns(arena, capacity, n_var),
+                                 .categorical = categorical,
+                                 .extent = 1,
+                                 .is_noisy = search->designs.is_noisy};
     self->slots = MOEA_NEW(arena, uint32_t, capacity);
     self->radius = MOEA_NEW(arena, double, n_var);
     self->y = MOEA_NEW(arena, double, capacity);

@@ -163,7 +163,9 @@ static moea_status queue_batch(breeding *b, bool *found)
     const bool is_first = !self->started && (self->offspring.queued > 0 || moea_first_batch_gap(self) > 0);
     size_t missing = is_first ? moea_first_batch_gap(self) : search->batch;
     const size_t before = is_first ? 0 : self->offspring.queued;
-    if (!is_first && can_mate(search)) {
+    if (!is_first && self->problem.noisy)
+        moea_queue_replicates(self, &missing, false);
+    if (!is_first && missing > 0 && can_mate(search)) {
         if (self->algorithm->prepare)
             self->algorithm->prepare(search);
         if (self->algorithm->propose)
@@ -173,6 +175,8 @@ static moea_status queue_batch(breeding *b, bool *found)
     MOEA_TRY(queue_from(b, FROM_NOTHING, &missing));
     if (missing > 0 && self->visited.designs && !self->callbacks.needs_repair)
         queue_unvisited(self, missing);
+    if (missing > 0 && self->problem.noisy)
+        moea_queue_replicates(self, &missing, true);
     self->started = true;
     if ((*found = self->offspring.queued > before)) {
         self->due = self->offspring.queued - before;

@@ -79,6 +79,8 @@ static moea_status build(moea_optimizer *self, const moea_problem *problem)
     if (self->linear.n_rows > 0 || self->algorithm->propose) /* many designs end in the same corner */
         moea_use_filters(&self->visited);
     moea_movement_init(&self->movement, arena, search);
+    if (problem->noisy)
+        moea_finalists_init(self);
     if (self->algorithm->start)
         self->algorithm->start(search, arena);
     if (!arena->failed)
@@ -159,7 +161,7 @@ moea_status moea_get_progress(moea_optimizer *self, moea_progress *progress)
     MOEA_TRY(moea_check_struct(MOEA_PROGRESS_STRUCT, progress, &self->error));
     const moea_progress now = {sizeof now,          self->n_evals,           self->n_failed,
                                self->n_generations, self->offspring.pending, self->movement.last,
-                               self->search.batch};
+                               self->search.batch,  self->n_conflicts};
     moea_fill_struct(progress, &now);
     return MOEA_OK;
 }

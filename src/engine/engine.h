@@ -8,6 +8,7 @@
 
 #include "engine/extras.h"
 #include "engine/movement.h"
+#include "engine/noise.h"
 #include "engine/settings.h"
 #include "linear/linear.h"
 #include "variation/rounding.h"
@@ -62,11 +63,13 @@ struct moea_optimizer {
     moea_history history;
     moea_visited visited;
     moea_movement movement;
+    moea_finalists finalists; /* of a noisy problem */
     moea_last_ask last_ask;
 
     bool started; /* something has been asked */
     uint64_t n_created, n_evals, n_failed, n_generations;
-    uint64_t due, arrived;  /* a generation ends when `due` tells have arrived */
+    uint64_t due, arrived; /* a generation ends when `due` tells have arrived */
+    uint64_t n_conflicts;
     uint64_t evals_at_load; /* moea_check_budget gives a loaded run a new chance if all has failed */
 
     double *sign;          /* per objective, -1 if it is maximised */
@@ -115,6 +118,9 @@ void moea_replace(moea_optimizer *self, uint32_t slot, const double *x, uint32_t
 
 /* Appends x to the offspring as queued, in reserved room, and marks it as visited. */
 uint32_t moea_enqueue(moea_optimizer *self, const double *x, uint32_t hash, uint32_t origin);
+
+/* Appends the design of a slot to the offspring as queued, in reserved room. */
+void moea_enqueue_again(moea_optimizer *self, uint32_t slot);
 
 /* Whether x is neither held nor visited. */
 bool moea_is_new(const moea_optimizer *self, const double *x);

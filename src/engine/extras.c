@@ -37,6 +37,8 @@ static void for_each_text(moea_optimizer *self, void (*visit)(size_t *start, voi
     for (size_t i = self->offspring.head; i < self->offspring.tail; i++)
         if (search->designs.record[self->offspring.slot[i]].stage >= MOEA_TOLD)
             visit(&of_slot[self->offspring.slot[i]], context);
+    for (size_t i = 0; i < self->finalists.count; i++)
+        visit(&of_slot[self->finalists.slot[i]], context);
     for (size_t i = 0; i < self->history.count; i++)
         visit(&self->extras.of_history[i], context);
 }

@@ -75,6 +75,14 @@ uint32_t moea_enqueue(moea_optimizer *self, const double *x, uint32_t hash, uint
     return self->offspring.slot[self->offspring.tail - 1] = moea_store(self, x, hash, MOEA_QUEUED, origin);
 }
 
+void moea_enqueue_again(moea_optimizer *self, uint32_t slot)
+{
+    const moea_designs *designs = &self->search.designs;
+    count_queued(self, 1);
+    self->offspring.slot[self->offspring.tail - 1] =
+        moea_store(self, moea_x(designs, slot), designs->record[slot].hash, MOEA_QUEUED, MOEA_NONE);
+}
+
 bool moea_is_new(const moea_optimizer *self, const double *x)
 {
     return moea_designs_find(&self->search.designs, x, moea_hash_of(self, x), MOEA_RANKED) == MOEA_NONE &&

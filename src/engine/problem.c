@@ -39,6 +39,8 @@ moea_status moea_problem_check(const moea_problem *problem, moea_error *error)
                             problem->n_equalities, problem->n_constraints);
     if (!(problem->equality_tol >= 0 && isfinite(problem->equality_tol)))
         return moea_invalid(error, "equality_tol must be finite and at least 0; got %g", problem->equality_tol);
+    if (problem->noisy != 0 && problem->noisy != 1)
+        return moea_invalid(error, "noisy must be 0 or 1; got %lld", (long long)problem->noisy);
     return check_region(problem, error);
 }
 

@@ -7,6 +7,8 @@ typedef struct {
     double *X, *F, *G;
     const char **extras;
     size_t *count;
+    double *F_error, *G_error;
+    uint64_t *counts;
 } output;
 
 static moea_status open_output(moea_optimizer *self, output out)
@@ -35,9 +37,21 @@ static void put_row(const moea_optimizer *self, output out, const double *x, con
         moea_copy(out.G + i * p->n_constraints, g, p->n_constraints);
 }
 
-static void put_design(const moea_optimizer *self, output out, uint32_t slot)
+static void put_errors(const moea_designs *designs, output out, uint32_t slot)
 {
-    const moea_designs *designs = &self->search.designs;
+    const size_t i = *out.count, n_obj = designs->n_obj, n_constraints = designs->n_constraints;
+    for (size_t k = 0; k < n_obj && out.F_error; k++)
+        out.F_error[i * n_obj + k] = moea_standard_error(designs, slot, k);
+    for (size_t j = 0; j < n_constraints && out.G_error; j++)
+        out.G_error[i * n_constraints + j] = moea_standard_error(designs, slot, n_obj + j);
+    if (out.counts)
+        out.counts[i] = designs->tally[slot].count;
+}
+
+static void put_design(const moea_optimizer *self, const moea_designs *designs, output out, uint32_t slot)
+{
+    if (*out.count < out.capacity)
+        put_errors(designs, out, slot);
     put_row(self, out, moea_x(designs, slot), moea_f(designs, slot), moea_g(designs, slot), self->extras.of_slot, slot);
 }
 
@@ -45,14 +59,14 @@ static void put_told(const moea_optimizer *self, output out, size_t most)
 {
     for (size_t i = self->offspring.head; i < self->offspring.tail && *out.count < most; i++)
         if (self->search.designs.record[self->offspring.slot[i]].stage == MOEA_TOLD)
-            put_design(self, out, self->offspring.slot[i]);
+            put_design(self, &self->search.designs, out, self->offspring.slot[i]);
 }
 
 static moea_status put_population(moea_optimizer *self, output out)
 {
     MOEA_TRY(open_output(self, out));
     for (size_t i = 0; i < self->search.population.count; i++)
-        put_design(self, out, self->search.population.slot[i]);
+        put_design(self, &self->search.designs, out, self->search.population.slot[i]);
     if (self->n_generations == 0)
         put_told(self, out, self->search.pop_size);
     return MOEA_OK;
@@ -75,21 +89,46 @@ static moea_status put_history(moea_optimizer *self, output out)
 /* Every evaluated design that is held, as candidates apart from the run's own. */
 typedef struct {
     moea_arena arena;
+    moea_designs designs; /* with the means, if the problem is noisy */
     moea_candidates candidates;
     moea_selector selector;
 } snapshot;
 
+/* Of noisy designs only those count that lead when each is rated with caution. */
+static void keep_the_sure(const moea_optimizer *self, snapshot *s)
+{
+    moea_candidates *candidates = &s->candidates;
+    moea_rating rating;
+    moea_rating_init(&rating, &s->arena, candidates->count, &s->designs, &candidates->region, self->search.rng.simd);
+    size_t n = 0;
+    for (size_t i = 0; i < candidates->count && !s->arena.failed; i++)
+        if (!s->designs.record[candidates->slot[i]].failed)
+            candidates->slot[n++] = candidates->slot[i];
+    if (n == 0)
+        return;
+    moea_rate(&rating, &s->designs, candidates->slot, n, MOEA_RESULT_CAUTION, candidates->region.external);
+    size_t sure = 0;
+    for (; sure < n && moea_score_rank(rating.score[sure]) == moea_score_rank(rating.score[0]); sure++)
+        rating.rows[sure] = candidates->slot[rating.rows[sure]];
+    memcpy(candidates->slot, rating.rows, sure * sizeof *rating.rows);
+    candidates->count = sure;
+}
+
 static void take_snapshot(const moea_optimizer *self, snapshot *s)
 {
     const moea_search *search = &self->search;
-    const size_t capacity = search->population.count + search->archive.count + self->offspring.told;
+    const size_t capacity =
+        search->population.count + search->archive.count + self->offspring.told + self->finalists.count;
     moea_candidates *candidates = &s->candidates;
     s->arena = (moea_arena){0};
+    s->designs = moea_means_of(&search->designs);
     moea_candidates_init(candidates, &s->arena, capacity, &search->designs, (int)self->problem.region,
                          self->region_values);
     moea_selector_init(&s->selector, &s->arena, capacity, self->problem.n_obj, search->rng.simd);
     if (s->arena.failed)
         return;
+    for (size_t i = 0; i < self->finalists.count; i++)
+        candidates->slot[candidates->count++] = self->finalists.slot[i];
     for (size_t i = 0; i < search->population.count; i++)
         candidates->slot[candidates->count++] = search->population.slot[i];
     for (size_t i = 0; i < search->archive.count; i++)
@@ -98,7 +137,9 @@ static void take_snapshot(const moea_optimizer *self, snapshot *s)
         if (search->designs.record[self->offspring.slot[i]].stage == MOEA_TOLD)
             candidates->slot[candidates->count++] = self->offspring.slot[i];
     candidates->region.external = self->problem.side == MOEA_SIDE_EXTERNAL;
-    moea_find_violations(candidates, &search->designs, &s->selector.ranker, false);
+    if (self->problem.noisy)
+        keep_the_sure(self, s);
+    moea_find_violations(candidates, &s->designs, &s->selector.ranker, false);
 }
 
 static moea_status free_snapshot(moea_optimizer *self, snapshot *s)
@@ -137,7 +178,7 @@ static void put_front(const moea_optimizer *self, snapshot *s, moea_violation vi
             F[i * n_obj + j] = self->sign[j] * s->candidates.subset_F[front[keep[i]] * n_obj + j];
     moea_sort_rows(&s->selector.ranker.sorter, F, k, n_obj, order);
     for (size_t i = 0; i < k; i++)
-        put_design(self, out, s->candidates.slot[s->candidates.subset[front[keep[order[i]]]]]);
+        put_design(self, &s->designs, out, s->candidates.slot[s->candidates.subset[front[keep[order[i]]]]]);
 }
 
 static moea_status put_result(moea_optimizer *self, output out, int *verdict)
@@ -160,17 +201,25 @@ static moea_status put_result(moea_optimizer *self, output out, int *verdict)
 moea_status moea_get_front(moea_optimizer *self, size_t capacity, double *X, double *F, double *G, size_t *count,
                            int *verdict)
 {
-    return put_result(self, (output){capacity, X, F, G, NULL, count}, verdict);
+    return put_result(self, (output){.capacity = capacity, .X = X, .F = F, .G = G, .count = count}, verdict);
+}
+
+moea_status moea_get_errors(moea_optimizer *self, size_t capacity, double *F_error, double *G_error, uint64_t *counts,
+                            size_t *count)
+{
+    const output out = {.capacity = capacity, .count = count, .F_error = F_error, .G_error = G_error, .counts = counts};
+    MOEA_TRY(open_output(self, out));
+    return self->problem.noisy ? put_result(self, out, NULL) : MOEA_OK;
 }
 
 moea_status moea_get_population(moea_optimizer *self, size_t capacity, double *X, double *F, double *G, size_t *count)
 {
-    return put_population(self, (output){capacity, X, F, G, NULL, count});
+    return put_population(self, (output){.capacity = capacity, .X = X, .F = F, .G = G, .count = count});
 }
 
 moea_status moea_get_history(moea_optimizer *self, size_t capacity, double *X, double *F, double *G, size_t *count)
 {
-    return put_history(self, (output){capacity, X, F, G, NULL, count});
+    return put_history(self, (output){.capacity = capacity, .X = X, .F = F, .G = G, .count = count});
 }
 
 moea_status moea_get_extras(moea_optimizer *self, int part, size_t capacity, const char **extras, size_t *count)

@@ -128,6 +128,8 @@ static moea_status read_state(moea_stream stream, uint32_t version, moea_saved *
         return inconsistent(error);
     MOEA_TRY(moea_create(&saved->problem, &saved->options, &saved->self, error));
     MOEA_TRY(read_sections(&stream, version, all.table + all.n_settings, all.count - all.n_settings, saved, error));
+    if (saved->problem.noisy && !saved->has_estimates)
+        return inconsistent(error);
     MOEA_TRY(remember_designs(saved->self, error));
     MOEA_TRY(mark_queued(saved->self, error));
     return version == 1 && stream.at != stream.size ? inconsistent(error) : MOEA_OK;

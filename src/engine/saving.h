@@ -13,6 +13,7 @@ typedef struct {
     moea_options options;
     moea_arena arena; /* holds the problem's arrays when reading */
     moea_optimizer *self;
+    bool has_estimates; /* a noisy state is not whole without them */
 } moea_saved;
 
 /* The sections of a state: first those that moea_create needs, then those of the run. */

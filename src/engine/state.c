@@ -223,6 +223,33 @@ static moea_status transfer_evaluated(void *context, moea_stream *stream)
     return MOEA_OK;
 }
 
+static bool is_noisy(const void *context)
+{
+    return optimizer_of(context)->problem.noisy;
+}
+
+/* Its presence says it all. */
+static moea_status transfer_noisy(void *context, moea_stream *stream)
+{
+    (void)stream;
+    ((moea_saved *)context)->problem.noisy = 1;
+    return MOEA_OK;
+}
+
+static moea_status transfer_estimates(void *context, moea_stream *stream)
+{
+    moea_optimizer *self = optimizer_of(context);
+    moea_finalists *finalists = &self->finalists;
+    if (!is_noisy(context))
+        return MOEA_BAD_STATE;
+    MOEA_TRY(transfer_length(self, stream, &finalists->count, finalists->most));
+    transfer_list(self, stream, finalists->slot, finalists->count, true);
+    for (size_t i = 0; i < finalists->count && !stream->broken; i++)
+        moea_stream_require(stream, !self->search.designs.record[finalists->slot[i]].failed);
+    ((moea_saved *)context)->has_estimates = true;
+    return stream->broken ? MOEA_OK : moea_transfer_estimates(self, stream);
+}
+
 static bool has_extras(const void *context)
 {
     return optimizer_of(context)->extras.pool != NULL;
@@ -241,6 +268,7 @@ moea_state_sections moea_sections_of_state(void)
         {.name = "options", .transfer = transfer_options},
         {.name = "kinds", .transfer = transfer_kinds, .is_used = has_kinds},
         {.name = "linear", .transfer = transfer_linear, .is_used = has_linear},
+        {.name = "noisy", .transfer = transfer_noisy, .is_used = is_noisy},
         {.name = "note", .transfer = transfer_note},
         {.name = "counters", .transfer = transfer_counters},
         {.name = "designs", .transfer = transfer_designs},
@@ -250,6 +278,7 @@ moea_state_sections moea_sections_of_state(void)
         {.name = "algorithm", .transfer = transfer_algorithm},
         {.name = "moves", .transfer = transfer_moves, .is_used = is_adaptive, .optional = true},
         {.name = "evaluated", .transfer = transfer_evaluated, .is_used = has_evaluated},
+        {.name = "estimates", .transfer = transfer_estimates, .is_used = is_noisy},
         {.name = "filters", .transfer = transfer_filters, .is_used = has_filters, .optional = true},
         {.name = "callbacks", .transfer = transfer_callbacks, .is_used = has_callbacks},
         {.name = "extras", .transfer = transfer_extras, .is_used = has_extras},

@@ -7,10 +7,12 @@ static void survive(moea_optimizer *self, size_t count)
     moea_search *search = &self->search;
     moea_population *population = &search->population;
     moea_candidates *candidates = &search->candidates;
+    moea_choose_side(self);
+    if (self->problem.noisy && (count = moea_sift_newcomers(self, population->count, count)) == 0)
+        return;
     memcpy(candidates->slot, population->slot, population->count * sizeof *candidates->slot);
     candidates->members = population->count;
     candidates->count = count;
-    moea_choose_side(self);
     moea_find_violations(candidates, &search->designs, &search->selector.ranker, true);
 
     population->count = self->algorithm->survive(search, self->survivors);

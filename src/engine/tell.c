@@ -32,14 +32,34 @@ MOEA_INLINE size_t store_rows(moea_optimizer *self, const uint32_t *slots, size_
     return failed;
 }
 
-/* The same for row i alone, and a design that is still counted. */
+/* Counts row i if its values differ from those of an evaluated slot by more than rounding would explain. */
+static void count_conflict(moea_optimizer *self, uint32_t slot, size_t i, const double *F, const double *G)
+{
+    const moea_designs *designs = &self->search.designs;
+    const size_t n_obj = designs->n_obj, n_constraints = designs->n_constraints;
+    bool differs = false;
+    for (size_t k = 0; k < n_obj + n_constraints && slot != MOEA_NONE && designs->record[slot].stage >= MOEA_TOLD;
+         k++) {
+        const double old = *moea_output(designs, slot, k);
+        const double told = k < n_obj ? self->sign[k] * F[i * n_obj + k] : G[i * n_constraints + k - n_obj];
+        differs |= fabs(told - old) > 1e-3 * moea_max(fabs(told), fabs(old)) + 1e-12;
+    }
+    self->n_conflicts += differs;
+}
+
+/* store_rows for row i alone, and a design that is still counted. */
 static size_t store_row(moea_optimizer *self, uint32_t slot, moea_stage stage, size_t i, const double *F,
                         const double *G)
 {
-    const moea_designs *designs = &self->search.designs;
+    moea_designs *designs = &self->search.designs;
     --*(designs->record[slot].stage == MOEA_QUEUED ? &self->offspring.queued : &self->offspring.pending);
-    return store_rows(self, &slot, 1, stage, F + i * designs->n_obj, G ? G + i * designs->n_constraints : NULL,
-                      designs->n_obj);
+    const size_t failed = store_rows(self, &slot, 1, stage, F + i * designs->n_obj,
+                                     G ? G + i * designs->n_constraints : NULL, designs->n_obj);
+    if (designs->is_noisy)
+        moea_pool_values(designs, slot);
+    else
+        count_conflict(self, moea_next_copy(designs, slot, MOEA_NONE), i, F, G);
+    return failed;
 }
 
 static void store_expected(moea_optimizer *self, size_t n, const double *F, const double *G)
@@ -102,7 +122,7 @@ moea_status moea_tell_extras(moea_optimizer *self, size_t n, const double *X, co
 {
     MOEA_NEEDS_IDLE_HANDLE(self);
     MOEA_TRY(moea_check_evaluations(self, n, X, F, G));
-    const size_t expected = count_expected(self, n, X);
+    const size_t expected = self->problem.noisy ? 0 : count_expected(self, n, X);
     MOEA_TRY(moea_check_told(self, "X", X, expected, n));
     MOEA_TRY(moea_reserve_offspring(self, n - expected));
     MOEA_TRY(moea_reserve_history(self, n));
@@ -134,7 +154,7 @@ moea_status moea_tell_last_ask(moea_optimizer *self, size_t n, const double *X, 
     if (offspring->next_pending + n != offspring->next_queued ||
         offspring->pending != n) /* told designs lie between them */
         return moea_tell(self, n, X, F, G);
-    if (self->extras.pool)
+    if (self->extras.pool || self->problem.noisy)
         return moea_tell(self, n, X, F, G);
     store_expected(self, n, F, G);
     count_generations(self, n, true);
@@ -164,10 +184,14 @@ static moea_status start_from(moea_optimizer *self, size_t n, double *X, const d
     MOEA_TRY(moea_reserve_extras(self, F ? n : 0, extras));
     self->last_ask.is_current = false;
     for (size_t i = 0; i < n; i++) {
-        if (!moea_enqueue_new(self, X + i * self->problem.n_var, &(uint32_t){MOEA_NONE}, 1))
+        const double *x = X + i * self->problem.n_var;
+        const uint32_t hash = moea_hash_of(self, x);
+        if (!(F && self->problem.noisy) && !moea_is_new(self, x)) {
+            if (F)
+                count_conflict(self, moea_designs_find(&self->search.designs, x, hash, MOEA_RANKED), i, F, G);
             continue;
-        const uint32_t slot = self->offspring.slot[self->offspring.tail - 1];
-        moea_mark_visited(self, 1);
+        }
+        const uint32_t slot = moea_enqueue(self, x, hash, MOEA_NONE);
         if (F) {
             moea_set_extra(&self->extras, slot, extras ? extras[i] : NULL);
             store_row(self, slot, MOEA_KNOWN, i, F, G);

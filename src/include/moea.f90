@@ -44,6 +44,7 @@ module moea
       type(c_ptr) :: kind, log_scale, step, n_options, options
       integer(c_size_t) :: n_linear
       type(c_ptr) :: linear, linear_lower, linear_upper
+      integer(c_int64_t) :: noisy
    end type
 
    type, bind(c) :: moea_options
@@ -65,7 +66,7 @@ module moea
       integer(c_size_t) :: size
       integer(c_int64_t) :: n_evals, n_failed, n_generations, n_pending
       real(c_double) :: movement
-      integer(c_int64_t) :: batch
+      integer(c_int64_t) :: batch, n_conflicts
    end type
 
    ! Your own operators: pass c_funloc() of such a function to moea_set_repair or moea_set_variation.
@@ -166,6 +167,15 @@ module moea
       integer(c_int) function moea_recall(optimizer) bind(c)
          import
          type(c_ptr), value :: optimizer
+      end function
+
+      integer(c_int) function moea_get_errors(optimizer, capacity, F_error, G_error, counts, count) bind(c)
+         import
+         type(c_ptr), value :: optimizer
+         integer(c_size_t), value :: capacity
+         real(c_double), intent(out), optional :: F_error(*), G_error(*)
+         integer(c_int64_t), intent(out), optional :: counts(*)
+         integer(c_size_t), intent(out) :: count
       end function
 
       integer(c_int) function moea_get_progress(optimizer, progress) bind(c)

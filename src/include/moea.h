@@ -102,6 +102,10 @@ typedef struct moea_problem {
     const double *linear;       /* n_linear x n_var */
     const double *linear_lower; /* -INFINITY leaves a side free, and equal limits make an equality */
     const double *linear_upper;
+
+    /* 0. With 1 the same design may give other values: its evaluations are pooled, some asks are for designs to measure
+     * again, and the front holds means. */
+    int64_t noisy;
 } moea_problem;
 
 /* Sets the defaults. Call it as moea_problem_init(&problem, sizeof problem). */
@@ -249,6 +253,7 @@ typedef struct moea_progress {
     uint64_t n_pending;     /* asked for and not told */
     double movement;        /* the front's last advance, as a share of its extent; INFINITY until measured */
     uint64_t batch;         /* designs per generation after the first, for now: the most workers that it can fill */
+    uint64_t n_conflicts;   /* without `noisy`: designs told again with other values, since creating or loading */
 } moea_progress;
 
 MOEA_API moea_status moea_get_progress(moea_optimizer *optimizer, moea_progress *progress);
@@ -303,6 +308,11 @@ enum {
  * verdict, which may be NULL, receives a MOEA_FRONT_ value. */
 MOEA_API moea_status moea_get_front(moea_optimizer *optimizer, size_t capacity, double *X, double *F, double *G,
                                     size_t *count, int *verdict);
+
+/* For each row of the front of a noisy problem: the standard errors of F and G, which are NaN for a design that was
+ * measured once, and the number of its evaluations. Without `noisy` there are no rows. */
+MOEA_API moea_status moea_get_errors(moea_optimizer *optimizer, size_t capacity, double *F_error, double *G_error,
+                                     uint64_t *counts, size_t *count);
 
 /* At most pop_size designs: the current population. */
 MOEA_API moea_status moea_get_population(moea_optimizer *optimizer, size_t capacity, double *X, double *F, double *G,

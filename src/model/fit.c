@@ -44,23 +44,26 @@ typedef struct {
 /* Normal in the logarithms. Length scales grow with the distances between points, and so with the root of the
  * dimension (Hvarfner, Hellsten and Nardi 2024). The constants were fitted on the tuning problems of
  * benchmarks/expensive.py. */
-static prior prior_of(size_t parameter, size_t dim, double extent)
+static prior prior_of(size_t parameter, const moea_inputs *inputs)
 {
-    static const prior bend = {0, 0.5, -5, 5};
+    static const prior bend = {0, 0.5, -5, 5}, noise = {-4, 2, -14, 3};
     static const prior shared[] = {[MOEA_NOISE] = {-17, 3, LEAST_LOG_SHARE, 1},
                                    [MOEA_DETAIL] = {-7, 4, LEAST_LOG_SHARE, 1},
                                    [MOEA_BOWL] = {0, 3, LEAST_LOG_SHARE, 7},
                                    [MOEA_FINENESS] = {2.5, 1, 0, 7}};
+    const size_t dim = inputs->points.dim;
+    if (inputs->is_noisy && parameter == 2 * dim + MOEA_NOISE)
+        return noise;
     if (parameter >= dim)
         return parameter < 2 * dim ? bend : shared[parameter - 2 * dim];
-    const double mean = moea_log(0.3 * sqrt((double)dim) * extent);
+    const double mean = moea_log(0.3 * sqrt((double)dim) * inputs->extent);
     return (prior){mean, 0.9, mean - 6, mean + 7};
 }
 
-void moea_gp_first_parameters(double *parameters, size_t dim)
+void moea_gp_first_parameters(double *parameters, const moea_inputs *inputs)
 {
-    for (size_t p = 0; p < moea_n_parameters(dim); p++)
-        parameters[p] = prior_of(p, dim, 1).mean;
+    for (size_t p = 0; p < moea_n_parameters(inputs->points.dim); p++)
+        parameters[p] = prior_of(p, inputs).mean;
 }
 
 /* Minus the logarithm of the posterior density, but for a constant, with its gradient. */
@@ -71,7 +74,7 @@ static double loss(moea_gp *gp, moea_gp_work *work, const moea_inputs *inputs, b
     if (with_gradient)
         MOEA_DISPATCH(work->simd, moea_gp_gradient)(gp, work, inputs);
     for (size_t p = 0; p < moea_n_parameters(dim); p++) {
-        const prior belief = prior_of(p, dim, inputs->extent);
+        const prior belief = prior_of(p, inputs);
         const double z = (gp->parameters[p] - belief.mean) / belief.deviation;
         total += 0.5 * z * z;
         work->gradient[p] = with_gradient ? work->gradient[p] + z / belief.deviation : 0;
@@ -107,7 +110,7 @@ static void descend(moea_gp *gp, moea_gp_work *work, const moea_inputs *inputs, 
     const size_t dim = inputs->points.dim, count = moea_n_parameters(dim);
     double least = INFINITY;
     for (size_t p = 0; p < count; p++) {
-        work->steps[p] = 0.15 * moea_max(prior_of(p, dim, 1).deviation, 1);
+        work->steps[p] = 0.15 * moea_max(prior_of(p, inputs).deviation, 1);
         work->last_gradient[p] = 0;
     }
     moea_copy(work->best, gp->parameters, count);
@@ -121,7 +124,7 @@ static void descend(moea_gp *gp, moea_gp_work *work, const moea_inputs *inputs, 
             moea_copy(work->best, gp->parameters, count);
         }
         for (size_t p = 0; p < count; p++) {
-            const prior belief = prior_of(p, dim, inputs->extent);
+            const prior belief = prior_of(p, inputs);
             const double slope = work->gradient[p], agreement = slope * work->last_gradient[p];
             work->steps[p] *= agreement > 0 ? 1.5 : agreement < 0 ? 0.5 : 1;
             const double moved = gp->parameters[p] - ((slope > 0) - (slope < 0)) * moea_min(work->steps[p], 2);

@@ -37,6 +37,7 @@ typedef struct {
     const uint8_t *categorical;
     size_t count;
     double extent; /* of the points, as a share of the whole space; the prior's length scales follow it */
+    bool is_noisy; /* the prior then expects noise */
 } moea_inputs;
 
 typedef struct {
@@ -81,7 +82,7 @@ void moea_gp_init(moea_gp *gp, moea_arena *arena, size_t capacity, size_t dim);
 void moea_gp_work_init(moea_gp_work *work, moea_arena *arena, size_t capacity, size_t dim, moea_simd simd);
 
 /* The values of the parameters before any fit. */
-void moea_gp_first_parameters(double *parameters, size_t dim);
+void moea_gp_first_parameters(double *parameters, const moea_inputs *inputs);
 
 /* Takes the values y of the first `known` inputs, none of them NaN, and their moea_spread's anchor. With steps > 0 it
  * first chooses their transform and improves the parameters by so many steps. O((steps + 1) n^2 (n + dim)). */

@@ -121,3 +121,26 @@ moea_violation moea_least_violation(const moea_candidates *c)
         least = MOEA_MIN(least, c->violation[i]);
     return least;
 }
+
+/* Equal violations share a rank, so a tournament between them is a toss. Newcomers go first among them, which lets
+ * the population drift across a plateau. */
+size_t moea_add_least_violating(const moea_candidates *candidates, moea_selector *scratch, size_t kept, size_t k,
+                                uint32_t *rows, moea_score *score)
+{
+    size_t rank = 0;
+    for (size_t i = 0; i < kept; i++)
+        rank = MOEA_MAX(rank, moea_score_rank(score[i]));
+    for (size_t i = 0; i < candidates->count; i++)
+        scratch->keys[i] =
+            moea_from_bits(candidates->violation[candidates->count - 1 - i] >> 2); /* a double in the same order */
+    moea_sort_rows(&scratch->ranker.sorter, scratch->keys, candidates->count, 1, scratch->grouped);
+    moea_violation previous = 0;
+    for (size_t i = candidates->n_admissible; i < candidates->count && kept < k; i++, kept++) {
+        const size_t row = candidates->count - 1 - scratch->grouped[i];
+        rank += candidates->violation[row] != previous;
+        previous = candidates->violation[row];
+        rows[kept] = (uint32_t)row;
+        score[kept] = moea_score_of(rank, 0);
+    }
+    return kept;
+}

@@ -3,6 +3,7 @@
 #ifndef MOEA_CANDIDATES_H
 #define MOEA_CANDIDATES_H
 
+#include "pareto/crowding.h"
 #include "population/designs.h"
 #include "population/region.h"
 
@@ -56,5 +57,9 @@ size_t moea_candidates_subset(moea_candidates *candidates, moea_violation limit)
 
 /* The least violation among the rows. */
 moea_violation moea_least_violation(const moea_candidates *candidates);
+
+/* Fills a list of `kept` admissible rows up to k with the others, by their violation, and returns its length. */
+size_t moea_add_least_violating(const moea_candidates *candidates, moea_selector *scratch, size_t kept, size_t k,
+                                uint32_t *rows, moea_score *score);
 
 #endif

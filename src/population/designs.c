@@ -15,7 +15,8 @@ void moea_designs_init(moea_designs *d, moea_arena *arena, const moea_problem *p
                         .n_constraints = problem->n_constraints,
                         .n_equalities = problem->n_equalities,
                         .equality_tol = problem->equality_tol,
-                        .is_coded = is_coded};
+                        .is_coded = is_coded,
+                        .is_noisy = problem->noisy};
     d->hash_keys = MOEA_NEW(arena, uint32_t, moea_padded(2 * d->n_var));
     for (size_t i = 0; i < moea_padded(2 * d->n_var) && d->hash_keys; i++)
         d->hash_keys[i] = (uint32_t)moea_mix(i + 1) | 1;
@@ -50,6 +51,12 @@ moea_status moea_designs_reserve(moea_designs *d, size_t more, moea_error *error
     d->F = moea_resize(d->F, capacity, d->n_obj, sizeof *d->F, &failed);
     d->G = moea_resize(d->G, capacity, d->n_constraints, sizeof *d->G, &failed);
     d->record = moea_resize(d->record, capacity, 1, sizeof *d->record, &failed);
+    if (d->is_noisy) {
+        d->mean_F = moea_resize(d->mean_F, capacity, d->n_obj, sizeof *d->mean_F, &failed);
+        d->mean_G = moea_resize(d->mean_G, capacity, d->n_constraints, sizeof *d->mean_G, &failed);
+        d->squares = moea_resize(d->squares, capacity, columns - d->n_var, sizeof *d->squares, &failed);
+        d->tally = moea_resize(d->tally, capacity, 1, sizeof *d->tally, &failed);
+    }
     d->free_slots = moea_resize(d->free_slots, capacity, 1, sizeof *d->free_slots, &failed);
     if (!failed)
         d->bucket = moea_resize(d->bucket, buckets, 1, sizeof *d->bucket, &failed);
@@ -76,6 +83,10 @@ void moea_designs_free(moea_designs *d)
     free(d->F);
     free(d->G);
     free(d->record);
+    free(d->mean_F);
+    free(d->mean_G);
+    free(d->squares);
+    free(d->tally);
     free(d->free_slots);
     free(d->bucket);
 }

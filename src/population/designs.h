@@ -25,6 +25,14 @@ typedef struct {
     bool failed;
 } moea_record;
 
+/* The origin of an evaluation that has been pooled with earlier ones of the same design. */
+#define MOEA_REPLICATE (MOEA_NONE - 1)
+
+typedef struct {
+    uint64_t count, tries; /* evaluations that were pooled, and those that failed as well */
+    bool is_marked;        /* scratch, false between uses */
+} moea_tally;
+
 typedef struct {
     size_t n_var, n_obj, n_constraints, n_equalities;
     double equality_tol;
@@ -35,6 +43,13 @@ typedef struct {
     double *Z;         /* the coordinates of X, which operators work on; X itself unless `is_coded` */
     bool is_coded;
     moea_record *record;
+
+    /* Only for a noisy problem; see estimates.h. F and G are a design's own values until it is ranked, and then these
+     * means. `squares` has each output's sum of squared deviations. */
+    bool is_noisy;
+    double *mean_F, *mean_G, *squares;
+    moea_tally *tally;
+
     uint32_t *free_slots; /* a stack of used - held */
     uint32_t *bucket;
     size_t bucket_mask;
@@ -83,10 +98,10 @@ MOEA_INLINE void moea_designs_prefetch(const moea_designs *designs, size_t slot)
     }
 }
 
-/* A design equal to x whose stage is at most `latest`, or MOEA_NONE. */
-MOEA_INLINE uint32_t moea_designs_find(const moea_designs *designs, const double *x, uint32_t hash, moea_stage latest)
+/* The same as moea_designs_find, from a slot of the hash's bucket on. */
+MOEA_INLINE uint32_t moea_designs_find_from(const moea_designs *designs, uint32_t slot, const double *x, uint32_t hash,
+                                            moea_stage latest)
 {
-    uint32_t slot = designs->bucket[hash & designs->bucket_mask];
     for (; slot != MOEA_NONE; slot = designs->record[slot].next) {
         if (designs->record[slot].hash != hash || designs->record[slot].stage > latest)
             continue;
@@ -100,6 +115,12 @@ MOEA_INLINE uint32_t moea_designs_find(const moea_designs *designs, const double
             break;
     }
     return slot;
+}
+
+/* A design equal to x whose stage is at most `latest`, or MOEA_NONE. */
+MOEA_INLINE uint32_t moea_designs_find(const moea_designs *designs, const double *x, uint32_t hash, moea_stage latest)
+{
+    return moea_designs_find_from(designs, designs->bucket[hash & designs->bucket_mask], x, hash, latest);
 }
 
 /* Stores x in reserved room, with one holder. */

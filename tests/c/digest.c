@@ -35,6 +35,9 @@ int main(void)
         for (int algorithm = 0; algorithm < N_ALGORITHMS; algorithm++)
             for (int variation = 0; variation <= MOEA_VARIATION_BITS; variation++)
                 print_run(algorithm, variation, n_obj < 5 ? test_problem(n_obj) : mixed_problem(2), 30);
+        moea_problem noisy = test_problem(n_obj);
+        noisy.noisy = 1;
+        print_run(n_obj == 2 ? MOEA_SURROGATE : MOEA_ADAPTIVE, MOEA_VARIATION_SBX, noisy, 30);
         print_run(MOEA_NSGA2, MOEA_VARIATION_SBX, test_problem(n_obj), 1100);
     }
     return 0;

@@ -91,7 +91,8 @@ static inline moea_problem choose_problem(input *s, arrays *a)
     p.n_constraints = below(s, 3);
     p.n_equalities = below(s, p.n_constraints + 1);
     p.region = (int64_t)below(s, 3);
-    p.side = (int64_t)below(s, 2);
+    const size_t flags = below(s, 8);
+    p.side = flags & 1, p.noisy = flags >= 6;
     p.warmup = below(s, 40);
     choose_variables(s, p.n_var, a);
     for (size_t k = 0; k < p.n_obj; k++)

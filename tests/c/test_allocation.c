@@ -20,7 +20,8 @@ static moea_optimizer *whole_life(int algorithm)
     enum { MANY = 90 };
     double X[MANY * N_VAR], F[MANY * 3], G[MANY], start[N_VAR] = {0, 1, 0, 0.5, 0, 1, 2};
     const char *extras[MANY] = {"a folder", NULL, "another"};
-    const moea_problem problem = mixed_problem(3);
+    moea_problem problem = mixed_problem(3);
+    problem.noisy = algorithm == MOEA_NSGA2;
     moea_options options = test_options(algorithm, 8);
     options.history = 1;
     moea_optimizer *optimizer, *loaded;

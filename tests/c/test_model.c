@@ -107,7 +107,7 @@ static void the_process_equals_its_formulas(moea_arena *arena, moea_rng *rng, si
 {
     double points[CAPACITY][DIM], asked[MOEA_BLOCK][DIM], parameters[PARAMETERS], y[CAPACITY], ones[CAPACITY];
     double mean[MOEA_BLOCK], variance[MOEA_BLOCK], residual[CAPACITY], k[CAPACITY];
-    const moea_inputs inputs = {moea_new_columns(arena, CAPACITY, DIM), categorical, known + pending, 1};
+    const moea_inputs inputs = {moea_new_columns(arena, CAPACITY, DIM), categorical, known + pending, 1, false};
     const moea_columns block = moea_new_columns(arena, MOEA_BLOCK, DIM);
     moea_gp gp;
     moea_gp_work work;

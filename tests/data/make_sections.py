@@ -26,17 +26,22 @@ PROBLEM = {"named": True, "obj_names": ["cost", "load"], "constraint_names": ["s
 PROBLEM |= {"linear": ([0, 1, 1, 0, 0, 0, 0, 0], 1, 1), "repair": np.copy, "algorithm": mc.Adaptive(6)}
 
 
+# The further arguments of the run in each folder.
+FOLDERS = {"sections": {}, "surrogate": {"algorithm": mc.Surrogate(6), "noisy": True}}
+
+
 def main(folder):
     folder.mkdir()
+    problem = PROBLEM | FOLDERS[folder.name]
     live = folder / "live"
-    mc.minimize(fun, BOUNDS, max_evals=9, checkpoint=live, **PROBLEM)
+    mc.minimize(fun, BOUNDS, max_evals=9, checkpoint=live, **problem)
     result = mc.minimize(
         fun,
         BOUNDS,
         max_evals=18,
         checkpoint=live,
         callback=lambda _: not shutil.copy(live, folder / "run.moea"),
-        **PROBLEM,
+        **problem,
     )
     live.unlink()
     result.save(folder / "run.result")

@@ -206,13 +206,12 @@ def test_a_journal_of_version_1_that_this_release_would_breed_otherwise_leaves_o
     resume(tmp_path / "run", "NSGA2")
 
 
-def test_stored_files_with_every_added_section_open_whole_and_resume(tmp_path):
-    folder = TESTS / "data" / "sections"
+@pytest.mark.parametrize("name", make_sections.FOLDERS)
+def test_stored_files_with_every_added_section_open_whole_and_resume(name, tmp_path):
+    folder, problem = TESTS / "data" / name, make_sections.PROBLEM | make_sections.FOLDERS[name]
     assert pickle.loads((folder / "bounds.pickles").read_bytes()) == make_sections.BOUNDS
     path = shutil.copy(folder / "run.moea", tmp_path)
-    resumed = mc.minimize(
-        make_sections.fun, make_sections.BOUNDS, max_evals=30, checkpoint=path, **make_sections.PROBLEM
-    )
+    resumed = mc.minimize(make_sections.fun, make_sections.BOUNDS, max_evals=30, checkpoint=path, **problem)
     for result in (mc.Optimizer.load(folder / "run.moea").result(), mc.Result.load(folder / "run.result")):
         result.to_csv(tmp_path / "table")
         assert (tmp_path / "table").read_bytes() == (folder / "run.csv").read_bytes()

@@ -93,6 +93,7 @@ SHARED = {
     "constraint_names": ({}, ["c"]),
     "linear": ({}, ([1, 1], 1, 2)),
     "repair": ({}, lambda X: X.round(2)),
+    "noisy": ({}, True),
 }
 OF_MINIMIZE = {
     "fun": ({}, lambda x: fun(x, 1)),

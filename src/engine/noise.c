@@ -1,0 +1,161 @@
+#include "engine/engine.h"
+
+enum { FINALISTS_PER_MEMBER = 3, LEAST_FINALISTS = 30 };
+
+/* Of all evaluations, those that are replicates. Models average out much of the noise by themselves. */
+#define SHARE 0.6
+#define SHARE_WITH_MODELS 0.3
+
+#define POPULATION_SHARE 0.3 /* of the replicates */
+
+void moea_finalists_init(moea_optimizer *self)
+{
+    const moea_search *search = &self->search;
+    moea_finalists *finalists = &self->finalists;
+    finalists->most = MOEA_MAX(FINALISTS_PER_MEMBER * search->pop_size, LEAST_FINALISTS);
+    const size_t room = finalists->most + search->capacity;
+    finalists->slot = MOEA_NEW(&self->arena, uint32_t, room);
+    finalists->urgency = MOEA_NEW(&self->arena, double, room);
+    finalists->order = MOEA_NEW(&self->arena, uint32_t, room);
+    moea_rating_init(&finalists->rating, &self->arena, room, &search->designs, &search->candidates.region,
+                     search->rng.simd);
+}
+
+static void rate_finalists(moea_optimizer *self)
+{
+    moea_rate(&self->finalists.rating, &self->search.designs, self->finalists.slot, self->finalists.count,
+              MOEA_RUN_CAUTION, self->search.candidates.region.external);
+}
+
+/* ---- Survival ---- */
+
+static void mark(moea_designs *designs, const uint32_t *slots, size_t n, bool value)
+{
+    for (size_t i = 0; i < n; i++)
+        designs->tally[slots[i]].is_marked = value;
+}
+
+static bool has_marked_copy(const moea_designs *designs, uint32_t slot)
+{
+    uint32_t copy = moea_next_copy(designs, slot, MOEA_NONE);
+    while (copy != MOEA_NONE && !designs->tally[copy].is_marked)
+        copy = moea_next_copy(designs, slot, copy);
+    return copy != MOEA_NONE;
+}
+
+static void add_finalists(moea_optimizer *self, const uint32_t *slots, size_t n)
+{
+    moea_designs *designs = &self->search.designs;
+    moea_finalists *finalists = &self->finalists;
+    mark(designs, finalists->slot, finalists->count, true);
+    for (const uint32_t *slot = slots; slot < slots + n; slot++) {
+        if (!designs->record[*slot].failed && !has_marked_copy(designs, *slot)) {
+            designs->record[*slot].holders++;
+            designs->tally[*slot].is_marked = true;
+            finalists->slot[finalists->count++] = *slot;
+        }
+    }
+    mark(designs, finalists->slot, finalists->count, false);
+    if (finalists->count <= finalists->most)
+        return;
+    rate_finalists(self);
+    for (size_t i = 0; i < finalists->count; i++)
+        finalists->order[i] = finalists->slot[finalists->rating.rows[i]];
+    while (finalists->count > finalists->most)
+        moea_designs_release(designs, finalists->order[--finalists->count]);
+    memcpy(finalists->slot, finalists->order, finalists->count * sizeof *finalists->slot);
+}
+
+size_t moea_sift_newcomers(moea_optimizer *self, size_t first, size_t count)
+{
+    moea_designs *designs = &self->search.designs;
+    const moea_population *population = &self->search.population;
+    uint32_t *slots = self->search.candidates.slot;
+    size_t kept = first;
+    for (size_t i = first; i < count; i++)
+        if (!designs->record[slots[i]].failed)
+            moea_adopt_means(designs, slots[i]);
+    add_finalists(self, slots + first, count - first);
+    mark(designs, population->slot, population->count, true);
+    for (size_t i = first; i < count; i++) {
+        const moea_record *record = &designs->record[slots[i]];
+        if (record->origin == MOEA_REPLICATE && (record->failed || has_marked_copy(designs, slots[i]))) {
+            moea_designs_release(designs, slots[i]);
+        } else {
+            designs->tally[slots[i]].is_marked = true;
+            slots[kept++] = slots[i];
+        }
+    }
+    mark(designs, population->slot, population->count, false);
+    mark(designs, slots + first, kept - first, false);
+    return kept;
+}
+
+/* ---- Breeding ---- */
+
+/* Queues up to `wanted` of n designs, each once: those that have been measured least for their rank. */
+static size_t queue_neediest(moea_optimizer *self, const uint32_t *slots, const uint32_t *rows, const moea_score *score,
+                             size_t n, size_t wanted)
+{
+    const moea_designs *designs = &self->search.designs;
+    moea_finalists *finalists = &self->finalists;
+    size_t queued = 0;
+    for (size_t i = 0; i < n; i++) {
+        const double rank = (double)moea_score_rank(score[i]) + 1;
+        finalists->urgency[i] = (double)designs->tally[slots[rows ? rows[i] : i]].tries * rank * rank;
+    }
+    moea_sort_rows(&finalists->rating.selector.ranker.sorter, finalists->urgency, n, 1, finalists->order);
+    for (size_t i = 0; i < n && queued < wanted; i++) {
+        const uint32_t slot = slots[rows ? rows[finalists->order[i]] : finalists->order[i]];
+        const moea_record record = designs->record[slot];
+        if (!record.failed &&
+            moea_designs_find(designs, moea_x(designs, slot), record.hash, MOEA_PENDING) == MOEA_NONE) {
+            moea_enqueue_again(self, slot);
+            queued++;
+        }
+    }
+    return queued;
+}
+
+/* So many of the designs from number `start` to `end` fall to a share, however they are cut into batches. */
+static size_t share_of(double share, uint64_t start, uint64_t end)
+{
+    return (size_t)(floor(share * (double)end) - floor(share * (double)start));
+}
+
+void moea_queue_replicates(moea_optimizer *self, size_t *missing, bool all)
+{
+    const moea_population *population = &self->search.population;
+    const moea_finalists *finalists = &self->finalists;
+    const double share = self->algorithm->propose ? SHARE_WITH_MODELS : SHARE;
+    const uint64_t start = (uint64_t)(share * (double)self->n_created);
+    const size_t wanted = all ? *missing : share_of(share, self->n_created, self->n_created + *missing);
+    if (wanted == 0 || finalists->count == 0)
+        return;
+    const size_t of_population = all ? 0 : share_of(POPULATION_SHARE, start, start + wanted);
+    size_t queued = queue_neediest(self, population->slot, NULL, population->score, population->count, of_population);
+    rate_finalists(self);
+    queued += queue_neediest(self, finalists->slot, finalists->rating.rows, finalists->rating.score, finalists->count,
+                             wanted - queued);
+    *missing -= queued;
+}
+
+/* ---- Saving ---- */
+
+moea_status moea_transfer_estimates(moea_optimizer *self, moea_stream *stream)
+{
+    moea_search *search = &self->search;
+    const struct {
+        const uint32_t *slot;
+        size_t count;
+    } lists[] = {{search->population.slot, search->population.count},
+                 {search->archive.slot, search->archive.count},
+                 {self->offspring.slot + self->offspring.head, self->offspring.tail - self->offspring.head},
+                 {search->evaluated.slot, search->evaluated.count},
+                 {self->finalists.slot, self->finalists.count}};
+    for (size_t l = 0; l < MOEA_COUNT(lists); l++)
+        for (size_t i = 0; i < lists[l].count && !stream->broken; i++)
+            if (search->designs.record[lists[l].slot[i]].stage >= MOEA_TOLD)
+                moea_transfer_estimate(stream, &search->designs, lists[l].slot[i]);
+    return MOEA_OK;
+}

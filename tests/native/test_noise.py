@@ -1,0 +1,143 @@
+"""noisy=True: replicates are pooled, the front is measured again, and the result holds estimates."""
+
+import pickle
+import warnings
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from functions import SQUARE
+from support import assert_same_run, evals, need, unsanitized
+
+import moea_c as mc
+
+CENTRES = np.random.default_rng(0).uniform(0.25, 0.75, (2, 10))
+
+
+def distances(X):
+    """Their front is (t^2, (1 - t)^2)."""
+    centres = CENTRES[:, : X.shape[1]]
+    return ((X[:, None] - centres) ** 2).sum(axis=2) / ((centres[0] - centres[1]) ** 2).sum()
+
+
+def with_noise(seed=0):
+    rng = np.random.default_rng(seed)
+    return lambda X: distances(X) + rng.normal(0, 0.1, (len(X), 2))
+
+
+def constrained(seed=0):
+    fun = with_noise(seed)
+    return lambda X: (F := fun(X), F[:, 0] - 2)
+
+
+def test_each_row_is_the_mean_of_its_design_s_latest_evaluations(algorithm):
+    """A design that was dropped and is found again starts anew, so earlier ones may be missing."""
+    options = {"algorithm": replace(algorithm, pop_size=20), "max_evals": evals(algorithm, 800), "seed": 1}
+    result = mc.minimize(constrained(), SQUARE, vectorized=True, n_constraints=1, noisy=True, history=True, **options)
+    assert result.counts.max() > 1
+    assert mc.is_nondominated(result.F).all()
+    for row, x in enumerate(result.X):
+        values = np.hstack(result.history[1:])[(x == result.history.X).all(axis=1)][-result.counts[row] :]
+        np.testing.assert_allclose([*result.F[row], *result.G[row]], values.mean(axis=0), atol=1e-14)
+        errors = values.std(axis=0, ddof=1) / np.sqrt(len(values)) if len(values) > 1 else np.full(3, np.nan)
+        np.testing.assert_allclose([*result.F_error[row], *result.G_error[row]], errors, atol=1e-14)
+
+
+def test_saving_reading_and_the_order_of_tells_change_nothing(algorithm):
+    options = {"algorithm": replace(algorithm, pop_size=10), "seed": 2, "history": True, "noisy": True}
+    plain, broken = (mc.Optimizer(SQUARE, 2, **options) for _ in range(2))
+    fun, rng = with_noise(), np.random.default_rng(0)
+    for _ in range(25):
+        np.testing.assert_array_equal(X := plain.ask(), broken.ask())
+        F = np.where(rng.random((len(X), 1)) < 0.1, np.nan, fun(X))
+        plain.tell(X, F)
+        for rows in np.array_split(rng.permutation(len(X)), 2):
+            broken = pickle.loads(pickle.dumps(broken))
+            broken.tell(X[rows], F[rows])
+            broken.result()
+    assert pickle.dumps(plain) == pickle.dumps(broken)
+
+
+def test_a_checkpoint_resumes_with_workers_and_refuses_a_run_without_noise(tmp_path):
+    options = {"vectorized": True, "noisy": True, "seed": 1, "history": True}
+    mc.minimize(distances, SQUARE, max_evals=133, checkpoint=tmp_path / "run", **options)
+    with ThreadPoolExecutor(2) as threads:
+        resumed = mc.minimize(distances, SQUARE, max_evals=300, checkpoint=tmp_path / "run", workers=threads, **options)
+    assert_same_run(resumed, mc.minimize(distances, SQUARE, max_evals=300, **options))
+    with pytest.raises(ValueError, match="another noisy: True there, False here"):
+        mc.minimize(distances, SQUARE, checkpoint=tmp_path / "run", **options | {"noisy": False})
+
+
+def true_and_reported(**options):
+    runs = [mc.minimize(with_noise(seed), [(0, 1)] * 10, vectorized=True, seed=seed, **options) for seed in range(3)]
+    volumes = [[mc.indicators.hypervolume(F, [1.1, 1.1]) for F in (distances(run.X), run.F)] for run in runs]
+    return np.mean(volumes, axis=0) / (1.21 - 1 / 6)
+
+
+@unsanitized
+def test_the_front_is_better_and_no_longer_made_of_lucky_draws():
+    lucky_true, lucky_reported = true_and_reported(max_evals=10_000)
+    true, reported = true_and_reported(max_evals=10_000, noisy=True)
+    assert lucky_reported > 1.4 * lucky_true
+    assert true > lucky_true + 0.05
+    assert reported < 1.1 * true
+
+
+@unsanitized
+def test_surrogate_fits_the_noise():
+    true, _ = true_and_reported(max_evals=100, noisy=True, algorithm=mc.Surrogate())
+    assert true > true_and_reported(max_evals=500, noisy=True)[0]
+
+
+@pytest.mark.parametrize("as_known", [False, True])
+def test_replicates_that_were_never_asked_for_are_pooled_at_once(as_known):
+    X, F = [[0.5, 0.5]] * 4 + [[0.1, 0.1]], [[1, 2], [3, 2], [np.nan, 0], [2, 5], [0, -9]]
+    optimizer = mc.Optimizer(SQUARE, 2, maximize=[False, True], noisy=True, **{"x0": X, "f0": F} if as_known else {})
+    if not as_known:
+        optimizer.tell(X, F)
+    result = optimizer.result()
+    assert (result.F.tolist()[-1], result.counts.tolist()[-1]) == ([2, 3], 3)
+    np.testing.assert_allclose(result.F_error[-1], [3**-0.5, 1])
+
+
+def test_a_small_discrete_space_is_measured_until_the_budget_is_spent():
+    rng = np.random.default_rng(0)
+    result = mc.minimize(lambda x: x[0] + rng.normal(), [mc.Integer(0, 5)], noisy=True, max_evals=300, seed=1)
+    assert (result.n_evals, result.X.item()) == (300, 0)
+    assert abs(result.F.item()) < 3 * result.F_error.item() < 0.7
+
+
+def test_infinite_and_huge_values_pool_without_a_nan():
+    optimizer = mc.Optimizer(SQUARE, 3, noisy=True)
+    optimizer.tell([[0.5, 0.5]] * 3, [[np.inf, 1e308, 1], [-np.inf, -1e308, 1], [0, 1e308, 1]])
+    assert pickle.loads(pickle.dumps(optimizer)).result().F.tolist() == [[np.inf, 1e308, 1]]
+
+
+def test_errors_and_counts_reach_files_and_tables(tmp_path):
+    def fun(x):
+        return {"a": x[0] + rng.normal(0, 0.1), "b": 1 - x[0], "c": -1, "count": repr(x[0].item())}
+
+    rng = np.random.default_rng(0)
+    result = mc.minimize(fun, SQUARE, obj_names=["a", "b"], constraint_names=["c"], noisy=True, max_evals=300, seed=1)
+    loaded = pickle.loads(pickle.dumps(result))
+    for name in ("F_error", "G_error", "counts"):
+        np.testing.assert_array_equal(getattr(loaded, name), getattr(result, name), strict=True)
+    need("pandas")
+    frame = loaded.to_frame()
+    assert list(frame)[-5:] == ["count", "a_error", "b_error", "c_error", "count_"]
+    assert frame["count"].astype(float).tolist() == result.X[:, 0].tolist()
+
+
+def test_without_noisy_there_are_no_errors_and_clearly_different_values_warn_once():
+    optimizer = mc.Optimizer(SQUARE, 2)
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        for value in (1, 1, 1.00001):
+            optimizer.tell([0.5, 0.5], [value, 2])
+        assert not caught
+        for value in (1.2, 0.7):
+            optimizer.tell([0.5, 0.5], [value, 2])
+    assert ["noisy=True" in str(warning.message) for warning in caught] == [True]
+    assert optimizer.result().F_error is optimizer.result().counts is None
+    with pytest.warns(UserWarning, match="x0 has the same design with different values.*noisy=True"):
+        mc.Optimizer(SQUARE, x0=[[0.5, 0.5]] * 2, f0=[[1, 2], [1, 3]])
