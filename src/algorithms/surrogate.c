@@ -104,12 +104,13 @@ static strategy draw_strategy(const surrogate *self, moea_search *search)
 }
 
 /* Each fit goes on from the last. Models of all the designs are fitted again when these have grown by a sixteenth, and
- * those of a changing sample a little each time. */
+ * large ones of a changing sample a little each time. */
 static moea_training plan_training(surrogate *self, const moea_search *search, strategy way)
 {
     const size_t count = search->evaluated.count, size = MOEA_MIN(wide_size(search), count);
+    const size_t near = local_size(search);
     if (way == LOCAL)
-        return (moea_training){local_size(search), local_size(search), STEPS, self->lessons[LOCAL]};
+        return (moea_training){near, near, near < size ? STEPS : FEW_STEPS, self->lessons[LOCAL]};
     const bool has_grown = search->n_ranked - self->fitted_at > size / 16;
     const int steps = self->fitted_at == 0 ? FIRST_STEPS : size < count ? FEW_STEPS : has_grown ? STEPS : 0;
     self->fitted_at = steps ? search->n_ranked : self->fitted_at;
