@@ -19,4 +19,4 @@ site_packages python >"$(site_packages "$out/venv/bin/python")/borrowed.pth"
 export ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1:malloc_context_size=3:quarantine_size_mb=64 UBSAN_OPTIONS=print_stacktrace=1
 export LD_PRELOAD="$(gcc -print-file-name=libasan.so) $(gcc -print-file-name=libstdc++.so)"
 ldd "$("$out/venv/bin/python" -c 'import moea_c; print(moea_c._native.core.__file__)')" | grep libubsan >/dev/null
-"$out/venv/bin/python" -m pytest -q -p no:cacheprovider --capture=sys "$@"
+"$out/venv/bin/python" -m pytest -q -p no:cacheprovider --capture=sys --numprocesses=logical --dist=worksteal "$@"

@@ -3,7 +3,7 @@ from types import SimpleNamespace
 
 import pytest
 from hypothesis import HealthCheck, settings
-from support import ALGORITHMS, LEVELS
+from support import ALGORITHMS, LEVELS, unsanitized
 
 os.environ["MPLBACKEND"] = "agg"
 settings.register_profile(
@@ -18,7 +18,8 @@ def level(request, monkeypatch):
     monkeypatch.setenv("MOEA_C_SIMD", request.param)
 
 
-@pytest.fixture(params=ALGORITHMS)
+# Sanitizers slow Surrogate thirtyfold. It has a fuzzer and C tests of its own there, and a few of test_surrogate.py.
+@pytest.fixture(params=[pytest.param(name, marks=[unsanitized] * (name == "Surrogate")) for name in ALGORITHMS])
 def algorithm(request):
     return ALGORITHMS[request.param]
 

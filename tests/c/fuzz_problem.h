@@ -98,6 +98,7 @@ static inline moea_problem choose_problem(input *s, arrays *a)
     for (size_t k = 0; k < p.n_obj; k++)
         a->limits[k] = p.region ? any_value(s) : 0;
     p.n_linear = below(s, 2) ? below(s, MOST_LINEAR + 1) : 0;
+    p.noisy &= p.n_linear == 0; /* replicates would hide from the fuzzer that its asks have become hopeless */
     for (size_t i = 0; i < p.n_linear; i++) {
         for (size_t j = 0; j < p.n_var; j++)
             a->linear[i * p.n_var + j] = any_value(s);

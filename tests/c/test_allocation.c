@@ -29,8 +29,8 @@ static moea_optimizer *whole_life(int algorithm)
     SURVIVES(moea_create(&problem, &options, &optimizer, NULL));
     SURVIVES(moea_set_note(optimizer, "a note"));
     SURVIVES(moea_start_from(optimizer, 1, start, NULL, NULL));
-    SURVIVES(run_to(optimizer, evaluations_for(algorithm, 150)));
-    SURVIVES(moea_ask(optimizer, algorithm == MOEA_SURROGATE ? 2 : MANY, X, &count));
+    SURVIVES(run_to(optimizer, algorithm == MOEA_SURROGATE ? 8 : 150));
+    SURVIVES(moea_ask(optimizer, algorithm == MOEA_SURROGATE ? 1 : MANY, X, &count));
     for (size_t i = count * N_VAR; i < MANY * N_VAR; i++)
         X[i] = X[i - count * N_VAR];
     evaluate(MANY, N_VAR, 3, 1, X, F, G, NULL);
@@ -75,14 +75,16 @@ static void a_steady_generation_allocates_nothing(int algorithm)
     moea_optimizer *optimizer;
     CHECK(moea_create(&problem, &options, &optimizer, NULL) == MOEA_OK);
     uint64_t reached = 3000, more = 3000;
-    if (algorithm == MOEA_SURROGATE) { /* its memory of designs must be full */
-        double x[N_VAR] = {0, 1, 0, 0.5, 0, 1, 2}, f[3], g;
-        for (uint64_t i = 0; i < reached; i++) {
-            x[2] = 0, x[1] = 1 + 1e-4 * (double)i, x[0] = 1 - x[1];
-            evaluate(1, N_VAR, 3, 1, x, f, &g, NULL);
-            CHECK(moea_tell(optimizer, 1, x, f, &g) == MOEA_OK);
+    if (algorithm == MOEA_SURROGATE) { /* its memory of designs fills up during the run */
+        enum { KNOWN = 2045 };
+        static double X[KNOWN][N_VAR], F[KNOWN][3], G[KNOWN];
+        for (size_t i = 0; i < KNOWN; i++) {
+            const double share = 1e-4 * (double)i;
+            memcpy(X[i], (double[]){-share, 1 + share, 0, 0.5, 0, 1, 2}, sizeof *X);
         }
-        reached++, more = 10;
+        evaluate(KNOWN, N_VAR, 3, 1, (double *)X, (double *)F, G, NULL);
+        CHECK(moea_start_from(optimizer, KNOWN, (double *)X, (double *)F, G) == MOEA_OK);
+        reached = 1, more = 4;
     }
     CHECK(run_to(optimizer, reached) == MOEA_OK);
     const size_t before = allocations;

@@ -31,6 +31,7 @@ def share(X):
     return mc.indicators.hypervolume(distances(X), [1.1, 1.1]) / WHOLE
 
 
+@unsanitized
 def test_forty_evaluations_beat_three_hundred_of_the_default():
     assert share(search(distances).X) > max(0.98, share(search(distances, max_evals=300, algorithm=None).X))
 
@@ -47,6 +48,7 @@ def test_forty_evaluations_beat_three_hundred_of_the_default():
     ],
     ids=["long tails", "wild scales", "an offset", "a penalty", "infinities", "a constant"],
 )
+@unsanitized
 def test_awkward_outputs_cost_little(distort):
     assert share(search(lambda X: distort(distances(X), X), max_evals=50).X) > 0.93  # random designs reach 0.75
 
@@ -58,6 +60,7 @@ def test_known_designs_train_it_and_near_repeats_do_no_harm():
     assert np.sqrt(distances(result.history.X)).sum(axis=1).max() < 1.1  # 1 on the Pareto set; random designs have 1.5
 
 
+@unsanitized
 def test_a_batch_spreads_over_the_front_and_so_do_designs_asked_one_by_one():
     X = np.random.default_rng(0).random((40, 4))
     together, apart = (mc.Optimizer(BOX, 2, algorithm=mc.Surrogate(), x0=X, f0=distances(X), seed=1) for _ in range(2))
@@ -66,6 +69,7 @@ def test_a_batch_spreads_over_the_front_and_so_do_designs_asked_one_by_one():
     assert share(batch) > 0.88  # one design gives at most 0.7, and the best eight 0.95
 
 
+@unsanitized
 def test_failures_teach_it_where_not_to_go():
     result = search(lambda X: np.where(X[:, :1] > 0.5, np.nan, distances(X)), max_evals=60)
     assert np.isnan(result.history.F[30:, 0]).mean() < 0.25  # half of the box fails, and half of the Pareto set
@@ -73,6 +77,7 @@ def test_failures_teach_it_where_not_to_go():
 
 
 @pytest.mark.parametrize("shape", [lambda g: g, lambda g: np.maximum(g, 0)], ids=["signed", "zero if met"])
+@unsanitized
 def test_it_finds_a_small_feasible_region_and_follows_its_edge(shape):
     def fun(X):
         return X[:, :2], shape(((X - 0.7) ** 2).sum(axis=1) - 0.15**2)  # a four-hundredth of the box
@@ -82,6 +87,7 @@ def test_it_finds_a_small_feasible_region_and_follows_its_edge(shape):
     assert result.F.sum(axis=1).min() < 1.4 - 0.8 * 0.15 * np.sqrt(2)
 
 
+@unsanitized
 def test_the_models_see_the_repaired_designs():
     def normalised(X):
         return (X + 1e-9) / (X + 1e-9).sum(axis=1, keepdims=True)
@@ -186,6 +192,7 @@ def test_a_signal_ends_a_long_ask_which_then_has_changed_nothing_and_its_handler
 
 
 @posix_only
+@unsanitized
 def test_ctrl_c_ends_minimize_while_it_thinks(soon):
     def callback(_):
         soon(lambda *_: os.kill(os.getpid(), signal.SIGINT))
