@@ -98,7 +98,9 @@ def test_a_cluster_that_loses_a_worker_or_is_restarted_gives_the_same_bits(tmp_p
         return curve(x)
 
     monkeypatch.setenv("PYTHONPATH", environment()["PYTHONPATH"])
-    with local_cluster(n_workers=1) as cluster, need("distributed").Client(cluster) as client:
+    # 15 s after a death Dask would retire the worker for good, if the restart has it away at that moment.
+    patience = need("dask").config.set({"distributed.deploy.lost-worker-timeout": "1h"})
+    with patience, local_cluster(n_workers=1) as cluster, need("distributed").Client(cluster) as client:
         after_death = mc.minimize(dies_once, SQUARE, args=(tmp_path,), workers=client, **RUN)
         restart = in_the_background(lambda: wait_until((tmp_path / "hung").exists) or client.restart())
         after_restart = mc.minimize(hangs_until_restarted, SQUARE, workers=client, **RUN)
