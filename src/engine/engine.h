@@ -7,10 +7,10 @@
 #define MOEA_ENGINE_H
 
 #include "engine/extras.h"
-#include "engine/movement.h"
 #include "engine/noise.h"
 #include "engine/settings.h"
 #include "linear/linear.h"
+#include "population/movement.h"
 #include "variation/rounding.h"
 #include "variation/visited.h"
 

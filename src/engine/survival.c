@@ -1,6 +1,9 @@
 /* The survival step: told offspring meet the population. */
 #include "engine/engine.h"
 
+/* `tol` is compared with the movement over so many times pop_size evaluations. */
+enum { TOL_POPULATIONS = 10, LEAST_TOL_WINDOW = 500 };
+
 /* Survival among the population and the newcomers, which fill the candidates' slots up to `count`. */
 static void survive(moea_optimizer *self, size_t count)
 {
@@ -18,7 +21,8 @@ static void survive(moea_optimizer *self, size_t count)
     population->count = self->algorithm->survive(search, self->survivors);
     memcpy(population->score, self->survivors.score, population->count * sizeof *population->score);
     search->n_ranked += count - candidates->members;
-    moea_movement_update(&self->movement, search, self->survivors.row, count - candidates->members);
+    moea_movement_update(&self->movement, candidates, &search->designs, search->rng.simd, self->survivors.row,
+                         population->count, MOEA_MAX(TOL_POPULATIONS * search->pop_size, LEAST_TOL_WINDOW));
 
     moea_designs designs = search->designs; /* a copy, which the compiler can keep in registers */
     uint32_t *slot = candidates->slot;

@@ -1,16 +1,23 @@
-#include "engine/movement.h"
+#include "population/movement.h"
 
-enum { DIRECTIONS = MOEA_DIRECTIONS, WINDOW_POPULATIONS = 10, LEAST_WINDOW = 500 };
+#include "base/random.h"
 
-void moea_movement_init(moea_movement *m, moea_arena *arena, const moea_search *search)
+enum { DIRECTIONS = MOEA_DIRECTIONS };
+
+void moea_movement_reset(moea_movement *m)
 {
-    const size_t n_obj = search->designs.n_obj;
-    *m = (moea_movement){.last = INFINITY, .least_violation = INFINITY};
+    m->last = m->least_violation = INFINITY;
+    m->since = m->has_best = 0;
+}
+
+void moea_movement_init(moea_movement *m, moea_arena *arena, size_t pop_size, size_t n_obj)
+{
+    moea_movement_reset(m);
     m->best = MOEA_ZEROS(arena, double, DIRECTIONS *n_obj);
     m->ranges = MOEA_ZEROS(arena, moea_range, n_obj);
     m->weights = MOEA_NEW_TABLE(arena, float, n_obj, DIRECTIONS);
     m->fresh = MOEA_NEW(arena, moea_range, n_obj);
-    m->rows = MOEA_NEW(arena, uint32_t, search->pop_size);
+    m->rows = MOEA_NEW(arena, uint32_t, pop_size);
     for (size_t i = 0; i < n_obj * DIRECTIONS && !arena->failed; i++) {
         const size_t k = i / DIRECTIONS, d = i % DIRECTIONS;
         m->weights[i] = d < MOEA_MIN(n_obj, DIRECTIONS / 2) ? d == k : moea_word_uniform((uint32_t)moea_mix(i + 1));
@@ -45,32 +52,35 @@ static double front_advance(moea_movement *m, moea_simd simd, const double *F, s
     return gain / DIRECTIONS;
 }
 
-static double violation_fall(moea_movement *m, const moea_search *search, const uint32_t *survivors)
+static double violation_fall(moea_movement *m, const moea_candidates *candidates, const moea_designs *designs,
+                             const uint32_t *survivors, size_t n)
 {
     const double before = m->least_violation;
-    for (size_t i = 0; i < search->population.count; i++) {
-        const uint32_t slot = search->candidates.slot[survivors[i]];
+    for (size_t i = 0; i < n; i++) {
+        const uint32_t slot = candidates->slot[survivors[i]];
         double total = 0;
-        for (size_t j = 0; j < search->designs.n_constraints; j++)
-            total += moea_clamp(moea_constraint_violation(&search->designs, slot, j), 0, 1e300);
-        if (!search->designs.record[slot].failed)
+        for (size_t j = 0; j < designs->n_constraints; j++)
+            total += moea_clamp(moea_constraint_violation(designs, slot, j), 0, 1e300);
+        if (!designs->record[slot].failed)
             m->least_violation = moea_min(m->least_violation, total);
     }
     return isinf(before) ? INFINITY : 1 - m->least_violation / before;
 }
 
-void moea_movement_update(moea_movement *m, const moea_search *search, const uint32_t *survivors, size_t newcomers)
+bool moea_movement_update(moea_movement *m, const moea_candidates *candidates, const moea_designs *designs,
+                          moea_simd simd, const uint32_t *survivors, size_t n, size_t window)
 {
-    m->since += newcomers;
-    if (m->since < MOEA_MAX(WINDOW_POPULATIONS * search->pop_size, LEAST_WINDOW))
-        return;
+    m->since += candidates->count - candidates->members;
+    if (m->since < window)
+        return false;
     m->since = 0;
-    size_t n = 0;
-    for (size_t i = 0; i < search->population.count; i++)
-        if (moea_kind_of(search->candidates.violation[survivors[i]]) <= MOEA_OUTSIDE)
-            m->rows[n++] = survivors[i];
-    m->last = n ? front_advance(m, search->rng.simd, search->candidates.F, n, search->designs.n_obj)
-                : violation_fall(m, search, survivors);
+    size_t feasible = 0;
+    for (size_t i = 0; i < n; i++)
+        if (moea_kind_of(candidates->violation[survivors[i]]) <= MOEA_OUTSIDE)
+            m->rows[feasible++] = survivors[i];
+    m->last = feasible ? front_advance(m, simd, candidates->F, feasible, designs->n_obj)
+                       : violation_fall(m, candidates, designs, survivors, n);
+    return true;
 }
 
 void moea_transfer_movement(moea_stream *stream, moea_movement *m, size_t n_obj)

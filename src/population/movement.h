@@ -1,13 +1,14 @@
-/* How far the front has advanced lately: the measure that `tol` is compared with.
+/* How far a population has advanced lately. `tol` is compared with it, and it tells Adaptive of a stall.
  *
  * Along each of 32 fixed directions it keeps the best point ever seen, by weighted Chebyshev value on scaled
- * objectives. Every 10 * pop_size evaluations, and at least 500, the movement is the mean gain over the
- * directions. Best-ever values cannot churn as a population does, so it falls towards 0. While nothing is
+ * objectives. The movement is the mean gain over the directions between two looks.
+ * Best-ever values cannot churn as a population does, so it falls towards 0. While nothing is
  * feasible it is the relative fall of the least total violation. */
 #ifndef MOEA_MOVEMENT_H
 #define MOEA_MOVEMENT_H
 
-#include "algorithms/search.h"
+#include "base/stream.h"
+#include "population/candidates.h"
 
 typedef struct {
     double last;       /* INFINITY until there are two looks to compare */
@@ -21,11 +22,15 @@ typedef struct {
     uint32_t *rows;
 } moea_movement;
 
-void moea_movement_init(moea_movement *movement, moea_arena *arena, const moea_search *search);
+void moea_movement_init(moea_movement *movement, moea_arena *arena, size_t pop_size, size_t n_obj);
 
-/* After a survival step with so many newcomers; `survivors` are the population's rows among the candidates. */
-void moea_movement_update(moea_movement *movement, const moea_search *search, const uint32_t *survivors,
-                          size_t newcomers);
+/* Forgets all that it has seen. */
+void moea_movement_reset(moea_movement *movement);
+
+/* Counts the newcomers of a survival step. Once `window` have come it looks at the n surviving rows, and returns true.
+ */
+bool moea_movement_update(moea_movement *movement, const moea_candidates *candidates, const moea_designs *designs,
+                          moea_simd simd, const uint32_t *survivors, size_t n, size_t window);
 
 #define MOEA_DIRECTIONS 32
 

@@ -1,4 +1,4 @@
-#include "engine/movement.h"
+#include "population/movement.h"
 
 void MOEA_SIMD(moea_find_records)(const moea_movement *movement, const double *F, const uint32_t *rows, size_t n,
                                   size_t n_obj, moea_records *records)
