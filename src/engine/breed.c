@@ -99,9 +99,10 @@ static moea_status finish_trials(const moea_trials *trials, size_t *count, doubl
     MOEA_TRY(repair_children(b, FROM_PARENTS, &made, origins));
     *count = 0;
     for (size_t i = 0; i < made; i++) {
-        if (!moea_is_new(self, self->children + i * n_var))
+        const double *x = self->children + i * n_var;
+        if (!moea_is_new(self, x, moea_hash_of(self, x)))
             continue;
-        moea_copy(X + *count * n_var, self->children + i * n_var, n_var);
+        moea_copy(X + *count * n_var, x, n_var);
         moea_encode(&self->variables, X + *count * n_var, Z + *count * n_var);
         ++*count;
     }

@@ -123,7 +123,7 @@ uint32_t moea_enqueue(moea_optimizer *self, const double *x, uint32_t hash, uint
 void moea_enqueue_again(moea_optimizer *self, uint32_t slot);
 
 /* Whether x is neither held nor visited. */
-bool moea_is_new(const moea_optimizer *self, const double *x);
+bool moea_is_new(const moea_optimizer *self, const double *x, uint32_t hash);
 
 /* Enqueues those of n <= MOEA_CHUNK rows that are neither held already nor visited, and returns how many.
  * They are not yet marked as visited, so they can be taken back. */

@@ -83,10 +83,20 @@ void moea_enqueue_again(moea_optimizer *self, uint32_t slot)
         moea_store(self, moea_x(designs, slot), designs->record[slot].hash, MOEA_QUEUED, MOEA_NONE);
 }
 
-bool moea_is_new(const moea_optimizer *self, const double *x)
+/* `visited` is NULL if visits are not tracked. */
+MOEA_INLINE bool is_new(const moea_designs *designs, const moea_visited *visited, const double *x, uint32_t hash)
 {
-    return moea_designs_find(&self->search.designs, x, moea_hash_of(self, x), MOEA_RANKED) == MOEA_NONE &&
-           !(moea_tracks_visits(&self->visited) && moea_was_visited(&self->visited, x));
+    return moea_designs_find(designs, x, hash, MOEA_RANKED) == MOEA_NONE && !(visited && moea_was_visited(visited, x));
+}
+
+static const moea_visited *tracked_visits(const moea_optimizer *self)
+{
+    return moea_tracks_visits(&self->visited) ? &self->visited : NULL;
+}
+
+bool moea_is_new(const moea_optimizer *self, const double *x, uint32_t hash)
+{
+    return is_new(&self->search.designs, tracked_visits(self), x, hash);
 }
 
 size_t moea_enqueue_new(moea_optimizer *self, const double *X, const uint32_t *origins, size_t n)
@@ -94,13 +104,12 @@ size_t moea_enqueue_new(moea_optimizer *self, const double *X, const uint32_t *o
     uint32_t hashes[MOEA_CHUNK], *slots = self->offspring.slot + self->offspring.tail;
     MOEA_DISPATCH(self->search.rng.simd, moea_hash_rows)(&self->search.designs, X, n, hashes);
     moea_designs designs = self->search.designs; /* a copy, which the compiler can keep in registers */
-    const bool tracks_visits = moea_tracks_visits(&self->visited);
+    const moea_visited *visited = tracked_visits(self);
     size_t fresh = 0;
     for (size_t i = 0; i < n && designs.outgrows_cache; i++)
         MOEA_PREFETCH(&designs.bucket[hashes[i] & designs.bucket_mask]);
     for (size_t i = 0; i < n; i++, X += designs.n_var)
-        if (moea_designs_find(&designs, X, hashes[i], MOEA_RANKED) == MOEA_NONE &&
-            !(tracks_visits && moea_was_visited(&self->visited, X)))
+        if (is_new(&designs, visited, X, hashes[i]))
             slots[fresh++] = moea_designs_add(&designs, X, hashes[i], MOEA_QUEUED, origins[i]);
     for (size_t i = 0; i < fresh && designs.is_coded; i++)
         moea_encode(&self->variables, moea_x(&designs, slots[i]), moea_z(&designs, slots[i]));

@@ -186,7 +186,7 @@ static moea_status start_from(moea_optimizer *self, size_t n, double *X, const d
     for (size_t i = 0; i < n; i++) {
         const double *x = X + i * self->problem.n_var;
         const uint32_t hash = moea_hash_of(self, x);
-        if (!(F && self->problem.noisy) && !moea_is_new(self, x)) {
+        if (!(F && self->problem.noisy) && !moea_is_new(self, x, hash)) {
             if (F)
                 count_conflict(self, moea_designs_find(&self->search.designs, x, hash, MOEA_RANKED), i, F, G);
             continue;
