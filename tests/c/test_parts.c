@@ -3,6 +3,7 @@
 
 #include "base/random.h"
 #include "engine/structs.h"
+#include "pareto/directions.h"
 #include "pareto/strength.h"
 #include "pareto/subset.h"
 #include "pareto/thinning.h"
@@ -126,6 +127,78 @@ static void the_subset_has_the_extremes_and_a_last_row_that_cannot_be_bettered(m
         CHECK(hypervolume(F, n_obj, keep, k) <= volume + 1e-12);
 }
 
+static double value_along(const double *weights, size_t stride, const double *f, size_t n_obj, double offset)
+{
+    double value = 0;
+    for (size_t k = 0; k < n_obj; k++)
+        value = fmax(value, weights[k * stride] * (f[k] + offset));
+    return value;
+}
+
+static void each_direction_takes_the_first_best_row_that_is_left(moea_arena *arena, moea_rng *rng, size_t n_obj)
+{
+    double F[ROWS * MOST_OBJECTIVES];
+    uint32_t rows[ROWS];
+    bool taken[ROWS] = {0};
+    moea_range ranges[MOST_OBJECTIVES];
+    moea_assigner assigner;
+    fill_with_ties(rng, F, n_obj);
+    moea_find_ranges(F, NULL, ROWS, n_obj, ranges);
+    MOEA_DISPATCH(rng->simd, moea_assigner_init)(&assigner, arena, ROWS, ROWS, n_obj);
+    MOEA_DISPATCH(rng->simd, moea_assign_rows)(&assigner, F, ROWS, ranges, ROWS, rows);
+    for (size_t d = 0; d < ROWS; d++) {
+        size_t best = ROWS;
+        double least = INFINITY;
+        for (size_t i = 0; i < ROWS; i++) {
+            const double value =
+                value_along(assigner.weights.at + d, assigner.weights.stride, F + i * n_obj, n_obj, 0.2);
+            if (!taken[i] && value < least) {
+                least = value;
+                best = i;
+            }
+        }
+        CHECK(rows[d] == best && (d >= n_obj || best == d));
+        taken[best] = true;
+    }
+}
+
+/* The sum of the best values of k rows, along the directions that directions.simd.c uses. */
+static double r2(const double *F, size_t n_obj, const uint32_t *rows, size_t k)
+{
+    double total = 0;
+    for (size_t d = 0; d < 12 * k + ROWS; d++) {
+        double weights[MOST_OBJECTIVES], square = 0, best = INFINITY;
+        for (size_t j = 0; j < n_obj; j++) {
+            const double ray = d < ROWS
+                                   ? F[d * n_obj + j] + 0.02
+                                   : 0.05 - log(moea_word_uniform((uint32_t)((d - ROWS + 1) * moea_mix(j + 1) >> 32)));
+            weights[j] = 1 / ray;
+            square += ray * ray;
+        }
+        for (size_t i = 0; i < k; i++)
+            best = fmin(best, value_along(weights, 1, F + rows[i] * n_obj, n_obj, 0.02));
+        total += sqrt(square) * best;
+    }
+    return total;
+}
+
+static void the_choice_by_directions_has_the_extremes_and_a_last_row_that_cannot_be_bettered(moea_arena *arena,
+                                                                                             moea_rng *rng,
+                                                                                             size_t n_obj)
+{
+    double F[ROWS * MOST_OBJECTIVES];
+    uint32_t keep[ROWS];
+    const size_t k = n_obj + 1 + moea_below(rng, 4);
+    fill_with_ties(rng, F, n_obj);
+    MOEA_DISPATCH(rng->simd, moea_choose_by_directions)(arena, F, ROWS, n_obj, k, keep);
+    for (size_t i = 0; i < k; i++)
+        for (size_t j = 0; j < i; j++)
+            CHECK(keep[i] != keep[j] && (i >= n_obj || keep[i] == i));
+    const double sum = r2(F, n_obj, keep, k);
+    for (keep[k - 1] = 0; keep[k - 1] < ROWS; keep[k - 1]++)
+        CHECK(r2(F, n_obj, keep, k) >= sum - 1e-9);
+}
+
 static void a_struct_of_an_earlier_release_is_neither_read_nor_written_past_its_size(void)
 {
     typedef struct {
@@ -214,6 +287,9 @@ int main(void)
         for (size_t round = 0; round < 60; round++) {
             thinning_equals_brute_force(&arena, &rng, 2 + round % 5);
             the_subset_has_the_extremes_and_a_last_row_that_cannot_be_bettered(&arena, &rng, 2 + round % 4);
+            each_direction_takes_the_first_best_row_that_is_left(&arena, &rng, 2 + round % 5);
+            the_choice_by_directions_has_the_extremes_and_a_last_row_that_cannot_be_bettered(&arena, &rng,
+                                                                                             2 + round % 5);
         }
         moea_arena_free(&arena);
     }
