@@ -11,27 +11,34 @@ void moea_archive_init(moea_archive *archive, moea_arena *arena, size_t capacity
     archive->stays = MOEA_NEW(arena, uint8_t, capacity);
 }
 
+size_t moea_archive_best(moea_archive *archive, const moea_designs *designs, size_t k)
+{
+    const size_t n_obj = designs->n_obj;
+    for (size_t i = 0; i < archive->count; i++)
+        moea_copy(archive->F + i * n_obj, moea_f(designs, archive->slot[i]), n_obj);
+    const size_t front = moea_first_front(&archive->ranker, archive->F, archive->count, archive->rows);
+    if (front > k) {
+        moea_find_ranges(archive->F, archive->rows, front, n_obj, archive->thinner.ranges);
+        MOEA_DISPATCH(archive->thinner.simd, moea_thin_rows)(&archive->thinner, archive->F, archive->rows, front, k);
+    }
+    return MOEA_MIN(front, k);
+}
+
 /* Leaves the archive at most two thirds full, so that its cost is spread over many additions. */
 static void make_room(moea_archive *archive, moea_designs *designs, const moea_region *region)
 {
-    const size_t n_obj = designs->n_obj, most = archive->capacity * 2 / 3;
     size_t n = 0;
     for (size_t i = 0; i < archive->count; i++) {
         const uint32_t slot = archive->slot[i];
-        if (region->kind == MOEA_REGION_NONE || moea_region_wants(region, moea_f(designs, slot))) {
-            moea_copy(archive->F + n * n_obj, moea_f(designs, slot), n_obj);
+        if (region->kind == MOEA_REGION_NONE || moea_region_wants(region, moea_f(designs, slot)))
             archive->slot[n++] = slot;
-        } else {
+        else
             moea_designs_release(designs, slot);
-        }
     }
-    const size_t front = moea_first_front(&archive->ranker, archive->F, n, archive->rows);
-    if (front > most) {
-        moea_find_ranges(archive->F, archive->rows, front, n_obj, archive->thinner.ranges);
-        MOEA_DISPATCH(archive->thinner.simd, moea_thin_rows)(&archive->thinner, archive->F, archive->rows, front, most);
-    }
+    archive->count = n;
+    const size_t kept = moea_archive_best(archive, designs, archive->capacity * 2 / 3);
     memset(archive->stays, false, n);
-    for (size_t i = 0; i < MOEA_MIN(front, most); i++)
+    for (size_t i = 0; i < kept; i++)
         archive->stays[archive->rows[i]] = true;
     archive->count = 0;
     for (size_t i = 0; i < n; i++) {

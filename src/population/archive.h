@@ -19,6 +19,9 @@ typedef struct {
 
 void moea_archive_init(moea_archive *archive, moea_arena *arena, size_t capacity, size_t n_obj, moea_simd simd);
 
+/* Lists at most k non-dominated designs in archive->rows, as places in archive->slot, and returns how many. */
+size_t moea_archive_best(moea_archive *archive, const moea_designs *designs, size_t k);
+
 /* Takes a hold on a feasible design. Designs that the region no longer wants are cleared out too. */
 void moea_archive_add(moea_archive *archive, moea_designs *designs, const moea_region *region, uint32_t slot);
 
