@@ -1,5 +1,6 @@
 """Timing, tables, and the parts of docs/ that the benchmarks write."""
 
+import csv
 import hashlib
 import pickle
 import platform
@@ -14,6 +15,7 @@ from typing import Any, NamedTuple
 import moea_c as mc
 
 DOCS = Path(__file__).parent.parent / "docs"
+DATA = Path(__file__).parent / "data"
 
 
 class Timed(NamedTuple):
@@ -48,6 +50,19 @@ def cached(key: str, work: Callable[[], Any]) -> Any:
         path.parent.mkdir(exist_ok=True)
         path.write_bytes(pickle.dumps(work()))
     return pickle.loads(path.read_bytes())
+
+
+def read_rows(path: Path) -> list[dict[str, str]]:
+    return list(csv.DictReader(path.read_text(encoding="utf-8").splitlines())) if path.exists() else []
+
+
+def append_row(path: Path, row: Mapping[str, object]) -> None:
+    """The first row of a file gives its header."""
+    with path.open("a", encoding="utf-8", newline="") as file:
+        writer = csv.DictWriter(file, row, lineterminator="\n")
+        if not file.tell():
+            writer.writeheader()
+        writer.writerow(row)
 
 
 def ms(seconds: float) -> str:

@@ -7,14 +7,13 @@ from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any
 
-import cocoex
 import genoxide.problems as gp
 import numpy as np
 from genoxide.problems import multi_engineering as engineering
 
 import moea_c as mc
 
-from . import structured
+from . import structured, suite
 from .suite import Task, moved
 
 
@@ -42,13 +41,8 @@ def design(name: str, problem: Any, nadir: Sequence[float] | None = None, intege
 
 
 def bbob(first: int, second: int, n_var: int) -> Task:
-    pair = [cocoex.BareProblem("bbob", number, n_var, instance) for number, instance in ((first, 2), (second, 4))]
-
-    def fun(X: np.ndarray) -> np.ndarray:
-        return np.array([[function(x) for function in pair] for x in np.ascontiguousarray(X)])
-
-    ends = fun(np.array([function.best_parameter() for function in pair]))
-    return task(f"bbob {first}/{second}, {n_var} var.", reals([(-5, 5)] * n_var), fun, (ends.min(0), ends.max(0)))
+    plain = suite.bbob(first, second, n_var)
+    return plain._replace(bounds=reals(plain.bounds))
 
 
 def shifted(name: str, n_var: int, n_obj: int = 2) -> Task:

@@ -6,13 +6,11 @@
 It adds the rows that the file lacks, and may be stopped and started again. Peers' names as arguments limit it to those.
 """
 
-import csv
 import sys
 import time
 import warnings
 from collections.abc import Callable
 from importlib.metadata import version
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -20,9 +18,10 @@ import numpy as np
 import moea_c as mc
 
 from . import expensive
+from .common import DATA, append_row, read_rows
 from .suite import Task
 
-FILE = Path(__file__).parent / "data" / "expensive_peers.csv"
+FILE = DATA / "expensive_peers.csv"
 BUDGETS = (50, 100)
 FIELDS = ["problem", "peer", "version", "seed", *map(str, BUDGETS), "cpu_seconds"]
 BELFEGOR_SECONDS = 300  # of CPU time; it gets no figure for a budget that it has not reached by then
@@ -114,8 +113,7 @@ PEERS: dict[str, tuple[str, int, Callable[[Task, int], np.ndarray]]] = {
 
 
 def read() -> list[dict[str, str]]:
-    with FILE.open(encoding="utf-8", newline="") as file:
-        return list(csv.DictReader(file))
+    return read_rows(FILE)
 
 
 def add_row(task: Task, peer: str, seed: int) -> None:
@@ -124,15 +122,12 @@ def add_row(task: Task, peer: str, seed: int) -> None:
     X = run(task, seed)
     seconds = time.process_time() - start
     volumes = [f"{expensive.volume_of_all(task, X[:n]):.5f}" if len(X) >= n else "" for n in BUDGETS]
-    with FILE.open("a", encoding="utf-8", newline="") as file:
-        row = [task.name, peer, f"{package} {version(package)}", seed, *volumes, f"{seconds:.1f}"]
-        csv.writer(file, lineterminator="\n").writerow(row)
+    row = [task.name, peer, f"{package} {version(package)}", seed, *volumes, f"{seconds:.1f}"]
+    append_row(FILE, dict(zip(FIELDS, row, strict=True)))
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    if not FILE.exists():
-        FILE.write_text(",".join(FIELDS) + "\n", encoding="utf-8")
     for seed in range(max(seeds for _, seeds, _ in PEERS.values())):
         for peer in sys.argv[1:] or PEERS:
             for task in expensive.tasks().values():

@@ -1,17 +1,38 @@
-"""The peers of the quality benchmark: populations of about 100, and each library's usual operators."""
+"""The peers of the quality benchmark: populations of about 100, and each library's usual operators.
 
+Their medians take an hour, and are kept in data/peers.csv. `python -m benchmarks.peers` adds the rows that the file
+lacks, and may be stopped and started again. Delete a problem's rows when its definition changes.
+"""
+
+import contextlib
+import io
+import warnings
+from collections.abc import Callable
+from functools import cache, partial
+from importlib.metadata import version
 from typing import Any
 
 import genoxide
 import numpy as np
 from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.algorithms.moo.nsga3 import NSGA3
 from pymoo.core.problem import Problem
 from pymoo.optimize import minimize
+from pymoo.util.ref_dirs import get_reference_directions
 
+import moea_c as mc
+
+from . import suite
+from .common import DATA, append_row, read_rows
 from .suite import Task
 
-BUDGETS = (2000, 10_000)
-PYMOO = "pymoo NSGA-II"
+FILE = DATA / "peers.csv"
+BUDGETS = (2000, 20_000)
+MOMENTS = (500, 1000, 2000, 5000, 10_000, 20_000)
+PYMOO, COMO = "pymoo NSGA-II", "COMO-CMA-ES"
+SEEDS = {"genoxide": 11, "pymoo": 5, "comocma": 3}  # the last two are slow
+
+Volumes = dict[int, float]  # by evaluations
 
 
 def real_bounds(task: Task) -> np.ndarray:
@@ -23,23 +44,26 @@ def evaluate(task: Task, X: np.ndarray) -> Any:
     return task.fun(X if task.integers is None else np.where(task.integers, X.round(), X))
 
 
-def with_pymoo(task: Task, seed: int) -> dict[int, float]:
-    """The hypervolume after every 500 evaluations."""
-
+def with_pymoo(make: Callable[[int], Any], task: Task, seed: int) -> Volumes:
     class Wrapped(Problem):
         def _evaluate(self, X: np.ndarray, out: dict[str, Any], **_: Any) -> None:
             out.update(zip("FG", evaluate(task, X) if task.n_constraints else [evaluate(task, X)], strict=False))
 
     def record(algorithm: Any) -> None:
-        F, feasible = algorithm.pop.get("F", "feas")
-        if algorithm.n_gen % 5 == 0:
+        if 100 * algorithm.n_gen in MOMENTS:
+            F, feasible = algorithm.pop.get("F", "feas")
             volumes[100 * algorithm.n_gen] = task.hypervolume(F[feasible])
 
-    volumes: dict[int, float] = {}
+    volumes: Volumes = {}
     low, high = real_bounds(task).T
     problem = Wrapped(n_var=len(low), n_obj=len(task.ideal), n_ieq_constr=task.n_constraints, xl=low, xu=high)
-    minimize(problem, NSGA2(100), ("n_gen", BUDGETS[-1] // 100), seed=seed, callback=record)
+    minimize(problem, make(len(task.ideal)), ("n_gen", MOMENTS[-1] // 100), seed=seed, callback=record)
     return volumes
+
+
+@cache
+def energy_directions(n_obj: int) -> np.ndarray:
+    return get_reference_directions("energy", n_obj, 100, seed=1)
 
 
 def genoxide_algorithms(task: Task, seed: int) -> dict[str, Any]:
@@ -52,19 +76,86 @@ def genoxide_algorithms(task: Task, seed: int) -> dict[str, Any]:
         "mutation": genoxide.PolynomialMutation(rate=1 / len(task.bounds)),
         "seed": seed,
     }
-    decomposition = genoxide.Tchebycheff() if n_obj == 2 else genoxide.Pbi()
+    weights = {"weights": directions, "decomposition": genoxide.Tchebycheff() if n_obj == 2 else genoxide.Pbi()}
+    with_de = common | {"crossover": genoxide.DifferentialEvolutionCrossover()}
     algorithms = {
         "NSGA-II": genoxide.Nsga2(genome, population_size=100, **common),
         "NSGA-III": genoxide.Nsga3(genome, reference_directions=directions, **common),
         "SPEA2": genoxide.Spea2(genome, population_size=100, **common),
-        "MOEA/D": genoxide.Moead(genome, weights=directions, decomposition=decomposition, **common),
+        "MOEA/D": genoxide.Moead(genome, **weights, **common),
+        "MOEA/D-DE": genoxide.Moead(genome, **weights, **with_de),
     }
     return algorithms | ({"SMS-EMOA": genoxide.SmsEmoa(genome, population_size=100, **common)} if n_obj <= 3 else {})
 
 
-def run_all(task: Task, seed: int) -> dict[str, dict[int, float]]:
-    volumes = {PYMOO: with_pymoo(task, seed)}
-    for name, algorithm in genoxide_algorithms(task, seed).items():
-        results = {n: algorithm.run(lambda X: evaluate(task, X), evaluations=n, batch=True) for n in BUDGETS}
-        volumes[name] = {n: task.hypervolume(r.front_objectives[r.front_violations <= 0]) for n, r in results.items()}
-    return volumes
+def with_genoxide(name: str, task: Task, seed: int) -> Volumes:
+    algorithm = genoxide_algorithms(task, seed)[name]
+    results = {n: algorithm.run(partial(evaluate, task), evaluations=n, batch=True) for n in BUDGETS}
+    return {n: task.hypervolume(r.front_objectives[r.front_violations <= 0]) for n, r in results.items()}
+
+
+def with_como(task: Task, seed: int, kernels: int = 10) -> Volumes:
+    """Ten kernels, of which it keeps only the means; so its score is that of the best 100 of all that it evaluated.
+    It is told the scale and a reference point of 1.1, which no other peer needs."""
+    import comocma
+
+    (low, high), rng = task.bounds.T, np.random.default_rng(seed)
+    options = {"bounds": [low, high], "seed": seed + 1, "verbose": -9}
+    starts = rng.uniform(0.9 * low + 0.1 * high, 0.1 * low + 0.9 * high, (kernels, len(low)))
+    search = comocma.Sofomore(
+        comocma.get_cmas(list(starts), 0.2 * (high - low).mean(), inopts=options), [1.1, 1.1], {"archive": False}
+    )
+    values: list[np.ndarray] = []
+    with contextlib.redirect_stdout(io.StringIO()):
+        while len(values) < BUDGETS[-1] and not search.stop():
+            X = search.ask()
+            values.extend(task.fun(np.array(X)))
+            search.tell(X, ((values[-len(X) :] - task.ideal) / (task.nadir - task.ideal)).tolist())
+    return {n: task.hypervolume(best_hundred(np.array(values[:n]))) for n in BUDGETS}
+
+
+def best_hundred(F: np.ndarray) -> np.ndarray:
+    """Chosen as Adaptive chooses its own."""
+    front = F[mc.is_nondominated(F)]
+    optimizer = mc.Optimizer([(0, len(front))], F.shape[1], seed=0)
+    optimizer.tell(np.arange(len(front))[:, None], front)
+    return optimizer.result().F
+
+
+def peers_for(task: Task) -> dict[str, tuple[str, Callable[[Task, int], Volumes]]]:
+    """The package and the run of each. genoxide takes up to six objectives."""
+    peers = {PYMOO: ("pymoo", partial(with_pymoo, lambda n_obj: NSGA2(100)))}
+    if len(task.ideal) > 6:
+        return peers | {"pymoo NSGA-III": ("pymoo", partial(with_pymoo, lambda n: NSGA3(energy_directions(n))))}
+    peers |= {name: ("genoxide", partial(with_genoxide, name)) for name in genoxide_algorithms(task, 0)}
+    return peers | ({COMO: ("comocma", with_como)} if task.name.startswith("bbob") else {})
+
+
+def read() -> dict[str, dict[str, Volumes]]:
+    """By problem and peer."""
+    medians: dict[str, dict[str, Volumes]] = {}
+    for row in read_rows(FILE):
+        medians.setdefault(row["problem"], {})[row["peer"]] = {n: float(row[str(n)]) for n in MOMENTS if row[str(n)]}
+    return medians
+
+
+def complete() -> None:
+    """The quick packages come first."""
+    warnings.simplefilter("ignore")
+    for wanted, seeds in SEEDS.items():
+        for task in suite.tasks().values():
+            for peer, (package, run) in peers_for(task).items():
+                if package == wanted and peer not in read().get(task.name, {}):
+                    runs = [run(task, seed) for seed in range(seeds)]
+                    row = {
+                        "problem": task.name,
+                        "peer": peer,
+                        "version": f"{package} {version(package)}",
+                        "seeds": seeds,
+                    }
+                    medians = {n: f"{np.median([one[n] for one in runs]):.5f}" for n in runs[0]}
+                    append_row(FILE, row | {str(n): medians.get(n, "") for n in MOMENTS})
+
+
+if __name__ == "__main__":
+    complete()

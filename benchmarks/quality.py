@@ -1,18 +1,16 @@
-"""`make quality`: Adaptive against the peers per evaluation. It rewrites the figures of docs/adaptive.md.
+"""`make quality`: Adaptive against the peers per evaluation. It rewrites the figures of the docs.
 
-The peers' runs are cached in build/, by their versions and the source of the suite.
+Arguments limit it to some parts: peers, parts, structured, expensive.
 """
 
-import itertools
 import json
 import os
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -21,51 +19,73 @@ from loky import ProcessPoolExecutor
 import moea_c as mc
 
 from . import expensive_quality, peers, structured_quality, suite
-from .common import DOCS, cached, machine, publish, save_figure, table
-from .peers import BUDGETS, PYMOO
+from .common import DATA, DOCS, append_row, machine, publish, save_figure, table
+from .peers import BUDGETS, COMO, PYMOO, Volumes
 
 ROOT = DOCS.parent
 SEEDS = range(11)
-MOMENTS = [*range(100, 4001, 100), *range(4500, 10_001, 500)]
+ABLATION_SEEDS = range(5)
+LEVEL = 0.999  # "at least" allows 0.1%
+MOMENTS = [*range(200, 3001, 200), *range(4000, 10_000, 1000), *range(10_000, 20_001, 2500)]
 PARTS = [
     "SBX",
     "jump",
+    "proven step",
+    "rescale",
     "reset",
     "sparse difference",
     "neighbour difference",
     "momentum",
+    "centroid",
+    "hop",
     "transfer",
     "learning",
     "Latin hypercube",
     "growth",
     "shifted distance",
     "scouts",
+    "restarts",
+    "broad populations",
     "choice by hypervolume",
+    "choice by directions",
 ]
 PLOTTED = [
-    "ZDT1",
     "ZDT4",
     "DTLZ2",
-    "DTLZ2, 5 obj.",
     "WFG6",
-    "WFG9",
+    "bbob 15/17, 10 var.",
+    "MW1",
+    "UF3",
     "ZDT3 shifted",
     "3 rotated ellipsoids",
-    "C2-DTLZ2",
     "MW3",
-    "Disc brake",
-    "Exponential tails",
+    "bbob 17/21, 10 var.",
+    "UF9",
+    "ZDT3 shifted, 300 var.",
 ]
+Peers = dict[str, dict[str, Volumes]]  # by problem and peer
 
 
-def tasks() -> dict[str, suite.Task]:
-    return {task.name: task for group in suite.build().values() for task in group}
+class Case(NamedTuple):
+    problem: str
+    kept_out: bool
+    evaluations: int
+    median: float
+    worst_tenth: float
+    peer: str
+    best: float
+    nsga2: float
 
 
-def run_adaptive(name: str, seed: int, moments: Sequence[int]) -> list[float]:
-    task, volumes = tasks()[name], []
+def run_adaptive(name: str, seed: int, moments: Sequence[int], batch: int | None = None) -> list[float]:
+    task, volumes = suite.tasks()[name], []
     optimizer = mc.Optimizer(
-        task.bounds, len(task.ideal), n_constraints=task.n_constraints, integrality=task.integers, seed=seed
+        task.bounds,
+        len(task.ideal),
+        n_constraints=task.n_constraints,
+        integrality=task.integers,
+        algorithm=mc.Adaptive(batch=batch),
+        seed=seed,
     )
     X = optimizer.ask()
     for moment in moments:
@@ -77,80 +97,91 @@ def run_adaptive(name: str, seed: int, moments: Sequence[int]) -> list[float]:
     return volumes
 
 
-def run_peers(name: str, seed: int) -> dict[str, dict[int, float]]:
-    return peers.run_all(tasks()[name], seed)
+def moments_for(name: str) -> Sequence[int]:
+    """Choosing and measuring a front is slow with many objectives."""
+    return MOMENTS if len(suite.tasks()[name].ideal) <= 3 else BUDGETS
 
 
-def for_each_seed(work: Callable[..., Any], names: Sequence[str], *more: Any) -> dict[str, list[Any]]:
+def run_all() -> dict[str, np.ndarray]:
     with ProcessPoolExecutor() as executor:
-        futures = {name: [executor.submit(work, name, seed, *more) for seed in SEEDS] for name in names}
-        return {name: [future.result() for future in group] for name, group in futures.items()}
+        jobs = {
+            name: [executor.submit(run_adaptive, name, seed, moments_for(name)) for seed in SEEDS]
+            for name in suite.tasks()
+        }
+        return {name: np.array([job.result() for job in group]) for name, group in jobs.items()}
 
 
-def peer_medians() -> dict[str, dict[str, dict[int, float]]]:
-    """By problem, peer and evaluations."""
-    source = (
-        machine("pymoo", "genoxide") + str(SEEDS) + Path(suite.__file__).read_text() + Path(peers.__file__).read_text()
-    )
-    return {
-        name: {peer: {n: np.median([run[peer][n] for run in runs]) for n in runs[0][peer]} for peer in runs[0]}
-        for name, runs in cached(source, lambda: for_each_seed(run_peers, list(tasks()))).items()
-    }
+def best_peer(medians: dict[str, Volumes], budget: int) -> tuple[float, str]:
+    return max((volumes[budget], peer) for peer, volumes in medians.items() if peer != COMO)
 
 
-def best_peer(medians: dict[str, dict[int, float]], budget: int) -> tuple[str, float]:
-    return max(((peer, volumes[budget]) for peer, volumes in medians.items()), key=lambda pair: pair[1])
-
-
-def compare(ours: dict[str, np.ndarray], theirs: dict[str, dict[str, dict[int, float]]]) -> None:
-    summary, cases, losses = [], [], []
-    for group, members in suite.build().items():
-        matched, zeros, worst, needed = 0, 0, np.inf, []
-        for task in members:
-            curve, target = np.median(ours[task.name], axis=0), theirs[task.name][PYMOO]
-            cases.append([task.name + " †" * (group == "Kept out")])
+def list_cases(ours: dict[str, np.ndarray], theirs: Peers) -> list[Case]:
+    cases = []
+    for group, tasks in suite.build().items():
+        for name in (task.name for task in tasks):
             for budget in BUDGETS:
-                volume, (peer, best) = curve[MOMENTS.index(budget)], best_peer(theirs[task.name], budget)
-                matched += volume >= 0.999 * best
-                zeros += volume == best == 0
-                worst = min(worst, volume / target[budget] - 1 if target[budget] else np.inf)
-                cases[-1] += [f"{volume:.4f}", f"{best:.4f} {peer}" if best else "0"]
-                if volume < 0.999 * best:
-                    losses.append([cases[-1][0], f"{budget:,}", peer, f"{volume / best - 1:.1%}"])
-            if target[BUDGETS[-1]] > 0:
-                needed.append(
-                    next((n for n, v in zip(MOMENTS, curve, strict=True) if v >= target[BUDGETS[-1]]), np.inf)
-                )
-        summary.append([group, f"{matched} of {2 * len(members)}", zeros, f"{worst:+.1%}", f"{np.median(needed):,.0f}"])
-    head = [
-        "Problems",
-        "At least the best peer",
-        "Of these, all at 0",
-        "Worst against pymoo",
-        "Evaluations to match pymoo's 10,000",
-    ]
-    fall = max((np.maximum.accumulate(runs, axis=1) - runs).max() for runs in ours.values())
-    note = f"\n\nThe largest fall in hypervolume within any one run was {fall:.4f}. " + machine("pymoo", "genoxide")
-    publish("adaptive.md", "summary", table(head, summary) + note)
-    publish("adaptive.md", "losses", table(["Problem", "Evaluations", "Best peer", "Adaptive against it"], losses))
-    publish(
-        "adaptive.md",
-        "cases",
-        table(["Problem", "Adaptive, 2,000", "Best peer", "Adaptive, 10,000", "Best peer"], cases),
-    )
+                worst, median = np.quantile(ours[name][:, moments_for(name).index(budget)], [0.1, 0.5])
+                best, peer = best_peer(theirs[name], budget)
+                nsga2 = max(volumes[budget] for peer, volumes in theirs[name].items() if peer.endswith("NSGA-II"))
+                cases.append(Case(name, suite.is_kept_out(group), budget, median, worst, peer, best, nsga2))
+    return cases
 
 
-def draw(ours: dict[str, np.ndarray], theirs: dict[str, dict[str, dict[int, float]]]) -> None:
+def summarise(cases: Sequence[Case], ours: dict[str, np.ndarray], theirs: Peers) -> dict[str, str]:
+    cells = {}
+    for budget in BUDGETS:
+        own = [case for case in cases if case.evaluations == budget]
+        level, zeros = sum(c.median >= LEVEL * c.best for c in own), sum(c.median == c.best == 0 for c in own)
+        cells[f"At least the best peer, at {budget:,}"] = f"{level} of {len(own)}" + f" ({zeros} at 0)" * bool(zeros)
+    cells["The furthest behind"] = f"{min(c.median / c.best - 1 for c in cases if c.best):+.1%}"
+    safe = sum(case.worst_tenth >= LEVEL * case.nsga2 for case in own)
+    cells[f"Worst tenth at least NSGA-II's median, at {budget:,}"] = f"{safe} of {len(own)}"
+    needed = []
+    for name in (case.problem for case in own):
+        curve = zip(moments_for(name), np.median(ours[name], axis=0), strict=True)
+        if target := theirs[name][PYMOO][10_000]:
+            needed.append(next((n for n, volume in curve if volume >= target), np.inf))
+    return cells | {"Evaluations to match pymoo's 10,000: median": f"{np.median(needed):,.0f}"}
+
+
+def losses(cases: Sequence[Case]) -> str:
+    rows = []
+    for c in cases:
+        start = [c.problem + " †" * c.kept_out, f"{c.evaluations:,}"]
+        if c.median < LEVEL * c.best:
+            rows.append([*start, "median", c.peer, f"{c.median / c.best - 1:.1%}"])
+        if c.evaluations == BUDGETS[-1] and c.worst_tenth < LEVEL * c.nsga2:
+            rows.append([*start, "worst tenth", "NSGA-II", f"{c.worst_tenth / c.nsga2 - 1:.1%}"])
+    return table(["Problem", "Evaluations", "Adaptive's", "Behind the median of", "By"], rows)
+
+
+def against_como(cases: Sequence[Case], theirs: Peers) -> str:
+    rows: dict[str, list[str]] = {}
+    for c in cases:
+        if COMO in theirs[c.problem]:
+            ratio = c.median / theirs[c.problem][COMO][c.evaluations]
+            rows.setdefault(c.problem, [c.problem + " †" * c.kept_out]).append(f"{ratio - 1:+.1%}")
+    return table(["Problem", *(f"At {budget:,}" for budget in BUDGETS)], rows.values())
+
+
+def large_batches(theirs: Peers, names: Sequence[str] = ("ZDT1 shifted", "DTLZ2", "OSY", "MW3", "UF2")) -> str:
+    rows = []
+    for name in names:
+        ours = [np.median([run_adaptive(name, seed, [2000], batch) for seed in SEEDS]) for batch in (None, 64, 200)]
+        rows.append([name, *(f"{volume:.3f}" for volume in [*ours, best_peer(theirs[name], 2000)[0]])])
+    return table(["At 2,000 evaluations", "Default", "`batch=64`", "`batch=200`", "Best peer, batches of 100"], rows)
+
+
+def draw(ours: dict[str, np.ndarray], theirs: Peers) -> None:
     figure, axes = plt.subplots(3, 4, figsize=(11, 7.5), layout="constrained", sharex=True)
     for ax, name in zip(axes.flat, PLOTTED, strict=True):
-        low, middle, high = np.percentile(ours[name], [25, 50, 75], axis=0)
-        ax.plot(MOMENTS, middle, label="Adaptive, with its quartiles")
+        low, middle, high = np.quantile(ours[name], [0.1, 0.5, 0.9], axis=0)
+        ax.plot(MOMENTS, middle, label="Adaptive, from its worst tenth to its best")
         ax.fill_between(MOMENTS, low, high, alpha=0.25)
         ax.plot(*zip(*theirs[name][PYMOO].items(), strict=True), label=PYMOO)
-        ax.plot(
-            BUDGETS, [best_peer(theirs[name], budget)[1] for budget in BUDGETS], "kD", markersize=4, label="best peer"
-        )
-        ax.set(title=name, xticks=[0, 5000, 10_000])
+        best = [best_peer(theirs[name], budget)[0] for budget in BUDGETS]
+        ax.plot(BUDGETS, best, "kD", markersize=4, label="best peer")
+        ax.set(title=name, xticks=[0, 10_000, 20_000])
         ax.set_ylim(bottom=max(ax.get_ylim()[0], 0.9 * min(middle[4], theirs[name][PYMOO][1000]) - 0.01))
     figure.legend(*axes.flat[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
     figure.supxlabel("evaluations")
@@ -158,58 +189,74 @@ def draw(ours: dict[str, np.ndarray], theirs: dict[str, dict[str, dict[int, floa
     save_figure(figure, "convergence.png")
 
 
-def tuning_names() -> list[str]:
-    return [task.name for task in itertools.chain(*list(suite.build().values())[:2])]
+def against_peers() -> None:
+    peers.complete()
+    ours, theirs = run_all(), peers.read()
+    cases = list_cases(ours, theirs)
+    tuning, kept_out = (summarise([c for c in cases if c.kept_out == kept], ours, theirs) for kept in (False, True))
+    fall = max((np.maximum.accumulate(runs, axis=1) - runs).max() for runs in ours.values())
+    note = f"\n\nThe largest fall in hypervolume within any one run was {fall:.4f}. " + machine("pymoo", "genoxide")
+    rows = [[what, tuning[what], kept_out[what]] for what in tuning]
+    publish("adaptive.md", "summary", table(["", "Tuning", "Kept out"], rows) + note)
+    publish("adaptive.md", "losses", losses(cases))
+    publish("adaptive.md", "como", against_como(cases, theirs))
+    publish("adaptive.md", "batches", large_batches(theirs))
+    (DATA / "quality.csv").unlink(missing_ok=True)
+    for case in cases:
+        row = {key: f"{value:.4f}" if isinstance(value, float) else value for key, value in case._asdict().items()}
+        append_row(DATA / "quality.csv", row)
+    draw(ours, theirs)
 
 
-def print_tuning_medians() -> None:
-    runs = [[run_adaptive(name, seed, BUDGETS) for seed in SEEDS[:7]] for name in tuning_names()]
-    print(json.dumps(np.median(runs, axis=1).tolist()))
+def ablation_names() -> list[str]:
+    """The tuning problems, but for those that are slow to measure; one stands for many objectives."""
+    tasks = [task for group, tasks in suite.build().items() if not suite.is_kept_out(group) for task in tasks]
+    return [task.name for task in tasks if len(task.ideal) <= 3 and len(task.bounds) <= 50] + ["DTLZ2, 8 obj."]
 
 
-def ablate() -> str:
+def print_ablation_runs() -> None:
+    print(json.dumps([[run_adaptive(name, seed, BUDGETS) for seed in ABLATION_SEEDS] for name in ablation_names()]))
+
+
+def ablate() -> None:
     """Runs a build in which MOEA_WITHOUT switches a part off. -S keeps the editable install from hiding it."""
 
     def without(part: str) -> np.ndarray:
-        command = [sys.executable, "-S", "-c", "import benchmarks.quality as q; q.print_tuning_medians()"]
+        """By problem: the medians at each budget, and the worst run at the last."""
+        command = [sys.executable, "-S", "-c", "import benchmarks.quality as q; q.print_ablation_runs()"]
         variables = {"MOEA_WITHOUT": part, "PYTHONPATH": os.pathsep.join([folder, *sys.path])}
-        return np.array(json.loads(subprocess.check_output(command, cwd=folder, env=os.environ | variables)))
+        runs = np.array(json.loads(subprocess.check_output(command, cwd=folder, env=os.environ | variables)))
+        return np.column_stack([np.median(runs, axis=1), runs[..., -1].min(axis=1)])
 
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(os.cpu_count()) as threads:
-        install = [
-            "install",
-            "--quiet",
-            "--no-deps",
-            "--target",
-            folder,
-            "-Ccmake.define.CMAKE_C_FLAGS=-DMOEA_ABLATION",
-        ]
-        subprocess.run([sys.executable, "-m", "pip", *install, ROOT], check=True)
-        medians = dict(zip(["", *PARTS], threads.map(without, ["", *PARTS]), strict=True))
-    names = tuning_names()
+        install = ["install", "--quiet", "--no-deps", "--target", folder]
+        subprocess.run(
+            [sys.executable, "-m", "pip", *install, "-Ccmake.define.CMAKE_C_FLAGS=-DMOEA_ABLATION", ROOT], check=True
+        )
+        figures = dict(zip(["", *PARTS], threads.map(without, ["", *PARTS]), strict=True))
     rows = []
     for part in PARTS:
-        change = medians[part] - medians[""]
+        change = figures[part] - figures[""]
         if not change.any():
             raise RuntimeError(f"switching off {part} changed nothing")
-        worst = np.unravel_index(change.argmin(), change.shape)
-        counts = f"{(change < -0.001).sum()} / {(change > 0.001).sum()}"
-        rows.append(
-            [
-                part,
-                *(f"{mean:+.4f}" for mean in change.mean(axis=0)),
-                counts,
-                f"{change.min():+.3f}, {names[worst[0]]} at {BUDGETS[worst[1]]:,}",
-            ]
-        )
-    return table(["Without", "Mean change at 2,000", "At 10,000", "Cases worse / better", "Largest loss"], rows)
+        problem, budget = np.unravel_index(change[:, :-1].argmin(), change[:, :-1].shape)
+        largest = f"{change[problem, budget]:+.3f}, {ablation_names()[problem]} at {BUDGETS[budget]:,}"
+        rows.append([part, *(f"{mean:+.4f}" for mean in change.mean(axis=0)), largest])
+    head = [
+        "Without",
+        *(f"Median at {n:,}" for n in BUDGETS),
+        f"Worst run at {BUDGETS[-1]:,}",
+        "Largest loss in a median",
+    ]
+    publish("adaptive.md", "parts", table(head, rows))
 
 
 if __name__ == "__main__":
-    medians = peer_medians()
-    curves = {name: np.array(runs) for name, runs in for_each_seed(run_adaptive, list(tasks()), MOMENTS).items()}
-    compare(curves, medians)
-    draw(curves, medians)
-    publish("adaptive.md", "parts", ablate())
-    structured_quality.main()
-    expensive_quality.main()
+    parts = {
+        "peers": against_peers,
+        "parts": ablate,
+        "structured": structured_quality.main,
+        "expensive": expensive_quality.main,
+    }
+    for name in sys.argv[1:] or parts:
+        parts[name]()

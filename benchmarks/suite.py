@@ -4,12 +4,19 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any, NamedTuple
 
+import cocoex
 import genoxide.problems as gp
+import moocore
 import numpy as np
+import pygmo
 import pymoo.problems
 from genoxide.problems import multi_engineering as engineering
 
 import moea_c as mc
+
+from . import cec2009
+
+EXACT_OBJECTIVES = 5  # above this the hypervolume is estimated, always on the same directions
 
 
 class Task(NamedTuple):
@@ -24,6 +31,8 @@ class Task(NamedTuple):
     def hypervolume(self, F: np.ndarray) -> float:
         """Of feasible rows, scaled by the true ideal and nadir points, with reference 1.1."""
         scaled = (np.reshape(F, (-1, len(self.ideal))) - self.ideal) / (self.nadir - self.ideal)
+        if len(self.ideal) > EXACT_OBJECTIVES and len(scaled):
+            return moocore.hv_approx(scaled, 1.1, nsamples=2**16)
         return mc.indicators.hypervolume(scaled, np.full(len(self.ideal), 1.1))
 
 
@@ -34,11 +43,9 @@ def corners(front: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def standard(name: str, n_obj: int = 2) -> Task:
     """A problem as pymoo defines it, evaluated by a faster implementation that is checked against pymoo's."""
     if name.startswith("wfg"):
-        problem = pymoo.problems.get_problem(name, n_var=24, n_obj=n_obj)
-        fun, ends = (
-            getattr(gp, name.capitalize())(n_obj, 4, 20).evaluate,
-            (np.zeros(n_obj), 2.0 * np.arange(1, n_obj + 1)),
-        )
+        problem = pymoo.problems.get_problem(name, n_var=20 + max(4, 2 * n_obj - 2), n_obj=n_obj)
+        fun = getattr(gp, name.capitalize())(n_obj, 4, 20).evaluate if n_obj <= 3 else problem.evaluate
+        ends = np.zeros(n_obj), 2.0 * np.arange(1, n_obj + 1)
     else:
         fun = mc.problems.get(name, n_obj=n_obj)
         problem = pymoo.problems.get_problem(name, n_var=fun.n_var, **({"n_obj": n_obj} if "dtlz" in name else {}))
@@ -84,6 +91,35 @@ def ellipsoids(n_var: int, n_obj: int, condition: float) -> Task:
         return (((X[:, None] - centres) @ metric) ** 2).sum(axis=2)
 
     return Task(f"{n_obj} rotated ellipsoids", np.tile([-5.0, 5.0], (n_var, 1)), fun, *corners(fun(centres)))
+
+
+def bbob(first: int, second: int, n_var: int = 10) -> Task:
+    pair = [cocoex.BareProblem("bbob", number, n_var, instance) for number, instance in ((first, 2), (second, 4))]
+
+    def fun(X: np.ndarray) -> np.ndarray:
+        return np.array([[function(x) for function in pair] for x in np.ascontiguousarray(X)])
+
+    ends = corners(fun(np.array([function.best_parameter() for function in pair])))
+    return Task(f"bbob {first}/{second}, {n_var} var.", np.tile([-5.0, 5.0], (n_var, 1)), fun, *ends)
+
+
+def mw(number: int) -> Task:
+    return from_genoxide(f"MW{number}", getattr(gp, f"Mw{number}")())
+
+
+def uf(number: int) -> Task:
+    """Checked against pygmo's, which takes one design at a time."""
+    fun, bounds, n_obj = cec2009.function(number), cec2009.bounds_of(number), cec2009.n_obj_of(number)
+    problem = pygmo.problem(pygmo.cec2009(number, False, cec2009.N_VAR))
+    X = np.random.default_rng(0).uniform(*problem.get_bounds(), (50, cec2009.N_VAR))
+    np.testing.assert_array_equal(bounds.T, problem.get_bounds())
+    np.testing.assert_allclose(fun(X), [problem.fitness(x) for x in X], rtol=1e-9)
+    return Task(f"UF{number}", bounds, fun, np.zeros(n_obj), np.ones(n_obj))
+
+
+def large(name: str, n_obj: int = 2) -> Task:
+    task = moved(name, 300, n_obj)
+    return task._replace(name=f"{task.name}, 300 var.")
 
 
 def curved_set(n_var: int = 10) -> Task:
@@ -144,7 +180,7 @@ def long_tail(name: str, shape: Callable[[np.ndarray], np.ndarray], n_var: int) 
 
 @cache
 def build() -> dict[str, list[Task]]:
-    """The last group, a third of all, took no part in tuning Adaptive."""
+    """The two groups that are kept out, a third of all, took no part in tuning Adaptive."""
     return {
         "Standard": [
             *(standard(f"zdt{i}") for i in (1, 2, 3, 4, 6)),
@@ -168,6 +204,17 @@ def build() -> dict[str, list[Task]]:
             knapsack(50),
             long_tail("Hyperbola", lambda x: np.column_stack([0.01 + x, 1 / (0.01 + x)]), 8),
         ],
+        "Hard": [
+            *(bbob(*pair) for pair in [(15, 17), (20, 21), (1, 15), (1, 8), (2, 13), (6, 14)]),
+            *(mw(number) for number in (1, 2, 4, 6, 7, 9, 10, 12, 14)),
+            *(uf(number) for number in (1, 3, 4, 5, 7, 8, 10)),
+            standard("dtlz1", 8),
+            standard("dtlz2", 8),
+            standard("dtlz2", 15),
+            standard("wfg4", 8),
+            large("zdt1"),
+            large("dtlz2", 3),
+        ],
         "Kept out": [
             moved("zdt3", 20),
             moved("dtlz1", 7, 3),
@@ -185,4 +232,20 @@ def build() -> dict[str, list[Task]]:
             from_genoxide("Convex DTLZ2", gp.ConvexDtlz2()),
             long_tail("Exponential tails", lambda x: np.exp(np.column_stack([6 * x, -6 * x])), 10),
         ],
+        "Hard, kept out": [
+            *(bbob(*pair) for pair in [(17, 21), (15, 20), (8, 17), (13, 14, 20)]),
+            *(mw(number) for number in (5, 8, 11, 13)),
+            *(uf(number) for number in (2, 6, 9)),
+            moved("dtlz2", 17, 8, rotate=True),
+            standard("dtlz4", 15),
+            large("zdt3"),
+        ],
     }
+
+
+def tasks() -> dict[str, Task]:
+    return {task.name: task for group in build().values() for task in group}
+
+
+def is_kept_out(group: str) -> bool:
+    return group.lower().endswith("kept out")
