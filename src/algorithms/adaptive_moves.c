@@ -1,7 +1,14 @@
 /* Adaptive's variation. The constants were fitted on the tuning problems of benchmarks/suite.py. */
 #include "algorithms/adaptive.h"
 
-enum { NEIGHBOUR_DRAWS = 3, PAST_DRAWS = 12, PAST_POPULATIONS = 9, LEAST_FOR_DIFFERENCES = 4 };
+enum {
+    NEIGHBOUR_DRAWS = 3,
+    HOP_DRAWS = 6,
+    CENTROID_MEMBERS = 4,
+    PAST_DRAWS = 12,
+    PAST_POPULATIONS = 9,
+    LEAST_FOR_DIFFERENCES = 4
+};
 
 typedef struct {
     const moea_moves *moves;
@@ -9,6 +16,7 @@ typedef struct {
     moea_rng *rng;
     uint32_t parent; /* its place in the population */
     double *child;   /* starts as a copy of the parent */
+    uint16_t *step;  /* as in moea_birth */
 } breeding;
 
 static const double *member(const breeding *b, size_t place)
@@ -44,6 +52,9 @@ static void move_variable(const breeding *b, size_t j, double to)
     const moea_space *space = &b->search->space;
     b->child[j] = space->kind[j] == MOEA_KIND_CHOICE ? moea_other_option(space, b->rng, j, b->child[j])
                                                      : moea_mutated(space, j, b->child[j], to, to > b->child[j]);
+    if (space->kind[j] != MOEA_KIND_CHOICE)
+        *b->step =
+            (uint16_t)(UINT16_MAX * moea_min(fabs(b->child[j] - member(b, b->parent)[j]) * space->inverse_width[j], 1));
 }
 
 /* After a numeric operator has run over all columns. */
@@ -56,13 +67,13 @@ static void redo_unordered(const breeding *b, const double *other, double crossi
     }
 }
 
-/* The nearest to the parent, in objective space, of a few members other than it and `taken`. */
-static uint32_t neighbour(const breeding *b, uint32_t taken)
+/* The nearest to the parent, in objective space, of so many random members other than it and `taken`. */
+static uint32_t nearest_of(const breeding *b, int draws, uint32_t taken)
 {
     const moea_columns points = b->moves->population.points;
     uint32_t nearest = b->parent;
     double least = INFINITY;
-    for (int draw = 0; draw < NEIGHBOUR_DRAWS; draw++) {
+    for (int draw = 0; draw < draws; draw++) {
         const uint32_t other = moea_below(b->rng, b->search->population.count);
         double square = 0;
         moea_squared_distances(moea_columns_from(points, b->parent), moea_columns_from(points, other), 1, &square);
@@ -72,6 +83,11 @@ static uint32_t neighbour(const breeding *b, uint32_t taken)
         }
     }
     return nearest;
+}
+
+static uint32_t neighbour(const breeding *b, uint32_t taken)
+{
+    return nearest_of(b, NEIGHBOUR_DRAWS, taken);
 }
 
 /* ---- The moves ---- */
@@ -104,6 +120,32 @@ static void neighbour_difference(const breeding *b)
     const uint32_t other = moea_uniform(b->rng) < 0.3 ? b->parent : neighbour(b, one);
     add_difference(b, member(b, b->parent), member(b, one), member(b, other), between(b, 0.4, 1), 0.9);
     redo_unordered(b, member(b, one), 0.2, 0);
+}
+
+/* The whole difference between two close members, or a part, on all variables. If these lie in local optima of a
+ * repeating pattern, the whole leads from the parent's optimum to another. */
+static void hop(const breeding *b)
+{
+    const uint32_t one = nearest_of(b, HOP_DRAWS, b->parent), other = nearest_of(b, HOP_DRAWS, one);
+    const double scale = moea_exp(moea_min(between(b, -1.5, 1.5), 0));
+    add_difference(b, member(b, b->parent), member(b, one), member(b, other), scale, 1);
+    redo_unordered(b, member(b, one), 0.2, 0);
+}
+
+/* Near the mean of the parent and some neighbours, in which their ripples and their noise average out. */
+static void centroid(const breeding *b)
+{
+    const size_t n_var = b->search->space.n_var;
+    for (uint32_t count = 2, last = b->parent; count <= CENTROID_MEMBERS; count++) {
+        const double *x = member(b, last = neighbour(b, last)), share = 1.0 / count;
+        for (size_t j = 0; j < n_var; j++)
+            b->child[j] += share * (x[j] - b->child[j]);
+    }
+    const uint32_t one = neighbour(b, b->parent), other = neighbour(b, one);
+    const double *plus = member(b, one), *minus = member(b, other), scale = moea_uniform(b->rng);
+    for (size_t j = 0; j < n_var; j++)
+        b->child[j] += scale * (plus[j] - minus[j]);
+    redo_unordered(b, plus, 0.2, 0);
 }
 
 /* Further along the way from a nearby design of the recent past to the parent. */
@@ -140,13 +182,40 @@ static void jump(const breeding *b)
     move_variable(b, j, b->child[j] + scale * between(b, -1, 1));
 }
 
-/* One variable, or now and then more, to anywhere, bounds included: back to a lost piece of the front. */
+/* One variable, by a step that has paid before, as a share of the range: local fronts often lie equally far apart. */
+static void proven_step(const breeding *b)
+{
+    const moea_space *space = &b->search->space;
+    const size_t j = draw_variable(b);
+    const double share =
+        b->moves->steps[moea_below(b->rng, (size_t)MOEA_MIN(b->moves->n_steps, MOEA_STEPS))] / (double)UINT16_MAX;
+    const double step = (space->upper[j] - space->lower[j]) * moea_min(share, 1) * between(b, 0.99, 1.01);
+    move_variable(b, j, b->child[j] + (moea_uniform(b->rng) < 0.5 ? -step : step));
+}
+
+/* One variable's distance from its nearer bound, by a factor; from the bound itself, a step on any of seven decades.
+ * Other moves cannot resolve a value that is tiny against its range, and no difference leaves a bound that all are on.
+ */
+static void rescale(const breeding *b)
+{
+    const moea_space *space = &b->search->space;
+    const size_t j = draw_variable(b);
+    const double x = b->child[j], low = space->lower[j], high = space->upper[j];
+    const double bound = x - low < high - x ? low : high, far = bound == low ? high : low;
+    const double spread = moea_exp(between(b, -2, 1.5));
+    move_variable(b, j,
+                  x == bound ? x + (far - x) * moea_exp(between(b, -16, 0))
+                             : bound + (x - bound) * moea_exp(spread * between(b, -1, 1)));
+}
+
+/* One variable, or now and then more, to anywhere, and often to a bound: off a plateau, or back to a lost piece of the
+ * front. */
 static void reset(const breeding *b)
 {
     const moea_space *space = &b->search->space;
     do {
         const size_t j = draw_variable(b);
-        move_variable(b, j, space->lower[j] + (space->upper[j] - space->lower[j]) * between(b, -0.08, 1.08));
+        move_variable(b, j, space->lower[j] + (space->upper[j] - space->lower[j]) * between(b, -0.4, 1.4));
     } while (moea_uniform(b->rng) < 0.15);
 }
 
@@ -165,84 +234,113 @@ static void transfer(const breeding *b)
     move_variable(b, to, b->child[to] + amount);
 }
 
-typedef enum { NUMBERS, DIFFERENCES, AMOUNTS, PERMUTATIONS } move_needs;
+typedef enum { NUMBERS, ONE_NUMBER, STEPS, DIFFERENCES, TRAIL, AMOUNTS, PERMUTATIONS } move_needs;
 
 /* Those that explore succeed seldom but matter much, so their least chances are the highest. Which operators suit a
- * permutation depends on what it stands for, so that is left to their rewards. */
+ * permutation depends on what it stands for, so that is left to their rewards. The order is that of saved states. */
 static const struct {
     const char *name;
     move_needs needs;
-    double least_chance;
+    double least_chance[2]; /* usually, and in a broad population or with noise; 0 leaves it out */
     void (*make)(const breeding *);
     moea_permutation_operator *reorder;
 } table[MOEA_MOVES] = {
-    {"SBX", NUMBERS, 0.15, cross_and_mutate, NULL},
-    {"jump", NUMBERS, 0.19, jump, NULL},
-    {"reset", NUMBERS, 0.15, reset, NULL},
-    {"sparse difference", DIFFERENCES, 0.06, sparse_difference, NULL},
-    {"neighbour difference", DIFFERENCES, 0.1, neighbour_difference, NULL},
-    {"momentum", DIFFERENCES, 0.06, momentum, NULL},
-    {"transfer", AMOUNTS, 0.05, transfer, NULL},
-    {"inversion", PERMUTATIONS, 0.05, NULL, moea_invert},
-    {"adopted edge", PERMUTATIONS, 0.03, NULL, moea_adopt_edge},
-    {"edge recombination", PERMUTATIONS, 0.03, NULL, moea_recombine_edges},
-    {"insertion", PERMUTATIONS, 0.05, NULL, moea_insert},
-    {"order crossover", PERMUTATIONS, 0.03, NULL, moea_cross_order},
-    {"swap", PERMUTATIONS, 0.05, NULL, moea_swap},
-    {"adopted positions", PERMUTATIONS, 0.03, NULL, moea_adopt_positions},
+    {"SBX", NUMBERS, {0.12, 0.25}, cross_and_mutate, NULL},
+    {"jump", ONE_NUMBER, {0.14, 0.05}, jump, NULL},
+    {"reset", ONE_NUMBER, {0.07, 0.02}, reset, NULL},
+    {"sparse difference", DIFFERENCES, {0.06, 0.06}, sparse_difference, NULL},
+    {"neighbour difference", DIFFERENCES, {0.1, 0.1}, neighbour_difference, NULL},
+    {"momentum", TRAIL, {0.07, 0}, momentum, NULL},
+    {"transfer", AMOUNTS, {0.05, 0.05}, transfer, NULL},
+    {"inversion", PERMUTATIONS, {0.05, 0.05}, NULL, moea_invert},
+    {"adopted edge", PERMUTATIONS, {0.03, 0.03}, NULL, moea_adopt_edge},
+    {"edge recombination", PERMUTATIONS, {0.03, 0.03}, NULL, moea_recombine_edges},
+    {"insertion", PERMUTATIONS, {0.05, 0.05}, NULL, moea_insert},
+    {"order crossover", PERMUTATIONS, {0.03, 0.03}, NULL, moea_cross_order},
+    {"swap", PERMUTATIONS, {0.05, 0.05}, NULL, moea_swap},
+    {"adopted positions", PERMUTATIONS, {0.03, 0.03}, NULL, moea_adopt_positions},
+    {"rescale", ONE_NUMBER, {0.03, 0.02}, rescale, NULL},
+    {"proven step", STEPS, {0.07, 0.05}, proven_step, NULL},
+    {"centroid", DIFFERENCES, {0.03, 0.15}, centroid, NULL},
+    {"hop", DIFFERENCES, {0, 0.15}, hop, NULL},
 };
 
-static bool is_usable(const moea_search *search, int move)
+/* Momentum draws on the archive, and runs into the bounds. Either would lead a fresh population back to the old front.
+ */
+static bool is_usable(const moea_moves *moves, const moea_search *search, int move)
 {
     const bool numbers = search->space.n_singles > 0;
+    const bool differences = numbers && search->population.count >= LEAST_FOR_DIFFERENCES;
     const bool has[] = {[NUMBERS] = numbers,
-                        [DIFFERENCES] = numbers && search->population.count >= LEAST_FOR_DIFFERENCES,
+                        [ONE_NUMBER] = numbers,
+                        [STEPS] = numbers && moves->n_steps > 0,
+                        [DIFFERENCES] = differences,
+                        [TRAIL] = differences && !search->is_exploring,
                         [AMOUNTS] = search->space.n_singles > 1 && search->has_amounts,
                         [PERMUTATIONS] = search->space.n_permutations > 0};
     return has[table[move].needs] && MOEA_USES(table[move].name);
 }
 
-/* What the least chances leave over goes by reward per try. Two tries of average reward are assumed for each.
- */
-void moea_moves_prepare(moea_moves *moves, const moea_search *search)
+/* The gains of one batch's children do not add up, so a large batch has less use for moves of one variable. */
+static double least_chance(const moea_search *search, int move, bool averages)
 {
+    const bool is_narrow = table[move].needs == ONE_NUMBER || table[move].needs == STEPS;
+    const double per_child = (double)search->population.count / (double)search->batch;
+    return table[move].least_chance[averages] * (is_narrow && per_child < 1 ? sqrt(per_child) : 1) *
+           (search->space.n_singles && search->space.n_permutations ? 0.5 : 1);
+}
+
+/* What the least chances leave over goes by reward per try. Two tries of average reward are assumed for each. */
+void moea_moves_prepare(moea_moves *moves, const moea_search *search, const moea_restarts *restarts)
+{
+    const bool averages = (search->is_exploring && restarts->is_broad) || search->designs.is_noisy;
     double reward = 1e-9, tries = 1e-9, rate[MOEA_MOVES], total_rate = 0, spare = 1;
-    const double share = search->space.n_singles && search->space.n_permutations ? 0.5 : 1;
     for (int m = 0; m < MOEA_MOVES; m++) {
         reward += moves->reward[m];
         tries += moves->tries[m];
     }
     for (int m = 0; m < MOEA_MOVES; m++) {
-        const bool usable = is_usable(search, m);
-        rate[m] =
-            usable * (MOEA_USES("learning") ? (moves->reward[m] + 2 * reward / tries) / (moves->tries[m] + 2) : 1);
+        moves->chance[m] = is_usable(moves, search, m) ? least_chance(search, m, averages) : 0;
+        rate[m] = moves->chance[m] == 0   ? 0
+                  : MOEA_USES("learning") ? (moves->reward[m] + 2 * reward / tries) / (moves->tries[m] + 2)
+                                          : 1;
         total_rate += rate[m];
-        moves->end = usable ? (uint32_t)m + 1 : moves->end;
-        spare -= moves->chance[m] = usable * table[m].least_chance * share;
+        spare -= moves->chance[m];
     }
-    for (int m = 0; m < MOEA_MOVES; m++)
-        moves->chance[m] += spare * rate[m] / total_rate;
+    moves->n_usable = 0;
+    for (int m = 0; m < MOEA_MOVES; m++) {
+        if (moves->chance[m] > 0) {
+            moves->chance[moves->n_usable] = moves->chance[m] + spare * rate[m] / total_rate;
+            moves->usable[moves->n_usable++] = (uint8_t)m;
+        }
+    }
     moea_scale_rows(&moves->population, search->designs.F, search->population.slot, search->population.count);
 }
 
-uint32_t moea_make_move(const moea_moves *moves, moea_search *search, double *child)
+static uint8_t draw_move(const moea_moves *moves, moea_rng *rng)
+{
+    size_t i = 0;
+    for (double left = moea_uniform(rng); i + 1 < moves->n_usable && (left -= moves->chance[i]) >= 0;)
+        i++;
+    return moves->usable[i];
+}
+
+moea_birth moea_make_move(const moea_moves *moves, moea_search *search, double *child)
 {
     moea_rng *rng = &search->rng;
-    uint32_t move = 0;
-    double left = moea_uniform(rng);
-    for (uint32_t m = moves->end; m-- > 0 && left >= 0; left -= moves->chance[m])
-        move = moves->chance[m] > 0 ? m : move;
+    const uint8_t move = draw_move(moves, rng);
+    moea_birth birth = {.move = move};
     const uint32_t winner = tournament(search), third = moea_below(rng, search->population.count);
-    const breeding b = {moves, search, rng,
-                        search->population.score[third] < search->population.score[winner] ? third : winner, child};
-    moea_copy(child, member(&b, b.parent), search->space.n_var);
+    const uint32_t parent = search->population.score[third] < search->population.score[winner] ? third : winner;
+    const breeding b = {moves, search, rng, parent, child, &birth.step};
+    moea_copy(child, member(&b, parent), search->space.n_var);
     if (table[move].reorder)
         moea_vary_permutation(&search->variation.unordered, rng, table[move].reorder,
-                              moea_below(rng, search->space.n_permutations), member(&b, neighbour(&b, b.parent)),
-                              child);
+                              moea_below(rng, search->space.n_permutations), member(&b, neighbour(&b, parent)), child);
     else
         table[move].make(&b);
-    if (table[move].needs == DIFFERENCES)
-        MOEA_DISPATCH(rng->simd, moea_de_repair)(&search->space, MOEA_REPAIR_CLIP, member(&b, b.parent), child);
-    return move;
+    if (table[move].needs == DIFFERENCES || table[move].needs == TRAIL)
+        MOEA_DISPATCH(rng->simd, moea_de_repair)(
+            &search->space, search->is_exploring ? MOEA_REPAIR_MIDPOINT : MOEA_REPAIR_CLIP, member(&b, parent), child);
+    return birth;
 }

@@ -32,6 +32,8 @@ typedef struct {
     size_t capacity;    /* the most candidates for survival */
     size_t first_batch; /* designs sampled before mating starts */
     size_t batch;       /* designs in each later generation; an algorithm may lower and raise it */
+    bool is_exploring;  /* the population is not the best that is known, so its movement says nothing of the front */
+    bool wants_samples; /* the algorithm's wish for designs without parents, though it has a population */
     uint64_t n_ranked;  /* designs that have been through survival */
 
     moea_archive archive;     /* empty unless the algorithm keeps one; the result draws on it too */
@@ -95,6 +97,9 @@ typedef struct {
     /* Picks the next population, at most pop_size rows of search->candidates, and returns their number. */
     size_t (*survive)(moea_search *search, moea_survivors next);
 
+    /* Runs when the survivors have become the population, and may change that. NULL: nothing. */
+    void (*regroup)(moea_search *search);
+
     /* Picks k of n > k distinct non-dominated rows for the result. NULL: by crowding distance. */
     void (*choose_front)(const moea_search *search, moea_arena *arena, const double *F, size_t n, size_t k,
                          uint32_t *keep);
@@ -107,8 +112,10 @@ typedef struct {
 extern const moea_algorithm moea_adaptive, moea_nsga2, moea_pareto_de, moea_mocs, moea_sharing_ga, moea_spea2,
     moea_pesa2, moea_paes, moea_surrogate;
 
-/* The rest of Adaptive's state, which has a section of its own. */
+/* The rest of Adaptive's state, each with a section of its own. Surrogate has the first two. */
 void moea_transfer_later_moves(moea_search *search, moea_stream *stream);
+void moea_transfer_steps(moea_search *search, moea_stream *stream);
+void moea_transfer_phase(moea_search *search, moea_stream *stream);
 
 /* ---- Parts that algorithms share ---- */
 

@@ -142,7 +142,7 @@ static void queue_unvisited(moea_optimizer *self, size_t missing)
 /* When asks run ahead of tells, mating waits until half of the first batch is back. */
 static bool can_mate(const moea_search *search)
 {
-    if (2 * search->n_ranked < search->first_batch)
+    if (2 * search->n_ranked < search->first_batch || search->wants_samples)
         return false;
     for (size_t i = 0; i < search->population.count; i++)
         if (!search->designs.record[search->population.slot[i]].failed)

@@ -209,6 +209,27 @@ static moea_status transfer_moves(void *context, moea_stream *stream)
     return MOEA_OK;
 }
 
+static moea_status transfer_steps(void *context, moea_stream *stream)
+{
+    if (!is_adaptive(context))
+        return MOEA_BAD_STATE;
+    moea_transfer_steps(&optimizer_of(context)->search, stream);
+    return MOEA_OK;
+}
+
+static bool can_restart(const void *context)
+{
+    return optimizer_of(context)->algorithm == &moea_adaptive;
+}
+
+static moea_status transfer_restarts(void *context, moea_stream *stream)
+{
+    if (!can_restart(context))
+        return MOEA_BAD_STATE;
+    moea_transfer_phase(&optimizer_of(context)->search, stream);
+    return MOEA_OK;
+}
+
 static bool has_evaluated(const void *context)
 {
     return optimizer_of(context)->search.evaluated.capacity > 0;
@@ -277,6 +298,8 @@ moea_state_sections moea_sections_of_state(void)
         {.name = "movement", .transfer = transfer_movement},
         {.name = "algorithm", .transfer = transfer_algorithm},
         {.name = "moves", .transfer = transfer_moves, .is_used = is_adaptive, .optional = true},
+        {.name = "steps", .transfer = transfer_steps, .is_used = is_adaptive, .optional = true},
+        {.name = "restarts", .transfer = transfer_restarts, .is_used = can_restart},
         {.name = "evaluated", .transfer = transfer_evaluated, .is_used = has_evaluated},
         {.name = "estimates", .transfer = transfer_estimates, .is_used = is_noisy},
         {.name = "filters", .transfer = transfer_filters, .is_used = has_filters, .optional = true},

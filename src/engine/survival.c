@@ -21,8 +21,9 @@ static void survive(moea_optimizer *self, size_t count)
     population->count = self->algorithm->survive(search, self->survivors);
     memcpy(population->score, self->survivors.score, population->count * sizeof *population->score);
     search->n_ranked += count - candidates->members;
-    moea_movement_update(&self->movement, candidates, &search->designs, search->rng.simd, self->survivors.row,
-                         population->count, MOEA_MAX(TOL_POPULATIONS * search->pop_size, LEAST_TOL_WINDOW));
+    if (!search->is_exploring)
+        moea_movement_update(&self->movement, candidates, &search->designs, search->rng.simd, self->survivors.row,
+                             population->count, MOEA_MAX(TOL_POPULATIONS * search->pop_size, LEAST_TOL_WINDOW));
 
     moea_designs designs = search->designs; /* a copy, which the compiler can keep in registers */
     uint32_t *slot = candidates->slot;
@@ -45,6 +46,8 @@ static void survive(moea_optimizer *self, size_t count)
     search->designs.held = designs.held;
     if (designs.outgrows_cache && dropped > designs.used / 4)
         moea_designs_sort_free_slots(&search->designs);
+    if (self->algorithm->regroup)
+        self->algorithm->regroup(search);
 }
 
 static void add_to_history(moea_optimizer *self, uint32_t slot)

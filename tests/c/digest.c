@@ -9,7 +9,7 @@ static uint64_t hash(uint64_t value, const void *bytes, size_t length)
     return value;
 }
 
-static void print_run(int algorithm, int variation, moea_problem problem, int64_t pop_size)
+static void print_run(int algorithm, int variation, moea_problem problem, int64_t pop_size, uint64_t evaluations)
 {
     static double X[1100 * N_VAR];
     moea_options options = test_options(algorithm, pop_size);
@@ -19,7 +19,7 @@ static void print_run(int algorithm, int variation, moea_problem problem, int64_
     if (moea_create(&problem, &options, &optimizer, NULL) == MOEA_INVALID)
         return; /* this algorithm has one variation only */
     size_t length, rows;
-    CHECK(run_to(optimizer, evaluations_for(algorithm, 3500)) == MOEA_OK);
+    CHECK(run_to(optimizer, evaluations_for(algorithm, evaluations)) == MOEA_OK);
     CHECK(moea_get_front(optimizer, 1100, X, NULL, NULL, &rows, NULL) == MOEA_OK && rows > 0);
     uint8_t *bytes = saved(optimizer, &length);
     const uint64_t digest = hash(hash(0, bytes, length), X, rows * N_VAR * sizeof *X);
@@ -34,11 +34,16 @@ int main(void)
     for (size_t n_obj = 2; n_obj <= 5; n_obj++) {
         for (int algorithm = 0; algorithm < N_ALGORITHMS; algorithm++)
             for (int variation = 0; variation <= MOEA_VARIATION_BITS; variation++)
-                print_run(algorithm, variation, n_obj < 5 ? test_problem(n_obj) : mixed_problem(2), 30);
+                print_run(algorithm, variation, n_obj < 5 ? test_problem(n_obj) : mixed_problem(2), 30, 3500);
         moea_problem noisy = test_problem(n_obj);
         noisy.noisy = 1;
-        print_run(n_obj == 2 ? MOEA_SURROGATE : MOEA_ADAPTIVE, MOEA_VARIATION_SBX, noisy, 30);
-        print_run(MOEA_NSGA2, MOEA_VARIATION_SBX, test_problem(n_obj), 1100);
+        print_run(n_obj == 2 ? MOEA_SURROGATE : MOEA_ADAPTIVE, MOEA_VARIATION_SBX, noisy, 30, 3500);
+        print_run(MOEA_NSGA2, MOEA_VARIATION_SBX, test_problem(n_obj), 1100, 3500);
+    }
+    for (size_t n_obj = 2; n_obj <= 6; n_obj += 4) { /* long enough for both kinds of restart */
+        moea_problem unrestricted = test_problem(n_obj);
+        unrestricted.region = MOEA_REGION_NONE;
+        print_run(MOEA_ADAPTIVE, MOEA_VARIATION_SBX, unrestricted, 40, 30000);
     }
     return 0;
 }

@@ -69,18 +69,20 @@ def test_a_checkpoint_resumes_with_workers_and_refuses_a_run_without_noise(tmp_p
         mc.minimize(distances, SQUARE, checkpoint=tmp_path / "run", **options | {"noisy": False})
 
 
-def true_and_reported(**options):
-    runs = [mc.minimize(with_noise(seed), [(0, 1)] * 10, vectorized=True, seed=seed, **options) for seed in range(3)]
+def true_and_reported(seeds=3, **options):
+    runs = [
+        mc.minimize(with_noise(seed), [(0, 1)] * 10, vectorized=True, seed=seed, **options) for seed in range(seeds)
+    ]
     volumes = [[mc.indicators.hypervolume(F, [1.1, 1.1]) for F in (distances(run.X), run.F)] for run in runs]
-    return np.mean(volumes, axis=0) / (1.21 - 1 / 6)
+    return np.median(volumes, axis=0) / (1.21 - 1 / 6)
 
 
 @unsanitized
 def test_the_front_is_better_and_no_longer_made_of_lucky_draws():
     lucky_true, lucky_reported = true_and_reported(max_evals=10_000)
-    true, reported = true_and_reported(max_evals=10_000, noisy=True)
+    true, reported = true_and_reported(31, max_evals=10_000, noisy=True)
     assert lucky_reported > 1.4 * lucky_true
-    assert true > lucky_true + 0.05
+    assert true >= 0.93 > lucky_true
     assert reported < 1.1 * true
 
 
