@@ -11,6 +11,7 @@ import sys
 import threading
 import time
 import warnings
+from importlib.metadata import requires
 from unittest import mock
 
 import numpy as np
@@ -210,8 +211,11 @@ def test_no_worker_and_no_solver_outlives_a_signal(tmp_path, send, number, statu
 
 
 def test_an_exception_ends_a_busy_worker_and_its_solver_with_no_program_on_the_path(tmp_path):
+    """psutil is hidden unless a plain install brings it, since loky cannot kill a worker without it or pgrep."""
+    is_required = any(line.startswith("psutil") and "extra" not in line for line in requires("moea-c"))
+    code = BUSY if is_required else "import sys; sys.modules['psutil'] = None" + BUSY
     done = subprocess.run(
-        [sys.executable, "-c", BUSY, tmp_path, "0.5"], env=environment(PATH=""), capture_output=True, timeout=120
+        [sys.executable, "-c", code, tmp_path, "0.5"], env=environment(PATH=""), capture_output=True, timeout=120
     )
     assert done.stdout.split() == [b"ZeroDivisionError", b"1"]
     assert not any(map(is_running, pids_in(tmp_path)))
