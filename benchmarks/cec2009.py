@@ -1,4 +1,4 @@
-"""The problems UF1 to UF10 of the CEC 2009 competition (Zhang and others 2008), whose Pareto sets are curves or surfaces.
+"""UF1 to UF10 of the CEC 2009 competition (Zhang and others 2008), whose Pareto sets are curves or surfaces.
 
 Each objective is a point of the front plus a penalty on its own share of the offsets from the Pareto set.
 """

@@ -115,6 +115,19 @@ def test_the_fortran_module_keeps_to_the_standard_that_it_names(tmp_path):
     run(need_program("gfortran"), f"-std=f{year}", "-Wall", "-Werror", "-c", source, cwd=tmp_path)
 
 
+def test_surrogate_gives_the_bits_of_python_from_fortran(tmp_path):
+    source = (EXAMPLES / "fortran" / "beam.f90").read_text()
+    (tmp_path / "beam.f90").write_text(source.replace("MOEA_NSGA2", "MOEA_SURROGATE").replace("= 1, 50", "= 1, 2"))
+    sources = [Path(mc.get_include(), "moea.f90"), "beam.f90"]
+    run(need_program("gfortran"), *sources, "-L", mc.get_library_dir(), "-lmoea", "-o", "beam", cwd=tmp_path)
+    optimizer = mc.Optimizer([(1, 5), (1, 10)], 2, n_constraints=1, algorithm=mc.Surrogate(40), seed=1)
+    for _ in range(2):
+        width, height = (X := optimizer.ask(40)).T
+        optimizer.tell(X, (width * height, 1 / (width * height * height * height)), height - 4 * width)
+    result = optimizer.result()
+    np.testing.assert_array_equal(printed_rows(tmp_path / "beam"), np.hstack([result.X, result.F]))
+
+
 def test_fortran_gives_the_bits_of_python(tmp_path):
     built_by_cmake("fortran", "gfortran", tmp_path)
     result = mc.minimize(
