@@ -334,11 +334,13 @@ moea_birth moea_make_move(const moea_moves *moves, moea_search *search, double *
     const uint32_t parent = search->population.score[third] < search->population.score[winner] ? third : winner;
     const breeding b = {moves, search, rng, parent, child, &birth.step};
     moea_copy(child, member(&b, parent), search->space.n_var);
-    if (table[move].reorder)
+    if (table[move].reorder) {
+        const double *other = member(&b, neighbour(&b, parent)); /* apart, since C leaves the order of arguments open */
         moea_vary_permutation(&search->variation.unordered, rng, table[move].reorder,
-                              moea_below(rng, search->space.n_permutations), member(&b, neighbour(&b, parent)), child);
-    else
+                              moea_below(rng, search->space.n_permutations), other, child);
+    } else {
         table[move].make(&b);
+    }
     if (table[move].needs == DIFFERENCES || table[move].needs == TRAIL)
         MOEA_DISPATCH(rng->simd, moea_de_repair)(
             &search->space, search->is_exploring ? MOEA_REPAIR_MIDPOINT : MOEA_REPAIR_CLIP, member(&b, parent), child);
