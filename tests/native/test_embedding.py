@@ -123,7 +123,7 @@ def test_surrogate_gives_the_bits_of_python_from_fortran(tmp_path):
     optimizer = mc.Optimizer([(1, 5), (1, 10)], 2, n_constraints=1, algorithm=mc.Surrogate(40), seed=1)
     for _ in range(2):
         width, height = (X := optimizer.ask(40)).T
-        optimizer.tell(X, (width * height, 1 / (width * height * height * height)), height - 4 * width)
+        optimizer.tell(X, np.c_[width * height, 1 / (width * height * height * height)], height - 4 * width)
     result = optimizer.result()
     np.testing.assert_array_equal(printed_rows(tmp_path / "beam"), np.hstack([result.X, result.F]))
 
