@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from data import make_restarts
 from functions import SQUARE
-from support import TESTS, assert_same_run
+from support import TESTS, assert_same_run, unsanitized
 
 import moea_c as mc
 
@@ -39,6 +39,7 @@ def fresh_starts(**options):
     ], result
 
 
+@unsanitized
 def test_a_stalled_population_is_replaced_ever_more_rarely_and_the_front_stays():
     starts, result = fresh_starts(algorithm=mc.Adaptive(40, 20), max_evals=25_000)
     assert 2 <= len(starts) <= 3
@@ -48,6 +49,7 @@ def test_a_stalled_population_is_replaced_ever_more_rarely_and_the_front_stays()
     assert lag(result.F) < lag(during.F) < 0.002
 
 
+@unsanitized
 @pytest.mark.parametrize("options", [{"region": mc.Region(fractions=0.2)}, {"noisy": True}])
 def test_there_is_no_fresh_population_with_a_region_or_noise(options):
     assert fresh_starts(algorithm=mc.Adaptive(20), max_evals=6000, **options)[0] == []
