@@ -11,7 +11,7 @@ export PATH := $(BIN):$(PATH)
 
 .PHONY: demo test soak lint format bench quality reproduce reference wheel sanitize fuzz portability clean
 
-demo: .venv/installed .venv/extra-plot
+demo: .venv/installed .venv/extra-plot .venv/extra-frame
 	$(BIN)/python examples/truss.py
 
 # The tests start many interpreters, which take half the time with cached bytecode.
