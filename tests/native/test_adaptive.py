@@ -48,8 +48,10 @@ def test_the_batch_grows_unless_it_is_given(batch, expected):
         problem.bounds,
         vectorized=True,
         algorithm=mc.Adaptive(batch=batch),
+        max_evals=40_000,
+        seed=1,
     )
-    assert (sizes[0], sizes[1], sizes[-2]) == expected
+    assert (sizes[0], sizes[1], max(sizes[1:])) == expected  # not the last, which may be a fresh population's
 
 
 def test_scouts_just_beyond_a_constraint_join_the_population_and_not_the_front():
