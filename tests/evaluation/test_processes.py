@@ -108,6 +108,7 @@ def test_a_timeout_kills_the_evaluation_and_all_that_it_started(tmp_path, worker
 
     def fun(x):
         if (x == hung).all():
+            (tmp_path / f"hung-{os.getpid()}").touch()
             # A child, one in a session of its own that ignores SIGTERM, and one that its parent has abandoned.
             script = f"sleep 999 & echo $! >> {tmp_path}/pids"
             subprocess.run(["sh", "-c", script], env={"PATH": os.environ["PATH"]})
@@ -115,7 +116,7 @@ def test_a_timeout_kills_the_evaluation_and_all_that_it_started(tmp_path, worker
             subprocess.run(["sh", "-c", f"{script}; wait"])
         return values_of(curve, x) if vectorized else curve(x)
 
-    with expiring_when(lambda: len(pids_in(tmp_path)) == 3):
+    with expiring_when(lambda pid: (tmp_path / f"hung-{pid}").exists() and len(pids_in(tmp_path)) == 3):
         result = mc.minimize(fun, SQUARE, vectorized=vectorized, workers=workers, timeout=1000, **RUN)
     assert_same_run(result, mc.minimize(lambda x: None if (x == hung).all() else curve(x), SQUARE, **RUN))
     assert "1 evaluation timed out" in result.message
@@ -127,17 +128,12 @@ def pids_in(folder):
 
 
 def expiring_when(condition):
-    """Lets the deadline of the evaluation that has run longest pass as soon as the condition holds."""
-    began, expired = {}, []
+    """Lets a worker's deadline pass as soon as the condition holds for its process id."""
 
     def receive(worker, seconds=math.inf):
-        began[worker] = time.monotonic()
         while seconds < math.inf and not worker.connection.poll(0.005):
-            if not expired and condition() and began[worker] == min(began.values()):
-                expired.append(worker)
-                seconds = 0
-                break
-        del began[worker]
+            if condition(worker.process.pid):
+                return usual(worker, 0)
         return usual(worker, seconds)
 
     usual = processes._Worker.receive
