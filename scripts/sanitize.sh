@@ -4,16 +4,14 @@ set -euo pipefail
 out=$PWD/build/sanitize
 flags="-O1 -g -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all -DMOEA_SANITIZE"
 
-cmake -S . -B "$out/c" -DCMAKE_BUILD_TYPE=None -DCMAKE_C_COMPILER=gcc -DCMAKE_C_FLAGS="$flags" -DMOEA_TESTS=ON >/dev/null
-cmake --build "$out/c" --parallel 2 >/dev/null
-ASAN_OPTIONS=detect_leaks=1 ctest --test-dir "$out/c" --output-on-failure
-
-# An environment of its own, which borrows every other package from .venv.
+# One build gives the C tests and the extension. That gets an environment which borrows every other package from .venv.
 site_packages() { "$1" -c 'import sysconfig; print(sysconfig.get_path("purelib"))'; }
 python -m venv --clear --without-pip "$out/venv"
-CC=gcc python -m pip --python "$out/venv/bin/python" install --quiet --no-deps . \
-    -Ccmake.build-type=None -Ccmake.define.CMAKE_C_FLAGS="$flags" -Cinstall.strip=false
-site_packages python >"$(site_packages "$out/venv/bin/python")/borrowed.pth"
+packages=$(site_packages "$out/venv/bin/python")
+CC=gcc python -m pip install --quiet --no-deps --no-build-isolation --target "$packages" . -Cbuild-dir="$out/build" \
+    -Ccmake.build-type=None -Ccmake.define.CMAKE_C_FLAGS="$flags" -Ccmake.define.MOEA_TESTS=ON -Cinstall.strip=false
+site_packages python >"$packages/borrowed.pth"
+ASAN_OPTIONS=detect_leaks=1 ctest --test-dir "$out/build" --output-on-failure
 
 # Python itself leaks at exit. Capturing by file descriptor would swallow a sanitizer's report.
 export ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1:malloc_context_size=3:quarantine_size_mb=64 UBSAN_OPTIONS=print_stacktrace=1

@@ -23,6 +23,8 @@ from support import assert_same_run, environment, is_running, posix_only, run, r
 import moea_c as mc
 from moea_c._evaluation import processes
 
+pytestmark = unsanitized  # most of the time goes to starting interpreters, which call no C of ours
+
 RUN = {"algorithm": mc.NSGA2(10), "max_evals": 35, "seed": 1, "history": True}
 
 
@@ -81,7 +83,6 @@ def test_a_design_that_always_kills_its_worker_counts_as_failed():
 
 
 @pytest.mark.filterwarnings("ignore:a worker died")
-@unsanitized
 def test_workers_that_only_die_end_the_run(monkeypatch):
     monkeypatch.setattr("moea_c._run.backlog._HOPELESS_DEATHS", 2)
     with pytest.raises(RuntimeError, match="every worker died"):
@@ -262,7 +263,6 @@ def test_each_worker_gets_a_share_of_the_cores_unless_the_user_has_chosen(monkey
 
 
 @posix_only
-@unsanitized
 def test_eight_workers_run_on_64_descriptors_and_more_say_which_limit_to_raise():
     code = """
 import resource, moea_c as mc
@@ -288,7 +288,6 @@ def test_workers_that_replay_one_random_stream_get_a_warning(generator, warns):
 
 
 @pytest.mark.parametrize("method", ["spawn", *(["fork"] * (sys.platform == "linux"))])
-@unsanitized
 def test_fun_may_use_a_pool_on_a_function_of_the_script(tmp_path, method):
     (tmp_path / "script.py").write_text(f"""
 import multiprocessing, moea_c as mc

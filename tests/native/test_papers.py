@@ -52,11 +52,12 @@ def test_pareto_de_converges_as_in_madavan_s_table(name, printed):
     ("name", "limits", "algorithm", "evals"),
     [
         ("borges1", [-3, -2], mc.SharingGA(60, 0.2, variation=mc.BitString(10, "two-point", 0.85, 0.033)), 2000),
-        (
+        pytest.param(
             "borges2",
             [4, 2.48, 2.236],
             mc.SharingGA(100, 0.4, variation=mc.BitString(20, "two-point", 0.85, 0.01)),
             30_000,
+            marks=unsanitized,
         ),
     ],
 )
