@@ -96,7 +96,7 @@ void moea_adaptive_breed(moea_search *search, size_t count, double *children, ui
         birth.restarts = (uint8_t)self->restarts.count;
         origins[i] = moea_origin_of(birth);
     }
-    moea_round_integers(&search->space, &search->rng, count, children);
+    MOEA_DISPATCH(search->rng.simd, moea_round_integers)(&search->space, &search->rng, count, children);
 }
 
 /* ---- Survival ---- */

@@ -172,7 +172,7 @@ static moea_status try_block(moea_elite *self, const moea_trials *trials, void (
         for (const uint32_t *j = space->singles; j < space->singles + space->n_singles; j++)
             z[*j] = moea_clamp(z[*j], self->lower[*j], self->upper[*j]);
     }
-    moea_round_integers(space, &self->search->rng, count, Z);
+    MOEA_DISPATCH(self->search->rng.simd, moea_round_integers)(space, &self->search->rng, count, Z);
     MOEA_TRY(trials->finish(trials, &count, Z, self->X + MOEA_ELITE * space->n_var));
     if (count > 0)
         moea_find_merits(self->judge, Z, count, self->merit + MOEA_ELITE);

@@ -85,13 +85,3 @@ void moea_sample_latin(const moea_space *space, moea_rng *rng, size_t n, double 
     }
     shuffle_permutations(space, rng, n, X);
 }
-
-void moea_round_integers(const moea_space *space, moea_rng *rng, size_t n, double *X)
-{
-    for (size_t i = 0; i < n && space->has_integers; i++) {
-        for (size_t j = 0; j < space->n_var; j++, X++) {
-            if (space->integer[j] && *X != floor(*X))
-                *X = floor(*X) + (moea_uniform(rng) < *X - floor(*X));
-        }
-    }
-}

@@ -46,7 +46,7 @@ void moea_sample_latin(const moea_space *space, moea_rng *rng, size_t n, double 
 
 /* Rounds the integer variables up or down at random, in proportion to nearness. Steps below a half then still
  * move them now and then, and whole numbers stay as they are. */
-void moea_round_integers(const moea_space *space, moea_rng *rng, size_t n, double *X);
+MOEA_SIMD_DECLARE(void, moea_round_integers, (const moea_space *space, moea_rng *rng, size_t n, double *X));
 
 /* The value that a mutation of variable j from `old` to `moved` should take: within bounds, and for an
  * integer at least one step away. */

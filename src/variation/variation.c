@@ -146,7 +146,7 @@ void moea_vary(moea_variation *v, moea_rng *rng, moea_pool pool, const uint32_t 
     }
     if (moea_has_unordered(v->space))
         vary_unordered(v, rng, pool, parents, count, children);
-    moea_round_integers(v->space, rng, count, children);
+    MOEA_DISPATCH(rng->simd, moea_round_integers)(v->space, rng, count, children);
 }
 
 void moea_vary_from_nothing(moea_variation *v, moea_rng *rng, size_t count, double *children)
