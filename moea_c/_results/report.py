@@ -2,6 +2,11 @@
 
 from __future__ import annotations
 
+import threading
+import weakref
+from collections.abc import Callable
+from typing import Any
+
 from .._native.core import Engine, constants
 from .._spec.inputs import Floats
 from .._spec.schema import Schema
@@ -16,16 +21,56 @@ _TROUBLE = {
 }
 
 
+_COUNTERS = frozenset({"n_evals", "n_generations", "n_failed"})
+_attribute = object.__getattribute__
+
+
+class _Unread(Result):
+    """A callback's result while only its counters have been read. Reading more turns it into a plain `Result`."""
+
+    def __getattribute__(self, name: str) -> Any:
+        if name not in _COUNTERS:
+            _fill(self)
+        return _attribute(self, name)
+
+
+def _fill(result: Result) -> None:
+    """The lock keeps the run from going on while another thread reads its engine."""
+    state = _attribute(result, "__dict__")
+    if source := state.get("_source"):
+        reporter, ending = source
+        with reporter.lock:
+            if "_source" in state:
+                state.update(vars(reporter.result(ending, lazy_history=True)))
+                object.__setattr__(result, "__class__", Result)
+                del state["_source"]
+
+
 class Reporter:
     """Holds what all results of one engine have in common, since a callback wants one per generation."""
 
     def __init__(self, engine: Engine, schema: Schema | None = None) -> None:
         self._engine, self._schema = engine, schema or Schema(engine)
         self._maximize, self._settings = tuple(engine.maximize()), engine.settings
+        self.lock = threading.RLock()
 
     def _designs(self, part: int, rows: tuple[Floats, Floats, Floats]) -> Designs:
         texts = self._engine.extras(part, len(rows[0]))
         return Designs(*rows)._with(columns_of(texts)) if texts else Designs(*rows)
+
+    def show(self, ending: str, call: Callable[..., object], *arguments: object) -> bool:
+        """The truth of `call(*arguments, result)`. The front is only chosen if the result is read, or is kept."""
+        result = object.__new__(_Unread)
+        state = _attribute(result, "__dict__")
+        state["n_evals"], state["n_generations"], state["n_failed"], _ = self._engine.progress()
+        state["_source"] = self, ending
+        reference = weakref.ref(result)
+        try:
+            return bool(call(*arguments, result))
+        finally:
+            del result
+            if (kept := reference()) is not None:
+                _fill(kept)
 
     def result(self, ending: str, *, lazy_history: bool = False) -> Result:
         """The result so far. `ending` is a sentence on the state of the run."""

@@ -52,9 +52,9 @@ class Monitor:
             return
         if self._advice.is_open:
             self._advice.consider(engine, self.state.seconds_per_design)
-        if self.callback and engine.progress()[1] > self._generations:
-            self._generations = engine.progress()[1]
-            if self.interrupts.allow(self.callback, self.result("The run goes on.", lazy_history=True)):
+        if self.callback and (generations := engine.progress()[1]) > self._generations:
+            self._generations = generations
+            if self._reporter_now().show(self._message("The run goes on."), self.interrupts.allow, self.callback):
                 self.stop_reason = "Stopped by the callback."
                 return
         if stop := engine.check_budget(self._core_budget):
@@ -62,16 +62,22 @@ class Monitor:
         elif perf_counter() >= self.deadline:
             self.stop_reason = f"Stopped at max_time={self.budget.seconds:g}."
 
-    def result(self, ending: str, *, lazy_history: bool = False) -> Result:
-        state = self.state
-        reporter = self._reporter or Reporter(state.engine)
-        if state.n_obj:  # the engine is final
+    def result(self, ending: str) -> Result:
+        return self._reporter_now().result(self._message(ending))
+
+    def _reporter_now(self) -> Reporter:
+        reporter = self._reporter or Reporter(self.state.engine)
+        if self.state.n_obj:  # the engine is final
             self._reporter = reporter
+        return reporter
+
+    def _message(self, ending: str) -> str:
+        state = self.state
         if state.n_timed_out:
             ending += f" {state.n_timed_out:,} evaluation{'s' * (state.n_timed_out > 1)} timed out."
         if state.first_error:
             ending += f" The first error was {state.first_error}"
-        return reporter.result(ending, lazy_history=lazy_history)
+        return ending
 
     def close(self) -> None:
         if self._progress:

@@ -1,3 +1,4 @@
+import copy
 import itertools
 import pickle
 import random
@@ -8,6 +9,7 @@ import sys
 import time
 import traceback
 from concurrent.futures import ThreadPoolExecutor
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -16,6 +18,7 @@ from scipy.optimize import Bounds
 from support import assert_same_run, environment, evals, posix_only, run_python
 
 import moea_c as mc
+from moea_c._results.report import Reporter
 
 FEW = {"algorithm": mc.NSGA2(10), "max_evals": 95, "seed": 1}
 
@@ -275,6 +278,23 @@ def test_the_callback_sees_each_generation_and_can_stop_the_run(fun):
     assert [(r.n_generations, r.n_evals, len(r.history.X)) for r in seen] == [(g, 10 * g, 10 * g) for g in (1, 2, 3, 4)]
     assert "callback" in result.message
     assert_same_run(result, mc.minimize(fun, SQUARE, max_generations=4, history=True, **FEW))
+
+
+@pytest.mark.parametrize("read", [lambda r: r, vars, pickle.dumps, copy.copy, lambda r: r.F])
+def test_a_callback_s_result_is_that_of_its_generation_whenever_it_is_read(read):
+    kept = []
+    mc.minimize(curve, SQUARE, callback=lambda r: kept.append((r, read(r))), history=True, **FEW)
+    for generation, (result, _) in enumerate(kept[:9], 1):
+        assert type(result) is mc.Result
+        assert_same_run(result, mc.minimize(curve, SQUARE, max_generations=generation, history=True, **FEW))
+    assert len(kept) >= 9
+
+
+def test_a_callback_that_reads_only_counters_pays_for_no_front():
+    seen = []
+    with mock.patch.object(Reporter, "result", autospec=True, side_effect=Reporter.result) as reading:
+        mc.minimize(curve, SQUARE, callback=lambda r: seen.append((r.n_evals, r.n_generations, r.n_failed)), **FEW)
+    assert (seen[:2], reading.call_count) == ([(10, 1, 0), (20, 2, 0)], 1)
 
 
 def test_max_time_stops_within_a_batch(clock):
