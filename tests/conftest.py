@@ -28,6 +28,6 @@ def algorithm(request):
 def clock(monkeypatch):
     """The clock that max_time and the checkpoint read. It stands still until a test moves `clock.now`."""
     clock = SimpleNamespace(now=0.0)
-    for module in ("_run.monitor", "_run.checkpoint", "_evaluation.evaluators"):
+    for module in ("_run.monitor", "_run.serial", "_run.checkpoint", "_evaluation.evaluators"):
         monkeypatch.setattr(f"moea_c.{module}.perf_counter", lambda: clock.now)
     return clock

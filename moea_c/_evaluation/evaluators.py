@@ -51,14 +51,15 @@ class Evaluator(ABC):
     def __call__(self, X: Floats, n_obj: int | None, seconds: float) -> Answer:
         """Evaluate X, or as many of its first rows as fit in about so many seconds."""
         start = perf_counter()
-        answer = self._evaluate(X, n_obj, start + seconds)
+        answer = self.evaluate(X, n_obj, start + seconds)
         answer.seconds = perf_counter() - start
         if self.journalled and answer.seconds > _LEAST_SECONDS and answer.error is None and answer.failed().all():
             sleep(min(_WAIT_SHARE * answer.seconds, _LONGEST_WAIT))
         return answer
 
     @abstractmethod
-    def _evaluate(self, X: Floats, n_obj: int | None, deadline: float) -> Answer: ...
+    def evaluate(self, X: Floats, n_obj: int | None, deadline: float) -> Answer:
+        """The call without its timing."""
 
     def failures(self, n: int, n_obj: int | None, cause: str | None = None) -> Answer:
         return Answer(np.full((n, n_obj or 0), np.nan), np.full((n, self.n_constraints), np.nan), skipped=cause)
@@ -83,7 +84,7 @@ class PointEvaluator(Evaluator):
     fun: Callable[..., Any]
     args: tuple[Any, ...]
 
-    def _evaluate(self, X: Floats, n_obj: int | None, deadline: float) -> Answer:
+    def evaluate(self, X: Floats, n_obj: int | None, deadline: float) -> Answer:
         n, row = len(X), 0
         own = X.copy()  # fun may change or keep its row
         F, G = np.empty((n, n_obj or 0)), np.empty((n, self.n_constraints))
@@ -120,7 +121,7 @@ class BatchEvaluator(Evaluator):
     fun: Callable[..., Any]
     args: tuple[Any, ...]
 
-    def _evaluate(self, X: Floats, n_obj: int | None, deadline: float) -> Answer:
+    def evaluate(self, X: Floats, n_obj: int | None, deadline: float) -> Answer:
         try:
             answer = self.fun(X.copy(), *self.args)
         except BaseException as error:
@@ -147,7 +148,7 @@ class CompiledEvaluator(Evaluator):
     user_data: int
     owners: tuple[Any, ...]  # keep both alive
 
-    def _evaluate(self, X: Floats, n_obj: int | None, deadline: float) -> Answer:
+    def evaluate(self, X: Floats, n_obj: int | None, deadline: float) -> Answer:
         F, G = np.full((len(X), n_obj or 0), np.nan), np.full((len(X), self.n_constraints), np.nan)
         try:
             call_checked(self.address, self.user_data, core.call_compiled, X, F, G)

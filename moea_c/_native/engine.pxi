@@ -151,7 +151,7 @@ cdef class Engine:
     def batch_size(self):
         return c.moea_batch_size(self.handle)
 
-    def ask(self, size_t n):
+    cpdef ask(self, size_t n):
         cdef size_t count = 0
         X = empty((n, self.problem.n_var))
         cdef double *x = doubles(X, n * self.problem.n_var)
@@ -159,6 +159,12 @@ cdef class Engine:
             status = c.moea_ask(self.handle, n, x, &count)
         self.check(status)
         return X if count == n else X[:count]
+
+    def ask_within(self, Budget budget not None):
+        """As much of the batch as the budget allows, while none is pending; None if it is spent."""
+        if self.check_budget(budget):
+            return None
+        return self.ask(min(c.moea_batch_size(self.handle), budget.value.max_evals - self.read_progress().n_evals))
 
     def takes(self, X, F, G):
         """Whether `tell` can take these as they are."""
@@ -202,7 +208,7 @@ cdef class Engine:
         cdef c.moea_progress now = self.read_progress()
         return now.n_evals, now.n_generations, now.n_failed, now.n_pending
 
-    def check_budget(self, Budget budget not None):
+    cpdef int check_budget(self, Budget budget) except -1:
         cdef int stop = 0
         self.check(c.moea_check_budget(self.handle, &budget.value, &stop))
         return stop

@@ -27,7 +27,7 @@ class Monitor:
         self._advice = SurrogateAdvice(state.is_fresh_default, budget.evals)
         self.deadline = perf_counter() + budget.seconds
         self.stop_reason: str | None = None
-        self._core_budget = budget.for_core()
+        self.core_budget = budget.for_core()
         self._generations = state.engine.progress()[1]
         self._reporter: Reporter | None = None
         self._progress = None
@@ -41,6 +41,10 @@ class Monitor:
             return wanted
         n_evals, _, _, n_pending = self.state.engine.progress()
         return min(wanted, self.budget.evals - n_evals - n_pending)
+
+    def quiet_until(self, seconds: float) -> float:
+        """The time by which `check` must be called again, at most so many seconds from now."""
+        return -math.inf if self._advice.is_open else min(perf_counter() + seconds, self.deadline)
 
     def check(self) -> None:
         """Call it at the start, after each tell, and now and then while waiting."""
@@ -57,7 +61,7 @@ class Monitor:
             if self._reporter_now().show(self._message("The run goes on."), self.interrupts.allow, self.callback):
                 self.stop_reason = "Stopped by the callback."
                 return
-        if stop := engine.check_budget(self._core_budget):
+        if stop := engine.check_budget(self.core_budget):
             self.stop_reason = self.budget.stop_reason(stop)
         elif perf_counter() >= self.deadline:
             self.stop_reason = f"Stopped at max_time={self.budget.seconds:g}."

@@ -7,7 +7,7 @@ from time import perf_counter
 from .._evaluation.evaluators import CompiledEvaluator, Evaluator, PointEvaluator
 from .._evaluation.unraisable import call_checked
 from .._native.core import constants
-from .backlog import Backlog
+from .backlog import Backlog, Request
 from .budget import EXHAUSTED
 from .monitor import Monitor
 
@@ -33,7 +33,11 @@ def run_in_python(monitor: Monitor, evaluator: Evaluator) -> None:
     chunk = ChunkSize() if isinstance(evaluator, CompiledEvaluator) else None
     # Each call of a per-point function is journalled before the next.
     rows = 1 if evaluator.journalled and isinstance(evaluator, PointEvaluator) else None
+    is_plain = not (chunk or evaluator.journalled or monitor.callback)
     while not monitor.stop_reason:
+        if is_plain and state.n_obj and not backlog.waiting and _run_generations(monitor, evaluator, backlog):
+            monitor.check()
+            continue
         if not backlog.waiting and not backlog.ask(monitor.allowance(state.engine.batch_size())):
             monitor.stop_reason = EXHAUSTED
             break
@@ -45,6 +49,23 @@ def run_in_python(monitor: Monitor, evaluator: Evaluator) -> None:
             answer = interrupts.allow(evaluator, request.X, state.n_obj, CHUNK_SECONDS)
         backlog.record(request, answer)
         monitor.check()
+
+
+def _run_generations(monitor: Monitor, evaluator: Evaluator, backlog: Backlog) -> bool:
+    """A chunk of whole generations with nothing between them, which a cheap function needs to be quick. It ends at an
+    answer that needs attention. Returns whether it asked at all."""
+    engine, n_obj, interrupts = monitor.state.engine, monitor.state.n_obj, monitor.interrupts
+    deadline, began = monitor.quiet_until(CHUNK_SECONDS), False
+    while perf_counter() < deadline and (X := engine.ask_within(monitor.core_budget)) is not None:
+        if not len(X):
+            monitor.stop_reason = EXHAUSTED
+            return True
+        answer, began = interrupts.allow(evaluator.evaluate, X, n_obj, deadline), True
+        if answer.F.shape != (len(X), n_obj) or answer.skipped or interrupts.received:
+            backlog.record(Request(X), answer)
+            break
+        engine.tell(X, answer.F, answer.G, answer.extras)
+    return began
 
 
 def run_in_c(monitor: Monitor, evaluator: CompiledEvaluator) -> None:
