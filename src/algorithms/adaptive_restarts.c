@@ -142,7 +142,7 @@ static void note_movement(moea_restarts *self, size_t n_obj, uint64_t now)
 }
 
 /* A region's limits follow the population, and with noise a stall cannot be told from bad luck. */
-static bool can_restart(const moea_search *search)
+static bool allows_restarts(const moea_search *search)
 {
     return search->candidates.region.kind == MOEA_REGION_NONE && !search->designs.is_noisy && MOEA_USES("restarts");
 }
@@ -161,7 +161,7 @@ void moea_watch_progress(moea_restarts *self, const moea_search *search, const u
 {
     const uint64_t now = moea_ranked_afterwards(search), age = now - self->began;
     const size_t generation = MOEA_MAX(n, search->batch), n_obj = search->designs.n_obj;
-    if (!can_restart(search) || self->phase == MOEA_RESTARTING)
+    if (!allows_restarts(search) || self->phase == MOEA_RESTARTING)
         return;
     count_survivors(self, &search->candidates, survivors, n);
     if (!moea_movement_update(&self->movement, &search->candidates, &search->designs, search->rng.simd, survivors, n,
