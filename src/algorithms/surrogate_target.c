@@ -2,6 +2,7 @@
 #include "algorithms/surrogate.h"
 
 #define LEAST_SHARE 0.1 /* see find_scale */
+enum { SMALL_FRONT = 10, OLDEST = 8 };
 
 void moea_target_init(moea_target *self, moea_arena *arena, const moea_search *search)
 {
@@ -43,13 +44,23 @@ static double scaled_value(const moea_target *self, size_t place, size_t k)
     return moea_scaled(self->all.F[self->rows[place] * self->all.region.n_obj + k], self->ranges[k]);
 }
 
+/* The median of the first OLDEST of n keys, which are sorted in `order`. */
+static double median_of_oldest(const moea_target *self, size_t n)
+{
+    size_t i = 0;
+    for (size_t left = MOEA_MIN(OLDEST, n) / 2 + 1; (left -= self->order[i] < OLDEST) > 0;)
+        i++;
+    return self->keys[self->order[i]];
+}
+
 /* The ranges are the front's. But one that is still a speck among the other designs says little about the true front,
- * so each covers at least a share of the way from the best value to the median.
+ * so each covers at least a share of the way from the best value to the median. A search that has fallen to one end of
+ * a concave front drags the median along, so a small front may heed that of the oldest designs, which were sampled.
  *
  * A model that expects an objective to pass its least possible value would spend every design on that edge of the
  * front. So the floor is 0 for an objective that has never been negative, and perhaps a best value that has recurred.
  */
-static void find_scale(moea_target *self, double share, bool heed_ties)
+static void find_scale(moea_target *self, double share, bool heed_oldest, bool heed_ties)
 {
     const size_t n_obj = self->all.region.n_obj;
     moea_find_ranges(self->all.F, self->rows, self->count, n_obj, self->ranges);
@@ -64,7 +75,8 @@ static void find_scale(moea_target *self, double share, bool heed_ties)
         moea_sort_rows(&self->ranker.sorter, self->keys, n, 1, self->order);
         moea_range *range = &self->ranges[k];
         const double best = self->keys[self->order[0]], median = self->keys[self->order[n / 2]];
-        const double far = median > range->low ? median : self->keys[self->order[n - 1]];
+        double far = median > range->low ? median : self->keys[self->order[n - 1]];
+        far = heed_oldest ? moea_max(far, median_of_oldest(self, n)) : far;
         range->high = moea_clamp((1 - share) * range->low + share * far, range->high, DBL_MAX);
         if (heed_ties && n > 1 && self->keys[self->order[1]] - best <= 1e-9 * far - 1e-9 * best)
             self->floor[k] = moea_scaled(best, *range);
@@ -123,7 +135,7 @@ static void focus(moea_target *self, size_t centre)
 void moea_choose_target(moea_target *self, moea_rng *rng)
 {
     const double share = moea_uniform(rng) < 0.5 ? 1 : LEAST_SHARE, margin = 0.3 * moea_exp(2.5 * moea_uniform(rng));
-    find_scale(self, share, moea_uniform(rng) < 0.85);
+    find_scale(self, share, self->count <= SMALL_FRONT, moea_uniform(rng) < 0.85);
     const size_t centre = draw_centre(self, rng);
     self->centre = self->all.slot[self->rows[centre]];
     for (size_t k = 0; k < self->all.region.n_obj; k++)
@@ -146,7 +158,7 @@ void moea_add_to_target(moea_target *self, const double *f)
 double moea_advance(moea_target *self, const double *f)
 {
     double least = 1;
-    find_scale(self, LEAST_SHARE, false);
+    find_scale(self, LEAST_SHARE, false, false);
     for (size_t place = 0; place < self->count; place++)
         least = moea_min(least, shifted_square(self, place, f));
     return sqrt(least);

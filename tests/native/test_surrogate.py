@@ -70,6 +70,16 @@ def test_a_batch_spreads_over_the_front_and_so_do_designs_asked_one_by_one():
 
 
 @unsanitized
+def test_it_does_not_stay_at_one_end_of_a_concave_front():
+    def concave(X):
+        g = 1 + 9 * np.abs(X[:, 1:] - [0.3, 0.6, 0.45, 0.7, 0.25]).mean(axis=1)
+        return np.column_stack([X[:, 0], g - X[:, 0] ** 2 / g])
+
+    late = [search(concave, [(0, 1)] * 6, 50, seed=seed).history.X[20:, 0] for seed in range(8)]
+    assert (np.array(late) < 0.05).mean() < 0.4
+
+
+@unsanitized
 def test_failures_teach_it_where_not_to_go():
     result = search(lambda X: np.where(X[:, :1] > 0.5, np.nan, distances(X)), max_evals=60)
     assert np.isnan(result.history.F[30:, 0]).mean() < 0.25  # half of the box fails, and half of the Pareto set
