@@ -6,8 +6,9 @@ enum { LEAST_MATES = 4 };
 
 typedef struct {
     uint64_t turn;
-    size_t n_mates;
-    uint32_t *mates, *mate_slots; /* places in the population, and their designs */
+    size_t n_donors;
+    uint32_t *donors;   /* their designs, from donors[1] on; donors[0] is for a target that is not among them */
+    uint32_t *as_donor; /* each member's place in that list */
     moea_score *score_of_row;
 } pareto_de;
 
@@ -16,39 +17,47 @@ static void start(moea_search *search, moea_arena *arena)
     pareto_de *self = search->state = MOEA_ZEROS(arena, pareto_de, 1);
     if (!self)
         return;
-    self->mates = MOEA_NEW(arena, uint32_t, search->pop_size);
-    self->mate_slots = MOEA_NEW(arena, uint32_t, search->pop_size);
+    self->donors = MOEA_NEW(arena, uint32_t, search->pop_size + 1);
+    self->as_donor = MOEA_NEW(arena, uint32_t, search->pop_size);
     self->score_of_row = MOEA_NEW(arena, moea_score, search->capacity);
 }
 
-/* Mating within the first front takes in the next fronts too while it has too few members for a trial. */
-static void find_mates(moea_search *search)
+static bool mates_in_front(const moea_search *search)
+{
+    return search->options.pareto_de_mating == MOEA_MATING_FRONT;
+}
+
+/* The first front, and the next ones too while it has too few members for a trial. */
+static void find_donors(moea_search *search)
 {
     pareto_de *self = search->state;
     const moea_population *population = &search->population;
-    size_t last_rank = search->options.pareto_de_mating == MOEA_MATING_FRONT ? 0 : SIZE_MAX;
-    for (;; last_rank = last_rank < LEAST_MATES ? last_rank + 1 : SIZE_MAX) {
-        self->n_mates = 0;
-        for (uint32_t i = 0; i < population->count; i++) {
-            self->mates[self->n_mates] = i;
-            self->mate_slots[self->n_mates] = population->slot[i];
-            self->n_mates += moea_score_rank(population->score[i]) <= last_rank;
+    for (size_t last_rank = 0; mates_in_front(search); last_rank = last_rank < LEAST_MATES ? last_rank + 1 : SIZE_MAX) {
+        self->n_donors = 0;
+        for (size_t i = 0; i < population->count; i++) {
+            self->as_donor[i] = moea_score_rank(population->score[i]) <= last_rank ? (uint32_t)++self->n_donors : 0;
+            self->donors[self->as_donor[i]] = population->slot[i];
         }
-        if (self->n_mates >= MOEA_MIN(LEAST_MATES, population->count))
+        if (self->n_donors >= MOEA_MIN(LEAST_MATES, population->count))
             return;
     }
 }
 
-static void breed(moea_search *search, size_t count, double *children, uint32_t *origins)
+static void breed(moea_search *search, size_t count, double *children, uint32_t *targets)
 {
     pareto_de *self = search->state;
-    uint32_t targets[MOEA_CHUNK + 1];
-    for (size_t i = 0; i < count; i++) {
-        targets[i] = (uint32_t)(self->turn++ % self->n_mates);
-        origins[i] = self->mates[targets[i]];
+    for (size_t i = 0; i < count; i++)
+        targets[i] = (uint32_t)(self->turn++ % search->population.count);
+    if (!mates_in_front(search)) {
+        moea_vary(&search->variation, &search->rng, moea_whole_population(search), targets, count, children);
+        return;
     }
-    const moea_pool mates = {search->designs.Z, self->mate_slots, self->n_mates};
-    moea_vary(&search->variation, &search->rng, mates, targets, count, children);
+    for (size_t i = 0; i < count; i++) {
+        const uint32_t is_donor = self->as_donor[targets[i]] > 0, target = self->as_donor[targets[i]] - is_donor;
+        const moea_pool pool = {search->designs.Z, self->donors + is_donor, self->n_donors + !is_donor};
+        self->donors[0] = search->population.slot[targets[i]];
+        moea_vary(&search->variation, &search->rng, pool, &target, 1, children + i * search->space.n_var);
+    }
 }
 
 static size_t worst_of(const moea_score *score, size_t n)
@@ -97,7 +106,7 @@ const moea_algorithm moea_pareto_de = {
     .name = "ParetoDE",
     .least_pop_size = LEAST_MATES,
     .start = start,
-    .prepare = find_mates,
+    .prepare = find_donors,
     .breed = breed,
     .survive = survive,
     .transfer = transfer,
