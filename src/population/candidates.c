@@ -12,7 +12,7 @@ void moea_candidates_init(moea_candidates *c, moea_arena *arena, size_t capacity
     c->subset_buffer = MOEA_NEW_TABLE(arena, double, capacity, designs->n_obj);
     c->worst_violation = MOEA_NEW(arena, double, designs->n_constraints);
     c->front = MOEA_NEW(arena, uint32_t, capacity);
-    moea_region_init(&c->region, arena, region_kind, designs->n_obj, region_values);
+    moea_region_init(&c->region, arena, region_kind, capacity, designs->n_obj, region_values);
 }
 
 /* Each violation counts as a share of the worst finite one of its constraint, so units do not matter. */
@@ -49,7 +49,8 @@ static void measure_region(moea_candidates *c, moea_ranker *ranker, bool excuse)
     const size_t size = moea_first_front(ranker, c->subset_F, feasible, c->front);
     for (size_t i = 0; i < size; i++)
         c->front[i] = c->subset[c->front[i]];
-    moea_region_update(&c->region, c->F, c->front, size, c->guarded);
+    moea_region_update(&c->region, ranker, c->F, (moea_rows){c->subset, feasible}, (moea_rows){c->front, size},
+                       c->guarded);
     moea_widen_flat_ranges(c->subset_F, feasible, n_obj, c->region.ranges);
     for (size_t i = 0; i < c->count; i++) {
         const double *f = c->F + i * n_obj;

@@ -1,38 +1,106 @@
 #include "population/region.h"
 
-void moea_region_init(moea_region *region, moea_arena *arena, int kind, size_t n_obj, const double *given)
+#define ALPHA 0.02
+
+/* The first round has the scale that the lopsided designs themselves have set, on which sound ones may look lopsided.
+ * Each later one judges all again, on the scale of those that were left. */
+enum { ROUNDS = 3 };
+
+/* A design that leads outwards along an objective is rewarded at this rate, up to so many ranges. */
+#define REWARD 0.5
+#define REACH 1.5
+
+void moea_region_init(moea_region *region, moea_arena *arena, int kind, size_t capacity, size_t n_obj,
+                      const double *given)
 {
     *region = (moea_region){.kind = kind, .n_obj = n_obj, .given = given};
     region->limits = MOEA_NEW(arena, double, n_obj);
     region->ranges = MOEA_ZEROS(arena, moea_range, n_obj);
+    if (kind == MOEA_REGION_FRACTIONS) {
+        region->blended = MOEA_NEW_TABLE(arena, double, MOEA_MAX(capacity, 2), n_obj);
+        region->sound = MOEA_NEW(arena, uint32_t, capacity);
+        region->best = MOEA_NEW(arena, uint32_t, n_obj);
+    }
     for (size_t k = 0; k < n_obj && !arena->failed; k++)
         region->limits[k] = kind == MOEA_REGION_LIMITS && isfinite(given[k]) ? given[k] : INFINITY;
 }
 
-static void guard_first_holder(const double *column, size_t n_obj, const uint32_t *front, size_t n, double value,
-                               uint8_t *guarded)
+/* Returns the sum. */
+static double scale_row(const moea_region *region, const double *f, double *scaled)
 {
-    for (size_t i = 0; i < n; i++) {
-        if (column[front[i] * n_obj] == value) {
-            guarded[front[i]] = true;
-            return;
-        }
-    }
+    double sum = 0;
+    for (size_t k = 0; k < region->n_obj; k++)
+        sum += scaled[k] = moea_scaled(f[k], region->ranges[k]);
+    return sum;
 }
 
-void moea_region_update(moea_region *region, const double *F, const uint32_t *front, size_t n, uint8_t *guarded)
+/* A design that is best by a hair in one objective and poor in the others is not dominated, and would hold an extreme.
+ * So only those count that are left after alpha-dominance (Ikeda, Kita and Kobayashi 2001), under which each objective
+ * has a small share of the others. */
+static moea_rows drop_lopsided(moea_region *region, moea_ranker *ranker, const double *F, moea_rows front)
 {
-    moea_find_ranges(F, front, n, region->n_obj, region->ranges);
+    const size_t n_obj = region->n_obj;
+    for (size_t i = 0; i < front.count; i++) {
+        double *blended = region->blended + i * n_obj;
+        const double sum = scale_row(region, F + front.at[i] * n_obj, blended);
+        for (size_t k = 0; k < n_obj; k++)
+            blended[k] += ALPHA * (sum - blended[k]);
+    }
+    const moea_rows left = {region->sound, moea_first_front(ranker, region->blended, front.count, region->sound)};
+    for (size_t i = 0; i < left.count; i++)
+        left.at[i] = front.at[left.at[i]];
+    return left;
+}
+
+typedef enum { LEAST, GREATEST, BEST_IN_OTHERS, OUTERMOST } end_role;
+
+/* How badly a row plays a role for one objective, from its scaled value there and the sum of all. */
+static double badness(end_role role, double own, double sum)
+{
+    const double outwards = role == OUTERMOST ? REWARD * moea_min(own, REACH) - ALPHA * own : 0;
+    return role == LEAST ? own : role == GREATEST ? -own : sum - own - outwards;
+}
+
+/* Guards the row that plays the role best, for each objective. */
+static void guard(moea_region *region, const double *F, moea_rows rows, end_role role, uint8_t *guarded)
+{
+    const size_t n_obj = region->n_obj;
+    double *least = region->blended, *scaled = least + n_obj;
+    for (size_t i = 0; i < rows.count; i++) {
+        const double sum = scale_row(region, F + rows.at[i] * n_obj, scaled);
+        for (size_t k = 0; k < n_obj; k++) {
+            if (i == 0 || badness(role, scaled[k], sum) < least[k]) {
+                least[k] = badness(role, scaled[k], sum);
+                region->best[k] = rows.at[i];
+            }
+        }
+    }
+    for (size_t k = 0; k < n_obj; k++)
+        guarded[region->best[k]] = true;
+}
+
+/* The last two roles may go to dominated rows. They keep the way to an end open while it lags behind the region. */
+void moea_region_update(moea_region *region, moea_ranker *ranker, const double *F, moea_rows feasible, moea_rows front,
+                        uint8_t *guarded)
+{
+    moea_find_ranges(F, front.at, front.count, region->n_obj, region->ranges);
     if (region->kind != MOEA_REGION_FRACTIONS)
         return;
+    moea_rows sound = {NULL, 0};
+    for (int round = 0; round < ROUNDS && sound.count < front.count; round++) {
+        sound = drop_lopsided(region, ranker, F, front);
+        moea_find_ranges(F, sound.at, sound.count, region->n_obj, region->ranges);
+    }
     for (size_t k = 0; k < region->n_obj; k++) {
         const moea_range range = region->ranges[k];
         const double p = region->given[k];
         if (isfinite(p))
             region->limits[k] = moea_clamp((1 - p) * range.high + p * range.low, range.low, range.high);
-        guard_first_holder(F + k, region->n_obj, front, n, range.low, guarded);
-        guard_first_holder(F + k, region->n_obj, front, n, range.high, guarded);
     }
+    guard(region, F, sound, LEAST, guarded);
+    guard(region, F, sound, GREATEST, guarded);
+    guard(region, F, feasible, BEST_IN_OTHERS, guarded);
+    guard(region, F, feasible, OUTERMOST, guarded);
 }
 
 bool moea_region_wants(const moea_region *region, const double *f)

@@ -12,13 +12,22 @@ typedef struct {
     bool external;       /* the side that is wanted now */
     double *limits;      /* those in force; +infinity for a free objective */
     moea_range *ranges;  /* of the non-dominated rows */
+    double *blended;     /* scratch, with these two */
+    uint32_t *sound, *best;
 } moea_region;
 
-void moea_region_init(moea_region *region, moea_arena *arena, int kind, size_t n_obj, const double *given);
+void moea_region_init(moea_region *region, moea_arena *arena, int kind, size_t capacity, size_t n_obj,
+                      const double *given);
 
-/* Sets the ranges and limits from the rows `front` of F, its non-dominated ones (eq. 7). With fractions, it
- * marks in `guarded` the rows that hold the extremes, since the limits would creep inwards without them. */
-void moea_region_update(moea_region *region, const double *F, const uint32_t *front, size_t n, uint8_t *guarded);
+typedef struct {
+    uint32_t *at;
+    size_t count;
+} moea_rows;
+
+/* Sets the ranges and limits from the non-dominated ones among the feasible rows of F (eq. 7). With fractions it
+ * marks in `guarded` the rows at the ends, since the limits would creep inwards without them. */
+void moea_region_update(moea_region *region, moea_ranker *ranker, const double *F, moea_rows feasible, moea_rows front,
+                        uint8_t *guarded);
 
 bool moea_region_wants(const moea_region *region, const double *f);
 
