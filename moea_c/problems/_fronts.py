@@ -19,6 +19,17 @@ from .._spec.inputs import Floats
 _Rows = NDArray[np.intp]
 
 
+def _evenly(curve: Floats, n: int) -> _Rows:
+    """The places of n points along a curve that has more."""
+    length = np.r_[0, np.cumsum(np.where(breaks(curve), 0, gaps(unit_scaled(curve))))]
+    places = np.searchsorted(length, np.linspace(0, length[-1], n))
+    # Where the samples are sparse, move on to the next one in place of repeating.
+    steps = np.arange(n)
+    places = np.minimum(np.maximum.accumulate(places - steps), len(curve) - n) + steps
+    places[-1] = len(curve) - 1
+    return np.asarray(places)
+
+
 def _thinned(F: Floats, n: int) -> _Rows:
     """At most n distinct non-dominated rows in lexicographic order, with the extremes; along a curve, evenly spaced."""
     rows = np.flatnonzero(is_nondominated(F))
@@ -27,13 +38,7 @@ def _thinned(F: Floats, n: int) -> _Rows:
     if len(rows) <= n:
         return rows
     if F.shape[1] == 2:
-        length = np.r_[0, np.cumsum(np.where(breaks(F[rows]), 0, gaps(unit_scaled(F[rows]))))]
-        places = np.searchsorted(length, np.linspace(0, length[-1], n))
-        # Where the samples are sparse, move on to the next one in place of repeating.
-        steps = np.arange(n)
-        places = np.minimum(np.maximum.accumulate(places - steps), len(rows) - n) + steps
-        places[-1] = len(rows) - 1
-        return np.asarray(rows[places])
+        return np.asarray(rows[_evenly(F[rows], n)])
     extremes = np.unique(np.r_[F[rows].argmax(axis=0), F[rows].argmin(axis=0)])[:n]
     others = np.random.default_rng(0).permutation(np.delete(np.arange(len(rows)), extremes))
     return np.asarray(rows[np.sort(np.r_[extremes, others[: n - len(extremes)]])])
@@ -127,6 +132,19 @@ def _refined(box: float, steps: int) -> Callable[[BuiltIn, int], Floats]:
     return front
 
 
+def _mop5(problem: BuiltIn, n: int) -> Floats:
+    """Computed: two objectives depend on the distance from 0 alone, so each distance has one best angle."""
+    radius = 30 * np.linspace(0, 1, max(5 * min(n, 100_000), 20_001))[:, None] ** 2
+    angle, width, rows = np.zeros_like(radius), np.pi, np.arange(len(radius))
+    for points in (33, *[9] * 7):
+        angles = angle + np.linspace(-width, width, points)
+        F = problem(np.stack([radius * np.cos(angles), radius * np.sin(angles)], axis=2).reshape(-1, 2))
+        best = rows * points + F[:, 1].reshape(-1, points).argmin(axis=1)
+        angle, width = angles.reshape(-1, 1)[best], 2 * width / (points - 1)
+    curve = F[best][is_nondominated(F[best])]
+    return np.asarray(curve[_evenly(curve, n)] if len(curve) > n else curve)
+
+
 def _qv(problem: BuiltIn, n: int) -> Floats:
     """Computed: before their roots the objectives are sums over the variables, which are added one at a time."""
     terms = replace(problem, n_var=1)(np.linspace(0, 1.5, 1501)[:, None]) ** 4
@@ -165,7 +183,7 @@ _FRONTS: dict[str, Callable[[BuiltIn, int], Floats]] = {
     "mop2": _mop2,
     "mop3": _refined(math.pi, 400),
     "mop4": _refined(2, 60),
-    "mop5": _refined(4, 400),
+    "mop5": _mop5,
     "mop7": _refined(4, 400),
     "sph": _sph,
     "qv": _qv,
