@@ -1,0 +1,70 @@
+/* Reference directions: rays from the ideal point, on objectives that are scaled so that the front meets each axis at
+ * about 1. NSGA-III and MOEA/D give each ray a share of the population. */
+#ifndef MOEA_RAYS_H
+#define MOEA_RAYS_H
+
+#include "base/stream.h"
+#include "pareto/scale.h"
+
+/* Unit vectors without negative parts, a row each. */
+typedef struct {
+    size_t count, n_obj;
+    double *unit;
+    float *rough; /* the same, for finding the nearest */
+} moea_rays;
+
+/* The usual number of rays: 100, 91, 120 and 210 for 2 to 5 objectives, 156 for 8, 275 for 10. No number of objectives
+ * has fewer than one objective has. */
+size_t moea_usual_ray_count(size_t n_obj);
+
+/* From `count` rows of directions, or if that is NULL spread evenly: the largest lattice of Das and Dennis (1998) that
+ * fits, a second one inside it if the first has only boundary points, and then rays in the largest gaps. */
+void moea_rays_init(moea_rays *rays, moea_arena *arena, const double *directions, size_t count, size_t n_obj);
+
+/* A point's value for a ray is its way along the ray plus so many times its distance from it (Zhang and Li 2007). */
+#define MOEA_RAY_PENALTY 5
+
+/* For each of n points, padded to whole lanes: the nearest ray, and the squared distance from it. O(n_obj count n). */
+MOEA_SIMD_DECLARE(void, moea_find_nearest_rays,
+                  (const moea_rays *rays, moea_columns points, size_t n, uint32_t *nearest, double *square));
+
+/* The scale of Deb and Jain (2014): from the least values so far to where the plane through the extreme points so far
+ * meets the axes. */
+typedef struct {
+    moea_scaled_rows scaled;
+    bool remembers;   /* the ranges and the extremes are set; clear it to start afresh */
+    double *extremes; /* a row of objectives per axis */
+    moea_simd simd;
+    moea_columns work;
+    moea_range *whole;
+    double *system; /* n_obj equations for the plane */
+    double *least;  /* per axis */
+} moea_intercepts;
+
+void moea_intercepts_init(moea_intercepts *intercepts, moea_arena *arena, size_t capacity, size_t n_obj,
+                          moea_simd simd);
+void moea_transfer_intercepts(moea_stream *stream, moea_intercepts *intercepts);
+
+/* Updates scaled.ranges with the n >= 1 listed rows of F. Returns whether there is such a plane. If not, the ranges
+ * end at the largest values, or with `waits` where they did. It overwrites scaled.points. O(n_obj n + n_obj^3). */
+bool moea_find_intercepts(moea_intercepts *intercepts, const double *F, const uint32_t *rows, size_t n, bool waits);
+
+/* Writes the listed rows on that scale to scaled.points, with no value below 0, and pads them to whole lanes. */
+MOEA_SIMD_DECLARE(void, moea_scale_to_rays,
+                  (moea_intercepts * intercepts, const double *F, const uint32_t *rows, size_t n));
+
+MOEA_INLINE void moea_scale_by_intercepts(moea_intercepts *intercepts, const double *F, const uint32_t *rows, size_t n)
+{
+    MOEA_DISPATCH(intercepts->simd, moea_scale_to_rays)(intercepts, F, rows, n);
+}
+
+/* For moea_find_intercepts, after that. */
+MOEA_SIMD_DECLARE(void, moea_challenge_extremes,
+                  (moea_intercepts * intercepts, const double *F, const uint32_t *rows, size_t n));
+
+/* Writes k of n > k rows to `keep`, unless the arena fails: the best row of each ray, then the second best, and so on.
+ * The scale goes on from `known`, which does not change. */
+void moea_choose_along_rays(moea_arena *arena, const moea_rays *rays, const moea_intercepts *known, const double *F,
+                            size_t n, size_t k, uint32_t *keep);
+
+#endif
