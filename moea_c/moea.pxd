@@ -8,14 +8,14 @@ cdef extern from "moea.h" nogil:
 
     enum:
         MOEA_AUTO, MOEA_MAX_VARIABLES, MOEA_MAX_OBJECTIVES, MOEA_MAX_CONSTRAINTS, MOEA_MAX_POPULATION
-        MOEA_MAX_ROWS, MOEA_MAX_VALUES, MOEA_MAX_OPTIONS, MOEA_MAX_LINEAR
+        MOEA_MAX_ROWS, MOEA_MAX_VALUES, MOEA_MAX_OPTIONS, MOEA_MAX_LINEAR, MOEA_MAX_DIRECTIONS
         MOEA_SURROGATE_MAX_VARIABLES, MOEA_SURROGATE_MAX_OBJECTIVES, MOEA_SURROGATE_MAX_CONSTRAINTS
         MOEA_KIND_NUMBER, MOEA_KIND_CHOICE, MOEA_KIND_ORDERED_CHOICE, MOEA_KIND_PERMUTATION
         MOEA_PART_FRONT, MOEA_PART_POPULATION, MOEA_PART_HISTORY
         MOEA_REGION_NONE, MOEA_REGION_LIMITS, MOEA_REGION_FRACTIONS
         MOEA_SIDE_INTERNAL, MOEA_SIDE_EXTERNAL
         MOEA_ADAPTIVE, MOEA_NSGA2, MOEA_PARETO_DE, MOEA_MOCS, MOEA_SHARING_GA, MOEA_SPEA2, MOEA_PESA2
-        MOEA_PAES, MOEA_SURROGATE
+        MOEA_PAES, MOEA_SURROGATE, MOEA_NSGA3, MOEA_MOEAD, MOEA_PDE
         MOEA_VARIATION_SBX, MOEA_VARIATION_DE, MOEA_VARIATION_BITS, MOEA_VARIATION_CUSTOM
         MOEA_BASE_RANDOM, MOEA_BASE_CURRENT
         MOEA_REPAIR_RESAMPLE, MOEA_REPAIR_CLIP, MOEA_REPAIR_REFLECT, MOEA_REPAIR_MIDPOINT
@@ -56,6 +56,8 @@ cdef extern from "moea.h" nogil:
         const double *linear_lower
         const double *linear_upper
         int64_t noisy
+        size_t n_directions
+        const double *directions
 
     ctypedef struct moea_options:
         size_t size
@@ -70,7 +72,7 @@ cdef extern from "moea.h" nogil:
         double sharing_sigma
         int64_t sharing_space
         double sharing_alpha, sharing_beta
-        int64_t pesa2_grid, paes_depth
+        int64_t pesa2_grid, paes_depth, moead_neighbors
 
     ctypedef struct moea_progress:
         size_t size

@@ -191,6 +191,7 @@ void moea_transfer_phase(moea_search *search, moea_stream *stream)
 const moea_algorithm moea_adaptive = {
     .name = "Adaptive",
     .least_pop_size = 2,
+    .tends_ends = true,
     .start = start,
     .sample = moea_adaptive_sample,
     .prepare = moea_adaptive_prepare,

@@ -9,16 +9,35 @@ void moea_mate_by_tournament(moea_search *search, size_t count, uint32_t *parent
         parents[i] = moea_tournament_with(population.score, NULL, population.count, words[2 * i], words[2 * i + 1]);
 }
 
+size_t moea_find_ends(moea_search *search)
+{
+    moea_candidates *candidates = &search->candidates;
+    candidates->members = candidates->count = search->population.count;
+    memcpy(candidates->slot, search->population.slot, candidates->count * sizeof *candidates->slot);
+    moea_find_violations(candidates, &search->designs, &search->selector.ranker, true);
+    search->n_ends = 0;
+    for (uint32_t row = 0; row < candidates->count; row++)
+        if (candidates->guarded[row])
+            candidates->front[search->n_ends++] = row;
+    return search->n_ends;
+}
+
+void moea_mate_at_ends(moea_search *search, size_t count, uint32_t *parents)
+{
+    moea_mate_by_tournament(search, count, parents);
+    for (size_t i = 0; i < count; i += search->options.variation == MOEA_VARIATION_DE ? 1 : 2)
+        parents[i] = search->candidates.front[moea_below(&search->rng, search->n_ends)];
+}
+
 size_t moea_choose_by_crowding(moea_search *search, const double *F, size_t n, size_t k, moea_survivors chosen)
 {
     return moea_select_rows(&search->selector, F, n, k, true, chosen.row, chosen.score);
 }
 
-/* Each guarded row that was dropped takes the place of the worst survivor that is not guarded. */
-static void restore_guarded(moea_search *search, size_t kept, moea_survivors next)
+void moea_restore_guarded(const moea_search *search, size_t kept, moea_survivors next)
 {
     const moea_candidates *candidates = &search->candidates;
-    for (uint32_t row = 0; row < candidates->count; row++) {
+    for (uint32_t row = 0; row < candidates->count && candidates->region.kind == MOEA_REGION_FRACTIONS; row++) {
         size_t worst = kept;
         bool missing = candidates->guarded[row];
         for (size_t i = 0; i < kept && missing; i++) {
@@ -40,7 +59,6 @@ size_t moea_survive_by(moea_search *search, moea_chooser *choose, size_t k, moea
     const size_t kept = n ? choose(search, candidates->subset_F, n, MOEA_MIN(k, n), next) : 0;
     for (size_t i = 0; i < kept && n < candidates->count; i++)
         next.row[i] = candidates->subset[next.row[i]];
-    if (candidates->region.kind == MOEA_REGION_FRACTIONS)
-        restore_guarded(search, kept, next);
+    moea_restore_guarded(search, kept, next);
     return kept < k ? moea_add_least_violating(candidates, &search->selector, kept, k, next.row, next.score) : kept;
 }

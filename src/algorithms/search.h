@@ -36,12 +36,16 @@ typedef struct {
     bool wants_samples; /* the algorithm's wish for designs without parents, though it has a population */
     uint64_t n_ranked;  /* designs that have been through survival */
 
+    size_t n_directions;      /* pop_size, unless the caller has given them */
+    const double *directions; /* the caller's, or NULL */
+
     moea_archive archive;     /* empty unless the algorithm keeps one; the result draws on it too */
     moea_evaluated evaluated; /* empty unless the algorithm learns from them */
     moea_variation variation;
     moea_candidates candidates;
     moea_selector selector;
-    void *state; /* the algorithm's own */
+    size_t n_ends; /* see moea_find_ends */
+    void *state;   /* the algorithm's own */
 } moea_search;
 
 /* Rows of the candidates, with their scores. */
@@ -65,11 +69,16 @@ typedef struct moea_trials {
     void *engine;
 } moea_trials;
 
+/* Picks pairs of parents, as places in the population. */
+typedef void moea_mating(moea_search *search, size_t count, uint32_t *parents);
+
 /* No hook but `start` and `choose_front` may allocate. Those that can be NULL say what happens then. */
 typedef struct {
     const char *name;
     size_t least_pop_size;
-    size_t batch; /* the default; 0 for pop_size */
+    size_t batch;        /* the default; 0 for pop_size */
+    bool tends_ends;     /* it keeps the ends of the front advancing by itself, within a region too */
+    bool has_directions; /* its pop_size then follows from the problem, unless the caller sets it */
 
     /* Refuses a problem beyond its limits. NULL: it has none of its own. */
     moea_status (*check)(const moea_problem *problem, moea_error *error);
@@ -83,18 +92,18 @@ typedef struct {
     /* Runs before each batch is bred. NULL: nothing. */
     void (*prepare)(moea_search *search);
 
-    /* Picks parents, as places in the population, for the variation of the options. */
-    void (*mate)(moea_search *search, size_t count, uint32_t *parents);
+    moea_mating *mate; /* for the variation of the options */
 
     /* In place of `mate`: makes up to MOEA_CHUNK children, and notes for each an origin that survival can
-     * read. */
+     * read. The caller's variation uses `mate` all the same, and its children's origins are their first parents. */
     void (*breed)(moea_search *search, size_t count, double *children, uint32_t *origins);
 
     /* Before `breed`, which then only makes up for what is missing: writes the values of one finished design, and
      * whether it found any. NULL: nothing. */
     moea_status (*propose)(moea_search *search, const moea_trials *trials, double *x, uint32_t *origin, bool *found);
 
-    /* Picks the next population, at most pop_size rows of search->candidates, and returns their number. */
+    /* Picks the next population, at most pop_size rows of search->candidates, and returns their number. A row may fill
+     * several places. */
     size_t (*survive)(moea_search *search, moea_survivors next);
 
     /* Runs when the survivors have become the population, and may change that. NULL: nothing. */
@@ -110,7 +119,7 @@ typedef struct {
 } moea_algorithm;
 
 extern const moea_algorithm moea_adaptive, moea_nsga2, moea_pareto_de, moea_mocs, moea_sharing_ga, moea_spea2,
-    moea_pesa2, moea_paes, moea_surrogate;
+    moea_pesa2, moea_paes, moea_surrogate, moea_nsga3, moea_moead, moea_pde;
 
 /* The rest of Adaptive's state, each with a section of its own. Surrogate has the first two. */
 void moea_transfer_later_moves(moea_search *search, moea_stream *stream);
@@ -148,12 +157,21 @@ MOEA_INLINE uint32_t moea_tournament(const moea_score *score, const uint32_t *me
 /* A `mate` hook: binary tournaments on the scores. */
 void moea_mate_by_tournament(moea_search *search, size_t count, uint32_t *parents);
 
+/* With fractions: lists in candidates.front the members that the region guards, and returns their number. */
+size_t moea_find_ends(moea_search *search);
+
+/* A `mate` hook after that: the first of each pair is such a member, and with DE the second too. */
+void moea_mate_at_ends(moea_search *search, size_t count, uint32_t *parents);
+
 /* Picks at most k of n admissible rows (1 <= k <= n) by their objectives, and returns how many. They are the
  * rows candidates.subset. */
 typedef size_t moea_chooser(moea_search *search, const double *F, size_t n, size_t k, moea_survivors chosen);
 
 /* By rank, then crowding distance. */
 moea_chooser moea_choose_by_crowding;
+
+/* Each guarded row that was dropped takes the place of the worst survivor that is not guarded. */
+void moea_restore_guarded(const moea_search *search, size_t kept, moea_survivors next);
 
 /* Survival of at most k rows: the admissible ones as `choose` sees fit, then the others by their violation, with
  * ranks above 0. Guarded rows are kept. */

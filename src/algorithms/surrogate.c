@@ -236,6 +236,7 @@ const moea_algorithm moea_surrogate = {
     .name = "Surrogate",
     .least_pop_size = 2,
     .batch = 1,
+    .tends_ends = true,
     .check = check,
     .start = start,
     .sample = moea_adaptive_sample,

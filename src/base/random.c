@@ -27,3 +27,13 @@ void moea_hits_start(moea_hits *hits, uint64_t total, double chance)
     hits->next = 0;
     hits->gap_scale = hits->total && chance < 1 ? (float)(MOEA_LN2 / moea_log(1 - chance)) : 0;
 }
+
+/* Marsaglia's polar method. */
+double moea_gaussian(moea_rng *rng)
+{
+    for (;;) {
+        const double x = 2 * moea_uniform(rng) - 1, y = 2 * moea_uniform(rng) - 1, square = x * x + y * y;
+        if (square > 0 && square < 1)
+            return x * sqrt(-2 * moea_log(square) / square);
+    }
+}

@@ -48,6 +48,9 @@ MOEA_INLINE double moea_uniform(moea_rng *rng)
     return (double)(int64_t)(moea_random(rng) >> 11) * 0x1p-53;
 }
 
+/* Standard normal. */
+double moea_gaussian(moea_rng *rng);
+
 /* Maps a random word to [0, n), with a bias below n / 2^32. */
 MOEA_INLINE uint32_t moea_word_below(uint32_t word, size_t n)
 {

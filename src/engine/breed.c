@@ -4,7 +4,9 @@
 /* A source of designs is given up after this many repeats in a row. */
 enum { PATIENCE = 200 };
 
-typedef enum { FROM_PARENTS, FROM_NOTHING } source;
+#define SHARE_OF_ENDS 0.25 /* of the children, with fractions */
+
+typedef enum { FROM_PARENTS, FROM_ENDS, FROM_NOTHING } source;
 
 /* What happened to the designs of one call that were not repeats and yet were dropped. */
 typedef struct {
@@ -18,19 +20,22 @@ static moea_status make_children(moea_optimizer *self, source from, size_t count
 {
     const moea_algorithm *algorithm = self->algorithm;
     moea_search *search = &self->search;
+    moea_mating *mate = from == FROM_ENDS ? moea_mate_at_ends : algorithm->mate;
     memset(origins, 0xFF, count * sizeof *origins);
     if (from == FROM_NOTHING && algorithm->sample) {
         algorithm->sample(search, count, self->children);
     } else if (from == FROM_NOTHING) {
         moea_vary_from_nothing(&search->variation, &search->rng, count, self->children);
-    } else if (algorithm->breed) {
-        algorithm->breed(search, count, self->children, origins);
     } else if (search->options.variation == MOEA_VARIATION_CUSTOM) {
-        return moea_vary_custom(self, count, self->children);
+        return moea_vary_custom(self, mate, count, self->children, origins);
+    } else if (algorithm->breed && from == FROM_PARENTS) {
+        algorithm->breed(search, count, self->children, origins);
     } else {
         uint32_t parents[MOEA_CHUNK];
-        algorithm->mate(search, count + count % 2, parents);
+        mate(search, count + count % 2, parents);
         moea_vary(&search->variation, &search->rng, moea_whole_population(search), parents, count, self->children);
+        if (from == FROM_ENDS)
+            memcpy(origins, parents, count * sizeof *origins);
     }
     moea_decode(&self->variables, count, self->children);
     return MOEA_OK;
@@ -70,13 +75,15 @@ static moea_status repair_children(breeding *b, source from, size_t *count, uint
     return MOEA_OK;
 }
 
-/* Queues new designs, and counts them off `missing`. */
+/* Queues new designs, and counts them off `missing`. Where the size of a batch follows from n_obj, samples are drawn
+ * one by one. They then do not depend on it, and Python can hand out the first before it has learnt n_obj. */
 static moea_status queue_from(breeding *b, source from, size_t *missing)
 {
     moea_optimizer *self = b->self;
     for (size_t repeats = 0; *missing > 0 && repeats < PATIENCE && !moea_all_visited(&self->visited);) {
         uint32_t origins[MOEA_CHUNK];
-        const size_t made = MOEA_MIN(MOEA_CHUNK, *missing);
+        const size_t made =
+            from == FROM_NOTHING && self->algorithm->has_directions ? 1 : MOEA_MIN(MOEA_CHUNK, *missing);
         size_t count = made;
         MOEA_TRY(make_children(self, from, count, origins));
         MOEA_TRY(repair_children(b, from, &count, origins));
@@ -85,6 +92,22 @@ static moea_status queue_from(breeding *b, source from, size_t *missing)
         repeats = fresh ? 0 : repeats + made;
     }
     return MOEA_OK;
+}
+
+/* Limits from fractions hang on the ends of the whole front. Those would fall behind the region's part, be dominated by
+ * it and let the limits creep inwards, unless they had more children than their number earns them. */
+static moea_status queue_from_ends(breeding *b, size_t *missing)
+{
+    moea_search *search = &b->self->search;
+    if (search->candidates.region.kind != MOEA_REGION_FRACTIONS || b->self->algorithm->tends_ends)
+        return MOEA_OK;
+    size_t wanted = (size_t)(SHARE_OF_ENDS * (double)*missing + moea_uniform(&search->rng));
+    if (wanted == 0 || moea_find_ends(search) == 0)
+        return MOEA_OK;
+    *missing -= wanted;
+    const moea_status status = queue_from(b, FROM_ENDS, &wanted);
+    *missing += wanted;
+    return status;
 }
 
 static moea_status finish_trials(const moea_trials *trials, size_t *count, double *Z, double *X)
@@ -167,6 +190,7 @@ static moea_status queue_batch(breeding *b, bool *found)
     if (!is_first && self->problem.noisy)
         moea_queue_replicates(self, &missing, false);
     if (!is_first && missing > 0 && can_mate(search)) {
+        MOEA_TRY(queue_from_ends(b, &missing));
         if (self->algorithm->prepare)
             self->algorithm->prepare(search);
         if (self->algorithm->propose)

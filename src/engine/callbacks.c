@@ -70,19 +70,22 @@ moea_status moea_repair(moea_optimizer *self, size_t n, double *X)
     return take_result(self, "repair", "repair's result", c->repair(n, self->problem.n_var, X, c->repair_data), n, X);
 }
 
-moea_status moea_vary_custom(moea_optimizer *self, size_t n, double *children)
+moea_status moea_vary_custom(moea_optimizer *self, moea_mating *mate, size_t n, double *children, uint32_t *origins)
 {
     moea_callbacks *c = &self->callbacks;
     moea_search *search = &self->search;
     const size_t n_var = self->problem.n_var;
     if (!c->vary)
         return missing(self, "variation");
-    for (size_t side = 0; side < 2; side++) {
+    for (size_t first = 0; first < n; first += MOEA_CHUNK / 2) {
         uint32_t places[MOEA_CHUNK];
-        self->algorithm->mate(search, n, places);
-        for (size_t i = 0; i < n; i++)
-            moea_copy(c->parents + (side * n + i) * n_var, moea_x(&search->designs, search->population.slot[places[i]]),
-                      n_var);
+        const size_t count = MOEA_MIN(2 * (n - first), MOEA_CHUNK);
+        mate(search, count, places);
+        for (size_t i = 0; i < count; i++) {
+            moea_copy(c->parents + (i % 2 * n + first + i / 2) * n_var,
+                      moea_x(&search->designs, search->population.slot[places[i]]), n_var);
+            origins[first + i / 2] = places[i - i % 2];
+        }
     }
     for (size_t i = 0; i < n * n_var; i++)
         children[i] = NAN;

@@ -26,6 +26,7 @@ static void copy_problem(moea_optimizer *self, const moea_problem *problem)
     self->problem.linear = moea_arena_copy(arena, problem->linear, problem->n_linear * problem->n_var);
     self->problem.linear_lower = moea_arena_copy(arena, problem->linear_lower, problem->n_linear);
     self->problem.linear_upper = moea_arena_copy(arena, problem->linear_upper, problem->n_linear);
+    self->problem.directions = moea_arena_copy(arena, problem->directions, problem->n_directions * problem->n_obj);
     self->problem.maximize = maximize;
     self->problem.limits = limits;
 }
@@ -63,6 +64,8 @@ static moea_status build(moea_optimizer *self, const moea_problem *problem)
     copy_problem(self, problem);
     moea_space_init(&search->space, arena, &self->variables);
     MOEA_TRY(moea_linear_init(&self->linear, arena, problem, &self->variables, &self->error));
+    search->n_directions = problem->n_directions ? problem->n_directions : search->pop_size;
+    search->directions = problem->n_directions ? self->problem.directions : NULL;
     search->has_amounts = self->linear.n_rows > 0 || search->space.has_integers;
     if (arena->failed)
         return moea_no_memory(&self->error, "the optimiser");
@@ -100,8 +103,7 @@ moea_status moea_create(const moea_problem *given_problem, const moea_options *g
     *optimizer = NULL;
     MOEA_TRY(moea_take_problem(given_problem, &problem, error));
     MOEA_TRY(moea_take_options(given_options, &options, error));
-    if (moea_algorithm_of(&options)->check)
-        MOEA_TRY(moea_algorithm_of(&options)->check(&problem, error));
+    MOEA_TRY(moea_fit_options(&options, &problem, error));
     MOEA_TRY(moea_simd_choose(&simd, error));
     moea_arena arena = {0};
     moea_optimizer *self = MOEA_ZEROS(&arena, moea_optimizer, 1);

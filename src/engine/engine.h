@@ -146,7 +146,7 @@ moea_status moea_repair(moea_optimizer *self, size_t n, double *X);
 moea_status moea_poll(moea_optimizer *self);
 
 /* Makes n <= MOEA_CHUNK children with the caller's variation. */
-moea_status moea_vary_custom(moea_optimizer *self, size_t n, double *children);
+moea_status moea_vary_custom(moea_optimizer *self, moea_mating *mate, size_t n, double *children, uint32_t *origins);
 
 /* The queued or pending design that x is, or else the one that it is the closest rounding of; or MOEA_NONE. */
 uint32_t moea_find_asked(const moea_optimizer *self, const double *x, uint32_t hash, size_t *cursor);

@@ -1,11 +1,13 @@
 #include "engine/settings.h"
+#include "pareto/rays.h"
 
 static const moea_algorithm *const algorithms[] = {
     [MOEA_ADAPTIVE] = &moea_adaptive,     [MOEA_NSGA2] = &moea_nsga2,
     [MOEA_PARETO_DE] = &moea_pareto_de,   [MOEA_MOCS] = &moea_mocs,
     [MOEA_SHARING_GA] = &moea_sharing_ga, [MOEA_SPEA2] = &moea_spea2,
     [MOEA_PESA2] = &moea_pesa2,           [MOEA_PAES] = &moea_paes,
-    [MOEA_SURROGATE] = &moea_surrogate,
+    [MOEA_SURROGATE] = &moea_surrogate,   [MOEA_NSGA3] = &moea_nsga3,
+    [MOEA_MOEAD] = &moea_moead,           [MOEA_PDE] = &moea_pde,
 };
 
 enum { LAST_ALGORITHM = sizeof algorithms / sizeof *algorithms - 1 };
@@ -50,14 +52,20 @@ static const field fields[] = {
     REAL(sharing_beta, 1, 0, 10),
     WHOLE(pesa2_grid, 32, 1, 1 << 30),
     WHOLE(paes_depth, 4, 1, 30),
+    WHOLE(moead_neighbors, 20, 2, MOEA_MAX_DIRECTIONS),
 };
 
-enum { N_FIELDS = sizeof fields / sizeof *fields };
+enum { N_FIELDS = MOEA_COUNT(fields), N_FIRST_FIELDS = 28 }; /* the later ones have sections of their own */
 
 static double value_of(const moea_options *options, const field *f)
 {
     const void *address = (const char *)options + f->offset;
     return f->real ? *(const double *)address : (double)*(const int64_t *)address;
+}
+
+static bool has_directions(int64_t algorithm)
+{
+    return algorithm >= 0 && algorithm <= LAST_ALGORITHM && algorithms[algorithm]->has_directions;
 }
 
 static moea_options defaults_of(int64_t algorithm)
@@ -71,8 +79,19 @@ static moea_options defaults_of(int64_t algorithm)
             *(int64_t *)address = (int64_t)f->initial;
     }
     defaults.algorithm = algorithm;
-    if (algorithm == MOEA_PARETO_DE)
+    if (algorithm == MOEA_PARETO_DE || algorithm == MOEA_PDE)
         defaults.variation = MOEA_VARIATION_DE;
+    if (algorithm == MOEA_PDE) {
+        defaults.de_mutation = 1;
+        defaults.de_crossover = 0.15;
+        defaults.de_base = MOEA_BASE_CURRENT;
+    }
+    if (has_directions(algorithm)) {
+        defaults.pop_size = MOEA_AUTO;
+        defaults.sbx_rate = 1;
+    }
+    if (algorithm == MOEA_NSGA3)
+        defaults.sbx_eta = 30;
     return defaults;
 }
 
@@ -97,15 +116,31 @@ moea_status moea_take_options(const moea_options *given, moea_options *options, 
         const double value = value_of(options, f);
         const bool is_size = f->offset == offsetof(moea_options, pop_size); /* checked after the algorithm */
         const double least = is_size ? (double)moea_algorithm_of(options)->least_pop_size : f->least;
-        if (!(value >= least && value <= f->most) && !(value == MOEA_AUTO && f->initial == MOEA_AUTO))
-            return moea_invalid(error, "%s must be at least %.15g and at most %.15g; got %.15g", f->name, least,
-                                f->most, value);
+        const bool is_by_direction = is_size && has_directions(options->algorithm);
+        const double most = is_by_direction ? MOEA_MAX_DIRECTIONS : f->most;
+        if (!(value >= least && value <= most) && !(value == MOEA_AUTO && (f->initial == MOEA_AUTO || is_by_direction)))
+            return moea_invalid(error, "%s must be at least %.15g and at most %.15g; got %.15g", f->name, least, most,
+                                value);
     }
-    const bool needs_de = options->algorithm == MOEA_PARETO_DE;
+    const bool needs_de = options->algorithm == MOEA_PARETO_DE || options->algorithm == MOEA_PDE;
     if ((needs_de || options->algorithm == MOEA_ADAPTIVE || options->algorithm == MOEA_SURROGATE) &&
         options->variation != (needs_de ? MOEA_VARIATION_DE : MOEA_VARIATION_SBX))
         return moea_invalid(error, "variation must keep its default with %s", moea_algorithm_of(options)->name);
     return MOEA_OK;
+}
+
+moea_status moea_fit_options(moea_options *options, const moea_problem *problem, moea_error *error)
+{
+    const moea_algorithm *algorithm = moea_algorithm_of(options);
+    const size_t given = problem->n_directions;
+    if (given > 0 && !algorithm->has_directions)
+        return moea_invalid(error, "directions are for NSGA3 and MOEAD; got them with %s", algorithm->name);
+    if (options->pop_size == MOEA_AUTO)
+        options->pop_size = (int64_t)(given ? given : moea_usual_ray_count(problem->n_obj));
+    if (options->algorithm == MOEA_MOEAD && given > 0 && options->pop_size != (int64_t)given)
+        return moea_invalid(error, "MOEAD has one member per direction; got %zu directions and a pop_size of %lld",
+                            given, (long long)options->pop_size);
+    return algorithm->check ? algorithm->check(problem, error) : MOEA_OK;
 }
 
 moea_status moea_options_check(const moea_options *options, moea_error *error)
@@ -116,6 +151,6 @@ moea_status moea_options_check(const moea_options *options, moea_error *error)
 void moea_transfer_options(moea_stream *stream, moea_options *options)
 {
     moea_transfer_64(stream, &options->seed, 1);
-    for (const field *f = fields; f < fields + N_FIELDS; f++)
+    for (const field *f = fields; f < fields + N_FIRST_FIELDS; f++)
         moea_transfer_64(stream, (char *)options + f->offset, 1);
 }

@@ -28,6 +28,26 @@ static moea_status check_region(const moea_problem *problem, moea_error *error)
     return restricts ? MOEA_OK : moea_invalid(error, "a region must restrict at least one objective");
 }
 
+static moea_status check_directions(const moea_problem *problem, moea_error *error)
+{
+    if (problem->n_directions == 0)
+        return MOEA_OK;
+    MOEA_TRY(moea_check_size("the number of directions", problem->n_directions, 2, MOEA_MAX_DIRECTIONS, error));
+    if (!problem->directions)
+        return moea_invalid(error, "n_directions is above 0, and directions is NULL");
+    for (size_t i = 0; i < problem->n_directions; i++) {
+        bool is_sound = true, leads_anywhere = false;
+        for (size_t k = 0; k < problem->n_obj; k++) {
+            const double value = problem->directions[i * problem->n_obj + k];
+            is_sound &= value >= 0 && value <= DBL_MAX;
+            leads_anywhere |= value > 0;
+        }
+        if (!is_sound || !leads_anywhere)
+            return moea_invalid(error, "directions[%zu] must be finite, nowhere negative and not all 0", i);
+    }
+    return MOEA_OK;
+}
+
 moea_status moea_problem_check(const moea_problem *problem, moea_error *error)
 {
     MOEA_TRY(moea_variables_check(problem, error));
@@ -41,6 +61,7 @@ moea_status moea_problem_check(const moea_problem *problem, moea_error *error)
         return moea_invalid(error, "equality_tol must be finite and at least 0; got %g", problem->equality_tol);
     if (problem->noisy != 0 && problem->noisy != 1)
         return moea_invalid(error, "noisy must be 0 or 1; got %lld", (long long)problem->noisy);
+    MOEA_TRY(check_directions(problem, error));
     return check_region(problem, error);
 }
 
@@ -98,4 +119,10 @@ void moea_transfer_linear(moea_stream *stream, moea_problem *p, moea_arena *aren
     p->linear = transfer_array(stream, p->linear, p->n_linear * p->n_var, 8, arena);
     p->linear_lower = transfer_array(stream, p->linear_lower, p->n_linear, 8, arena);
     p->linear_upper = transfer_array(stream, p->linear_upper, p->n_linear, 8, arena);
+}
+
+void moea_transfer_directions(moea_stream *stream, moea_problem *p, moea_arena *arena)
+{
+    moea_transfer_size(stream, &p->n_directions, 0, MOEA_MAX_DIRECTIONS);
+    p->directions = transfer_array(stream, p->directions, p->n_directions * p->n_obj, 8, arena);
 }

@@ -124,7 +124,8 @@ static moea_status read_state(moea_stream stream, uint32_t version, moea_saved *
     if (version > 1)
         MOEA_TRY(moea_check_sections(stream, all.table, all.count, error));
     MOEA_TRY(read_sections(&stream, version, all.table, all.n_settings, saved, error));
-    if (moea_problem_check(&saved->problem, NULL) || moea_options_check(&saved->options, NULL))
+    if (moea_problem_check(&saved->problem, NULL) || moea_options_check(&saved->options, NULL) ||
+        moea_fit_options(&saved->options, &saved->problem, NULL))
         return inconsistent(error);
     MOEA_TRY(moea_create(&saved->problem, &saved->options, &saved->self, error));
     MOEA_TRY(read_sections(&stream, version, all.table + all.n_settings, all.count - all.n_settings, saved, error));

@@ -15,11 +15,15 @@ moea_status moea_take_options(const moea_options *given, moea_options *options, 
 /* For options that have passed moea_options_check. */
 const moea_algorithm *moea_algorithm_of(const moea_options *options);
 
+/* Checks that the options suit the problem, and replaces a pop_size of MOEA_AUTO. */
+moea_status moea_fit_options(moea_options *options, const moea_problem *problem, moea_error *error);
+
 void moea_transfer_options(moea_stream *stream, moea_options *options);
 
 /* When reading, the problem's arrays come from the arena. */
 void moea_transfer_problem(moea_stream *stream, moea_problem *problem, moea_arena *arena);
 void moea_transfer_kinds(moea_stream *stream, moea_problem *problem, moea_arena *arena);
 void moea_transfer_linear(moea_stream *stream, moea_problem *problem, moea_arena *arena);
+void moea_transfer_directions(moea_stream *stream, moea_problem *problem, moea_arena *arena);
 
 #endif

@@ -169,6 +169,19 @@ static moea_status transfer_linear(void *context, moea_stream *stream)
     return saved->arena.failed ? MOEA_NO_MEMORY : MOEA_OK;
 }
 
+static bool has_directions(const void *context)
+{
+    return optimizer_of(context)->algorithm->has_directions;
+}
+
+static moea_status transfer_directions(void *context, moea_stream *stream)
+{
+    moea_saved *saved = context;
+    moea_transfer_directions(stream, &saved->problem, &saved->arena);
+    moea_transfer_64(stream, &saved->options.moead_neighbors, 1);
+    return saved->arena.failed ? MOEA_NO_MEMORY : MOEA_OK;
+}
+
 static bool has_callbacks(const void *context)
 {
     const moea_optimizer *self = optimizer_of(context);
@@ -290,6 +303,7 @@ moea_state_sections moea_sections_of_state(void)
         {.name = "kinds", .transfer = transfer_kinds, .is_used = has_kinds},
         {.name = "linear", .transfer = transfer_linear, .is_used = has_linear},
         {.name = "noisy", .transfer = transfer_noisy, .is_used = is_noisy},
+        {.name = "directions", .transfer = transfer_directions, .is_used = has_directions},
         {.name = "note", .transfer = transfer_note},
         {.name = "counters", .transfer = transfer_counters},
         {.name = "designs", .transfer = transfer_designs},

@@ -27,9 +27,14 @@ static void survive(moea_optimizer *self, size_t count)
 
     moea_designs designs = search->designs; /* a copy, which the compiler can keep in registers */
     uint32_t *slot = candidates->slot;
-    for (size_t i = 0, kept = population->count; i < kept; i++) {
-        population->slot[i] = slot[self->survivors.row[i]];
-        slot[self->survivors.row[i]] = MOEA_NONE;
+    const uint32_t *row = self->survivors.row;
+    const size_t kept = population->count;
+    for (size_t i = 0; i < kept; i++)
+        population->slot[i] = slot[row[i]];
+    for (size_t i = 0; i < kept; i++) {
+        if (slot[row[i]] == MOEA_NONE) /* it has an earlier place too */
+            designs.record[population->slot[i]].holders++;
+        slot[row[i]] = MOEA_NONE;
     }
     size_t dropped = 0;
     for (size_t i = 0; i < count; i++) {

@@ -31,6 +31,7 @@ extern "C" {
 #define MOEA_MAX_CONSTRAINTS 1000000
 #define MOEA_MAX_OPTIONS 1000000 /* of one choice */
 #define MOEA_MAX_LINEAR 2000
+#define MOEA_MAX_DIRECTIONS 10000    /* also the largest population of MOEA_NSGA3 and MOEA_MOEAD */
 #define MOEA_MAX_POPULATION 10000000 /* also the largest batch, ask and tell */
 #define MOEA_MAX_ROWS 1000000000     /* rows given to a stand-alone kernel */
 #define MOEA_MAX_VALUES 1000000000   /* designs held at once x (n_var + n_obj + n_constraints) */
@@ -106,6 +107,11 @@ typedef struct moea_problem {
     /* 0. With 1 the same design may give other values: its evaluations are pooled, some asks are for designs to measure
      * again, and the front holds means. */
     int64_t noisy;
+
+    /* Reference directions for MOEA_NSGA3 and MOEA_MOEAD, from the ideal point on scaled objectives. No value is
+     * negative, and their lengths do not matter. Without them, pop_size directions are spread evenly. */
+    size_t n_directions;      /* 0 */
+    const double *directions; /* n_directions x n_obj */
 } moea_problem;
 
 /* Sets the defaults. Call it as moea_problem_init(&problem, sizeof problem). */
@@ -122,7 +128,10 @@ enum {
     MOEA_SPEA2,
     MOEA_PESA2,
     MOEA_PAES,
-    MOEA_SURROGATE
+    MOEA_SURROGATE,
+    MOEA_NSGA3,
+    MOEA_MOEAD,
+    MOEA_PDE
 };
 enum { MOEA_VARIATION_SBX, MOEA_VARIATION_DE, MOEA_VARIATION_BITS, MOEA_VARIATION_CUSTOM };
 enum { MOEA_BASE_RANDOM, MOEA_BASE_CURRENT };
@@ -141,19 +150,19 @@ typedef struct moea_options {
     size_t size;       /* set by moea_options_init */
     uint64_t seed;     /* 0 */
     int64_t algorithm; /* set by moea_options_init */
-    int64_t pop_size;  /* 100; also the most rows that the front has */
+    int64_t pop_size;  /* 100; also the most rows that the front has. NSGA3 and MOEAD have AUTO: one per direction */
     int64_t batch;   /* designs per generation. AUTO: pop_size; SharingGA 2, PAES and Surrogate 1; Adaptive grows it */
     int64_t history; /* 0; 1 keeps every evaluation */
-    int64_t variation; /* MOEA_VARIATION_SBX; ParetoDE has _DE; Adaptive and Surrogate choose their own */
+    int64_t variation; /* MOEA_VARIATION_SBX; ParetoDE and PDE have _DE; Adaptive and Surrogate choose their own */
 
-    double sbx_rate;          /* 0.8; chance that a pair is crossed */
-    double sbx_eta;           /* 20 */
+    double sbx_rate;          /* 0.8, or 1 for NSGA3 and MOEAD; chance that a pair is crossed */
+    double sbx_eta;           /* 20, or 30 for NSGA3 */
     double sbx_mutation_rate; /* chance per variable. AUTO: 1 / n_var, with a permutation as one */
     double sbx_mutation_eta;  /* 20 */
 
-    double de_mutation;  /* 0.3; F */
-    double de_crossover; /* 0.3; CR */
-    int64_t de_base;     /* MOEA_BASE_RANDOM */
+    double de_mutation;  /* 0.3; F. PDE has 1, as the standard deviation of a normal F */
+    double de_crossover; /* 0.3, or 0.15 for PDE; CR */
+    int64_t de_base;     /* MOEA_BASE_RANDOM; PDE has _CURRENT */
     int64_t de_repair;   /* MOEA_REPAIR_RESAMPLE */
 
     int64_t bits;             /* 30; per real variable */
@@ -172,6 +181,7 @@ typedef struct moea_options {
     double sharing_beta;         /* 1 */
     int64_t pesa2_grid;          /* 32; cells per objective */
     int64_t paes_depth;          /* 4; the grid has 2^depth cells per objective */
+    int64_t moead_neighbors; /* 20; the nearest directions, with its own, that a direction mates and competes with */
 } moea_options;
 
 /* Sets the defaults. Call it as moea_options_init(&options, sizeof options, MOEA_ADAPTIVE). */

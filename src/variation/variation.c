@@ -99,12 +99,11 @@ static void make_trial(moea_variation *v, moea_rng *rng, moea_pool pool, uint32_
     const moea_options *options = v->options;
     const size_t n_var = v->space->n_var;
     const bool resample = options->de_repair == MOEA_REPAIR_RESAMPLE;
-    moea_difference step = {.target = moea_pool_row(pool, n_var, target),
-                            .scale = options->de_mutation,
-                            .crossover = options->de_crossover};
+    moea_difference step = {.target = moea_pool_row(pool, n_var, target), .crossover = options->de_crossover};
     for (int tries = resample ? DE_TRIES : 1; tries > 0; tries--) {
         uint32_t picks[DE_VECTORS] = {target};
         moea_pick_others(rng, pool.size, picks, 1, DE_VECTORS);
+        step.scale = options->de_mutation * (v->draws_scale ? moea_gaussian(rng) : 1);
         step.plus = moea_pool_row(pool, n_var, picks[1]);
         step.minus = moea_pool_row(pool, n_var, picks[2]);
         step.base = options->de_base == MOEA_BASE_RANDOM ? moea_pool_row(pool, n_var, picks[3]) : step.target;
@@ -140,6 +139,8 @@ void moea_vary(moea_variation *v, moea_rng *rng, moea_pool pool, const uint32_t 
     } else if (pool.size >= DE_VECTORS) {
         for (size_t i = 0; i < count; i++)
             make_trial(v, rng, pool, parents[i], children + i * v->space->n_var);
+        if (v->mutates_trials)
+            mutate(v, rng, count, children);
     } else { /* too few designs for a difference */
         copy_parents(pool, v->space->n_var, parents, count, children);
         mutate(v, rng, count, children);

@@ -13,6 +13,8 @@
 typedef struct {
     const moea_space *space;
     const moea_options *options;
+    bool mutates_trials; /* polynomial mutation follows DE too */
+    bool draws_scale;    /* DE's scale is normal, with de_mutation as its standard deviation */
     moea_coding coding;
     moea_unordered unordered;
     moea_space de_space; /* without bounds on the unordered columns, so that no trial is drawn again for them */

@@ -11,7 +11,7 @@
 #define FUZZ_SURROGATE 0
 #endif
 
-enum { MOST_LINEAR = 3, MOST_OPTIONS = 4 };
+enum { MOST_LINEAR = 3, MOST_OPTIONS = 4, MOST_MEMBERS = 12 };
 
 typedef struct {
     const uint8_t *data;
@@ -40,7 +40,7 @@ static inline int choose_algorithm(input *s)
 static inline void choose_options(input *s, moea_options *o)
 {
     const int algorithm = choose_algorithm(s);
-    *o = test_options(algorithm, 1 + (int64_t)below(s, 12));
+    *o = test_options(algorithm, 1 + (int64_t)below(s, MOST_MEMBERS));
     o->batch = below(s, 2) ? 1 + (int64_t)below(s, 20) : MOEA_AUTO;
     o->variation = below(s, 2) ? (int64_t)below(s, 4) : o->variation;
     int64_t *const flags[] = {&o->history,          &o->de_base,         &o->bit_crossover, &o->pareto_de_selection,
@@ -53,12 +53,14 @@ static inline void choose_options(input *s, moea_options *o)
     o->mocs_variant = 1 + (int64_t)below(s, 3);
     o->bits = 1 + (int64_t)below(s, 48);
     o->sbx_eta = o->sbx_mutation_eta = below(s, 2) ? 0 : 20;
+    o->moead_neighbors = 1 + o->mocs_variant * o->mocs_variant;
 }
 
 typedef struct {
     double lower[N_VAR], upper[N_VAR], step[N_VAR], options[N_VAR * MOST_OPTIONS], limits[MOST_OBJECTIVES];
     uint8_t integer[N_VAR], kind[N_VAR], log_scale[N_VAR];
     size_t n_options[N_VAR];
+    double directions[MOST_MEMBERS * MOST_OBJECTIVES];
     double linear[MOST_LINEAR * N_VAR], low[MOST_LINEAR], high[MOST_LINEAR];
 } arrays;
 
@@ -109,6 +111,16 @@ static inline moea_problem choose_problem(input *s, arrays *a)
     p.kind = a->kind, p.log_scale = a->log_scale, p.step = a->step, p.n_options = a->n_options, p.options = a->options;
     p.linear = a->linear, p.linear_lower = a->low, p.linear_upper = a->high;
     return p;
+}
+
+static inline void choose_directions(input *s, const moea_options *o, moea_problem *p, arrays *a)
+{
+    if ((o->algorithm != MOEA_NSGA3 && o->algorithm != MOEA_MOEAD) || below(s, 2))
+        return;
+    p->n_directions = o->algorithm == MOEA_MOEAD ? (size_t)o->pop_size : 1 + below(s, MOST_MEMBERS);
+    for (size_t i = 0; i < p->n_directions * p->n_obj; i++)
+        a->directions[i] = fabs(any_value(s));
+    p->directions = a->directions;
 }
 
 #endif
