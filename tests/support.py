@@ -25,7 +25,7 @@ ALGORITHMS = {
     "NSGA2-bits": mc.NSGA2(variation=mc.BitString(bits=20, crossover="two-point")),
     "ParetoDE": mc.ParetoDE(),
     "ParetoDE-parent": mc.ParetoDE(selection="parent", repair="clip"),
-    "ParetoDE-front": mc.ParetoDE(mating="front", base="current", repair="midpoint"),
+    "ParetoDE-front": mc.ParetoDE(mating="front", base="current", repair="midpoint", mutation=0.7),
     "MOCS1": mc.MOCS(variant=1, offspring=10, variation=mc.BitString()),
     "MOCS2": mc.MOCS(),
     "MOCS3": mc.MOCS(variant=3, truncation="clustering"),
@@ -35,6 +35,10 @@ ALGORITHMS = {
     "PESA2": mc.PESA2(),
     "PAES": mc.PAES(),
     "PAES-DE": mc.PAES(offspring=3, variation=mc.DE()),
+    "NSGA3": mc.NSGA3(),
+    "MOEAD": mc.MOEAD(),
+    "MOEAD-DE": mc.MOEAD(variation=mc.DE(), offspring=7),
+    "PDE": mc.PDE(),
     "Surrogate": mc.Surrogate(),
 }
 

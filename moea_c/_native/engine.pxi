@@ -1,5 +1,12 @@
 # The optimiser's handle. It has no lock of its own: Optimizer holds one.
 
+from zlib import crc32
+
+
+cdef object checksum(const double *values, size_t count, start=0):
+    return crc32(copy_rows(values, 1, count) + 0.0, start) if count else start
+
+
 cdef class Budget:
     cdef c.moea_budget value
 
@@ -53,6 +60,8 @@ cdef class Engine:
         p.linear_lower = doubles(problem.get("linear_lower"), p.n_linear)
         p.linear_upper = doubles(problem.get("linear_upper"), p.n_linear)
         p.noisy = problem.get("noisy", 0)
+        p.n_directions = len(problem.get("directions", ()))
+        p.directions = doubles(problem.get("directions"), p.n_directions * p.n_obj)
         cdef c.moea_options options = options_from(settings)
         cdef c.moea_error error
         cdef Engine self = Engine.__new__(Engine)
@@ -92,6 +101,7 @@ cdef class Engine:
             "n_equalities": p.n_equalities,
             "equality_tol": p.equality_tol,
             "maximize": self.maximize(),
+            "directions": (copy_rows(p.directions, p.n_directions, p.n_obj) + 0.0).tobytes(),
             "noisy": p.noisy != 0,
             "region": (p.region, [p.limits[k] for k in range(p.n_obj)], p.side, p.warmup),
             "linear": (
@@ -99,6 +109,26 @@ cdef class Engine:
                 [(p.linear_lower[i], p.linear_upper[i]) for i in range(p.n_linear)],
             ),
         }
+
+    def fingerprint(self):
+        """The parts of the problem that a result does not show. They are part of its saved format."""
+        cdef c.moea_problem *p = &self.problem
+        cdef size_t n_options = 0, j
+        for j in range(p.n_var):
+            n_options += p.n_options[j]
+        return {
+            "bounds": checksum(p.lower, p.n_var, checksum(p.upper, p.n_var)),
+            "steps or options": checksum(p.step, p.n_var, checksum(p.options, n_options)),
+            "equalities": [p.n_equalities, p.equality_tol if p.n_equalities else 0],
+            "linear constraints": checksum(p.linear, p.n_linear * p.n_var,
+                                           checksum(p.linear_lower, p.n_linear, checksum(p.linear_upper, p.n_linear))),
+        }
+
+    @property
+    def warmup(self):
+        """The evaluations that are spent outside the wanted region."""
+        is_used = self.problem.region != c.MOEA_REGION_NONE and self.problem.side == c.MOEA_SIDE_INTERNAL
+        return self.problem.warmup if is_used else 0
 
     def integrality(self):
         return [self.problem.integer[j] != 0 for j in range(self.problem.n_var)]

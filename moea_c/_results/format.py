@@ -45,6 +45,8 @@ def _sections(result: Record) -> Iterator[tuple[str, bytes]]:
     if result._entries or result.constraint_names != _default_constraint_names(vars(result), result.G):
         names = {"variables": result._entries, "constraint_names": result.constraint_names}
         yield "names", json.dumps(names, default=astuple).encode()
+    if result._problem:
+        yield "problem", json.dumps({"problem": result._problem}).encode()
     parts: dict[str, Record | Designs | None] = {
         "front": result,
         "population": result.population,
@@ -64,7 +66,10 @@ def _sections(result: Record) -> Iterator[tuple[str, bytes]]:
 
 
 def to_bytes(result: Record) -> bytes:
-    body = b"".join(_SECTION.pack(name.encode(), 0, len(contents)) + contents for name, contents in _sections(result))
+    body = b"".join(
+        _SECTION.pack(name.encode(), _OPTIONAL * (name == "problem"), len(contents)) + contents
+        for name, contents in _sections(result)
+    )
     data = _HEAD.pack(MAGIC, _VERSION, _HEAD.size + len(body) + _CHECKSUM.size) + body
     return data + _CHECKSUM.pack(zlib.crc32(data))
 
@@ -108,7 +113,7 @@ def _read_sections(body: memoryview) -> tuple[dict[str, Any], dict[str, Floats]]
         tag, flags, length = _SECTION.unpack_from(body)
         name = tag.rstrip(b"\0").decode("ascii", "replace")
         contents, body = body[_SECTION.size : _SECTION.size + length], body[_SECTION.size + length :]
-        if name in ("facts", "names", "extras"):
+        if name in ("facts", "names", "problem", "extras"):
             facts |= json.loads(bytes(contents))
         elif name in _ARRAYS + _NOISY_ARRAYS:
             arrays[name] = _array(contents[_SHAPE.size :], _SHAPE.unpack_from(contents))
@@ -130,6 +135,7 @@ def _fields(facts: dict[str, Any], arrays: dict[str, Floats]) -> dict[str, Any]:
         "extras": dict(front.extras),
         "constraint_names": tuple(facts.get("constraint_names") or _default_constraint_names(facts, front.G)),
         "_entries": read_entries(facts.get("variables"), len(facts["var_names"])),
+        "_problem": dict(facts.get("problem", {})),
         **{name: facts[name] for name in _VALUES},
         **{name: tuple(facts[name]) for name in _TUPLES},
         "F_error": arrays.get("F_error"),

@@ -62,6 +62,7 @@ class Record:
     G_error: Floats | None = None
     counts: NDArray[np.int64] | None = None
     _entries: tuple[Variable, ...] | None = None
+    _problem: Mapping[str, Any] = field(default_factory=dict)  # what `merge` compares, beyond the names
 
     @cached_property
     def _variables(self) -> Variables:

@@ -52,6 +52,7 @@ class Reporter:
     def __init__(self, engine: Engine, schema: Schema | None = None) -> None:
         self._engine, self._schema = engine, schema or Schema(engine)
         self._maximize, self._settings = tuple(engine.maximize()), engine.settings
+        self._problem = {"function": self._schema.function_name, **engine.fingerprint()}
         self.lock = threading.RLock()
 
     def _designs(self, part: int, rows: tuple[Floats, Floats, Floats]) -> Designs:
@@ -82,6 +83,10 @@ class Reporter:
         trouble = (
             "Nothing has been evaluated." if verdict == constants.FRONT_EMPTY and not n_evals else _TROUBLE.get(verdict)
         )
+        if n_evals and n_evals <= engine.warmup and verdict in (constants.FRONT_FOUND, constants.FRONT_OUTSIDE):
+            trouble = (
+                f"The region itself has not been searched: its warmup takes the first {engine.warmup:,} evaluations."
+            )
 
         def history() -> Designs:
             return self._designs(constants.PART_HISTORY, engine.history(n_evals))
@@ -95,7 +100,7 @@ class Reporter:
             counts=counts,
             extras={**front.extras},
             feasible=verdict in (constants.FRONT_FOUND, constants.FRONT_OUTSIDE),
-            success=verdict == constants.FRONT_FOUND,
+            success=not trouble,
             message=f"{trouble} {ending}" if trouble else ending,
             n_evals=n_evals,
             n_generations=n_generations,
@@ -108,6 +113,7 @@ class Reporter:
             obj_names=schema.outputs.objectives.names,
             constraint_names=schema.outputs.constraints.names,
             _entries=schema.entries,
+            _problem=self._problem,
             limits=engine.limits(),
             _history=None if not self._settings["history"] else history if lazy_history else history(),
         )

@@ -31,7 +31,7 @@ class Result(Record):
         F: Their objectives, with your signs. The rows are distinct, and rise in the first objective.
         G: Their constraints.
         feasible: Whether these designs meet the constraints. If none does, they are the nearest ones.
-        success: Whether they are feasible and on the wanted side of the region.
+        success: Whether they are feasible and on the wanted side of the region, after its warm-up.
         message: Why the run stopped, and what went wrong if anything did.
         n_evals: Evaluations, failed ones included.
         n_generations: Batches that were completed. The first population counts as one.

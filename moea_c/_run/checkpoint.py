@@ -23,6 +23,7 @@ _NOT_SHOWN = {
     "algorithm": "another algorithm",
     "variation": "another variation",
     "kinds": "other kinds, steps or scales of variables",
+    "directions": "other directions",
     "options": "other options",
     "linear": "other linear constraints",
 }

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._evaluation.answer import Answer
 from .._evaluation.reading import check_count
+from .._native.core import Engine
 from .._spec.definition import DEFAULT_ALGORITHM, Definition
 from .._spec.inputs import Floats
 from .checkpoint import Checkpoint
@@ -16,8 +17,8 @@ from .checkpoint import Checkpoint
 class RunState:
     """Keeps the checkpoint, and learns n_obj from the first answer.
 
-    Until then an engine with one objective stands in. All that it can be told is failures, to which the number of
-    objectives makes no difference, so the real engine reaches the same state by repeating its asks and tells.
+    Until then an engine with one objective stands in. All that it can be told is failures, so it only samples, and the
+    real engine hands out the same designs when it catches up.
     """
 
     def __init__(
@@ -29,7 +30,8 @@ class RunState:
         seed_given: bool,
     ) -> None:
         self._definition, self._checkpoint = definition, checkpoint
-        self._early_steps: list[int | tuple[Floats, Floats | None]] = []
+        self._n_early = 0  # designs that the stand-in has handed out
+        self._early_failures: dict[bytes, Floats | None] = {}  # the constraints of each design
         self.algorithm = definition.algorithm or DEFAULT_ALGORITHM
         self.first_error: str | None = None
         self.n_timed_out = 0
@@ -55,9 +57,11 @@ class RunState:
         self.engine.set_poll(function)
 
     def ask(self, n: int) -> Floats:
+        if self.n_obj is None and self._n_early and getattr(self.algorithm, "pop_size", 0) is None:
+            n = min(n, 1)  # past the smallest first batch, it is not known where the real one ends
         X = self.engine.ask(n)
         if self.n_obj is None:
-            self._early_steps.append(n)
+            self._n_early += len(X)
         elif self._checkpoint:
             self._checkpoint.asked(self.engine, n)
         return X
@@ -86,16 +90,23 @@ class RunState:
     def _reconcile(self, X: Floats, F: Floats, G: Floats | None) -> Floats:
         if F.shape[1] == 0:
             if self.n_obj is None:
-                self._early_steps.append((X, G))
+                self._early_failures |= {x.tobytes(): None if G is None else G[i] for i, x in enumerate(X)}
             return np.full((len(X), self.n_obj or 1), np.nan)
         check_count(F.shape[1], self.n_obj, "objectives")
-        self._definition.operators.replay()
-        engine = self._definition.create(F.shape[1])
-        engine.set_poll(self._poll)
-        for step in self._early_steps:
-            if isinstance(step, int):
-                engine.ask(step)
-            else:
-                engine.tell(step[0], np.full((len(step[0]), F.shape[1]), np.nan), step[1], None)
-        self.engine, self.n_obj, self._early_steps = engine, F.shape[1], []
+        with self._definition.operators.replaying():
+            engine = self._definition.create(F.shape[1])
+            engine.set_poll(self._poll)
+            self._catch_up(engine)
+        self.engine, self.n_obj, self._early_failures = engine, F.shape[1], {}
         return F
+
+    def _catch_up(self, engine: Engine) -> None:
+        """By its own batches, which may differ from those of the stand-in."""
+        left = self._n_early
+        while left and len(X := engine.ask(min(left, engine.batch_size()))):
+            left -= len(X)
+            if not self._early_failures:
+                continue
+            X = X[[x.tobytes() in self._early_failures for x in X]]
+            G = np.array([self._early_failures[x.tobytes()] for x in X], float) if engine.sizes[2] else None
+            engine.tell(X, np.full((len(X), engine.sizes[1]), np.nan), G, None)

@@ -1,10 +1,13 @@
 """The algorithms' settings. The algorithms themselves are in the C core."""
 
 from dataclasses import dataclass, fields, replace
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from .._native.core import constants
-from .inputs import shown
+from .inputs import shown, table
 from .settings import Settings, option, words
 from .variations import BASES, REPAIRS, Base, Repair, Variation
 
@@ -23,6 +26,14 @@ class Algorithm(Settings):
         """The call that makes this algorithm with so many designs per generation."""
         name = next((field.name for field in fields(self) if field.metadata.get("c_name") == "batch"), "pop_size")
         return replace(self, **{name: size})._line()
+
+    def _n_obj(self) -> int | None:
+        """The number of objectives, if a setting tells it."""
+        return None
+
+    def _problem(self, n_obj: int) -> dict[str, Any]:
+        """Its fields of the C problem."""
+        return {}
 
     def _options(self) -> dict[str, float]:
         variation = getattr(self, "variation", None)
@@ -83,6 +94,73 @@ class NSGA2(Algorithm):
     variation: Variation | None = None
 
 
+class _WithDirections(Settings):
+    directions: ArrayLike | None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.directions is None:
+            return
+        name = f"{type(self).__name__}: directions"
+        if np.ndim(self.directions) != 2 or len(rows := table(self.directions, name)) < 2:
+            raise ValueError(
+                f"{name} must have two or more rows, with a value per objective; got {shown(self.directions)}. "
+                "For a number of evenly spread directions, give pop_size"
+            )
+        object.__setattr__(self, "directions", tuple(map(tuple, rows.tolist())))
+
+    def _n_obj(self) -> int | None:
+        return None if self.directions is None else np.shape(self.directions)[1]
+
+    def _problem(self, n_obj: int) -> dict[str, Any]:
+        if self._n_obj() not in (None, n_obj):
+            raise ValueError(f"{type(self).__name__}: directions has {self._n_obj()} columns for {n_obj} objectives")
+        return {} if self.directions is None else {"directions": np.array(self.directions)}
+
+
+@dataclass(frozen=True)
+class NSGA3(_WithDirections, Algorithm):
+    """NSGA-III (Deb and Jain 2014), for many objectives: the population spreads along reference directions.
+
+    Args:
+        pop_size: At most 10,000. None is one member per direction.
+        directions: A row per direction, from the ideal point on objectives scaled to the front; no value is negative.
+            None spreads `pop_size` of them evenly, or a number that suits the objectives: 100, 91, 120 and 210 for two
+            to five, 156 for eight and 275 for ten.
+        variation: None is `SBX(rate=1, eta=30)`.
+        offspring: Children per generation. None is `pop_size`.
+    """
+
+    _fixed: ClassVar[dict[str, float]] = {"algorithm": constants.NSGA3}
+
+    pop_size: int | None = option(None, "pop_size", int)  # type: ignore[assignment]
+    directions: ArrayLike | None = None
+    variation: Variation | None = None
+    offspring: int | None = option(None, "batch", int)
+
+
+@dataclass(frozen=True)
+class MOEAD(_WithDirections, Algorithm):
+    """MOEA/D (Zhang and Li 2007): a member for each direction, which mates and competes with its neighbours.
+
+    `pop_size` and `directions` are as in `NSGA3`; if both are given, they must agree.
+
+    Args:
+        neighbors: The nearest directions that make up a neighbourhood, its own included.
+        variation: None is `SBX(rate=1)`. With a `DE` it is MOEA/D-DE (Li and Zhang 2009), whose authors use
+            `DE(0.5, 1, "current")`.
+        offspring: Children per generation. None is `pop_size`; with 1, each competes before the next is bred.
+    """
+
+    _fixed: ClassVar[dict[str, float]] = {"algorithm": constants.MOEAD}
+
+    pop_size: int | None = option(None, "pop_size", int)  # type: ignore[assignment]
+    directions: ArrayLike | None = None
+    neighbors: int = option(20, "moead_neighbors", int)
+    variation: Variation | None = None
+    offspring: int | None = option(None, "batch", int)
+
+
 @dataclass(frozen=True)
 class ParetoDE(Algorithm):
     """Pareto differential evolution (Madavan 2002). `mutation`, `crossover`, `base` and `repair` are as in `DE`.
@@ -90,7 +168,8 @@ class ParetoDE(Algorithm):
     Args:
         selection: `"elitist"` keeps the best half of parents and children; `"parent"` sets each child against
             its own parent.
-        mating: `"all"` members take part in trials, or only the first `"front"`.
+        mating: Whether the other vectors of a member's trial come from `"all"` members, or only from the
+            first `"front"`.
     """
 
     _fixed: ClassVar[dict[str, float]] = {"algorithm": constants.PARETO_DE}
@@ -103,6 +182,26 @@ class ParetoDE(Algorithm):
         "elitist", "pareto_de_selection", words("SELECTION", "elitist", "parent")
     )
     mating: Literal["all", "front"] = option("all", "pareto_de_mating", words("MATING", "all", "front"))
+
+
+@dataclass(frozen=True)
+class PDE(Algorithm):
+    """Pareto-frontier differential evolution (Abbass, Sarker and Newton 2001), as Madavan describes it.
+
+    Only non-dominated members mate, and a child enters only if it dominates its parent. `crossover` and `repair` are
+    as in `DE`.
+
+    Args:
+        mutation: The standard deviation of the difference's scale, which is drawn for each trial; from 0 to 2.
+        offspring: Trials per generation. None is `pop_size`.
+    """
+
+    _fixed: ClassVar[dict[str, float]] = {"algorithm": constants.PDE}
+
+    mutation: float = option(1.0, "de_mutation", float)
+    crossover: float = option(0.15, "de_crossover", float)
+    repair: Repair = option("resample", "de_repair", REPAIRS)
+    offspring: int | None = option(None, "batch", int)
 
 
 @dataclass(frozen=True)

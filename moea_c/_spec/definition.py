@@ -112,7 +112,7 @@ class Definition:
             return int(f0.shape[1]) if f0.ndim == 2 else f0.size if designs == 1 else 1
         if np.ndim(self.maximize) == 1:
             return int(np.size(self.maximize))
-        return self.region._n_obj() if self.region else None
+        return (self.region._n_obj() if self.region else None) or (self.algorithm or DEFAULT_ALGORITHM)._n_obj()
 
     def create(self, n_obj: int, function_name: str | None = None) -> Engine:
         space = self.space
@@ -122,6 +122,7 @@ class Definition:
         problem: dict[str, Any] = {
             **space.arrays,
             **read_linear(self.linear, space.n_var, space.names or ()),
+            **(self.algorithm or DEFAULT_ALGORITHM)._problem(n_obj),
             **(self.region._problem(n_obj) if self.region else _NO_REGION),
             "n_obj": n_obj,
             "n_constraints": self.n_constraints,

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -34,9 +35,14 @@ class Operators:
     def record(self) -> None:
         self._recorded = []
 
-    def replay(self) -> None:
-        """The next calls get the recorded results again, since the user's functions might not repeat them."""
+    @contextmanager
+    def replaying(self) -> Iterator[None]:
+        """The calls within it get the recorded results again, since the user's functions might not repeat them."""
         self._replayed, self._recorded = deque(self._recorded or ()), None
+        try:
+            yield
+        finally:
+            self._replayed.clear()
 
     def _repair(self, X: Floats) -> Floats:
         return self._result("repair", self.repair, X)

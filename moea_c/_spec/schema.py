@@ -55,6 +55,7 @@ class Schema:
         constraints = given("constraint_names", n_constraints)
         taken: Sequence[str] = columns + objectives + constraints
         self.var_names, are_given = named(columns, "x", n_var)
+        self.function_name = facts.get("problem")  # of a built-in problem
         self.integrality = tuple(engine.integrality())
         self.entries = read_entries(facts["variables"], n_var) if "variables" in facts else None
         self.variables = Variables(self.var_names, self.integrality, self.entries, are_given)

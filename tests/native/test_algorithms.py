@@ -18,6 +18,11 @@ def small(algorithm, pop_size=20):
     return replace(algorithm, pop_size=pop_size)
 
 
+def designs_due(algorithm, count):
+    """PDE's children must dominate their parents, so its front advances but does not fill in."""
+    return count // 3 if isinstance(algorithm, mc.PDE) else count
+
+
 def assert_clean_front(result, pop_size):
     F = np.where(result.maximize, -result.F, result.F)
     assert 1 <= len(F) <= pop_size
@@ -31,7 +36,7 @@ def test_it_finds_the_front(algorithm):
     assert_clean_front(result, 100)
     np.testing.assert_array_equal(ZDT1(result.X), result.F)
     assert result.success
-    assert result.hypervolume([1.1, 1.1]) > (0.7 if isinstance(algorithm, mc.PAES) else 0.84)  # of 0.877
+    assert result.hypervolume([1.1, 1.1]) > {mc.PAES: 0.7, mc.PDE: 0.5}.get(type(algorithm), 0.84)  # of 0.877
 
 
 def test_a_seed_gives_the_same_bits_at_every_level(algorithm, monkeypatch):
@@ -114,7 +119,7 @@ def test_all_variables_fixed_ends_after_one_evaluation(algorithm):
 
 @pytest.mark.parametrize("pop_size", [1, 2, 3, 5, 25])
 def test_a_tiny_population_has_that_size_or_names_the_minimum(algorithm, pop_size):
-    least = {mc.ParetoDE: 4, mc.PAES: 1}.get(type(algorithm), 2)
+    least = {mc.ParetoDE: 4, mc.PDE: 8, mc.PAES: 1}.get(type(algorithm), 2)
     if pop_size < least:
         with pytest.raises(ValueError, match=f"at least {least}"):
             small(algorithm, pop_size)
@@ -223,7 +228,7 @@ def test_infinite_objectives_are_ordinary_values(algorithm):
     assert_clean_front(result, 20)
     assert result.n_failed == 0
     assert np.isinf(result.F).any()
-    assert np.isfinite(result.F).all(axis=1).sum() >= 5
+    assert np.isfinite(result.F).all(axis=1).sum() >= designs_due(algorithm, 5)
 
 
 @pytest.mark.parametrize("failure", [None, np.nan, (0.0, np.nan), [None, 0]])
@@ -300,7 +305,7 @@ def test_a_region_works_with_constraints_and_maximised_objectives(algorithm, sid
     assert wanted(result.F).all()
     assert wanted(result.population.F).mean() >= 0.9
     assert result.X[:, 0].min() >= 0.05
-    assert len(result.F) >= 15
+    assert len(result.F) >= designs_due(algorithm, 15)
 
 
 def test_fractions_keep_the_extremes_in_the_population_and_out_of_the_front(algorithm):
@@ -314,9 +319,9 @@ def test_fractions_keep_the_extremes_in_the_population_and_out_of_the_front(algo
         seed=1,
     )
     assert (result.population.F.min(axis=0) < 0.15).all()
-    np.testing.assert_allclose(result.limits, 0.7, atol=0.25)
+    np.testing.assert_allclose(result.limits, 0.7, atol=0.05)
     assert (result.limits >= result.F).all()
-    assert (result.limits >= result.population.F).all(axis=1).mean() >= 0.8
+    assert (result.limits >= result.population.F).all(axis=1).mean() >= (0.6 if isinstance(algorithm, mc.PDE) else 0.8)
 
 
 def test_a_warmup_is_spent_outside_the_region(algorithm):
@@ -328,6 +333,14 @@ def test_a_warmup_is_spent_outside_the_region(algorithm):
 
     assert share_inside(evals(algorithm, 3000) * 3 // 10) <= 0.1
     assert share_inside(evals(algorithm, 3000)) >= 0.9
+
+
+def test_a_run_that_ends_within_its_warmup_says_so(algorithm):
+    options = {"algorithm": small(algorithm), "max_evals": 30, "seed": 1}
+    result = mc.minimize(curve, SQUARE, region=mc.Region(fractions=0.1, warmup=30), **options)
+    assert not result.success
+    assert "warmup takes the first 30 evaluations" in result.message
+    assert "warmup" not in mc.minimize(curve, SQUARE, region=mc.Region(fractions=0.1, warmup=29), **options).message
 
 
 def test_an_unreachable_region_gives_the_nearest_designs(algorithm):

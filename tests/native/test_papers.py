@@ -70,6 +70,74 @@ def test_the_sharing_ga_fills_the_wanted_side(name, limits, algorithm, evals, si
         assert mc.indicators.igd(result.F / np.ptp(front, axis=0), part / np.ptp(front, axis=0)) < 0.06
 
 
+@unsanitized
+def test_mating_within_the_front_speeds_up_the_selection_of_child_against_parent():
+    problem = mc.problems.get("zdt1")
+    front, everyone = (
+        np.mean([mc.indicators.gd(result.F, problem.pareto_front()) for result in runs(problem, algorithm, 3)])
+        for algorithm in (mc.ParetoDE(selection="parent", mating=mating) for mating in ("front", "all"))
+    )
+    assert front < min(0.0025, everyone / 2)
+
+
+def test_every_member_is_a_target_and_only_the_front_gives_the_other_vectors():
+    x0 = np.column_stack([np.arange(10.0), np.r_[np.zeros(4), np.arange(100, 700, 100)]])
+    f0 = np.column_stack([x0[:, 0], -x0[:, 0] + x0[:, 1]])
+    algorithm = mc.ParetoDE(10, crossover=1, base="current", mating="front")
+    trials = mc.Optimizer([(-9, 19), (-1000, 1000)], algorithm=algorithm, x0=x0, f0=f0, seed=0).ask()
+    assert sorted(trials[:, 1]) == sorted(x0[:, 1])  # the front's differences are 0 there
+
+
+def test_pde_breeds_from_the_front_and_admits_only_a_child_that_dominates_its_parent():
+    x0 = np.column_stack([np.arange(8.0), np.r_[np.zeros(4), 1, 2, 3, 4], np.arange(8.0)])
+    f0 = np.column_stack([x0[:, 0], -x0[:, 0] + 10 * x0[:, 1]])
+    optimizer = mc.Optimizer([(-99, 99)] * 3, algorithm=mc.PDE(8, crossover=0), x0=x0, f0=f0, seed=0)
+    trials = optimizer.ask(3)
+    assert (trials[:, 1] == 0).all()
+    parents = [next(i for i in range(4) if i in trial[[0, 2]]) for trial in trials]
+    F = f0[parents] + [(-0.25, 0), (-0.5, 0.125), (0, 0)]
+    optimizer.tell(trials, F)
+    optimizer.tell(rest := optimizer.ask(), np.full((len(rest), 2), 50))
+    members = optimizer.result().population.X.tolist()
+    assert [trial in members for trial in [*trials.tolist(), *rest.tolist()]] == [True] + [False] * 7
+
+
+def limit_errors(name, fraction, algorithm, seeds=5, max_evals=25_000, warmup=0):
+    problem = mc.problems.get(name)
+    front, region = problem.pareto_front(), mc.Region(fractions=fraction, warmup=warmup)
+    extent = np.ptp(front, axis=0)
+    limits = np.array([result.limits for result in runs(problem, algorithm, seeds, region=region, max_evals=max_evals)])
+    return (np.abs(limits - (front.max(axis=0) - fraction * extent)) / extent).max(axis=1)
+
+
+@pytest.mark.parametrize(("name", "fraction"), [("borges2", 0.5), ("dtlz1", 0.3), ("zdt3", 0.3), ("zdt4", 0.3)])
+@pytest.mark.parametrize("algorithm", [None, mc.NSGA2()], ids=["default", "NSGA2"])
+@unsanitized
+def test_limits_from_fractions_are_within_five_percent(name, fraction, algorithm):
+    """A rare run has not polished a corner yet, and NSGA-II may still be on a local front of DTLZ1 or ZDT4."""
+    misses = (limit_errors(name, fraction, algorithm, 10) > 0.05).sum()
+    assert misses <= (3 if algorithm and name in ("dtlz1", "zdt4") else 1)
+
+
+@pytest.mark.parametrize("warmup", [0, 10_000])
+@unsanitized
+def test_the_sharing_ga_finds_the_limits_of_its_second_problem(warmup):
+    algorithm = mc.SharingGA(100, 0.3, variation=mc.BitString(20, "two-point", 0.85, 0.01))
+    assert limit_errors("borges2", 0.5, algorithm, 2, 30_000, warmup).max() < 0.05
+
+
+def test_a_design_that_is_best_by_a_hair_and_poor_in_the_rest_holds_no_extreme():
+    F = np.array([(0, 1, 1), (1, 0, 1), (1, 1, 0), (0.5, 0.5, 0.5), (-1e-6, 0.999, 300), (200, -1e-6, 0.999)])
+    optimizer = mc.Optimizer([(0, 9)], x0=np.arange(6.0), f0=F, region=mc.Region(fractions=0.25))
+    np.testing.assert_allclose(optimizer.result().limits, 0.75)
+
+
+def test_a_sound_end_is_not_taken_for_lopsided_on_the_scale_of_one_that_is():
+    F = np.array([(0, 54), (1e-6, 1), (0.09, 0.7), (1, 0)])
+    optimizer = mc.Optimizer([(0, 9)], x0=np.arange(4.0), f0=F, region=mc.Region(fractions=0.25))
+    np.testing.assert_allclose(optimizer.result().limits, 0.75, atol=1e-5)
+
+
 def test_nsga2_covers_a_region_of_zdt1_from_end_to_end():
     for result in runs(mc.problems.get("zdt1"), mc.NSGA2(), region=mc.Region([0.4, 0.6])):
         assert len(result.F) >= 90

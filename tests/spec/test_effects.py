@@ -16,6 +16,8 @@ OTHER_VALUES = {
     "pop_size": 9,
     "batch": 7,
     "offspring": 7,
+    "directions": [[k, 20 - k + k * k] for k in range(20)],
+    "neighbors": 5,
     "variation": mc.DE(),
     "mutation": 0.9,
     "crossover": 0.9,

@@ -70,4 +70,5 @@ def test_the_defaults_in_python_are_those_of_the_c_core():
     problem |= {"integrality": None, "maximize": None, "region": 0, "limits": None, "side": 0, "warmup": 0}
     for kind in [*mc.Algorithm.__subclasses__(), mc.SBX, mc.DE, mc.BitString]:
         in_c = Engine.create(problem, kind._fixed).settings
-        assert in_c | kind()._options() == in_c
+        stated = kind()._options()
+        assert in_c | stated == in_c | ({"pop_size": -1} if getattr(kind, "pop_size", 0) is None else {})
