@@ -4,11 +4,26 @@ from . import _pickles, indicators, problems
 from ._kernels import Clusters, crowding_distance, de_trials, is_nondominated, pareto_rank, select, xmeans
 from ._native.core import version as _version
 from ._native.installation import build_info, get_cmake_dir, get_include, get_library_dir
+from ._results.merge import merge
 from ._results.record import Designs
 from ._results.result import Result
 from ._run.minimize import minimize
 from ._run.optimizer import Optimizer
-from ._spec.algorithms import MOCS, NSGA2, PAES, PESA2, SPEA2, Adaptive, Algorithm, ParetoDE, SharingGA, Surrogate
+from ._spec.algorithms import (
+    MOCS,
+    MOEAD,
+    NSGA2,
+    NSGA3,
+    PAES,
+    PDE,
+    PESA2,
+    SPEA2,
+    Adaptive,
+    Algorithm,
+    ParetoDE,
+    SharingGA,
+    Surrogate,
+)
 from ._spec.kinds import Choice, Integer, Permutation, Real
 from ._spec.region import Region
 from ._spec.variations import DE, SBX, BitString
@@ -18,8 +33,11 @@ __version__ = _version()
 __all__ = [
     "DE",
     "MOCS",
+    "MOEAD",
     "NSGA2",
+    "NSGA3",
     "PAES",
+    "PDE",
     "PESA2",
     "SBX",
     "SPEA2",
@@ -46,6 +64,7 @@ __all__ = [
     "get_library_dir",
     "indicators",
     "is_nondominated",
+    "merge",
     "minimize",
     "pareto_rank",
     "problems",

@@ -12,7 +12,7 @@ import moea_c as mc
 
 PAGE = Path(__file__).parent.parent / "docs" / "reference.md"
 SECTIONS = {
-    "Optimising": ["minimize", "Optimizer", "Result", "Designs", "Region"],
+    "Optimising": ["minimize", "Optimizer", "Result", "Designs", "merge", "Region"],
     "Variables": ["Real", "Integer", "Choice", "Permutation"],
     "Algorithms": ["Algorithm", *(kind.__name__ for kind in mc.Algorithm.__subclasses__())],
     "Variations": ["SBX", "DE", "BitString"],

@@ -59,6 +59,11 @@ def test_external_program():
     assert_same_run(first, again)
 
 
+def test_regions_that_are_united_come_near_one_run():
+    everything, best, whole = map(float, re.findall(r"hypervolume (.*)", run(sys.executable, EXAMPLES / "regions.py")))
+    assert everything >= best > 0.99 * whole
+
+
 def test_ask_tell():
     assert example("ask_tell.py")["optimizer"].n_evals == 180
 
