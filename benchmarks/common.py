@@ -78,6 +78,21 @@ def table(head: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
 
 
+def with_spread(values: Sequence[float], form: str) -> str:
+    return f"{statistics.fmean(values):{form}} ±{statistics.stdev(values):{form}}"
+
+
+def contest(samples: Sequence[Sequence[float]], form: str) -> list[str]:
+    """Means and standard deviations. The least is bold if its gap to each other is beyond both their deviations."""
+    figures = [(statistics.fmean(values), statistics.stdev(values)) for values in samples]
+    cells = [with_spread(values, form) for values in samples]
+    (mean, deviation), *others = sorted(figures)
+    if all(other - mean > max(deviation, spread) for other, spread in others):
+        best = figures.index((mean, deviation))
+        cells[best] = f"**{cells[best]}**"
+    return cells
+
+
 def machine(*packages: str) -> str:
     info = Path("/proc/cpuinfo")
     model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None

@@ -1,20 +1,23 @@
-"""`make reproduce`: reruns the experiments of the four papers, and rewrites the figures of docs/papers.md."""
+"""`make reproduce`: reruns the papers' experiments, and rewrites the figures of docs/papers.md.
 
-import itertools
-import time
-from functools import partial
+Arguments name the parts to run.
+"""
+
+import sys
+from functools import cache
 
 import matplotlib.pyplot as plt
 import numpy as np
-from loky import get_reusable_executor
 
 import moea_c as mc
 
-from .common import publish, save_figure, table
+from . import baselines, koch
+from .common import contest, publish, save_figure, table, with_spread
 
 SEEDS = range(20)
 
 
+@cache
 def fronts(problem: mc.problems.Problem, algorithm: mc.Algorithm) -> list[np.ndarray]:
     return [mc.minimize(problem, algorithm=algorithm, max_evals=25_000, seed=seed).F for seed in SEEDS]
 
@@ -36,124 +39,96 @@ def deb() -> str:
             values, (mc.NSGA2(), mc.PAES(variation=mc.BitString(mutation_rate=0.01, code="binary"))), strict=True
         ):
             deviations = [mc.indicators.spacing_deviation(F, true) for F in fronts(problem, algorithm)]
-            rows[-1] += [value, f"{np.mean(deviations):.3f} ±{np.std(deviations):.3f}"]
+            rows[-1] += [value, with_spread(deviations, ".3f")]
     return table(["Problem", "NSGA-II, paper", "NSGA-II, ours", "PAES, paper", "PAES, ours"], rows)
 
 
-def madavan() -> str:
-    printed = {
-        "mop1": (0.0024544, 0.562),
-        "mop2": (0.0003246, 0.475),
-        "mop3": (0.0026627, 0.483),
-        "mop4": (0.0314712, 0.523),
-        "mop6": (0.0034270, 0.276),
-        "zdt1": (0.0006151, 0.299),
-        "zdt2": (0.0006516, 0.318),
-        "zdt3": (0.0005631, 0.624),
-        "zdt4": (0.6182576, 0.841),
-        "zdt6": (0.0238862, 0.473),
-    }
+def ec4() -> str:
+    """The level g of the front that a run ends on, from its best design. The true front has 1."""
     rows = []
-    for name, (distance, diversity) in printed.items():
-        problem = mc.problems.get(name, n_var=2 if name == "mop2" else None)
-        true, found = problem.pareto_front(20_000), fronts(problem, mc.ParetoDE())
-        ours, as_printed = (
-            np.mean([mc.indicators.gd(F, true) for F in runs])
-            for runs in (found, fronts(problem, mc.ParetoDE(base="current")))
-        )
-        spread = np.mean([mc.indicators.spread(F, true) for F in found])
-        rows.append(
-            [
-                name.upper(),
-                f"{distance:.2g}",
-                f"{ours:.2g}",
-                f"{ours / distance:.2f}",
-                f"{as_printed:.2g}",
-                diversity,
-                f"{spread:.3f}",
-            ]
-        )
-    return table(["Problem", "Distance, paper", "Ours", "Ratio", '`base="current"`', "Diversity, paper", "Ours"], rows)
+    for label, algorithm in {
+        "NSGA-II": mc.NSGA2(),
+        "NSGA-II on 30 binary bits": mc.NSGA2(variation=mc.BitString(code="binary")),
+        "PAES": mc.PAES(variation=mc.BitString(mutation_rate=0.01, code="binary")),
+    }.items():
+        runs = fronts(mc.problems.get("zdt4"), algorithm)
+        levels = [((np.sqrt(F[:, 0]) + np.sqrt(F[:, 0] + 4 * F[:, 1])) ** 2 / 4).min() for F in runs]
+        below = f"{sum(level < 3.5 for level in levels)} of {len(levels)}"
+        rows.append([label, with_spread(levels, ".2f"), f"{min(levels):.2f}", f"{max(levels):.2f}", below])
+    return table(["Algorithm", "g", "Best", "Worst", "Runs below 3.5"], rows)
 
 
-# Children per generation, bits per variable, and evaluations. The paper goes on to 200,000 and 1,000,000.
-KOCH_PROBLEMS = {
-    **dict.fromkeys(["zdt1", "zdt2", "zdt3"], (10, 30, 50_000)),
-    **dict.fromkeys(["zdt4", "zdt5"], (10, 30, 40_000)),
-    "zdt6": (10, 30, 50_000),
-    **dict.fromkeys(["qv", "kur", "sph-2", "sph-3", "sph-4"], (100, 20, 200_000)),
+# Table 1: the generational distance and the diversity. The problems with three objectives are only drawn in the paper.
+MADAVAN = {
+    "mop1": (0.0024544, 0.562),
+    "mop2": (0.0003246, 0.475),
+    "mop3": (0.0026627, 0.483),
+    "mop4": (0.0314712, 0.523),
+    "mop5": None,
+    "mop6": (0.0034270, 0.276),
+    "mop7": None,
+    "zdt1": (0.0006151, 0.299),
+    "zdt2": (0.0006516, 0.318),
+    "zdt3": (0.0005631, 0.624),
+    "zdt4": (0.6182576, 0.841),
+    "zdt6": (0.0238862, 0.473),
 }
-KOCH_ALGORITHMS = {"NSGA2": mc.NSGA2, "SPEA2": mc.SPEA2, "PESA2": mc.PESA2} | {
-    f"MOCS-{v}": partial(mc.MOCS, variant=v) for v in (1, 2, 3)
-}
-KOCH_MINUTES = {
-    "qv": (37, 55, 51, 75, 157, 45),
-    "kur": (37, 45, 51, 74, 156, 47),
-    "sph-2": (44, 71, 53, 74, 141, 47),
-    "sph-3": (45, 73, 76, 47, 58, 42),
-    "sph-4": (46, 77, 55, 87, 58, 46),
-}
-KOCH_SEEDS = range(5)
 
 
-def koch_run(name: str, label: str, seed: int) -> tuple[np.ndarray, list[np.ndarray], float]:
-    """The fronts at 25 moments of one run, and its CPU time."""
-    offspring, bits, evaluations = KOCH_PROBLEMS[name]
-    algorithm = KOCH_ALGORITHMS[label](offspring=offspring, variation=mc.BitString(bits, code="binary"))
-    problem = mc.problems.get(name)
-    optimizer = mc.Optimizer(
-        problem.bounds, problem.n_obj, algorithm=algorithm, integrality=problem.integrality, seed=seed
-    )
-    moments, found, start = np.geomspace(1000, evaluations, 25).round(-2), [], time.process_time()
-    for moment in moments:
-        while optimizer.n_evals < moment:
-            X = optimizer.ask()
-            optimizer.tell(X, problem(X))
-        found.append(optimizer.result().F)
-    return moments, found, time.process_time() - start
+@cache
+def as_in_madavan(name: str) -> tuple[mc.problems.Problem, np.ndarray]:
+    problem = mc.problems.get(name, n_var=2 if name == "mop2" else None)
+    return problem, problem.pareto_front(20_000)
 
 
-def koch() -> str:
-    jobs = list(itertools.product(KOCH_PROBLEMS, KOCH_ALGORITHMS, KOCH_SEEDS))
-    runs = dict(zip(jobs, get_reusable_executor().map(koch_run, *zip(*jobs, strict=True)), strict=True))
-    figure, axes = plt.subplots(3, 4, figsize=(11, 7.5), layout="constrained")
-    final, ratios = [], []
-    for ax, name in zip(axes.flat, KOCH_PROBLEMS, strict=False):
-        last = np.vstack([found[-1] for (problem, _, _), (_, found, _) in runs.items() if problem == name])
-        box = np.vstack([mc.problems.get(name).pareto_front(), last])
-        low, extent, ref = box.min(axis=0), 1.1 * np.ptp(box, axis=0), np.ones(box.shape[1])
-        left, seconds = {}, []
-        for label in KOCH_ALGORITHMS:
-            moments, found, spent = zip(*(runs[name, label, seed] for seed in KOCH_SEEDS), strict=True)
-            curve = np.mean(
-                [[1 - mc.indicators.hypervolume((F - low) / extent, ref) for F in run] for run in found], axis=0
-            )
-            ax.plot(moments[0], curve, "-" if "MOCS" in label else "--", label=label)
-            left[label] = curve[-1]
-            seconds.append(np.mean(spent))
-        title = name.upper().replace("ZDT", "T")
-        ax.set(title=title, xscale="log")
-        final.append([title, *(f"**{v:.4f}**" if v == min(left.values()) else f"{v:.4f}" for v in left.values())])
-        if minutes := KOCH_MINUTES.get(name):
-            ratios.append(
-                [
-                    title,
-                    *(
-                        f"{m / minutes[0]:.1f} / {s / seconds[0]:.1f}"
-                        for m, s in zip(minutes[1:], seconds[1:], strict=True)
-                    ),
-                ]
-            )
-    axes.flat[-1].axis("off")
-    axes.flat[-1].legend(*axes.flat[0].get_legend_handles_labels(), loc="center")
-    figure.supxlabel("evaluations")
-    figure.supylabel("share of the box that is not dominated (lower is better)")
-    save_figure(figure, "koch.png")
-    return (
-        f"The share that is not dominated at the end:\n\n{table(['Problem', *KOCH_ALGORITHMS], final)}\n\n"
-        "Time as a multiple of NSGA2's, the paper's Table 4 / ours:\n\n"
-        + table(["Problem", *list(KOCH_ALGORITHMS)[1:]], ratios)
-    )
+@cache
+def distances(name: str, algorithm: mc.Algorithm) -> list[float]:
+    problem, true = as_in_madavan(name)
+    return [mc.indicators.gd(F, true) for F in fronts(problem, algorithm)]
+
+
+def madavan() -> str:
+    rows = []
+    for name, printed in MADAVAN.items():
+        problem, true = as_in_madavan(name)
+        ours = [with_spread(distances(name, mc.ParetoDE(base=base)), ".2g") for base in ("random", "current")]
+        if printed:
+            spreads = [mc.indicators.spread(F, true) for F in fronts(problem, mc.ParetoDE())]
+            rows.append([name.upper(), f"{printed[0]:.2g}", *ours, printed[1], with_spread(spreads, ".2f")])
+        else:
+            rows.append([name.upper(), "", *ours, "", ""])
+    figure, axes = plt.subplots(1, 2, figsize=(10, 4.2), layout="constrained", subplot_kw={"projection": "3d"})
+    for ax, name in zip(axes, ("mop5", "mop7"), strict=True):
+        problem, true = as_in_madavan(name)
+        ax.scatter(*true[::5].T, s=1, color="0.75", depthshade=False, label="true front")
+        ax.plot(*fronts(problem, mc.ParetoDE())[0].T, "o", markersize=3, zorder=9, label="ParetoDE")
+        ax.set(title=name.upper(), xlabel="f1", ylabel="f2", zlabel="f3")
+        ax.set_box_aspect(None, zoom=0.88)
+        ax.locator_params(nbins=4)
+    axes[0].legend(loc="upper left")
+    save_figure(figure, "madavan.png")
+    return table(["Problem", "Distance, paper", "Ours", '`base="current"`', "Diversity, paper", "Ours"], rows)
+
+
+def selections() -> str:
+    algorithms = {
+        "Best half": mc.ParetoDE(),
+        "Child against parent": mc.ParetoDE(selection="parent"),
+        "The same, mating in the front": mc.ParetoDE(selection="parent", mating="front"),
+    }
+    rows = [[name.upper(), *contest([distances(name, a) for a in algorithms.values()], ".2g")] for name in MADAVAN]
+    return table(["Distance", *algorithms], rows)
+
+
+def abbass() -> str:
+    """The IGD is on scaled objectives, and shows the gaps in a front that the distance does not."""
+    rows, algorithms = [], (mc.ParetoDE(), mc.PDE())
+    for name in MADAVAN:
+        problem, true = as_in_madavan(name)
+        extent = np.ptp(true, axis=0)
+        gaps = [[mc.indicators.igd(F / extent, true[::20] / extent) for F in fronts(problem, a)] for a in algorithms]
+        rows.append([name.upper(), *contest([distances(name, a) for a in algorithms], ".2g"), *contest(gaps, ".2g")])
+    return table(["Problem", "Distance, `ParetoDE`", "`PDE`", "IGD, `ParetoDE`", "`PDE`"], rows)
 
 
 def borges() -> str:
@@ -198,9 +173,9 @@ def borges() -> str:
             inner = region.side == "internal"
             wanted = np.mean([((r.limits >= r.population.F).all(axis=1) == inner).mean() for r in results])
             part = true[(true <= aim).all(axis=1) == inner]
-            gap = np.mean([mc.indicators.igd(r.F / extent, part / extent) for r in results])
-            error = np.mean([np.abs((r.limits - aim) / extent).max() for r in results])
-            rows.append([label, what, f"{wanted:.0%}", f"{gap:.3f}", "" if region.limits else f"{error:.3f}"])
+            gap = with_spread([mc.indicators.igd(r.F / extent, part / extent) for r in results], ".3f")
+            error = with_spread([np.abs((r.limits - aim) / extent).max() for r in results], ".4f")
+            rows.append([label, what, f"{wanted:.0%}", gap, "" if region.limits else error])
         if number == 1:
             ax.plot(*true.T, color="0.6", linewidth=1, zorder=0)
             ax.scatter(*results[0].population.F.T, s=10)
@@ -215,6 +190,15 @@ def borges() -> str:
     return table(["Figure", "Region", "On the wanted side", "Gap in cover", "Error of the limits"], rows)
 
 
+PARTS = {
+    **{experiment.__name__: experiment for experiment in (deb, ec4, madavan, selections, abbass, borges)},
+    "koch": koch.compare,
+    "baselines": baselines.fronts,
+    "baselines-speed": baselines.speed,
+}
+
 if __name__ == "__main__":
-    for experiment in (deb, madavan, borges, koch):
-        publish("papers.md", experiment.__name__, experiment())
+    if unknown := set(sys.argv[1:]) - set(PARTS):
+        sys.exit(f"unknown parts {sorted(unknown)}; there are {', '.join(PARTS)}")
+    for part in sys.argv[1:] or PARTS:
+        publish("papers.md", part, PARTS[part]())

@@ -1,0 +1,92 @@
+"""The experiments of Koch and Zell, for `make reproduce`."""
+
+import itertools
+import time
+from functools import partial
+
+import matplotlib.pyplot as plt
+import numpy as np
+from loky import get_reusable_executor
+
+import moea_c as mc
+
+from .common import contest, save_figure, table
+
+# Children per generation, bits per variable, and evaluations. The paper goes on to 200,000 and 1,000,000.
+PROBLEMS = {
+    **dict.fromkeys(["zdt1", "zdt2", "zdt3"], (10, 30, 50_000)),
+    **dict.fromkeys(["zdt4", "zdt5"], (10, 30, 40_000)),
+    "zdt6": (10, 30, 50_000),
+    **dict.fromkeys(["qv", "kur", "sph-2", "sph-3", "sph-4"], (100, 20, 200_000)),
+    **dict.fromkeys(["sph-2, Gray", "sph-3, Gray", "sph-4, Gray"], (100, 20, 200_000)),
+}
+ALGORITHMS = {"NSGA2": mc.NSGA2, "SPEA2": mc.SPEA2, "PESA2": mc.PESA2} | {
+    f"MOCS-{v}": partial(mc.MOCS, variant=v) for v in (1, 2, 3)
+}
+MINUTES = {
+    "qv": (37, 55, 51, 75, 157, 45),
+    "kur": (37, 45, 51, 74, 156, 47),
+    "sph-2": (44, 71, 53, 74, 141, 47),
+    "sph-3": (45, 73, 76, 47, 58, 42),
+    "sph-4": (46, 77, 55, 87, 58, 46),
+}
+SEEDS = range(20)
+
+
+def run(name: str, label: str, seed: int) -> tuple[np.ndarray, list[np.ndarray], float]:
+    """The fronts at 25 moments of one run, and its CPU time."""
+    offspring, bits, evaluations = PROBLEMS[name]
+    name, _, code = name.lower().partition(", ")
+    algorithm = ALGORITHMS[label](offspring=offspring, variation=mc.BitString(bits, code=code or "binary"))
+    problem = mc.problems.get(name)
+    optimizer = mc.Optimizer(
+        problem.bounds, problem.n_obj, algorithm=algorithm, integrality=problem.integrality, seed=seed
+    )
+    moments, found, start = np.geomspace(1000, evaluations, 25).round(-2), [], time.process_time()
+    for moment in moments:
+        while optimizer.n_evals < moment:
+            X = optimizer.ask()
+            optimizer.tell(X, problem(X))
+        found.append(optimizer.result().F)
+    return moments, found, time.process_time() - start
+
+
+def compare() -> str:
+    jobs = list(itertools.product(PROBLEMS, ALGORITHMS, SEEDS))
+    runs = dict(zip(jobs, get_reusable_executor().map(run, *zip(*jobs, strict=True)), strict=True))
+    figure, axes = plt.subplots(3, 5, figsize=(13, 7.5), layout="constrained")
+    final, ratios = [], []
+    for ax, name in zip(axes.flat, PROBLEMS, strict=False):
+        last = np.vstack([found[-1] for (problem, _, _), (_, found, _) in runs.items() if problem == name])
+        box = np.vstack([mc.problems.get(name.partition(",")[0]).pareto_front(), last])
+        low, extent, ref = box.min(axis=0), 1.1 * np.ptp(box, axis=0), np.ones(box.shape[1])
+        left, seconds = [], []
+        for label in ALGORITHMS:
+            moments, found, spent = zip(*(runs[name, label, seed] for seed in SEEDS), strict=True)
+            curves = np.array([[1 - mc.indicators.hypervolume((F - low) / extent, ref) for F in own] for own in found])
+            ax.plot(moments[0], curves.mean(axis=0), "-" if "MOCS" in label else "--", label=label)
+            left.append(curves[:, -1])
+            seconds.append(np.mean(spent))
+        title = name.upper().replace("ZDT", "T").replace("GRAY", "Gray")
+        ax.set(title=title, xscale="log")
+        final.append([title, *contest(left, ".4f")])
+        if minutes := MINUTES.get(name):
+            ratios.append(
+                [
+                    title,
+                    *(
+                        f"{m / minutes[0]:.1f} / {s / seconds[0]:.1f}"
+                        for m, s in zip(minutes[1:], seconds[1:], strict=True)
+                    ),
+                ]
+            )
+    axes.flat[-1].axis("off")
+    axes.flat[-1].legend(*axes.flat[0].get_legend_handles_labels(), loc="center")
+    figure.supxlabel("evaluations")
+    figure.supylabel("share of the box that is not dominated (lower is better)")
+    save_figure(figure, "koch.png")
+    return (
+        f"The share that is not dominated at the end:\n\n{table(['Problem', *ALGORITHMS], final)}\n\n"
+        "Time as a multiple of NSGA2's, the paper's Table 4 / ours:\n\n"
+        + table(["Problem", *list(ALGORITHMS)[1:]], ratios)
+    )
