@@ -105,6 +105,7 @@ static void transfer(moea_search *search, moea_stream *stream)
 const moea_algorithm moea_pareto_de = {
     .name = "ParetoDE",
     .least_pop_size = LEAST_MATES,
+    .tends_ends = true,
     .start = start,
     .prepare = find_donors,
     .breed = breed,

@@ -115,6 +115,7 @@ void moea_rays_init(moea_rays *rays, moea_arena *arena, const double *directions
 {
     *rays = (moea_rays){.n_obj = n_obj, .unit = MOEA_NEW_TABLE(arena, double, count, n_obj)};
     rays->rough = MOEA_NEW_TABLE(arena, float, count, n_obj);
+    rays->block = MOEA_NEW_TABLE(arena, float, n_obj, MOEA_LANES);
     if (arena->failed)
         return;
     if (directions) {

@@ -11,6 +11,7 @@ typedef struct {
     size_t count, n_obj;
     double *unit;
     float *rough; /* the same, for finding the nearest */
+    float *block; /* scratch for that */
 } moea_rays;
 
 /* The usual number of rays: 100, 91, 120 and 210 for 2 to 5 objectives, 156 for 8, 275 for 10. No number of objectives

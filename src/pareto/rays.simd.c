@@ -37,7 +37,7 @@ void MOEA_SIMD(moea_find_nearest_rays)(const moea_rays *rays, moea_columns point
     const size_t n_obj = rays->n_obj;
     for (size_t first = 0; first < n; first += LANES) {
         const double *restrict at = points.at + first;
-        float block[MOEA_MAX_OBJECTIVES * LANES];
+        float *restrict block = rays->block;
         double length[LANES] = {0}, inverse[LANES];
         uint32_t best[LANES];
         for (size_t k = 0; k < n_obj; k++)
