@@ -1,11 +1,11 @@
 """NSGA3 and MOEAD beside pymoo's for the front, and beside genoxide's for time.
 
-pymoo's runs take a quarter of an hour, so they are kept in data/baselines.csv. Missing ones are made on first use.
+pymoo's runs take most of an hour, so they are kept in data/baselines.csv. Missing ones are made on first use.
 """
 
 import itertools
 from collections import defaultdict
-from functools import partial
+from functools import cache, partial
 from importlib.metadata import version
 
 import genoxide
@@ -24,10 +24,12 @@ FILE = DATA / "baselines.csv"
 GENERATIONS = {"dtlz1": 300, "dtlz2": 150, "dtlz3": 500, "dtlz4": 200}
 LAYERS = {3: (12,), 5: (6,), 8: (3, 2)}  # Deb and Jain's, which are our defaults too
 CASES = list(itertools.product(GENERATIONS, LAYERS))
-PYMOO = {"NSGA3": (NSGA3, range(5)), "MOEAD": (MOEAD, range(1))}
+# With the seeds for each number of objectives: its MOEAD takes 2 ms per evaluation.
+PYMOO = {"NSGA3": (NSGA3, {3: 5, 5: 5, 8: 5}), "MOEAD": (MOEAD, {3: 3, 5: 1, 8: 1})}
 SEEDS = range(21)
 
 
+@cache
 def directions(n_obj: int) -> np.ndarray:
     lattice = partial(get_reference_directions, "das-dennis", n_obj)
     return np.vstack([lattice(n_partitions=steps, scaling=0.5**k) for k, steps in enumerate(LAYERS[n_obj])])
@@ -48,7 +50,7 @@ def pymoo_figures() -> dict[tuple[str, str, int], list[float]]:
     known = {(row["algorithm"], row["problem"], int(row["n_obj"]), int(row["seed"])): row for row in read_rows(FILE)}
     figures = defaultdict(list)
     for label, (kind, seeds) in PYMOO.items():
-        for seed, (name, n_obj) in itertools.product(seeds, CASES):
+        for name, n_obj, seed in ((name, n_obj, seed) for name, n_obj in CASES for seed in range(seeds[n_obj])):
             if not (row := known.get((label, name, n_obj, seed))):
                 problem = pymoo.problems.get_problem(name, n_var=mc.problems.get(name, n_obj=n_obj).n_var, n_obj=n_obj)
                 F = pymoo.optimize.minimize(problem, kind(directions(n_obj)), ("n_gen", GENERATIONS[name]), seed=seed).F
@@ -59,11 +61,11 @@ def pymoo_figures() -> dict[tuple[str, str, int], list[float]]:
 
 
 def spread(values: list[float]) -> str:
-    return f"{np.median(values):.2g} ({min(values):.2g} to {max(values):.2g})"
+    return f"{np.median(values):.2g}" + f" ({min(values):.2g} to {max(values):.2g})" * (len(values) > 1)
 
 
 def fronts() -> str:
-    """One is ahead if its median is better than every run of the other."""
+    """One is ahead if each of its runs is better than every run of the other."""
     theirs, rows = pymoo_figures(), []
     for name, n_obj in CASES:
         rows.append([f"{name.upper()}, {n_obj} obj."])
@@ -73,7 +75,7 @@ def fronts() -> str:
                 theirs[label, name, n_obj],
             )
             for own, other in (pair, pair[::-1]):
-                rows[-1].append(f"**{spread(own)}**" if np.median(own) < min(other) else spread(own))
+                rows[-1].append(f"**{spread(own)}**" if max(own) < min(other) else spread(own))
     return table(["Problem", "`NSGA3`", "pymoo's", "`MOEAD`", "pymoo's"], rows)
 
 
