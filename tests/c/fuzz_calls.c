@@ -46,7 +46,7 @@ static bool create(session *s)
     arrays a = {.lower = {0}};
     moea_options options;
     choose_options(&s->in, &options);
-    moea_problem p = choose_problem(&s->in, &a);
+    moea_problem p = s->problem = choose_problem(&s->in, &a);
     choose_directions(&s->in, &options, &p, &a);
     if (moea_create(&p, &options, &s->optimizer, NULL) != MOEA_OK)
         return false;
