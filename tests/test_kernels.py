@@ -52,6 +52,24 @@ def test_large_tables_rank_as_moocore_does(n, m, level):
     np.testing.assert_array_equal(mc.is_nondominated(F), moocore.is_nondominated(F, keep_weakly=True))
 
 
+@pytest.mark.parametrize(("n", "m"), [(32768, 4), (32769, 4), (34_001, 8), (34_001, 9), (70_003, 5)])
+def test_many_rows_of_many_objectives_meet_the_definition_of_a_rank(n, m, monkeypatch):
+    """Both sides of the limits of divide and conquer. Each value is often tied, and n rows are distinct."""
+    rng = np.random.default_rng(n)
+    cloud, numbers = rng.random((n, m)), rng.permutation(n)
+    for F in (cloud, cloud / cloud.sum(axis=1, keepdims=True) * m / 2, cloud + numbers[:, None] / 3000):
+        F = np.floor(F * 30)
+        F[:, -1] += numbers / n
+        F = np.vstack([F, F[:99]])
+        rank, columns = mc.pareto_rank(F), F.T.copy()
+        for row in [*rng.integers(n, size=150), rank.argmax()]:
+            no_worse = np.flatnonzero((columns <= F[row, :, None]).all(axis=0))
+            assert rank[row] == 1 + rank[no_worse[(F[no_worse] != F[row]).any(axis=1)]].max(initial=-1)
+        monkeypatch.setenv("MOEA_C_SIMD", rng.choice(["baseline", "avx2", "avx512"]))
+        np.testing.assert_array_equal(mc.is_nondominated(F), rank == 0)
+        np.testing.assert_array_equal(rank[mc.select(F, n // 3)], np.sort(rank)[: n // 3])
+
+
 def test_wide_staircases_behind_many_fronts(level):
     rng = np.random.default_rng(0)
     chain = np.arange(-300.0, 0)[:, None].repeat(3, axis=1)

@@ -4,30 +4,9 @@
  * any size. A block is first ranked within itself, and then raises the level of each later point to one more
  * than that of its deepest dominator in the block. */
 #include "pareto/rank.h"
+#include "pareto/sets.h"
 
 enum { BLOCK = MOEA_SET_BITS, WORDS = MOEA_SET_WORDS };
-
-/* Row b holds 1 << b in word 7, between zeros: a load at the right offset gives the set of any one member. */
-#define ONE(b) 0, 0, 0, 0, 0, 0, 0, (uint64_t)1 << (b)
-#define FOUR(b) ONE(b), ONE(b + 1), ONE(b + 2), ONE(b + 3)
-#define SIXTEEN(b) FOUR(b), FOUR(b + 4), FOUR(b + 8), FOUR(b + 12)
-static const uint64_t single_bits[65 * WORDS] = {SIXTEEN(0), SIXTEEN(16), SIXTEEN(32), SIXTEEN(48)};
-
-MOEA_INLINE moea_set no_members(void)
-{
-    return moea_set_load(single_bits + 64 * WORDS);
-}
-
-MOEA_INLINE moea_set only_member(size_t member)
-{
-    return moea_set_load(single_bits + member % 64 * WORDS + (WORDS - 1) - member / 64);
-}
-
-/* The member is not yet in the set. */
-MOEA_INLINE moea_set with_member(moea_set set, size_t member)
-{
-    return moea_set_xor(set, only_member(member));
-}
 
 static void split_orders(moea_ranker *r)
 {
@@ -50,18 +29,18 @@ static void split_orders(moea_ranker *r)
 static void find_dominators(moea_ranker *r, size_t start, size_t size)
 {
     uint64_t *dominators = r->bitsets->dominators;
-    moea_set before = no_members();
+    moea_set before = moea_no_members();
     for (size_t i = 0; i < size; i++) {
         moea_set_store(dominators + i * WORDS, before);
-        before = with_member(before, i);
+        before = moea_toggled(before, i);
     }
     for (size_t k = 0; k + 1 < r->n_obj; k++) {
         const uint16_t *order = r->bitsets->in_block + k * r->capacity + start;
-        before = no_members();
+        before = moea_no_members();
         for (size_t i = 0; i < size; i++) {
             uint64_t *set = dominators + (size_t)order[i] * WORDS;
             moea_set_store(set, moea_set_and(moea_set_load(set), before));
-            before = with_member(before, order[i]);
+            before = moea_toggled(before, order[i]);
         }
     }
 }
@@ -98,7 +77,7 @@ static size_t rank_block(moea_ranker *r, size_t start, size_t size, uint16_t *ra
             moea_fronts_add(&r->fronts, front, end - n_ranked);
         for (; n_ranked < end; n_ranked++) {
             level[ranked[n_ranked]] = front;
-            unranked = moea_set_xor(unranked, only_member(ranked[n_ranked]));
+            unranked = moea_toggled(unranked, ranked[n_ranked]);
         }
         n_waiting = left;
     }
@@ -120,7 +99,7 @@ static void tabulate_block(moea_ranker *r, size_t start, const uint16_t *ranked,
         const uint32_t *place = r->place + k * r->capacity + start;
         uint64_t *prefix = r->bitsets->prefix + k * (BLOCK + 1) * WORDS;
         uint16_t *ahead = r->bitsets->ahead + k * (r->capacity + MOEA_LANES);
-        moea_set before = no_members();
+        moea_set before = moea_no_members();
         uint16_t passed = 0;
         for (size_t i = 0, from = 0; i <= BLOCK; i++) {
             if (i < BLOCK && number[order[i]] == UINT16_MAX)
@@ -133,7 +112,7 @@ static void tabulate_block(moea_ranker *r, size_t start, const uint16_t *ranked,
             from = to;
             moea_set_store(prefix + (size_t)passed++ * WORDS, before);
             if (i < BLOCK)
-                before = with_member(before, number[order[i]]);
+                before = moea_toggled(before, number[order[i]]);
         }
     }
 }
@@ -143,12 +122,11 @@ static size_t raise_later_points(moea_ranker *r, size_t start, const uint16_t *r
                                  size_t n_later)
 {
     const size_t orders = r->n_obj - 1, capacity = r->capacity;
-    const uint32_t closed = r->fronts.held >= r->fronts.enough ? (uint32_t)r->fronts.open : MOEA_NONE;
+    const uint32_t closed = moea_first_closed(&r->fronts);
     uint32_t level_after[BLOCK + 1], *level = r->level;
     for (size_t i = 0; i < n_ranked; i++)
         level_after[n_ranked - 1 - i] = level[start + ranked[i]] + 1;
     level_after[BLOCK] = 0;
-    uint64_t words[WORDS + 1] = {[WORDS] = 1}; /* an empty set finds this member, number BLOCK */
     size_t kept = 0;
     for (size_t i = 0; i < n_later; i++) {
         const uint32_t p = later[i], *place = r->place + p;
@@ -161,23 +139,32 @@ static size_t raise_later_points(moea_ranker *r, size_t start, const uint16_t *r
             place += capacity;
             set = moea_set_and(set, moea_set_load(prefix + (size_t)ahead[*place] * WORDS));
         }
-        moea_set_store(words, set);
-        const unsigned word = moea_lowest_bit(moea_set_occupied(set) | 1u << WORDS);
-        level[p] = MOEA_MAX(level[p], level_after[word * 64 + moea_lowest_bit(words[word])]);
+        level[p] = MOEA_MAX(level[p], level_after[moea_lowest_member(set)]);
         later[kept] = p;
         kept += level[p] < closed;
     }
     return kept;
 }
 
+void MOEA_SIMD(moea_rank_one_block)(moea_ranker *r, size_t start, size_t size)
+{
+    uint16_t ranked[BLOCK + 1];
+    find_dominators(r, start, size);
+    rank_block(r, start, size, ranked);
+}
+
 void MOEA_SIMD(moea_rank_by_bitsets)(moea_ranker *r)
 {
+    memset(r->level, 0, r->count * sizeof *r->level);
+    split_orders(r);
+    if (moea_suits_dividing(r->count, r->n_obj)) {
+        MOEA_SIMD(moea_rank_by_dividing)(r);
+        return;
+    }
     uint32_t *later = r->bitsets->later;
     size_t n_later = 0;
     for (size_t p = BLOCK; p < r->count; p++)
         later[n_later++] = (uint32_t)p;
-    memset(r->level, 0, r->count * sizeof *r->level);
-    split_orders(r);
     for (size_t start = 0; start < r->count; start += BLOCK) {
         const size_t size = MOEA_MIN(BLOCK, r->count - start);
         uint16_t ranked[BLOCK + 1];

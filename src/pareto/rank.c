@@ -18,6 +18,19 @@ static moea_bitsets *new_bitsets(moea_arena *arena, size_t capacity, size_t orde
     return sets;
 }
 
+/* With k orders, halving the points takes up to 3 k lists of their full length, and dividing a pair of halves up to
+ * k (k + 3) more. The constant covers odd halves and spare places. Most of it is never touched. */
+static moea_division *new_division(moea_arena *arena, size_t capacity, size_t orders)
+{
+    moea_division *division = MOEA_NEW(arena, moea_division, 1);
+    if (!division)
+        return NULL;
+    division->lists = MOEA_NEW_TABLE(arena, uint32_t, orders *(orders + 7), capacity + 32 * MOEA_SET_BITS);
+    division->handle = MOEA_NEW(arena, uint32_t, capacity);
+    division->sets = MOEA_NEW_TABLE(arena, uint64_t, MOEA_MOST_LATER + MOEA_LANES, MOEA_SET_WORDS);
+    return division;
+}
+
 void moea_ranker_init(moea_ranker *ranker, moea_arena *arena, size_t capacity, size_t n_obj, moea_simd simd)
 {
     *ranker = (moea_ranker){.capacity = capacity, .n_obj = n_obj};
@@ -32,6 +45,8 @@ void moea_ranker_init(moea_ranker *ranker, moea_arena *arena, size_t capacity, s
         ranker->place = MOEA_NEW_TABLE(arena, uint32_t, n_obj - 1, capacity);
         ranker->bitsets = new_bitsets(arena, capacity, n_obj - 1);
     }
+    if (moea_suits_dividing(capacity, n_obj))
+        ranker->division = new_division(arena, capacity, n_obj - 1);
     if (n_obj == 3 && capacity > MOEA_SWEEP_FROM)
         ranker->staircases = moea_staircases_new(arena, capacity);
 }

@@ -29,6 +29,7 @@ typedef struct {
     moea_fronts fronts;
     struct moea_staircases *staircases;
     struct moea_bitsets *bitsets;
+    struct moea_division *division;
 } moea_ranker;
 
 /* Three objectives are swept above this many points; up to it, bitsets are faster. */
@@ -43,7 +44,8 @@ void moea_find_points(moea_ranker *ranker, const double *F, size_t n);
 void moea_order_points(moea_ranker *ranker);
 
 /* Finds the points and their levels, for as many fronts as it takes to hold `enough` >= 1 points.
- * O(n log n) for 2 objectives, O(n log n log fronts) for 3, O(n_obj n^2 / 512) for more; memory is linear. */
+ * O(n log n) for 2 objectives, O(n log n log fronts) for 3, O(n log^(n_obj - 1) n) for up to 8,
+ * O(n_obj n^2 / 512) for more; memory is linear. */
 void moea_rank(moea_ranker *ranker, const double *F, size_t n, size_t enough);
 
 /* Writes the non-dominated rows in lexicographic order, without repeats, and returns their number. */
@@ -81,6 +83,12 @@ MOEA_INLINE bool moea_fronts_add(moea_fronts *fronts, size_t level, size_t point
     return true;
 }
 
+/* A point of this level or more is not needed. */
+MOEA_INLINE uint32_t moea_first_closed(const moea_fronts *fronts)
+{
+    return fronts->held >= fronts->enough ? (uint32_t)fronts->open : MOEA_NONE;
+}
+
 /* Fills `value` and `first` from the sorted rows, and returns the number of points. */
 MOEA_SIMD_DECLARE(size_t, moea_merge_repeats, (moea_ranker * ranker, const double *F));
 
@@ -97,5 +105,26 @@ typedef struct moea_bitsets {
 } moea_bitsets;
 
 MOEA_SIMD_DECLARE(void, moea_rank_by_bitsets, (moea_ranker * ranker));
+
+/* Ranks a block whose levels are the least that earlier points allow. */
+MOEA_SIMD_DECLARE(void, moea_rank_one_block, (moea_ranker * ranker, size_t start, size_t size));
+
+/* Elsewhere it is quicker to set each block against all later points. */
+MOEA_INLINE bool moea_suits_dividing(size_t points, size_t n_obj)
+{
+    return n_obj > 3 && n_obj <= 8 && points > 32768;
+}
+
+/* The most later points that one set intersection serves. */
+#define MOEA_MOST_LATER 1024
+
+typedef struct moea_division {
+    uint32_t *lists;  /* a stack */
+    uint32_t *handle; /* per point, while it is in an intersection */
+    uint64_t *sets;
+} moea_division;
+
+/* The part of moea_rank_by_bitsets for many points. */
+MOEA_SIMD_DECLARE(void, moea_rank_by_dividing, (moea_ranker * ranker));
 
 #endif
