@@ -107,7 +107,8 @@ static void breed(moea_search *search, size_t count, double *children, uint32_t 
     if (uses_de(search))
         return;
     for (size_t i = 0; i < count; i += 2) {
-        const uint32_t direction = origins[i] = origins[MOEA_MIN(i + 1, count - 1)] = next_direction(search);
+        const uint32_t direction = origins[i] = next_direction(search);
+        origins[MOEA_MIN(i + 1, count - 1)] = direction;
         moea_pick_others(&search->rng, ((moead *)search->state)->size, parents + i, 0, 2);
         parents[i] = neighbour(search, direction, parents[i]);
         parents[i + 1] = neighbour(search, direction, parents[i + 1]);
