@@ -105,6 +105,7 @@ def madavan() -> str:
         ax.set(title=name.upper(), xlabel="f1", ylabel="f2", zlabel="f3")
         ax.set_box_aspect(None, zoom=0.88)
         ax.locator_params(nbins=4)
+        ax.yaxis.labelpad = ax.zaxis.labelpad = 12
     axes[0].legend(loc="upper left")
     save_figure(figure, "madavan.png")
     return table(["Problem", "Distance, paper", "Ours", '`base="current"`', "Diversity, paper", "Ours"], rows)

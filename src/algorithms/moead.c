@@ -143,7 +143,8 @@ MOEA_INLINE double value_of(const moead *self, const double *f, double square, s
     for (size_t k = 0; k < n_obj; k++)
         along += unit[k] * f[k];
     const double penalty = self->penalty * self->penalty * (square - along * along);
-    return penalty > 1.001 * (limit - along) * (limit - along) ? INFINITY : along + sqrt(moea_max(penalty, 0));
+    const double slack = moea_max(limit - along, 0);
+    return penalty > 1.001 * slack * slack ? INFINITY : along + sqrt(moea_max(penalty, 0));
 }
 
 /* A design that has no direction of its own meets all, and takes one place. */
