@@ -107,21 +107,23 @@ static void raise_levels(moea_ranker *r, lists l, uint32_t middle, uint32_t *roo
         raise_by_sets(r, l, middle);
         return;
     }
-    const uint32_t *last = list_of(l, l.orders - 1), *place = r->place + (l.orders - 1) * r->capacity;
-    const uint32_t median = place[last[l.count / 2]];
+    const uint32_t *last = list_of(l, l.orders - 1);
+    uint8_t *lies_low = r->division->lies_low;
     lists low = {room, l.count / 2, l.orders, 0};
     for (size_t i = 0; i < low.count; i++)
         low.early += last[i] < middle;
+    for (size_t i = 0; i < l.count; i++)
+        lies_low[last[i]] = i < low.count;
     const lists high = {end_of(low), l.count - low.count, l.orders, l.early - low.early};
     const lists across = {end_of(high), low.early + high.count - high.early, l.orders - 1, low.early};
     for (size_t k = 0; k + 1 < l.orders; k++) {
         uint32_t *to_low = list_of(low, k), *to_high = list_of(high, k), *to_across = list_of(across, k);
         for (const uint32_t *from = list_of(l, k), *end = from + l.count; from < end; from++) {
             const uint32_t p = *to_low = *to_high = *to_across = *from;
-            const bool is_low = place[p] < median;
+            const size_t is_low = lies_low[p];
             to_low += is_low;
-            to_high += !is_low;
-            to_across += is_low == (p < middle);
+            to_high += 1 - is_low;
+            to_across += is_low ^ (p >= middle);
         }
     }
     memcpy(list_of(low, l.orders - 1), last, low.count * sizeof *last);

@@ -27,6 +27,7 @@ static moea_division *new_division(moea_arena *arena, size_t capacity, size_t or
         return NULL;
     division->lists = MOEA_NEW_TABLE(arena, uint32_t, orders *(orders + 7), capacity + 32 * MOEA_SET_BITS);
     division->handle = MOEA_NEW(arena, uint32_t, capacity);
+    division->lies_low = MOEA_NEW(arena, uint8_t, capacity);
     division->sets = MOEA_NEW_TABLE(arena, uint64_t, MOEA_MOST_LATER + MOEA_LANES, MOEA_SET_WORDS);
     return division;
 }
@@ -123,7 +124,7 @@ void moea_rank(moea_ranker *ranker, const double *F, size_t n, size_t enough)
             rank_by_sweep(ranker);
     } else {
         moea_order_points(ranker);
-        if (ranker->count > MOEA_SET_BITS)
+        if (ranker->count > MOEA_SET_BITS && !moea_suits_dividing(ranker->count, ranker->n_obj))
             find_places(ranker);
         if (ranker->n_obj == 3 && ranker->count > MOEA_SWEEP_FROM)
             moea_rank_by_staircases(ranker);
