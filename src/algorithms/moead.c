@@ -139,6 +139,8 @@ MOEA_INLINE double value_of(const moead *self, const double *f, double square, s
     const double *unit = self->rays.unit + direction * n_obj;
     if (n_obj == 2)
         return moea_max(f[0] * (unit[1] + LEAST_WEIGHT), f[1] * (unit[0] + LEAST_WEIGHT));
+    if (square > 1.001 * limit * limit) /* no value is below the length */
+        return INFINITY;
     double along = 0;
     for (size_t k = 0; k < n_obj; k++)
         along += unit[k] * f[k];
@@ -156,10 +158,11 @@ MOEA_INLINE void compete(moea_search *search, uint32_t row, size_t n_obj, uint32
     const size_t size = origin < n ? self->size : n;
     double f[MOEA_MAX_OBJECTIVES];
     const double square = read_row(self, row, n_obj, f);
+    const bool all_admissible = search->candidates.n_admissible == search->candidates.count;
     size_t places = origin >= 2 * n ? 1 : MOST_PLACES;
     for (size_t i = 0, at = moea_below(&search->rng, size); i < size; i++, at = at + 1 < size ? at + 1 : 0) {
         const size_t direction = origin < n ? self->neighbours[origin * size + at] : at;
-        const moea_violation other = violation[member[direction]];
+        const moea_violation other = all_admissible ? 0 : violation[member[direction]];
         const double limit = own < other ? INFINITY : self->value[direction];
         const double value = value_of(self, f, square, n_obj, direction, limit);
         if (value <= limit && own <= other) {

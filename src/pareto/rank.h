@@ -119,8 +119,8 @@ MOEA_INLINE bool moea_suits_dividing(size_t points, size_t n_obj)
 #define MOEA_MOST_LATER 1024
 
 typedef struct moea_division {
-    uint32_t *lists;  /* a stack */
-    uint32_t *handle; /* per point, while it is in an intersection */
+    uint32_t *lists;   /* a stack */
+    uint32_t *handle;  /* per point, while it is in an intersection */
     uint8_t *lies_low; /* per point, while it is divided; bytes stay in cache where places would not */
     uint64_t *sets;
 } moea_division;
