@@ -192,7 +192,7 @@ static size_t survive(moea_search *search, moea_survivors next)
     moead *self = search->state;
     moea_candidates *candidates = &search->candidates;
     const size_t kept = MOEA_MIN(candidates->count, search->pop_size);
-    const moea_violation least = moea_least_violation(candidates);
+    const moea_violation least = candidates->n_admissible ? 0 : moea_least_violation(candidates);
     for (uint32_t i = 0; i < kept; i++) {
         next.row[i] = i;
         next.score[i] = moea_score_of(0, 0);
