@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._native.core import constants
-from .inputs import shown, table
+from .inputs import floats, shown
 from .settings import Settings, option, words
 from .variations import BASES, REPAIRS, Base, Repair, Variation
 
@@ -102,7 +102,7 @@ class _WithDirections(Settings):
         if self.directions is None:
             return
         name = f"{type(self).__name__}: directions"
-        if np.ndim(self.directions) != 2 or len(rows := table(self.directions, name)) < 2:
+        if (rows := floats(self.directions, name)).ndim != 2 or len(rows) < 2:
             raise ValueError(
                 f"{name} must have two or more rows, with a value per objective; got {shown(self.directions)}. "
                 "For a number of evenly spread directions, give pop_size"

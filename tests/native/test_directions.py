@@ -177,6 +177,7 @@ def test_a_run_that_learns_n_obj_equals_one_that_knows_it(kind, failures, n_obj)
     ("make", "message"),
     [
         (lambda: mc.NSGA3(directions=12), "two or more rows.*give pop_size"),
+        (lambda: mc.NSGA3(directions=[[1, 1], [1]]), "NSGA3: directions"),
         (lambda: mc.NSGA3(directions=[[1, 1]]), "two or more rows"),
         (lambda: mc.NSGA3(directions=[[1, 1, 1], [1, 0, 0]]), "3 columns for 2 objectives"),
         (lambda: mc.NSGA3(directions=[[1, 1], [1, -1]]), r"directions\[1\] must be finite, nowhere negative"),
