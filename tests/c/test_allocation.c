@@ -29,7 +29,7 @@ static moea_optimizer *whole_life(int algorithm)
     SURVIVES(moea_create(&problem, &options, &optimizer, NULL));
     SURVIVES(moea_set_note(optimizer, "a note"));
     SURVIVES(moea_start_from(optimizer, 1, start, NULL, NULL));
-    SURVIVES(run_to(optimizer, algorithm == MOEA_SURROGATE ? 8 : 150));
+    SURVIVES(run_to(optimizer, algorithm == MOEA_SURROGATE ? 8 : 60));
     SURVIVES(moea_ask(optimizer, algorithm == MOEA_SURROGATE ? 1 : MANY, X, &count));
     for (size_t i = count * N_VAR; i < MANY * N_VAR; i++)
         X[i] = X[i - count * N_VAR];

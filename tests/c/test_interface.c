@@ -6,7 +6,7 @@
 static moea_optimizer *create(int algorithm)
 {
     const moea_problem problem = test_problem(2);
-    const moea_options options = test_options(algorithm, 12);
+    const moea_options options = test_options(algorithm, algorithm == MOEA_PDE ? 40 : 12); /* PDE breeds from half */
     moea_optimizer *optimizer;
     CHECK(moea_create(&problem, &options, &optimizer, NULL) == MOEA_OK);
     return optimizer;
