@@ -50,7 +50,7 @@ def pymoo_figures() -> dict[tuple[str, str, int], list[float]]:
     known = {(row["algorithm"], row["problem"], int(row["n_obj"]), int(row["seed"])): row for row in read_rows(FILE)}
     figures = defaultdict(list)
     for label, (kind, seeds) in PYMOO.items():
-        for name, n_obj, seed in ((name, n_obj, seed) for name, n_obj in CASES for seed in range(seeds[n_obj])):
+        for name, n_obj, seed in [(*case, number) for case in CASES for number in range(seeds[case[1]])]:
             if not (row := known.get((label, name, n_obj, seed))):
                 problem = pymoo.problems.get_problem(name, n_var=mc.problems.get(name, n_obj=n_obj).n_var, n_obj=n_obj)
                 F = pymoo.optimize.minimize(problem, kind(directions(n_obj)), ("n_gen", GENERATIONS[name]), seed=seed).F
