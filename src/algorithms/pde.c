@@ -129,7 +129,7 @@ static size_t survive(moea_search *search, moea_survivors next)
 
 const moea_algorithm moea_pde = {
     .name = "PDE",
-    .least_pop_size = 2 * LEAST_PARENTS,
+    .least_pop_size = LEAST_PARENTS,
     .start = start,
     .breed = breed,
     .survive = survive,

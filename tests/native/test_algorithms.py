@@ -119,7 +119,7 @@ def test_all_variables_fixed_ends_after_one_evaluation(algorithm):
 
 @pytest.mark.parametrize("pop_size", [1, 2, 3, 5, 25])
 def test_a_tiny_population_has_that_size_or_names_the_minimum(algorithm, pop_size):
-    least = {mc.ParetoDE: 4, mc.PDE: 8, mc.PAES: 1}.get(type(algorithm), 2)
+    least = {mc.ParetoDE: 4, mc.PDE: 4, mc.PAES: 1}.get(type(algorithm), 2)
     if pop_size < least:
         with pytest.raises(ValueError, match=f"at least {least}"):
             small(algorithm, pop_size)
