@@ -81,8 +81,7 @@ size_t moea_set_stale_aside(moea_restarts *self, moea_search *search)
             archive_infeasible(self, search, candidates->slot[row]);
         else if (row >= candidates->members)
             moea_archive_feasible(self, search, candidates->slot[row]);
-        candidates->n_admissible -= !candidates->violation[row];
-        candidates->violation[row] = moea_violation_of(MOEA_FAILED, 1);
+        moea_set_aside(candidates, row);
     }
     self->phase = MOEA_EXPLORING;
     return fresh;

@@ -89,10 +89,8 @@ static void start_generation(moea_search *search, moea_survivors scratch)
     uint8_t *role = ((pde *)search->state)->role;
     moea_candidates *candidates = &search->candidates;
     for (size_t row = 0; row < candidates->count; row++) {
-        if (role[row] >= REMOVED) {
-            candidates->n_admissible -= !candidates->violation[row];
-            candidates->violation[row] = moea_violation_of(MOEA_FAILED, 1);
-        }
+        if (role[row] >= REMOVED)
+            moea_set_aside(candidates, row);
         role[row] = role[row] >= REMOVED ? REJECTED : REMOVED;
     }
     const size_t n = moea_survive_by(search, choose_parents, MOEA_MAX(search->pop_size / 2, LEAST_PARENTS), scratch);

@@ -55,6 +55,13 @@ void moea_find_violations(moea_candidates *candidates, const moea_designs *desig
 /* Lists the rows whose violation is at most `limit`, with their objectives side by side. Returns their number. */
 size_t moea_candidates_subset(moea_candidates *candidates, moea_violation limit);
 
+/* Makes a row the worst of the candidates, so that survival passes it over. */
+MOEA_INLINE void moea_set_aside(moea_candidates *candidates, size_t row)
+{
+    candidates->n_admissible -= !candidates->violation[row];
+    candidates->violation[row] = moea_violation_of(MOEA_FAILED, 1);
+}
+
 /* The least violation among the rows. */
 moea_violation moea_least_violation(const moea_candidates *candidates);
 
