@@ -129,7 +129,7 @@ void moea_adaptive_choose_front(const moea_search *search, moea_arena *arena, co
 {
     const size_t n_obj = search->designs.n_obj;
     if (n_obj <= MOEA_SUBSET_MAX_OBJECTIVES && MOEA_USES("choice by hypervolume")) {
-        MOEA_DISPATCH(search->rng.simd, moea_choose_by_hypervolume)(arena, F, n, n_obj, k, keep);
+        MOEA_DISPATCH(search->rng.simd, moea_choose_by_hypervolume)(arena, search->rng.simd, F, n, n_obj, k, keep);
         return;
     }
     if (n_obj > MOEA_SUBSET_MAX_OBJECTIVES && k <= MOEA_DIRECTIONS_MAX_KEPT && MOEA_USES("choice by directions")) {

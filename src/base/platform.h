@@ -121,6 +121,28 @@ MOEA_INLINE unsigned moea_outside(const double *x, const double *low, const doub
     return mask;
 }
 
+/* ---- Bit i tells whether values[i] < limit, for 16 values ---- */
+
+MOEA_INLINE unsigned moea_lanes_below(const int32_t *values, int32_t limit)
+{
+#if defined(__AVX512F__)
+    return _mm512_cmplt_epi32_mask(_mm512_loadu_si512(values), _mm512_set1_epi32(limit));
+#else
+    unsigned mask = 0;
+#if defined(__AVX2__)
+    for (int half = 0; half < 2; half++) {
+        const __m256i eight = _mm256_loadu_si256((const __m256i *)values + half);
+        const __m256i below = _mm256_cmpgt_epi32(_mm256_set1_epi32(limit), eight);
+        mask |= (unsigned)_mm256_movemask_ps(_mm256_castsi256_ps(below)) << 8 * half;
+    }
+#else
+    for (int i = 0; i < 16; i++)
+        mask |= (unsigned)(values[i] < limit) << i;
+#endif
+    return mask;
+#endif
+}
+
 /* ---- Vectors of unsigned keys, for a sorting network. Without them, sorting is by radix alone. ----
  * swap: each lane takes the key of lane ^ bits. blend: the lanes that have `bit` take b, and the others a. */
 

@@ -41,8 +41,10 @@ void MOEA_SIMD(moea_assigner_init)(moea_assigner *a, moea_arena *arena, size_t m
     a->points = moea_new_columns(arena, most_rows, n_obj);
     a->value = MOEA_NEW(arena, double, most_rows);
     for (size_t k = 0; k < n_obj && !arena->failed; k++)
-        for (size_t d = 0; d < most_directions; d++)
-            a->weights.at[k * a->weights.stride + d] = d < n_obj ? (d == k) + 1e-4 : spread(d, k) * spread(d, k);
+        for (size_t d = 0; d < most_directions; d++) {
+            const double share = spread(d, k);
+            a->weights.at[k * a->weights.stride + d] = d < n_obj ? (d == k) + 1e-4 : share * share;
+        }
 }
 
 void MOEA_SIMD(moea_assign_rows)(moea_assigner *a, const double *F, size_t n, const moea_range *ranges, size_t k,
@@ -132,11 +134,7 @@ static void join_extremes(chooser *c, const double *F, size_t k)
 {
     const size_t n_obj = c->points.dim;
     for (size_t j = 0; j < n_obj && c->kept < k; j++) {
-        uint32_t best = 0;
-        for (uint32_t i = 1; i < c->n; i++) {
-            const double value = F[i * n_obj + j], least = F[best * n_obj + j];
-            best = value < least || (value == least && c->gain[i] > c->gain[best]) ? i : best;
-        }
+        const uint32_t best = moea_best_in_objective(F + j, NULL, c->n, n_obj, c->gain);
         bool is_served = false;
         for (size_t i = 0; i < c->kept; i++)
             is_served |= F[c->keep[i] * n_obj + j] == F[best * n_obj + j];

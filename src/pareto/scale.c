@@ -24,6 +24,16 @@ void moea_widen_flat_ranges(const double *F, size_t n, size_t n_obj, moea_range 
             ranges[k] = range_of(F + k, NULL, n, n_obj);
 }
 
+uint32_t moea_best_in_objective(const double *column, const uint32_t *rows, size_t n, size_t n_obj, const double *gain)
+{
+    uint32_t best = 0;
+    for (uint32_t i = 1; i < n; i++) {
+        const double value = column[(rows ? rows[i] : i) * n_obj], least = column[(rows ? rows[best] : best) * n_obj];
+        best = value < least || (value == least && gain[i] > gain[best]) ? i : best;
+    }
+    return best;
+}
+
 void moea_scaled_rows_init(moea_scaled_rows *scaled, moea_arena *arena, size_t capacity, size_t n_obj)
 {
     scaled->ranges = MOEA_NEW(arena, moea_range, n_obj);

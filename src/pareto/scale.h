@@ -16,6 +16,10 @@ void moea_find_ranges(const double *F, const uint32_t *rows, size_t n, size_t n_
 /* Replaces each range that is a single value by the one over the first n rows. */
 void moea_widen_flat_ranges(const double *F, size_t n, size_t n_obj, moea_range *ranges);
 
+/* The place in the list (or the row, if `rows` is NULL) with the least value in a column of F. Of equal ones it is the
+ * first with the most gain. */
+uint32_t moea_best_in_objective(const double *column, const uint32_t *rows, size_t n, size_t n_obj, const double *gain);
+
 /* Half the width, which cannot overflow; a single value gets a width of 1. */
 MOEA_INLINE double moea_half_width(moea_range range)
 {

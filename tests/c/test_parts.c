@@ -9,7 +9,7 @@
 #include "pareto/thinning.h"
 #include "variation/permutation.h"
 
-enum { ROWS = 40 };
+enum { ROWS = 40, MANY_ROWS = MOEA_ONE_CELL + 75 };
 
 static void elementary_functions_equal_the_c_library_s(moea_rng *rng)
 {
@@ -52,41 +52,60 @@ static void fill_with_ties(moea_rng *rng, double *F, size_t n_obj)
             F[i * n_obj + k] = i < n_obj ? i != k : (1 + moea_below(rng, 7)) / 8.0;
 }
 
-static double shifted_square(const double *F, size_t n_obj, const bool *present, size_t i)
+/* Many rows must lie on a front, or most would be dominated, and at no distance. */
+static void fill_rows(moea_rng *rng, double *F, size_t n, size_t n_obj)
+{
+    const uint32_t steps = n_obj == 2 ? 512 : 32;
+    fill_with_ties(rng, F, n_obj);
+    for (size_t i = n_obj; i < n && n > ROWS; i++) {
+        uint32_t total = 0;
+        for (size_t k = 0; k < n_obj; k++) {
+            const uint32_t step = k + 1 < n_obj ? 1 + moea_below(rng, steps - 1) : steps - total / (uint32_t)k;
+            F[i * n_obj + k] = step / (double)steps;
+            total += step;
+        }
+    }
+}
+
+static double shifted_square(const double *F, size_t n, size_t n_obj, const bool *present, size_t i)
 {
     double least = INFINITY;
-    for (size_t j = 0; j < ROWS; j++) {
+    for (size_t j = 0; j < n; j++) {
         double sum = 0;
-        for (size_t k = 0; k < n_obj; k++)
-            sum += pow(fmax(F[j * n_obj + k] - F[i * n_obj + k], 0), 2);
-        least = j != i && present[j] ? fmin(least, sum) : least;
+        for (size_t k = 0; k < n_obj; k++) {
+            const double worse = moea_max(F[j * n_obj + k] - F[i * n_obj + k], 0);
+            sum += worse * worse;
+        }
+        least = j != i && present[j] ? moea_min(least, sum) : least;
     }
     return least;
 }
 
-static void thinning_equals_brute_force(moea_arena *arena, moea_rng *rng, size_t n_obj)
+static void thinning_equals_brute_force(moea_arena *arena, moea_rng *rng, size_t n, size_t n_obj)
 {
-    double F[ROWS * MOST_OBJECTIVES];
-    uint32_t rows[ROWS];
-    bool present[ROWS];
+    double F[MANY_ROWS * MOST_OBJECTIVES];
+    uint32_t rows[MANY_ROWS];
+    bool present[MANY_ROWS];
     const size_t k = n_obj + moea_below(rng, 20);
-    fill_with_ties(rng, F, n_obj);
-    for (uint32_t i = 0; i < ROWS; i++) {
+    fill_rows(rng, F, n, n_obj);
+    for (uint32_t i = 0; i < n; i++) {
         rows[i] = i;
         present[i] = true;
     }
-    for (size_t left = ROWS; left > k; left--) {
-        size_t drop = ROWS;
-        for (size_t i = n_obj; i < ROWS; i++)
-            if (present[i] &&
-                (drop == ROWS || shifted_square(F, n_obj, present, i) < shifted_square(F, n_obj, present, drop)))
-                drop = i;
+    for (size_t left = n; left > k; left--) {
+        size_t drop = n;
+        double least = INFINITY;
+        for (size_t i = n_obj; i < n && least > 0; i++) {
+            const double square = present[i] ? shifted_square(F, n, n_obj, present, i) : INFINITY;
+            drop = square < least ? i : drop;
+            least = moea_min(least, square);
+        }
         present[drop] = false;
     }
     moea_thinner thinner;
-    moea_thinner_init(&thinner, arena, ROWS, n_obj, rng->simd);
-    moea_find_ranges(F, NULL, ROWS, n_obj, thinner.ranges);
-    MOEA_DISPATCH(rng->simd, moea_thin_rows)(&thinner, F, rows, ROWS, k);
+    moea_thinner_init(&thinner, arena, n, n_obj, rng->simd);
+    moea_find_ranges(F, NULL, n, n_obj, thinner.ranges);
+    MOEA_DISPATCH(rng->simd, moea_thin_rows)(&thinner, F, rows, n, k);
     for (size_t i = 0; i < k; i++)
         CHECK(present[rows[i]] && (i == 0 || rows[i] > rows[i - 1]));
 }
@@ -112,18 +131,18 @@ static double hypervolume(const double *F, size_t n_obj, const uint32_t *rows, s
 
 /* The last row is placed when all the others are final, so no other row may be better in its place. */
 static void the_subset_has_the_extremes_and_a_last_row_that_cannot_be_bettered(moea_arena *arena, moea_rng *rng,
-                                                                               size_t n_obj)
+                                                                               size_t n, size_t n_obj)
 {
-    double F[ROWS * MOST_OBJECTIVES];
+    double F[MANY_ROWS * MOST_OBJECTIVES];
     uint32_t keep[9];
-    const size_t k = n_obj + 1 + moea_below(rng, 4);
-    fill_with_ties(rng, F, n_obj);
-    MOEA_DISPATCH(rng->simd, moea_choose_by_hypervolume)(arena, F, ROWS, n_obj, k, keep);
+    const size_t k = n > ROWS ? MOEA_COUNT(keep) : n_obj + 1 + moea_below(rng, 4);
+    fill_rows(rng, F, n, n_obj);
+    MOEA_DISPATCH(rng->simd, moea_choose_by_hypervolume)(arena, rng->simd, F, n, n_obj, k, keep);
     for (size_t i = 0; i < k; i++)
         for (size_t j = 0; j < i; j++)
             CHECK(keep[i] != keep[j] && (i >= n_obj || keep[i] == i));
     const double volume = hypervolume(F, n_obj, keep, k);
-    for (keep[k - 1] = 0; keep[k - 1] < ROWS; keep[k - 1]++)
+    for (keep[k - 1] = 0; keep[k - 1] < n; keep[k - 1]++)
         CHECK(hypervolume(F, n_obj, keep, k) <= volume + 1e-12);
 }
 
@@ -285,11 +304,16 @@ int main(void)
         bulk_streams_are_the_single_generator_eight_times(rng.simd);
         spea2_s_strengths_equal_the_worked_example(&arena, rng.simd);
         for (size_t round = 0; round < 60; round++) {
-            thinning_equals_brute_force(&arena, &rng, 2 + round % 5);
-            the_subset_has_the_extremes_and_a_last_row_that_cannot_be_bettered(&arena, &rng, 2 + round % 4);
+            thinning_equals_brute_force(&arena, &rng, ROWS, 2 + round % 5);
+            the_subset_has_the_extremes_and_a_last_row_that_cannot_be_bettered(&arena, &rng, ROWS, 2 + round % 4);
             each_direction_takes_the_first_best_row_that_is_left(&arena, &rng, 2 + round % 5);
             the_choice_by_directions_has_the_extremes_and_a_last_row_that_cannot_be_bettered(&arena, &rng,
                                                                                              2 + round % 5);
+        }
+        const size_t sizes[][2] = {{MOEA_ONE_CELL, 3}, {MOEA_ONE_CELL + 1, 2}, {MANY_ROWS, 3}, {MOEA_ONE_CELL + 1, 5}};
+        for (size_t i = 0; i < MOEA_COUNT(sizes); i++) {
+            thinning_equals_brute_force(&arena, &rng, sizes[i][0], sizes[i][1]);
+            the_subset_has_the_extremes_and_a_last_row_that_cannot_be_bettered(&arena, &rng, sizes[i][0], sizes[i][1]);
         }
         moea_arena_free(&arena);
     }
