@@ -59,9 +59,9 @@ void *moea_arena_take(moea_arena *arena, size_t rows, size_t columns, size_t ite
     return start;
 #else
     bytes = (bytes / LINE + 1) * LINE;
-    if (bytes > SHARED_BLOCK / 2)
-        return new_block(arena, bytes);
     if (bytes > arena->spare_size) {
+        if (bytes > SHARED_BLOCK / 2)
+            return new_block(arena, bytes);
         if (!(arena->spare = new_block(arena, SHARED_BLOCK)))
             return NULL;
         arena->spare_size = SHARED_BLOCK;
@@ -70,6 +70,13 @@ void *moea_arena_take(moea_arena *arena, size_t rows, size_t columns, size_t ite
     arena->spare_size -= bytes;
     return arena->spare - bytes;
 #endif
+}
+
+void moea_arena_expect(moea_arena *arena, size_t rows, size_t row_size)
+{
+    size_t bytes;
+    if (byte_count(rows, row_size, 1, &bytes) && bytes > SHARED_BLOCK && (arena->spare = new_block(arena, bytes)))
+        arena->spare_size = bytes;
 }
 
 void *moea_arena_zeros(moea_arena *arena, size_t rows, size_t columns, size_t item_size)

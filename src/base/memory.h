@@ -17,6 +17,10 @@ void *moea_arena_take(moea_arena *arena, size_t rows, size_t columns, size_t ite
 void *moea_arena_zeros(moea_arena *arena, size_t rows, size_t columns, size_t item_size);
 void moea_arena_free(moea_arena *arena);
 
+/* Lets the next requests share one block of this size. The C library keeps such a block for the next call, whereas it
+ * gives several back to the system, and their pages must be faulted in again. */
+void moea_arena_expect(moea_arena *arena, size_t rows, size_t row_size);
+
 #define MOEA_NEW(arena, type, count) ((type *)moea_arena_take(arena, count, 1, sizeof(type)))
 #define MOEA_NEW_TABLE(arena, type, rows, columns) ((type *)moea_arena_take(arena, rows, columns, sizeof(type)))
 #define MOEA_ZEROS(arena, type, count) ((type *)moea_arena_zeros(arena, count, 1, sizeof(type)))

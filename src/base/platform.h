@@ -40,6 +40,13 @@
 #define MOEA_KEEP_LOOP
 #endif
 
+/* In a loop that reads at listed places: GCC would vectorise it, and pick the places apart lane by lane. */
+#if defined(__GNUC__) && !defined(__clang__)
+#define MOEA_KEEP_SCALAR() __asm__("")
+#else
+#define MOEA_KEEP_SCALAR() ((void)0)
+#endif
+
 #if defined(__GNUC__) && !defined(_WIN32)
 #define MOEA_PRINTF(text, first) __attribute__((format(printf, text, first)))
 #else

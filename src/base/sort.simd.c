@@ -159,8 +159,10 @@ static bool gather(table t, size_t *column, part p)
 {
     for (; *column < t.columns; ++*column) {
         const double *values = t.values + *column;
-        for (size_t i = 0; i < p.n; i++)
+        for (size_t i = 0; i < p.n; i++) {
+            MOEA_KEEP_SCALAR();
             p.words[i] = moea_bits(values[p.order[i] * t.columns]);
+        }
         for (size_t i = 1; i < p.n; i++)
             if (moea_from_bits(p.words[i]) != moea_from_bits(p.words[0]))
                 return true;

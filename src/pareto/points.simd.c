@@ -6,6 +6,7 @@ MOEA_INLINE void gather_columns(const moea_ranker *ranker, const double *F, size
     const size_t capacity = ranker->capacity;
     double *value = ranker->value;
     for (size_t i = 0; i < ranker->rows; i++) {
+        MOEA_KEEP_SCALAR();
         const double *f = F + ranker->row[i] * n_obj;
         for (size_t k = 0; k < n_obj; k++)
             value[k * capacity + i] = f[k];

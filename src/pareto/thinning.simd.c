@@ -20,8 +20,10 @@ MOEA_INLINE void load(moea_thinner *t, const double *F, const uint32_t *rows, co
         for (size_t first = 0; first < n; first += 4 * LANES) {
             const size_t count = MOEA_MIN(4 * LANES, n - first);
             double values[4 * LANES + LANES];
-            for (size_t i = 0; i < count; i++)
+            for (size_t i = 0; i < count; i++) {
+                MOEA_KEEP_SCALAR();
                 values[i] = F[rows[item ? item[first + i] : first + i] * t->n_obj + k];
+            }
             memset(values + count, 0, LANES * sizeof *values);
             for (size_t i = 0; i < moea_padded(count); i++)
                 column[first + i] = (float)moea_scaled(values[i], range);
