@@ -70,6 +70,21 @@ def test_many_rows_of_many_objectives_meet_the_definition_of_a_rank(n, m, monkey
         np.testing.assert_array_equal(rank[mc.select(F, n // 3)], np.sort(rank)[: n // 3])
 
 
+@pytest.mark.parametrize("n", [512, 513, 4096, 4097])
+@pytest.mark.parametrize("m", [2, 3])
+def test_a_first_front_that_is_just_enough_or_one_short(n, m, level):
+    rng = np.random.default_rng(n)
+    F = rng.integers(0, 90 if m == 3 else 9000, (3 * n, m)).astype(float)
+    F[:, -1] = rng.integers(0, 3, 3 * n) ** 3 - F[:, :-1].sum(axis=1)
+    F = rng.permutation(np.unique(F, axis=0))[:n]
+    expected = reference.rank(F)
+    np.testing.assert_array_equal(mc.is_nondominated(F), expected == 0)
+    first = (expected == 0).sum()
+    for k in (first - 1, first, first + 1):
+        np.testing.assert_array_equal(expected[mc.select(F, k)], np.sort(expected)[:k])
+    assert not mc.pareto_rank(F[expected == 0]).any()
+
+
 def test_wide_staircases_behind_many_fronts(level):
     rng = np.random.default_rng(0)
     chain = np.arange(-300.0, 0)[:, None].repeat(3, axis=1)

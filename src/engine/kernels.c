@@ -46,11 +46,13 @@ moea_status moea_pareto_rank(size_t n, size_t n_obj, const double *F, const uint
     job j;
     moea_ranker ranker;
     MOEA_TRY(start(&j, n, n_obj, F, maximize, rank, error));
+    moea_arena_expect(&j.arena, n, moea_ranker_bytes_per_row(n_obj));
     moea_ranker_init(&ranker, &j.arena, n, n_obj, j.simd);
     if (!j.arena.failed) {
         moea_rank(&ranker, j.F, n, SIZE_MAX);
-        for (size_t i = 0, p = 0; i < n; p += ++i == ranker.first[p + 1])
-            rank[ranker.row[i]] = ranker.level[p];
+        moea_spread_levels(&ranker);
+        for (size_t i = 0; i < n; i++)
+            rank[ranker.row[i]] = ranker.level[i];
     }
     return finish(&j, error);
 }

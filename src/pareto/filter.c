@@ -60,6 +60,7 @@ void moea_mark_nondominated(moea_arena *arena, moea_simd simd, const double *F, 
             break;
     }
     moea_ranker ranker;
+    moea_arena_expect(arena, n, moea_ranker_bytes_per_row(n_obj));
     moea_ranker_init(&ranker, arena, n, n_obj, simd);
     double *left = rows ? MOEA_NEW_TABLE(arena, double, n, n_obj) : NULL;
     if (arena->failed)
@@ -67,6 +68,7 @@ void moea_mark_nondominated(moea_arena *arena, moea_simd simd, const double *F, 
     for (size_t i = 0; i < n && rows; i++)
         moea_copy(left + i * n_obj, F + rows[i] * n_obj, n_obj);
     moea_rank(&ranker, rows ? left : F, n, 1);
-    for (size_t i = 0, p = 0; i < n; p += ++i == ranker.first[p + 1])
-        mask[rows ? rows[ranker.row[i]] : ranker.row[i]] = ranker.level[p] == 0;
+    moea_spread_levels(&ranker);
+    for (size_t i = 0; i < n; i++)
+        mask[rows ? rows[ranker.row[i]] : ranker.row[i]] = ranker.level[i] == 0;
 }

@@ -2,6 +2,8 @@
 
 #include "base/vmath.h"
 
+enum { ABREAST = 4 };
+
 static moea_bitsets *new_bitsets(moea_arena *arena, size_t capacity, size_t orders)
 {
     moea_bitsets *sets = MOEA_ZEROS(arena, moea_bitsets, 1);
@@ -48,6 +50,8 @@ void moea_ranker_init(moea_ranker *ranker, moea_arena *arena, size_t capacity, s
     }
     if (moea_suits_dividing(capacity, n_obj))
         ranker->division = new_division(arena, capacity, n_obj - 1);
+    if (n_obj == 3 && capacity > MOEA_SET_BITS)
+        ranker->minima = MOEA_NEW(arena, int32_t, capacity + capacity / 2);
     if (n_obj == 3 && capacity > MOEA_SWEEP_FROM)
         ranker->staircases = moea_staircases_new(arena, capacity);
 }
@@ -76,40 +80,57 @@ static void find_places(moea_ranker *ranker)
     }
 }
 
-/* Near the end of a run the first front is enough on its own, and it takes no more than a running minimum. */
-static bool first_front_is_enough(moea_ranker *ranker)
-{
-    const double *y = ranker->value + ranker->capacity;
-    uint32_t *level = ranker->level;
-    double least = y[0];
-    size_t behind = level[0] = 0;
-    for (size_t p = 1; p < ranker->count; p++) {
-        behind += level[p] = y[p] >= least;
-        least = y[p] < least ? y[p] : least;
-    }
-    return ranker->count - behind >= ranker->fronts.enough &&
-           moea_fronts_add(&ranker->fronts, 0, ranker->count - behind);
-}
-
 /* Jensen's sweep (2003). The last point of a front has its least second objective, and these rise from front
- * to front, so a binary search finds the first front that does not dominate the next point. */
+ * to front, so a binary search finds the first front that does not dominate the next point. A search must wait for
+ * each of its steps, so several run side by side; each then goes on past the fronts that the others have lowered. */
 static void rank_by_sweep(moea_ranker *ranker)
 {
     const double *y = ranker->value + ranker->capacity;
     uint64_t *least = ranker->sorter.words; /* idle between sorts */
     uint32_t *levels = ranker->level;
     moea_fronts fronts = ranker->fronts;
-    for (size_t p = 0, count = ranker->count; p < count; p++) {
-        const uint64_t key = moea_order_key(y[p]);
-        size_t level = 0, span = fronts.open;
-        for (; span > 1; span -= span / 2)
-            level = least[level + span / 2 - 1] <= key ? level + span / 2 : level;
-        level += span > 0 && least[level] <= key;
-        least[level] = key;
-        levels[p] = (uint32_t)level;
-        moea_fronts_add(&fronts, level, 1);
+    for (size_t first = 0, count = ranker->count; first < count; first += ABREAST) {
+        uint64_t key[ABREAST];
+        const uint64_t *found[ABREAST];
+        for (size_t i = 0; i < ABREAST; i++) {
+            key[i] = moea_order_key(y[MOEA_MIN(first + i, count - 1)]);
+            found[i] = least;
+        }
+        for (size_t span = fronts.open; span > 0; span /= 2) {
+            for (size_t i = 0; i < ABREAST; i++) {
+                const uint64_t *beyond = found[i] + (span + 1) / 2;
+                found[i] = beyond[-1] <= key[i] ? beyond : found[i];
+            }
+        }
+        for (size_t i = 0; i < ABREAST && first + i < count; i++) {
+            size_t level = (size_t)(found[i] - least);
+            while (level < fronts.open && least[level] <= key[i])
+                level++;
+            least[level] = key[i];
+            levels[first + i] = (uint32_t)level;
+            moea_fronts_add(&fronts, level, 1);
+        }
     }
     ranker->fronts = fronts;
+}
+
+static bool first_front_is_enough(moea_ranker *ranker)
+{
+    return MOEA_DISPATCH(ranker->sorter.simd, moea_first_front_is_enough)(ranker);
+}
+
+static void rank_by_orders(moea_ranker *ranker)
+{
+    moea_order_points(ranker);
+    if (ranker->count > MOEA_SET_BITS && !moea_suits_dividing(ranker->count, ranker->n_obj)) {
+        find_places(ranker);
+        if (ranker->n_obj == 3 && first_front_is_enough(ranker))
+            return;
+    }
+    if (ranker->n_obj == 3 && ranker->count > MOEA_SWEEP_FROM)
+        moea_rank_by_staircases(ranker);
+    else
+        MOEA_DISPATCH(ranker->sorter.simd, moea_rank_by_bitsets)(ranker);
 }
 
 void moea_rank(moea_ranker *ranker, const double *F, size_t n, size_t enough)
@@ -119,17 +140,19 @@ void moea_rank(moea_ranker *ranker, const double *F, size_t n, size_t enough)
     if (ranker->n_obj == 1) {
         for (size_t p = 0; p < ranker->count; p++)
             ranker->level[p] = moea_fronts_add(&ranker->fronts, p, 1) ? (uint32_t)p : MOEA_NONE;
-    } else if (ranker->n_obj == 2) {
-        if (enough > ranker->count || !first_front_is_enough(ranker))
-            rank_by_sweep(ranker);
-    } else {
-        moea_order_points(ranker);
-        if (ranker->count > MOEA_SET_BITS && !moea_suits_dividing(ranker->count, ranker->n_obj))
-            find_places(ranker);
-        if (ranker->n_obj == 3 && ranker->count > MOEA_SWEEP_FROM)
-            moea_rank_by_staircases(ranker);
-        else
-            MOEA_DISPATCH(ranker->sorter.simd, moea_rank_by_bitsets)(ranker);
+    } else if (ranker->n_obj > 2) {
+        rank_by_orders(ranker);
+    } else if (n > 0 && !first_front_is_enough(ranker)) {
+        rank_by_sweep(ranker);
+    }
+}
+
+void moea_spread_levels(moea_ranker *ranker)
+{
+    for (size_t p = ranker->count; p-- > 0 && ranker->first[p + 1] > p + 1;) {
+        const uint32_t level = ranker->level[p], end = ranker->first[p + 1];
+        for (size_t i = ranker->first[p]; i < end; i++)
+            ranker->level[i] = level;
     }
 }
 

@@ -27,6 +27,7 @@ typedef struct {
     uint32_t *place;    /* the inverse of order */
     uint32_t *level;    /* each point's front; fronts.open or more means "behind those that are needed" */
     moea_fronts fronts;
+    int32_t *minima; /* for the first front of three objectives */
     struct moea_staircases *staircases;
     struct moea_bitsets *bitsets;
     struct moea_division *division;
@@ -36,6 +37,12 @@ typedef struct {
 #define MOEA_SWEEP_FROM 2048
 
 void moea_ranker_init(moea_ranker *ranker, moea_arena *arena, size_t capacity, size_t n_obj, moea_simd simd);
+
+/* Roughly, without the tables of the sweep and of divide and conquer. */
+MOEA_INLINE size_t moea_ranker_bytes_per_row(size_t n_obj)
+{
+    return 32 + 20 * n_obj;
+}
 
 /* Finds the points of n rows. */
 void moea_find_points(moea_ranker *ranker, const double *F, size_t n);
@@ -47,6 +54,9 @@ void moea_order_points(moea_ranker *ranker);
  * O(n log n) for 2 objectives, O(n log n log fronts) for 3, O(n log^(n_obj - 1) n) for up to 8,
  * O(n_obj n^2 / 512) for more; memory is linear. */
 void moea_rank(moea_ranker *ranker, const double *F, size_t n, size_t enough);
+
+/* Turns the points' levels into those of the rows in lexicographic order. */
+void moea_spread_levels(moea_ranker *ranker);
 
 /* Writes the non-dominated rows in lexicographic order, without repeats, and returns their number. */
 size_t moea_first_front(moea_ranker *ranker, const double *F, size_t n, uint32_t *rows);
@@ -91,6 +101,9 @@ MOEA_INLINE uint32_t moea_first_closed(const moea_fronts *fronts)
 
 /* Fills `value` and `first` from the sorted rows, and returns the number of points. */
 MOEA_SIMD_DECLARE(size_t, moea_merge_repeats, (moea_ranker * ranker, const double *F));
+
+/* For two objectives, or three with their places. If it returns true, the levels are set. */
+MOEA_SIMD_DECLARE(bool, moea_first_front_is_enough, (moea_ranker * ranker));
 
 struct moea_staircases *moea_staircases_new(moea_arena *arena, size_t capacity);
 void moea_rank_by_staircases(moea_ranker *ranker);
