@@ -98,27 +98,31 @@ cdef bint read_array(array, double *out, Py_ssize_t count, Py_ssize_t stride=1) 
     return fits
 
 
-cdef bint is_matrix(array, Py_ssize_t rows, Py_ssize_t columns) noexcept:
-    """Whether the core can read it as it is."""
+cdef double *as_matrix(array, Py_ssize_t *rows, Py_ssize_t columns) noexcept:
+    """Its data if the core can read it as it is, and otherwise NULL. A negative `rows` takes the array's own."""
     cdef Py_buffer view
     if type(array) is not ndarray:
-        return False
+        return NULL
     try:
         PyObject_GetBuffer(array, &view, PyBUF_STRIDES | PyBUF_FORMAT)
     except ValueError:
-        return False
-    cdef bint fits = (view.ndim == 2 and view.shape[0] == rows and view.shape[1] == columns
-                      and PyBuffer_IsContiguous(&view, b"C") and strcmp(view.format, "d") == 0
-                      and <size_t>view.buf % sizeof(double) == 0)
+        return NULL
+    cdef double *data = NULL
+    if (view.ndim == 2 and (rows[0] < 0 or view.shape[0] == rows[0]) and view.shape[1] == columns
+            and PyBuffer_IsContiguous(&view, b"C") and strcmp(view.format, "d") == 0
+            and <size_t>view.buf % sizeof(double) == 0):
+        data, rows[0] = <double *>view.buf, view.shape[0]
     PyBuffer_Release(&view)
-    return fits
+    return data
 
 
 def read_matrix(values, Py_ssize_t n, Py_ssize_t width):
     """The values of n designs if they come in one of their usual forms, and otherwise None."""
     if type(values) is ndarray and values.ndim == 2:
-        values = values if is_matrix(values, n, width) else values.copy()
-        return values if is_matrix(values, n, width) else None
+        if as_matrix(values, &n, width) != NULL:
+            return values
+        values = values.copy()
+        return values if as_matrix(values, &n, width) != NULL else None
     columns = (values,) if width == 1 and type(values) is ndarray else values
     if type(columns) is not tuple or len(columns) != width or width == 0:
         return None

@@ -196,28 +196,30 @@ cdef class Engine:
             return None
         return self.ask(min(c.moea_batch_size(self.handle), budget.value.max_evals - self.read_progress().n_evals))
 
-    def takes(self, X, F, G):
-        """Whether `tell` can take these as they are."""
-        cdef c.moea_problem *p = &self.problem
-        if type(X) is not ndarray or X.ndim != 2:
-            return False
-        cdef Py_ssize_t n = len(X)
-        return (is_matrix(X, n, p.n_var) and is_matrix(F, n, p.n_obj)
-                and (G is None if p.n_constraints == 0 else is_matrix(G, n, p.n_constraints)))
-
-    def tell(self, X, F, G, extras):
-        """Returns whether every design settled one that was pending."""
+    cdef bint tell_rows(self, size_t n, const double *x, const double *f, const double *g,
+                        const char **texts) except -1:
         cdef uint64_t pending = self.read_progress().n_pending
-        cdef size_t n = len(X)
-        cdef const double *x = doubles(X, n * self.problem.n_var)
-        cdef const double *f = doubles(F, n * self.problem.n_obj)
-        cdef const double *g = doubles(G, n * self.problem.n_constraints)
-        pointers = pointers_to(extras)
-        cdef const char **texts = texts_of(pointers, n)
         with nogil:
             status = c.moea_tell_extras(self.handle, n, x, f, g, texts)
         self.check(status)
         return self.read_progress().n_pending + n == pending
+
+    def tell(self, X, F, G, extras):
+        """Returns whether every design settled one that was pending."""
+        cdef size_t n = len(X)
+        pointers = pointers_to(extras)
+        return self.tell_rows(n, doubles(X, n * self.problem.n_var), doubles(F, n * self.problem.n_obj),
+                              doubles(G, n * self.problem.n_constraints), texts_of(pointers, n))
+
+    def tell_matrices(self, X, F, G):
+        """`tell`, if these are plain matrices of the right shapes. Otherwise it does nothing, and returns None."""
+        cdef Py_ssize_t n = -1
+        cdef const double *x = as_matrix(X, &n, self.problem.n_var)
+        cdef const double *f = as_matrix(F, &n, self.problem.n_obj)
+        cdef const double *g = as_matrix(G, &n, self.problem.n_constraints)
+        if x == NULL or f == NULL or (g == NULL if self.problem.n_constraints else G is not None):
+            return None
+        return self.tell_rows(n, x, f, g, NULL)
 
     def recall(self):
         self.check(c.moea_recall(self.handle))
@@ -243,13 +245,18 @@ cdef class Engine:
         self.check(c.moea_check_budget(self.handle, &budget.value, &stop))
         return stop
 
-    def run(self, size_t function, size_t user_data, Budget budget not None):
+    def run(self, size_t function, size_t user_data, Budget budget not None, uint64_t evals, bint one_generation):
+        """Runs for at most so many more evaluations. Returns why it stopped, and how many it made."""
+        cdef c.moea_progress before = self.read_progress()
+        cdef c.moea_budget part = budget.value
         cdef int stop = 0
+        part.max_evals = min(part.max_evals, before.n_evals + evals)
+        if one_generation:
+            part.max_generations = min(part.max_generations, before.n_generations + 1)
         with nogil:
-            status = c.moea_run(self.handle, <c.moea_function><void *>function, <void *>user_data,
-                                &budget.value, &stop)
+            status = c.moea_run(self.handle, <c.moea_function><void *>function, <void *>user_data, &part, &stop)
         self.check(status)
-        return stop
+        return stop, self.read_progress().n_evals - before.n_evals
 
     cdef tuple read(self, int part, size_t n):
         cdef c.moea_problem *p = &self.problem

@@ -26,13 +26,10 @@ class Budget:
         if tol == 0 and max_evals is None and max_generations is None and max_time is None:
             raise ValueError("tol=0 is never met: make it positive, or give another limit too")
 
-    def for_core(self, evals: int = constants.UNLIMITED, generations: int = constants.UNLIMITED) -> core.Budget:
-        """The limits for the core, lowered to the given counts."""
-        return core.Budget(
-            evals if self.evals is None else min(evals, self.evals),
-            generations if self.generations is None else min(generations, self.generations),
-            self.tol,
-        )
+    def for_core(self) -> core.Budget:
+        """The limits that the core checks."""
+        evals, generations = (constants.UNLIMITED if n is None else n for n in (self.evals, self.generations))
+        return core.Budget(evals, generations, self.tol)
 
     def stop_reason(self, stop: int) -> str:
         """The sentence for a MOEA_STOP_ value."""

@@ -76,6 +76,7 @@ class Optimizer:
         operators.attach(engine)
         self._engine, self._operators = engine, operators
         self._lock = threading.RLock()  # repair and variation may read from it
+        self._most_asked = min(constants.MAX_POPULATION, constants.MAX_VALUES // sum(engine.sizes))
         self._warned, self._has_conflict = False, engine.n_conflicts() > 0
 
     @cached_property
@@ -87,10 +88,10 @@ class Optimizer:
 
         Fewer rows come back only when no new design can be found, as at the end of a small discrete space.
         """
-        most = min(constants.MAX_POPULATION, constants.MAX_VALUES // sum(self._engine.sizes))
-        count = None if n is None else inputs.whole(n, "n", most=most)
+        if n is not None and not (type(n) is int and 0 <= n <= self._most_asked):
+            n = inputs.whole(n, "n", most=self._most_asked)
         with self._lock:
-            return self._engine.ask(self._engine.batch_size() if count is None else count)
+            return self._engine.ask(self._engine.batch_size() if n is None else n)
 
     def tell(self, X: Any, F: Any = ..., G: Any = None) -> None:
         """Report evaluations: any part of what was asked, in any order, or designs that were never asked for.
@@ -102,9 +103,10 @@ class Optimizer:
         NaN or None in a row of `F` or `G` marks a failed evaluation. A design whose last digits were rounded settles
         the one that it came from.
         """
-        told = (X, F, G, None) if self._engine.takes(X, F, G) else self._read(X, F, G)
         with self._lock:
-            warning = None if self._engine.tell(*told) else self._about_unasked()
+            if (were_pending := self._engine.tell_matrices(X, F, G)) is None:
+                were_pending = self._engine.tell(*self._read(X, F, G))
+            warning = None if were_pending else self._about_unasked()
         if warning:
             inputs.warn(warning)
 

@@ -22,7 +22,7 @@ class ChunkSize:
         self.rows = 1
 
     def observe(self, rows: int, seconds: float) -> None:
-        if rows > 0:
+        if rows >= self.rows or (rows > 0 and seconds > CHUNK_SECONDS):  # a part that was quick says nothing new
             fitting = int(rows * CHUNK_SECONDS / max(seconds, 1e-9))
             self.rows = max(1, min(fitting, 8 * self.rows, constants.MAX_POPULATION))
 
@@ -70,14 +70,13 @@ def _run_generations(monitor: Monitor, evaluator: Evaluator, backlog: Backlog) -
 
 def run_in_c(monitor: Monitor, evaluator: CompiledEvaluator) -> None:
     """A run does not depend on its budget, so it can be cut into chunks by raising the budget step by step."""
-    engine, chunk = monitor.state.engine, ChunkSize()
+    run, chunk, stepwise = monitor.state.engine.run, ChunkSize(), monitor.callback is not None
     while not monitor.stop_reason:
-        n_evals, n_generations, _, _ = engine.progress()
-        generations = n_generations + 1 if monitor.callback else constants.UNLIMITED
         start = perf_counter()
-        budget = monitor.budget.for_core(n_evals + chunk.rows, generations)
-        stop = call_checked(evaluator.address, evaluator.user_data, engine.run, budget)
-        chunk.observe(engine.progress()[0] - n_evals, perf_counter() - start)
+        stop, rows = call_checked(
+            evaluator.address, evaluator.user_data, run, monitor.core_budget, chunk.rows, stepwise
+        )
+        chunk.observe(rows, perf_counter() - start)
         monitor.check()
         if stop == constants.STOP_EXHAUSTED:
             monitor.stop_reason = monitor.stop_reason or EXHAUSTED
