@@ -9,7 +9,7 @@ COMPILED := $(wildcard src/*/* cmake/*) $(CYTHON_FILES) CMakeLists.txt pyproject
 INSTALL := $(PIP) --no-build-isolation --config-settings=build-dir=.venv/build --editable
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo test soak lint format bench quality reproduce reference wheel sanitize fuzz portability clean
+.PHONY: demo test soak lint format bench quality reproduce reference profile wheel sanitize fuzz portability clean
 
 demo: .venv/installed .venv/extra-plot .venv/extra-frame
 	$(BIN)/python examples/truss.py
@@ -41,6 +41,9 @@ bench quality reproduce: .venv/installed .venv/extra-plot .venv/group-bench
 
 reference: .venv/installed
 	$(BIN)/python scripts/reference.py
+
+profile: .venv/installed
+	bash scripts/profile.sh $(ARGS)
 
 wheel: .venv/group-release
 	bash scripts/wheel.sh

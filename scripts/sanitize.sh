@@ -4,13 +4,9 @@ set -euo pipefail
 out=$PWD/build/sanitize
 flags="-O1 -g -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all -DMOEA_SANITIZE"
 
-# One build gives the C tests and the extension. That gets an environment which borrows every other package from .venv.
-site_packages() { "$1" -c 'import sysconfig; print(sysconfig.get_path("purelib"))'; }
-python -m venv --clear --without-pip "$out/venv"
-packages=$(site_packages "$out/venv/bin/python")
-CC=gcc python -m pip install --quiet --no-deps --no-build-isolation --target "$packages" . -Cbuild-dir="$out/build" \
-    -Ccmake.build-type=None -Ccmake.define.CMAKE_C_FLAGS="$flags" -Ccmake.define.MOEA_TESTS=ON -Cinstall.strip=false
-site_packages python >"$packages/borrowed.pth"
+# One build gives the C tests and the extension.
+source scripts/variant.sh
+CC=gcc build_variant "$out" -Ccmake.build-type=None -Ccmake.define.CMAKE_C_FLAGS="$flags" -Ccmake.define.MOEA_TESTS=ON
 ASAN_OPTIONS=detect_leaks=1 ctest --test-dir "$out/build" --output-on-failure
 
 # Python itself leaks at exit. Capturing by file descriptor would swallow a sanitizer's report.
