@@ -2,18 +2,20 @@
 
 import sys
 
-from . import footprint, kernels, runs, simulations
+from . import footprint, kernels, overheads, runs, simulations
 from .common import machine, publish
 
 PARTS = {
     "machine": lambda: machine("numpy", "genoxide", "pygmo", "pymoo", "moocore", "pyclustering"),
     "built-in": runs.built_in,
     "numpy": runs.numpy_function,
-    "per-point": runs.per_point,
+    "default": runs.default,
+    "overheads": overheads.overheads,
     "algorithms": runs.other_algorithms,
     "levels": runs.levels,
     "ranking": kernels.ranking,
     "mask": kernels.mask,
+    "huge": kernels.huge_fronts,
     "xmeans": kernels.clustering,
     "workers": simulations.workers,
     "constraints": simulations.constrained_quality,

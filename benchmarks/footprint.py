@@ -36,7 +36,7 @@ def run(algorithm: str, n_var: int, evaluations: int) -> str:
 def import_and_memory() -> str:
     cached = "import sys; sys.dont_write_bytecode = False"
     rows = [["`import moea_c`, after NumPy", f"{measure(LOADED, cached, 15)[0] * 1e3:.0f} ms"]]
-    for n, m in [(200_000, 5), (1_000_000, 3)]:
+    for n, m in [(100_000, 5), (400_000, 5), (1_000_000, 3)]:
         seconds, megabytes = measure("mc.pareto_rank(F)", f"{LOADED}; F = np.random.default_rng().random(({n}, {m}))")
         rows.append([f"Ranking a cloud of {n:,} x {m}", f"{megabytes:.0f} MB beyond the input, {seconds:.1f} s"])
     for evaluations in (100_000, 1_000_000):

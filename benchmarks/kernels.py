@@ -24,7 +24,7 @@ SHAPES = {
     "tied": lambda rng, n, m: rng.integers(0, 5, (n, m)).astype(float),
     "chain": lambda rng, n, m: np.sort(rng.random((n, m)), axis=0)[rng.permutation(n)],
 }
-SIZES = [(m, n) for m in (2, 3, 5, 10) for n in (200, 2000, 20_000, 200_000) if n < 200_000 or m <= 3]
+SIZES = [(m, n) for m in (2, 3, 5, 10) for n in (300, 5000, 30_000)]
 
 
 def compare(ours: Callable, theirs: Callable, skip: Callable[[str, int, int], bool]) -> str:
@@ -57,13 +57,30 @@ def compare(ours: Callable, theirs: Callable, skip: Callable[[str, int, int], bo
 
 def ranking() -> str:
     def takes_moocore_minutes(shape: str, m: int, n: int) -> bool:
-        return shape == "chain" and m > 2 and n > (20_000 if m == 3 else 2000)
+        return shape == "chain" and m > 2 and n > 5000
 
     return compare(mc.pareto_rank, moocore.pareto_rank, takes_moocore_minutes)
 
 
 def mask() -> str:
     return compare(mc.is_nondominated, partial(moocore.is_nondominated, keep_weakly=True), lambda *_: False)
+
+
+def huge_fronts() -> str:
+    """One run each, since moocore takes up to minutes."""
+    functions = [
+        (mc.pareto_rank, moocore.pareto_rank),
+        (mc.is_nondominated, partial(moocore.is_nondominated, keep_weakly=True)),
+    ]
+    rows = []
+    for m, n in [(2, 1_000_000), (3, 1_000_000), *((m, n) for m in (4, 5, 6) for n in (287_000, 1_000_000))]:
+        rows.append([m, f"{n:,}"])
+        F = front(np.random.default_rng(m), n, m)
+        for ours, theirs in functions:
+            timed = race({"ours": ours, "theirs": theirs}, lambda _, F=F: F, 1)
+            np.testing.assert_array_equal(timed["ours"].answers, timed["theirs"].answers)
+            rows[-1].append(f"{ms(timed['ours'].seconds)} ({times(timed['theirs'].seconds / timed['ours'].seconds)})")
+    return table(["Objectives", "Rows", "`pareto_rank`", "`is_nondominated`"], rows)
 
 
 def clustering() -> str:

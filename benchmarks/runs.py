@@ -30,7 +30,7 @@ class Workload(NamedTuple):
     generations: int  # the first population is one of them
 
     def __str__(self) -> str:
-        return f"{self.name.upper()}, {self.n_obj} obj., {self.pop_size:,} x {self.generations}"
+        return f"{self.name.upper()}, {self.n_var} var., {self.n_obj} obj., {self.pop_size:,} x {self.generations}"
 
     @property
     def problem(self) -> mc.problems.Problem:
@@ -56,14 +56,19 @@ class Workload(NamedTuple):
         return f"{np.mean(volumes):.3f}" + (f" ±{np.std(volumes, ddof=1):.3f}" if len(volumes) > 2 else "")
 
 
+ZDT1, DTLZ2 = Workload("zdt1", 30, 2, 100, 250), Workload("dtlz2", 12, 3, 100, 250)
+
+# Sizes that fill no whole vector or block, beside the customary ones. pygmo needs a multiple of four.
 WORKLOADS = [
-    Workload("zdt1", 30, 2, 100, 250),
-    Workload("zdt1", 30, 2, 1000, 100),
+    ZDT1,
+    Workload("zdt1", 23, 2, 348, 170),
+    Workload("zdt1", 37, 2, 1500, 110),
     Workload("zdt1", 30, 2, 10_000, 20),
-    Workload("dtlz2", 12, 3, 100, 250),
-    Workload("dtlz2", 12, 3, 1000, 100),
-    Workload("dtlz2", 14, 5, 1000, 100),
+    Workload("dtlz2", 11, 3, 92, 270),
+    Workload("dtlz2", 13, 3, 1236, 105),
+    Workload("dtlz2", 14, 5, 636, 110),
 ]
+USUAL_POP_SIZE = 1500  # the most; beyond it pygmo and pymoo take minutes
 
 Run = Callable[[int], np.ndarray]
 
@@ -124,7 +129,7 @@ def capped(level: str, run: Run) -> Run:
 def draw(results: dict[Workload, dict[str, Timed]]) -> None:
     import matplotlib.pyplot as plt
 
-    figure, ax = plt.subplots(figsize=(8, 4.6), layout="constrained")
+    figure, ax = plt.subplots(figsize=(8, 5.2), layout="constrained")
     for place, name in enumerate(["moea-c", "genoxide", "pygmo", "pymoo"]):
         rows = [
             (row + 0.2 * place - 0.3, timed[name].seconds * 1e3)
@@ -140,23 +145,54 @@ def draw(results: dict[Workload, dict[str, Timed]]) -> None:
     save_figure(figure, "speed.png")
 
 
+def floor(w: Workload) -> Callable[[int], None]:
+    """What any NSGA-II must do: call the function, draw 32 random bits per variable and pair, and write each design.
+    It is done in blocks that stay in the cache, and are long enough to hide Python."""
+    problem, rows = w.problem, 1000
+    X = np.random.default_rng(0).random((rows, w.n_var))
+
+    def run(seed: int) -> None:
+        bits, children = np.random.SFC64(seed), np.empty_like(X)
+        for _ in range(round(w.pop_size * w.generations / rows)):
+            bits.random_raw(X.size // 4)
+            np.copyto(children, X)
+            problem(children)
+
+    return run
+
+
 def built_in() -> str:
-    results, rows = {}, []
+    results, rows, ratios = {}, [], []
     for w in WORKLOADS:
-        timed = results[w] = race({"moea-c": ours(w), "genoxide": with_genoxide(w)}, int, 11, patience=15)
-        if w.pop_size <= 1000:  # beyond that these two take minutes
+        entrants = {"moea-c": ours(w), "floor": floor(w), "genoxide": with_genoxide(w)}
+        timed = results[w] = race(entrants, int, 11, patience=15)
+        ratio = timed["genoxide"].seconds / timed["moea-c"].seconds
+        if w.pop_size <= USUAL_POP_SIZE:
             timed |= race({"pygmo": with_pygmo(w), "pymoo": with_pymoo(w)}, int, 5)
+            ratios.append(ratio)
         cells = [
             f"{ms(timed[n].seconds)} ({w.hypervolume(timed[n])})" if n in timed else ""
             for n in ("moea-c", "genoxide", "pygmo", "pymoo")
         ]
-        rows.append([w, *cells, times(timed["genoxide"].seconds / timed["moea-c"].seconds)])
+        rows.append([w, ms(timed["floor"].seconds), *cells, times(ratio)])
     draw(results)
-    ratios = [timed["genoxide"].seconds / timed["moea-c"].seconds for timed in results.values()]
     return (
-        table(["Workload", "moea-c", "genoxide", "pygmo", "pymoo", "Against genoxide"], rows)
-        + f"\n\nGeometric mean: **{times(statistics.geometric_mean(ratios))}** genoxide; least: {times(min(ratios))}."
+        table(["Workload", "Floor", "moea-c", "genoxide", "pygmo", "pymoo", "Against genoxide"], rows)
+        + f"\n\nGeometric mean for populations up to {USUAL_POP_SIZE:,}: "
+        + f"**{times(statistics.geometric_mean(ratios))}** genoxide; least: {times(min(ratios))}."
     )
+
+
+def default() -> str:
+    rows = []
+    for w in (ZDT1, DTLZ2):
+        for kind, fun in [("built in", None), ("NumPy batch", w.numpy_function)]:
+            batch = fun is not None
+            entrants = {"ours": ours(w, mc.Adaptive(), fun, batch), "theirs": with_genoxide(w, fun=fun, batch=batch)}
+            timed = race(entrants, int, 21, patience=8)
+            cells = [f"{ms(t.seconds)} ({w.hypervolume(t)})" for t in timed.values()]
+            rows.append([w, kind, *cells, times(timed["theirs"].seconds / timed["ours"].seconds)])
+    return table(["Workload", "Function", "Adaptive", "genoxide's NSGA-II", "Ratio"], rows)
 
 
 def numpy_function() -> str:
@@ -175,26 +211,6 @@ def numpy_function() -> str:
     return table(["Workload", "moea-c", "genoxide", "The function alone", "Against genoxide"], rows)
 
 
-def per_point() -> str:
-    def fun(x: np.ndarray) -> tuple[float, float]:
-        return x[0], 1 - x[0] + x[1]
-
-    w = WORKLOADS[0]
-    n = w.pop_size * w.generations
-    points = list(np.random.default_rng(0).random((n, w.n_var)))
-
-    def alone(_: int) -> None:
-        for x in points:
-            fun(x)
-
-    timed = race({"moea-c": ours(w, fun=fun), "genoxide": with_genoxide(w, fun=fun), "alone": alone}, int, 11)
-    costs = [f"{(timed[name].seconds - timed['alone'].seconds) / n * 1e6:.2f} µs" for name in ("moea-c", "genoxide")]
-    return (
-        f"With a per-point Python function, the optimiser's own time per evaluation is **{costs[0]}**; "
-        f"genoxide's is {costs[1]}."
-    )
-
-
 def levels() -> str:
     rows = []
     for w in WORKLOADS:
@@ -207,9 +223,9 @@ def levels() -> str:
 
 def other_algorithms() -> str:
     rows = []
-    for w in (WORKLOADS[0], WORKLOADS[3]):
+    for w in (ZDT1, DTLZ2):
         kinds = (mc.MOCS, mc.SPEA2, mc.PESA2, mc.PAES, mc.SharingGA)
-        algorithms = [mc.Adaptive(), mc.ParetoDE(), *(kind(variation=VARIATION) for kind in kinds)]
+        algorithms = [mc.ParetoDE(), *(kind(variation=VARIATION) for kind in kinds)]
         entrants = {type(algorithm).__name__: ours(w, algorithm) for algorithm in algorithms}
         timed = race(
             entrants | {"NSGA-II": with_genoxide(w), "its SPEA2": with_genoxide(w, genoxide.Spea2)}, int, 11, patience=8
