@@ -7,6 +7,7 @@ from ._native.installation import build_info, get_cmake_dir, get_include, get_li
 from ._results.merge import merge
 from ._results.record import Designs
 from ._results.result import Result
+from ._results.trace import Trace
 from ._run.minimize import minimize
 from ._run.optimizer import Optimizer
 from ._spec.algorithms import (
@@ -56,6 +57,7 @@ __all__ = [
     "Result",
     "SharingGA",
     "Surrogate",
+    "Trace",
     "build_info",
     "crowding_distance",
     "de_trials",

@@ -131,6 +131,8 @@ cdef extern from "moea.h" nogil:
                                  size_t *count)
     moea_status moea_get_errors(moea_optimizer *optimizer, size_t capacity, double *F_error, double *G_error,
                                 uint64_t *counts, size_t *count)
+    moea_status moea_get_trace(moea_optimizer *optimizer, size_t capacity, uint64_t *n_evals, double *F, size_t *count)
+    moea_status moea_is_advancing(moea_optimizer *optimizer, int *advancing)
     moea_status moea_get_limits(moea_optimizer *optimizer, double *limits)
 
     moea_status moea_save(moea_optimizer *optimizer, void *buffer, size_t capacity, size_t *length)

@@ -5,6 +5,7 @@ import re
 import sys
 import textwrap
 from collections.abc import Iterator
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ import moea_c as mc
 
 PAGE = Path(__file__).parent.parent / "docs" / "reference.md"
 SECTIONS = {
-    "Optimising": ["minimize", "Optimizer", "Result", "Designs", "merge", "Region"],
+    "Optimising": ["minimize", "Optimizer", "Result", "Designs", "Trace", "merge", "Region"],
     "Variables": ["Real", "Integer", "Choice", "Permutation"],
     "Algorithms": ["Algorithm", *(kind.__name__ for kind in mc.Algorithm.__subclasses__())],
     "Variations": ["SBX", "DE", "BitString"],
@@ -21,11 +22,11 @@ SECTIONS = {
     "Test problems": [f"problems.{name}" for name in reversed(mc.problems.__all__)],
     "The installation": ["build_info", "get_include", "get_library_dir", "get_cmake_dir"],
 }
-NOT_MADE_BY_USERS = (mc.Result, mc.Designs, mc.Clusters, mc.Algorithm, mc.problems.Problem)
+NOT_MADE_BY_USERS = (mc.Result, mc.Designs, mc.Trace, mc.Clusters, mc.Algorithm, mc.problems.Problem)
 
 
 def call(name: str, thing: Any) -> str:
-    if thing in NOT_MADE_BY_USERS or isinstance(thing, property):
+    if thing in NOT_MADE_BY_USERS or isinstance(thing, property | cached_property):
         return name
     parameters = inspect.signature(thing).parameters.values()
     bare = [parameter.replace(annotation=parameter.empty) for parameter in parameters if parameter.name != "self"]
@@ -53,7 +54,9 @@ def entry(name: str) -> Iterator[str]:
     ours = [kind for kind in getattr(thing, "__mro__", ()) if kind.__module__.startswith("moea_c")]
     for member in dict.fromkeys(name for kind in reversed(ours) for name in vars(kind)):
         value = getattr(thing, member, None)
-        is_method = inspect.isfunction(value) or inspect.ismethod(value) or isinstance(value, property)
+        is_method = (
+            inspect.isfunction(value) or inspect.ismethod(value) or isinstance(value, property | cached_property)
+        )
         if is_method and (member == "__call__" or not member.startswith("_")):
             yield f"**`{call(member, value)}`** {prose(value)}"
 

@@ -311,6 +311,17 @@ cdef class Engine:
         self.check(c.moea_get_extras(self.handle, part, n, texts, &count))
         return [<bytes>texts[i] for i in range(min(n, count))]
 
+    def trace(self):
+        """The evaluations and the objectives of each row of the samples, and whether the front still advances."""
+        cdef size_t n = 0, n_obj = self.problem.n_obj
+        cdef int advancing = 0
+        self.check(c.moea_get_trace(self.handle, 0, NULL, NULL, &n))
+        n_evals, F = empty(n, int64), empty((n, n_obj))
+        self.check(c.moea_get_trace(self.handle, n, <uint64_t *>address(n_evals, n * sizeof(uint64_t)),
+                                    doubles(F, n * n_obj), &n))
+        self.check(c.moea_is_advancing(self.handle, &advancing))
+        return n_evals, F, None if advancing < 0 else advancing > 0
+
     def limits(self):
         if self.problem.region == c.MOEA_REGION_NONE:
             return None

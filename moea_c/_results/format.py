@@ -11,12 +11,14 @@ from dataclasses import astuple
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._spec.inputs import Floats
 from .._spec.names import default_names
 from .._spec.schema import read_entries
 from .extras import column_of
 from .record import Designs, Record
+from .trace import Samples
 
 MAGIC = b"MOEA-R\r\n"
 _VERSION = 2
@@ -30,6 +32,7 @@ _VALUES = ("feasible", "success", "message", "n_evals", "n_generations", "n_fail
 _TUPLES = ("maximize", "integrality", "var_names", "obj_names")
 _ARRAYS = ("limits", *(f"{part}.{name}" for part in ("front", "population", "history") for name in "XFG"))
 _NOISY_ARRAYS = ("F_error", "G_error", "counts")
+_OPTIONAL_SECTIONS = ("problem", "progress", "trace")
 
 
 class _UnknownSectionError(ValueError):
@@ -38,6 +41,10 @@ class _UnknownSectionError(ValueError):
 
 def _default_constraint_names(facts: dict[str, Any], G: Floats) -> tuple[str, ...]:
     return default_names("g", G.shape[1], [*facts["var_names"], *facts["obj_names"]])
+
+
+def _packed(array: NDArray[Any]) -> bytes:
+    return _SHAPE.pack(*array.shape) + array.astype("<f8").tobytes()
 
 
 def _sections(result: Record) -> Iterator[tuple[str, bytes]]:
@@ -62,12 +69,15 @@ def _sections(result: Record) -> Iterator[tuple[str, bytes]]:
     noisy = (result.F_error, result.G_error, None if result.counts is None else result.counts[:, None])
     for name, array in [*zip(_ARRAYS, arrays, strict=False), *zip(_NOISY_ARRAYS, noisy, strict=True)]:
         if array is not None:
-            yield name, _SHAPE.pack(*array.shape) + array.astype("<f8").tobytes()
+            yield name, _packed(array)
+    if samples := result._samples:
+        yield "progress", json.dumps({"advancing": samples.advancing}).encode()
+        yield "trace", _packed(np.column_stack([samples.n_evals, samples.F]))
 
 
 def to_bytes(result: Record) -> bytes:
     body = b"".join(
-        _SECTION.pack(name.encode(), _OPTIONAL * (name == "problem"), len(contents)) + contents
+        _SECTION.pack(name.encode(), _OPTIONAL * (name in _OPTIONAL_SECTIONS), len(contents)) + contents
         for name, contents in _sections(result)
     )
     data = _HEAD.pack(MAGIC, _VERSION, _HEAD.size + len(body) + _CHECKSUM.size) + body
@@ -113,15 +123,21 @@ def _read_sections(body: memoryview) -> tuple[dict[str, Any], dict[str, Floats]]
         tag, flags, length = _SECTION.unpack_from(body)
         name = tag.rstrip(b"\0").decode("ascii", "replace")
         contents, body = body[_SECTION.size : _SECTION.size + length], body[_SECTION.size + length :]
-        if name in ("facts", "names", "problem", "extras"):
+        if name in ("facts", "names", "problem", "extras", "progress"):
             facts |= json.loads(bytes(contents))
-        elif name in _ARRAYS + _NOISY_ARRAYS:
+        elif name in (*_ARRAYS, *_NOISY_ARRAYS, "trace"):
             arrays[name] = _array(contents[_SHAPE.size :], _SHAPE.unpack_from(contents))
         elif not flags & _OPTIONAL:
             raise _UnknownSectionError(
                 f"the saved result has a section {json.dumps(name)} that this release does not know: upgrade moea-c"
             )
     return facts, arrays
+
+
+def _samples(facts: dict[str, Any], rows: Floats) -> Samples:
+    if not len(rows) or rows.shape[1] != 1 + len(facts["maximize"]) or not (abs(rows[:, 0]) < 2.0**63).all():
+        raise ValueError
+    return Samples(rows[:, 0].astype(np.int64), rows[:, 1:], facts.get("advancing"))
 
 
 def _fields(facts: dict[str, Any], arrays: dict[str, Floats]) -> dict[str, Any]:
@@ -138,6 +154,7 @@ def _fields(facts: dict[str, Any], arrays: dict[str, Floats]) -> dict[str, Any]:
         "_problem": dict(facts.get("problem", {})),
         **{name: facts[name] for name in _VALUES},
         **{name: tuple(facts[name]) for name in _TUPLES},
+        "_samples": _samples(facts, arrays["trace"]) if "trace" in arrays else None,
         "F_error": arrays.get("F_error"),
         "G_error": arrays.get("G_error"),
         "counts": arrays["counts"].ravel().astype(np.int64) if "counts" in arrays else None,

@@ -143,5 +143,6 @@ def merge(results: Iterable[Result], size: int | None = None) -> Result:
         seed=given[0].seed,
         population=_joined([result.population for result in found]),
         limits=None,
+        _samples=None,
         _history=_joined(histories) if len(histories) == len(found) else None,
     )

@@ -1,4 +1,4 @@
-"""Drawing a front."""
+"""Drawing a front, and its progress."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from .._spec.inputs import Floats
 from .._spec.variables import Variable
 from .pick import pick, unit_scaled
 from .record import Record
+from .trace import MOST_EXACT_OBJECTIVES, Trace
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -118,20 +119,32 @@ def _scene(result: Record, space: str, weights: ArrayLike | None) -> _Scene:
     )
 
 
+def _new_axes(**options: Any) -> Axes:
+    ax: Axes = import_extra("matplotlib.pyplot", "plot").figure(layout="constrained").add_subplot(**options)
+    return ax
+
+
+def plot_progress(trace: Trace, ax: Axes | None) -> Axes:
+    ax = _new_axes() if ax is None else ax
+    ax.plot(trace.n_evals, trace.hypervolume, marker="o", markersize=4)
+    is_estimate = len(trace.ideal) > MOST_EXACT_OBJECTIVES
+    ax.set(xlabel="evaluations", ylabel=f"hypervolume (scaled{', estimated' * is_estimate})")
+    if trace.n_evals[-1] > 30 * trace.n_evals[0] > 0:
+        ax.set_xscale("log")
+    return ax
+
+
 def plot(result: Record, ax: Axes | None, space: str, weights: ArrayLike | None) -> Axes:
     scene = _scene(result, space, weights)
     columns = len(scene.names)
     if ax is None:
-        figure = import_extra("matplotlib.pyplot", "plot").figure(layout="constrained")
-        axes: Axes = figure.add_subplot(**{"projection": "3d", "azim": 45} if columns == 3 else {})
-    else:
-        axes = ax
-    if axes.name == "3d" and columns != 3:
+        ax = _new_axes(**{"projection": "3d", "azim": 45} if columns == 3 else {})
+    if ax.name == "3d" and columns != 3:
         raise ValueError(f"3-D axes need 3 columns; this {space} space has {columns}")
-    if columns == 2 or axes.name == "3d":
-        _scatter(axes, scene)
-        (_limit_lines if columns == 2 else _limit_planes)(axes, scene)
-        axes.legend()
+    if columns == 2 or ax.name == "3d":
+        _scatter(ax, scene)
+        (_limit_lines if columns == 2 else _limit_planes)(ax, scene)
+        ax.legend()
     else:
-        _parallel(axes, scene)
-    return axes
+        _parallel(ax, scene)
+    return ax

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from .._spec.inputs import Floats
 from .._spec.variables import Variable, Variables
 from .extras import Columns
+from .trace import Samples, Trace, trace_of
 
 
 class _Rows(NamedTuple):
@@ -61,6 +62,7 @@ class Record:
     F_error: Floats | None = None
     G_error: Floats | None = None
     counts: NDArray[np.int64] | None = None
+    _samples: Samples | None = None
     _entries: tuple[Variable, ...] | None = None
     _problem: Mapping[str, Any] = field(default_factory=dict)  # what `merge` compares, beyond the names
 
@@ -75,6 +77,15 @@ class Record:
         if callable(history):
             history = vars(self)["_history"] = history()
         return history
+
+    @cached_property
+    def trace(self) -> Trace:
+        """How the front advanced. A merged result, or one that release 0.1 saved, has only the last point."""
+        samples = self._samples
+        if samples is None:
+            F = self.F if self.feasible and len(self.F) else np.full((1, self.F.shape[1]), np.nan)
+            samples = Samples(np.full(len(F), self.n_evals), F, None)
+        return trace_of(samples, self._minimised, self.maximize)
 
     @property
     def _minimised(self) -> Floats:

@@ -13,13 +13,14 @@ from .._spec.schema import Schema
 from .extras import columns_of
 from .record import Designs
 from .result import Result
+from .trace import Samples
 
 _TROUBLE = {
     constants.FRONT_OUTSIDE: "No design lies in the wanted region; these are the nearest.",
     constants.FRONT_INFEASIBLE: "No feasible design was found; these infeasible ones violate the constraints least.",
     constants.FRONT_EMPTY: "Every evaluation failed.",
 }
-
+_ADVICE = " The front was still advancing, so more evaluations should improve it."
 
 _COUNTERS = frozenset({"n_evals", "n_generations", "n_failed"})
 _attribute = object.__getattribute__
@@ -38,10 +39,10 @@ def _fill(result: Result) -> None:
     """The lock keeps the run from going on while another thread reads its engine."""
     state = _attribute(result, "__dict__")
     if source := state.get("_source"):
-        reporter, ending = source
+        reporter, details = source
         with reporter.lock:
             if "_source" in state:
-                state.update(vars(reporter.result(ending, lazy_history=True)))
+                state.update(vars(reporter.result("The run goes on.", details(), lazy_history=True)))
                 object.__setattr__(result, "__class__", Result)
                 del state["_source"]
 
@@ -59,22 +60,25 @@ class Reporter:
         texts = self._engine.extras(part, len(rows[0]))
         return Designs(*rows)._with(columns_of(texts)) if texts else Designs(*rows)
 
-    def show(self, ending: str, call: Callable[..., object], *arguments: object) -> bool:
-        """The truth of `call(*arguments, result)`. The front is only chosen if the result is read, or is kept."""
+    def show(
+        self, counts: tuple[int, ...], details: Callable[[], str], call: Callable[..., object], callback: object
+    ) -> bool:
+        """The truth of `call(callback, result)`. The front is only chosen if the result is read, or is kept."""
         result = object.__new__(_Unread)
         state = _attribute(result, "__dict__")
-        state["n_evals"], state["n_generations"], state["n_failed"], _ = self._engine.progress()
-        state["_source"] = self, ending
+        state["n_evals"], state["n_generations"], state["n_failed"], _ = counts
+        state["_source"] = self, details
         reference = weakref.ref(result)
         try:
-            return bool(call(*arguments, result))
+            return bool(call(callback, result))
         finally:
             del result
             if (kept := reference()) is not None:
                 _fill(kept)
 
-    def result(self, ending: str, *, lazy_history: bool = False) -> Result:
-        """The result so far. `ending` is a sentence on the state of the run."""
+    def result(self, ending: str, details: str = "", *, at_limit: bool = False, lazy_history: bool = False) -> Result:
+        """The result so far. `ending` is a sentence on the state of the run, and `at_limit` says that its budget is
+        spent. The message ends with `details`."""
         engine, schema = self._engine, self._schema
         rows, verdict = engine.front()
         front = self._designs(constants.PART_FRONT, rows)
@@ -87,6 +91,9 @@ class Reporter:
             trouble = (
                 f"The region itself has not been searched: its warmup takes the first {engine.warmup:,} evaluations."
             )
+
+        samples = Samples(*engine.trace())
+        ending += _ADVICE * bool(at_limit and samples.advancing and not trouble) + details
 
         def history() -> Designs:
             return self._designs(constants.PART_HISTORY, engine.history(n_evals))
@@ -112,6 +119,7 @@ class Reporter:
             var_names=schema.var_names,
             obj_names=schema.outputs.objectives.names,
             constraint_names=schema.outputs.constraints.names,
+            _samples=samples,
             _entries=schema.entries,
             _problem=self._problem,
             limits=engine.limits(),

@@ -13,7 +13,7 @@ from . import files, tables
 from .format import read_fields, to_bytes
 from .hypervolume import hypervolume
 from .pick import pick
-from .plot import plot
+from .plot import plot, plot_progress
 from .record import Designs as Designs  # pickles of release 0.1 look for it here
 from .record import Record
 
@@ -87,6 +87,13 @@ class Result(Record):
         that are not 3-D. `space="design"` shows the variables. It needs the `plot` extra.
         """
         return plot(self, ax, space, weights)
+
+    def plot_progress(self, ax: Axes | None = None) -> Axes:
+        """Draw `trace` on matplotlib axes, and return them. A run has converged where the curve is flat.
+
+        It needs the `plot` extra.
+        """
+        return plot_progress(self.trace, ax)
 
     def to_frame(self) -> pd.DataFrame:
         """The front as a pandas table of variables, objectives, constraints and extras. It needs the `frame` extra."""

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable
 from time import perf_counter
 
+from .._native.core import constants
 from .._results.report import Reporter
 from .._results.result import Result
 from .advice import SurrogateAdvice
@@ -27,6 +28,7 @@ class Monitor:
         self._advice = SurrogateAdvice(state.is_fresh_default, budget.evals)
         self.deadline = perf_counter() + budget.seconds
         self.stop_reason: str | None = None
+        self._at_limit = False
         self.core_budget = budget.for_core()
         self._generations = state.engine.progress()[1]
         self._reporter: Reporter | None = None
@@ -56,18 +58,20 @@ class Monitor:
             return
         if self._advice.is_open:
             self._advice.consider(engine, self.state.seconds_per_design)
-        if self.callback and (generations := engine.progress()[1]) > self._generations:
-            self._generations = generations
-            if self._reporter_now().show(self._message("The run goes on."), self.interrupts.allow, self.callback):
+        if self.callback and (counts := engine.progress())[1] > self._generations:
+            self._generations = counts[1]
+            reporter = self._reporter or self._reporter_now()
+            if reporter.show(counts, self._details, self.interrupts.allow, self.callback):
                 self.stop_reason = "Stopped by the callback."
                 return
         if stop := engine.check_budget(self.core_budget):
             self.stop_reason = self.budget.stop_reason(stop)
+            self._at_limit = stop in (constants.STOP_EVALS, constants.STOP_GENERATIONS)
         elif perf_counter() >= self.deadline:
-            self.stop_reason = f"Stopped at max_time={self.budget.seconds:g}."
+            self.stop_reason, self._at_limit = f"Stopped at max_time={self.budget.seconds:g}.", True
 
     def result(self, ending: str) -> Result:
-        return self._reporter_now().result(self._message(ending))
+        return self._reporter_now().result(ending, self._details(), at_limit=self._at_limit)
 
     def _reporter_now(self) -> Reporter:
         reporter = self._reporter or Reporter(self.state.engine)
@@ -75,13 +79,13 @@ class Monitor:
             self._reporter = reporter
         return reporter
 
-    def _message(self, ending: str) -> str:
-        state = self.state
+    def _details(self) -> str:
+        state, details = self.state, ""
         if state.n_timed_out:
-            ending += f" {state.n_timed_out:,} evaluation{'s' * (state.n_timed_out > 1)} timed out."
+            details += f" {state.n_timed_out:,} evaluation{'s' * (state.n_timed_out > 1)} timed out."
         if state.first_error:
-            ending += f" The first error was {state.first_error}"
-        return ending
+            details += f" The first error was {state.first_error}"
+        return details
 
     def close(self) -> None:
         if self._progress:

@@ -82,6 +82,7 @@ static moea_status build(moea_optimizer *self, const moea_problem *problem)
     if (self->linear.n_rows > 0 || self->algorithm->propose) /* many designs end in the same corner */
         moea_use_filters(&self->visited);
     moea_movement_init(&self->movement, arena, search->pop_size, problem->n_obj);
+    moea_trace_init(&self->trace, arena, problem->n_obj);
     if (problem->noisy)
         moea_finalists_init(self);
     if (self->algorithm->start)

@@ -9,6 +9,7 @@
 #include "engine/extras.h"
 #include "engine/noise.h"
 #include "engine/settings.h"
+#include "engine/trace.h"
 #include "linear/linear.h"
 #include "population/movement.h"
 #include "variation/rounding.h"
@@ -63,6 +64,7 @@ struct moea_optimizer {
     moea_history history;
     moea_visited visited;
     moea_movement movement;
+    moea_trace trace;
     moea_finalists finalists; /* of a noisy problem */
     moea_last_ask last_ask;
 

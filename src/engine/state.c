@@ -294,6 +294,17 @@ static moea_status transfer_extras(void *context, moea_stream *stream)
     return moea_transfer_extras(optimizer_of(context), stream);
 }
 
+static bool has_trace(const void *context)
+{
+    return optimizer_of(context)->trace.count > 0;
+}
+
+static moea_status transfer_trace(void *context, moea_stream *stream)
+{
+    moea_transfer_trace(stream, optimizer_of(context));
+    return MOEA_OK;
+}
+
 /* Version 1 has the contents of the sections without an `is_used`, in this order and without their heads. */
 moea_state_sections moea_sections_of_state(void)
 {
@@ -319,6 +330,7 @@ moea_state_sections moea_sections_of_state(void)
         {.name = "filters", .transfer = transfer_filters, .is_used = has_filters, .optional = true},
         {.name = "callbacks", .transfer = transfer_callbacks, .is_used = has_callbacks},
         {.name = "extras", .transfer = transfer_extras, .is_used = has_extras},
+        {.name = "trace", .transfer = transfer_trace, .is_used = has_trace, .optional = true},
     };
     size_t n_settings = 0;
     while (table[n_settings].transfer != transfer_note)

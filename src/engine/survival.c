@@ -97,4 +97,5 @@ void moea_run_survival(moea_optimizer *self)
     offspring->told = 0;
     offspring->next_queued = offspring->next_queued < end ? offspring->head : offspring->next_queued;
     offspring->next_pending = offspring->head;
+    moea_extend_trace(self);
 }

@@ -332,6 +332,16 @@ MOEA_API moea_status moea_get_population(moea_optimizer *optimizer, size_t capac
 MOEA_API moea_status moea_get_history(moea_optimizer *optimizer, size_t capacity, double *X, double *F, double *G,
                                       size_t *count);
 
+/* How the front has advanced: up to 33 samples of it, the last of which is the present one. A sample has the objectives
+ * of up to 128 good feasible designs, each in a row with the number of evaluations at that time; or one row of NaN if
+ * none was feasible. *count is the number of rows, of which at most `capacity` are written. */
+MOEA_API moea_status moea_get_trace(moea_optimizer *optimizer, size_t capacity, uint64_t *n_evals, double *F,
+                                    size_t *count);
+
+/* 1 if the front is clearly ahead of where it was a fifth of the evaluations ago, or if the run has only begun; 0 if it
+ * is not, or if no design is feasible; -1 if the run has no record of that time. */
+MOEA_API moea_status moea_is_advancing(moea_optimizer *optimizer, int *advancing);
+
 /* The n_obj limits in force: those given, or those found from the fractions. Infinite where there is none. */
 MOEA_API moea_status moea_get_limits(moea_optimizer *optimizer, double *limits);
 

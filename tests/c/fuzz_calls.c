@@ -156,6 +156,8 @@ static void check_front(session *s)
     uint8_t mask[MOST];
     size_t count;
     int verdict;
+    CHECK(moea_get_trace(s->optimizer, MOST, NULL, F, &count) == MOEA_OK && count > 0);
+    CHECK(moea_is_advancing(s->optimizer, &verdict) == MOEA_OK);
     CHECK(moea_get_front(s->optimizer, MOST, NULL, F, NULL, &count, &verdict) == MOEA_OK);
     CHECK(count <= MOST && (count == 0) == (verdict == MOEA_FRONT_EMPTY));
     CHECK(moea_is_nondominated(count, s->problem.n_obj, F, s->problem.maximize, mask, NULL) == MOEA_OK);

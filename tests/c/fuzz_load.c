@@ -43,6 +43,8 @@ static size_t exercise(const uint8_t *bytes, size_t size)
     size_t count, length;
     const char *extra;
     moea_set_repair(optimizer, NULL, NULL);
+    moea_get_trace(optimizer, 0, NULL, NULL, &count);
+    moea_is_advancing(optimizer, &(int){0});
     moea_get_front(optimizer, 1, NULL, NULL, NULL, &count, NULL);
     run_to(optimizer, progress.n_evals + 25);
     moea_get_front(optimizer, 1, NULL, NULL, NULL, &count, NULL);

@@ -304,7 +304,8 @@ def test_max_time_stops_within_a_batch(clock):
         return curve(x)
 
     result = mc.minimize(fun, SQUARE, n_obj=2, algorithm=mc.NSGA2(5000), max_time=2.5)
-    assert (result.n_evals, result.message) == (3, "Stopped at max_time=2.5.")
+    assert result.n_evals == 3
+    assert result.message.startswith("Stopped at max_time=2.5. The front was still advancing")
 
 
 def test_a_budget_of_nothing():

@@ -1,0 +1,176 @@
+/* How the front has advanced, and whether it still does. */
+#include "engine/engine.h"
+
+typedef moea_sample_of_front sample;
+
+/* A front is still advancing if it leads those of the first four fifths of the run by this share of its extent. On
+ * ZDT and DTLZ problems that held for 97% of the runs that twice the budget improved by a tenth, and 14% of the
+ * converged. */
+#define LEAST_LEAD 0.002
+
+enum { RECENT_SAMPLES = 5 };
+
+void moea_trace_init(moea_trace *trace, moea_arena *arena, size_t n_obj)
+{
+    double *F = MOEA_NEW_TABLE(arena, double, MOEA_COUNT(trace->sample) * MOEA_TRACE_ROWS, n_obj);
+    for (size_t i = 0; i < MOEA_COUNT(trace->sample) && F; i++)
+        trace->sample[i].F = F + i * MOEA_TRACE_ROWS * n_obj;
+    trace->ranges = MOEA_NEW(arena, moea_range, n_obj);
+}
+
+/* ---- Sampling ---- */
+
+static void add_if_feasible(sample *s, const moea_designs *designs, uint32_t slot)
+{
+    bool counts = s->count < MOEA_TRACE_ROWS && !designs->record[slot].failed;
+    for (size_t j = 0; j < designs->n_constraints && counts; j++)
+        counts = !(moea_constraint_violation(designs, slot, j) > 0);
+    if (counts)
+        moea_copy(s->F + s->count++ * designs->n_obj, moea_f(designs, slot), designs->n_obj);
+}
+
+/* Of a population that is too large, evenly spaced members of its first front. */
+static void add_members(sample *s, const moea_designs *designs, const moea_population *population)
+{
+    size_t leaders = 0;
+    for (size_t i = 0; i < population->count && population->count > MOEA_TRACE_ROWS; i++)
+        leaders += moea_score_rank(population->score[i]) == 0;
+    const size_t n = leaders ? leaders : population->count;
+    for (size_t i = 0, credit = n - 1; i < population->count; i++) {
+        if ((leaders && moea_score_rank(population->score[i]) > 0) || (credit += MOEA_TRACE_ROWS) < n)
+            continue;
+        add_if_feasible(s, designs, population->slot[i]);
+        credit -= n;
+    }
+}
+
+/* Into the scratch sample: the population, the designs that wait for survival, and the archive's newest. */
+static sample *take_sample(moea_optimizer *self)
+{
+    const moea_search *search = &self->search;
+    const moea_designs designs = moea_means_of(&search->designs);
+    sample *s = &self->trace.sample[self->trace.count];
+    s->n_evals = self->n_evals;
+    s->count = 0;
+    add_members(s, &designs, &search->population);
+    for (size_t i = self->offspring.head; i < self->offspring.tail && self->offspring.told > 0; i++)
+        if (designs.record[self->offspring.slot[i]].stage == MOEA_TOLD)
+            add_if_feasible(s, &designs, self->offspring.slot[i]);
+    for (size_t i = search->archive.count; i-- > 0 && s->count < MOEA_TRACE_ROWS;)
+        add_if_feasible(s, &designs, search->archive.slot[i]);
+    return s;
+}
+
+/* The sample whose neighbours are closest on a log scale makes room. */
+static void drop_a_sample(moea_trace *trace)
+{
+    size_t drop = 1;
+    double least = INFINITY;
+    for (size_t i = 1; i + 1 < trace->count; i++) {
+        const double gap = (double)trace->sample[i + 1].n_evals / ((double)trace->sample[i - 1].n_evals + 1);
+        drop = gap < least ? i : drop;
+        least = moea_min(gap, least);
+    }
+    const sample spare = trace->sample[drop];
+    memmove(trace->sample + drop, trace->sample + drop + 1, (--trace->count - drop) * sizeof spare);
+    trace->sample[trace->count] = spare;
+}
+
+void moea_extend_trace(moea_optimizer *self)
+{
+    moea_trace *trace = &self->trace;
+    const uint64_t last = trace->count ? trace->sample[trace->count - 1].n_evals : 0;
+    if (trace->count && self->n_evals <= last + last / 10)
+        return;
+    take_sample(self);
+    if (++trace->count > MOEA_TRACE_SAMPLES)
+        drop_a_sample(trace);
+}
+
+void moea_transfer_trace(moea_stream *stream, moea_optimizer *self)
+{
+    moea_trace *trace = &self->trace;
+    moea_transfer_size(stream, &trace->count, 0, MOEA_TRACE_SAMPLES);
+    for (sample *s = trace->sample; s < trace->sample + trace->count; s++) {
+        moea_transfer_count(stream, &s->n_evals);
+        moea_stream_require(stream, s->n_evals <= self->n_evals && (s == trace->sample || s->n_evals > s[-1].n_evals));
+        moea_transfer_size(stream, &s->count, 0, MOEA_TRACE_ROWS);
+        moea_transfer_64(stream, s->F, s->count * self->problem.n_obj);
+        for (size_t i = 0; i < s->count * self->problem.n_obj && stream->in; i++)
+            moea_stream_require(stream, !isnan(s->F[i]));
+    }
+}
+
+/* ---- Reading ---- */
+
+moea_status moea_get_trace(moea_optimizer *self, size_t capacity, uint64_t *n_evals, double *F, size_t *count)
+{
+    MOEA_NEEDS_HANDLE(self);
+    if (!count)
+        return moea_invalid(&self->error, "count must not be NULL");
+    const size_t n_obj = self->problem.n_obj;
+    const sample *now = take_sample(self);
+    *count = 0;
+    for (const sample *s = self->trace.sample; s <= now; s++) {
+        const size_t rows = s < now && s->n_evals == now->n_evals ? 0 : MOEA_MAX(s->count, 1);
+        for (size_t i = 0, at = *count; i < rows && at < capacity; i++, at++) {
+            if (n_evals)
+                n_evals[at] = s->n_evals;
+            for (size_t k = 0; k < n_obj && F; k++)
+                F[at * n_obj + k] = s->count ? self->sign[k] * s->F[i * n_obj + k] : NAN;
+        }
+        *count += rows;
+    }
+    return MOEA_OK;
+}
+
+/* The mean over movement.h's directions of the best value along each, on the scale of the trace's ranges. */
+static double shortfall(const moea_optimizer *self, const sample *s, moea_records *records)
+{
+    moea_movement scale = self->movement;
+    scale.ranges = self->trace.ranges;
+    MOEA_DISPATCH(self->search.rng.simd, moea_find_records)(&scale, s->F, NULL, s->count, self->problem.n_obj, records);
+    double total = 0;
+    for (size_t d = 0; d < MOEA_DIRECTIONS; d++)
+        total += records->value[d];
+    return total / MOEA_DIRECTIONS;
+}
+
+/* The ranges of the best rows, since dominated ones may lie far off. Where they have none, as with one objective, it is
+ * the distance that the run has come. */
+static void find_scale(moea_optimizer *self, const sample *now)
+{
+    const size_t n_obj = self->problem.n_obj;
+    moea_range *ranges = self->trace.ranges;
+    moea_records records;
+    moea_find_ranges(now->F, NULL, now->count, n_obj, ranges);
+    shortfall(self, now, &records);
+    moea_find_ranges(now->F, records.row, MOEA_DIRECTIONS, n_obj, ranges);
+    const sample *first = self->trace.sample;
+    while (first->count == 0)
+        first++;
+    for (size_t k = 0; k < n_obj; k++)
+        if (ranges[k].low == ranges[k].high && isfinite(first->F[k]))
+            ranges[k].high = moea_max(ranges[k].high, first->F[k]);
+}
+
+moea_status moea_is_advancing(moea_optimizer *self, int *advancing)
+{
+    MOEA_NEEDS_HANDLE(self);
+    if (!advancing)
+        return moea_invalid(&self->error, "advancing must not be NULL");
+    const sample *first = self->trace.sample, *now = take_sample(self), *earlier = first;
+    while (earlier < now && earlier->n_evals <= self->n_evals - (self->n_evals + 4) / 5)
+        earlier++;
+    *advancing = now->count == 0 ? 0 : earlier > first || self->n_generations <= 1 ? 1 : -1;
+    if (*advancing != 1)
+        return MOEA_OK;
+    moea_records records;
+    find_scale(self, now);
+    const double to_beat = shortfall(self, now, &records) + LEAST_LEAD;
+    if (self->search.archive.capacity == 0) /* without restarts, older fronts are seldom better */
+        first = earlier - MOEA_MIN(earlier - first, RECENT_SAMPLES);
+    while (*advancing && earlier > first)
+        *advancing = shortfall(self, --earlier, &records) > to_beat;
+    return MOEA_OK;
+}
