@@ -137,7 +137,8 @@ def _read_sections(body: memoryview) -> tuple[dict[str, Any], dict[str, Floats]]
 def _samples(facts: dict[str, Any], rows: Floats) -> Samples:
     if not len(rows) or rows.shape[1] != 1 + len(facts["maximize"]) or not (abs(rows[:, 0]) < 2.0**63).all():
         raise ValueError
-    return Samples(rows[:, 0].astype(np.int64), rows[:, 1:], facts.get("advancing"))
+    advancing = facts.get("advancing")
+    return Samples(rows[:, 0].astype(np.int64), rows[:, 1:], None if advancing is None else bool(advancing))
 
 
 def _fields(facts: dict[str, Any], arrays: dict[str, Floats]) -> dict[str, Any]:

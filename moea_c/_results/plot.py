@@ -105,9 +105,7 @@ def _scene(result: Record, space: str, weights: ArrayLike | None) -> _Scene:
         values, names, limits = result.X, list(result.var_names), None
         variables = list(result._variables.by_column())
     else:
-        values, limits = result.F, result.limits
-        pairs = zip(result.obj_names, result.maximize, strict=True)
-        names = [f"{name} (maximised)" if maximised else name for name, maximised in pairs]
+        values, names, limits = result.F, result._objective_labels, result.limits
         variables = list(map(Variable, names))
     return _Scene(
         values,

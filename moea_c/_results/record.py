@@ -88,5 +88,10 @@ class Record:
         return trace_of(samples, self._minimised, self.maximize)
 
     @property
+    def _objective_labels(self) -> list[str]:
+        pairs = zip(self.obj_names, self.maximize, strict=True)
+        return [f"{name} (maximised)" if maximised else name for name, maximised in pairs]
+
+    @property
     def _minimised(self) -> Floats:
         return np.where(self.maximize, -self.F, self.F)

@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any, Literal
 from numpy.typing import ArrayLike
 
 from .._spec.inputs import FilePath
-from . import files, tables
+from . import files, summary, tables
 from .format import read_fields, to_bytes
 from .hypervolume import hypervolume
+from .page import Page, page_of
 from .pick import pick
 from .plot import plot, plot_progress
 from .record import Designs as Designs  # pickles of release 0.1 look for it here
@@ -95,6 +96,18 @@ class Result(Record):
         """
         return plot_progress(self.trace, ax)
 
+    def explore(self, path: FilePath | None = None) -> Page | None:
+        """An interactive page for choosing a design, as one HTML file that works offline. It needs the `explore` extra.
+
+        It has a scatter plot, parallel coordinates that you can brush, and a sortable table of the selected designs,
+        which downloads as CSV. Without `path` it returns the page, which shows in a notebook and has its text in `html`.
+        """
+        page = page_of(self)
+        if path is None:
+            return page
+        files.write_atomically(path, page.html.encode())
+        return None
+
     def to_frame(self) -> pd.DataFrame:
         """The front as a pandas table of variables, objectives, constraints and extras. It needs the `frame` extra."""
         return tables.to_frame(self)
@@ -113,15 +126,10 @@ class Result(Record):
         return files.read(path, from_bytes)
 
     def __repr__(self) -> str:
-        failed = f", {self.n_failed:,} failed" if self.n_failed else ""
-        lines = [f"Result: {len(self.F)} designs from {self.n_evals:,} evaluations{failed} (seed {self.seed})"]
-        lines.append(self.message)
-        if len(self.F):
-            ranges = list(zip(self.obj_names, self.F.min(axis=0), self.F.max(axis=0), strict=True))
-            lines += [f"{name}: {low:.4g} to {high:.4g}" for name, low, high in ranges[:4]]
-            if len(ranges) > 4:
-                lines.append(f"and {len(ranges) - 4} more objectives")
-        return "\n  ".join(lines)
+        return summary.as_text(self)
+
+    def _repr_html_(self) -> str:
+        return summary.as_html(self)
 
 
 def from_bytes(data: bytes) -> Result:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import csv
-import io
 import re
+from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
 from numpy.typing import NDArray
@@ -21,7 +21,8 @@ _NOT_KEPT_AS_TEXT = re.compile(r"\s*[=+\-@]|[\t\r']|[\d\s.,:/%eE+\-]*\d[\d\s.,:/
 _A_PLAIN_WORD = re.compile(r"[eE]\d+$")
 
 
-def _columns(result: Record) -> dict[str, NDArray[Any]]:
+def table_of(result: Record) -> dict[str, NDArray[Any]]:
+    """The variables, the objectives, the constraints and all else, in that order."""
     constraints = result.constraint_names or default_names("g", result.G.shape[1], result.var_names + result.obj_names)
     columns = result._variables.columns(result.X)
     columns |= zip(result.obj_names + constraints, [*result.F.T, *result.G.T], strict=True)
@@ -37,7 +38,7 @@ def _columns(result: Record) -> dict[str, NDArray[Any]]:
 
 
 def to_frame(result: Record) -> pd.DataFrame:
-    frame: pd.DataFrame = import_extra("pandas", "frame").DataFrame(_columns(result))
+    frame: pd.DataFrame = import_extra("pandas", "frame").DataFrame(table_of(result))
     return frame
 
 
@@ -46,15 +47,25 @@ def _cell(value: Any) -> Any:
     return "'" + value if is_risky else value
 
 
-def to_csv(result: Record) -> bytes:
-    columns = _columns(result)
+def csv_lines(columns: dict[str, NDArray[Any]]) -> list[str]:
+    """The header and each row, with their line ends."""
     cells = [[_cell(v) for v in c.tolist()] if c.dtype.kind in "OU" else c.tolist() for c in columns.values()]
-    file = io.StringIO()
+    lines: list[str] = []
+    file = SimpleNamespace(write=lambda line: lines.append(encodable(line)))
     # Quotes keep text whole in a spreadsheet that splits at semicolons or tabs.
     plain, quoting = csv.writer(file), csv.writer(file, quoting=csv.QUOTE_NONNUMERIC)
     for row in [list(map(_cell, columns)), *zip(*cells, strict=True)]:
         is_risky = any(isinstance(cell, str) and (";" in cell or "\t" in cell) for cell in row)
         (quoting if is_risky else plain).writerow(row)
+    return lines
+
+
+def encodable(text: str) -> str:
+    """With lone surrogates, as in the name of a file in another encoding, spelt out."""
+    return text.encode("utf-8", "backslashreplace").decode()
+
+
+def to_csv(result: Record) -> bytes:
+    text = "".join(csv_lines(table_of(result)))
     # Spreadsheets take a file without a byte-order mark for their local code page.
-    text = file.getvalue()
-    return text.encode("utf-8" if text.isascii() else "utf-8-sig", "backslashreplace")
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig")

@@ -1,0 +1,86 @@
+"""The interactive page: page.html and page.js, with plotly and the front's table in them."""
+
+from __future__ import annotations
+
+import html
+import json
+import math
+import re
+from dataclasses import dataclass
+from importlib import resources
+from typing import Any
+
+from numpy.typing import NDArray
+
+from .._native.installation import import_extra
+from .._spec.variables import Variable
+from .pick import pick
+from .record import Record
+from .summary import headline
+from .tables import csv_lines, encodable, table_of
+
+
+@dataclass(frozen=True, repr=False)
+class Page:
+    """What `Result.explore` returns. A notebook shows it in a frame, so its scripts and styles stay its own."""
+
+    html: str
+
+    def _repr_html_(self) -> str:
+        source = html.escape(self.html).encode("ascii", "xmlcharrefreplace").decode()
+        return (
+            f'<iframe sandbox="allow-scripts allow-downloads" style="width: 100%; height: 900px; border: 0" '
+            f'title="Pareto front" srcdoc="{source}"></iframe>'
+        )
+
+    def __repr__(self) -> str:
+        return '<an interactive page: show it in a notebook, or write it with explore("front.html")>'
+
+
+def _number(value: float) -> float | str | None:
+    """JSON has no NaN and no infinities."""
+    return value if math.isfinite(value) else None if math.isnan(value) else "Infinity" if value > 0 else "-Infinity"
+
+
+def _column(values: NDArray[Any], variable: Variable | None) -> dict[str, Any]:
+    """Numbers; or texts as `labels`, and for each row the place of its label."""
+    cells = values.tolist()
+    if values.dtype.kind == "f" or (values.dtype.kind == "i" and all(abs(cell) <= 2**53 for cell in cells)):
+        return {"values": list(map(_number, cells)), "log": bool(variable and variable.log)}
+    texts = ["" if cell is None and not variable else encodable(str(cell)) for cell in cells]
+    options = [encodable(str(option)) for option in variable.options or ()] if variable else []
+    present = set(texts)
+    labels = list(dict.fromkeys([*(option for option in options if option in present), *sorted(present)]))
+    places = {label: place for place, label in enumerate(labels)}
+    return {"values": [places[text] for text in texts], "labels": labels}
+
+
+def _contents(result: Record) -> dict[str, Any]:
+    table = table_of(result)
+    roles = ["variable"] * len(result.var_names) + ["objective"] * len(result.obj_names)
+    roles += ["constraint"] * result.G.shape[1]
+    roles += ["extra"] * (len(table) - len(roles))
+    variables = dict(zip(result.var_names, result._variables.by_column(), strict=True))
+    titles = dict(zip(result.obj_names, result._objective_labels, strict=True))
+    return {
+        "headline": headline(result),
+        "message": encodable(result.message),
+        "count": len(result.F),
+        "knee": pick(result._minimised, None) if len(result.F) else None,
+        "columns": [
+            {"name": encodable(titles.get(name, name)), "role": role, **_column(values, variables.get(name))}
+            for (name, values), role in zip(table.items(), roles, strict=True)
+        ],
+        "csv": csv_lines(table),
+    }
+
+
+def page_of(result: Record) -> Page:
+    folder = resources.files(__package__)
+    parts = {
+        "plotly": import_extra("plotly.offline", "explore").get_plotlyjs(),
+        # Without a "<", no text of the user's can end the script element that holds it.
+        "contents": json.dumps(_contents(result), allow_nan=False, separators=(",", ":")).replace("<", "\\u003c"),
+        "script": (folder / "page.js").read_text("utf-8"),
+    }
+    return Page(re.sub(r"@(\w+)@", lambda match: parts[match[1]], (folder / "page.html").read_text("utf-8")))
