@@ -18,7 +18,7 @@ from pymoo.util.ref_dirs import get_reference_directions
 
 import moea_c as mc
 
-from .common import DATA, append_row, ms, race, read_rows, table, times
+from .common import DATA, append_row, ms, race, read_rows, stored, table, times
 
 FILE = DATA / "baselines.csv"
 GENERATIONS = {"dtlz1": 300, "dtlz2": 150, "dtlz3": 500, "dtlz4": 200}
@@ -76,7 +76,7 @@ def fronts() -> str:
             )
             for own, other in (pair, pair[::-1]):
                 rows[-1].append(f"**{spread(own)}**" if max(own) < min(other) else spread(own))
-    return table(["Problem", "`NSGA3`", "pymoo's", "`MOEAD`", "pymoo's"], rows)
+    return stored("directions", ["Problem", "NSGA3", "pymoo's NSGA-III", "MOEAD", "pymoo's MOEA/D"], rows)
 
 
 def with_genoxide(label: str, name: str, n_obj: int, seed: int) -> np.ndarray:

@@ -78,6 +78,16 @@ def table(head: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
 
 
+def stored(name: str, head: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """Writes a long table to data/, and returns the sentence that links to it. A star stands for bold."""
+    with (DATA / f"{name}.csv").open("w", encoding="utf-8", newline="") as file:
+        lines = (
+            [re.sub(r"\*\*(.*)\*\*", r"\1 *", str(cell)).replace("`", "") for cell in row] for row in [head, *rows]
+        )
+        csv.writer(file, lineterminator="\n").writerows(lines)
+    return f"The figures of every case are in [{name}.csv](../benchmarks/data/{name}.csv)."
+
+
 def with_spread(values: Sequence[float], form: str) -> str:
     return f"{statistics.fmean(values):{form}} ±{statistics.stdev(values):{form}}"
 

@@ -11,9 +11,10 @@ from loky import ProcessPoolExecutor
 import moea_c as mc
 
 from . import expensive, expensive_peers
-from .common import machine, publish, table
+from .common import DATA, machine, publish, table
 from .expensive_peers import BUDGETS
 
+CASES = DATA / "expensive_medians.csv"
 LONG = (500, 2000)
 LEVEL = 0.999  # "at least" allows 0.1%
 # The algorithm, the evaluations at which its front is measured, and the number of seeds.
@@ -112,7 +113,7 @@ def coverage() -> str:
 
 def write_cases(figures: dict[str, Figures]) -> None:
     keys = sorted({key for own in figures.values() for key in own}, key=lambda key: (key[0], str(key[1]).zfill(7)))
-    with expensive_peers.FILE.with_name("expensive_medians.csv").open("w", encoding="utf-8", newline="") as file:
+    with CASES.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(["problem", *(f"{label}, {key}" for label, key in keys)])
         writer.writerows([name, *(f"{own[k]:.4f}" if k in own else "" for k in keys)] for name, own in figures.items())

@@ -10,7 +10,7 @@ from loky import get_reusable_executor
 
 import moea_c as mc
 
-from .common import contest, save_figure, table
+from .common import contest, save_figure, stored, table
 
 # Children per generation, bits per variable, and evaluations. The paper goes on to 200,000 and 1,000,000.
 PROBLEMS = {
@@ -86,7 +86,7 @@ def compare() -> str:
     figure.supylabel("share of the box that is not dominated (lower is better)")
     save_figure(figure, "koch.png")
     return (
-        f"The share that is not dominated at the end:\n\n{table(['Problem', *ALGORITHMS], final)}\n\n"
+        f"{stored('koch', ['Problem', *ALGORITHMS], final)} They are the shares at the end of the runs.\n\n"
         "Time as a multiple of NSGA2's, the paper's Table 4 / ours:\n\n"
         + table(["Problem", *list(ALGORITHMS)[1:]], ratios)
     )

@@ -18,8 +18,8 @@ from loky import ProcessPoolExecutor
 
 import moea_c as mc
 
-from . import expensive_quality, peers, structured_quality, suite
-from .common import DATA, DOCS, append_row, machine, publish, save_figure, table
+from . import expensive_quality, peers, picture, structured_quality, suite
+from .common import DATA, DOCS, append_row, machine, publish, save_figure, stored, table
 from .peers import BUDGETS, COMO, PYMOO, Volumes
 
 ROOT = DOCS.parent
@@ -161,7 +161,19 @@ def against_como(cases: Sequence[Case], theirs: Peers) -> str:
         if COMO in theirs[c.problem]:
             ratio = c.median / theirs[c.problem][COMO][c.evaluations]
             rows.setdefault(c.problem, [c.problem + " †" * c.kept_out]).append(f"{ratio - 1:+.1%}")
-    return table(["Problem", *(f"At {budget:,}" for budget in BUDGETS)], rows.values())
+    return como_summary(list(rows.values()))
+
+
+def como_summary(rows: Sequence[Sequence[str]]) -> str:
+    lines = []
+    for column, budget in enumerate(BUDGETS, 1):
+        ordered = sorted(rows, key=lambda row: float(row[column].rstrip("%")))
+        behind = sum(row[column].startswith("-") for row in rows)
+        lines.append(
+            [f"{budget:,}", f"{behind} of {len(rows)}", *(f"{r[column]}, {r[0]}" for r in (ordered[0], ordered[-1]))]
+        )
+    link = stored("como", ["Problem", *(f"At {budget}" for budget in BUDGETS)], rows)
+    return table(["Evaluations", "Adaptive is behind in", "Its worst case", "Its best case"], lines) + f"\n\n{link}"
 
 
 def large_batches(theirs: Peers, names: Sequence[str] = ("ZDT1 shifted", "DTLZ2", "OSY", "MW3", "UF2")) -> str:
@@ -248,7 +260,12 @@ def ablate() -> None:
         f"Worst run at {BUDGETS[-1]:,}",
         "Largest loss in a median",
     ]
-    publish("adaptive.md", "parts", table(head, rows))
+    publish("adaptive.md", "parts", parts_summary(head, rows))
+
+
+def parts_summary(head: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    most = sorted(rows, key=lambda row: float(row[2]))[:6]
+    return f"{table(head, most)}\n\n{stored('parts', head, rows)}"
 
 
 if __name__ == "__main__":
@@ -257,6 +274,7 @@ if __name__ == "__main__":
         "parts": ablate,
         "structured": structured_quality.main,
         "expensive": expensive_quality.main,
+        "picture": picture.main,
     }
     for name in sys.argv[1:] or parts:
         parts[name]()

@@ -12,7 +12,7 @@ import numpy as np
 import moea_c as mc
 
 from . import baselines, koch
-from .common import contest, publish, save_figure, table, with_spread
+from .common import contest, publish, save_figure, stored, table, with_spread
 
 SEEDS = range(20)
 
@@ -118,7 +118,7 @@ def selections() -> str:
         "The same, mating in the front": mc.ParetoDE(selection="parent", mating="front"),
     }
     rows = [[name.upper(), *contest([distances(name, a) for a in algorithms.values()], ".2g")] for name in MADAVAN]
-    return table(["Distance", *algorithms], rows)
+    return stored("selections", ["Distance", *algorithms], rows)
 
 
 def abbass() -> str:
@@ -129,7 +129,7 @@ def abbass() -> str:
         extent = np.ptp(true, axis=0)
         gaps = [[mc.indicators.igd(F / extent, true[::20] / extent) for F in fronts(problem, a)] for a in algorithms]
         rows.append([name.upper(), *contest([distances(name, a) for a in algorithms], ".2g"), *contest(gaps, ".2g")])
-    return table(["Problem", "Distance, `ParetoDE`", "`PDE`", "IGD, `ParetoDE`", "`PDE`"], rows)
+    return stored("abbass", ["Problem", "Distance, ParetoDE", "Distance, PDE", "IGD, ParetoDE", "IGD, PDE"], rows)
 
 
 def borges() -> str:

@@ -9,7 +9,7 @@ import numpy as np
 import moea_c as mc
 
 from . import structured, structured_peers
-from .common import cached, machine, publish, table
+from .common import cached, machine, publish, stored, table
 
 SEEDS = range(11)
 
@@ -50,17 +50,29 @@ def medians(everyone: dict[str, list[np.ndarray]]) -> dict[str, float]:
 
 
 def against_peers() -> str:
-    rows, wins = [], 0
+    rows = []
     for case in structured.cases().values():
         peers = peer_fronts(case, "genoxide") | peer_fronts(case, "pymoo")
         shares = medians(fronts(our_front, case, SEEDS) | peers)
         best = max(peers, key=shares.__getitem__)
-        wins += shares["Adaptive"] >= shares[best]
-        peer = f"{shares[best]:.3f} {best.replace('Crossover', '').replace('Mutation', '')}"
-        rows.append([case.name + " †" * case.kept_out, f"{case.evaluations:,}", f"{shares['Adaptive']:.3f}", peer])
-    verdict = f"`Adaptive` is at least as good as the best peer in {wins} of {len(rows)} cases. "
+        peer = best.replace("Crossover", "").replace("Mutation", "")
+        figures = f"{shares['Adaptive']:.3f}", f"{shares[best]:.3f}"
+        rows.append([case.name + " †" * case.kept_out, str(case.evaluations), *figures, peer])
+    return f"{summary(rows)} {machine('pymoo', 'genoxide')}"
+
+
+def summary(rows: list[list[str]]) -> str:
+    """The means by family of problem, and the cases that are lost."""
+    families: dict[str, list[list[float]]] = {}
+    for name, _, ours, theirs, _ in rows:
+        families.setdefault(name.partition(",")[0], []).append([float(ours), float(theirs)])
+    means = [[name, len(own), *(f"{mean:.2f}" for mean in np.mean(own, axis=0))] for name, own in families.items()]
+    lost = [name for name, _, ours, theirs, _ in rows if float(ours) < float(theirs)]
     return (
-        f"{table(['Problem', 'Evaluations', 'Adaptive', 'Best peer'], rows)}\n\n{verdict}{machine('pymoo', 'genoxide')}"
+        table(["Problems", "Cases", "Adaptive, mean", "Best peer, mean"], means)
+        + f"\n\n`Adaptive` is behind the best peer in {len(lost) or 'none'} of the {len(rows)} cases"
+        + (f": {'; '.join(lost)}. " if lost else ". ")
+        + stored("structured", ["Problem", "Evaluations", "Adaptive", "Best peer", "Its operators"], rows)
     )
 
 
