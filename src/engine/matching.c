@@ -7,16 +7,17 @@ enum { MOST_COMPARED = 1 << 14 };
 /* The chance that a design which was never asked for may settle one that was. */
 #define CONFUSION 0.01
 
-/* The largest rounding, as a share of each range, whose box around the waiting designs leaves that chance. */
-static double most_rounding(const moea_optimizer *self)
+/* The largest rounding, as a share of each range, whose box around so many designs leaves that chance. Their discrete
+ * variables must agree too, which makes it smaller. */
+static double most_rounding(const moea_optimizer *self, size_t designs)
 {
-    const double waiting = (double)(self->offspring.queued + self->offspring.pending);
+    double chance = CONFUSION / (double)MOEA_MAX(designs, 1);
     size_t continuous = 0;
-    for (size_t j = 0; j < self->problem.n_var; j++)
+    for (size_t j = 0; j < self->problem.n_var; j++) {
         continuous += self->variables.grid[j].count == 0;
-    return continuous && waiting > 0
-               ? moea_min(0.5 * moea_pow(CONFUSION / waiting, 1 / (double)continuous), MOEA_MOST_ROUNDING)
-               : 0;
+        chance = moea_min(chance * (double)MOEA_MAX(self->variables.grid[j].count, 1), 1);
+    }
+    return continuous && designs ? moea_min(0.5 * moea_pow(chance, 1 / (double)continuous), MOEA_MOST_ROUNDING) : 0;
 }
 
 uint32_t moea_find_asked(const moea_optimizer *self, const double *x, uint32_t hash, size_t *cursor)
@@ -25,13 +26,17 @@ uint32_t moea_find_asked(const moea_optimizer *self, const double *x, uint32_t h
     const uint32_t *slots = self->offspring.slot + self->offspring.head;
     const size_t count = self->offspring.tail - self->offspring.head;
     uint32_t best = moea_designs_find(designs, x, hash, MOEA_PENDING);
-    double least = best == MOEA_NONE ? most_rounding(self) : 0;
+    if (best != MOEA_NONE)
+        return best;
+    /* A queued design may have been handed out before a recall, but is far less likely to be meant. */
+    const double most_of_queued = most_rounding(self, self->offspring.queued + self->offspring.pending);
+    double least = moea_max(most_rounding(self, self->offspring.pending), most_of_queued);
     for (size_t k = 0, i = *cursor; k < MOEA_MIN(count, MOST_COMPARED) && least > 0; k++, i++) {
         i = i < count ? i : 0;
         if (designs->record[slots[i]].stage > MOEA_PENDING)
             continue;
         const double gap = moea_rounding_gap(&self->variables, moea_x(designs, slots[i]), x, least);
-        if (gap < least) {
+        if (gap < least && (gap < most_of_queued || designs->record[slots[i]].stage == MOEA_PENDING)) {
             least = gap;
             best = slots[i];
             *cursor = i;

@@ -38,6 +38,16 @@ def test_every_kind_survives_single_precision_and_a_linear_equality_does_too():
     np.testing.assert_array_equal(optimizer.result().history.X[:, 1:3], X[:, 1:3])
 
 
+@pytest.mark.parametrize(("n", "discrete"), [(3, []), (40, [mc.Real(0.5, 8, step=0.5), mc.Choice(["a", "b"])])])
+def test_one_decimal_of_a_single_continuous_variable_is_enough(n, discrete):
+    """Designs that wait unasked, or that differ in a discrete variable, cannot be confused with the told one."""
+    for seed in range(10):
+        optimizer = mc.Optimizer([(20, 120), *discrete], 1, seed=seed)
+        X = optimizer.ask(n)
+        optimizer.tell(X.round(1), X[:, 0])
+        assert optimizer.n_pending == 0
+
+
 def test_the_nearest_of_two_pending_designs_is_the_one_that_is_settled():
     optimizer = mc.Optimizer([(0, 1)] * 2, 1, x0=[[0.123456789, 0.003], [0.123456789, 1e-9]])
     optimizer.ask(2)
