@@ -118,7 +118,7 @@ def selections() -> str:
         "The same, mating in the front": mc.ParetoDE(selection="parent", mating="front"),
     }
     rows = [[name.upper(), *contest([distances(name, a) for a in algorithms.values()], ".2g")] for name in MADAVAN]
-    return stored("selections", ["Distance", *algorithms], rows)
+    return stored("selections", ["Problem", *algorithms], rows)
 
 
 def abbass() -> str:

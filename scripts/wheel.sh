@@ -17,7 +17,7 @@ check-jsonschema --builtin-schema vendor.github-workflows .github/workflows/whee
 zizmor --offline --quiet .github/workflows/wheels.yml
 for platform in linux macos windows; do cibuildwheel --platform "$platform" --print-build-identifiers; done
 
-cp -r tests examples docs README.md pyproject.toml "$scratch"
+cp -r tests examples docs benchmarks README.md pyproject.toml "$scratch"
 cd "$scratch"
 test_with() {
     local venv=venv-$1

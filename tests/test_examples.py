@@ -12,6 +12,7 @@ import pytest
 from support import ROOT, assert_same_run, need, need_program, posix_only, run, unsanitized
 
 import moea_c as mc
+from moea_c.__main__ import main
 
 EXAMPLES = ROOT / "examples"
 
@@ -104,13 +105,19 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if "```python" in p.read_text("utf-8")], ids=lambda page: page.name)
-def test_the_python_blocks_of_a_page_run_in_order(page):
+def test_the_python_blocks_of_a_page_run_in_order_and_print_what_is_shown(page, capsys):
+    """A block's output is the text block right after it. So is that of our command line."""
     names = {}
     for sign, package in [("from pymoo", "pymoo"), (".plot(", "matplotlib")]:
         if sign in page.read_text("utf-8"):
             need(package)
-    for block in re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.DOTALL):
-        exec(block, names)
+    blocks = r"```(?:python\n(.*?)|sh\npython -m moea_c ([^\n]*)\n)```(?:\n\n```text\n(.*?)```)?"
+    for code, arguments, shown in re.findall(blocks, page.read_text("utf-8"), re.DOTALL):
+        if code:
+            exec(code, names)
+        else:
+            assert main(arguments.split()) == 0
+        assert [line.rstrip() for line in capsys.readouterr().out.splitlines()] == shown.splitlines()
     results = [value for value in names.values() if isinstance(value, mc.Result)]
     assert results
     assert all(result.success for result in results)

@@ -170,7 +170,8 @@ function drawParallel() {
     cmin: 0,
     cmax: 2,
   };
-  const isCrowded = dimensions.length * Math.max(...dimensions.map(({ label }) => label.length)) > 80;
+  const lengths = dimensions.map(({ label }) => label.length);
+  const isCrowded = lengths.some((length, i) => ((length + (lengths[i + 1] ?? 0)) / 2) * lengths.length > 80);
   const trace = { type: "parcoords", dimensions, line, labelangle: isCrowded ? -25 : 0, labelfont: { size: 12 } };
   trace.unselected = { line: { color: OTHERS, opacity: 1 } };
   const layout = { margin: { l: 70, r: 70, t: isCrowded ? 105 : 55, b: 25 } };
