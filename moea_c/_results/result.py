@@ -100,7 +100,7 @@ class Result(Record):
         """An interactive page for choosing a design, as one HTML file that works offline. It needs the `explore` extra.
 
         It has a scatter plot, parallel coordinates that you can brush, and a sortable table of the selected designs,
-        which downloads as CSV. Without `path` it returns the page, which shows in a notebook and has its text in `html`.
+        which downloads as CSV. Without `path` it returns the page, which shows in a notebook; its `html` is the text.
         """
         page = page_of(self)
         if path is None:
