@@ -158,7 +158,7 @@ MOEA_INLINE void shrink(const chooser *c, box *b, size_t dim)
         for (size_t i = 0; i < c->n_chosen; i++) {
             uint64_t key = moea_order_key(*entry(c->chosen, i, k));
             for (size_t j = 0; j < dim; j++)
-                key |= (j != k) & (*entry(c->chosen, i, j) > b->low[j]) ? UINT64_MAX : 0;
+                key |= ((j != k) & (*entry(c->chosen, i, j) > b->low[j])) ? UINT64_MAX : 0;
             high = MOEA_MIN(high, key);
         }
         b->high[k] = moea_from_order_key(high);
