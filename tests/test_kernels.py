@@ -12,8 +12,8 @@ inf = np.inf
 VALUES = st.sampled_from([-inf, -1.5, -0.0, 0.0, 1.0, 1 + 2**-52, 2.0, 3.0, 1e9, inf])
 TABLES = arrays(float, st.tuples(st.integers(1, 70), st.integers(1, 6)), elements=VALUES, fill=st.nothing())
 
-# Both sides of each threshold: insertion sort, the mask's filter, counting sort, one block of bitsets, two blocks,
-# the sweep for three objectives, and wider radix digits.
+# Both sides of each threshold: insertion sort, the mask's filter, the sweep for three objectives, one block of
+# bitsets, two blocks, more tiers in the sweep's trees, and wider radix digits.
 SIZES = [1, 2, 12, 13, 63, 64, 256, 257, 512, 513, 1024, 1025, 2048, 2049, 4096, 4097]
 
 
@@ -39,7 +39,7 @@ def test_ranks_and_mask_equal_brute_force_at_every_level(n, m, monkeypatch):
             np.testing.assert_array_equal(expected[mc.select(F, k)], np.sort(expected)[:k])
 
 
-@pytest.mark.parametrize("n", [32768, 32769, 300_000])
+@pytest.mark.parametrize("n", [16384, 16385, 32768, 32769, 300_000])
 @pytest.mark.parametrize("m", [2, 3])
 def test_large_tables_rank_as_moocore_does(n, m, level):
     import moocore
@@ -70,7 +70,7 @@ def test_many_rows_of_many_objectives_meet_the_definition_of_a_rank(n, m, monkey
         np.testing.assert_array_equal(rank[mc.select(F, n // 3)], np.sort(rank)[: n // 3])
 
 
-@pytest.mark.parametrize("n", [512, 513, 4096, 4097])
+@pytest.mark.parametrize("n", [256, 257, 4096, 4097])
 @pytest.mark.parametrize("m", [2, 3])
 def test_a_first_front_that_is_just_enough_or_one_short(n, m, level):
     rng = np.random.default_rng(n)
@@ -85,12 +85,18 @@ def test_a_first_front_that_is_just_enough_or_one_short(n, m, level):
     assert not mc.pareto_rank(F[expected == 0]).any()
 
 
-def test_wide_staircases_behind_many_fronts(level):
-    rng = np.random.default_rng(0)
-    chain = np.arange(-300.0, 0)[:, None].repeat(3, axis=1)
+@pytest.mark.parametrize("fronts", [250, 256, 300])
+def test_wide_fronts_behind_many_narrow_ones(fronts, level):
+    """The sweep keeps the first 256 fronts in another form than the rest."""
+    rng = np.random.default_rng(fronts)
+    chain = np.arange(-fronts, 0.0)[:, None].repeat(3, axis=1)
     y = rng.random(2500)
-    F = np.vstack([chain, np.column_stack([rng.random(2500), y, 1 - y + rng.random(2500) * 0.02])])
-    np.testing.assert_array_equal(mc.pareto_rank(F), reference.rank(F))
+    F = np.vstack([chain, np.column_stack([rng.random(2500), y, 1 - y + rng.random(2500) * 0.2])])
+    F = F.round(2)
+    expected = reference.rank(F)
+    assert expected.max() > 257
+    np.testing.assert_array_equal(mc.pareto_rank(F), expected)
+    np.testing.assert_array_equal(expected[mc.select(F, 1500)], np.sort(expected)[:1500])
 
 
 @given(TABLES)

@@ -1,6 +1,7 @@
 #include "pareto/rank.h"
 
 #include "base/vmath.h"
+#include "pareto/minima.h"
 
 enum { ABREAST = 4 };
 
@@ -12,7 +13,7 @@ static moea_bitsets *new_bitsets(moea_arena *arena, size_t capacity, size_t orde
     sets->dominators = MOEA_NEW_TABLE(arena, uint64_t, MOEA_MIN(capacity, MOEA_SET_BITS), MOEA_SET_WORDS);
     sets->in_block = MOEA_NEW_TABLE(arena, uint16_t, orders, capacity);
     sets->fill = MOEA_NEW(arena, uint32_t, capacity / MOEA_SET_BITS + 1);
-    if (capacity > MOEA_SET_BITS) {
+    if (capacity > MOEA_SET_BITS && orders > 2) { /* three objectives are swept before they fill a block */
         sets->prefix = MOEA_NEW_TABLE(arena, uint64_t, orders *(MOEA_SET_BITS + 1), MOEA_SET_WORDS);
         sets->ahead = MOEA_NEW_TABLE(arena, uint16_t, orders, capacity + MOEA_LANES);
         sets->later = MOEA_NEW(arena, uint32_t, capacity);
@@ -34,6 +35,24 @@ static moea_division *new_division(moea_arena *arena, size_t capacity, size_t or
     return division;
 }
 
+static moea_sweep new_sweep(moea_arena *arena, size_t capacity)
+{
+    const size_t strips = moea_sweep_strips(capacity);
+    moea_sweep sweep;
+    /* A tree of strips is 64 times narrower than one of points, so these trees have room for the larger one. */
+    sweep.minima = MOEA_NEW_TABLE(arena, int32_t, MOEA_SHALLOW_FRONTS, moea_shape_minima(strips).size);
+    sweep.next_level = MOEA_NEW_TABLE(arena, int32_t, strips, MOEA_SWEEP_STRIP);
+    sweep.roots = MOEA_NEW(arena, uint32_t, capacity);
+    sweep.deep.z = MOEA_NEW_TABLE(arena, int32_t, strips, MOEA_SWEEP_STRIP);
+    sweep.deep.nodes = MOEA_NEW(arena, moea_step, capacity);
+    return sweep;
+}
+
+static bool suits_sweeping(size_t points, size_t n_obj)
+{
+    return n_obj == 3 && points > MOEA_SWEEP_FROM;
+}
+
 void moea_ranker_init(moea_ranker *ranker, moea_arena *arena, size_t capacity, size_t n_obj, moea_simd simd)
 {
     *ranker = (moea_ranker){.capacity = capacity, .n_obj = n_obj};
@@ -50,10 +69,8 @@ void moea_ranker_init(moea_ranker *ranker, moea_arena *arena, size_t capacity, s
     }
     if (moea_suits_dividing(capacity, n_obj))
         ranker->division = new_division(arena, capacity, n_obj - 1);
-    if (n_obj == 3 && capacity > MOEA_SET_BITS)
-        ranker->minima = MOEA_NEW(arena, int32_t, capacity + capacity / 2);
-    if (n_obj == 3 && capacity > MOEA_SWEEP_FROM)
-        ranker->staircases = moea_staircases_new(arena, capacity);
+    if (suits_sweeping(capacity, n_obj))
+        ranker->sweep = new_sweep(arena, capacity);
 }
 
 void moea_find_points(moea_ranker *ranker, const double *F, size_t n)
@@ -83,7 +100,7 @@ static void find_places(moea_ranker *ranker)
 /* Jensen's sweep (2003). The last point of a front has its least second objective, and these rise from front
  * to front, so a binary search finds the first front that does not dominate the next point. A search must wait for
  * each of its steps, so several run side by side; each then goes on past the fronts that the others have lowered. */
-static void rank_by_sweep(moea_ranker *ranker)
+static void rank_two_objectives(moea_ranker *ranker)
 {
     const double *y = ranker->value + ranker->capacity;
     uint64_t *least = ranker->sorter.words; /* idle between sorts */
@@ -122,15 +139,15 @@ static bool first_front_is_enough(moea_ranker *ranker)
 static void rank_by_orders(moea_ranker *ranker)
 {
     moea_order_points(ranker);
-    if (ranker->count > MOEA_SET_BITS && !moea_suits_dividing(ranker->count, ranker->n_obj)) {
+    if (suits_sweeping(ranker->count, ranker->n_obj)) {
         find_places(ranker);
-        if (ranker->n_obj == 3 && first_front_is_enough(ranker))
-            return;
+        if (!first_front_is_enough(ranker))
+            MOEA_DISPATCH(ranker->sorter.simd, moea_rank_by_sweeping)(ranker);
+        return;
     }
-    if (ranker->n_obj == 3 && ranker->count > MOEA_SWEEP_FROM)
-        moea_rank_by_staircases(ranker);
-    else
-        MOEA_DISPATCH(ranker->sorter.simd, moea_rank_by_bitsets)(ranker);
+    if (ranker->count > MOEA_SET_BITS && !moea_suits_dividing(ranker->count, ranker->n_obj))
+        find_places(ranker);
+    MOEA_DISPATCH(ranker->sorter.simd, moea_rank_by_bitsets)(ranker);
 }
 
 void moea_rank(moea_ranker *ranker, const double *F, size_t n, size_t enough)
@@ -143,7 +160,7 @@ void moea_rank(moea_ranker *ranker, const double *F, size_t n, size_t enough)
     } else if (ranker->n_obj > 2) {
         rank_by_orders(ranker);
     } else if (n > 0 && !first_front_is_enough(ranker)) {
-        rank_by_sweep(ranker);
+        rank_two_objectives(ranker);
     }
 }
 

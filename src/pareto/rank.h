@@ -7,6 +7,7 @@
 #define MOEA_RANK_H
 
 #include "base/sort.h"
+#include "pareto/staircase.h"
 
 /* The fronts so far. Those that lie behind the first `enough` points are closed, and cost no more work. */
 typedef struct {
@@ -15,6 +16,14 @@ typedef struct {
     size_t held;   /* the points in them */
     size_t enough; /* a new front is opened only while held < enough */
 } moea_fronts;
+
+/* For many points of three objectives; y and z are their places in the second and third. */
+typedef struct {
+    int32_t *minima;     /* a tree per shallow front, or a larger one for the first front alone */
+    int32_t *next_level; /* by y: one more than the point's level, or 0 until it has one */
+    uint32_t *roots;     /* per deep front */
+    moea_staircases deep;
+} moea_sweep;
 
 typedef struct {
     moea_sorter sorter;
@@ -27,14 +36,14 @@ typedef struct {
     uint32_t *place;    /* the inverse of order */
     uint32_t *level;    /* each point's front; fronts.open or more means "behind those that are needed" */
     moea_fronts fronts;
-    int32_t *minima; /* for the first front of three objectives */
-    struct moea_staircases *staircases;
+    moea_sweep sweep;
     struct moea_bitsets *bitsets;
     struct moea_division *division;
 } moea_ranker;
 
-/* Three objectives are swept above this many points; up to it, bitsets are faster. */
-#define MOEA_SWEEP_FROM 2048
+/* Three objectives are swept above this many points. On few fronts bitsets stay a little faster up to twice as many,
+ * but their time grows with the number of fronts. */
+#define MOEA_SWEEP_FROM 256
 
 void moea_ranker_init(moea_ranker *ranker, moea_arena *arena, size_t capacity, size_t n_obj, moea_simd simd);
 
@@ -105,8 +114,15 @@ MOEA_SIMD_DECLARE(size_t, moea_merge_repeats, (moea_ranker * ranker, const doubl
 /* For two objectives, or three with their places. If it returns true, the levels are set. */
 MOEA_SIMD_DECLARE(bool, moea_first_front_is_enough, (moea_ranker * ranker));
 
-struct moea_staircases *moea_staircases_new(moea_arena *arena, size_t capacity);
-void moea_rank_by_staircases(moea_ranker *ranker);
+enum { MOEA_SWEEP_STRIP = 64, MOEA_SHALLOW_FRONTS = 256 };
+
+MOEA_INLINE size_t moea_sweep_strips(size_t points)
+{
+    return (points + MOEA_SWEEP_STRIP - 1) / MOEA_SWEEP_STRIP;
+}
+
+/* For three objectives with their places. */
+MOEA_SIMD_DECLARE(void, moea_rank_by_sweeping, (moea_ranker * ranker));
 
 typedef struct moea_bitsets {
     uint64_t *dominators; /* a set per point of one block */
