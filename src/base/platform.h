@@ -59,7 +59,7 @@
 #define MOEA_BASELINE_NAME "baseline"
 #endif
 
-/* ---- Bit scans; the word is not 0 ---- */
+/* ---- Bit scans, for a word that is not 0, and counts ---- */
 
 MOEA_INLINE unsigned moea_lowest_bit(uint64_t word)
 {
@@ -80,6 +80,17 @@ MOEA_INLINE unsigned moea_highest_bit(uint64_t word)
     return (unsigned)bit;
 #else
     return 63u - (unsigned)__builtin_clzll(word);
+#endif
+}
+
+MOEA_INLINE unsigned moea_count_bits(uint32_t word)
+{
+#if defined(__AVX2__)
+    return (unsigned)_mm_popcnt_u32(word);
+#else
+    word -= word >> 1 & 0x55555555u;
+    word = (word & 0x33333333u) + (word >> 2 & 0x33333333u);
+    return ((word + (word >> 4)) & 0x0F0F0F0Fu) * 0x01010101u >> 24;
 #endif
 }
 

@@ -6,7 +6,7 @@
 #include "pareto/rank.h"
 #include "pareto/sets.h"
 
-enum { BLOCK = MOEA_SET_BITS, WORDS = MOEA_SET_WORDS };
+enum { BLOCK = MOEA_SET_BITS, WORDS = MOEA_SET_WORDS, ABREAST = 8 };
 
 static void split_orders(moea_ranker *r)
 {
@@ -90,6 +90,7 @@ static size_t rank_block(moea_ranker *r, size_t start, size_t size, uint16_t *ra
  * renumbered from the deepest level to the best, so that the lowest member of a set is its deepest. */
 static void tabulate_block(moea_ranker *r, size_t start, const uint16_t *ranked, size_t n_ranked)
 {
+    const size_t n_marks = moea_marks_for(r->count);
     uint16_t number[BLOCK];
     memset(number, 0xFF, sizeof number);
     for (size_t i = 0; i < n_ranked; i++)
@@ -98,50 +99,67 @@ static void tabulate_block(moea_ranker *r, size_t start, const uint16_t *ranked,
         const uint16_t *order = r->bitsets->in_block + k * r->capacity + start;
         const uint32_t *place = r->place + k * r->capacity + start;
         uint64_t *prefix = r->bitsets->prefix + k * (BLOCK + 1) * WORDS;
-        uint16_t *ahead = r->bitsets->ahead + k * (r->capacity + MOEA_LANES);
+        moea_marks *marks = memset(r->bitsets->marks + k * n_marks, 0, n_marks * sizeof *marks);
         moea_set before = moea_no_members();
-        uint16_t passed = 0;
-        for (size_t i = 0, from = 0; i <= BLOCK; i++) {
-            if (i < BLOCK && number[order[i]] == UINT16_MAX)
+        moea_set_store(prefix, before);
+        for (size_t i = 0; i < BLOCK; i++) {
+            const size_t p = order[i];
+            if (number[p] == UINT16_MAX)
                 continue;
-            const size_t to = i < BLOCK ? place[order[i]] : r->count;
-            do { /* overshoots; the next run overwrites that */
-                for (size_t lane = 0; lane < MOEA_LANES; lane++)
-                    ahead[from + lane] = passed;
-            } while ((from += MOEA_LANES) < to);
-            from = to;
-            moea_set_store(prefix + (size_t)passed++ * WORDS, before);
-            if (i < BLOCK)
-                before = moea_toggled(before, number[order[i]]);
+            marks[place[p] / 32].taken |= 1u << place[p] % 32;
+            before = moea_toggled(before, number[p]);
+            moea_set_store(prefix += WORDS, before);
+        }
+        for (uint32_t i = 0, passed = 0; i < n_marks; i++) {
+            marks[i].before = passed;
+            passed += moea_count_bits(marks[i].taken);
         }
     }
 }
 
-/* Returns how many of the later points may still be needed; they move to the front of the list. */
-static size_t raise_later_points(moea_ranker *r, size_t start, const uint16_t *ranked, size_t n_ranked, uint32_t *later,
-                                 size_t n_later)
+/* The ranked points of the block that come before a later point in order k. */
+MOEA_INLINE moea_set ahead_of(const moea_ranker *r, size_t k, size_t point)
 {
-    const size_t orders = r->n_obj - 1, capacity = r->capacity;
-    const uint32_t closed = moea_first_closed(&r->fronts);
+    const uint32_t place = r->place[k * r->capacity + point];
+    const moea_marks *marks = r->bitsets->marks + k * moea_marks_for(r->count) + place / 32;
+    const size_t ahead = marks->before + moea_count_bits(marks->taken << (31 - place % 32));
+    return moea_set_load(r->bitsets->prefix + (k * (BLOCK + 1) + ahead) * WORDS);
+}
+
+/* Several points go side by side, so that their reads from the tables overlap. */
+static void raise_later_points(moea_ranker *r, size_t start, const uint16_t *ranked, size_t n_ranked,
+                               const uint32_t *later, size_t n_later)
+{
     uint32_t level_after[BLOCK + 1], *level = r->level;
     for (size_t i = 0; i < n_ranked; i++)
         level_after[n_ranked - 1 - i] = level[start + ranked[i]] + 1;
     level_after[BLOCK] = 0;
+    for (size_t first = 0; first < n_later; first += ABREAST) {
+        size_t p[ABREAST];
+        moea_set dominators[ABREAST];
+        for (size_t i = 0; i < ABREAST; i++) {
+            MOEA_KEEP_SCALAR();
+            p[i] = later[MOEA_MIN(first + i, n_later - 1)];
+            dominators[i] = ahead_of(r, 0, p[i]);
+        }
+        for (size_t k = 1; k + 1 < r->n_obj; k++)
+            for (size_t i = 0; i < ABREAST; i++)
+                dominators[i] = moea_set_and(dominators[i], ahead_of(r, k, p[i]));
+        for (size_t i = 0; i < ABREAST; i++)
+            level[p[i]] = MOEA_MAX(level[p[i]], level_after[moea_lowest_member(dominators[i])]);
+    }
+}
+
+/* Returns how many of the later points may still be needed; they move to the front of the list. */
+static size_t keep_needed(const moea_ranker *r, uint32_t *later, size_t n_later)
+{
+    const uint32_t closed = moea_first_closed(&r->fronts);
+    if (closed == MOEA_NONE)
+        return n_later;
     size_t kept = 0;
     for (size_t i = 0; i < n_later; i++) {
-        const uint32_t p = later[i], *place = r->place + p;
-        const uint64_t *prefix = r->bitsets->prefix;
-        const uint16_t *ahead = r->bitsets->ahead;
-        moea_set set = moea_set_load(prefix + (size_t)ahead[*place] * WORDS);
-        for (size_t k = 1; k < orders; k++) {
-            prefix += (BLOCK + 1) * WORDS;
-            ahead += capacity + MOEA_LANES;
-            place += capacity;
-            set = moea_set_and(set, moea_set_load(prefix + (size_t)ahead[*place] * WORDS));
-        }
-        level[p] = MOEA_MAX(level[p], level_after[moea_lowest_member(set)]);
-        later[kept] = p;
-        kept += level[p] < closed;
+        const uint32_t p = later[kept] = later[i];
+        kept += r->level[p] < closed;
     }
     return kept;
 }
@@ -174,7 +192,8 @@ void MOEA_SIMD(moea_rank_by_bitsets)(moea_ranker *r)
             later++;
         if (n_later > 0 && n_ranked > 0) {
             tabulate_block(r, start, ranked, n_ranked);
-            n_later = raise_later_points(r, start, ranked, n_ranked, later, n_later);
+            raise_later_points(r, start, ranked, n_ranked, later, n_later);
+            n_later = keep_needed(r, later, n_later);
         }
     }
 }

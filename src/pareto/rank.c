@@ -15,7 +15,7 @@ static moea_bitsets *new_bitsets(moea_arena *arena, size_t capacity, size_t orde
     sets->fill = MOEA_NEW(arena, uint32_t, capacity / MOEA_SET_BITS + 1);
     if (capacity > MOEA_SET_BITS && orders > 2) { /* three objectives are swept before they fill a block */
         sets->prefix = MOEA_NEW_TABLE(arena, uint64_t, orders *(MOEA_SET_BITS + 1), MOEA_SET_WORDS);
-        sets->ahead = MOEA_NEW_TABLE(arena, uint16_t, orders, capacity + MOEA_LANES);
+        sets->marks = MOEA_NEW_TABLE(arena, moea_marks, orders, moea_marks_for(capacity));
         sets->later = MOEA_NEW(arena, uint32_t, capacity);
     }
     return sets;

@@ -124,12 +124,23 @@ MOEA_INLINE size_t moea_sweep_strips(size_t points)
 /* For three objectives with their places. */
 MOEA_SIMD_DECLARE(void, moea_rank_by_sweeping, (moea_ranker * ranker));
 
+/* Where the points of a block lie in one order, for 32 places. */
+typedef struct {
+    uint32_t taken;  /* a bit per place */
+    uint32_t before; /* how many lie before the first of these places */
+} moea_marks;
+
+MOEA_INLINE size_t moea_marks_for(size_t places)
+{
+    return (places + 31) / 32;
+}
+
 typedef struct moea_bitsets {
     uint64_t *dominators; /* a set per point of one block */
     uint16_t *in_block;   /* per objective, each block's points in that objective's order */
     uint32_t *fill;       /* per block, while in_block is filled */
     uint64_t *prefix;     /* per objective, the sets of a block's first 0 .. 512 points in that order */
-    uint16_t *ahead;      /* per objective and place, how many points of the block come before */
+    moea_marks *marks;    /* per objective */
     uint32_t *later;      /* the points after the block that may still be needed */
 } moea_bitsets;
 
