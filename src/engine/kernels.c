@@ -46,7 +46,7 @@ moea_status moea_pareto_rank(size_t n, size_t n_obj, const double *F, const uint
     job j;
     moea_ranker ranker;
     MOEA_TRY(start(&j, n, n_obj, F, maximize, rank, error));
-    moea_arena_expect(&j.arena, n, moea_ranker_bytes_per_row(n_obj));
+    moea_arena_expect(&j.arena, n, moea_ranker_bytes_per_row(n, n_obj));
     moea_ranker_init(&ranker, &j.arena, n, n_obj, j.simd);
     if (!j.arena.failed) {
         moea_rank(&ranker, j.F, n, SIZE_MAX);

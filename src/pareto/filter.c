@@ -60,7 +60,7 @@ void moea_mark_nondominated(moea_arena *arena, moea_simd simd, const double *F, 
             break;
     }
     moea_ranker ranker;
-    moea_arena_expect(arena, n, moea_ranker_bytes_per_row(n_obj));
+    moea_arena_expect(arena, n, moea_ranker_bytes_per_row(n, n_obj));
     moea_ranker_init(&ranker, arena, n, n_obj, simd);
     double *left = rows ? MOEA_NEW_TABLE(arena, double, n, n_obj) : NULL;
     if (arena->failed)
