@@ -33,9 +33,10 @@
 #define MOEA_PREFETCH(address) ((void)(address))
 #endif
 
-/* Before a short loop of fixed length: GCC would unroll it first, and then fail to vectorise it. */
+/* Before a short loop of fixed length: GCC would unroll it first, and then fail to vectorise it. The few vector
+ * steps that it becomes are still unrolled, so that their values stay in registers. */
 #if defined(__GNUC__) && !defined(__clang__)
-#define MOEA_KEEP_LOOP _Pragma("GCC unroll 1")
+#define MOEA_KEEP_LOOP _Pragma("GCC unroll 4")
 #else
 #define MOEA_KEEP_LOOP
 #endif
@@ -189,10 +190,14 @@ typedef __m256i moea_keys;
 #define moea_keys_min _mm256_min_epu32
 #define moea_keys_max _mm256_max_epu32
 
+/* Two fixed shuffles are quicker than one by a table. */
 MOEA_INLINE moea_keys moea_keys_swap(moea_keys keys, unsigned bits)
 {
-    const __m256i lanes = _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7);
-    return _mm256_permutevar8x32_epi32(keys, _mm256_xor_si256(lanes, _mm256_set1_epi32((int)bits)));
+    keys = bits & 4 ? _mm256_permute2x128_si256(keys, keys, 1) : keys;
+    return bits % 4 == 1   ? _mm256_shuffle_epi32(keys, 0xB1)
+           : bits % 4 == 2 ? _mm256_shuffle_epi32(keys, 0x4E)
+           : bits % 4 == 3 ? _mm256_shuffle_epi32(keys, 0x1B)
+                           : keys;
 }
 
 MOEA_INLINE moea_keys moea_keys_blend(moea_keys a, moea_keys b, unsigned bit)

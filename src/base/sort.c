@@ -5,4 +5,5 @@ void moea_sorter_init(moea_sorter *sorter, moea_arena *arena, size_t capacity, m
     sorter->simd = simd;
     sorter->words = MOEA_NEW(arena, uint64_t, capacity);
     sorter->spare = MOEA_NEW(arena, uint64_t, capacity);
+    sorter->keys = MOEA_ZEROS(arena, uint32_t, capacity + MOEA_LANES); /* whole vectors are read */
 }

@@ -8,6 +8,7 @@
 typedef struct {
     moea_simd simd;
     uint64_t *words, *spare;
+    uint32_t *keys;
 } moea_sorter;
 
 void moea_sorter_init(moea_sorter *sorter, moea_arena *arena, size_t capacity, moea_simd simd);

@@ -18,6 +18,8 @@ add_test(NAME journal COMMAND test_journal)
 if(NOT BUILD_SHARED_LIBS) # these reach inside the library
   moea_program(test_parts)
   add_test(NAME parts COMMAND test_parts)
+  moea_program(test_sort)
+  add_test(NAME sort COMMAND test_sort)
   moea_program(test_model)
   add_test(NAME model COMMAND test_model)
   if(CMAKE_SYSTEM_NAME STREQUAL Linux)
