@@ -33,37 +33,46 @@ MOEA_INLINE void load(moea_thinner *t, const double *F, const uint32_t *rows, co
     }
 }
 
+/* A load at the right offset puts one lane infinitely far away. */
+static const float far_lane[2 * LANES] = {[LANES] = INFINITY};
+
 /* The squared distances from x to the regions that 16 points dominate, or with a sign of -1, from them to x's. */
 MOEA_INLINE void find_squares(const float *restrict points, size_t stride, size_t n_obj, const float *restrict x,
-                              int sign, int32_t *restrict squares)
+                              int sign, float *restrict squares)
 {
-    float sum[LANES] = {0};
     for (size_t k = 0; k < n_obj; k++) {
         MOEA_KEEP_LOOP
         for (size_t j = 0; j < LANES; j++) {
-            const float gap = sign > 0 ? points[k * stride + j] - x[k] : x[k] - points[k * stride + j];
-            const float worse = gap > 0 ? gap : 0;
-            sum[j] = k ? sum[j] + worse * worse : worse * worse;
+            const float point = points[k * stride + j], worse = MOEA_MAX(point, x[k]) - (sign > 0 ? x[k] : point);
+            squares[j] = k ? squares[j] + worse * worse : worse * worse;
         }
     }
-    memcpy(squares, sum, sizeof sum);
 }
 
-/* Keeps the least in each lane, but for the lane `own`. */
-MOEA_INLINE void lower_lanes(int32_t *restrict least, const int32_t *restrict squares, uint32_t own)
+/* Keeps the least in each lane, but for the lane `own`, if that is one. */
+MOEA_INLINE void lower_lanes(float *restrict least, const float *restrict squares, size_t own)
 {
+    const float *extra = far_lane + LANES - MOEA_MIN(own, LANES);
     MOEA_KEEP_LOOP
-    for (uint32_t j = 0; j < LANES; j++) {
-        const int32_t square = j == own ? PROTECTED - 1 : squares[j];
+    for (size_t j = 0; j < LANES; j++) {
+        const float square = squares[j] + extra[j];
         least[j] = MOEA_MIN(least[j], square);
     }
 }
 
-MOEA_INLINE void fill_lanes(int32_t *lanes, int32_t value)
+MOEA_INLINE void fill_lanes(float *lanes, float value)
 {
     MOEA_KEEP_LOOP
     for (size_t j = 0; j < LANES; j++)
         lanes[j] = value;
+}
+
+/* Not by memcpy, which copies in pieces that are narrower than the vectors, and stalls the next load. */
+MOEA_INLINE void take_bits(const float *restrict lanes, int32_t *restrict bits)
+{
+    MOEA_KEEP_LOOP
+    for (size_t j = 0; j < LANES; j++)
+        bits[j] = (int32_t)moea_bitsf(lanes[j]);
 }
 
 MOEA_INLINE int32_t least_of(const int32_t *values, size_t n)
@@ -73,6 +82,13 @@ MOEA_INLINE int32_t least_of(const int32_t *values, size_t n)
     for (size_t i = 0; i < moea_padded(n); i++)
         least = MOEA_MIN(least, values[i]);
     return least;
+}
+
+MOEA_INLINE int32_t least_lane(const float *lanes)
+{
+    int32_t bits[LANES];
+    take_bits(lanes, bits);
+    return least_of(bits, LANES);
 }
 
 /* The first of the items that have this value. */
@@ -96,34 +112,36 @@ MOEA_INLINE void get_point(const moea_thinner *t, size_t n_obj, size_t place, fl
 MOEA_INLINE int32_t least_square(const moea_thinner *t, size_t n_obj, const float *x, size_t first, size_t end,
                                  size_t own)
 {
-    int32_t least[LANES], squares[LANES];
-    fill_lanes(least, INT32_MAX);
+    float least[LANES], squares[LANES];
+    fill_lanes(least, INFINITY);
     for (; first < end; first += LANES) {
         find_squares(t->points + first, t->stride, n_obj, x, 1, squares);
-        lower_lanes(least, squares, (uint32_t)(own - first));
+        lower_lanes(least, squares, own - first);
     }
-    return least_of(least, LANES);
+    return least_lane(least);
 }
 
 /* Lowers the least square from x within its own cell to the least over all. No point is nearer than its corner. */
 MOEA_INLINE int32_t search_other_cells(const moea_thinner *t, size_t n_obj, size_t n, const float *x, size_t own_cell,
                                        int32_t within)
 {
-    int32_t least[LANES], squares[LANES];
-    fill_lanes(least, within);
+    float least[LANES], squares[LANES];
+    int32_t bits[LANES];
+    fill_lanes(least, moea_from_bitsf((uint32_t)within));
     for (size_t group = 0; group < t->cells.count; group += LANES) {
         find_squares(t->corners + group, t->most_cells, n_obj, x, 1, squares);
-        unsigned near = moea_lanes_below(squares, within);
+        take_bits(squares, bits);
+        unsigned near = moea_lanes_below(bits, within);
         near &= ~(own_cell - group < LANES ? 1u << (own_cell - group) : 0);
         for (; near; near &= near - 1) {
             const size_t cell = group + moea_lowest_bit(near), end = moea_cell_end(&t->cells, cell, n);
             for (size_t first = cell * t->cells.size; first < end; first += LANES) {
                 find_squares(t->points + first, t->stride, n_obj, x, 1, squares);
-                lower_lanes(least, squares, MOEA_NONE);
+                lower_lanes(least, squares, LANES);
             }
         }
     }
-    return least_of(least, LANES);
+    return least_lane(least);
 }
 
 static void find_corners(moea_thinner *t, size_t n)
@@ -145,14 +163,14 @@ MOEA_INLINE void find_bounds(moea_thinner *t, size_t n_obj, size_t n)
     for (size_t cell = 0; cell < t->cells.count; cell++) {
         const size_t start = cell * t->cells.size, end = moea_cell_end(&t->cells, cell, n);
         for (size_t first = start; first < end; first += LANES) {
-            int32_t least[LANES], squares[LANES];
-            fill_lanes(least, INT32_MAX);
+            float least[LANES], squares[LANES];
+            fill_lanes(least, INFINITY);
             for (size_t other = start; other < end; other++) {
                 get_point(t, n_obj, other, x);
                 find_squares(t->points + first, t->stride, n_obj, x, -1, squares);
-                lower_lanes(least, squares, (uint32_t)(other - first));
+                lower_lanes(least, squares, other - first);
             }
-            memcpy(t->bound + first, least, sizeof least);
+            take_bits(least, t->bound + first);
         }
         for (size_t place = start; place < end && t->cells.count > 1; place++) {
             get_point(t, n_obj, place, x);
