@@ -39,18 +39,35 @@ MOEA_INLINE void moea_squared_distances(moea_columns from, moea_columns points, 
     }
 }
 
-/* The place of the first least of n >= 1 values, none of them negative. Such doubles are in the order of
- * their bits, and a minimum over integers vectorises. */
+/* The least of n values that is not NaN, or INFINITY. It is taken in lanes, since a compiler may not reorder a minimum
+ * of doubles. The last eight values may overlap those before. */
+MOEA_INLINE double moea_least(const double *values, size_t n)
+{
+    double lane[8], least = INFINITY;
+    MOEA_KEEP_LOOP
+    for (size_t k = 0; k < 8; k++)
+        lane[k] = INFINITY;
+    for (size_t i = 0; i < n && n >= 8; i += 8) {
+        const double *eight = values + MOEA_MIN(i, n - 8);
+        MOEA_KEEP_LOOP
+        for (size_t k = 0; k < 8; k++)
+            lane[k] = moea_min(eight[k], lane[k]);
+    }
+    for (size_t k = 0; k < MOEA_MIN(n, 8); k++)
+        least = moea_min(n < 8 ? values[k] : lane[k], least);
+    return least;
+}
+
+/* The place of the first least of 1 <= n < 2^31 values. NaN comes after all others. */
 MOEA_INLINE size_t moea_least_place(const double *values, size_t n)
 {
-    int64_t least = INT64_MAX, place = INT64_MAX;
-    for (size_t i = 0; i < n; i++)
-        least = MOEA_MIN(least, (int64_t)moea_bits(values[i]));
-    for (size_t i = 0; i < n; i++) {
-        const int64_t here = (int64_t)i | ((int64_t)moea_bits(values[i]) == least ? 0 : INT64_MAX);
+    const double least = moea_least(values, n);
+    int32_t place = INT32_MAX;
+    for (int32_t i = 0; i < (int32_t)n; i++) {
+        const int32_t here = i | (values[i] == least ? 0 : INT32_MAX);
         place = MOEA_MIN(place, here);
     }
-    return (size_t)place;
+    return place == INT32_MAX ? 0 : (size_t)place;
 }
 
 /* The sum of a[i] * b[i], or of a[i] if b is NULL, in eight fixed lanes. */

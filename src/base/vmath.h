@@ -61,6 +61,13 @@ MOEA_INLINE double moea_max(double a, double b)
     return a > b ? a : b;
 }
 
+/* In a vector loop `?:` may become a masked store, which is very slow on AMD's processors. */
+MOEA_INLINE uint32_t moea_either(bool is_first, uint32_t first, uint32_t second)
+{
+    const uint32_t mask = 0u - is_first;
+    return (first & mask) | (second & ~mask);
+}
+
 /* NaN gives low. */
 MOEA_INLINE double moea_clamp(double x, double low, double high)
 {

@@ -158,9 +158,9 @@ static size_t assign_tile(moea_kmeans *model, size_t first, const double *box)
             far[c] += (gap + half) * (gap + half);
         }
     }
-    const double reach = far[moea_least_place(far, k)];
+    const double reach = moea_least(far, k);
     double best[TILE], squares[TILE];
-    int64_t nearest[TILE] = {0};
+    uint32_t nearest[TILE] = {0};
     for (size_t i = 0; i < TILE; i++)
         best[i] = INFINITY;
     for (size_t c = 0; c < k; c++) {
@@ -169,15 +169,14 @@ static size_t assign_tile(moea_kmeans *model, size_t first, const double *box)
         moea_squared_distances(moea_columns_from(model->centers, c), moea_columns_from(model->points, first), n,
                                squares);
         for (size_t i = 0; i < n; i++) {
-            const int64_t so_far = nearest[i];
-            nearest[i] = squares[i] < best[i] ? (int64_t)c : so_far;
+            nearest[i] = moea_either(squares[i] < best[i], (uint32_t)c, nearest[i]);
             best[i] = moea_min(squares[i], best[i]);
         }
     }
     size_t changed = 0;
     for (size_t i = 0; i < n; i++) {
-        changed += model->label[first + i] != (uint32_t)nearest[i];
-        model->label[first + i] = (uint32_t)nearest[i];
+        changed += model->label[first + i] != nearest[i];
+        model->label[first + i] = nearest[i];
     }
     return changed;
 }

@@ -24,7 +24,7 @@ MOEA_INLINE void find_nearest(const moea_rays *rays, size_t n_obj, const float *
         }
         MOEA_KEEP_LOOP
         for (size_t i = 0; i < LANES; i++) {
-            best[i] = square[i] < least[i] ? r : best[i];
+            best[i] = moea_either(square[i] < least[i], r, best[i]);
             least[i] = square[i] < least[i] ? square[i] : least[i];
         }
     }

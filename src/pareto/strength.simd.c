@@ -69,7 +69,7 @@ static bool is_more_crowded(moea_strengths *work, moea_columns points, size_t n,
     distances_from(points, n, a, one);
     distances_from(points, n, b, other);
     one[work->neighbour[a]] = other[work->neighbour[b]] = INFINITY;
-    const double second = one[moea_least_place(one, n)], other_second = other[moea_least_place(other, n)];
+    const double second = moea_least(one, n), other_second = moea_least(other, n);
     if (second != other_second)
         return second < other_second;
     moea_sort_rows(&work->sorter, one, n, 1, work->order[0]);

@@ -50,13 +50,19 @@ static size_t list_below(moea_columns points, size_t first, size_t end, const do
 {
     size_t count = 0;
     for (; first < end; first += MOEA_LANES) {
+        double excess[MOEA_LANES];
         int32_t below[MOEA_LANES];
-        memset(below, 0xFF, sizeof below);
-        for (size_t k = 0; k < points.dim; k++) {
+        MOEA_KEEP_LOOP
+        for (size_t i = 0; i < MOEA_LANES; i++)
+            excess[i] = entry(points, first, 0)[i] - high[0];
+        for (size_t k = 1; k < points.dim; k++) {
             MOEA_KEEP_LOOP
             for (size_t i = 0; i < MOEA_LANES; i++)
-                below[i] &= entry(points, first, k)[i] < high[k] ? -1 : 0;
+                excess[i] = moea_max(entry(points, first, k)[i] - high[k], excess[i]);
         }
+        MOEA_KEEP_LOOP
+        for (size_t i = 0; i < MOEA_LANES; i++)
+            below[i] = excess[i] < 0 ? -1 : 0;
         const unsigned present = (1u << MOEA_MIN(MOEA_LANES, end - first)) - 1;
         for (unsigned mask = moea_lanes_below(below, 0) & present; mask; mask &= mask - 1)
             list[count++] = (uint32_t)first + moea_lowest_bit(mask);
@@ -67,7 +73,7 @@ static size_t list_below(moea_columns points, size_t first, size_t end, const do
 static void find_best_of_cell(chooser *c, size_t cell)
 {
     const size_t first = cell * c->cells.size, size = moea_cell_end(&c->cells, cell, c->n) - first;
-    for (size_t i = 0; i < size; i++) /* reverses the order, with no value below 0 and the chosen rows last */
+    for (size_t i = 0; i < size; i++) /* reverses the order; the chosen rows become NaN, which is last */
         c->volume[i] = moea_from_bits(~moea_order_key(c->gain[first + i]) >> 1);
     const size_t best = moea_least_place(c->volume, size);
     c->cell_key[cell] = c->volume[best];
@@ -154,14 +160,15 @@ static void cut(chooser *c, box b, size_t n)
 MOEA_INLINE void shrink(const chooser *c, box *b, size_t dim)
 {
     for (size_t k = 0; k < dim; k++) {
-        uint64_t high = moea_order_key(b->high[k]);
+        double *restrict end = c->volume; /* idle until the boxes are flushed */
         for (size_t i = 0; i < c->n_chosen; i++) {
-            uint64_t key = moea_order_key(*entry(c->chosen, i, k));
+            double excess = -INFINITY;
             for (size_t j = 0; j < dim; j++)
-                key |= ((j != k) & (*entry(c->chosen, i, j) > b->low[j])) ? UINT64_MAX : 0;
-            high = MOEA_MIN(high, key);
+                excess = j == k ? excess : moea_max(*entry(c->chosen, i, j) - b->low[j], excess);
+            const double own = *entry(c->chosen, i, k);
+            end[i] = excess > 0 ? INFINITY : own;
         }
-        b->high[k] = moea_from_order_key(high);
+        b->high[k] = moea_min(moea_least(end, c->n_chosen), b->high[k]);
     }
 }
 

@@ -35,6 +35,22 @@ static void bulk_streams_are_the_single_generator_eight_times(moea_simd simd)
     CHECK(moea_random(&single) == 41943041 && moea_random(&single) == 58720359);
 }
 
+static void the_least_place_is_the_first_and_never_that_of_a_nan(moea_rng *rng)
+{
+    const double choices[] = {NAN, INFINITY, 3, 2, 1, 0, -1};
+    for (size_t round = 0; round < 2000; round++) {
+        double values[ROWS];
+        const size_t n = 1 + round % ROWS, kinds = 1 + round % MOEA_COUNT(choices);
+        size_t first = 0;
+        for (size_t i = 0; i < n; i++) {
+            values[i] = choices[moea_below(rng, kinds)];
+            first = values[i] < values[first] || (isnan(values[first]) && !isnan(values[i])) ? i : first;
+        }
+        CHECK(moea_least_place(values, n) == first);
+        CHECK(moea_least(values, n) == (isnan(values[first]) ? INFINITY : values[first]));
+    }
+}
+
 static void spea2_s_strengths_equal_the_worked_example(moea_arena *arena, moea_simd simd)
 {
     const double F[] = {0, 0, 1, 2, 2, 1, 3, 3}, strength[] = {3, 1, 1, 0}, raw[] = {0, 3, 3, 5};
@@ -300,6 +316,7 @@ int main(void)
         moea_rng rng;
         moea_rng_seed(&rng, 1, (moea_simd)level);
         elementary_functions_equal_the_c_library_s(&rng);
+        the_least_place_is_the_first_and_never_that_of_a_nan(&rng);
         permutation_operators_keep_what_they_should(&rng);
         bulk_streams_are_the_single_generator_eight_times(rng.simd);
         spea2_s_strengths_equal_the_worked_example(&arena, rng.simd);
