@@ -2,19 +2,16 @@
 
 #include "base/vmath.h"
 
-void MOEA_SIMD(moea_random_words)(moea_rng *rng, size_t count, uint32_t *words)
+void MOEA_SIMD(moea_random_words)(moea_rng *restrict rng, size_t count, uint32_t *restrict words)
 {
-    uint64_t s[4][MOEA_STREAMS];
-    memcpy(s, rng->bulk, sizeof s);
     for (size_t i = 0; i < count; i += 2 * MOEA_STREAMS) {
         MOEA_KEEP_LOOP
         for (size_t k = 0; k < MOEA_STREAMS; k++) {
-            const uint64_t bits = moea_xoshiro(&s[0][k], &s[1][k], &s[2][k], &s[3][k]);
+            const uint64_t bits = moea_xoshiro(&rng->bulk[0][k], &rng->bulk[1][k], &rng->bulk[2][k], &rng->bulk[3][k]);
             words[i + k] = (uint32_t)bits;
             words[i + MOEA_STREAMS + k] = (uint32_t)(bits >> 32);
         }
     }
-    memcpy(rng->bulk, s, sizeof s);
 }
 
 size_t MOEA_SIMD(moea_hits_next)(moea_hits *hits, moea_rng *rng)

@@ -90,7 +90,7 @@ static void redraw(const moea_space *space, moea_rng *rng, float power, strays *
         struct {
             double *value, middle, reach, bound;
         } stray[STRAYS];
-        float nearness[STRAYS] = {0}, factor[STRAYS];
+        float nearness[STRAYS + MOEA_LANES], factor[STRAYS];
         uint32_t words[STRAYS];
         size_t n = 0;
         for (; found->count > 0 && n < STRAYS; n++) {
@@ -105,6 +105,7 @@ static void redraw(const moea_space *space, moea_rng *rng, float power, strays *
             stray[n].reach = copysign(half, stray[n].bound - middle);
             nearness[n] = (float)moea_clamp(fabs(half / (stray[n].bound - middle)), 1e-30, 1);
         }
+        memset(nearness + n, 0, MOEA_LANES * sizeof *nearness);
         MOEA_SIMD(moea_random_words)(rng, n, words);
         for (size_t i = 0; i < moea_padded(n); i++)
             factor[i] = moea_exp2f(
@@ -162,12 +163,13 @@ void MOEA_SIMD(moea_mutate_polynomial)(const moea_space *space, moea_rng *rng, s
     moea_hits_start(&hits, n * space->n_var, rate);
     for (size_t count; (count = MOEA_SIMD(moea_hits_next)(&hits, rng)) > 0;) {
         uint32_t words[MOEA_HITS + MOEA_LANES], variable[MOEA_HITS + MOEA_LANES];
-        float room[MOEA_HITS + MOEA_LANES] = {0}, step[MOEA_HITS + MOEA_LANES];
+        float room[MOEA_HITS + MOEA_LANES], step[MOEA_HITS + MOEA_LANES];
         MOEA_SIMD(moea_random_words)(rng, count, words);
         for (size_t i = 0; i < count; i++) {
             const size_t j = variable[i] = (uint32_t)hits.at[i] % (uint32_t)space->n_var;
             room[i] = (float)(fabs(bounds[words[i] & 1][j] - X[hits.at[i]]) * space->inverse_width[j]);
         }
+        memset(room + count, 0, MOEA_LANES * sizeof *room);
         polynomial_steps(words, room, count, (float)(eta + 1), step);
         for (size_t i = 0; i < count; i++) {
             const size_t j = variable[i];

@@ -73,11 +73,13 @@ static void vary_pairs(moea_variation *v, moea_rng *rng, moea_pool pool, const u
     moea_pair pairs[MOEA_CHUNK / 2];
     size_t n_pairs = 0, crossed = 0;
     for (size_t i = 0; i < count; i += 2) {
-        const moea_pair pair = {{moea_pool_row(pool, n_var, parents[i]), moea_pool_row(pool, n_var, parents[i + 1])},
-                                {children + i * n_var, i + 1 < count ? children + (i + 1) * n_var : v->unwanted}};
-        for (int side = 0; side < 2 && scattered; side++)
-            moea_prefetch_row(pair.parent[side], n_var);
-        pairs[n_pairs++] = pair;
+        moea_pair *pair = &pairs[n_pairs++];
+        for (size_t side = 0; side < 2; side++) {
+            pair->parent[side] = moea_pool_row(pool, n_var, parents[i + side]);
+            pair->child[side] = i + side < count ? children + (i + side) * n_var : v->unwanted;
+            if (scattered)
+                moea_prefetch_row(pair->parent[side], n_var);
+        }
     }
     if (options->variation == MOEA_VARIATION_BITS) {
         for (size_t i = 0; i < n_pairs; i++)
