@@ -47,29 +47,34 @@ static void scale_points(const moea_gp *gp, const moea_inputs *inputs, moea_colu
     }
 }
 
+MOEA_INLINE double fourth_power(double x)
+{
+    return (x * x) * (x * x);
+}
+
+/* To the POWER. A loop here would keep the one around it from being vectorised. */
 MOEA_INLINE double raised(double base)
 {
-    for (int power = 1; power < POWER; power *= 2)
-        base *= base;
-    return base;
+    _Static_assert(POWER == 4 * 4 * 4 * 4, "four fourth powers");
+    return fourth_power(fourth_power(fourth_power(fourth_power(base))));
 }
 
 /* Between input i and a block of scaled points. No gap counts for more than a whole range, which puts any two
- * categories equally far apart. Unless `slopes` is NULL it gets its three planes, `plane` values apart. */
+ * categories equally far apart. With `with_slopes`, a constant, `slopes` gets three planes, `plane` values apart. */
 MOEA_INLINE void correlate(const moea_gp *gp, size_t i, moea_columns points, size_t width, double *restrict correlation,
-                           double *restrict slopes, size_t plane)
+                           bool with_slopes, double *restrict slopes, size_t plane)
 {
     const double detail = gp->shared[MOEA_DETAIL], fineness = gp->shared[MOEA_FINENESS];
     const double *restrict bowls = points.at + points.dim * points.stride;
     const double bowl = gp->scaled.at[points.dim * gp->scaled.stride + i];
     double squares[BLOCK] = {0}, far[BLOCK], near[BLOCK];
-    for (size_t c = 0; c < points.dim; c++) {
+    size_t c = 0;
+    do { /* GCC would leave the next loop scalar if this one could be skipped */
         const double *restrict u = points.at + c * points.stride;
         const double own = gp->scaled.at[c * gp->scaled.stride + i], most = gp->scale[c] * gp->scale[c];
         for (size_t j = 0; j < width; j++)
             squares[j] += moea_min((u[j] - own) * (u[j] - own), most);
-    }
-    MOEA_KEEP_LOOP
+    } while (++c < points.dim);
     for (size_t j = 0; j < width; j++) {
         const double r = sqrt(5 * squares[j]);
         far[j] = moea_min(r, FARTHEST);
@@ -80,7 +85,7 @@ MOEA_INLINE void correlate(const moea_gp *gp, size_t i, moea_columns points, siz
         const double s = near[j], fine_base = 1 - s * (1.0 / POWER), fine_decay = detail * raised(fine_base);
         correlation[j] =
             (1 + r * (1 + r * ((1 - 1.0 / POWER / POWER) / 3))) * decay + (1 + s) * fine_decay + bowl * bowls[j];
-        if (slopes) {
+        if (with_slopes) {
             const double fine_slope = -(1 + 1.0 / POWER) * fine_decay / fine_base;
             slopes[j] = -5.0 / 6 * (1 + 1.0 / POWER) * (1 + 2.0 / POWER) * (base + r) * decay / base +
                         2.5 * fineness * fineness * fine_slope;
@@ -104,7 +109,7 @@ void MOEA_SIMD(moea_gp_factor)(moea_gp *gp, moea_gp_work *work, const moea_input
         const size_t end = MOEA_MIN(n, first + HALF);
         double *columns = gp->factor + first;
         for (size_t i = 0; i < end; i++)
-            correlate(gp, i, moea_columns_from(gp->scaled, first), HALF, columns + i * stride,
+            correlate(gp, i, moea_columns_from(gp->scaled, first), HALF, columns + i * stride, true,
                       work->slopes + i * stride + first, stride * stride);
         for (size_t i = 0; i < end; i++) {
             double sums[HALF], *row = columns + i * stride;
@@ -245,7 +250,7 @@ void MOEA_SIMD(moea_gp_predict)(const moea_gp *gp, moea_gp_work *work, const moe
     double *V = work->block, negated[BLOCK] = {0}, explained[BLOCK] = {0};
     scale_points(gp, inputs, points, work->asked, BLOCK);
     for (size_t i = 0; i < n; i++)
-        correlate(gp, i, work->asked, BLOCK, V + i * BLOCK, NULL, 0);
+        correlate(gp, i, work->asked, BLOCK, V + i * BLOCK, false, NULL, 0);
     subtract_products(negated, BLOCK, gp->weights, 1, V, BLOCK, gp->known);
     solve_block(gp, V, BLOCK, BLOCK, 0, n);
     for (size_t i = 0; i < n; i++) {
