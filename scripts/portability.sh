@@ -1,11 +1,11 @@
 #!/usr/bin/env bash
 # Builds the C library with warnings as errors and runs its tests; every build must then give the same bits.
-# Usage: portability.sh [gcc] [clang] [shared] [subdirectory] [musl] [aarch64] [windows]; without arguments, all of them.
-# Debian has what they need: clang, musl-tools, gcc-aarch64-linux-gnu, libc6-dev-arm64-cross, qemu-user,
+# Usage: portability.sh [gcc] [clang] [shared] [subdirectory] [emulated] [musl] [aarch64] [windows]; by default, all.
+# Debian has what they need: clang, libsimde-dev, musl-tools, gcc-aarch64-linux-gnu, libc6-dev-arm64-cross, qemu-user,
 # gcc-mingw-w64-x86-64, wine and wine64.
 set -euo pipefail
 out=$PWD/build/portability
-[ $# -gt 0 ] || set -- gcc clang shared subdirectory musl aarch64 windows
+[ $# -gt 0 ] || set -- gcc clang shared subdirectory emulated musl aarch64 windows
 mkdir -p "$out"
 rm -f "$out/digest.txt"
 
@@ -52,6 +52,10 @@ for name in "$@"; do
         cmake -S examples/c -B "$out/$name" >/dev/null
         cmake --build "$out/$name" --parallel 2 >/dev/null
         "$out/$name/oven" | tail -n 1
+        ;;
+    emulated) # AVX-512
+        build -DCMAKE_C_FLAGS="-include $PWD/tests/c/emulated_avx512.h -Wno-psabi"
+        run_tests env
         ;;
     musl)
         build -DCMAKE_C_COMPILER=musl-gcc
