@@ -212,13 +212,17 @@ def numpy_function() -> str:
 
 
 def levels() -> str:
+    best, known = mc.build_info()["simd"], ["avx512", "avx2", "baseline"]
+    lower = known[known.index(best) + 1 :] if best in known else []
+    if not lower:
+        return "This machine has only one level."
     rows = []
     for w in WORKLOADS:
-        timed = race({level: capped(level, ours(w)) for level in ("avx512", "avx2", "baseline")}, int, 11)
+        timed = race({level: capped(level, ours(w)) for level in (best, *lower)}, int, 11)
         for other in timed.values():
-            np.testing.assert_array_equal(other.answers[0], timed["avx512"].answers[0])
-        rows.append([w, *(f"{timed['avx512'].seconds / timed[level].seconds:.0%}" for level in ("avx2", "baseline"))])
-    return table(["Workload", "avx2", "baseline"], rows)
+            np.testing.assert_array_equal(other.answers[0], timed[best].answers[0])
+        rows.append([w, *(f"{timed[best].seconds / timed[level].seconds:.0%}" for level in lower)])
+    return table(["Workload", *(f"{level} against {best}" for level in lower)], rows)
 
 
 def other_algorithms() -> str:
