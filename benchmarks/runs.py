@@ -183,16 +183,31 @@ def built_in() -> str:
     )
 
 
+def calls_alone(w: Workload, algorithm: mc.Algorithm) -> Callable[[int], int]:
+    """The calls that a run makes of the NumPy function, with nothing between them."""
+    batches = []
+
+    def recording(X: np.ndarray) -> np.ndarray:
+        batches.append(X)
+        return w.numpy_function(X)
+
+    ours(w, algorithm, recording, vectorized=True)(0)
+    return lambda _: sum(len(w.numpy_function(X)) for X in batches)
+
+
 def default() -> str:
     rows = []
     for w in (ZDT1, DTLZ2):
         for kind, fun in [("built in", None), ("NumPy batch", w.numpy_function)]:
             batch = fun is not None
             entrants = {"ours": ours(w, mc.Adaptive(), fun, batch), "theirs": with_genoxide(w, fun=fun, batch=batch)}
-            timed = race(entrants, int, 21, patience=8)
-            cells = [f"{ms(t.seconds)} ({w.hypervolume(t)})" for t in timed.values()]
-            rows.append([w, kind, *cells, times(timed["theirs"].seconds / timed["ours"].seconds)])
-    return table(["Workload", "Function", "Adaptive", "genoxide's NSGA-II", "Ratio"], rows)
+            timed = race(entrants | ({"alone": calls_alone(w, mc.Adaptive())} if batch else {}), int, 21, patience=8)
+            cells = [f"{ms(timed[name].seconds)} ({w.hypervolume(timed[name])})" for name in entrants]
+            alone = ms(timed["alone"].seconds) if batch else ""
+            rows.append([w, kind, alone, *cells, times(timed["theirs"].seconds / timed["ours"].seconds)])
+    return table(
+        ["Workload", "Function", "Adaptive's calls of it, alone", "Adaptive", "genoxide's NSGA-II", "Ratio"], rows
+    )
 
 
 def numpy_function() -> str:
