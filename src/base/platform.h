@@ -321,4 +321,14 @@ MOEA_INLINE unsigned moea_set_occupied(moea_set set)
 
 #endif
 
+MOEA_INLINE bool moea_set_is_empty(moea_set set)
+{
+#if defined(__AVX2__) && !defined(__AVX512F__)
+    const __m256i either = _mm256_or_si256(set.low, set.high);
+    return _mm256_testz_si256(either, either);
+#else
+    return moea_set_occupied(set) == 0;
+#endif
+}
+
 #endif

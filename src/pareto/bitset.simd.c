@@ -68,7 +68,7 @@ static size_t rank_block(moea_ranker *r, size_t start, size_t size, uint16_t *ra
         for (size_t i = 0; i < n_waiting; i++) {
             const uint16_t p = waiting[i];
             const moea_set blocking = moea_set_and(moea_set_load(dominators + (size_t)p * WORDS), unranked);
-            const bool ready = (moea_set_occupied(blocking) == 0) & (level[p] <= front);
+            const bool ready = moea_set_is_empty(blocking) & (level[p] <= front);
             ranked[end] = waiting[left] = p;
             end += ready;
             left += !ready;

@@ -164,13 +164,18 @@ void moea_rank(moea_ranker *ranker, const double *F, size_t n, size_t enough)
     }
 }
 
+/* As a running sum of the steps from point to point, which has no branch on the number of repeats. */
 void moea_spread_levels(moea_ranker *ranker)
 {
-    for (size_t p = ranker->count; p-- > 0 && ranker->first[p + 1] > p + 1;) {
-        const uint32_t level = ranker->level[p], end = ranker->first[p + 1];
-        for (size_t i = ranker->first[p]; i < end; i++)
-            ranker->level[i] = level;
-    }
+    if (ranker->count == ranker->rows)
+        return;
+    uint32_t *level = ranker->level, *step = ranker->sorter.keys; /* idle between sorts */
+    memset(step, 0, ranker->rows * sizeof *step);
+    for (size_t p = 0; p < ranker->count; p++)
+        step[ranker->first[p]] = level[p] - (p ? level[p - 1] : 0);
+    uint32_t sum = 0;
+    for (size_t i = 0; i < ranker->rows; i++)
+        level[i] = sum += step[i];
 }
 
 size_t moea_first_front(moea_ranker *ranker, const double *F, size_t n, uint32_t *rows)
