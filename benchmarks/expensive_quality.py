@@ -144,7 +144,7 @@ def cost() -> str:
             optimizer.tell(X, problem(X), (X - 0.5) @ mixing - 2 if n_constraints else None)
             seconds.append(time.process_time() - start)
         rows.append([n_var, n_obj, n_constraints, f"{np.mean(seconds[1:]):.3f} s"])
-    return table(["Variables", "Objectives", "Constraints", "Time per design"], rows)
+    return table(["Variables", "Objectives", "Constraints", "Time per design"], rows) + "\n\n" + machine("numpy")
 
 
 def main() -> None:
