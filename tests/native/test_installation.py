@@ -4,7 +4,7 @@ import sys
 from importlib.metadata import version
 from pathlib import Path
 
-from support import run_python
+from support import ROOT, need, posix_only, run_python
 
 import moea_c as mc
 
@@ -49,3 +49,27 @@ def test_a_source_folder_uses_the_installed_extension_or_says_what_to_do(tmp_pat
 
     assert started_there(site_packages).stdout.strip() == f"{tmp_path.resolve() / 'moea_c' / '__init__.py'} [1 0]"
     assert f"-m pip install {tmp_path.resolve()}" in started_there([]).stderr
+
+
+@posix_only
+def test_building_the_sdist_stays_out_of_ignored_folders(tmp_path):
+    """`make portability` leaves Wine's link to the root of the file system in build/, and walking that never ends."""
+    need("scikit_build_core")
+    clone, elsewhere = tmp_path / "clone", tmp_path / "elsewhere"
+    (clone / "build").mkdir(parents=True)
+    (clone / "src").mkdir()
+    elsewhere.mkdir()
+    (clone / "build" / "link").symlink_to(elsewhere)
+    for name in ["pyproject.toml", "README.md", "LICENSE", ".gitignore"]:
+        shutil.copy(ROOT / name, clone)
+    code = """
+import os, sys
+from scikit_build_core.build import build_sdist
+listed = []
+sys.addaudithook(lambda event, args: event == "os.scandir" and listed.append(args[0]))
+build_sdist("dist")
+print(*map(os.path.realpath, listed), sep="\\n")
+"""
+    listed = run_python(code, cwd=clone).splitlines()
+    assert str((clone / "src").resolve()) in listed
+    assert str(elsewhere.resolve()) not in listed
