@@ -117,10 +117,12 @@ static size_t queue_neediest(moea_optimizer *self, const uint32_t *slots, const 
     return queued;
 }
 
-/* So many of the designs from number `start` to `end` fall to a share, however they are cut into batches. */
-static size_t share_of(double share, uint64_t start, uint64_t end)
+/* So many of the n designs from number `start` on fall to a share, however they are cut into batches. A loaded state
+ * may hold a number so large that rounding would give more than n. */
+static size_t share_of(double share, uint64_t start, size_t n)
 {
-    return (size_t)(floor(share * (double)end) - floor(share * (double)start));
+    const size_t count = (size_t)(floor(share * (double)(start + n)) - floor(share * (double)start));
+    return MOEA_MIN(count, n);
 }
 
 void moea_queue_replicates(moea_optimizer *self, size_t *missing, bool all)
@@ -129,10 +131,10 @@ void moea_queue_replicates(moea_optimizer *self, size_t *missing, bool all)
     const moea_finalists *finalists = &self->finalists;
     const double share = self->algorithm->propose ? SHARE_WITH_MODELS : SHARE;
     const uint64_t start = (uint64_t)(share * (double)self->n_created);
-    const size_t wanted = all ? *missing : share_of(share, self->n_created, self->n_created + *missing);
+    const size_t wanted = all ? *missing : share_of(share, self->n_created, *missing);
     if (wanted == 0 || finalists->count == 0)
         return;
-    const size_t of_population = all ? 0 : share_of(POPULATION_SHARE, start, start + wanted);
+    const size_t of_population = all ? 0 : share_of(POPULATION_SHARE, start, wanted);
     size_t queued = queue_neediest(self, population->slot, NULL, population->score, population->count, of_population);
     rate_finalists(self);
     queued += queue_neediest(self, finalists->slot, finalists->rating.rows, finalists->rating.score, finalists->count,

@@ -139,6 +139,19 @@ def test_loading_a_journal_breeds_nothing(journals):
     assert pickle.dumps(load(mc.Optimizer, changed)) == pickle.dumps(load(mc.Optimizer, data))
 
 
+@pytest.mark.parametrize("algorithm", [mc.Adaptive(6, batch=1), mc.Surrogate(6)], ids=["Adaptive", "Surrogate"])
+@pytest.mark.parametrize("bits", [53, 57, 61])
+def test_a_count_of_designs_beyond_exact_doubles_does_not_swell_a_noisy_batch(algorithm, bits):
+    optimizer = mc.Optimizer(SQUARE, n_obj=2, algorithm=algorithm, noisy=True, seed=1)
+    for x in np.random.default_rng(0).random((12, 2)):
+        optimizer.tell(x, curve(x))
+    optimizer.ask()
+    state = bytearray(optimizer.__getstate__()[:-4])
+    for halfway in range(1, 12, 2):  # between neighbouring doubles
+        struct.pack_into("<Q", state, state.index(b"counters") + 28 + 8, 2**bits + halfway * 2 ** (bits - 53))
+        assert len(load(mc.Optimizer, sealed(bytes(state))).ask()) == 1
+
+
 def test_the_wrong_kind_of_file_names_the_right_loader(saved):
     with pytest.raises(ValueError, match="mc.Result.load"):
         load(mc.Optimizer, saved[mc.Result])
