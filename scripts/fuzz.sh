@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Runs each libFuzzer target for so long, the first two side by side. Usage: fuzz.sh [SECONDS [SEED]]
 # A finding lands in build/fuzz; once it is fixed, copy it to tests/c/findings/TARGET/, where ctest replays it.
+# The replay has Surrogate's real sizes, so see it fail without the fix, or else write a test of its own.
 # With KEEP_CORPUS=1 it ends by rewriting tests/c/corpus, from which fuzz_calls and fuzz_surrogate start.
 set -euo pipefail
 out=$PWD/build/fuzz
