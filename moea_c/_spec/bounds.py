@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
@@ -80,8 +81,8 @@ def _pairs(given: Any, bounds: Bounds) -> Floats:
     return pairs
 
 
-def _describe(entry: Any, name: str) -> tuple[Variable, tuple[float, ...]]:
-    """With the row of low, high, kind and step that each of its columns has."""
+def _describe(entry: Any, name: str) -> tuple[Variable, tuple[Any, ...]]:
+    """With the low, high, kind and step of its columns: for each, or one for all."""
     if isinstance(entry, Real | Integer):
         variable = Variable(name, entry.size, isinstance(entry, Integer), bool(entry.log))
         return variable, (entry.low, entry.high, constants.KIND_NUMBER, entry.step or 0)
@@ -106,7 +107,10 @@ def _with_kinds(given: Sequence[Any], names: Sequence[str], are_given: bool, int
                 raise ValueError(f"integrality marks {names[k]!r}, which is an mc.Real; make it an mc.Integer")
             entries[k] = entries[k] if isinstance(given[k], Kind) else Variable(names[k], whole=True)
     numbers = [() if entry.is_indexed else entry.options or () for entry in entries]
-    lower, upper, kind, step = np.repeat(np.array(rows, float), sizes, axis=0).T.copy()
+    lower, upper, kind, step = by_column = np.empty((4, n_var))
+    for row, end, size in zip(rows, itertools.accumulate(sizes), sizes, strict=True):
+        for values, value in zip(by_column, row, strict=True):
+            values[end - size : end] = value
     arrays = {
         "lower": lower,
         "upper": upper,

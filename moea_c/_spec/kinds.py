@@ -8,10 +8,12 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._native import core
 from .._native.core import constants
 from . import inputs
+from .inputs import Floats
 
 Option: TypeAlias = str | int | float | bool | None
 
@@ -22,10 +24,24 @@ def _set_size(kind: Any, may_be_none: bool = True) -> None:
         object.__setattr__(kind, "size", size)
 
 
+def _read_bound(kind: Any, side: str) -> Floats:
+    """One value for all columns, or one for each. These are kept as a tuple."""
+    given, name = getattr(kind, side), f"{type(kind).__name__}: {side}"
+    if not isinstance(given, list | tuple) and not np.ndim(given):
+        return np.array([inputs.real(given, name)])
+    if kind.size is None:
+        raise TypeError(f"{name} must be a number, or with size= one for each column; got {inputs.shown(given)}")
+    values = inputs.floats(given, name)
+    if values.shape != (kind.size,):
+        raise ValueError(f"{name} has shape {values.shape}; expected one number, or size={kind.size} of them")
+    object.__setattr__(kind, side, tuple(values.tolist()))
+    return values
+
+
 @dataclass(frozen=True)
 class _Number:
-    low: float
-    high: float
+    low: ArrayLike
+    high: ArrayLike
     _: KW_ONLY
     log: bool = False
     step: float | None = None
@@ -33,16 +49,18 @@ class _Number:
 
     def __post_init__(self) -> None:
         name = type(self).__name__
-        low, high = inputs.real(self.low, f"{name}: low"), inputs.real(self.high, f"{name}: high")
+        _set_size(self)
+        lows, highs = np.broadcast_arrays(_read_bound(self, "low"), _read_bound(self, "high"))
         log = inputs.boolean(self.log, f"{name}: log")
         if self.step is not None and not inputs.real(self.step, f"{name}: step") > 0:
             raise ValueError(f"{name}: step must be positive, or None; got {self.step}")
-        _set_size(self)
-        try:
-            core.check_number(low, high, isinstance(self, Integer), log, self.step or 0)
-        except ValueError as error:
-            hint = ". Choose the smallest value that matters as low, or leave log out" if log and low <= 0 else ""
-            raise ValueError(f"{name}: {str(error).replace(' of variable 0', '')}{hint}") from None
+        for column, (low, high) in enumerate(zip(lows.tolist(), highs.tolist(), strict=True)):
+            try:
+                core.check_number(low, high, isinstance(self, Integer), log, self.step or 0)
+            except ValueError as error:
+                cause = str(error).replace(" of variable 0", f" of column {column}" * (len(lows) > 1))
+                hint = ". Choose the smallest value that matters as low, or leave log out" * (log and low <= 0)
+                raise ValueError(f"{name}: {cause}{hint}") from None
 
 
 @dataclass(frozen=True)
@@ -52,7 +70,7 @@ class Real(_Number):
     Args:
         log: Search it on the log scale, which gives each decade the same attention. `low` must be above 0.
         step: Allow only `low + k * step`, each as the decimal that you would type.
-        size: Make it so many columns under one name.
+        size: Make it so many columns under one name. `low` and `high` may then have a value for each.
     """
 
 

@@ -213,3 +213,28 @@ def test_adaptive_matches_two_opt_on_a_tour_and_smith_s_rule_on_a_schedule():
 
     assert best(tour_length) < 1.03 * two_opt()
     assert best(weighted_completion) < 1.002 * weighted_completion(np.argsort(PLACES[:, 0] / PLACES[:, 1])[None])
+
+
+def test_a_bound_for_each_column_gives_the_run_of_separate_variables(algorithm):
+    def run(bounds):
+        optimizer = mc.Optimizer(bounds, 2, algorithm=algorithm, seed=1)
+        return optimizer.ask(30)
+
+    joined = [mc.Real([1, 10], np.array([2, 500]), log=True, size=2), mc.Integer(0, (3, 9, 0), size=3)]
+    apart = [mc.Real(1, 2, log=True), mc.Real(10, 500, log=True), *(mc.Integer(0, high) for high in (3, 9, 0))]
+    np.testing.assert_array_equal(run(joined), run(apart))
+    assert {joined[0]} == {mc.Real((1, 10), [2, 500], log=True, size=2)}
+
+
+@pytest.mark.parametrize(
+    ("make", "error", "message"),
+    [
+        (lambda: mc.Real([0, 1], 2), TypeError, "low must be a number, or with size="),
+        (lambda: mc.Real(0, [1, 2], size=3), ValueError, r"high has shape \(2,\); expected one number, or size=3"),
+        (lambda: mc.Integer([0, 5], 3, size=2), ValueError, "bounds of column 1 must have low <= high"),
+        (lambda: mc.Real([1, 0], 3, size=2, log=True), ValueError, "column 1 must be above 0"),
+    ],
+)
+def test_bad_bounds_of_a_column_are_named(make, error, message):
+    with pytest.raises(error, match=message):
+        make()
