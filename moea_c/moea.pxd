@@ -58,6 +58,8 @@ cdef extern from "moea.h" nogil:
         int64_t noisy
         size_t n_directions
         const double *directions
+        const double *output_lower
+        const double *output_upper
 
     ctypedef struct moea_options:
         size_t size

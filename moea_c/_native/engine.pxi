@@ -63,6 +63,8 @@ cdef class Engine:
         p.noisy = problem.get("noisy", 0)
         p.n_directions = len(problem.get("directions", ()))
         p.directions = doubles(problem.get("directions"), p.n_directions * p.n_obj)
+        p.output_lower = doubles(problem.get("output_lower"), p.n_obj + p.n_constraints)
+        p.output_upper = doubles(problem.get("output_upper"), p.n_obj + p.n_constraints)
         cdef c.moea_options options = options_from(settings)
         cdef c.moea_error error
         cdef Engine self = Engine.__new__(Engine)
@@ -103,6 +105,7 @@ cdef class Engine:
             "equality_tol": p.equality_tol,
             "maximize": self.maximize(),
             "directions": (copy_rows(p.directions, p.n_directions, p.n_obj) + 0.0).tobytes(),
+            "constraints": self.output_limits(),
             "noisy": p.noisy != 0,
             "region": (p.region, [p.limits[k] for k in range(p.n_obj)], p.side, p.warmup),
             "linear": (
@@ -124,6 +127,13 @@ cdef class Engine:
             "linear constraints": checksum(p.linear, p.n_linear * p.n_var,
                                            checksum(p.linear_lower, p.n_linear, checksum(p.linear_upper, p.n_linear))),
         }
+
+    def output_limits(self):
+        """The lower and the upper limit of each objective and constraint, if the problem is stated so."""
+        cdef c.moea_problem *p = &self.problem
+        if p.output_lower == NULL:
+            return None
+        return [[p.output_lower[k], p.output_upper[k]] for k in range(p.n_obj + p.n_constraints)]
 
     def space(self):
         """The variables, as `create` takes them but for their integrality."""

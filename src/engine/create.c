@@ -35,6 +35,11 @@ static void copy_problem(moea_optimizer *self, const moea_problem *problem)
     self->problem.linear_lower = moea_arena_copy(arena, problem->linear_lower, problem->n_linear);
     self->problem.linear_upper = moea_arena_copy(arena, problem->linear_upper, problem->n_linear);
     self->problem.directions = moea_arena_copy(arena, problem->directions, problem->n_directions * problem->n_obj);
+    if (problem->output_lower) {
+        const size_t n_outputs = problem->n_obj + problem->n_constraints;
+        self->problem.output_lower = moea_arena_copy(arena, problem->output_lower, n_outputs);
+        self->problem.output_upper = moea_arena_copy(arena, problem->output_upper, n_outputs);
+    }
     self->problem.maximize = maximize;
     self->problem.limits = limits;
 }
@@ -67,10 +72,15 @@ static moea_status build(moea_optimizer *self, const moea_problem *problem)
     moea_arena *arena = &self->arena;
     set_sizes(self);
     MOEA_TRY(moea_variables_init(&self->variables, arena, problem, &self->error));
-    moea_designs_init(&search->designs, arena, problem, self->variables.is_coded);
-    MOEA_TRY(moea_reserve_offspring(self, search->capacity)); /* early, since it checks the limit on values */
     copy_problem(self, problem);
-    search->problem = &self->problem;
+    if (!arena->failed)
+        moea_limits_init(&self->limits, arena, &self->problem, &self->searched);
+    if (arena->failed)
+        return moea_no_memory(&self->error, "the optimiser");
+    search->problem = &self->searched;
+    moea_designs_init(&search->designs, arena, search->problem, self->limits.n_terms + problem->n_constraints,
+                      self->variables.is_coded);
+    MOEA_TRY(moea_reserve_offspring(self, search->capacity)); /* early, since it checks the limit on values */
     moea_space_init(&search->space, arena, &self->variables);
     MOEA_TRY(moea_linear_init(&self->linear, arena, problem, &self->variables, &self->error));
     search->n_directions = problem->n_directions ? problem->n_directions : search->pop_size;

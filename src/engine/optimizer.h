@@ -7,6 +7,7 @@
 #define MOEA_OPTIMIZER_H
 
 #include "algorithms/search.h"
+#include "engine/limits.h"
 #include "linear/polytope.h"
 #include "population/movement.h"
 #include "population/rating.h"
@@ -89,7 +90,9 @@ typedef struct {
 } moea_trace;
 
 struct moea_optimizer {
-    moea_problem problem; /* with arrays of its own, none of them NULL */
+    moea_problem problem;  /* with arrays of its own, none of them NULL but for the limits on outputs */
+    moea_problem searched; /* the same, with those limits as constraints */
+    moea_limits limits;
     const moea_algorithm *algorithm;
     moea_variables variables;
     moea_linear linear;

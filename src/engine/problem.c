@@ -1,5 +1,6 @@
 #include "engine/problem.h"
 
+#include "engine/limits.h"
 #include "engine/structs.h"
 #include "linear/linear.h"
 
@@ -63,6 +64,7 @@ moea_status moea_problem_check(const moea_problem *problem, moea_error *error)
         return moea_invalid(error, "equality_tol must be finite and at least 0; got %g", problem->equality_tol);
     if (problem->noisy != 0 && problem->noisy != 1)
         return moea_invalid(error, "noisy must be 0 or 1; got %lld", (long long)problem->noisy);
+    MOEA_TRY(moea_limits_check(problem, error));
     MOEA_TRY(check_directions(problem, error));
     return check_region(problem, error);
 }

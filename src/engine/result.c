@@ -32,22 +32,26 @@ static void put_row(const moea_optimizer *self, output out, const double *x, con
         moea_copy(out.G + i * p->n_constraints, g, p->n_constraints);
 }
 
-static void put_errors(const moea_designs *designs, output out, uint32_t slot)
+/* Over what put_row has written, for a noisy design. */
+static void put_estimates(const moea_optimizer *self, const moea_designs *designs, output out, uint32_t slot)
 {
-    const size_t i = *out.count, n_obj = designs->n_obj, n_constraints = designs->n_constraints;
+    const size_t i = *out.count - 1, n_obj = designs->n_obj, n_constraints = self->problem.n_constraints;
     for (size_t k = 0; k < n_obj && out.F_error; k++)
         out.F_error[i * n_obj + k] = moea_standard_error(designs, slot, k);
+    for (size_t j = 0; j < n_constraints && out.G; j++)
+        out.G[i * n_constraints + j] = moea_reported_g(&self->limits, designs, slot, j);
     for (size_t j = 0; j < n_constraints && out.G_error; j++)
-        out.G_error[i * n_constraints + j] = moea_standard_error(designs, slot, n_obj + j);
+        out.G_error[i * n_constraints + j] = moea_reported_g_error(&self->limits, designs, slot, j);
     if (out.counts)
         out.counts[i] = designs->tally[slot].count;
 }
 
 static void put_design(const moea_optimizer *self, const moea_designs *designs, output out, uint32_t slot)
 {
-    if (*out.count < out.capacity)
-        put_errors(designs, out, slot);
-    put_row(self, out, moea_x(designs, slot), moea_f(designs, slot), moea_g(designs, slot), self->extras.of_slot, slot);
+    put_row(self, out, moea_x(designs, slot), moea_f(designs, slot), moea_stated_g(&self->limits, designs, slot),
+            self->extras.of_slot, slot);
+    if (designs->is_noisy && *out.count <= out.capacity)
+        put_estimates(self, designs, out, slot);
 }
 
 /* The designs that wait for survival: each evaluation, or else each design once with its means. */

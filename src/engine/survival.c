@@ -71,7 +71,8 @@ static void add_to_history(moea_optimizer *self, uint32_t slot)
     double *row = self->history.rows + self->history.count++ * moea_row_width(self);
     moea_copy(row, moea_x(designs, slot), designs->n_var);
     moea_copy(row + designs->n_var, moea_f(designs, slot), designs->n_obj);
-    moea_copy(row + designs->n_var + designs->n_obj, moea_g(designs, slot), designs->n_constraints);
+    moea_copy(row + designs->n_var + designs->n_obj, moea_stated_g(&self->limits, designs, slot),
+              self->problem.n_constraints);
 }
 
 void moea_run_survival(moea_optimizer *self)

@@ -28,8 +28,8 @@ MOEA_INLINE void store_rows(moea_optimizer *self, const uint32_t *slots, size_t 
     for (size_t i = 0; i < n; i++) {
         for (size_t k = 0; k < n_obj; k++)
             moea_f(&designs, slots[i])[k] = sign[k] * F[i * n_obj + k];
-        for (size_t j = 0; j < designs.n_constraints; j++)
-            moea_g(&designs, slots[i])[j] = G[i * designs.n_constraints + j];
+        if (designs.g_width > 0)
+            moea_set_constraints(&self->limits, F, G, i, moea_g(&designs, slots[i]));
         designs.record[slots[i]].stage = (uint16_t)stage;
         if (moea_lacks_a_value(&designs, slots[i])) {
             lacking++;
@@ -49,11 +49,11 @@ MOEA_INLINE void store_rows(moea_optimizer *self, const uint32_t *slots, size_t 
 static void count_conflict(moea_optimizer *self, uint32_t slot, size_t i, const double *F, const double *G)
 {
     const moea_designs *designs = &self->search.designs;
-    const size_t n_obj = designs->n_obj, n_constraints = designs->n_constraints;
+    const size_t n_obj = designs->n_obj, n_constraints = self->problem.n_constraints;
     bool differs = false;
     for (size_t k = 0; k < n_obj + n_constraints && slot != MOEA_NONE && designs->record[slot].stage >= MOEA_TOLD;
          k++) {
-        const double old = *moea_output(designs, slot, k);
+        const double old = *moea_output(designs, slot, k < n_obj ? k : k + self->limits.n_terms);
         const double told = k < n_obj ? self->sign[k] * F[i * n_obj + k] : G[i * n_constraints + k - n_obj];
         differs |= fabs(told - old) > 1e-3 * moea_max(fabs(told), fabs(old)) + 1e-12;
     }
@@ -65,7 +65,7 @@ static void store_row(moea_optimizer *self, uint32_t slot, moea_stage stage, siz
 {
     moea_designs *designs = &self->search.designs;
     --*(designs->record[slot].stage == MOEA_QUEUED ? &self->offspring.queued : &self->offspring.pending);
-    store_rows(self, &slot, 1, stage, F + i * designs->n_obj, G ? G + i * designs->n_constraints : NULL,
+    store_rows(self, &slot, 1, stage, F + i * designs->n_obj, G ? G + i * self->problem.n_constraints : NULL,
                designs->n_obj);
     if (designs->is_noisy)
         moea_pool_values(designs, slot);

@@ -46,7 +46,7 @@ module moea
       type(c_ptr) :: linear, linear_lower, linear_upper
       integer(c_int64_t) :: noisy
       integer(c_size_t) :: n_directions
-      type(c_ptr) :: directions
+      type(c_ptr) :: directions, output_lower, output_upper
    end type
 
    type, bind(c) :: moea_options

@@ -112,6 +112,11 @@ typedef struct moea_problem {
      * negative, and their lengths do not matter. Without them, pop_size directions are spread evenly. */
     size_t n_directions;      /* 0 */
     const double *directions; /* n_directions x n_obj */
+
+    /* Limits on the outputs in their own units, in place of "<= 0" and n_equalities: a design is feasible where
+     * output_lower <= (F, G) <= output_upper. An infinite limit leaves a side free, and equal ones make an equality. */
+    const double *output_lower; /* NULL, or n_obj + n_constraints */
+    const double *output_upper;
 } moea_problem;
 
 /* Sets the defaults. Call it as moea_problem_init(&problem, sizeof problem). */

@@ -8,12 +8,13 @@
 /* So sparse that a look-up nearly always meets an empty bucket, and its branch is predicted. */
 enum { BUCKETS_PER_SLOT = 8 };
 
-void moea_designs_init(moea_designs *d, moea_arena *arena, const moea_problem *problem, bool is_coded)
+void moea_designs_init(moea_designs *d, moea_arena *arena, const moea_problem *problem, size_t g_width, bool is_coded)
 {
     *d = (moea_designs){.n_var = problem->n_var,
                         .n_obj = problem->n_obj,
                         .n_constraints = problem->n_constraints,
                         .n_equalities = problem->n_equalities,
+                        .g_width = g_width,
                         .equality_tol = problem->equality_tol,
                         .is_coded = is_coded,
                         .is_noisy = problem->noisy};
@@ -39,7 +40,7 @@ moea_status moea_designs_reserve(moea_designs *d, size_t more, moea_error *error
 {
     if (more <= d->capacity - d->held)
         return MOEA_OK;
-    const size_t columns = d->n_var + d->n_obj + d->n_constraints, most = MOEA_MAX_VALUES / columns;
+    const size_t columns = d->n_var + d->n_obj + d->g_width, most = MOEA_MAX_VALUES / columns;
     if (more > most - d->held)
         return moea_invalid(error, "%zu more designs of %zu values each would pass the limit of %d values", more,
                             columns, MOEA_MAX_VALUES);
@@ -49,11 +50,11 @@ moea_status moea_designs_reserve(moea_designs *d, size_t more, moea_error *error
     d->X = moea_resize(d->X, capacity, d->n_var, sizeof *d->X, &failed);
     d->Z = d->is_coded ? moea_resize(d->Z, capacity, d->n_var, sizeof *d->Z, &failed) : d->X;
     d->F = moea_resize(d->F, capacity, d->n_obj, sizeof *d->F, &failed);
-    d->G = moea_resize(d->G, capacity, d->n_constraints, sizeof *d->G, &failed);
+    d->G = moea_resize(d->G, capacity, d->g_width, sizeof *d->G, &failed);
     d->record = moea_resize(d->record, capacity, 1, sizeof *d->record, &failed);
     if (d->is_noisy) {
         d->mean_F = moea_resize(d->mean_F, capacity, d->n_obj, sizeof *d->mean_F, &failed);
-        d->mean_G = moea_resize(d->mean_G, capacity, d->n_constraints, sizeof *d->mean_G, &failed);
+        d->mean_G = moea_resize(d->mean_G, capacity, d->g_width, sizeof *d->mean_G, &failed);
         d->squares = moea_resize(d->squares, capacity, columns - d->n_var, sizeof *d->squares, &failed);
         d->tally = moea_resize(d->tally, capacity, 1, sizeof *d->tally, &failed);
     }

@@ -48,6 +48,7 @@ typedef struct {
 
 typedef struct {
     size_t n_var, n_obj, n_constraints, n_equalities;
+    size_t g_width; /* of a row of G, in which the engine may keep further outputs after the constraints */
     double equality_tol;
     size_t capacity, used, held; /* slots from `used` on have never been taken */
     bool outgrows_cache;
@@ -70,7 +71,8 @@ typedef struct {
     uint32_t *hash_keys;
 } moea_designs;
 
-void moea_designs_init(moea_designs *designs, moea_arena *arena, const moea_problem *problem, bool is_coded);
+void moea_designs_init(moea_designs *designs, moea_arena *arena, const moea_problem *problem, size_t g_width,
+                       bool is_coded);
 
 /* Makes room for `more` designs. On failure nothing is lost. */
 moea_status moea_designs_reserve(moea_designs *designs, size_t more, moea_error *error);
@@ -98,7 +100,7 @@ MOEA_INLINE double *moea_f(const moea_designs *designs, size_t slot)
 
 MOEA_INLINE double *moea_g(const moea_designs *designs, size_t slot)
 {
-    return designs->G + slot * designs->n_constraints;
+    return designs->G + slot * designs->g_width;
 }
 
 /* Loops over scattered designs fetch so many ahead. */
@@ -185,7 +187,7 @@ MOEA_INLINE bool moea_lacks_a_value(const moea_designs *designs, size_t slot)
     bool lacks = false;
     for (size_t k = 0; k < designs->n_obj; k++)
         lacks |= isnan(moea_f(designs, slot)[k]) != 0;
-    for (size_t j = 0; j < designs->n_constraints; j++)
+    for (size_t j = 0; j < designs->g_width; j++)
         lacks |= isnan(moea_g(designs, slot)[j]) != 0;
     return lacks;
 }

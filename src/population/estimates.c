@@ -7,6 +7,7 @@ moea_designs moea_new_outputs(moea_arena *arena, const moea_designs *designs, si
     moea_designs outputs = {.n_obj = designs->n_obj,
                             .n_constraints = designs->n_constraints,
                             .n_equalities = designs->n_equalities,
+                            .g_width = designs->n_constraints,
                             .equality_tol = designs->equality_tol};
     outputs.F = MOEA_NEW_TABLE(arena, double, capacity, designs->n_obj);
     outputs.G = MOEA_NEW_TABLE(arena, double, capacity, designs->n_constraints);
@@ -27,8 +28,8 @@ uint32_t moea_next_copy(const moea_designs *d, uint32_t slot, uint32_t copy)
 static void copy_estimate(moea_designs *d, uint32_t to, uint32_t from)
 {
     moea_copy(d->mean_F + to * d->n_obj, d->mean_F + from * d->n_obj, d->n_obj);
-    moea_copy(d->mean_G + to * d->n_constraints, d->mean_G + from * d->n_constraints, d->n_constraints);
-    moea_copy(moea_squares(d, to), moea_squares(d, from), d->n_obj + d->n_constraints);
+    moea_copy(d->mean_G + to * d->g_width, d->mean_G + from * d->g_width, d->g_width);
+    moea_copy(moea_squares(d, to), moea_squares(d, from), d->n_obj + d->g_width);
     d->tally[to] = d->tally[from];
 }
 
@@ -37,7 +38,7 @@ static void add_values(moea_designs *d, uint32_t slot)
 {
     const moea_designs means = moea_means_of(d);
     const double count = (double)++d->tally[slot].count;
-    for (size_t k = 0; k < d->n_obj + d->n_constraints; k++) {
+    for (size_t k = 0; k < d->n_obj + d->g_width; k++) {
         double *mean = moea_output(&means, slot, k), *squares = moea_squares(d, slot) + k;
         const double value = moea_or_worst(*moea_output(d, slot, k)), gap = value - *mean;
         *mean = count == 1 ? value : isfinite(gap) ? *mean + gap / count : moea_max(*mean, value);
@@ -48,7 +49,7 @@ static void add_values(moea_designs *d, uint32_t slot)
 void moea_adopt_means(moea_designs *d, uint32_t slot)
 {
     moea_copy(moea_f(d, slot), d->mean_F + slot * d->n_obj, d->n_obj);
-    moea_copy(moea_g(d, slot), d->mean_G + slot * d->n_constraints, d->n_constraints);
+    moea_copy(moea_g(d, slot), d->mean_G + slot * d->g_width, d->g_width);
 }
 
 void moea_pool_values(moea_designs *d, uint32_t slot)
@@ -57,8 +58,8 @@ void moea_pool_values(moea_designs *d, uint32_t slot)
     if (first == MOEA_NONE) {
         d->tally[slot] = (moea_tally){.tries = 1};
         memset(d->mean_F + slot * d->n_obj, 0, d->n_obj * sizeof *d->mean_F);
-        for (size_t j = 0; j < d->n_constraints; j++)
-            d->mean_G[slot * d->n_constraints + j] = 0;
+        for (size_t j = 0; j < d->g_width; j++)
+            d->mean_G[slot * d->g_width + j] = 0;
         add_values(d, slot);
         return;
     }
@@ -89,7 +90,7 @@ double moea_standard_error(const moea_designs *d, uint32_t slot, size_t k)
 {
     const double count = (double)d->tally[slot].count;
     if (d->errors)
-        return d->errors[slot * (d->n_obj + d->n_constraints) + k];
+        return d->errors[slot * (d->n_obj + d->g_width) + k];
     return count > 1 ? sqrt(moea_squares(d, slot)[k] / (count * (count - 1))) : NAN;
 }
 
@@ -101,7 +102,7 @@ void moea_transfer_estimate(moea_stream *stream, moea_designs *d, uint32_t slot)
     moea_transfer_count(stream, &tally->count);
     moea_transfer_count(stream, &tally->tries);
     moea_stream_require(stream, tally->count > 0);
-    for (size_t k = 0; k < d->n_obj + d->n_constraints; k++) {
+    for (size_t k = 0; k < d->n_obj + d->g_width; k++) {
         double *mean = moea_output(&means, slot, k), *squares = moea_squares(d, slot) + k;
         moea_transfer_64(stream, mean, 1);
         moea_transfer_64(stream, squares, 1);

@@ -36,7 +36,7 @@ MOEA_INLINE double *moea_output(const moea_designs *designs, size_t slot, size_t
 
 MOEA_INLINE double *moea_squares(const moea_designs *designs, size_t slot)
 {
-    return designs->squares + slot * (designs->n_obj + designs->n_constraints);
+    return designs->squares + slot * (designs->n_obj + designs->g_width);
 }
 
 /* Whether the replicates among n designs show that output k has no noise. */

@@ -37,6 +37,12 @@ void moea_transfer_linear(moea_stream *stream, moea_problem *p, moea_arena *aren
     p->linear_upper = moea_transfer_array(stream, p->linear_upper, p->n_linear, 8, arena);
 }
 
+void moea_transfer_limits(moea_stream *stream, moea_problem *p, moea_arena *arena)
+{
+    p->output_lower = moea_transfer_array(stream, p->output_lower, p->n_obj + p->n_constraints, 8, arena);
+    p->output_upper = moea_transfer_array(stream, p->output_upper, p->n_obj + p->n_constraints, 8, arena);
+}
+
 /* Every field from the seed to paes_depth has 64 bits. Later ones are saved by the algorithms that have them. */
 void moea_transfer_options(moea_stream *stream, moea_options *options)
 {

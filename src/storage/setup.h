@@ -6,6 +6,7 @@
 #include "base/stream.h"
 #include "moea.h"
 
+void moea_transfer_limits(moea_stream *stream, moea_problem *problem, moea_arena *arena);
 void moea_transfer_options(moea_stream *stream, moea_options *options);
 
 /* When reading, the problem's arrays come from the arena. */

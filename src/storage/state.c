@@ -66,7 +66,7 @@ static void transfer_design(moea_optimizer *self, moea_stream *stream, uint32_t 
     }
     if (facts[0] >= MOEA_TOLD) {
         moea_transfer_64(stream, moea_f(designs, *slot), designs->n_obj);
-        moea_transfer_64(stream, moea_g(designs, *slot), designs->n_constraints);
+        moea_transfer_64(stream, moea_g(designs, *slot), designs->g_width);
         moea_designs_check_failure(designs, *slot);
     }
 }
@@ -174,6 +174,18 @@ static moea_status transfer_linear(void *context, moea_stream *stream)
 {
     moea_saved *saved = context;
     moea_transfer_linear(stream, &saved->setup.problem, &saved->setup.arena);
+    return saved->setup.arena.failed ? MOEA_NO_MEMORY : MOEA_OK;
+}
+
+static bool has_limits(const void *context)
+{
+    return optimizer_of(context)->problem.output_lower != NULL;
+}
+
+static moea_status transfer_limits(void *context, moea_stream *stream)
+{
+    moea_saved *saved = context;
+    moea_transfer_limits(stream, &saved->setup.problem, &saved->setup.arena);
     return saved->setup.arena.failed ? MOEA_NO_MEMORY : MOEA_OK;
 }
 
@@ -313,6 +325,7 @@ static const moea_section setup_sections[] = {
     {.name = "options", .transfer = transfer_options},
     {.name = "kinds", .transfer = transfer_kinds, .is_used = has_kinds},
     {.name = "linear", .transfer = transfer_linear, .is_used = has_linear},
+    {.name = "limits", .transfer = transfer_limits, .is_used = has_limits},
     {.name = "noisy", .transfer = transfer_noisy, .is_used = is_noisy},
 };
 

@@ -57,13 +57,13 @@ static bool needs_model(const moea_designs *designs, const uint32_t *slots, cons
 static void estimate_output(estimator *r, moea_arena *arena, const moea_designs *measured, moea_designs *estimated,
                             const uint32_t *slots, size_t m)
 {
-    const size_t n = r->inputs.count, n_outputs = measured->n_obj + measured->n_constraints;
+    const size_t n = r->inputs.count, n_outputs = measured->n_obj + measured->g_width;
     for (size_t i = 0; i < n; i++) {
         const double error = moea_standard_error(measured, slots[i], m);
         *moea_output(estimated, slots[i], m) = r->y[i] = *moea_output(measured, slots[i], m);
         estimated->errors[slots[i] * n_outputs + m] = isnan(error) ? 0 : error;
     }
-    if (!needs_model(measured, slots, r->y, n, m))
+    if (m >= measured->n_obj + measured->n_constraints || !needs_model(measured, slots, r->y, n, m))
         return;
     moea_regression model;
     moea_moments moments[MOEA_BLOCK];
@@ -82,7 +82,7 @@ size_t moea_estimate_by_posterior(const moea_search *search, moea_arena *arena, 
                                   size_t n)
 {
     const moea_designs measured = *designs;
-    const size_t n_var = designs->n_var, n_outputs = designs->n_obj + designs->n_constraints;
+    const size_t n_var = designs->n_var, n_outputs = designs->n_obj + designs->g_width;
     n = choose_designs(designs, arena, search->rng.simd, slots, n);
     const size_t capacity = moea_padded(moea_whole_blocks(n));
     estimator r = {.inputs = moea_new_inputs(arena, &search->space, capacity)};
@@ -91,7 +91,7 @@ size_t moea_estimate_by_posterior(const moea_search *search, moea_arena *arena, 
     double *repeats = MOEA_NEW(arena, double, n);
     moea_designs estimated = measured;
     estimated.F = estimated.mean_F = MOEA_NEW_TABLE(arena, double, designs->used, designs->n_obj);
-    estimated.G = estimated.mean_G = MOEA_NEW_TABLE(arena, double, designs->used, designs->n_constraints);
+    estimated.G = estimated.mean_G = MOEA_NEW_TABLE(arena, double, designs->used, designs->g_width);
     estimated.errors = MOEA_NEW_TABLE(arena, double, designs->used, n_outputs);
     if (arena->failed)
         return 0;
