@@ -1,11 +1,14 @@
 """Fast multi-objective evolutionary optimisation. Start with `minimize`, or with `Optimizer` for ask and tell."""
 
 from . import _pickles, indicators, problems
+from ._evaluation.numbering import evaluation_number
+from ._evaluation.program import Program
 from ._kernels import Clusters, crowding_distance, de_trials, is_nondominated, pareto_rank, select, xmeans
 from ._native.core import version as _version
 from ._native.installation import build_info, get_cmake_dir, get_include, get_library_dir
+from ._results.designs import Designs
+from ._results.history import _History as _History
 from ._results.merge import merge
-from ._results.record import Designs
 from ._results.result import Result
 from ._results.trace import Trace
 from ._run.minimize import minimize
@@ -53,6 +56,7 @@ __all__ = [
     "Optimizer",
     "ParetoDE",
     "Permutation",
+    "Program",
     "Real",
     "Region",
     "Result",
@@ -62,6 +66,7 @@ __all__ = [
     "build_info",
     "crowding_distance",
     "de_trials",
+    "evaluation_number",
     "get_cmake_dir",
     "get_include",
     "get_library_dir",
@@ -75,5 +80,5 @@ __all__ = [
     "xmeans",
 ]
 
-_pickles.publish(__name__, [*__all__, "_WithLabels"])
+_pickles.publish(__name__, [*__all__, "_History", "_WithLabels"])
 _pickles.publish(indicators.__name__, indicators.__all__)

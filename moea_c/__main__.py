@@ -50,12 +50,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("file", metavar="FILE", help="written by checkpoint=, Optimizer.save or Result.save")
     parser.add_argument("--csv", metavar="PATH", help="write the front as a table")
+    parser.add_argument("--history", metavar="PATH", help="write every evaluation as a table")
     parser.add_argument("--html", metavar="PATH", help="write the front as an interactive page (needs plotly)")
     options = parser.parse_args(arguments)
     try:
         result, lines = _read(options.file)
-        for target in (options.csv, options.html):
+        for target in (options.csv, options.history, options.html):
             _check_target(target, options.file)
+        if options.history is not None:
+            if result.history is None:
+                raise ValueError(f"{options.file} holds no history; a run with history=True keeps one")
+            result.history.to_csv(options.history)
         if options.csv is not None:
             result.to_csv(options.csv)
         if options.html is not None:

@@ -95,6 +95,8 @@ cdef extern from "moea.h" nogil:
     ctypedef int (*moea_repair_function)(size_t n, size_t n_var, double *X, void *user_data) noexcept nogil
     ctypedef int (*moea_variation_function)(size_t n, size_t n_var, const double *first, const double *second,
                                             uint64_t seed, double *children, void *user_data) noexcept nogil
+    ctypedef int (*moea_precheck_function)(size_t n, size_t n_var, const double *X, uint8_t *passes,
+                                           void *user_data) noexcept nogil
     ctypedef int (*moea_poll_function)(void *user_data) noexcept nogil
 
     const char *moea_version()
@@ -111,6 +113,7 @@ cdef extern from "moea.h" nogil:
     moea_status moea_describe(moea_optimizer *optimizer, moea_problem *problem, moea_options *options)
     moea_status moea_set_repair(moea_optimizer *optimizer, moea_repair_function function, void *user_data)
     moea_status moea_set_variation(moea_optimizer *optimizer, moea_variation_function function, void *user_data)
+    moea_status moea_set_precheck(moea_optimizer *optimizer, moea_precheck_function function, void *user_data)
     moea_status moea_set_poll(moea_optimizer *optimizer, moea_poll_function function, void *user_data)
     moea_status moea_start_from(moea_optimizer *optimizer, size_t n, const double *X, const double *F,
                                 const double *G)
@@ -120,6 +123,7 @@ cdef extern from "moea.h" nogil:
                           const double *G)
     moea_status moea_snap(moea_optimizer *optimizer, size_t n, const double *X, double *snapped)
     moea_status moea_recall(moea_optimizer *optimizer)
+    moea_status moea_cancel(moea_optimizer *optimizer, size_t n, const double *X)
     moea_status moea_get_progress(moea_optimizer *optimizer, moea_progress *progress)
     moea_status moea_check_budget(moea_optimizer *optimizer, const moea_budget *budget, int *stop)
     moea_status moea_run(moea_optimizer *optimizer, moea_function function, void *user_data,

@@ -14,7 +14,18 @@ from moea_c._results.model import Model
 
 PAGE = Path(__file__).parent.parent / "docs" / "reference.md"
 SECTIONS = {
-    "Optimising": ["minimize", "Optimizer", "Result", "Model", "Designs", "Trace", "merge", "Region"],
+    "Optimising": [
+        "minimize",
+        "Optimizer",
+        "Program",
+        "evaluation_number",
+        "Result",
+        "Model",
+        "Designs",
+        "Trace",
+        "merge",
+        "Region",
+    ],
     "Variables": ["Real", "Integer", "Choice", "Permutation"],
     "Algorithms": ["Algorithm", *(kind.__name__ for kind in mc.Algorithm.__subclasses__())],
     "Variations": ["SBX", "DE", "BitString"],

@@ -4,12 +4,13 @@ import itertools
 import re
 import runpy
 import shutil
+import subprocess
 import sys
 
 import numpy as np
 import pandas as pd
 import pytest
-from support import ROOT, assert_same_run, need, need_program, posix_only, run, unsanitized
+from support import ROOT, assert_same_run, environment, need, need_program, posix_only, run, unsanitized, wait_until
 
 import moea_c as mc
 from moea_c.__main__ import main
@@ -54,10 +55,33 @@ def test_the_schedule_with_least_cleaning_changes_colour_twice():
     assert example("schedule.py")["result"].F[0, 0] == 4
 
 
-def test_external_program():
-    first, again = (example("external_program.py")["result"] for _ in range(2))
-    assert 0 < first.n_failed < first.n_evals == 120
-    assert_same_run(first, again)
+@posix_only
+@unsanitized
+def test_the_amplifier_is_killed_and_resumed_and_its_record_matches_its_folders(tmp_path):
+    need_program("ngspice")
+    finished = {}
+    for count in (3, 20, 41):
+        with subprocess.Popen([sys.executable, EXAMPLES / "amplifier.py"], env=environment()) as job:
+            wait_until((tmp_path / "runs" / f"{count:06d}").exists)
+            job.kill()
+        marks = [mark for mark in tmp_path.glob("runs/*/.moea-c") if mark.read_text().count("\n") == 3]
+        finished |= {mark: (mark.stat().st_ino, mark.stat().st_mtime_ns) for mark in marks}
+    assert "from 60 evaluations" in run(sys.executable, EXAMPLES / "amplifier.py")
+    assert finished == {mark: (mark.stat().st_ino, mark.stat().st_mtime_ns) for mark in finished}
+    record = pd.read_csv("amplifier.csv", converters=dict.fromkeys(["rc", "re", "bias"], float))
+    assert record.folder.tolist() == sorted(f"runs/{path.name}" for path in tmp_path.glob("runs/*"))
+    assert record.evaluation.tolist() == list(range(1, 61))
+    for row in record.itertuples():
+        netlist, printed = ((tmp_path / row.folder / name).read_text() for name in ("amplifier.cir", "stdout.txt"))
+        assert f"Rc vcc out {row.rc!r}\nRe emitter tail {row.re!r}\nItail tail 0 {row.bias!r}\n" in netlist
+        values = dict(re.findall(r"^(\w+) *= *(\S+)", printed, re.MULTILINE))
+        expected = [float(values.get(name, "nan")) for name in ("power", "bandwidth", "gain", "headroom")]
+        np.testing.assert_array_equal([row.power, row.bandwidth, row.gain, row.headroom], expected)
+        assert (row.status == "ok") == (row.gain >= 26 and row.headroom >= 3 and row.bandwidth > 0)
+    shutil.rmtree("runs")
+    resumed = mc.Optimizer.load("amplifier.moea").result()
+    (tmp_path / "amplifier.moea").unlink()
+    assert_same_run(resumed, example("amplifier.py")["result"])
 
 
 def test_regions_that_are_united_come_near_one_run():
@@ -97,7 +121,9 @@ def test_three_mpi_ranks_give_the_bits_of_a_serial_run():
         FI_TCP_IFACE="lo",
         UCX_TLS="self,sm",
     )
-    serial = mc.minimize(lambda x: (x[0], 1 - np.sqrt(x[0]) + x[1] ** 2), [(0, 1), (-1, 1)], max_evals=600, seed=1)
+    serial = mc.minimize(
+        lambda x: (x[0], 1 - np.sqrt(x[0]) + x[1] ** 2), [(0, 1), (-1, 1)], max_evals=600, seed=1, history=True
+    )
     assert_same_run(mc.Result.load("job.result"), serial)
 
 
@@ -111,6 +137,8 @@ def test_the_python_blocks_of_a_page_run_in_order_and_print_what_is_shown(page, 
     for sign, package in [("from pymoo", "pymoo"), (".plot(", "matplotlib")]:
         if sign in page.read_text("utf-8"):
             need(package)
+    if '"ngspice"' in page.read_text("utf-8"):
+        need_program("ngspice")
     blocks = r"```(?:python\n(.*?)|sh\npython -m moea_c ([^\n]*)\n)```(?:\n\n```text\n(.*?)```)?"
     for code, arguments, shown in re.findall(blocks, page.read_text("utf-8"), re.DOTALL):
         if code:

@@ -54,16 +54,19 @@ def test_the_hints_on_constraints_say_what_one_is():
 
 def test_a_typing_error_is_not_just_sent_to_noisy():
     optimizer = mc.Optimizer([(0, 9)], 1)
-    with pytest.warns(UserWarning, match="If one is a mistake, correct the table and start from it as x0 and f0"):
+    with pytest.warns(
+        UserWarning, match="If one is a mistake.* read_sheet .* or correct the table and start from it as x0 and f0"
+    ):
         optimizer.tell([1, 1, 2], [5.514, 55.14, 50])
     assert mc.Optimizer([(0, 9)], x0=[1, 2], f0=[55.14, 50]).result().F.item() == 50
 
 
 def test_designs_that_were_given_up_are_not_to_be_told_as_failures():
     optimizer = mc.Optimizer(SQUARE, 2, seed=1)
-    optimizer.ask(60)
-    with pytest.warns(UserWarning, match="can stay pending"):
+    asked = optimizer.ask(60)
+    with pytest.warns(UserWarning, match=r"go to cancel\(\)"):
         optimizer.tell([0.5, 0.5], [1, 2])
+    optimizer.cancel(asked)
     optimizer.tell(X := optimizer.ask(100), X)
     assert (optimizer.n_evals, optimizer.result().n_failed) == (101, 0)
 

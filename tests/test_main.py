@@ -60,7 +60,7 @@ def test_looking_at_a_run_does_not_disturb_it(tmp_path, capsys):
         return curve(x)
 
     watched = mc.minimize(fun, SQUARE, max_evals=80, seed=1, checkpoint=path)
-    assert_same_run(watched, mc.minimize(curve, SQUARE, max_evals=80, seed=1))
+    assert_same_run(watched, mc.minimize(curve, SQUARE, max_evals=80, seed=1, history=True))
     assert "Evaluations: 44, of which 0 failed\nHanded out and not finished: 6\n" in capsys.readouterr().out
 
 

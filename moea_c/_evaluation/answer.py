@@ -13,6 +13,7 @@ import numpy as np
 
 from .._spec.inputs import Flags, Floats
 from .._spec.outputs import Extras
+from .._spec.vectors import Layout
 
 WORKER_DIED = "a worker died"
 
@@ -31,6 +32,8 @@ class Answer:
     extras: Extras = None
     warnings: dict[str, str] | None = None  # on how the values were read, by topic
     timed_out: bool = False
+    times: Floats | None = None  # the seconds of each design, if each had a call of its own
+    layout: Layout = ()  # of G
     streams: tuple[bytes, ...] = ()  # the states of the random generators that a worker's first request drew from
 
     @classmethod
@@ -45,7 +48,10 @@ class Answer:
 
     def only(self, rows: Flags) -> Answer:
         extras = self.extras and list(itertools.compress(self.extras, rows))
-        return Answer(self.F[rows], None if self.G is None else self.G[rows], seconds=self.seconds, extras=extras)
+        G, times = (None if values is None else values[rows] for values in (self.G, self.times))
+        if times is None and self.seconds and not rows.all():
+            times = np.full(np.count_nonzero(rows), self.seconds / len(rows))
+        return Answer(self.F[rows], G, seconds=self.seconds, extras=extras, times=times, layout=self.layout)
 
     def __reduce__(self) -> tuple[Any, ...]:
         facts = {field.name: getattr(self, field.name) for field in fields(self)}

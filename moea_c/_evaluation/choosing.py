@@ -11,6 +11,10 @@ from . import named, pymoo_problem
 from .builtin import BuiltIn
 from .compiled import find_compiled
 from .evaluators import BatchEvaluator, CompiledEvaluator, Evaluator, PointEvaluator
+from .program import Program
+from .program.evaluator import ProgramEvaluator
+from .program.runner import Runner
+from .setup import Setup, WithSetup
 from .signature import Signature
 
 
@@ -36,15 +40,27 @@ def choose_evaluator(
     journalled: bool,
     workers: Any,
     timeout: float | None,
+    setup: Any,
 ) -> Evaluator:
     if not isinstance(signature.args, tuple | list):
         raise TypeError(f"args must be a tuple, such as (value,); got {inputs.shown(signature.args)}")
     args = tuple(signature.args)
     skip = inputs.choice(on_error, "on_error", ("raise", "skip")) == "skip"
-    common = (definition.outputs(), skip, journalled)
+    if setup is not None and not callable(setup):
+        raise TypeError(f"setup must be a function without arguments, or None; got {inputs.shown(setup)}")
+    once = None if setup is None else Setup(setup)
+    common = (definition.outputs(), skip, journalled, journalled or bool(definition.history_kind), once)
     vectorized, by_name = inputs.boolean(signature.vectorized, "vectorized"), inputs.boolean(signature.named, "named")
     in_processes = not isinstance(workers, int) or timeout is not None
     pointers = (fun._address(), 0) if isinstance(fun, BuiltIn) else find_compiled(fun, args)
+    if once and (pointers or isinstance(fun, Program) or pymoo_problem.is_pymoo_problem(fun)):
+        raise TypeError("setup needs a Python function as fun, which gets its result as its first argument")
+    if isinstance(fun, Program):
+        if vectorized or args:
+            raise TypeError("a Program runs one design at a time and takes no args: leave out vectorized and args")
+        return ProgramEvaluator(*common, Runner(fun, definition), ())
+    if once and callable(fun):
+        fun = WithSetup(fun, once)
     if pointers and by_name:
         raise TypeError("named=True needs a Python function; a compiled one gets the matrix X")
     if isinstance(fun, BuiltIn) and in_processes:  # through Python, in which form it can be pickled

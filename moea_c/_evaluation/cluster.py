@@ -15,6 +15,7 @@ from typing import Any
 
 from .._spec.inputs import Floats
 from .answer import WORKER_DIED, Answer
+from .numbering import Numbers
 from .workers import Task, Workers
 
 _MOST_RESENDS = 10
@@ -36,7 +37,7 @@ def _pickled(task: Task) -> tuple[bytes, list[Any]]:
     return file.getvalue(), futures
 
 
-def _evaluate(name: str, X: Floats, n_obj: int | None, *resolved: Any) -> Answer | None:
+def _evaluate(name: str, X: Floats, numbers: Numbers, n_obj: int | None, *resolved: Any) -> Answer | None:
     """Runs in a worker, each thread of which has its own copy of the task. None if the run has stopped."""
     from distributed import get_worker
 
@@ -48,7 +49,7 @@ def _evaluate(name: str, X: Floats, n_obj: int | None, *resolved: Any) -> Answer
         unpickler = type("Unpickler", (pickle.Unpickler,), {"persistent_load": staticmethod(resolved.__getitem__)})
         own.task = unpickler(io.BytesIO(plugin.pickled)).load()
     task: Task = own.task
-    return task(X, n_obj)
+    return task(X, numbers, n_obj)
 
 
 class DaskCluster(Workers):
@@ -73,12 +74,12 @@ class DaskCluster(Workers):
         is_ours = isinstance(cluster, sys.modules["distributed"].SpecCluster)
         return not is_ours or getattr(cluster, "_adaptive", True) is not None
 
-    def submit(self, X: Floats, n_obj: int | None) -> Future[Answer]:
+    def submit(self, X: Floats, numbers: Numbers, n_obj: int | None) -> Future[Answer]:
         if not self._registered:
             plugin = sys.modules["distributed"].WorkerPlugin()
             plugin.pickled, self._registered = self._pickled, True
             self._client.register_plugin(plugin, self._name)
-        future: Future[Answer] = self._executor.submit(_evaluate, self._name, X, n_obj, *self._futures)
+        future: Future[Answer] = self._executor.submit(_evaluate, self._name, X, numbers, n_obj, *self._futures)
         return future
 
     def answer(self, future: Future[Answer], X: Floats) -> Answer:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import signal
 import subprocess
 from abc import ABC, abstractmethod
@@ -14,16 +15,22 @@ from typing import Any
 import numpy as np
 
 from .._native import core
+from .._spec.carriers import listed
+from .._spec.extras import ERROR, TIMED_OUT, shortened, with_notes
 from .._spec.inputs import Floats
 from .._spec.messages import Remarks
 from .._spec.outputs import Extras, Outputs
+from .._spec.vectors import rearranged
 from . import reading
 from .answer import Answer
 from .named import NAMED_HINT
+from .numbering import WHOLE_BATCH, Call
+from .setup import Setup
 from .unraisable import call_checked
 
 # How a program ends when a user or a scheduler stops it: directly, as a shell reports it, and on Windows.
-_STOPPED_CODES = {code for stop in (signal.SIGINT, signal.SIGTERM) for code in (-stop, 128 + stop)} | {0xC000013A}
+STOPPED_CODES = {code for stop in (signal.SIGINT, signal.SIGTERM) for code in (-stop, 128 + stop)} | {0xC000013A}
+STOPPED = "a signal stopped the function's program"
 
 # A signal that ends a job may reach the solver a moment before it reaches us. So that the solver's end is not recorded
 # as a failure for good, a failure waits for this share of the time that it took, and at most so many seconds.
@@ -34,7 +41,7 @@ _LEAST_SECONDS = 0.01  # a call that is shorter has run no solver
 def _was_stopped(error: BaseException) -> bool:
     """Whether it says that a signal to stop has ended a program that the function ran."""
     causes = (error, error.__cause__, error.__context__)
-    return any(isinstance(e, subprocess.CalledProcessError) and e.returncode in _STOPPED_CODES for e in causes)
+    return any(isinstance(e, subprocess.CalledProcessError) and e.returncode in STOPPED_CODES for e in causes)
 
 
 @dataclass(frozen=True)
@@ -44,26 +51,51 @@ class Evaluator(ABC):
     outputs: Outputs
     skip_errors: bool
     journalled: bool
+    recorded: bool  # the run keeps a history, which wants each evaluation's time and error
+    setup: Setup | None
 
     @cached_property
     def n_constraints(self) -> int:
         return len(self.outputs.constraints.names)
 
-    def __call__(self, X: Floats, n_obj: int | None, seconds: float) -> Answer:
+    def prepare(self) -> Answer | None:
+        """Comes before the clock starts. Its error is no design's fault, so it always ends the run."""
+        try:
+            if self.setup:
+                self.setup.result()
+        except Exception as error:
+            vars(error).setdefault("__notes__", []).append("It was raised by setup.")
+            return Answer.nothing(error=error)
+        return None
+
+    def __call__(self, X: Floats, n_obj: int | None, seconds: float, call: Call) -> Answer:
         """Evaluate X, or as many of its first rows as fit in about so many seconds."""
         start = perf_counter()
-        answer = self.evaluate(X, n_obj, start + seconds)
+        answer = self.evaluate(X, n_obj, start + seconds, call)
         answer.seconds = perf_counter() - start
         if self.journalled and answer.seconds > _LEAST_SECONDS and answer.error is None and answer.failed().all():
             sleep(min(_WAIT_SHARE * answer.seconds, _LONGEST_WAIT))
         return answer
 
     @abstractmethod
-    def evaluate(self, X: Floats, n_obj: int | None, deadline: float) -> Answer:
+    def evaluate(self, X: Floats, n_obj: int | None, deadline: float, call: Call) -> Answer:
         """The call without its timing."""
 
     def failures(self, n: int, n_obj: int | None, cause: str | None = None) -> Answer:
-        return Answer(np.full((n, n_obj or 0), np.nan), np.full((n, self.n_constraints), np.nan), skipped=cause)
+        F, G = np.full((n, n_obj or 0), np.nan), np.full((n, self.n_constraints), np.nan)
+        extras: Extras = [with_notes(None, {ERROR: shortened(cause)})] * n if cause and self.recorded else None
+        return Answer(F, G, skipped=cause, extras=extras, layout=self.outputs.layout)
+
+    def cut_off(self, number: int, n_obj: int | None, cause: str, timeout: float | None = None) -> Answer:
+        """The failure of a design whose evaluation never answered. With a timeout, it was killed after that."""
+        answer = self.failures(1, n_obj)
+        notes = self._about_cut_off(number, cause) | ({} if timeout is None else {TIMED_OUT: True})
+        answer.extras = [with_notes(None, notes)] if self.recorded else None
+        answer.timed_out, answer.seconds = timeout is not None, math.nan if timeout is None else timeout
+        return answer
+
+    def _about_cut_off(self, number: int, cause: str) -> dict[str, Any]:
+        return {ERROR: cause}
 
     def _after_failure(self, n: int, n_obj: int | None, cause: str | None = None) -> Answer:
         """The answer when one call for n designs has failed as a whole, which any one of them may have caused."""
@@ -76,7 +108,7 @@ class Evaluator(ABC):
         if not (self.skip_errors and isinstance(error, Exception)):
             return Answer.nothing(error=error)
         if _was_stopped(error):
-            return Answer.nothing(setback="a signal stopped the function's program")
+            return Answer.nothing(setback=STOPPED)
         return self._after_failure(n, n_obj, f"{type(error).__name__}: {error}")
 
 
@@ -85,38 +117,47 @@ class PointEvaluator(Evaluator):
     fun: Callable[..., Any]
     args: tuple[Any, ...]
 
-    def evaluate(self, X: Floats, n_obj: int | None, deadline: float) -> Answer:
-        n, row = len(X), 0
-        own = X.copy()  # fun may change or keep its row
+    def evaluate(self, X: Floats, n_obj: int | None, deadline: float, call: Call) -> Answer:
+        n, row, outputs = len(X), 0, self.outputs
+        own, call.X = X.copy(), X  # fun may change or keep its row
         F, G = np.empty((n, n_obj or 0)), np.empty((n, self.n_constraints))
+        times = np.empty(n) if self.recorded else None
         error = skipped = setback = None
         extras: Extras = None
         remarks = Remarks()
         while row < n:
-            row, unusual, error = core.call_rows(self.fun, self.args, own, F, G, row, deadline - perf_counter())
+            row, unusual, error = core.call_rows(
+                self.fun, self.args, own, F, G, times, call, row, deadline - perf_counter()
+            )
+            note = None
             if error is not None:
                 outcome = self._after_error(error, 1, n_obj)
                 error, setback, skipped, unusual = outcome.error, outcome.setback, skipped or outcome.skipped, [None]
+                note = outcome.extras
             if error is not None or setback or unusual is None:
                 break
             try:
                 with remarks:
-                    f, g, extra = reading.read_point(unusual[0], F.shape[1] or None, self.outputs)
+                    if (sized := reading.sized_by(unusual[0], outputs, None)) is not outputs:
+                        G[row:] = np.nan
+                        G, outputs = rearranged(G, outputs.layout, sized.layout), sized
+                    f, g, extra = reading.read_point(unusual[0], F.shape[1] or None, outputs)
             except (TypeError, ValueError) as misshapen:
                 error = misshapen
                 break
             if f is not None and not F.shape[1]:
                 F = np.full((n, len(f)), np.nan)
             F[row], G[row] = np.nan if f is None else f, np.nan if g is None else g
-            if extra:
+            if extra := extra or note:
                 extras = extras or [None] * n
                 extras[row] = extra[0]
             row += 1
             if (error := remarks.refusal) or perf_counter() >= deadline:
                 break
+        call.X = None
         if row < n:
-            F, G, extras = F[:row], G[:row], extras and extras[:row]
-        return Answer(F, G, error, skipped, 0.0, setback, extras, remarks.warnings)
+            F, G, extras, times = F[:row], G[:row], extras and extras[:row], None if times is None else times[:row]
+        return Answer(F, G, error, skipped, 0.0, setback, extras, remarks.warnings, False, times, outputs.layout)
 
 
 @dataclass(frozen=True)
@@ -124,24 +165,31 @@ class BatchEvaluator(Evaluator):
     fun: Callable[..., Any]
     args: tuple[Any, ...]
 
-    def evaluate(self, X: Floats, n_obj: int | None, deadline: float) -> Answer:
+    def evaluate(self, X: Floats, n_obj: int | None, deadline: float, call: Call) -> Answer:
+        call.X, call.row = X, WHOLE_BATCH
         try:
             answer = self.fun(X.copy(), *self.args)
         except BaseException as error:
             return self._after_error(error, len(X), n_obj)
+        finally:
+            call.X = None
         if n_obj and not self.n_constraints and (F := core.read_matrix(answer, len(X), n_obj)) is not None:
             return Answer(F, None)
         if n_obj and self.n_constraints and type(answer) is tuple and len(answer) == 2:
             F, G = core.read_matrix(answer[0], len(X), n_obj), core.read_matrix(answer[1], len(X), self.n_constraints)
             if F is not None and G is not None:
-                return Answer(F, G)
+                return Answer(F, G, layout=self.outputs.layout)
+        return self._read(listed(answer), len(X), n_obj)
+
+    def _read(self, answer: Any, n: int, n_obj: int | None) -> Answer:
         with Remarks() as remarks:
-            F, G, extras = reading.read_batch(answer, len(X), n_obj, self.outputs)
-        if F is None and len(X) > 1:
-            return self._after_failure(len(X), n_obj)
-        failure = self.failures(len(X), n_obj)
-        F, G = failure.F if F is None else F, failure.G if G is None and self.n_constraints else G
-        return Answer(F, G, remarks.refusal, extras=extras, warnings=remarks.warnings)
+            outputs = reading.sized_by(answer, self.outputs, n)
+            F, G, extras = reading.read_batch(answer, n, n_obj, outputs)
+        if n > 1 and (F is None or outputs.is_failure(answer)):
+            return self._after_failure(n, n_obj)
+        F = np.full((n, n_obj or 0), np.nan) if F is None else F
+        G = np.full((n, len(outputs.constraints.names)), np.nan) if G is None and self.n_constraints else G
+        return Answer(F, G, remarks.refusal, extras=extras, warnings=remarks.warnings, layout=outputs.layout)
 
 
 @dataclass(frozen=True)
@@ -152,13 +200,13 @@ class CompiledEvaluator(Evaluator):
     user_data: int
     owners: tuple[Any, ...]  # keep both alive
 
-    def evaluate(self, X: Floats, n_obj: int | None, deadline: float) -> Answer:
+    def evaluate(self, X: Floats, n_obj: int | None, deadline: float, call: Call) -> Answer:
         F, G = np.full((len(X), n_obj or 0), np.nan), np.full((len(X), self.n_constraints), np.nan)
         try:
             call_checked(self.address, self.user_data, core.call_compiled, X, F, G)
         except BaseException as error:
             return self._after_error(error, len(X), n_obj)
-        return Answer(F, G)
+        return Answer(F, G, layout=self.outputs.layout)
 
     def __reduce__(self) -> tuple[Any, ...]:
         raise TypeError(

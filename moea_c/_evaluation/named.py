@@ -10,6 +10,7 @@ from typing import Any
 
 from .._spec.inputs import Floats, shown
 from .._spec.variables import Variables
+from .setup import WithSetup
 
 NAMED_HINT = "pass named=True and a dict as bounds, and give fun a parameter per variable, as in fun(width, height)"
 
@@ -38,6 +39,8 @@ def _has_true_signature(fun: Any) -> bool:
 
 
 def _mismatch(fun: Callable[..., Any], args: tuple[Any, ...], keywords: dict[str, None]) -> str | None:
+    if isinstance(fun, WithSetup):
+        fun, args = fun.fun, (None, *args)
     if not _has_true_signature(fun):
         return None
     try:
@@ -49,14 +52,18 @@ def _mismatch(fun: Callable[..., Any], args: tuple[Any, ...], keywords: dict[str
     return None
 
 
+def _first(fun: Any) -> str:
+    return "the result of setup, " * isinstance(fun, WithSetup)
+
+
 def check_plain(fun: Callable[..., Any], args: tuple[Any, ...]) -> None:
     """Before the first call, whose TypeError `on_error="skip"` would count as a failure."""
     if inspect.isfunction(fun) and fun.__code__.co_argcount == 1 + len(args) and not fun.__code__.co_kwonlyargcount:
         return
     if mismatch := _mismatch(fun, (None, *args), {}):
         raise TypeError(
-            f"fun cannot be called with a design and {len(args)} args ({mismatch}). If its parameters are the "
-            f"variables, {NAMED_HINT}. Values that are the same in every call go in args"
+            f"fun cannot be called with {_first(fun)}a design and {len(args)} args ({mismatch}). "
+            f"If its parameters are the variables, {NAMED_HINT}. Values that are the same in every call go in args"
         )
 
 
@@ -64,7 +71,7 @@ def with_names(fun: Callable[..., Any], args: tuple[Any, ...], variables: Variab
     names = [entry.name for entry in variables.entries]
     if mismatch := _mismatch(fun, args, dict.fromkeys(names)):
         raise TypeError(
-            f"with named=True, fun gets {len(args)} args and then the keywords {shown(names)}, which it cannot take "
-            f"({mismatch}). The keys of bounds must be its parameters' names"
+            f"with named=True, fun gets {_first(fun)}{len(args)} args and then the keywords {shown(names)}, "
+            f"which it cannot take ({mismatch}). The keys of bounds must be its parameters' names"
         )
     return NamedCall(fun, variables)

@@ -15,6 +15,7 @@ from typing import Any
 from .._spec.inputs import Floats
 from . import process_tree, worker_process
 from .answer import WORKER_DIED, Answer
+from .numbering import Numbers
 from .workers import Task, Workers
 
 _POLL_SECONDS = 0.1
@@ -101,8 +102,8 @@ class Processes(Workers):
         except Exception as error:
             raise TypeError(
                 f"fun and args cannot be sent to worker processes{', which timeout needs' if timeout else ''} "
-                f"({error}). Create that object inside fun. To create it only once in each worker, have fun keep it in "
-                "a global variable that is None when the run starts"
+                f"({error}). Create that object in a function that you pass as setup=: each worker calls it once, and "
+                "fun gets its result as its first argument"
             ) from error
         _check_descriptors(count)
         self._count, self._evaluator, self._timeout = count, task.evaluator, timeout
@@ -119,7 +120,7 @@ class Processes(Workers):
     def size(self) -> int:
         return self._count
 
-    def submit(self, X: Floats, n_obj: int | None) -> Future[Answer]:
+    def submit(self, X: Floats, numbers: Numbers, n_obj: int | None) -> Future[Answer]:
         if not self._idle:
             self._watchdog = self._watchdog or process_tree.start_watchdog(self._mark)
             number = next(self._numbers)
@@ -127,25 +128,25 @@ class Processes(Workers):
             self._all.add(worker)
         else:
             worker = self._idle.pop()
-        return self._attendants.submit(self._attend, worker, X, n_obj)
+        return self._attendants.submit(self._attend, worker, X, numbers, n_obj)
 
-    def _attend(self, worker: _Worker, X: Floats, n_obj: int | None) -> Answer:
+    def _attend(self, worker: _Worker, X: Floats, numbers: Numbers, n_obj: int | None) -> Answer:
         started = False
         try:
             if not worker.has_task:
                 worker.receive()
                 worker.connection.send_bytes(self._pickled)
                 worker.has_task = True
-            worker.connection.send((X, n_obj))
+            worker.connection.send((X, numbers, n_obj))
             answer = worker.receive()
             if started := answer == worker_process.STARTED:
                 self._false_starts, worker.last_seen = 0, math.inf
                 answer = worker.receive(self._timeout or math.inf)
         except TimeoutError:
             self._discard(worker)
-            failure = self._evaluator.failures(len(X), n_obj)
-            failure.timed_out = True
-            return failure
+            return self._evaluator.cut_off(
+                int(numbers[0]), n_obj, f"timed out after {self._timeout:g} s", self._timeout
+            )
         except (EOFError, OSError):
             self._discard(worker)
             return Answer.nothing(setback=WORKER_DIED) if started else self._after_false_start()

@@ -17,6 +17,7 @@ from .._spec.kinds import Choice, Integer, Kind, Option, Real
 from .._spec.variables import Variables
 from .answer import Answer
 from .evaluators import BatchEvaluator
+from .numbering import Call
 from .signature import Signature
 
 
@@ -244,16 +245,19 @@ class RunnerEvaluator(BatchEvaluator):
 
     fun: PymooCall
 
-    def evaluate(self, X: Floats, n_obj: int | None, deadline: float) -> Answer:
+    def evaluate(self, X: Floats, n_obj: int | None, deadline: float, call: Call) -> Answer:
         errors: dict[int, BaseException] = {}
         problem = _with_runners(self.fun.problem, lambda one: partial(_run_batch, one, len(X), errors))
-        answer = BatchEvaluator.evaluate(replace(self, fun=replace(self.fun, problem=problem)), X, n_obj, deadline)
+        evaluator = replace(self, fun=replace(self.fun, problem=problem))
+        answer = BatchEvaluator.evaluate(evaluator, X, n_obj, deadline, call)
         if not errors or len(answer.F) < len(X):
             return answer
         outcomes = {row: self._after_error(error, 1, n_obj) for row, error in errors.items()}
         for values in (answer.F, answer.G):
             if values is not None:
                 values[list(errors)] = np.nan  # the problem may have replaced NaN
+        if self.recorded:
+            answer.extras = [(outcomes[row].extras or [None])[0] if row in outcomes else None for row in range(len(X))]
         finished = np.array([row not in outcomes or len(outcomes[row].F) > 0 for row in range(len(X))])
         X[:] = np.concatenate([X[finished], X[~finished]])
         answer = answer.only(finished)

@@ -15,17 +15,32 @@ from .._spec.pairing import about_answer
 from .._spec.values import is_missing, plain
 
 
+def _as_pair(answer: Any, outputs: Outputs, n: int | None) -> tuple[Any, Any] | None:
+    """The objectives and the constraints, if it has them apart."""
+    if not isinstance(answer, (tuple, list)) or len(answer) != 2:
+        return None
+    if n == 2 and isinstance(answer, list) and _are_rows(answer, outputs):
+        return None
+    return (answer[1], answer[0]) if _is_turned(answer, outputs) else (answer[0], answer[1])
+
+
+def sized_by(answer: Any, outputs: Outputs, n: int | None) -> Outputs:
+    """With the sizes of the vectors that the answer has."""
+    if not outputs.has_vectors:
+        return outputs
+    F, G = _as_pair(answer, outputs, n) or (answer, None)
+    return outputs.sized_by(F, G, n)
+
+
 def _split(answer: Any, outputs: Outputs, n: int | None) -> tuple[Any, Any, Extras]:
     """The objectives and the constraints, in our order if they have labels."""
     n_constraints = len(outputs.constraints.names)
     if not n_constraints:
         return outputs.unlabel(answer, None, n, "fun's answer")
-    is_pair = isinstance(answer, (tuple, list)) and len(answer) == 2
-    if not is_pair and is_missing(answer):
+    if pair := _as_pair(answer, outputs, n):
+        return outputs.unlabel(listed(pair[0]), np.nan if pair[1] is None else listed(pair[1]), n, "fun's answer")
+    if is_missing(answer):
         return None, None, None
-    if is_pair and not (n == 2 and isinstance(answer, list) and _are_rows(answer, outputs)):
-        F, G = reversed(answer) if _is_turned(answer, outputs) else answer
-        return outputs.unlabel(listed(F), np.nan if G is None else listed(G), n, "fun's answer")
     F, G, extras = outputs.unlabel(answer, None, n, "fun's answer")
     if G is None:
         if n is not None and isinstance(answer, list) and len(answer) == n and all(map(is_missing, answer)):
@@ -139,7 +154,7 @@ def _matrix(values: Any, n: int, expected: int | None, what: str) -> Floats | No
 
 def read_batch(answer: Any, n: int, n_obj: int | None, outputs: Outputs) -> tuple[Floats | None, Floats | None, Extras]:
     """The objectives, constraints and extras of n designs."""
-    F, G, extras = _split(answer := listed(answer), outputs, n)
+    F, G, extras = _split(answer, outputs, n)
     if doubt := about_answer(answer, n):
         remark(doubt)
     return (

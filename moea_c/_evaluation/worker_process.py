@@ -1,6 +1,7 @@
 """The life of one of our worker processes.
 
-It says READY and gets the pickled task. Then, for each request, it says STARTED and sends the answer.
+It says READY and gets the pickled task. For each request it then says STARTED, once any setup is done, and sends the
+answer.
 """
 
 from __future__ import annotations
@@ -71,6 +72,10 @@ def serve(connection: Any, start_method: str) -> None:
         del pickled
         while True:
             request = connection.recv()
+            if refusal := task.evaluator.prepare():
+                _flush()
+                connection.send(refusal)
+                continue
             connection.send(STARTED)
             try:
                 answer = task(*request)

@@ -14,6 +14,7 @@ from .._spec.inputs import Floats
 from .answer import Answer
 from .evaluators import Evaluator
 from .generators import Generators
+from .numbering import Call, Numbers
 
 # A worker hands back what it has after this long, even if its designs had seemed cheap.
 _REQUEST_SECONDS = 0.25
@@ -41,7 +42,9 @@ class Task:
     def within(cls, seconds: float, evaluator: Evaluator) -> Task:
         return cls(evaluator, deadline=time.monotonic() + seconds, host=_host() if math.isfinite(seconds) else None)
 
-    def __call__(self, X: Floats, n_obj: int | None) -> Answer:
+    def __call__(self, X: Floats, numbers: Numbers, n_obj: int | None) -> Answer:
+        if refusal := self.evaluator.prepare():
+            return refusal
         generators, job = None, (self.run, os.getpid())
         if os.getpid() != self.parent and job not in _served:
             _served.add(job)
@@ -49,7 +52,8 @@ class Task:
         left = self.deadline - time.monotonic() if self.host and self.host == _host() else math.inf
         if left <= 0:  # it has waited in a queue, or for this worker to start
             return Answer.nothing()
-        answer = self.evaluator(X, n_obj, min(left, _REQUEST_SECONDS))
+        with Call.numbered(numbers).as_current() as call:
+            answer = self.evaluator(X, n_obj, min(left, _REQUEST_SECONDS), call)
         answer.F = answer.F.copy()  # a vectorized function may reuse its buffers before they are read
         answer.G = None if answer.G is None else answer.G.copy()
         answer.streams = generators.drawn_from() if generators else ()
@@ -71,7 +75,7 @@ class Workers(ABC):
         return False
 
     @abstractmethod
-    def submit(self, X: Floats, n_obj: int | None) -> Future[Answer]: ...
+    def submit(self, X: Floats, numbers: Numbers, n_obj: int | None) -> Future[Answer]: ...
 
     def answer(self, future: Future[Answer], X: Floats) -> Answer:
         """The outcome of a request that is done. The designs that it does not cover are sent again."""
@@ -96,8 +100,8 @@ class Borrowed(Workers):
     def size(self) -> int:
         return self._size
 
-    def submit(self, X: Floats, n_obj: int | None) -> Future[Answer]:
-        return self._executor.submit(self._task, X, n_obj)
+    def submit(self, X: Floats, numbers: Numbers, n_obj: int | None) -> Future[Answer]:
+        return self._executor.submit(self._task, X, numbers, n_obj)
 
 
 class Threads(Borrowed):

@@ -163,21 +163,47 @@ cdef inline double now() noexcept:
     return time.tv_sec + 1e-9 * time.tv_nsec
 
 
-def call_rows(fun, tuple args, X, F, G, Py_ssize_t row, double seconds):
+def ends_complete(F, G):
+    """Whether the last design has all its values."""
+    cdef Py_ssize_t n = len(F), width, k
+    cdef const double *values
+    for part in (F, G):
+        if part is not None:
+            width = part.shape[1]
+            values = doubles(part, n * width)
+            for k in range((n - 1) * width if n else 0, n * width):
+                if values[k] != values[k]:
+                    return False
+    return True
+
+
+cdef class Cursor:
+    """The row that is being evaluated."""
+
+    cdef public Py_ssize_t row
+
+
+def call_rows(fun, tuple args, X, F, G, times, Cursor cursor not None, Py_ssize_t row, double seconds):
     """Evaluates X from `row` on into F and G, until so many seconds have passed or a call needs attention.
 
     Returns (the next row, None, None), or (its row, a list that holds the unusual answer, None), or (its row,
-    None, the exception).
+    None, the exception). `times`, unless None, gets the seconds of each call.
     """
     cdef Py_ssize_t n = len(X), n_obj = F.shape[1], n_constraints = G.shape[1]
     cdef double *f = doubles(F, n * n_obj)
     cdef double *g = doubles(G, n * n_constraints)
-    cdef double deadline = now() + seconds
+    cdef double *took = doubles(times, n)
+    cdef double start = now(), end, deadline = start + seconds
     cdef bint usual, has_args = len(args) > 0
     try:
         while row < n:
+            cursor.row = row
             x = PySequence_GetItem(X, row)
             answer = fun(x, *args) if has_args else PyObject_CallFunctionObjArgs(fun, <PyObject *>x, NULL)
+            end = now()
+            if took != NULL:
+                took[row] = max(end - start, 0.0)
+            start = end
             if n_constraints == 0:
                 usual = read_floats(answer, f + row * n_obj, n_obj)
             else:
@@ -187,8 +213,10 @@ def call_rows(fun, tuple args, X, F, G, Py_ssize_t row, double seconds):
             if not usual or n_obj == 0:
                 return row, [answer], None
             row += 1
-            if now() >= deadline:
+            if end >= deadline:
                 break
     except BaseException as error:
+        if took != NULL:
+            took[row] = max(now() - start, 0.0)
         return row, None, error
     return row, None, None

@@ -3,42 +3,21 @@
 from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
 from cpython.bytes cimport PyBytes_AsString, PyBytes_FromStringAndSize
 from cpython.exc cimport PyErr_CheckSignals
-from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport SIZE_MAX, int64_t, uint8_t, uint32_t, uint64_t
 from libc.time cimport CLOCKS_PER_SEC, clock, clock_t
 
 from moea_c cimport moea as c
 
 from types import SimpleNamespace
 
-from numpy import empty, int64, uint32, uintp
+from numpy import empty, int64, uint8, uint32, uintp
 
 # The constants of moea.h without their prefix, as in `constants.MAX_OBJECTIVES`. The build lists them from moea.pxd.
 constants = SimpleNamespace()
 include "constants.pxi"
 
 
-cdef extern from "variation/variables.h":
-    c.moea_status moea_variables_check(const c.moea_problem *problem, c.moea_error *error)
-
-
-cdef extern from "engine/adopt.h":
-    c.moea_status moea_adopt_batch(c.moea_optimizer *optimizer, size_t n, const double *X)
-
-
-cdef extern from "engine/result.h" nogil:
-    ctypedef struct moea_output_rows:
-        size_t capacity
-        double *X
-        double *F
-        double *G
-        const char **extras
-        size_t *count
-        double *F_error
-        double *G_error
-        uint64_t *counts
-
-    c.moea_status moea_read_front(c.moea_optimizer *optimizer, moea_output_rows out, int *verdict)
-    bint moea_has_extras(const c.moea_optimizer *optimizer)
+include "internal.pxi"
 
 
 cdef void *address(array, size_t length) except? NULL:

@@ -19,14 +19,14 @@ cdef class Engine:
     cdef c.moea_optimizer *handle
     cdef c.moea_problem problem
     cdef c.moea_options options
-    cdef Operator repair, variation, poll
+    cdef Operator repair, variation, precheck, poll
 
     def __dealloc__(self):
         c.moea_destroy(self.handle)
 
     cdef int check(self, c.moea_status status) except -1:
         if status == c.MOEA_FUNCTION_FAILED:
-            for operator in (self.repair, self.variation, self.poll):
+            for operator in (self.repair, self.variation, self.precheck, self.poll):
                 if operator is not None:
                     (<Operator>operator).raise_error()
         return check(status, c.moea_message(self.handle))
@@ -72,13 +72,13 @@ cdef class Engine:
         return self.described()
 
     @staticmethod
-    def load(bytes data not None):
+    def load(bytes data not None, int64_t batch=0):
         cdef const char *start = data
         cdef size_t length = len(data)
         cdef c.moea_error error
         cdef Engine self = Engine.__new__(Engine)
         with nogil:
-            status = c.moea_load(start, length, &self.handle, &error)
+            status = moea_load_with_batch(start, length, batch, &self.handle, &error)
         check(status, error.message)
         return self.described()
 
@@ -120,10 +120,13 @@ cdef class Engine:
         cdef size_t n_options = 0, j
         for j in range(p.n_var):
             n_options += p.n_options[j]
+        limits = self.output_limits()
+        has_equalities = p.n_equalities or any([low == high for low, high in limits or ()])
         return {
+            **({"limits on outputs": limits} if limits else {}),
             "bounds": checksum(p.lower, p.n_var, checksum(p.upper, p.n_var)),
             "steps or options": checksum(p.step, p.n_var, checksum(p.options, n_options)),
-            "equalities": [p.n_equalities, p.equality_tol if p.n_equalities else 0],
+            "equalities": [p.n_equalities, p.equality_tol if has_equalities else 0],
             "linear constraints": checksum(p.linear, p.n_linear * p.n_var,
                                            checksum(p.linear_lower, p.n_linear, checksum(p.linear_upper, p.n_linear))),
         }
@@ -170,6 +173,18 @@ cdef class Engine:
             self.variation = Operator(variation)
             self.check(c.moea_set_variation(self.handle, call_variation, <void *>self.variation))
 
+    def set_precheck(self, function):
+        before, self.precheck = self.precheck, None if function is None else Precheck(function)
+        cdef c.moea_precheck_function call = NULL
+        if function is not None:
+            call = call_precheck
+        status = c.moea_set_precheck(self.handle, call, <void *>self.precheck)
+        try:
+            self.check(status)
+        except BaseException:
+            self.precheck = before
+            raise
+
     def set_poll(self, function):
         """An exception of the function ends a long ask, which then has changed nothing."""
         poll = Poll(function)
@@ -184,16 +199,77 @@ cdef class Engine:
     def note(self, bytes note not None):
         self.check(c.moea_set_note(self.handle, note))
 
-    def start_from(self, X, F, G, extras):
+    @property
+    def history_kind(self):
+        return moea_kind_of_history(self.handle)
+
+    @history_kind.setter
+    def history_kind(self, int kind):
+        self.check(moea_set_history(self.handle, kind))
+        self.options.history = kind != MOEA_HISTORY_OFF
+
+    cdef object point_to(self, moea_evaluations *rows, const c.moea_problem *p, X, F, G, extras, seconds, numbers):
+        """Returns what the caller must keep alive, beside the arrays."""
+        cdef size_t n = len(X)
+        pointers = pointers_to(extras)
+        rows[0] = moea_evaluations(n, doubles(X, n * p.n_var), doubles(F, n * p.n_obj), doubles(G, n * p.n_constraints),
+                                   texts_of(pointers, n), doubles(seconds, n),
+                                   <uint64_t *>address(numbers, n * sizeof(uint64_t)))
+        return pointers
+
+    def start_from(self, X):
         cdef size_t n = len(X)
         cdef const double *x = doubles(X, n * self.problem.n_var)
-        cdef const double *f = doubles(F, n * self.problem.n_obj)
-        cdef const double *g = doubles(G, n * self.problem.n_constraints)
-        pointers = pointers_to(extras)
-        cdef const char **texts = texts_of(pointers, n)
         with nogil:
-            status = c.moea_start_from_extras(self.handle, n, x, f, g, texts)
+            status = c.moea_start_from(self.handle, n, x, NULL, NULL)
         self.check(status)
+
+    def add_known(self, X, F, G, extras):
+        cdef moea_evaluations known
+        _pointers = self.point_to(&known, &self.problem, X, F, G, extras, None, None)
+        with nogil:
+            status = moea_add_known(self.handle, &known)
+        self.check(status)
+
+    def rebuilt(self, parts, bint keeps_queued, lower=None, upper=None):
+        """`parts` are the five of a moea_revision, each as `rows` gives it. The limits are those of all outputs."""
+        cdef c.moea_problem p = self.problem
+        cdef moea_revision revision
+        cdef moea_evaluations[5] places
+        cdef int k
+        if lower is not None:
+            p.n_constraints = len(lower) - p.n_obj
+            p.output_lower, p.output_upper = doubles(lower, len(lower)), doubles(upper, len(lower))
+        _pointers = []
+        for k in range(5):
+            X, F, G, extras, seconds, numbers = parts[k]
+            _pointers.append(self.point_to(&places[k], &p, X, F, G, extras, seconds, numbers))
+        revision = moea_revision(places[0], places[1], places[2], places[3], places[4], keeps_queued)
+        cdef Engine new = Engine.__new__(Engine)
+        with nogil:
+            status = moea_rebuild(self.handle, &p, &revision, &new.handle)
+        self.check(status)
+        return new.described()
+
+    def fits(self, X):
+        """For each design, a FIT_ value and its culprit."""
+        cdef size_t n = len(X), i
+        cdef const double *x = doubles(X, n * self.problem.n_var)
+        found = empty((2, n), int64)
+        cdef int64_t *out = <int64_t *>address(found, 2 * n * sizeof(int64_t))
+        for i in range(n):
+            fit = moea_fit_of(self.handle, x + i * self.problem.n_var)
+            out[i], out[n + i] = fit.kind, fit.culprit
+        return found[0], found[1]
+
+    def verdicts(self, F, G):
+        cdef size_t n = len(F)
+        found = empty(n, uint8)
+        if G is None and self.problem.n_constraints:
+            raise ValueError("G is missing")
+        moea_judge(self.handle, n, doubles(F, n * self.problem.n_obj), doubles(G, n * self.problem.n_constraints),
+                   <uint8_t *>address(found, n))
+        return found
 
     def snapped(self, X):
         """A checked copy of designs from outside, with the values that were rounded out of their variables put back."""
@@ -215,6 +291,29 @@ cdef class Engine:
         self.check(status)
         return X if count == n else X[:count]
 
+    def ask_fixed(self, size_t n, values):
+        cdef size_t count = 0
+        X = empty((n, self.problem.n_var))
+        cdef double *x = doubles(X, n * self.problem.n_var)
+        cdef const double *fixed = doubles(values, self.problem.n_var)
+        with nogil:
+            status = moea_ask_fixed(self.handle, n, fixed, x, &count)
+        self.check(status)
+        return X[:count]
+
+    def numbers_of(self, X):
+        cdef size_t n = len(X), i
+        cdef const double *x = doubles(X, n * self.problem.n_var)
+        numbers = empty(n, int64)
+        cdef int64_t *out = <int64_t *>address(numbers, n * sizeof(int64_t))
+        for i in range(n):
+            out[i] = moea_number_of(self.handle, x + i * self.problem.n_var)
+        return numbers
+
+    def cancel(self, X):
+        cdef size_t n = len(X)
+        self.check(c.moea_cancel(self.handle, n, doubles(X, n * self.problem.n_var)))
+
     def adopt_batch(self, X):
         cdef size_t n = len(X)
         self.check(moea_adopt_batch(self.handle, n, doubles(X, n * self.problem.n_var)))
@@ -225,20 +324,18 @@ cdef class Engine:
             return None
         return self.ask(min(c.moea_batch_size(self.handle), budget.value.max_evals - self.read_progress().n_evals))
 
-    cdef bint tell_rows(self, size_t n, const double *x, const double *f, const double *g,
-                        const char **texts) except -1:
+    cdef bint tell_rows(self, moea_evaluations told) except -1:
         cdef uint64_t pending = self.read_progress().n_pending
         with nogil:
-            status = c.moea_tell_extras(self.handle, n, x, f, g, texts)
+            status = moea_tell_all(self.handle, &told)
         self.check(status)
-        return self.read_progress().n_pending + n == pending
+        return self.read_progress().n_pending + told.n == pending
 
-    def tell(self, X, F, G, extras):
+    def tell(self, X, F, G, extras, seconds=None, numbers=None):
         """Returns whether every design settled one that was pending."""
-        cdef size_t n = len(X)
-        pointers = pointers_to(extras)
-        return self.tell_rows(n, doubles(X, n * self.problem.n_var), doubles(F, n * self.problem.n_obj),
-                              doubles(G, n * self.problem.n_constraints), texts_of(pointers, n))
+        cdef moea_evaluations told
+        _pointers = self.point_to(&told, &self.problem, X, F, G, extras, seconds, numbers)
+        return self.tell_rows(told)
 
     def tell_matrices(self, X, F, G):
         """`tell`, if these are plain matrices of the right shapes. Otherwise it does nothing, and returns None."""
@@ -248,7 +345,7 @@ cdef class Engine:
         cdef const double *g = as_matrix(G, &n, self.problem.n_constraints)
         if x == NULL or f == NULL or (g == NULL if self.problem.n_constraints else G is not None):
             return None
-        return self.tell_rows(n, x, f, g, NULL)
+        return self.tell_rows(moea_evaluations(n, x, f, g, NULL, NULL, NULL))
 
     def recall(self):
         self.check(c.moea_recall(self.handle))
@@ -264,6 +361,10 @@ cdef class Engine:
 
     def n_conflicts(self):
         return self.read_progress().n_conflicts
+
+    def tallies(self):
+        cdef moea_tallies now = moea_get_tallies(self.handle)
+        return now.n_complete, now.n_numbered, now.n_repeats
 
     def progress(self):
         cdef c.moea_progress now = self.read_progress()
@@ -292,20 +393,32 @@ cdef class Engine:
         cdef c.moea_problem *p = &self.problem
         X, F, G = empty((n, p.n_var)), empty((n, p.n_obj)), empty((n, p.n_constraints))
         out[0] = moea_output_rows(n, doubles(X, n * p.n_var), doubles(F, n * p.n_obj), doubles(G, n * p.n_constraints),
-                                  NULL, NULL, NULL, NULL, NULL)
+                                  NULL, NULL, NULL, NULL, NULL, NULL, NULL)
         return X, F, G
 
-    cdef tuple read(self, int part, size_t n):
-        cdef moea_output_rows out
+    def rows(self, int part, size_t most=SIZE_MAX):
+        """The first rows of any part but the front: X, F, G, the texts, the seconds and the numbers.
+
+        The texts are None if no design ever had one.
+        """
+        cdef size_t n = 0
+        cdef moea_output_rows out = moea_output_rows(0, NULL, NULL, NULL, NULL, &n, NULL, NULL, NULL, NULL, NULL)
+        self.check(moea_read_rows(self.handle, part, out))
+        n = min(n, most)
         X, F, G = self.new_rows(n, &out)
         cdef size_t count = 0
+        seconds, numbers = empty(n), empty(n, int64)
+        out.count, out.seconds = &count, doubles(seconds, n)
+        out.numbers = <uint64_t *>address(numbers, n * sizeof(uint64_t))
+        if part == MOEA_PART_OUTSTANDING:
+            F[:] = G[:] = float("nan")
+        elif moea_has_extras(self.handle):
+            pointers = empty(n, uintp)
+            out.extras = texts_of(pointers, n)
         with nogil:
-            if part == c.MOEA_PART_POPULATION:
-                status = c.moea_get_population(self.handle, n, out.X, out.F, out.G, &count)
-            else:
-                status = c.moea_get_history(self.handle, n, out.X, out.F, out.G, &count)
+            status = moea_read_rows(self.handle, part, out)
         self.check(status)
-        return X[:count], F[:count], G[:count]
+        return X, F, G, [<bytes>out.extras[i] for i in range(n)] if out.extras else None, seconds, numbers
 
     def front(self):
         """Its rows; its verdict; its texts, or none if no design ever had one; and if it is noisy, the standard errors
@@ -336,20 +449,6 @@ cdef class Engine:
             status = c.moea_get_front(self.handle, 0, NULL, NULL, NULL, &count, NULL)
         self.check(status)
         return count
-
-    def population(self):
-        return self.read(c.MOEA_PART_POPULATION, self.options.pop_size)
-
-    def history(self, size_t n):
-        return self.read(c.MOEA_PART_HISTORY, n)
-
-    def extras(self, int part, size_t n):
-        """The texts of the first n rows of a part; none if no design ever had one."""
-        pointers = empty(n, uintp)
-        cdef const char **texts = texts_of(pointers, n)
-        cdef size_t count = 0
-        self.check(c.moea_get_extras(self.handle, part, n, texts, &count))
-        return [<bytes>texts[i] for i in range(min(n, count))]
 
     def trace(self):
         """The evaluations and the objectives of each row of the samples, and whether the front still advances."""
@@ -386,14 +485,11 @@ cdef class Engine:
         self.check(c.moea_journal_ask(self.handle, n, PyBytes_AsString(data), length, &length))
         return data
 
-    def journal_tell(self, X, F, G, extras):
-        cdef size_t n = len(X), length = 0
-        cdef const double *x = doubles(X, n * self.problem.n_var)
-        cdef const double *f = doubles(F, n * self.problem.n_obj)
-        cdef const double *g = doubles(G, n * self.problem.n_constraints)
-        pointers = pointers_to(extras)
-        cdef const char **texts = texts_of(pointers, n)
-        self.check(c.moea_journal_tell_extras(self.handle, n, x, f, g, texts, NULL, 0, &length))
+    def journal_tell(self, X, F, G, extras, seconds=None):
+        cdef size_t length = 0
+        cdef moea_evaluations told
+        _pointers = self.point_to(&told, &self.problem, X, F, G, extras, seconds, None)
+        self.check(moea_journal_tell_all(self.handle, &told, NULL, 0, &length))
         data = PyBytes_FromStringAndSize(NULL, length)
-        self.check(c.moea_journal_tell_extras(self.handle, n, x, f, g, texts, PyBytes_AsString(data), length, &length))
+        self.check(moea_journal_tell_all(self.handle, &told, PyBytes_AsString(data), length, &length))
         return data

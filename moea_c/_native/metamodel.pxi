@@ -1,4 +1,4 @@
-# Models of outputs over an engine's variables. Every design has been through `Engine.snapped`.
+# Models of outputs over an engine's variables. Every design is one that the engine has held.
 
 
 cdef extern from "engine/metamodel.h" nogil:
@@ -23,6 +23,7 @@ cdef extern from "engine/metamodel.h" nogil:
     void moea_metamodel_destroy(moea_metamodel *model)
     c.moea_status moea_metamodel_predict(const moea_metamodel *model, size_t n, const double *X, moea_moments *moments)
     c.moea_status moea_metamodel_importance(const moea_metamodel *model, double *indices)
+    bint moea_can_train_on(const c.moea_optimizer *optimizer, const double *x)
     c.moea_status moea_sweep_variable(const c.moea_optimizer *optimizer, size_t j, size_t n, double *values)
 
 
@@ -40,6 +41,10 @@ def training_rows(Engine engine not None, X, size_t most, size_t n_favoured, siz
         status = moea_choose_training_rows(engine.handle, n, x, rule, out, &count)
     check_memory(status)
     return rows[:count]
+
+
+def can_train_on(Engine engine not None, x):
+    return moea_can_train_on(engine.handle, doubles(x, engine.problem.n_var))
 
 
 def sweep(Engine engine not None, size_t column, size_t n):

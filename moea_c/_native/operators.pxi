@@ -1,4 +1,4 @@
-# What an engine is handed besides numbers: Python's repair and variation, and the designs' texts.
+# What an engine is handed besides numbers: Python's repair, variation and precheck, and the designs' texts.
 
 cdef class Operator:
     """A Python function for the core to call. Its exception waits here until the core has returned."""
@@ -23,6 +23,17 @@ cdef class Operator:
         error, self.error = self.error, None
         if error is not None:
             raise error
+        return 0
+
+
+cdef class Precheck(Operator):
+    cdef int test(self, size_t n, size_t n_var, const double *X, uint8_t *passes) noexcept:
+        try:
+            result = self.function(copy_rows(X, n, n_var))
+            memcpy(passes, address(result, n), n)
+        except BaseException as error:
+            self.error = error
+            return 1
         return 0
 
 
@@ -65,6 +76,10 @@ cdef int call_repair(size_t n, size_t n_var, double *X, void *operator) noexcept
 cdef int call_variation(size_t n, size_t n_var, const double *first, const double *second, uint64_t seed,
                         double *children, void *operator) noexcept with gil:
     return (<Operator>operator).call(n, n_var, first, second, seed, children)
+
+
+cdef int call_precheck(size_t n, size_t n_var, const double *X, uint8_t *passes, void *operator) noexcept with gil:
+    return (<Precheck>operator).test(n, n_var, X, passes)
 
 
 cdef object pointers_to(list texts):

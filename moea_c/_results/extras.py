@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+
+from .._spec.extras import OURS
 
 Columns: TypeAlias = dict[str, NDArray[Any]]
 
@@ -21,17 +22,6 @@ def column_of(values: Sequence[Any]) -> NDArray[Any]:
     return np.array(values, float if kinds <= {int, float, type(None)} and are_exact else object)
 
 
-def _record(text: bytes) -> dict[str, Any]:
-    """A C program may have attached any text."""
-    try:
-        record = json.loads(text or b"{}")
-    except (ValueError, RecursionError):
-        record = None
-    is_ours = isinstance(record, dict) and not any(isinstance(value, dict | list) for value in record.values())
-    return record if is_ours else {"text": text.decode(errors="replace")}
-
-
-def columns_of(texts: Sequence[bytes]) -> Columns:
-    records = [_record(text) for text in texts]
+def columns_of(records: Sequence[dict[str, Any]]) -> Columns:
     keys = dict.fromkeys(key for record in records for key in record)
-    return {key: column_of([record.get(key) for record in records]) for key in keys}
+    return {key: column_of([record.get(key) for record in records]) for key in keys if not key.startswith(OURS)}

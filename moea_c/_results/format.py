@@ -16,8 +16,10 @@ from numpy.typing import NDArray
 from .._spec.inputs import Floats
 from .._spec.names import default_names
 from .._spec.schema import read_entries
+from .designs import Designs
 from .extras import column_of
-from .record import Designs, Record
+from .history import Log
+from .record import Record
 from .trace import Samples
 
 MAGIC = b"MOEA-R\r\n"
@@ -30,9 +32,10 @@ _LENGTH = struct.Struct("<Q")
 _CHECKSUM = struct.Struct("<I")
 _VALUES = ("feasible", "success", "message", "n_evals", "n_generations", "n_failed", "seed")
 _TUPLES = ("maximize", "integrality", "var_names", "obj_names")
-_ARRAYS = ("limits", *(f"{part}.{name}" for part in ("front", "population", "history") for name in "XFG"))
+_ARRAYS = ("limits", *(f"{part}.{name}" for part in ("front", "population", "history", "given") for name in "XFG"))
 _NOISY_ARRAYS = ("F_error", "G_error", "counts")
-_OPTIONAL_SECTIONS = ("problem", "space", "progress", "trace")
+_JSON_SECTIONS = ("facts", "names", "problem", "space", "extras", "progress", "errors")
+_OPTIONAL_SECTIONS = ("problem", "space", "progress", "trace", "errors", "stamps", "given.X", "given.F", "given.G")
 
 
 class _UnknownSectionError(ValueError):
@@ -56,18 +59,16 @@ def _sections(result: Record) -> Iterator[tuple[str, bytes]]:
         yield "problem", json.dumps({"problem": result._problem}).encode()
     if result._space:
         yield "space", json.dumps({"space": result._space}).encode()
-    parts: dict[str, Record | Designs | None] = {
-        "front": result,
-        "population": result.population,
-        "history": result.history,
-    }
-    extras = {
-        name: {k: v.tolist() for k, v in part.extras.items()} for name, part in parts.items() if part and part.extras
-    }
+    parts: dict[str, Record | Designs] = {"front": result, "population": result.population}
+    if log := result._log:
+        parts |= {"history": log.counted} | ({"given": log.given} if len(log.given.X) else {})
+        yield "stamps", _packed(np.column_stack([log.numbers, log.seconds]))
+        yield "errors", json.dumps({"errors": list(log.errors.items()), "timeouts": log.timeouts}).encode()
+    extras = {name: {k: v.tolist() for k, v in part.extras.items()} for name, part in parts.items() if part.extras}
     if extras:
         yield "extras", json.dumps({"extras": extras}).encode()
     limits = None if result.limits is None else result.limits[None]
-    arrays = (limits, result.X, result.F, result.G, *result.population, *(result.history or ()))
+    arrays = (limits, *(array for part in parts.values() for array in (part.X, part.F, part.G)))
     noisy = (result.F_error, result.G_error, None if result.counts is None else result.counts[:, None])
     for name, array in [*zip(_ARRAYS, arrays, strict=False), *zip(_NOISY_ARRAYS, noisy, strict=True)]:
         if array is not None:
@@ -125,9 +126,9 @@ def _read_sections(body: memoryview) -> tuple[dict[str, Any], dict[str, Floats]]
         tag, flags, length = _SECTION.unpack_from(body)
         name = tag.rstrip(b"\0").decode("ascii", "replace")
         contents, body = body[_SECTION.size : _SECTION.size + length], body[_SECTION.size + length :]
-        if name in ("facts", "names", "problem", "space", "extras", "progress"):
+        if name in _JSON_SECTIONS:
             facts |= json.loads(bytes(contents))
-        elif name in (*_ARRAYS, *_NOISY_ARRAYS, "trace"):
+        elif name in (*_ARRAYS, *_NOISY_ARRAYS, "trace", "stamps"):
             arrays[name] = _array(contents[_SHAPE.size :], _SHAPE.unpack_from(contents))
         elif not flags & _OPTIONAL:
             raise _UnknownSectionError(
@@ -148,6 +149,21 @@ def _fields(facts: dict[str, Any], arrays: dict[str, Floats]) -> dict[str, Any]:
         extras = {key: column_of(values) for key, values in dict(dict(facts.get("extras", {})).get(part, {})).items()}
         return Designs(*(arrays[f"{part}.{name}"] for name in "XFG"))._with(extras)
 
+    def log() -> Log:
+        bare = Log.bare(designs("history"))
+        if "stamps" not in arrays:
+            return bare
+        (numbers, seconds), n = arrays["stamps"].T, len(bare.numbers)
+        errors, timeouts = {int(row): str(text) for row, text in facts["errors"]}, list(map(int, facts["timeouts"]))
+        if (
+            len(numbers) != n
+            or not (abs(numbers) < 2.0**63).all()
+            or not all(0 <= row < n for row in [*errors, *timeouts])
+        ):
+            raise ValueError
+        given = designs("given") if "given.X" in arrays else bare.given
+        return Log(bare.counted, numbers.astype(np.int64), seconds.copy(), errors, timeouts, given)
+
     front = designs("front")
     return {
         **front._asdict(),
@@ -164,7 +180,7 @@ def _fields(facts: dict[str, Any], arrays: dict[str, Floats]) -> dict[str, Any]:
         "counts": arrays["counts"].ravel().astype(np.int64) if "counts" in arrays else None,
         "population": designs("population"),
         "limits": arrays["limits"].ravel() if "limits" in arrays else None,
-        "_history": designs("history") if "history.X" in arrays else None,
+        "_history": log() if "history.X" in arrays else None,
     }
 
 

@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._native.core import Engine, constants
+from .._native.core import constants
 from .._spec import inputs
 from .._spec.inputs import Floats
-from .extras import column_of
+from .designs import Designs, joined, widened
+from .history import joined_logs
+from .judging import OUTPUT_LIMITS, engine_for
 from .pick import pick
-from .record import Designs
 from .result import Result
 
 _Rows = NDArray[np.intp]
@@ -31,6 +32,9 @@ def _description(result: Result) -> dict[str, Any]:
     entries = [(entry.name, entry.log, entry.options) for entry in result._entries or () if entry.log or entry.options]
     return {
         **result._problem,
+        OUTPUT_LIMITS: (result._problem.get(OUTPUT_LIMITS) or ())
+        if result._problem and _has_objectives(result)
+        else None,
         "variables": (result.var_names, result.integrality, entries),
         "constraints": result.constraint_names,
         "noisy": result.counts is not None if len(result.F) else None,
@@ -50,21 +54,6 @@ def _check_same_problem(results: Sequence[Result]) -> None:
                 )
 
 
-def _widened(values: Floats, n_obj: int) -> Floats:
-    """For a run that did not know the number of objectives, whose values are all NaN."""
-    return values if values.shape[1] == n_obj else np.full((len(values), n_obj), np.nan)
-
-
-def _joined(parts: Sequence[Result | Designs], n_obj: int) -> Designs:
-    keys = dict.fromkeys(key for part in parts for key in part.extras)
-    values = {
-        key: [v for part in parts for v in (part.extras[key].tolist() if key in part.extras else [None] * len(part.X))]
-        for key in keys
-    }
-    rows = zip(*((part.X, _widened(part.F, n_obj), part.G) for part in parts), strict=True)
-    return Designs(*map(np.vstack, rows))._with({key: column_of(column) for key, column in values.items()})
-
-
 def _distinct(values: Floats, rows: _Rows) -> _Rows:
     """The first of the rows for each distinct row of values, in the order of these."""
     return rows[np.unique(values[rows] + 0.0, axis=0, return_index=True)[1]]
@@ -79,18 +68,16 @@ def _check_same_values(designs: Designs) -> None:
         )
 
 
-def _front_of(F: Floats, G: Floats, maximize: Sequence[bool], equalities: Sequence[float], size: int | None) -> _Rows:
+def _front_of(F: Floats, G: Floats, maximize: Sequence[bool], facts: Mapping[str, Any], size: int | None) -> _Rows:
     """The rows that the result of one run would have, which the core chooses: their numbers stand for designs.
 
     They are told within one batch, so none is dropped before that choice.
     """
     n = len(F)
-    problem = {"lower": np.zeros(1), "upper": np.full(1, float(n)), "n_obj": F.shape[1], "maximize": np.array(maximize)}
-    problem |= {"n_constraints": G.shape[1], "n_equalities": equalities[0], "equality_tol": equalities[1]}
     settings: dict[str, float] = {"algorithm": constants.NSGA2, "pop_size": n + 2}
     if size is not None and 1 < size < n:
         settings = {"algorithm": constants.ADAPTIVE, "pop_size": size, "batch": n + 1}
-    engine = Engine.create(problem, settings)
+    engine = engine_for(F, G, facts, settings, maximize)
     engine.tell(np.arange(float(n))[:, None], F, G, None)
     rows = engine.front()[0][0][:, 0].astype(np.intp)
     return rows[[pick(np.where(maximize, -F[rows], F[rows]), None)]] if size == 1 and n else rows
@@ -116,21 +103,21 @@ def merge(results: Iterable[Result], size: int | None = None) -> Result:
     fronts = [result for result in found if result.feasible] or found
     first = next(filter(_has_objectives, fronts), fronts[0])
     n_obj = first.F.shape[1]
-    designs = _joined(fronts, n_obj)
+    designs = joined([Designs(r.X, r.F, r.G)._with(r.extras) for r in fronts], n_obj)
     noisy: dict[str, Any] = {}
     if first.counts is not None:
         noisy = {name: np.concatenate([getattr(result, name) for result in fronts]) for name in ("G_error", "counts")}
-        noisy["F_error"] = np.vstack([_widened(r.F_error, n_obj) for r in fronts if r.F_error is not None])
+        noisy["F_error"] = np.vstack([widened(r.F_error, n_obj) for r in fronts if r.F_error is not None])
         rows = _distinct(designs.X, np.argsort(-noisy["counts"], kind="stable"))
     else:
         rows = np.arange(len(designs.F))
         _check_same_values(designs)
     # Feasible rows need no second look, and release 0.1 did not save which constraints are equalities.
-    equalities = next((r._problem["equalities"] for r in given if "equalities" in r._problem), (0, 0))
-    G, equalities = (designs.G[:, :0], (0, 0)) if first.feasible else (designs.G, equalities)
-    rows = rows[_front_of(designs.F[rows], G[rows], first.maximize, equalities, size)]
+    facts = next((r._problem for r in [first, *given] if "equalities" in r._problem), {})
+    G, facts = (designs.G[:, :0], {}) if first.feasible else (designs.G, facts)
+    rows = rows[_front_of(designs.F[rows], G[rows], first.maximize, facts, size)]
 
-    histories = [history for result in given if (history := result.history) is not None]
+    logs = [log for result in given if (log := result._log) is not None]
     success = any(result.success for result in fronts)
     fields: dict[str, Any] = {name: values[rows] for name, values in (designs._asdict() | noisy).items()}
     fields |= {
@@ -144,9 +131,9 @@ def merge(results: Iterable[Result], size: int | None = None) -> Result:
         message=f"Merged from {len(given)} run{'s' * (len(given) > 1)}."
         + f" The first: {first.message}" * (not success),
         seed=given[0].seed,
-        population=_joined([result.population for result in found], n_obj),
+        population=joined([result.population for result in found], n_obj),
         limits=None,
         _samples=None,
         _space=next((result._space for result in given if result._space), None),
-        _history=_joined(histories, n_obj) if all(result.history is not None for result in found) else None,
+        _history=joined_logs(logs, n_obj) if all(result._log is not None for result in found) else None,
     )

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+import math
 import operator
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
@@ -13,7 +15,7 @@ from .._native.installation import import_extra
 from .._spec.inputs import Floats
 from .._spec.variables import Variable
 from .pick import pick
-from .plot import FRONT, PICK, fit_axis
+from .plot import FRONT, LIMIT, PICK, fit_axis
 from .record import Record
 from .regression import Regression, is_in_permutation, leading_variables
 
@@ -67,6 +69,7 @@ def plot_model(result: Record, engine: Engine, all_outputs: Sequence[Regression]
     figure: Figure = pyplot.figure(figsize=size, layout="constrained")
     grid = figure.subplots(len(outputs), 1 + len(sliced), sharex="col", squeeze=False)
     for output, (first, *slices) in zip(outputs, grid, strict=True):
+        limits = result._output_limits.get(output.name, ())
         _draw_importance(first, output, shown)
         style = {"loc": "left", "fontsize": "medium", "color": PICK if output.is_poor else "black", "parse_math": False}
         first.set_title(f"{output.name}: {output.verdict}".replace(", explains", ",\nexplains"), **style)
@@ -76,7 +79,9 @@ def plot_model(result: Record, engine: Engine, all_outputs: Sequence[Regression]
                 ax.tick_params(labelleft=False)
             _draw_slice(ax, output, x, column, np.unique(sweep(engine, column, _SLICE_POINTS)), variables[column])
         for ax in slices[:1]:
-            ax.set_ylabel(output.name, parse_math=False)
+            ax.set_ylabel(result._title(output.name).replace(" (", "\n(") if limits else output.name, parse_math=False)
+        for ax, limit in itertools.product(slices, filter(math.isfinite, set(limits))):
+            ax.axhline(limit, color=LIMIT, linestyle="--", linewidth=1)
     for ax, name in zip(grid[-1], ["importance", *(name for name, _ in sliced)], strict=True):
         ax.set_xlabel(name, parse_math=False)
     counts = {"outputs": (len(outputs), len(all_outputs)), "variables": (len(shown), len(leading))}

@@ -18,7 +18,7 @@ from .pick import pick
 from .record import Record
 from .regression import leading_variables, regressions_of
 from .summary import headline
-from .tables import csv_lines, encodable, table_of
+from .tables import csv_lines, encodable
 from .training import Training
 
 _MODELLED_OUTPUTS, _MODELLED_VARIABLES = 8, 100  # each output then takes up to some seconds
@@ -87,12 +87,12 @@ def _importance(result: Record) -> dict[str, Any] | None:
 
 
 def _contents(result: Record) -> dict[str, Any]:
-    table = table_of(result)
+    table = result._table
     roles = ["variable"] * len(result.var_names) + ["objective"] * len(result.obj_names)
     roles += ["constraint"] * result.G.shape[1]
     roles += ["extra"] * (len(table) - len(roles))
     variables = dict(zip(result.var_names, result._variables.by_column(), strict=True))
-    titles = dict(zip(result.obj_names, result._objective_labels, strict=True))
+    titles = {name: result._title(name) for name in result._output_names}
     return {
         "headline": headline(result),
         "message": encodable(result.message),

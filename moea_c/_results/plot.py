@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -18,7 +19,7 @@ from .trace import MOST_EXACT_OBJECTIVES, Trace
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-FRONT, PICK, _REGION = "C0", "C3", "C2"
+FRONT, PICK, LIMIT = "C0", "C3", "C2"
 _MOST_OPTIONS = 15  # that an axis names one by one
 
 
@@ -26,6 +27,7 @@ class _Scene(NamedTuple):
     values: Floats
     names: list[str]
     limits: Floats  # infinite where there is none
+    constraints: list[tuple[int, float]]  # each limit that `constraints` puts on a column
     picked: Floats  # one row, or none
     label: str
     variables: list[Variable]  # what each column is; an objective is a plain number
@@ -51,20 +53,27 @@ def _scatter(ax: Any, scene: _Scene) -> None:
         fit_axis(ax, letter, variable)
 
 
+def _marks(scene: _Scene) -> Iterator[tuple[int, float, dict[str, Any]]]:
+    """Each limit's column, its value and the style of its line. The first of each kind is in the legend."""
+    of_region = [(int(k), scene.limits[k]) for k in np.flatnonzero(np.isfinite(scene.limits))]
+    for limits, label, dashes in ((of_region, "region limit", "--"), (scene.constraints, "constraint", ":")):
+        for number, (k, value) in enumerate(limits):
+            yield k, value, {"color": LIMIT, "linestyle": dashes, "label": None if number else label}
+
+
 def _limit_lines(ax: Any, scene: _Scene) -> None:
-    for number, k in enumerate(np.flatnonzero(np.isfinite(scene.limits))):
-        line = (ax.axvline, ax.axhline)[k]
-        line(scene.limits[k], color=_REGION, linestyle="--", label=None if number else "region limit")
+    for k, value, style in _marks(scene):
+        (ax.axvline, ax.axhline)[k](value, **style)
 
 
 def _limit_planes(ax: Any, scene: _Scene) -> None:
     """The outline of each limit's plane across the axes."""
     box = np.array([ax.get_xlim(), ax.get_ylim(), ax.get_zlim()])
-    for number, k in enumerate(np.flatnonzero(np.isfinite(scene.limits))):
+    for k, value, style in _marks(scene):
         one, other = np.delete(np.arange(3), k)
-        outline = np.full((3, 5), scene.limits[k])
+        outline = np.full((3, 5), value)
         outline[one], outline[other] = box[one, [0, 1, 1, 0, 0]], box[other, [0, 0, 1, 1, 0]]
-        ax.plot(*outline, color=_REGION, linestyle="--", label=None if number else "region limit")
+        ax.plot(*outline, **style)
 
 
 def _shown(value: float, variable: Variable) -> str:
@@ -84,7 +93,7 @@ def _parallel(ax: Any, scene: _Scene) -> None:
     if len(scene.picked):
         ax.plot(places, scaled[n], color=PICK, linewidth=2.5, marker="*", markersize=11, label="pick")
     if limited.any():
-        ax.scatter(places[limited], scaled[-1, limited], 500, _REGION, marker="_", zorder=5, label="region limit")
+        ax.scatter(places[limited], scaled[-1, limited], 500, LIMIT, marker="_", zorder=5, label="region limit")
     for place, column, variable in zip(places, everything.T, scene.variables, strict=True):
         ax.axvline(place, color="0.3", linewidth=0.8)
         finite = column[np.isfinite(column)]
@@ -115,6 +124,12 @@ def _scene(result: Record, space: str, weights: ArrayLike | None) -> _Scene:
         values,
         names,
         np.full(len(names), np.inf) if limits is None else limits,
+        [
+            (k, limit)
+            for k, name in enumerate(result.obj_names if space == "objective" else ())
+            for limit in sorted(set(result._output_limits.get(name, ())))
+            if np.isfinite(limit)
+        ],
         values[[pick(result._minimised, weights)]] if len(values) else values,
         "front" if result.success else "nearest designs",
         variables,

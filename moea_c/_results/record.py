@@ -1,40 +1,24 @@
 """The data of a result. Files, tables and plots work on it, and `Result` adds the methods that call them."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import astuple, dataclass, field
 from functools import cached_property
-from types import MappingProxyType
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._spec.inputs import Floats
 from .._spec.labels import PerName, values_in_order
+from .._spec.limits import in_words
 from .._spec.names import Names, default_names
 from .._spec.variables import Variable, Variables
+from .designs import Designs
 from .extras import Columns
+from .history import Log, _History
+from .judging import limits_by_name
+from .tables import add_columns
 from .trace import Samples, Trace, trace_of
-
-
-class _Rows(NamedTuple):
-    X: Floats
-    F: Floats
-    G: Floats
-
-
-class Designs(_Rows):
-    """Variables `X`, objectives `F` and constraints `G`, a row per design. Without constraints `G` has no columns.
-
-    It unpacks into these three. `extras` has a column for each further key of the function's answers.
-    """
-
-    extras: Mapping[str, NDArray[Any]] = MappingProxyType({})
-
-    def _with(self, extras: Columns) -> "Designs":
-        if extras:
-            self.extras = extras
-        return self
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -58,7 +42,7 @@ class Record:
     obj_names: tuple[str, ...]
     limits: Floats | None
     # Fetched on first use in a callback's result: copying it after every generation would take quadratic time.
-    _history: Designs | Callable[[], Designs] | None
+    _history: Log | Callable[[], Log] | None
     constraint_names: tuple[str, ...] = ()
     extras: Columns = field(default_factory=dict)
     F_error: Floats | None = None
@@ -83,12 +67,51 @@ class Record:
         return values_in_order(weights, self._objectives, "weights")
 
     @property
-    def history(self) -> Designs | None:
-        """Every evaluation in the order asked, as `Designs`; None unless the run had `history=True`."""
-        history = self._history
-        if callable(history):
-            history = vars(self)["_history"] = history()
-        return history
+    def _log(self) -> Log | None:
+        log = self._history
+        if callable(log):
+            log = vars(self)["_history"] = log()
+        return log
+
+    @cached_property
+    def history(self) -> _History | None:
+        """Every evaluation, batch by batch in the order asked, as `Designs`; None if the run kept no history.
+
+        Its `to_frame()` and `to_csv(path)` give the whole record: a row per evaluation with its number, variables,
+        outputs, extras, status, error and seconds.
+        """
+        if (log := self._log) is None:
+            return None
+        entries = self._entries and [astuple(entry) for entry in self._entries]
+        variables = {"var_names": self.var_names, "integrality": self.integrality, "entries": entries}
+        return _History.of(log, {**self._problem, **variables, "outputs": self._output_names})
+
+    @property
+    def _output_names(self) -> tuple[str, ...]:
+        taken = self.var_names + self.obj_names
+        return self.obj_names + (self.constraint_names or default_names("g", self.G.shape[1], taken))
+
+    @cached_property
+    def _output_limits(self) -> dict[str, tuple[float, float]]:
+        """Of those that `constraints` has given any."""
+        return limits_by_name(self._problem, self._output_names)
+
+    def _title(self, name: str) -> str:
+        """A column's name, with its direction and its limits."""
+        notes = ["maximised"] * dict(zip(self.obj_names, self.maximize, strict=True)).get(name, False)
+        notes += [in_words(*self._output_limits[name])] if name in self._output_limits else []
+        return f"{name} ({', '.join(notes)})" if notes else name
+
+    @property
+    def _table(self) -> Columns:
+        """The variables, the objectives, the constraints and all else, in that order."""
+        table = self._variables.columns(self.X)
+        table |= zip(self._output_names, [*self.F.T, *self.G.T], strict=True)
+        add_columns(table, self.extras.items())
+        if self.F_error is not None and self.G_error is not None and self.counts is not None:
+            errors = zip(self._output_names, [*self.F_error.T, *self.G_error.T], strict=True)
+            add_columns(table, [*((f"{name}_error", values) for name, values in errors), ("count", self.counts)])
+        return table
 
     @cached_property
     def trace(self) -> Trace:
@@ -101,8 +124,7 @@ class Record:
 
     @property
     def _objective_labels(self) -> list[str]:
-        pairs = zip(self.obj_names, self.maximize, strict=True)
-        return [f"{name} (maximised)" if maximised else name for name, maximised in pairs]
+        return list(map(self._title, self.obj_names))
 
     @property
     def _minimised(self) -> Floats:

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import functools
 import threading
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from .._native.core import Engine, constants
+from .._spec.extras import record_of
 from .._spec.inputs import Floats
 from .._spec.schema import Schema
+from .designs import Designs
 from .extras import columns_of
-from .record import Designs
+from .history import read_log
 from .result import Result
 from .trace import Samples
 
@@ -47,22 +50,19 @@ def _fill(result: Result) -> None:
                 del state["_source"]
 
 
-def _with_texts(rows: tuple[Floats, Floats, Floats], texts: list[bytes]) -> Designs:
-    return Designs(*rows)._with(columns_of(texts)) if texts else Designs(*rows)
+def _with_texts(rows: tuple[Floats, Floats, Floats], texts: Sequence[bytes | None] | None) -> Designs:
+    return Designs(*rows)._with(columns_of(list(map(record_of, texts)))) if texts else Designs(*rows)
 
 
 class Reporter:
     """Holds what all results of one engine have in common, since a callback wants one per generation."""
 
     def __init__(self, engine: Engine, schema: Schema | None = None) -> None:
-        self._engine, self._schema = engine, schema or Schema(engine)
+        self.engine, self._schema = engine, schema or Schema(engine)
         self._maximize, self._settings = tuple(engine.maximize()), engine.settings
         self._problem = {"function": self._schema.function_name, **engine.fingerprint()}
         self._space = engine.space() if self._settings["history"] else None
         self.lock = threading.RLock()
-
-    def _designs(self, part: int, rows: tuple[Floats, Floats, Floats]) -> Designs:
-        return _with_texts(rows, self._engine.extras(part, len(rows[0])))
 
     def show(
         self, counts: tuple[int, ...], details: Callable[[], str], call: Callable[..., object], callback: object
@@ -80,10 +80,18 @@ class Reporter:
             if (kept := reference()) is not None:
                 _fill(kept)
 
-    def result(self, ending: str, details: str = "", *, at_limit: bool = False, lazy_history: bool = False) -> Result:
-        """The result so far. `ending` is a sentence on the state of the run, and `at_limit` says that its budget is
-        spent. The message ends with `details`."""
-        engine, schema = self._engine, self._schema
+    def result(
+        self,
+        ending: str,
+        details: str = "",
+        *,
+        at_limit: bool = False,
+        is_cut_short: bool = False,
+        lazy_history: bool = False,
+    ) -> Result:
+        """The result so far. `ending` is a sentence on the state of the run. `at_limit` says that its budget is spent,
+        and `is_cut_short` that something kept it from going on. The message ends with `details`."""
+        engine, schema = self.engine, self._schema
         rows, verdict, texts, errors = engine.front()
         front = _with_texts(rows, texts)
         F_error, G_error, counts = errors or (None, None, None)
@@ -97,10 +105,18 @@ class Reporter:
             )
 
         samples = Samples(*engine.trace())
-        ending += _ADVICE * bool(at_limit and samples.advancing and not trouble) + details
+        ending += _ADVICE * bool(at_limit and samples.advancing and not trouble)
 
-        def history() -> Designs:
-            return self._designs(constants.PART_HISTORY, engine.history(n_evals))
+        population = engine.rows(constants.PART_POPULATION)
+        history: Any = None
+        if self._settings["history"]:
+            history = functools.partial(read_log, engine, n_evals) if lazy_history else read_log(engine, n_evals)
+            if not lazy_history and (kept := len(history.numbers)) < n_evals:
+                is_full = engine.history_kind == constants.HISTORY_LIMITED and history.numbers[:1].sum() == 1
+                ending += f" The history has {kept:,} of the evaluations" + (
+                    "; history=True keeps all." if is_full else "."
+                )
+        ending += details
 
         return Result(
             X=front.X,
@@ -111,13 +127,13 @@ class Reporter:
             counts=counts,
             extras={**front.extras},
             feasible=verdict in (constants.FRONT_FOUND, constants.FRONT_OUTSIDE),
-            success=not trouble,
+            success=not trouble and not is_cut_short,
             message=f"{trouble} {ending}" if trouble else ending,
             n_evals=n_evals,
             n_generations=n_generations,
             n_failed=n_failed,
             seed=self._settings["seed"],
-            population=self._designs(constants.PART_POPULATION, engine.population()),
+            population=_with_texts(population[:3], population[3]),
             maximize=self._maximize,
             integrality=schema.integrality,
             var_names=schema.var_names,
@@ -128,5 +144,5 @@ class Reporter:
             _problem=self._problem,
             _space=self._space,
             limits=engine.limits(),
-            _history=None if not self._settings["history"] else history if lazy_history else history(),
+            _history=history,
         )

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any, Literal
 from .._spec.inputs import FilePath
 from .._spec.labels import PerName, values_in_order
 from . import files, summary, tables
+from .designs import Designs as Designs  # pickles of release 0.1 look for it here
 from .format import read_fields, to_bytes
 from .hypervolume import hypervolume
 from .model import Model
 from .page import Page, page_of
 from .pick import pick
 from .plot import plot, plot_progress
-from .record import Designs as Designs  # pickles of release 0.1 look for it here
 from .record import Record
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ class Result(Record):
     Attributes:
         X: The variables of at most `pop_size` non-dominated designs, a row each.
         F: Their objectives, with your signs. The rows are distinct, and rise in the first objective.
-        G: Their constraints.
+        G: Their constraints, as the function gave them.
         feasible: Whether these designs meet the constraints. If none does, they are the nearest ones.
         success: Whether they are feasible and on the wanted side of the region, after its warm-up.
         message: Why the run stopped, and what went wrong if anything did.
@@ -100,8 +100,8 @@ class Result(Record):
     def model(self) -> Model:
         """Models of the outputs, which say which variables matter, what an untried design would give, and how surely.
 
-        It needs a run with `history=True`, of any algorithm and with up to 1,000 variables. Each output's model learns
-        from at most 500 of the designs at which that output is finite.
+        It needs a run with a history, of any algorithm and with up to 1,000 variables. Each output's model learns from
+        at most 500 of the designs at which that output is finite, those of `x0` with `f0` included.
         """
         return Model(self)
 
@@ -119,12 +119,15 @@ class Result(Record):
         return None
 
     def to_frame(self) -> pd.DataFrame:
-        """The front as a pandas table of variables, objectives, constraints and extras. It needs the `frame` extra."""
-        return tables.to_frame(self)
+        """The front as a pandas table of variables, objectives, constraints and extras.
+
+        Its `attrs["limits"]` has those of `constraints`, if there are any. It needs the `frame` extra.
+        """
+        return tables.to_frame(self._table, self._output_limits)
 
     def to_csv(self, path: FilePath) -> None:
         """Write that table as CSV, in full precision. Text that a spreadsheet would not keep as such gets a `'`."""
-        files.write_atomically(path, tables.to_csv(self))
+        files.write_atomically(path, tables.to_csv(self._table))
 
     def save(self, path: FilePath) -> None:
         """Write the whole result, atomically, in a format that later releases read."""

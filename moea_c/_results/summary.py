@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from .._spec.inputs import Floats
 from .pick import pick
 from .record import Record
-from .tables import encodable, table_of
+from .tables import encodable
 
 _SHOWN_OBJECTIVES, _SHOWN_ROWS, _SHOWN_COLUMNS, _KNEE_VARIABLES, _LONGEST_CELL = 4, 7, 12, 40, 60
 _PROGRESS = {
@@ -25,15 +26,26 @@ def headline(result: Record) -> str:
     return f"{len(result.F):,} designs from {result.n_evals:,} evaluations{failed} (seed {result.seed})"
 
 
-def _ranges(result: Record, names: Iterable[str]) -> list[str]:
-    if not len(result.F):
+def _ranges(values: Floats, names: Iterable[str]) -> list[str]:
+    if not len(values):
         return []
-    ranges = zip(names, result.F.min(axis=0), result.F.max(axis=0), strict=True)
+    ranges = zip(names, values.min(axis=0), values.max(axis=0), strict=True)
     return [f"{name}: {low:.4g} to {high:.4g}" for name, low, high in ranges]
 
 
 def _cut(lines: list[str], most: int, what: str) -> list[str]:
     return lines if len(lines) <= most else [*lines[:most], f"and {len(lines) - most:,} more {what}"]
+
+
+def _with_limits(result: Record, name: str) -> str:
+    return result._title(name) if name in result._output_limits else name
+
+
+def _limited(result: Record) -> list[str]:
+    """The ranges of the constraints that `constraints` states."""
+    columns = [j for j, name in enumerate(result.constraint_names) if name in result._output_limits]
+    names = (result._title(result.constraint_names[j]) for j in columns)
+    return _cut(_ranges(result.G[:, columns], names), _SHOWN_OBJECTIVES, "constraints")
 
 
 def _cell(value: Any) -> str:
@@ -42,8 +54,10 @@ def _cell(value: Any) -> str:
 
 
 def as_text(result: Record) -> str:
-    ranges = _cut(_ranges(result, result.obj_names), _SHOWN_OBJECTIVES, "objectives")
-    return "\n  ".join([f"Result: {headline(result)}", result.message, *ranges])
+    ranges = _cut(
+        _ranges(result.F, (_with_limits(result, name) for name in result.obj_names)), _SHOWN_OBJECTIVES, "objectives"
+    )
+    return "\n  ".join([f"Result: {headline(result)}", result.message, *ranges, *_limited(result)])
 
 
 def as_html(result: Record) -> str:
@@ -57,7 +71,7 @@ def as_html(result: Record) -> str:
 
     parts = [f"<p><b>Result:</b> {escaped(headline(result))}<br/>{escaped(result.message)}</p>"]
     if len(result.F):
-        table, knee = table_of(result), pick(result._minimised, None)
+        table, knee = result._table, pick(result._minimised, None)
         names = list(dict.fromkeys([*result.obj_names, *table]))
         names, more = names[:_SHOWN_COLUMNS], ["..."] * (len(names) > _SHOWN_COLUMNS)
         rows = sorted({knee, *np.linspace(0, len(result.F) - 1, _SHOWN_ROWS).round().astype(int).tolist()})
@@ -65,7 +79,8 @@ def as_html(result: Record) -> str:
             line([f"{row}{' (knee)' * (row == knee)}", *(_cell(table[name][row]) for name in names), *more], "td")
             for row in rows
         )
-        parts.append(f"<table><thead>{line(['row', *names, *more], 'th')}</thead><tbody>{body}</tbody></table>")
+        titles = (_with_limits(result, name) for name in names)
+        parts.append(f"<table><thead>{line(['row', *titles, *more], 'th')}</thead><tbody>{body}</tbody></table>")
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
 
@@ -78,10 +93,10 @@ def as_report(result: Record, pending: int, show_message: bool) -> list[str]:
         lines.append(result.message)
     if len(result.F):
         knee, n_var = pick(result._minimised, None), len(result.var_names)
-        values = [f"{name}: {_cell(column[knee])}" for name, column in table_of(result).items()]
+        values = [f"{_with_limits(result, name)}: {_cell(column[knee])}" for name, column in result._table.items()]
         values = _cut(values[:n_var], _KNEE_VARIABLES, "variables") + _cut(values[n_var:], _KNEE_VARIABLES, "values")
         lines.append(f"{'Front' if result.success else 'Nearest designs'}: {len(result.F):,} designs")
-        lines += [f"  {line}" for line in _ranges(result, result._objective_labels)]
+        lines += [f"  {line}" for line in _ranges(result.F, result._objective_labels)]
         lines += [f"Knee: row {knee}", *(f"  {line}" for line in values)]
     if result.feasible:
         lines.append(_PROGRESS[result._samples.advancing if result._samples else None])

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._native.core import Engine, constants, training_rows
+from .._native.core import Engine, can_train_on, constants, training_rows
 from .._spec.inputs import Floats
+from .designs import Designs
 from .record import Record
 
 # A fit takes the cube of the rows, and the kernel is positive definite on up to 501 of them whatever the variables.
@@ -54,28 +55,36 @@ def _engine_for(result: Record, X: Floats) -> Engine:
 
 class Training:
     def __init__(self, result: Record) -> None:
-        history = result.history
-        if history is None:
+        if (log := result._log) is None:
             raise ValueError(
                 "model() needs the evaluations, and this result has no history: run with history=True. If they are "
-                "in a table, tell it to an mc.Optimizer(bounds, n_obj, history=True), and call result().model()"
+                "in a table, give it as x0 and f0 to an mc.Optimizer with history=True, and call result().model()"
             )
+        history = Designs(*map(np.vstack, zip(log.given, log.counted, strict=True)))
         if history.X.shape[1] > MOST_VARIABLES:
             raise ValueError(f"model() takes at most {MOST_VARIABLES:,} variables; got {history.X.shape[1]:,}")
         self._Y = np.hstack([history.F, history.G])
         if not np.isfinite(self._Y).any():
             raise ValueError(
-                f"model() needs evaluations with values, and none of the {len(self._Y):,} in the history has one. "
-                "Rows of x0 with f0 are not in it: tell them to an Optimizer instead"
+                f"model() needs evaluations with values, and none of the {len(self._Y):,} in the history has one"
             )
         self.is_noisy = result.counts is not None
         self.engine = _engine_for(result, history.X)
         # The distinct designs in the order of their first rows, which puts those of the front first.
-        rows = self.engine.snapped(np.vstack([result.X, history.X])) + 0.0
+        rows = np.vstack([result.X, history.X]) + 0.0
+        self._leave_out_far_rows(rows, len(result.X))
         _, first, places = np.unique(rows, axis=0, return_index=True, return_inverse=True)
         self._X, self._n_front = rows[np.sort(first)], np.count_nonzero(first < len(result.X))
         self._design_of_row = first.argsort().argsort()[places.ravel()[len(result.X) :]]
         self._chosen: dict[bytes, Any] = {}
+
+    def _leave_out_far_rows(self, rows: Floats, n_front: int) -> None:
+        kinds, _ = self.engine.fits(rows)
+        if (kinds == constants.FIT_INVALID).any():
+            self.engine.snapped(rows[kinds == constants.FIT_INVALID])  # which says why
+        for row in np.flatnonzero(kinds[n_front:] == constants.FIT_FAR):
+            if not can_train_on(self.engine, rows[n_front + row]):
+                self._Y[row] = np.nan
 
     def _choose_among(self, designs: Any) -> Any:
         n_front = np.count_nonzero(designs < self._n_front)

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import contextlib
 import os
+from collections import deque
+from collections.abc import Callable
 from time import perf_counter
 from typing import Any, BinaryIO
 
 from .._native.core import Engine
 from .._results import files
-from .._spec.inputs import Floats, shown
-from .._spec.outputs import Extras
+from .._spec.evaluations import Evaluations
+from .._spec.inputs import shown
 from .._spec.schema import Schema, read_entries, read_note
 from .optimizer import load_engine
 
@@ -26,6 +28,7 @@ _NOT_SHOWN = {
     "directions": "other directions",
     "options": "other options",
     "linear": "other linear constraints",
+    "constraints": "other limits on its outputs",
 }
 
 
@@ -47,7 +50,10 @@ def _moved_name(saved: Engine, wanted: Engine) -> str | None:
 
 
 class Checkpoint:
-    """Nothing is written before the first tell, so a run that is refused leaves the file as it was."""
+    """Nothing is written before the first tell, so a run that is refused leaves the file as it was.
+
+    Failures that the engine has not been told yet (outage.py) are in the file all the same, so that a kill loses none.
+    """
 
     def __init__(self, path: str) -> None:
         self.path = path
@@ -56,13 +62,15 @@ class Checkpoint:
         self._asks = b""
         self._synced = 0.0
         self._told = False
+        self._past: list[bytes] = []  # the last state that was written, and all that the engine has done since
+        self._held: deque[bytes] = deque()
 
     def load(self) -> Engine | None:
         return files.read(self.path, load_engine) if os.path.exists(self.path) else None
 
     def check_same_run(self, saved: Engine, wanted: Engine, seed_given: bool) -> None:
         old, new = _identity(saved), _identity(wanted)
-        free = {"seed": not seed_given, "history": not new["history"]}
+        free = {"seed": not seed_given, "history": True, "batch": True}
         free |= {name: old[name] is None or new[name] is None for name in ("problem", "var_names")}
         name = next((name for name in old if old[name] != new[name] and not free.get(name)), None)
         if name in _NOT_SHOWN:
@@ -81,9 +89,39 @@ class Checkpoint:
     def asked(self, engine: Engine, n: int) -> None:
         self._asks += engine.journal_ask(n)
 
-    def told(self, engine: Engine, X: Floats, F: Floats, G: Floats | None, extras: Extras, seconds: float) -> None:
-        """The entry reaches the system at once, which survives a kill, and the disk within a second of work."""
-        entries, self._asks, self._told = self._asks + engine.journal_tell(X, F, G, extras), b"", True
+    def told(self, engine: Engine, rows: Evaluations, seconds: float) -> None:
+        entries = self._asks + engine.journal_tell(*rows[:5])
+        self._past.append(entries)
+        self._write(engine, entries, seconds)
+
+    def hold(self, engine: Engine, rows: Evaluations, seconds: float) -> None:
+        self._past.append(self._asks)
+        self._held.append(engine.journal_tell(*rows[:5]))
+        self._write(engine, self._asks + self._held[-1], seconds)
+
+    def released(self) -> None:
+        """The engine has been told the oldest of those that were held."""
+        self._past += [self._asks, self._held.popleft()]
+        if self._asks:
+            self._append(self._asks, 0.0)
+            self._asks = b""
+
+    def mark(self) -> Callable[[], bytes]:
+        """A way to the engine's present state, which costs nothing unless it is taken."""
+        past, count, asks = self._past, len(self._past), self._asks
+        return lambda: b"".join([*past[:count], asks])
+
+    def start_over(self, engine: Engine, at_once: bool = False) -> None:
+        """The journal does not lead to this engine, or should lose what was held."""
+        self._close_journal()
+        self._held.clear()
+        self._asks = b""
+        if at_once:
+            self._write(engine, b"", 0.0)
+
+    def _write(self, engine: Engine, entries: bytes, seconds: float) -> None:
+        """The entries reach the system at once, which survives a kill, and the disk within a second of work."""
+        self._asks, self._told = b"", True
         self._room -= len(entries)
         if (self._journal is not None and self._room >= 0) or not self._write_state(engine, entries):
             self._append(entries, seconds)
@@ -123,18 +161,20 @@ class Checkpoint:
         """False if the file cannot be replaced, as on Windows while it is being read, but can take the entries."""
         self._close_journal()
         state = engine.save()
-        self._room = max(len(state), _JOURNAL_BYTES)
+        self._room, self._past = max(len(state), _JOURNAL_BYTES), [state]
+        state += b"".join(self._held)
         try:
             files.write_atomically(self.path, state, draft_suffix=".tmp")
         except PermissionError:
-            if not self._can_append(engine, entries):
+            if not self._can_append(state, entries):
                 raise
             return False
         self._synced = perf_counter()
         return True
 
-    def _can_append(self, engine: Engine, entries: bytes) -> bool:
+    def _can_append(self, state: bytes, entries: bytes) -> bool:
         """Not after a torn write, which would hide them."""
         with contextlib.suppress(OSError, ValueError):
-            return files.read(self.path, lambda data: Engine.load(data + entries)).progress()[0] == engine.progress()[0]
+            appended = files.read(self.path, lambda data: Engine.load(data + entries))
+            return appended.progress()[0] == Engine.load(state).progress()[0]
         return False

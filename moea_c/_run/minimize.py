@@ -11,6 +11,8 @@ from .._evaluation.builtin import BuiltIn
 from .._evaluation.choosing import choose_evaluator, completed_by_fun
 from .._evaluation.evaluators import CompiledEvaluator, Evaluator
 from .._evaluation.pool import checked_timeout, open_workers
+from .._evaluation.program import Program
+from .._evaluation.program.evaluator import ProgramEvaluator
 from .._evaluation.signature import Signature
 from .._evaluation.workers import Task, Workers
 from .._results import files
@@ -21,13 +23,15 @@ from .._spec.bounds import Bounds
 from .._spec.definition import Definition
 from .._spec.inputs import FilePath, Seed
 from .._spec.labels import PerName
-from .._spec.operators import RepairFunction
+from .._spec.limits import Constraints
+from .._spec.operators import PrecheckFunction, RepairFunction
 from .._spec.region import Region
 from .budget import Budget
 from .checkpoint import Checkpoint
 from .interrupts import Terminated
 from .lock import locked
 from .monitor import Monitor, OutOfTimeError
+from .outage import OutageError
 from .parallel import ParallelLoop
 from .serial import run_in_c, run_in_python
 from .state import RunState
@@ -60,7 +64,7 @@ def minimize(
     on_error: Literal["raise", "skip"] = "raise",
     checkpoint: FilePath | None = None,
     callback: Callable[[Result], object] | None = None,
-    history: bool = False,
+    history: bool | None = None,
     progress: bool | None = None,
     obj_names: Sequence[str] | None = None,
     timeout: float | None = None,
@@ -69,6 +73,9 @@ def minimize(
     linear: Any = None,
     repair: RepairFunction | None = None,
     noisy: bool = False,
+    constraints: Constraints | None = None,
+    precheck: PrecheckFunction | None = None,
+    setup: Callable[[], Any] | None = None,
 ) -> Result:
     """Find the Pareto front of `fun`.
 
@@ -77,8 +84,8 @@ def minimize(
 
     Args:
         fun: Takes a design as a 1-D array and returns its objectives, or None or NaN if it failed. It may return a
-            mapping or a pandas Series, whose keys beyond `obj_names` and `constraint_names` are kept as extras. It may
-            also be a compiled function, a pymoo problem, or a problem from `mc.problems`.
+            mapping or a pandas Series, whose keys beyond the objectives and constraints are kept as extras. It may
+            also be a `Program`, a compiled function, a pymoo problem, or a problem from `mc.problems`.
         bounds: A list with an entry per variable, or a dict that names them. Each is a (low, high) pair, a `Real`, an
             `Integer`, a `Choice` or a `Permutation`. A `scipy.optimize.Bounds` will do too.
         algorithm: None is `Adaptive()`. If an evaluation takes seconds or more, use `Surrogate()`.
@@ -93,7 +100,8 @@ def minimize(
         integrality: One bool, or one per variable: it takes whole numbers. A binary variable has bounds (0, 1).
         region: The part of the front to concentrate on.
         x0: Designs to start from, a row each, or as dicts or a table with the variables' names.
-        f0: Their objectives, if known. They are then neither evaluated nor counted.
+        f0: Their objectives, if known. They are then neither evaluated nor counted. Those beyond the bounds only
+            train the models.
         g0: Their constraints, with `f0`.
         max_evals: The exact number of evaluations, counting those in the checkpoint.
         max_generations: The first population counts as one.
@@ -108,7 +116,8 @@ def minimize(
         checkpoint: A file that records every finished evaluation. If it exists, the run resumes from it, and `x0`
             is not used again.
         callback: Gets a `Result` after each generation. A true answer stops the run.
-        history: Keep every evaluation in `result.history`.
+        history: Keep every evaluation in `result.history`. None keeps the first 100,000 if there is a checkpoint, a
+            `Program` or `Surrogate`, and otherwise none.
         progress: Show a bar. None shows one on a terminal or in a notebook, once the run has passed a second.
         obj_names: The objectives' names in `fun`'s answer, tables and plots.
         timeout: Seconds for one evaluation. After them it is killed, with the programs that it started, and has
@@ -121,6 +130,13 @@ def minimize(
         repair: Maps an (n, n_var) array of new designs to the ones to evaluate, store and report in their place.
         noisy: The same design may give other values. Part of the budget then measures the best designs again, and the
             result holds their means, with `F_error`, `G_error` and `counts`.
+        constraints: Limits on named outputs in their own units, as in `{"gain": (75, None), "lift": (1, 1)}`. None
+            leaves a side free, and equal limits make an equality. An output and its limits may be vectors. A key may
+            be an objective; the others name the columns of `G`, which holds them as `fun` gave them.
+        precheck: A cheap test of an (n, n_var) array of designs, or with `named` of an array per variable. It returns
+            a bool per design, or values that must be <= 0. A design that fails it is never evaluated.
+        setup: Is called once in each worker process or thread, or once here. `fun` gets its result as its first
+            argument.
     """
     stated = Signature(bounds, integrality, n_obj, n_constraints, n_equalities, vectorized, named, args)
     signature = completed_by_fun(fun, stated, constraint_names)
@@ -150,6 +166,10 @@ def minimize(
         linear=linear,
         repair=repair,
         noisy=noisy,
+        constraints=constraints,
+        precheck=precheck,
+        named=inputs.boolean(named, "named"),
+        is_dear=checkpoint is not None or isinstance(fun, Program),
     )
     timeout = checked_timeout(timeout)
     evaluator = choose_evaluator(
@@ -160,6 +180,7 @@ def minimize(
         journalled=checkpoint is not None,
         workers=workers,
         timeout=timeout,
+        setup=setup,
     )
 
     with contextlib.ExitStack() as cleanup:
@@ -170,6 +191,8 @@ def minimize(
         problem_name = fun.name if isinstance(fun, BuiltIn) else None
         state = RunState(definition, signature.n_obj, problem_name, file, seed is not None)
         monitor = Monitor(state, budget, callback, progress)
+        if isinstance(evaluator, ProgramEvaluator):
+            cleanup.enter_context(evaluator.running(*state.name_of_run()))
         pool = open_workers(
             workers, Task.within(monitor.seconds_left(), evaluator), timeout, state.engine.settings["pop_size"]
         )
@@ -193,12 +216,14 @@ def _run(monitor: Monitor, evaluator: Evaluator, pool: Workers | None, asynchron
     try:
         if pool:
             ParallelLoop(monitor, evaluator, pool, asynchronous).run()
-        elif isinstance(evaluator, CompiledEvaluator) and not evaluator.journalled and not evaluator.skip_errors:
+        elif isinstance(evaluator, CompiledEvaluator) and not evaluator.recorded and not evaluator.skip_errors:
             run_in_c(monitor, evaluator)
         else:
             run_in_python(monitor, evaluator)
     except OutOfTimeError:
         monitor.check()
+    except OutageError as outage:
+        monitor.cut_short(str(outage))
 
 
 def _rescue(error: BaseException, monitor: Monitor) -> None:

@@ -32,7 +32,7 @@ class Monitor:
         self._advice = SurrogateAdvice(state.is_fresh_default, budget.evals)
         self.deadline = perf_counter() + budget.seconds
         self.stop_reason: str | None = None
-        self._at_limit = False
+        self._at_limit = self._is_cut_short = False
         self.core_budget = budget.for_core()
         self._generations = state.engine.progress()[1]
         self._reporter: Reporter | None = None
@@ -76,7 +76,7 @@ class Monitor:
             self._advice.consider(engine, self.state.seconds_per_design)
         if self.callback and (counts := engine.progress())[1] > self._generations:
             self._generations = counts[1]
-            reporter = self._reporter or self._reporter_now()
+            reporter = self._reporter_now()
             if reporter.show(counts, self._details, self.interrupts.allow, self.callback):
                 self.stop_reason = "Stopped by the callback."
                 return
@@ -87,19 +87,25 @@ class Monitor:
             self.stop_reason, self._at_limit = f"Stopped at max_time={self.budget.seconds:g}.", True
 
     def result(self, ending: str) -> Result:
-        return self._reporter_now().result(ending, self._details(), at_limit=self._at_limit)
+        return self._reporter_now().result(
+            ending, self._details(), at_limit=self._at_limit, is_cut_short=self._is_cut_short
+        )
+
+    def cut_short(self, reason: str) -> None:
+        self.stop_reason, self._at_limit, self._is_cut_short = reason, False, True
 
     def _reporter_now(self) -> Reporter:
-        reporter = self._reporter or Reporter(self.state.engine)
-        if self.state.n_obj:  # the engine is final
-            self._reporter = reporter
-        return reporter
+        if self._reporter is None or self._reporter.engine is not self.state.engine:
+            self._reporter = Reporter(self.state.engine)
+        return self._reporter
 
     def _details(self) -> str:
         state, details = self.state, ""
-        if state.n_timed_out:
+        if strictness := state.operators.strictness:
+            details += f" {strictness}."
+        if state.n_timed_out and not self._is_cut_short:
             details += f" {state.n_timed_out:,} evaluation{'s' * (state.n_timed_out > 1)} timed out."
-        if state.first_error:
+        if state.first_error and not self._is_cut_short:
             details += f" The first error was {state.first_error}"
         return details
 

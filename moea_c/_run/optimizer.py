@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import sys
 import threading
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -20,14 +21,17 @@ from .._spec.algorithms import Algorithm
 from .._spec.bounds import Bounds
 from .._spec.carriers import listed
 from .._spec.definition import NOISY_HINT, Definition
+from .._spec.evaluations import Evaluations, widened
+from .._spec.fixed import ask_fixed
 from .._spec.inputs import FilePath, Floats, Seed
 from .._spec.labels import PerName
+from .._spec.limits import Constraints
 from .._spec.messages import Remarks, Warner
-from .._spec.operators import Operators, RepairFunction, VariationFunction
-from .._spec.outputs import Extras
+from .._spec.operators import Operators, PrecheckFunction, RepairFunction, VariationFunction
 from .._spec.pairing import about_pairing
 from .._spec.region import Region
 from .._spec.schema import Schema
+from .._spec.vectors import Layout
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -64,12 +68,14 @@ class Optimizer:
         f0: Any = None,
         g0: Any = None,
         seed: Seed = None,
-        history: bool = False,
+        history: bool | None = None,
         obj_names: Sequence[str] | None = None,
         constraint_names: Sequence[str] | None = None,
         linear: Any = None,
         repair: RepairFunction | None = None,
         noisy: bool = False,
+        constraints: Constraints | None = None,
+        precheck: PrecheckFunction | None = None,
     ) -> None:
         definition = Definition(
             bounds=bounds,
@@ -90,6 +96,8 @@ class Optimizer:
             linear=linear,
             repair=repair,
             noisy=noisy,
+            constraints=constraints,
+            precheck=precheck,
         )
         if (n_obj := definition.implied_n_obj() if n_obj is None else n_obj) is None:
             raise TypeError("n_obj or obj_names is required")
@@ -97,25 +105,35 @@ class Optimizer:
         self._warner = definition.warner
 
     def _adopt(self, engine: core.Engine, operators: Operators) -> None:
-        operators.attach(engine)
-        self._engine, self._operators, self._warner = engine, operators, Warner()
+        self._operators, self._warner = operators, Warner()
         self._lock = threading.RLock()  # repair and variation may read from it
+        self._go_on_with(engine)
+        self._warned, self._has_conflict, self._n_repeats = False, engine.n_conflicts() > 0, engine.tallies()[2]
+
+    def _go_on_with(self, engine: core.Engine) -> None:
+        self._operators.attach(engine)
+        self._engine = engine
         self._most_asked = min(constants.MAX_POPULATION, constants.MAX_VALUES // sum(engine.sizes))
-        self._warned, self._has_conflict = False, engine.n_conflicts() > 0
+        vars(self).pop("_schema", None)
 
     @cached_property
     def _schema(self) -> Schema:
         return Schema(self._engine)
 
-    def ask(self, n: int | None = None) -> Floats:
+    def ask(self, n: int | None = None, *, fixed: Mapping[str, Any] | None = None) -> Floats:
         """The rest of the current batch, or `n` designs; it may be called again before a `tell`.
 
+        With `fixed`, as in `{"day": 7}`, they have these values, and the other variables are chosen to suit them.
         Fewer rows come back only when no new design can be found, as at the end of a small discrete space.
         """
         if n is not None and not (type(n) is int and 0 <= n <= self._most_asked):
             n = inputs.whole(n, "n", most=self._most_asked)
         with self._lock:
-            return self._engine.ask(self._engine.batch_size() if n is None else n)
+            n = self._engine.batch_size() if n is None else n
+            X = self._engine.ask(n) if fixed is None else ask_fixed(self._engine, self._schema.variables, n, fixed)
+        if len(X) < n:
+            self._operators.warn_if_strict()
+        return X
 
     def tell(self, X: Any, F: Any = ..., G: Any = None) -> None:
         """Report evaluations: any part of what was asked, in any order, or designs that were never asked for.
@@ -129,7 +147,11 @@ class Optimizer:
         """
         with self._lock:
             if (were_pending := self._engine.tell_matrices(X, F, G)) is None:
-                were_pending = self._engine.tell(*self._read(X, F, G))
+                rows, layout = self._read(X, F, G)
+                engine = self._engine if layout == self._schema.outputs.layout else widened(self._engine, layout)
+                were_pending = engine.tell(*rows)
+                if engine is not self._engine:
+                    self._go_on_with(engine)
             warning = None if were_pending else self._about_unasked()
         if warning:
             inputs.warn(warning)
@@ -139,6 +161,12 @@ class Optimizer:
         if not self._has_conflict and self._engine.n_conflicts():
             self._has_conflict = True
             return f"a design was told again with different values, and the luckiest would stand. {NOISY_HINT}"
+        if self._engine.tallies()[2] > self._n_repeats:
+            self._n_repeats = sys.maxsize
+            return (
+                "a design was told again with exactly the same values, and counts as another evaluation. Tell only "
+                "the new rows of a growing table, or keep it as a sheet: read_sheet takes each row once"
+            )
         pending = self.n_pending
         if self._warned or pending < max(_MANY_PENDING, _MANY_BATCHES * self._engine.later_batch_size()):
             return None
@@ -146,10 +174,10 @@ class Optimizer:
         return (
             f"a design was told that matches none of the {pending:,} that are pending. If you change designs "
             "before evaluating them, state that as repair= or as step= of mc.Real. Those that you give up "
-            "can stay pending; NaN would teach the search that they fail"
+            "go to cancel(); NaN would teach the search that they fail"
         )
 
-    def _read(self, X: Any, F: Any, G: Any) -> tuple[Floats, Floats, Floats | None, Extras]:
+    def _read(self, X: Any, F: Any, G: Any) -> tuple[Evaluations, Layout]:
         variables, outputs = self._schema.variables, self._schema.outputs
         X, F, G = map(listed, (X, F, G))
         with Remarks() as remarks:
@@ -157,11 +185,48 @@ class Optimizer:
             if F is ... and not outputs.are_in(X):  # None cannot be the default, since it marks a failure
                 raise TypeError(f"F is missing, and X has no columns {list(outputs.objectives.names)}")
             F = X if F is ... else F
+            outputs = outputs.sized_by(F, G, len(designs))
             values = outputs.rows(F, G, len(designs), ("F", "G"), variables)
         self._warner.settle(remarks)
         if doubt := about_pairing({"X": X, "F": F, "G": G}, designs, variables):
             inputs.warn(doubt)
-        return designs, *values
+        return Evaluations(designs, *values), outputs.layout
+
+    def cancel(self, X: Any) -> None:
+        """Give up pending designs. They are not counted, and nothing is learnt from them. `X` is as for `tell`."""
+        with self._lock:
+            self._engine.cancel(self._schema.variables.rows(X, "X"))
+
+    def write_sheet(self, path: FilePath) -> None:
+        """Append the pending designs that a CSV or .xlsx file lacks, each with an id and empty cells for its results.
+
+        It makes the file if there is none, keeps to the file's own dialect, and never changes a cell. The optimiser
+        keeps a history from now on. An .xlsx file needs the `xlsx` extra.
+        """
+        from .._sheets import writing
+
+        with self._lock:
+            writing.write_sheet(self._engine, self._schema, path)
+            self._engine.history_kind = constants.HISTORY_WHOLE
+
+    def read_sheet(self, path: FilePath) -> None:
+        """Take in the whole of such a file, as often as you like. If it has an error, nothing changes.
+
+        A row is known by its `id`, so its variables may say what was really done. Blank results leave it pending, a
+        changed value replaces the old one, and a row without an id is a new design. `failed` or `cancelled` in a
+        `status` column means that. Other columns are kept as extras.
+        """
+        from .._sheets import reading
+
+        with self._lock:
+            with Remarks() as remarks:
+                engine = reading.read_sheet(self._engine, path)
+            self._warner.settle(remarks)
+            engine.history_kind = constants.HISTORY_WHOLE
+            if engine is not self._engine:
+                self._go_on_with(engine)
+                self._has_conflict = self._has_conflict or engine.n_conflicts() > 0
+                self._n_repeats = engine.tallies()[2] if self._n_repeats < sys.maxsize else self._n_repeats
 
     def decode(self, X: ArrayLike) -> list[dict[str, Any]]:
         """A dict of named values for each row of `X`, as a named function gets them."""
@@ -207,24 +272,30 @@ class Optimizer:
 
     @classmethod
     def load(
-        cls, path: FilePath, *, repair: RepairFunction | None = None, variation: VariationFunction | None = None
+        cls,
+        path: FilePath,
+        *,
+        repair: RepairFunction | None = None,
+        variation: VariationFunction | None = None,
+        precheck: PrecheckFunction | None = None,
     ) -> Optimizer:
         """Read a saved optimiser or a checkpoint. It never unpickles, and a damaged file raises `ValueError`.
 
-        A file holds no functions. If the optimiser had a `repair` or a `variation` of yours, `ask` needs it again.
+        A file holds no functions. If the optimiser had a `repair`, `variation` or `precheck`, `ask` needs it again.
         """
         optimizer = cls.__new__(cls)
-        optimizer._adopt(files.read(path, load_engine), Operators(repair, variation))
+        optimizer._adopt(files.read(path, load_engine), Operators(repair, variation, precheck))
         return optimizer
 
     def __getstate__(self) -> bytes | tuple[Any, ...]:
         with self._lock:
-            state, functions = self._engine.save(), (self._operators.repair, self._operators.variation)
-        return state if functions == (None, None) else (state, *functions)
+            state, operators = self._engine.save(), self._operators
+        functions = [operators.repair, operators.variation, *([operators.precheck] if operators.precheck else [])]
+        return state if functions == [None, None] else (state, *functions)
 
     def __setstate__(self, state: bytes | tuple[Any, ...]) -> None:
-        data, repair, variation = (state, None, None) if isinstance(state, bytes) else state
-        self._adopt(load_engine(data), Operators(repair, variation))
+        data, *functions = (state,) if isinstance(state, bytes) else state
+        self._adopt(load_engine(data), Operators(*functions))
 
     def __repr__(self) -> str:
         n_var, n_obj, _ = self._engine.sizes

@@ -7,13 +7,17 @@ import math
 import queue
 from concurrent.futures import Future
 
+import numpy as np
+
 from .._evaluation.answer import Answer
 from .._evaluation.evaluators import BatchEvaluator, Evaluator
+from .._evaluation.numbering import CHECK
 from .._evaluation.workers import Workers
-from .._spec.inputs import warn
+from .._spec.inputs import Floats, warn
 from .backlog import Backlog, Request
 from .budget import EXHAUSTED
 from .monitor import Monitor, OutOfTimeError
+from .outage import OutageError
 from .serial import ChunkSize
 
 _WAKE_SECONDS = 0.2
@@ -40,15 +44,33 @@ class ParallelLoop:
             while self._running:
                 if future := self._monitor.interrupts.allow(self._next_finished):
                     self._take(future)
+                if not self._running:
+                    self._settle()
                 self._monitor.check()
                 if self._monitor.stop_reason and self._running:
                     self._workers.wind_down(self._running)
                 self._fill_workers()
+        except OutageError:
+            self._workers.close(abruptly=False)
+            raise
         except BaseException as error:
             self._keep_finished(interrupted=error is not self._error_of_fun or not isinstance(error, Exception))
             raise
         self._workers.close(abruptly=False)
         self._monitor.stop_reason = self._monitor.stop_reason or EXHAUSTED
+
+    def _settle(self) -> None:
+        if not self._monitor.stop_reason:
+            with contextlib.suppress(OutOfTimeError):
+                self._backlog.settle(self._check)
+
+    def _check(self, X: Floats) -> Answer:
+        self._monitor.check_time()
+        future = self._workers.submit(X, np.array([CHECK]), self._state.n_obj)
+        future.add_done_callback(self._finished.put)
+        while not self._monitor.interrupts.allow(self._next_finished):
+            pass
+        return self._workers.answer(future, X)
 
     def _next_finished(self) -> Future[Answer] | None:
         try:
@@ -74,7 +96,7 @@ class ParallelLoop:
                 if interrupted or self._monitor.interrupts.received:
                     self._backlog.record_successes(request, answer)
                 else:
-                    self._state.tell(request.X, answer)
+                    self._state.tell(request.X, answer, request.sent)
 
     def _capacity(self) -> int:
         size = self._workers.size()
@@ -91,13 +113,16 @@ class ParallelLoop:
             self._monitor.check()
 
     def _submit_requests(self) -> None:
-        while not self._monitor.stop_reason and len(self._running) < self._capacity():
+        """After many failures it lets those that are running end first: a success among them saves the check."""
+        suspects = self._state.suspects
+        while not self._monitor.stop_reason and len(self._running) < self._capacity() and not suspects.are_many:
             self._monitor.interrupts.check()
             if not self._backlog.waiting and not self._ask():
                 return
             self._monitor.check_time()
             request = self._backlog.take(self._workers.most_rows or self._chunk_size(len(self._backlog.waiting[0].X)))
-            future = self._workers.submit(request.X, self._state.n_obj)
+            request.sent = suspects.now
+            future = self._workers.submit(request.X, self._state.numbers_of(request.X), self._state.n_obj)
             self._running[future] = request
             future.add_done_callback(self._finished.put)
 
@@ -132,7 +157,7 @@ class ParallelLoop:
         warn(
             f"a batch of {batch} designs is too small for {size} workers, so some are idle. Pass\n"
             f"    algorithm={self._state.algorithm._line_with_batch(size)}\n"
-            "(with a new checkpoint file, if you have one), or asynchronous=True, whose result depends on timing"
+            "or asynchronous=True, whose result depends on timing"
         )
 
     def _take(self, future: Future[Answer]) -> None:

@@ -7,14 +7,15 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .._native.core import Engine
-from .._spec.extras import Extras
+from .._spec.evaluations import Evaluations
 from .._spec.inputs import Floats
+from .._spec.vectors import Layout, rearranged
 
 
 @dataclass
 class _Batch:
     asked: list[Floats] = field(default_factory=list)
-    told: list[tuple[Floats, Floats | None, Extras]] = field(default_factory=list)  # until the next batch was bred
+    told: list[Evaluations] = field(default_factory=list)  # until the next batch was bred
 
 
 class StandIn:
@@ -25,7 +26,7 @@ class StandIn:
     """
 
     def __init__(self, engine: Engine, sized_by_objectives: bool) -> None:
-        self._engine, self._sized_by_objectives = engine, sized_by_objectives
+        self.engine, self._sized_by_objectives = engine, sized_by_objectives
         self._batches: list[_Batch] = []
         self._left = 0  # of the last batch
         self._was_steered = False
@@ -33,47 +34,53 @@ class StandIn:
     def ask(self, n: int) -> Floats:
         if self._batches and self._sized_by_objectives:
             n = min(n, 1)  # past the smallest first batch, it is not known where the real one ends
-        size = self._engine.batch_size()
-        X = self._engine.ask(n)
+        size = self.engine.batch_size()
+        X = self.engine.ask(n)
         if self._left <= 0:
             self._batches.append(_Batch())
             self._left = size if len(X) == n else 0
         self._batches[-1].asked.append(X)
         self._left -= len(X)
-        n_evals, _, n_failed, _ = self._engine.progress()
+        n_evals, _, n_failed, _ = self.engine.progress()
         self._was_steered = len(self._batches) > 1 and n_evals > n_failed
         return X
 
-    def tell(self, X: Floats, G: Floats | None, extras: Extras) -> None:
-        _tell(self._engine, X, G, extras)
-        self._batches[-1].told.append((X, None if G is None else G.copy(), extras))
+    def tell(self, rows: Evaluations) -> None:
+        _tell(self.engine, rows)
+        self._batches[-1].told.append(rows._replace(G=rows.G.copy()))
+
+    def widen(self, engine: Engine, old: Layout, new: Layout) -> None:
+        """Go on with an engine in which some outputs have turned out to be vectors."""
+        self.engine = engine
+        for batch in self._batches:
+            batch.told = [rows._replace(G=rearranged(rows.G, old, new)) for rows in batch.told]
 
     def hand_over(self, engine: Engine) -> None:
         (self._adopt if self._was_steered else self._breed_again)(engine)
 
     def _adopt(self, engine: Engine) -> None:
         for batch in self._batches:
-            rest = self._engine.ask(max(self._left, 0) if batch is self._batches[-1] else 0)
+            rest = self.engine.ask(max(self._left, 0) if batch is self._batches[-1] else 0)
             engine.adopt_batch(np.vstack([*batch.asked, rest]))
             engine.ask(sum(map(len, batch.asked)))
             for told in batch.told:
-                _tell(engine, *told)
+                _tell(engine, told)
 
     def _breed_again(self, engine: Engine) -> None:
         """By its own batches, which may differ from those of the stand-in."""
         answers = {
-            x.tobytes(): (None if G is None else G[i : i + 1], extras and extras[i : i + 1])
+            x.tobytes(): rows.only(np.arange(len(rows.X)) == i)
             for batch in self._batches
-            for X, G, extras in batch.told
-            for i, x in enumerate(X)
+            for rows in batch.told
+            for i, x in enumerate(rows.X)
         }
         left = sum(len(X) for batch in self._batches for X in batch.asked)
         while left and len(X := engine.ask(min(left, engine.batch_size()))):
             left -= len(X)
             for x in X if answers else ():
                 if answer := answers.get(x.tobytes()):
-                    _tell(engine, x[None], *answer)
+                    _tell(engine, answer)
 
 
-def _tell(engine: Engine, X: Floats, G: Floats | None, extras: Extras) -> None:
-    engine.tell(X, np.full((len(X), engine.sizes[1]), np.nan), G, extras)
+def _tell(engine: Engine, rows: Evaluations) -> None:
+    engine.tell(*rows._replace(F=np.full((len(rows.X), engine.sizes[1]), np.nan)))

@@ -120,6 +120,13 @@ def _of_xarray(array: Any, names: Names | None) -> Labelled | None:
     return _of_axes(last, (axis for _, axis in axes), names)
 
 
+def says_why(record: Labelled, names: Names | None) -> bool:
+    """A mapping with some text and none of the outputs' names stands for a failure."""
+    if record.has_order or names is None or names.what == "variables" or any(map(names.resembled_by, record)):
+        return False
+    return any(isinstance(value, str) for value in record.values())
+
+
 def _of_records(rows: Sequence[Any], names: Names | None) -> Labelled | None:
     """A row that is None or NaN has failed. One without labels, among others that have ours, is in our order."""
     records = [None if type(row) in _PLAIN_ITEMS else labelled(row, names, nested=True) for row in rows]
@@ -132,13 +139,14 @@ def _of_records(rows: Sequence[Any], names: Names | None) -> Labelled | None:
                 return None
             spelt = {names.meant_by(label): label for label in found[0]}
             records[k] = Labelled.of((spelt.get(name, name) for name in names.names), row)
+    valued = [record for record in found if not says_why(record, names)]
     labels = dict.fromkeys(label for record in records for label in record or ())
     return Labelled.of(
         labels,
         ([None if record is None else record.get(label) for record in records] for label in labels),
         has_order=all(record.has_order and not record.insists for record in found),
         twice=frozenset().union(*(record.twice for record in found)),
-        gaps=frozenset(label for label in labels if any(label not in record for record in found)),
+        gaps=frozenset(label for label in labels if any(label not in record for record in valued)),
     )
 
 

@@ -2,33 +2,37 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from .._native.core import Engine, constants
 from . import inputs
-from .algorithms import Adaptive, Algorithm
+from .algorithms import Adaptive, Algorithm, Surrogate
 from .bounds import Bounds, Space, read_bounds
 from .carriers import listed
-from .inputs import Seed
+from .fit import about_beyond, about_misfit
+from .inputs import Floats, Seed
 from .labels import PerName, flags_in_order, unpacked
+from .limits import Constraints, read_limits
 from .linear import read_linear
-from .messages import Remarks, Warner
+from .messages import Remarks, Warner, remark
 from .names import Names, names_of_problem
-from .operators import Operators, RepairFunction
+from .operators import Operators, PrecheckFunction, RepairFunction
 from .outputs import Outputs
 from .pairing import about_pairing
 from .region import Region
 from .schema import Schema, write_note
 from .variables import Variables
+from .vectors import Layout, Output, column_names
 
 NOISY_HINT = (
-    "If one is a mistake, correct the table and start from it as x0 and f0. If both are true, since the function is "
-    "random or measured, pass noisy=True, which takes their mean"
+    "If one is a mistake, keep the results in a sheet, where read_sheet takes a correction, or correct the table and "
+    "start from it as x0 and f0. If both are true, since the function is random or measured, pass noisy=True, which "
+    "takes their mean"
 )
 DEFAULT_ALGORITHM = Adaptive()
 _DEFAULT_OPTIONS = DEFAULT_ALGORITHM._options()
@@ -50,12 +54,16 @@ class Definition:
     f0: Any
     g0: Any
     seed: Seed
-    history: bool
+    history: bool | None
     obj_names: Sequence[str] | None
     constraint_names: Sequence[str] | None
     linear: Any
     repair: RepairFunction | None
     noisy: bool
+    constraints: Constraints | None
+    precheck: PrecheckFunction | None
+    named: bool = False  # how precheck is called
+    is_dear: bool = False  # there are signs that evaluations are, beyond the algorithm
 
     def __post_init__(self) -> None:
         self._seed = inputs.seed_number(self.seed)  # drawn once, so that every engine of one definition is the same
@@ -77,10 +85,43 @@ class Definition:
             raise ValueError(
                 f"constraint_names has {len(self.constraint_names)} names for {self.n_constraints} constraints"
             )
+        self.n_equalities = inputs.whole(self.n_equalities, "n_equalities")
+        self._limits, self.layout = None, cast(Layout, ())
+        if self.constraints is not None and (not isinstance(self.constraints, Mapping) or self.constraints):
+            self._limits = read_limits(
+                self.constraints, self.obj_names, self.constraint_names, self.n_constraints, self.n_equalities
+            )
+            self.n_equalities = 0
+            self.take_layout(self._limits.layout)
+            if self.f0 is not None:
+                with Remarks():  # these are read again
+                    designs = len(self.variables().rows(self.x0, "x0"))
+                    self.take_layout(self.outputs().sized_by(self.f0, self.g0, designs).layout)
+
+    def take_layout(self, layout: Layout) -> None:
+        """The engines that it makes from now on have these sizes of vectors."""
+        self.layout, self.constraint_names = layout, column_names(layout) or None
+        self.n_constraints = len(self.constraint_names or ())
+
+    def learn_sizes(self, saved: Layout) -> None:
+        """Those of a checkpoint, where the limits leave them open."""
+        sizes = {output.name: output.size for output in saved}
+        if self.layout:
+            self.take_layout(
+                tuple(Output(o.name, sizes[o.name]) if o.is_open and sizes.get(o.name) else o for o in self.layout)
+            )
+
+    @property
+    def history_kind(self) -> int:
+        if self.history is not None:
+            return constants.HISTORY_WHOLE if inputs.boolean(self.history, "history") else constants.HISTORY_OFF
+        is_dear = self.is_dear or isinstance(self.algorithm, Surrogate)
+        return constants.HISTORY_LIMITED if is_dear else constants.HISTORY_OFF
 
     @cached_property
     def _output_names(self) -> tuple[str, ...]:
-        return (*(self.obj_names or ()), *(self.constraint_names or ()))
+        vectors = (output.name for output in self.layout if output.size)
+        return (*(self.obj_names or ()), *(self.constraint_names or ()), *vectors)
 
     @cached_property
     def space(self) -> Space:
@@ -91,7 +132,7 @@ class Definition:
     @cached_property
     def operators(self) -> Operators:
         variation = getattr(self.algorithm, "variation", None)
-        return Operators(self.repair, variation if callable(variation) else None)
+        return Operators(self.repair, variation if callable(variation) else None, self.precheck, self.named)
 
     @cached_property
     def warner(self) -> Warner:
@@ -107,7 +148,8 @@ class Definition:
         return Variables(self._names(0)[0], whole, entries)
 
     def outputs(self) -> Outputs:
-        return Outputs(*self._names(0)[1:])
+        _, objectives, constraints = self._names(0)
+        return Outputs(objectives, constraints, self.layout)
 
     def implied_n_obj(self) -> int | None:
         """The number of objectives, if an argument tells it."""
@@ -139,22 +181,26 @@ class Definition:
             **read_linear(self.linear, columns),
             **(self.algorithm or DEFAULT_ALGORITHM)._problem(objectives),
             **(self.region._problem(objectives) if self.region else {}),
+            **(self._limits.problem(objectives, self.layout) if self._limits else {}),
             "n_obj": n_obj,
             "n_constraints": self.n_constraints,
-            "n_equalities": inputs.whole(self.n_equalities, "n_equalities"),
+            "n_equalities": self.n_equalities,
             "equality_tol": inputs.real(self.equality_tol, "equality_tol"),
             "noisy": inputs.boolean(self.noisy, "noisy"),
             "maximize": flags_in_order(self.maximize, objectives, "maximize", n_obj),
         }
         settings = self.algorithm._options() if self.algorithm else dict(_DEFAULT_OPTIONS)
-        settings |= {"seed": self._seed, "history": inputs.boolean(self.history, "history")}
+        settings["seed"] = self._seed
         engine = Engine.create(problem, settings)
+        if kind := self.history_kind:
+            engine.history_kind = kind
         write_note(
             engine,
             var_names=space.names,
             obj_names=self.obj_names,
             problem=function_name,
             constraint_names=self.constraint_names,
+            outputs=self.layout or None,
             variables=space.entries,
             repair=None if self.repair is None else True,
         )
@@ -167,10 +213,21 @@ class Definition:
         schema = Schema(engine)
         X = schema.variables.rows(self.x0, "x0")
         if self.f0 is None:
-            engine.start_from(X, None, None, None)
-        else:
-            engine.start_from(X, *schema.outputs.rows(self.f0, self.g0, len(X), ("f0", "g0"), schema.variables))
-            if doubt := about_pairing({"x0": self.x0, "f0": self.f0, "g0": self.g0}, X, schema.variables):
-                inputs.warn(doubt)
-            if engine.n_conflicts():
-                inputs.warn(f"x0 has the same design with different values, and only the first counts. {NOISY_HINT}")
+            self._queue(engine, X)
+            return
+        engine.add_known(X, *schema.outputs.rows(self.f0, self.g0, len(X), ("f0", "g0"), schema.variables))
+        if doubt := about_pairing({"x0": self.x0, "f0": self.f0, "g0": self.g0}, X, schema.variables):
+            inputs.warn(doubt)
+        if engine.n_conflicts():
+            inputs.warn(f"x0 has the same design with different values, and only the first counts. {NOISY_HINT}")
+        kinds, culprits = engine.fits(X)
+        if len(beyond := np.flatnonzero(kinds != constants.FIT_WITHIN)):
+            cause = about_misfit(engine, schema.variables, X[beyond[0]], culprits[beyond[0]])
+            remark(f"in row {beyond[0]} of x0, {cause}. {about_beyond(len(beyond))}")
+
+    def _queue(self, engine: Engine, X: Floats) -> None:
+        operators = self.operators
+        before = operators.n_tested - operators.n_passed
+        engine.start_from(X)
+        if rejected := operators.n_tested - operators.n_passed - before:
+            remark(f"precheck rejects {rejected:,} of the {len(X):,} designs in x0, which are left out")

@@ -17,6 +17,33 @@ MOST_CHARACTERS = 10_000_000
 _ADVICE = "Save larger outputs to a file, and give its name"
 
 
+# What we note of an evaluation travels in that object too, under keys that no user has.
+OURS = "\0"
+ERROR, TIMED_OUT = OURS + "error", OURS + "timeout"
+SHEET = OURS + "sheet"  # the name of the file that it was read from
+AS_DONE = OURS + "design"  # the JSON of its variables, where they lie a little beyond the space
+_LONGEST_ERROR = 2000
+
+
+def with_notes(text: bytes | None, notes: Mapping[str, Any]) -> bytes:
+    return json.dumps(record_of(text) | dict(notes)).encode()
+
+
+def shortened(error: str) -> str:
+    half = _LONGEST_ERROR // 2
+    return error if len(error) <= _LONGEST_ERROR else f"{error[:half]} ... {error[-half:]}"
+
+
+def record_of(text: bytes | None) -> dict[str, Any]:
+    """A C program may have attached any text."""
+    try:
+        record = json.loads(text or b"{}")
+    except (ValueError, RecursionError):
+        record = None
+    is_ours = isinstance(record, dict) and not any(isinstance(value, dict | list) for value in record.values())
+    return record if is_ours else {"text": (text or b"").decode(errors="replace")}
+
+
 def _extra(given: Any, label: str, source: str) -> Any:
     value = scalar(given)
     if value is None or isinstance(value, str | bool):

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from . import inputs
-from .carriers import Labelled, is_plain, labelled
+from .carriers import Labelled, is_plain, labelled, says_why
 from .extras import Extras as Extras
 from .extras import extras_of
 from .inputs import Floats, shown
@@ -17,6 +18,7 @@ from .labels import match, respell
 from .names import Names, default_names
 from .values import is_missing, plain
 from .variables import Variables
+from .vectors import Layout, by_position, column_names, sized_by, spread
 
 
 def _matrix(given: Labelled, names: Sequence[str], n: int | None, source: str) -> Floats:
@@ -42,6 +44,30 @@ class Outputs:
 
     objectives: Names
     constraints: Names
+    layout: Layout = ()  # only if the problem has limits on its outputs
+
+    @cached_property
+    def has_vectors(self) -> bool:
+        """Or may have."""
+        return any(output.size or output.is_open for output in self.layout)
+
+    def with_layout(self, layout: Layout) -> Outputs:
+        if layout == self.layout:
+            return self
+        return Outputs(self.objectives, replace(self.constraints, names=column_names(layout)), layout)
+
+    def _labelled(self, G: Any, n: int | None) -> Labelled | None:
+        given = labelled(G, self.constraints)
+        if given is None and self.has_vectors and G is not None:
+            return by_position(self.layout, G, n)
+        return given
+
+    def sized_by(self, F: Any, G: Any, n: int | None) -> Outputs:
+        """With the sizes of the vectors that these values have. F may hold the constraints too."""
+        if not any(output.is_open for output in self.layout):
+            return self
+        given = labelled(F, self.objectives) if G is None else self._labelled(G, n)
+        return self if given is None else self.with_layout(sized_by(self.layout, given, n))
 
     def objectives_in(self, given: Labelled) -> Names:
         """While their number is not known, labels that are all our default names tell it."""
@@ -54,10 +80,13 @@ class Outputs:
         self, F: Any, G: Any, n: int | None, source: str, variables: Variables | None = None
     ) -> tuple[Any, Any, Extras]:
         """F and G in our order if they have our labels, and otherwise as they are. F may hold the constraints too."""
-        if is_plain(F) and is_plain(G):
+        if is_plain(F) and is_plain(G) and not self.has_vectors:
             return F, G, None
-        parts = []
+        parts, is_read = [], False
         if (given := labelled(F, self.objectives)) is not None:
+            spread(self.layout if G is None else (), given, n, source)
+            if G is None and self._only_says_why(given):
+                return *self._no_values(n), extras_of(self._others([given], variables), n, source)
             objectives = self.objectives_in(given)
             self._fill_skipped(given, G is None)
             has_objectives = _has(given, objectives, source)
@@ -66,12 +95,33 @@ class Outputs:
                 F = _matrix(given, objectives.names, n, source)
                 G = _matrix(given, self.constraints.names, n, source) if holds_all else G
                 parts.append(given)
+                is_read = holds_all
             elif holds_all or not given.has_order:
                 raise TypeError(self._unmatched(given, source))
-        if (given := labelled(G, self.constraints)) is not None and _has(given, self.constraints, source):
-            G = _matrix(given, self.constraints.names, n, source)
-            parts.append(given)
+        if not is_read and (given := self._labelled(G, n)) is not None:
+            spread(self.layout, given, n, source)
+            if _has(given, self.constraints, source):
+                G = _matrix(given, self.constraints.names, n, source)
+                parts.append(given)
         return F, G, extras_of(self._others(parts, variables), n, source) if any(parts) else None
+
+    def is_failure(self, answer: Any) -> bool:
+        return isinstance(answer, Mapping) and self._only_says_why(
+            Labelled.of(answer, answer.values(), has_order=False)
+        )
+
+    def _only_says_why(self, given: Labelled) -> bool:
+        """Whether it is the answer of a failure. Without names for the objectives, a number could be one of them."""
+        if not given.keys().isdisjoint(self.objectives.names):  # the usual answer
+            return False
+        may_lack_names = not self.objectives.are_given and not all(isinstance(value, str) for value in given.values())
+        return not may_lack_names and says_why(given, self.objectives) and says_why(given, self.constraints)
+
+    def _no_values(self, n: int | None) -> tuple[Floats | None, Floats | None]:
+        if n is None or not self.objectives.names:
+            return None, np.full((n or 1, len(self.constraints.names)), np.nan) if self.constraints.names else None
+        F, G = (np.full((n, len(names.names)), np.nan) for names in (self.objectives, self.constraints))
+        return F, G if G.size else None
 
     def _fill_skipped(self, given: Labelled, holds_constraints: bool) -> None:
         """An answer with a constraint, and no other number, is of a design whose solver was skipped."""
@@ -94,7 +144,10 @@ class Outputs:
 
     def _unmatched(self, given: Labelled, source: str) -> str:
         if self.objectives.are_given:
-            return f"{source} has the labels {shown(list(given))}, and none of obj_names={list(self.objectives.names)}"
+            return (
+                f"{source} has the labels {shown(list(given))}, and none of obj_names={list(self.objectives.names)}. "
+                "For a design that has failed, give None for these, or a text that says why"
+            )
         return (
             f"{source} has the labels {shown(list(given))}. Say which are the objectives with obj_names, and which "
             "the constraints with constraint_names: the others are only kept. Or give a sequence of real numbers"
@@ -106,7 +159,7 @@ class Outputs:
 
     def rows(
         self, F: Any, G: Any, n: int, sources: tuple[str, str], variables: Variables
-    ) -> tuple[Floats, Floats | None, Extras]:
+    ) -> tuple[Floats, Floats, Extras]:
         """The checked values of n designs. A lone None or NaN stands for all the values of one design."""
         F, G, extras = self.unlabel(F, G, n, sources[0], variables)
         n_obj, n_constraints, name = len(self.objectives.names), len(self.constraints.names), sources[1]
@@ -116,7 +169,7 @@ class Outputs:
         if G is not None and not n_constraints and np.size(G):
             raise ValueError(f"{name} was given, but the problem has no constraints: set n_constraints")
         if not n_constraints:
-            return objectives, None, extras
+            return objectives, np.empty((n, 0)), extras
         return objectives, inputs.rows(with_failed_rows(G, n, n_constraints), name, n_constraints, n), extras
 
 

@@ -10,6 +10,7 @@ from .._native.core import Engine
 from .names import names_of_problem
 from .outputs import Outputs
 from .variables import Variable, Variables
+from .vectors import Layout, Output, column_names
 
 
 def write_note(engine: Engine, **facts: Any) -> None:
@@ -39,6 +40,14 @@ def read_entries(stored: Any, n_var: int) -> tuple[Variable, ...] | None:
         return None
 
 
+def _read_layout(stored: Any, names: tuple[str, ...]) -> Layout:
+    try:
+        layout = tuple(Output(*output) for output in stored)
+        return layout if sum(output.width for output in layout) == len(names) and column_names(layout) == names else ()
+    except TypeError:
+        return ()
+
+
 class Schema:
     def __init__(self, engine: Engine) -> None:
         facts = read_note(engine)
@@ -54,4 +63,5 @@ class Schema:
         self.integrality = tuple(engine.integrality())
         self.entries = read_entries(facts["variables"], len(columns.names)) if "variables" in facts else None
         self.variables = Variables(columns, self.integrality, self.entries)
-        self.outputs = Outputs(objectives, constraints)
+        layout = _read_layout(facts["outputs"], constraints.names) if "outputs" in facts else ()
+        self.outputs = Outputs(objectives, constraints, layout)

@@ -74,7 +74,7 @@ class Variable:
         if not self.is_indexed:
             return inputs.floats(values, f"{self.name!r} in {source}")
         given = np.array(values, object)
-        return np.array([self._index(value, source) for value in given.flat], float).reshape(given.shape)
+        return np.array([self.index_of(value, source, True) for value in given.flat], float).reshape(given.shape)
 
     @cached_property
     def _indices(self) -> dict[tuple[Any, Any], list[int]]:
@@ -85,7 +85,7 @@ class Variable:
                 found.setdefault(key, []).append(index)
         return found
 
-    def _index(self, given: Any, source: str) -> int:
+    def index_of(self, given: Any, source: str = "", takes_index: bool = False) -> int:
         value = scalar(given)
         exact = self._indices.get((isinstance(value, bool), value)) if isinstance(value, Option) else None
         if not exact and isinstance(value, str):
@@ -97,7 +97,7 @@ class Variable:
             return found[0]
         # A table that was made from X has indices. Next to options such as 1 or True they could be misread.
         is_plain = self.options == (False, True) or not any(kind in ("number", "bool") for kind, _ in self._indices)
-        if is_plain and is_number(value) and value in self.option_at:
+        if (takes_index or self.options == (False, True)) and is_plain and is_number(value) and value in self.option_at:
             return int(value)
         problem = "could be more than one" if found else "is not one"
         raise ValueError(f"{self.name!r} in {source} is {shown(value)}, which {problem} of {shown(self.options)}")

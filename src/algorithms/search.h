@@ -139,6 +139,9 @@ typedef struct {
     /* Runs when the survivors have become the population, and may change that. NULL: nothing. */
     void (*regroup)(moea_search *search);
 
+    /* Gets a known design that lies beyond the space, and returns whether it keeps it. NULL: it has no use for one. */
+    bool (*learn)(moea_search *search, uint32_t slot);
+
     /* For the result of a noisy problem. It gets a copy of the designs with their means, and n evaluated ones that have
      * not failed. It keeps those of them that it can estimate, gives the copy its own means and errors for these, and
      * returns their number. NULL: the result has the means of each design's own evaluations. */

@@ -1,5 +1,6 @@
 /* Handing designs out, and taking them back. */
-#include "engine/adopt.h"
+#include "engine/ask.h"
+
 #include "engine/breed.h"
 #include "engine/offspring.h"
 #include "engine/survival.h"
@@ -22,7 +23,7 @@ moea_status moea_ask(moea_optimizer *self, size_t n, double *X, size_t *count)
     const size_t before = offspring->queued;
     const bool breeds = n > before || (n > 0 && !self->started);
     if (breeds)
-        MOEA_TRY(moea_breed(self, n));
+        MOEA_TRY(moea_breed(self, n, NULL));
     self->last_ask = (moea_last_ask){.is_current = true,
                                      .none_was_pending = offspring->pending == 0,
                                      .bred = breeds,
@@ -30,6 +31,27 @@ moea_status moea_ask(moea_optimizer *self, size_t n, double *X, size_t *count)
                                      .n_bred = offspring->queued - before};
     *count = self->last_ask.count = moea_hand_out(self, n, X);
     return MOEA_OK;
+}
+
+moea_status moea_ask_fixed(moea_optimizer *self, size_t n, const double *values, double *X, size_t *count)
+{
+    MOEA_NEEDS_IDLE_HANDLE(self);
+    const size_t before = self->offspring.queued;
+    moea_fixing fixing;
+    moea_status status = moea_fixing_init(&fixing, self, values);
+    if (!status && n > 0)
+        status = moea_breed(self, n, &fixing);
+    moea_arena_free(&fixing.arena);
+    *count = self->offspring.queued - before;
+    moea_hand_out_from(self, self->offspring.tail - *count, *count, X);
+    self->last_ask.is_current = false;
+    return status;
+}
+
+uint64_t moea_number_of(const moea_optimizer *self, const double *x)
+{
+    const uint32_t slot = moea_designs_find(&self->search.designs, x, moea_hash_of(self, x), MOEA_PENDING);
+    return slot == MOEA_NONE ? 0 : self->stamps[slot].number;
 }
 
 moea_status moea_adopt_batch(moea_optimizer *self, size_t n, const double *X)

@@ -10,16 +10,23 @@
 /* A source of designs is given up after this many repeats in a row. */
 enum { PATIENCE = 200 };
 
+/* Or after so many that the caller's precheck rejects. Samples are the last resort, so they get far more. A small
+ * discrete space is searched to the end anyway, and needs only so many for each of its designs. */
+enum { REJECTED_CHILDREN = MOEA_SIZE(2000, 70), REJECTED_SAMPLES = MOEA_SIZE(100000, 200), REJECTED_PER_DESIGN = 2 };
+
 #define SHARE_OF_ENDS 0.25 /* of the children, with fractions */
 
 typedef enum { FROM_PARENTS, FROM_ENDS, FROM_NOTHING } source;
 
-/* What happened to the designs of one call that were not repeats and yet were dropped. */
+/* One call, and what happened to its designs that were not repeats and yet were dropped. */
 typedef struct {
     moea_optimizer *self;
+    const moea_fixing *fixing; /* or NULL */
+    const moea_linear *linear;
     bool any_unfit;   /* its discrete variables could not be made to meet the linear constraints */
-    bool any_spoiled; /* the caller's repair broke these */
+    bool any_spoiled; /* the caller's repair broke these, or changed a fixed value */
     bool any_sound;
+    size_t n_rejected; /* by the caller's precheck */
 } breeding;
 
 static moea_status make_children(moea_optimizer *self, source from, size_t count, uint32_t *origins)
@@ -48,21 +55,38 @@ static moea_status make_children(moea_optimizer *self, source from, size_t count
     return MOEA_OK;
 }
 
-static bool meets_linear(const moea_linear *linear, moea_rng *unused, double *x)
+typedef bool fitting(const breeding *b, double *x);
+
+static bool is_as_stated(const breeding *b, double *x)
 {
-    (void)unused;
-    return moea_linear_violated(linear, x, MOEA_LINEAR_SOLVED) == MOEA_NONE;
+    return moea_linear_violated(&b->self->linear, x, MOEA_LINEAR_SOLVED) == MOEA_NONE && moea_is_fixed(b->fixing, x);
+}
+
+static bool sample_linear(const breeding *b, double *x)
+{
+    return moea_linear_sample(b->linear, &b->self->search.rng, x);
+}
+
+static bool project_linear(const breeding *b, double *x)
+{
+    return moea_linear_project(b->linear, &b->self->search.rng, x);
+}
+
+static bool fix(const breeding *b, double *x)
+{
+    moea_fix(b->fixing, x);
+    return true;
 }
 
 /* Keeps the children that `fit` accepts, and returns whether that is all of them. */
-static bool keep_fitting(moea_optimizer *self, bool (*fit)(const moea_linear *, moea_rng *, double *), size_t *count,
-                         uint32_t *origins)
+static bool keep_fitting(const breeding *b, fitting *fit, size_t *count, uint32_t *origins)
 {
-    const size_t n_var = self->problem.n_var, before = *count;
+    double *children = b->self->children;
+    const size_t n_var = b->self->problem.n_var, before = *count;
     *count = 0;
     for (size_t i = 0; i < before; i++) {
-        if (fit(&self->linear, &self->search.rng, self->children + i * n_var)) {
-            memmove(self->children + *count * n_var, self->children + i * n_var, n_var * sizeof *self->children);
+        if (fit(b, children + i * n_var)) {
+            memmove(children + *count * n_var, children + i * n_var, n_var * sizeof *children);
             origins[(*count)++] = origins[i];
         }
     }
@@ -72,14 +96,26 @@ static bool keep_fitting(moea_optimizer *self, bool (*fit)(const moea_linear *, 
 static moea_status repair_children(breeding *b, source from, size_t *count, uint32_t *origins)
 {
     moea_optimizer *self = b->self;
-    if (self->linear.n_rows > 0)
-        b->any_unfit |=
-            !keep_fitting(self, from == FROM_NOTHING ? moea_linear_sample : moea_linear_project, count, origins);
+    if (b->fixing)
+        keep_fitting(b, fix, count, origins);
+    if (b->linear->n_rows > 0)
+        b->any_unfit |= !keep_fitting(b, from == FROM_NOTHING ? sample_linear : project_linear, count, origins);
+    if (b->fixing && b->linear->n_rows > 0) /* they hold only to rounding error */
+        keep_fitting(b, fix, count, origins);
     MOEA_TRY(moea_repair(self, *count, self->children));
-    if (self->linear.n_rows > 0 && self->callbacks.needs_repair)
-        b->any_spoiled |= !keep_fitting(self, meets_linear, count, origins);
+    if ((b->fixing || b->linear->n_rows > 0) && self->callbacks.needs_repair)
+        b->any_spoiled |= !keep_fitting(b, is_as_stated, count, origins);
     b->any_sound |= *count > 0;
-    return MOEA_OK;
+    const size_t tested = *count;
+    MOEA_TRY(moea_keep_passing(self, count, self->children, origins));
+    b->n_rejected += tested - *count;
+    return *count < tested ? moea_poll(self) : MOEA_OK;
+}
+
+static size_t most_rejected(const moea_optimizer *self, source from)
+{
+    const size_t most = from == FROM_NOTHING ? REJECTED_SAMPLES : REJECTED_CHILDREN, designs = self->visited.designs;
+    return designs && !self->callbacks.needs_repair ? MOEA_MIN(most, REJECTED_PER_DESIGN * designs) : most;
 }
 
 /* Queues new designs, and counts them off `missing`. Where the size of a batch follows from n_obj, samples are drawn
@@ -87,16 +123,21 @@ static moea_status repair_children(breeding *b, source from, size_t *count, uint
 static moea_status queue_from(breeding *b, source from, size_t *missing)
 {
     moea_optimizer *self = b->self;
-    for (size_t repeats = 0; *missing > 0 && repeats < PATIENCE && !moea_all_visited(&self->visited);) {
+    const size_t patience = most_rejected(self, from);
+    for (size_t repeats = 0, rejected = 0;
+         *missing > 0 && repeats < PATIENCE && rejected < patience && !moea_all_visited(&self->visited);) {
         uint32_t origins[MOEA_CHUNK];
-        const size_t made =
-            from == FROM_NOTHING && self->algorithm->takes_directions ? 1 : MOEA_MIN(MOEA_CHUNK, *missing);
+        const size_t before = b->n_rejected;
+        const size_t made = from == FROM_NOTHING && self->algorithm->takes_directions
+                                ? 1
+                                : MOEA_MIN(MOEA_CHUNK, *missing + rejected); /* so that a strict test gets few calls */
         size_t count = made;
         MOEA_TRY(make_children(self, from, count, origins));
         MOEA_TRY(repair_children(b, from, &count, origins));
-        const size_t fresh = moea_enqueue_new(self, self->children, origins, count);
+        const size_t fresh = moea_enqueue_new(self, self->children, origins, count, *missing);
         *missing -= fresh;
-        repeats = fresh ? 0 : repeats + made;
+        repeats = fresh ? 0 : repeats + made - (b->n_rejected - before);
+        rejected = fresh ? 0 : rejected + (b->n_rejected - before);
     }
     return MOEA_OK;
 }
@@ -181,7 +222,7 @@ static moea_status queue_requests(breeding *b, size_t *missing)
             break;
         moea_decode(&self->variables, count, self->children);
         MOEA_TRY(repair_children(b, FROM_PARENTS, &count, origins));
-        *missing -= moea_enqueue_new(self, self->children, origins, count);
+        *missing -= moea_enqueue_new(self, self->children, origins, count, count);
     }
     return MOEA_OK;
 }
@@ -194,30 +235,53 @@ static moea_status queue_proposals(breeding *b, size_t *missing)
         const moea_trials trials = trials_of(b);
         uint32_t origin = MOEA_NONE;
         MOEA_TRY(self->algorithm->propose(&self->search, &trials, self->children, &origin, &found));
-        found = found && moea_enqueue_new(self, self->children, &origin, 1);
+        found = found && moea_enqueue_new(self, self->children, &origin, 1, 1);
     }
     return MOEA_OK;
 }
 
 /* The last designs of a small discrete space, which chance would take long to find. */
-static void queue_unvisited(moea_optimizer *self, size_t missing)
+static moea_status queue_unvisited(breeding *b, size_t missing)
 {
+    moea_optimizer *self = b->self;
     const size_t designs = self->visited.designs, start = moea_below(&self->search.rng, designs);
-    for (size_t i = 0; i < designs && missing > 0 && !moea_all_visited(&self->visited); i++)
-        if (moea_get_unvisited(&self->visited, (start + i) % designs, self->children) &&
-            meets_linear(&self->linear, NULL, self->children))
-            missing -= moea_enqueue_new(self, self->children, &(uint32_t){MOEA_NONE}, 1);
+    uint32_t origins[MOEA_CHUNK];
+    memset(origins, 0xFF, sizeof origins);
+    for (size_t i = 0; i < designs && missing > 0 && !moea_all_visited(&self->visited);) {
+        size_t count = 0;
+        for (; i < designs && count < MOEA_CHUNK; i++) {
+            double *x = self->children + count * self->problem.n_var;
+            count += moea_get_unvisited(&self->visited, (start + i) % designs, x) && is_as_stated(b, x);
+        }
+        MOEA_TRY(moea_keep_passing(self, &count, self->children, origins));
+        missing -= moea_enqueue_new(self, self->children, origins, count, missing);
+    }
+    return MOEA_OK;
+}
+
+static bool has_parents(const moea_search *search)
+{
+    for (size_t i = 0; i < search->population.count; i++)
+        if (!search->designs.record[search->population.slot[i]].failed)
+            return true;
+    return false;
 }
 
 /* When asks run ahead of tells, mating waits until half of the first batch is back. */
 static bool can_mate(const moea_search *search)
 {
-    if (2 * search->n_ranked < search->first_batch || search->wants_samples)
-        return false;
-    for (size_t i = 0; i < search->population.count; i++)
-        if (!search->designs.record[search->population.slot[i]].failed)
-            return true;
-    return false;
+    return 2 * search->n_ranked >= search->first_batch && !search->wants_samples && has_parents(search);
+}
+
+static moea_status queue_children(breeding *b, size_t *missing)
+{
+    const moea_algorithm *algorithm = b->self->algorithm;
+    MOEA_TRY(queue_from_ends(b, missing));
+    if (algorithm->prepare)
+        algorithm->prepare(&b->self->search);
+    if (algorithm->propose)
+        MOEA_TRY(queue_proposals(b, missing));
+    return queue_from(b, FROM_PARENTS, missing);
 }
 
 size_t moea_first_batch_gap(const moea_optimizer *self)
@@ -227,30 +291,28 @@ size_t moea_first_batch_gap(const moea_optimizer *self)
                : self->search.first_batch - (size_t)self->n_created;
 }
 
-static moea_status queue_batch(breeding *b, bool *found)
+/* With fixed values, the batch is just the n designs that are wanted. */
+static moea_status queue_batch(breeding *b, size_t n, bool *found)
 {
     moea_optimizer *self = b->self;
     moea_search *search = &self->search;
     const bool is_first = !self->started && (self->offspring.queued > 0 || moea_first_batch_gap(self) > 0);
-    size_t missing = is_first ? moea_first_batch_gap(self) : moea_next_batch(search);
-    const size_t before = is_first ? 0 : self->offspring.queued;
-    if (!is_first && self->problem.noisy)
-        moea_queue_replicates(self, &missing, false);
-    if (!is_first && self->algorithm->request)
+    const bool is_usual = !is_first && !b->fixing, mates = !is_first && can_mate(search);
+    size_t missing = b->fixing ? n : is_first ? moea_first_batch_gap(self) : moea_next_batch(search);
+    const size_t before = is_first && !b->fixing ? 0 : self->offspring.queued;
+    if (is_usual && self->problem.noisy)
+        MOEA_TRY(moea_queue_replicates(self, &missing, false));
+    if (is_usual && self->algorithm->request)
         MOEA_TRY(queue_requests(b, &missing));
-    if (!is_first && missing > 0 && can_mate(search)) {
-        MOEA_TRY(queue_from_ends(b, &missing));
-        if (self->algorithm->prepare)
-            self->algorithm->prepare(search);
-        if (self->algorithm->propose)
-            MOEA_TRY(queue_proposals(b, &missing));
-        MOEA_TRY(queue_from(b, FROM_PARENTS, &missing));
-    }
+    if (missing > 0 && mates)
+        MOEA_TRY(queue_children(b, &missing));
     MOEA_TRY(queue_from(b, FROM_NOTHING, &missing));
+    if (missing > 0 && !mates && b->n_rejected > 0 && has_parents(search)) /* what passes lies near what has passed */
+        MOEA_TRY(queue_children(b, &missing));
     if (missing > 0 && self->visited.designs && !self->callbacks.needs_repair)
-        queue_unvisited(self, missing);
-    if (missing > 0 && self->problem.noisy)
-        moea_queue_replicates(self, &missing, true);
+        MOEA_TRY(queue_unvisited(b, missing));
+    if (missing > 0 && self->problem.noisy && !b->fixing)
+        MOEA_TRY(moea_queue_replicates(self, &missing, true));
     self->started = true;
     if ((*found = self->offspring.queued > before)) {
         self->due = self->offspring.queued - before;
@@ -260,15 +322,21 @@ static moea_status queue_batch(breeding *b, bool *found)
     return MOEA_OK;
 }
 
-static moea_status queue_batches(moea_optimizer *self, size_t n)
+static moea_status queue_batches(moea_optimizer *self, size_t n, const moea_fixing *fixing)
 {
-    breeding b = {.self = self};
+    breeding b = {.self = self, .fixing = fixing, .linear = fixing ? &fixing->linear : &self->linear};
     bool found;
     do
-        MOEA_TRY(queue_batch(&b, &found));
-    while (found && n > self->offspring.queued);
+        MOEA_TRY(queue_batch(&b, n, &found));
+    while (found && !fixing && n > self->offspring.queued);
     if (b.any_spoiled && !b.any_sound)
-        return moea_invalid(&self->error, "repair's results do not meet the linear constraints");
+        return moea_invalid(&self->error, "repair's results do not meet the linear constraints%s",
+                            fixing ? ", or do not have the fixed values" : "");
+    if (b.n_rejected > 0 && self->n_evals == 0 && self->n_created == self->search.n_known)
+        return moea_invalid(&self->error,
+                            "precheck rejected all %zu designs that were tried. It must give true, or values <= 0, for "
+                            "a design that may work. If that is right, narrow the bounds, or give such a design as x0",
+                            b.n_rejected);
     if (b.any_unfit && self->n_created == 0)
         return moea_invalid(&self->error, "no design was found whose discrete variables meet the linear constraints; "
                                           "they seem infeasible. If you know such a design, give it as x0");
@@ -282,7 +350,7 @@ static void transfer_undo(moea_optimizer *self, moea_stream stream)
 }
 
 /* All that breeding changes is put back if it fails, so the same designs come when it is tried again. */
-moea_status moea_breed(moea_optimizer *self, size_t n)
+moea_status moea_breed(moea_optimizer *self, size_t n, const moea_fixing *fixing)
 {
     const moea_callbacks *c = &self->callbacks;
     MOEA_TRY(moea_reserve_offspring(self, n + (self->search.capacity - self->search.pop_size)));
@@ -295,7 +363,7 @@ moea_status moea_breed(moea_optimizer *self, size_t n)
     transfer_undo(self, (moea_stream){.out = c->undo, .size = c->undo_size});
     if (!started && self->search.n_known > 0) /* or runs from a growing table would all draw the same numbers */
         moea_rng_seed(&self->search.rng, self->search.options.seed + moea_mix(self->search.n_known), rng.simd);
-    const moea_status status = queue_batches(self, n);
+    const moea_status status = queue_batches(self, n, fixing);
     if (!status) {
         moea_mark_visited(self, self->offspring.queued - queued);
         return MOEA_OK;

@@ -2,10 +2,10 @@
 #ifndef MOEA_BREED_H
 #define MOEA_BREED_H
 
-#include "engine/optimizer.h"
+#include "engine/fixing.h"
 
-/* Breeds whole batches until n designs are queued, or no new one is found. */
-moea_status moea_breed(moea_optimizer *self, size_t n);
+/* Breeds whole batches until n designs are queued, or no new one is found. With fixed values it breeds n more. */
+moea_status moea_breed(moea_optimizer *self, size_t n, const moea_fixing *fixing);
 
 /* The designs that the first batch still lacks. */
 size_t moea_first_batch_gap(const moea_optimizer *self);

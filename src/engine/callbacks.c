@@ -1,5 +1,6 @@
 #include "engine/callbacks.h"
 
+#include "engine/offspring.h"
 #include "variation/rounding.h"
 
 moea_status moea_set_repair(moea_optimizer *self, moea_repair_function function, void *user_data)
@@ -69,6 +70,96 @@ moea_status moea_repair(moea_optimizer *self, size_t n, double *X)
         return missing(self, "repair");
     c->running = true;
     return take_result(self, "repair", "repair's result", c->repair(n, self->problem.n_var, X, c->repair_data), n, X);
+}
+
+/* For n <= MOEA_CHUNK designs. */
+static moea_status precheck(moea_optimizer *self, size_t n, const double *X, uint8_t *passes)
+{
+    moea_callbacks *c = &self->callbacks;
+    if (!c->precheck)
+        return missing(self, "precheck");
+    memset(passes, 1, n);
+    c->running = true;
+    const int code = c->precheck(n, self->problem.n_var, X, passes, c->precheck_data);
+    c->running = false;
+    return code ? moea_fail(&self->error, MOEA_FUNCTION_FAILED, "precheck returned %d", code) : MOEA_OK;
+}
+
+moea_status moea_keep_passing(moea_optimizer *self, size_t *n, double *X, uint32_t *origins)
+{
+    const size_t n_var = self->problem.n_var;
+    size_t kept = 0;
+    if (!self->callbacks.needs_precheck)
+        return MOEA_OK;
+    for (size_t first = 0; first < *n; first += MOEA_CHUNK) {
+        uint8_t passes[MOEA_CHUNK];
+        const size_t count = MOEA_MIN(*n - first, MOEA_CHUNK);
+        MOEA_TRY(precheck(self, count, X + first * n_var, passes));
+        for (size_t i = first; i < first + count; i++) {
+            if (!passes[i - first])
+                continue;
+            memmove(X + kept * n_var, X + i * n_var, n_var * sizeof *X);
+            if (origins)
+                origins[kept] = origins[i];
+            kept++;
+        }
+    }
+    *n = kept;
+    return MOEA_OK;
+}
+
+moea_status moea_passes_precheck(moea_optimizer *self, uint32_t slot, bool *passes)
+{
+    uint8_t flag = 1;
+    if (self->callbacks.needs_precheck)
+        MOEA_TRY(precheck(self, 1, moea_x(&self->search.designs, slot), &flag));
+    *passes = flag;
+    return MOEA_OK;
+}
+
+/* All are tested before any is dropped, since the test may fail. */
+static moea_status drop_rejected(moea_optimizer *self)
+{
+    const moea_designs *designs = &self->search.designs;
+    const moea_offspring *offspring = &self->offspring;
+    moea_arena arena = {0};
+    double *X = MOEA_NEW_TABLE(&arena, double, offspring->queued, designs->n_var);
+    uint32_t *slots = MOEA_NEW(&arena, uint32_t, offspring->queued),
+             *passed = MOEA_NEW(&arena, uint32_t, offspring->queued);
+    size_t n = 0;
+    for (size_t i = offspring->head; i < offspring->tail && !arena.failed; i++) {
+        if (designs->record[offspring->slot[i]].stage == MOEA_QUEUED) {
+            slots[n] = passed[n] = offspring->slot[i];
+            moea_copy(X + n++ * designs->n_var, moea_x(designs, offspring->slot[i]), designs->n_var);
+        }
+    }
+    size_t n_passed = n;
+    const moea_status status =
+        arena.failed ? moea_no_memory(&self->error, "the designs") : moea_keep_passing(self, &n_passed, X, passed);
+    for (size_t i = 0, next = 0; i < n && !status; i++) {
+        if (next < n_passed && passed[next] == slots[i])
+            next++;
+        else
+            moea_drop(self, slots[i]);
+    }
+    if (n_passed < n)
+        moea_remove_dropped(self);
+    moea_arena_free(&arena);
+    return status;
+}
+
+moea_status moea_set_precheck(moea_optimizer *self, moea_precheck_function function, void *user_data)
+{
+    MOEA_NEEDS_IDLE_HANDLE(self);
+    const moea_callbacks before = self->callbacks;
+    self->callbacks.precheck = function;
+    self->callbacks.precheck_data = user_data;
+    self->callbacks.needs_precheck = function != NULL;
+    const moea_status status = function ? drop_rejected(self) : MOEA_OK;
+    if (status)
+        self->callbacks = before;
+    self->last_ask.is_current = false;
+    return status;
 }
 
 moea_status moea_vary_custom(moea_optimizer *self, moea_mating *mate, size_t n, double *children, uint32_t *origins)

@@ -1,4 +1,4 @@
-/* The caller's repair, variation and poll functions. */
+/* The caller's repair, variation, precheck and poll functions. */
 #ifndef MOEA_CALLBACKS_H
 #define MOEA_CALLBACKS_H
 
@@ -6,6 +6,13 @@
 
 /* Calls the caller's repair, if there is one, on n <= MOEA_CHUNK designs, and checks what it makes of them. */
 moea_status moea_repair(moea_optimizer *self, size_t n, double *X);
+
+/* Calls the caller's precheck, if there is one, and keeps the rows that pass, with their origins unless these are NULL.
+ */
+moea_status moea_keep_passing(moea_optimizer *self, size_t *n, double *X, uint32_t *origins);
+
+/* The same test for a design that is held. */
+moea_status moea_passes_precheck(moea_optimizer *self, uint32_t slot, bool *passes);
 
 /* Calls the caller's poll function, if there is one. */
 moea_status moea_poll(moea_optimizer *self);

@@ -1,8 +1,11 @@
 /* Creating, describing and destroying an optimiser. */
 #include <stdlib.h>
 
+#include "engine/create.h"
+
 #include "algorithms/registry.h"
 #include "engine/extras.h"
+#include "engine/history.h"
 #include "engine/noise.h"
 #include "engine/offspring.h"
 #include "engine/options.h"
@@ -93,6 +96,7 @@ static moea_status build(moea_optimizer *self, const moea_problem *problem)
     self->survivors.row = MOEA_NEW(arena, uint32_t, search->capacity);
     self->survivors.score = MOEA_NEW(arena, moea_score, search->capacity);
     self->children = MOEA_NEW_TABLE(arena, double, MOEA_CHUNK, problem->n_var);
+    self->one_row = MOEA_NEW(arena, double, problem->n_obj + search->designs.g_width);
     moea_variation_init(&search->variation, arena, &search->space, &search->options);
     moea_candidates_init(&search->candidates, arena, search->capacity, &search->designs, (int)problem->region,
                          self->region_values);
@@ -151,7 +155,8 @@ void moea_destroy(moea_optimizer *self)
     moea_visited_free(&self->visited);
     moea_extras_free(&self->extras);
     free(self->offspring.slot);
-    free(self->history.rows);
+    free(self->stamps);
+    moea_history_free(&self->history);
     free(self->run_buffer);
     free(self->note);
     moea_arena arena = self->arena; /* it holds the handle itself */
@@ -186,6 +191,12 @@ moea_status moea_get_progress(moea_optimizer *self, moea_progress *progress)
                                self->search.batch,  self->n_conflicts};
     moea_fill_struct(progress, &now);
     return MOEA_OK;
+}
+
+moea_tallies moea_get_tallies(const moea_optimizer *self)
+{
+    return (moea_tallies){self->n_evals - MOEA_MIN(self->n_evals, self->n_failed + self->n_skipped), self->n_numbered,
+                          self->n_repeats};
 }
 
 moea_status moea_set_note(moea_optimizer *self, const char *note)

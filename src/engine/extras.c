@@ -6,7 +6,6 @@ void moea_extras_free(moea_extras *extras)
 {
     free(extras->pool);
     free(extras->of_slot);
-    free(extras->of_history);
 }
 
 static size_t append(moea_extras *extras, const char *text)
@@ -25,8 +24,10 @@ void moea_set_extra(moea_extras *extras, size_t slot, const char *text)
         extras->of_slot[slot] = append(extras, text);
 }
 
-/* Visits the start of each text that is still needed, in an order that does not depend on slot numbers. */
-static void for_each_text(moea_optimizer *self, void (*visit)(size_t *start, void *context), void *context)
+typedef void visitor(size_t *start, void *context);
+
+/* These visit the start of each text that is still needed, in an order that does not depend on slot numbers. */
+static void for_each_first_text(moea_optimizer *self, visitor *visit, void *context)
 {
     const moea_search *search = &self->search;
     size_t *of_slot = self->extras.of_slot;
@@ -39,8 +40,22 @@ static void for_each_text(moea_optimizer *self, void (*visit)(size_t *start, voi
             visit(&of_slot[self->offspring.slot[i]], context);
     for (size_t i = 0; i < self->finalists.count; i++)
         visit(&of_slot[self->finalists.slot[i]], context);
-    for (size_t i = 0; i < self->history.count; i++)
-        visit(&self->extras.of_history[i], context);
+    for (size_t i = 0; i < self->history.counted.count; i++)
+        visit(&self->history.counted.texts[i], context);
+}
+
+static void for_each_further_text(moea_optimizer *self, visitor *visit, void *context)
+{
+    for (size_t i = 0; i < self->search.evaluated.count; i++)
+        visit(&self->extras.of_slot[self->search.evaluated.slot[i]], context);
+    for (size_t i = 0; i < self->history.given.count; i++)
+        visit(&self->history.given.texts[i], context);
+}
+
+static void for_each_text(moea_optimizer *self, visitor *visit, void *context)
+{
+    for_each_first_text(self, visit, context);
+    for_each_further_text(self, visit, context);
 }
 
 /* ---- Making room ---- */
@@ -83,7 +98,8 @@ static void sweep_pool(moea_optimizer *self, size_t more, bool *failed)
     moea_extras *extras = &self->extras;
     sweep s = {.old = extras->pool};
     for_each_text(self, keep_text, &s);
-    const size_t half = s.fresh.used + more + extras->slots + extras->rows + 1;
+    const size_t half =
+        s.fresh.used + more + extras->slots + self->history.counted.count + self->history.given.count + 1;
     if (!(s.fresh.pool = moea_resize(NULL, half, 2, 1, failed)))
         return;
     s.fresh.pool[0] = '\0';
@@ -101,7 +117,6 @@ static moea_status reserve(moea_optimizer *self, size_t bytes)
     moea_extras *extras = &self->extras;
     bool failed = false;
     widen(&extras->of_slot, &extras->slots, self->search.designs.capacity, &failed);
-    widen(&extras->of_history, &extras->rows, self->history.capacity, &failed);
     if (!failed && bytes > extras->capacity - extras->used)
         sweep_pool(self, bytes, &failed);
     return failed ? moea_no_memory(&self->error, "the extras") : MOEA_OK;
@@ -144,10 +159,21 @@ static void transfer_text(size_t *start, void *context)
         *start = append(t->extras, text);
 }
 
-moea_status moea_transfer_extras(moea_optimizer *self, moea_stream *stream)
+static uint64_t text_bytes(const moea_extras *extras, const moea_table *table)
 {
+    uint64_t bytes = 0;
+    for (size_t i = 0; i < table->count; i++)
+        bytes += strlen(extras->pool + table->texts[i]);
+    return bytes;
+}
+
+moea_status moea_transfer_extras(moea_optimizer *self, moea_stream *stream, bool further)
+{
+    moea_history *history = &self->history;
     if (stream->in)
         MOEA_TRY(reserve(self, moea_stream_room(stream, 1) + 1));
-    for_each_text(self, transfer_text, &(transfer){&self->extras, stream});
+    (further ? for_each_further_text : for_each_first_text)(self, transfer_text, &(transfer){&self->extras, stream});
+    if (stream->in)
+        history->text_bytes = text_bytes(&self->extras, &history->counted) + text_bytes(&self->extras, &history->given);
     return MOEA_OK;
 }

@@ -47,6 +47,49 @@ uint32_t moea_find_asked(const moea_optimizer *self, const double *x, uint32_t h
     return best;
 }
 
+uint32_t moea_find_numbered(const moea_optimizer *self, uint64_t number, size_t *cursor)
+{
+    const uint32_t *slots = self->offspring.slot + self->offspring.head;
+    const size_t count = self->offspring.tail - self->offspring.head;
+    for (size_t k = 0; k < count; k++, ++*cursor) {
+        *cursor = *cursor < count ? *cursor : 0;
+        if (self->stamps[slots[*cursor]].number == number && moea_is_outstanding(self, slots[*cursor]))
+            return slots[*cursor];
+    }
+    return MOEA_NONE;
+}
+
+moea_fit moea_fit_of(moea_optimizer *self, const double *x)
+{
+    const size_t n_var = self->problem.n_var;
+    moea_fit fit = {MOEA_FIT_WITHIN, 0};
+    for (size_t j = 0; j < n_var; j++) {
+        const moea_fit_kind kind = moea_fit_of_value(&self->variables, j, x[j]);
+        fit = kind > fit.kind ? (moea_fit){kind, j} : fit;
+    }
+    if (fit.kind == MOEA_FIT_INVALID)
+        return fit;
+    double *snapped = self->children;
+    moea_snap_designs(&self->variables, x, 1, snapped);
+    if (!self->variables.is_plain && moea_check_designs(&self->variables, "", snapped, 0, 1, false, NULL))
+        return (moea_fit){MOEA_FIT_INVALID, n_var + self->linear.n_rows};
+    if (fit.kind == MOEA_FIT_FAR || self->linear.n_rows == 0)
+        return fit;
+    const uint32_t far = moea_linear_violated(&self->linear, snapped, MOEA_NEAR);
+    const uint32_t near = moea_linear_violated(&self->linear, snapped, MOEA_LINEAR_ROUNDED);
+    if (far != MOEA_NONE)
+        return (moea_fit){MOEA_FIT_FAR, n_var + far};
+    return fit.kind == MOEA_FIT_WITHIN && near != MOEA_NONE ? (moea_fit){MOEA_FIT_NEAR, n_var + near} : fit;
+}
+
+moea_status moea_check_near(moea_optimizer *self, size_t n, const double *X)
+{
+    for (size_t i = 0; i < n; i++)
+        if (moea_fit_of(self, X + i * self->problem.n_var).kind == MOEA_FIT_INVALID)
+            return moea_check_told(self, "X", X, i, i + 1);
+    return MOEA_OK;
+}
+
 moea_status moea_check_told(moea_optimizer *self, const char *name, const double *X, size_t first, size_t n)
 {
     MOEA_TRY(moea_check_designs(&self->variables, name, X, first, n, true, &self->error));

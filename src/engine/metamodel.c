@@ -6,6 +6,7 @@
 
 struct moea_metamodel {
     const moea_optimizer *optimizer;
+    moea_space space; /* widened to hold the training rows */
     moea_regression regression;
     moea_arena arena; /* holds this struct too */
 };
@@ -17,13 +18,30 @@ static moea_status release(moea_arena *arena)
     return failed ? MOEA_NO_MEMORY : MOEA_OK;
 }
 
-static moea_inputs inputs_of(const moea_optimizer *optimizer, moea_arena *arena, size_t n, const double *X)
+static moea_space space_of(const moea_optimizer *optimizer, moea_arena *arena, size_t n, const double *X)
 {
-    const moea_space *space = &optimizer->search.space;
+    moea_space space = moea_widenable_space(arena, &optimizer->search.space);
+    double *z = MOEA_NEW(arena, double, space.n_var);
+    for (size_t i = 0; i < n && !arena->failed; i++) {
+        moea_encode_beyond(&optimizer->variables, X + i * space.n_var, z);
+        moea_widen_inputs(&space, z);
+    }
+    return space;
+}
+
+bool moea_can_train_on(const moea_optimizer *optimizer, const double *x)
+{
+    moea_encode_beyond(&optimizer->variables, x, optimizer->children);
+    return moea_is_within_reach(&optimizer->search.space, optimizer->children);
+}
+
+static moea_inputs inputs_of(const moea_optimizer *optimizer, const moea_space *space, moea_arena *arena, size_t n,
+                             const double *X)
+{
     moea_inputs inputs = moea_new_inputs(arena, space, moea_whole_blocks(MOEA_MAX(n, 1)));
     double *z = MOEA_NEW(arena, double, space->n_var);
     for (; inputs.count < n && !arena->failed; inputs.count++) {
-        moea_encode(&optimizer->variables, X + inputs.count * space->n_var, z);
+        moea_encode_beyond(&optimizer->variables, X + inputs.count * space->n_var, z);
         moea_write_inputs(space, z, inputs.points.at + inputs.count, inputs.points.stride);
     }
     return inputs;
@@ -33,7 +51,8 @@ moea_status moea_choose_training_rows(const moea_optimizer *optimizer, size_t n,
                                       uint32_t *rows, size_t *count)
 {
     moea_arena arena = {0};
-    const moea_inputs inputs = inputs_of(optimizer, &arena, n, X);
+    const moea_space space = space_of(optimizer, &arena, n, X);
+    const moea_inputs inputs = inputs_of(optimizer, &space, &arena, n, X);
     double *squares = MOEA_NEW_TABLE(&arena, double, 2, n);
     *count = arena.failed ? 0 : moea_spread_subset(&inputs, rule, squares, rows);
     return release(&arena);
@@ -44,13 +63,15 @@ moea_status moea_metamodel_fit(const moea_optimizer *optimizer, size_t n, const 
 {
     moea_arena arena = {0};
     moea_metamodel *self = MOEA_NEW(&arena, moea_metamodel, 1);
-    moea_inputs inputs = inputs_of(optimizer, &arena, n, X);
+    const moea_space space = space_of(optimizer, &arena, n, X);
+    moea_inputs inputs = inputs_of(optimizer, &space, &arena, n, X);
     inputs.repeats = repeats;
     if (!arena.failed)
         moea_regress(&self->regression, &arena, &inputs, values, optimizer->search.rng.simd);
     if (arena.failed)
         return release(&arena);
     self->optimizer = optimizer;
+    self->space = space;
     self->arena = arena;
     *model = self;
     return MOEA_OK;
@@ -67,7 +88,7 @@ moea_status moea_metamodel_predict(const moea_metamodel *self, size_t n, const d
     const moea_regression *regression = &self->regression;
     moea_arena arena = {0};
     moea_gp_work work;
-    const moea_inputs inputs = inputs_of(self->optimizer, &arena, n, X);
+    const moea_inputs inputs = inputs_of(self->optimizer, &self->space, &arena, n, X);
     moea_gp_prediction_work_init(&work, &arena, regression->gp.scaled.stride, inputs.points.dim, regression->simd);
     for (size_t first = 0; first < n && !arena.failed; first += MOEA_BLOCK) {
         moea_moments block[MOEA_BLOCK];
@@ -80,7 +101,7 @@ moea_status moea_metamodel_predict(const moea_metamodel *self, size_t n, const d
 moea_status moea_metamodel_importance(const moea_metamodel *self, double *indices)
 {
     moea_arena arena = {0};
-    moea_total_indices(&self->regression, &self->optimizer->search.space, &arena, indices);
+    moea_total_indices(&self->regression, &self->space, &arena, indices);
     return release(&arena);
 }
 

@@ -25,4 +25,7 @@ moea_status moea_metamodel_importance(const moea_metamodel *model, double *indic
 /* n >= 2 values that variable j may take, from end to end and as evenly spaced in its coordinate as they can be. */
 moea_status moea_sweep_variable(const moea_optimizer *optimizer, size_t j, size_t n, double *values);
 
+/* For a design that may lie beyond the bounds, but is not invalid: whether it is near enough to learn from. */
+bool moea_can_train_on(const moea_optimizer *optimizer, const double *x);
+
 #endif

@@ -1,5 +1,6 @@
 #include "engine/noise.h"
 
+#include "engine/callbacks.h"
 #include "engine/offspring.h"
 
 enum { FINALISTS_PER_MEMBER = 3, LEAST_FINALISTS = 30 };
@@ -119,28 +120,32 @@ size_t moea_sift_newcomers(moea_optimizer *self, size_t first, size_t count)
 
 /* ---- Breeding ---- */
 
-/* Queues up to `wanted` of n designs, each once: those that have been measured least for their rank. */
-static size_t queue_neediest(moea_optimizer *self, const uint32_t *slots, const uint32_t *rows, const moea_score *score,
-                             size_t n, size_t wanted)
+/* Queues some of n designs, each once, and counts them off `wanted`: those that have been measured least for their
+ * rank.
+ */
+static moea_status queue_neediest(moea_optimizer *self, const uint32_t *slots, const uint32_t *rows,
+                                  const moea_score *score, size_t n, size_t *wanted)
 {
     const moea_designs *designs = &self->search.designs;
     moea_finalists *finalists = &self->finalists;
-    size_t queued = 0;
     for (size_t i = 0; i < n; i++) {
         const double rank = (double)moea_score_rank(score[i]) + 1;
         finalists->urgency[i] = (double)designs->tally[slots[rows ? rows[i] : i]].tries * rank * rank;
     }
     moea_sort_rows(&finalists->rating.selector.ranker.sorter, finalists->urgency, n, 1, finalists->order);
-    for (size_t i = 0; i < n && queued < wanted; i++) {
+    for (size_t i = 0; i < n && *wanted > 0; i++) {
         const uint32_t slot = slots[rows ? rows[finalists->order[i]] : finalists->order[i]];
         const moea_record record = designs->record[slot];
-        if (!record.failed &&
-            moea_designs_find(designs, moea_x(designs, slot), record.hash, MOEA_PENDING) == MOEA_NONE) {
+        bool may_go =
+            !record.failed && moea_designs_find(designs, moea_x(designs, slot), record.hash, MOEA_PENDING) == MOEA_NONE;
+        if (may_go) /* a known design has not been tested */
+            MOEA_TRY(moea_passes_precheck(self, slot, &may_go));
+        if (may_go) {
             moea_enqueue_again(self, slot);
-            queued++;
+            --*wanted;
         }
     }
-    return queued;
+    return MOEA_OK;
 }
 
 /* So many of the n designs from number `start` on fall to a share, however they are cut into batches. A loaded state
@@ -151,7 +156,7 @@ static size_t share_of(double share, uint64_t start, size_t n)
     return MOEA_MIN(count, n);
 }
 
-void moea_queue_replicates(moea_optimizer *self, size_t *missing, bool all)
+moea_status moea_queue_replicates(moea_optimizer *self, size_t *missing, bool all)
 {
     const moea_population *population = &self->search.population;
     const moea_finalists *finalists = &self->finalists;
@@ -161,13 +166,16 @@ void moea_queue_replicates(moea_optimizer *self, size_t *missing, bool all)
     const uint64_t start = (uint64_t)(share * (double)self->n_created);
     const size_t wanted = all ? *missing : share_of(share, self->n_created, *missing);
     if (wanted == 0 || finalists->count == 0)
-        return;
+        return MOEA_OK;
     const size_t of_population = all ? 0 : share_of(POPULATION_SHARE, start, wanted);
-    size_t queued = queue_neediest(self, population->slot, NULL, population->score, population->count, of_population);
+    size_t left = of_population;
+    MOEA_TRY(queue_neediest(self, population->slot, NULL, population->score, population->count, &left));
+    left += wanted - of_population;
     rate_finalists(self);
-    queued += queue_neediest(self, finalists->slot, finalists->rating.rows, finalists->rating.score, finalists->count,
-                             wanted - queued);
-    *missing -= queued;
+    MOEA_TRY(queue_neediest(self, finalists->slot, finalists->rating.rows, finalists->rating.score, finalists->count,
+                            &left));
+    *missing -= wanted - left;
+    return MOEA_OK;
 }
 
 /* ---- Saving ---- */

@@ -20,7 +20,7 @@ size_t moea_sift_newcomers(moea_optimizer *self, size_t first, size_t count);
 
 /* Queues the share of a batch of `missing` designs that measures others again, or with `all` as many as can be, and
  * counts them off. */
-void moea_queue_replicates(moea_optimizer *self, size_t *missing, bool all);
+moea_status moea_queue_replicates(moea_optimizer *self, size_t *missing, bool all);
 
 moea_status moea_transfer_estimates(moea_optimizer *self, moea_stream *stream);
 

@@ -1,11 +1,24 @@
 #include "engine/offspring.h"
 
+static moea_status reserve_stamps(moea_optimizer *self)
+{
+    bool failed = false;
+    if (self->n_stamps >= self->search.designs.capacity)
+        return MOEA_OK;
+    self->stamps = moea_resize(self->stamps, self->search.designs.capacity, 1, sizeof *self->stamps, &failed);
+    if (failed)
+        return moea_no_memory(&self->error, "the designs");
+    self->n_stamps = self->search.designs.capacity;
+    return MOEA_OK;
+}
+
 moea_status moea_reserve_offspring(moea_optimizer *self, size_t more)
 {
     moea_offspring *offspring = &self->offspring;
     MOEA_TRY(moea_designs_reserve(&self->search.designs, more, &self->error));
     if (!moea_visited_reserve(&self->visited, more))
         return moea_no_memory(&self->error, "the designs that were visited");
+    MOEA_TRY(reserve_stamps(self));
     if (more <= offspring->capacity - offspring->tail)
         return MOEA_OK;
     const size_t count = offspring->tail - offspring->head;
@@ -24,20 +37,6 @@ moea_status moea_reserve_offspring(moea_optimizer *self, size_t more)
     return MOEA_OK;
 }
 
-moea_status moea_reserve_history(moea_optimizer *self, size_t more)
-{
-    moea_history *history = &self->history;
-    const size_t needed = history->count + self->offspring.told + more;
-    if (!self->search.options.history || needed <= history->capacity)
-        return MOEA_OK;
-    bool failed = false;
-    history->rows = moea_resize(history->rows, needed + needed / 2, moea_row_width(self), sizeof(double), &failed);
-    if (failed)
-        return moea_no_memory(&self->error, "the history");
-    history->capacity = needed + needed / 2;
-    return MOEA_OK;
-}
-
 uint32_t moea_hash_of(const moea_optimizer *self, const double *x)
 {
     uint32_t hash;
@@ -45,8 +44,11 @@ uint32_t moea_hash_of(const moea_optimizer *self, const double *x)
     return hash;
 }
 
+/* For n designs whose slots have been put after the tail. */
 static void count_queued(moea_optimizer *self, size_t n)
 {
+    for (size_t i = 0; i < n; i++)
+        self->stamps[self->offspring.slot[self->offspring.tail + i]] = (moea_stamp){.seconds = NAN};
     self->n_created += n;
     self->offspring.queued += n;
     self->offspring.tail += n;
@@ -56,7 +58,8 @@ uint32_t moea_store(moea_optimizer *self, const double *x, uint32_t hash, moea_s
 {
     const uint32_t slot = moea_designs_add(&self->search.designs, x, hash, stage, origin);
     if (self->variables.is_coded)
-        moea_encode(&self->variables, x, moea_z(&self->search.designs, slot));
+        (origin == MOEA_BEYOND_SPACE ? moea_encode_beyond : moea_encode)(&self->variables, x,
+                                                                         moea_z(&self->search.designs, slot));
     return slot;
 }
 
@@ -67,11 +70,17 @@ void moea_replace(moea_optimizer *self, uint32_t slot, const double *x, uint32_t
     moea_store(self, x, hash, (moea_stage)before.stage, before.origin); /* takes the slot that was freed last */
 }
 
+uint32_t moea_enqueue_unmarked(moea_optimizer *self, const double *x, uint32_t hash, uint32_t origin)
+{
+    const uint32_t slot = self->offspring.slot[self->offspring.tail] = moea_store(self, x, hash, MOEA_QUEUED, origin);
+    count_queued(self, 1);
+    return slot;
+}
+
 uint32_t moea_enqueue(moea_optimizer *self, const double *x, uint32_t hash, uint32_t origin)
 {
     moea_visit(&self->visited, x);
-    count_queued(self, 1);
-    return self->offspring.slot[self->offspring.tail - 1] = moea_store(self, x, hash, MOEA_QUEUED, origin);
+    return moea_enqueue_unmarked(self, x, hash, origin);
 }
 
 moea_status moea_reserve_known(moea_optimizer *self, size_t n)
@@ -91,9 +100,7 @@ uint32_t moea_enqueue_known(moea_optimizer *self, const double *x, uint32_t hash
 void moea_enqueue_again(moea_optimizer *self, uint32_t slot)
 {
     const moea_designs *designs = &self->search.designs;
-    count_queued(self, 1);
-    self->offspring.slot[self->offspring.tail - 1] =
-        moea_store(self, moea_x(designs, slot), designs->record[slot].hash, MOEA_QUEUED, MOEA_NONE);
+    moea_enqueue_unmarked(self, moea_x(designs, slot), designs->record[slot].hash, MOEA_NONE);
 }
 
 /* `visited` is NULL if visits are not tracked. */
@@ -112,7 +119,7 @@ bool moea_is_new(const moea_optimizer *self, const double *x, uint32_t hash)
     return is_new(&self->search.designs, tracked_visits(self), x, hash);
 }
 
-size_t moea_enqueue_new(moea_optimizer *self, const double *X, const uint32_t *origins, size_t n)
+size_t moea_enqueue_new(moea_optimizer *self, const double *X, const uint32_t *origins, size_t n, size_t most)
 {
     uint32_t hashes[MOEA_CHUNK], *slots = self->offspring.slot + self->offspring.tail;
     MOEA_DISPATCH(self->search.rng.simd, moea_hash_rows)(&self->search.designs, X, n, hashes);
@@ -121,7 +128,7 @@ size_t moea_enqueue_new(moea_optimizer *self, const double *X, const uint32_t *o
     size_t fresh = 0;
     for (size_t i = 0; i < n && designs.outgrows_cache; i++)
         MOEA_PREFETCH(&designs.bucket[hashes[i] & designs.bucket_mask]);
-    for (size_t i = 0; i < n; i++, X += designs.n_var)
+    for (size_t i = 0; i < n && fresh < most; i++, X += designs.n_var)
         if (is_new(&designs, visited, X, hashes[i]))
             slots[fresh++] = moea_designs_add(&designs, X, hashes[i], MOEA_QUEUED, origins[i]);
     for (size_t i = 0; i < fresh && designs.is_coded; i++)
@@ -147,25 +154,56 @@ void moea_take_back(moea_optimizer *self, size_t n)
         moea_designs_release(&self->search.designs, self->offspring.slot[--self->offspring.tail]);
 }
 
-size_t moea_hand_out(moea_optimizer *self, size_t n, double *X)
+void moea_drop(moea_optimizer *self, uint32_t slot)
+{
+    moea_record *record = &self->search.designs.record[slot];
+    MOEA_ASSERT(record->stage <= MOEA_PENDING);
+    --*(record->stage == MOEA_QUEUED ? &self->offspring.queued : &self->offspring.pending);
+    self->n_created -= self->n_created > 0;
+    record->stage = MOEA_DROPPED;
+}
+
+void moea_remove_dropped(moea_optimizer *self)
 {
     moea_offspring *offspring = &self->offspring;
-    n = MOEA_MIN(n, offspring->queued);
+    size_t kept = offspring->head;
+    for (size_t i = offspring->head; i < offspring->tail; i++) {
+        if (self->search.designs.record[offspring->slot[i]].stage == MOEA_DROPPED)
+            moea_designs_release(&self->search.designs, offspring->slot[i]);
+        else
+            offspring->slot[kept++] = offspring->slot[i];
+    }
+    offspring->tail = kept;
+    offspring->next_queued = offspring->next_pending = offspring->head;
+}
+
+size_t moea_hand_out_from(moea_optimizer *self, size_t at, size_t n, double *X)
+{
+    moea_offspring *offspring = &self->offspring;
     const moea_designs designs = self->search.designs;
-    size_t at = offspring->next_queued;
+    uint64_t numbered = self->n_numbered;
     for (size_t i = 0; i < n; at++) {
         const uint32_t slot = offspring->slot[at];
         if (at + MOEA_AHEAD < offspring->tail)
             moea_designs_prefetch(&designs, offspring->slot[at + MOEA_AHEAD]);
         if (designs.record[slot].stage == MOEA_QUEUED) {
             designs.record[slot].stage = MOEA_PENDING;
+            if (self->stamps[slot].number == 0) /* a design that was recalled keeps its number */
+                self->stamps[slot].number = ++numbered;
             if (X)
                 moea_copy(X + i * designs.n_var, moea_x(&designs, slot), designs.n_var);
             i++;
         }
     }
-    offspring->next_queued = at;
+    self->n_numbered = numbered;
     offspring->queued -= n;
     offspring->pending += n;
+    return at;
+}
+
+size_t moea_hand_out(moea_optimizer *self, size_t n, double *X)
+{
+    n = MOEA_MIN(n, self->offspring.queued);
+    self->offspring.next_queued = moea_hand_out_from(self, self->offspring.next_queued, n, X);
     return n;
 }

@@ -22,10 +22,25 @@ typedef struct {
     size_t queued, pending, told;
 } moea_offspring;
 
+/* What is known of an evaluation beside its values. */
+typedef struct {
+    uint64_t number; /* 1, 2, ... in the order handed out; 0 until then, and for a design that is not counted */
+    double seconds;  /* NaN if unknown; kept only with a history */
+} moea_stamp;
+
 /* Rows of X, F (minimised) and G, side by side. */
 typedef struct {
     double *rows;
+    moea_stamp *stamps;
+    size_t *texts; /* see moea_extras */
     size_t count, capacity;
+} moea_table;
+
+/* See history.h. */
+typedef struct {
+    moea_table counted, given;
+    bool is_limited;
+    uint64_t text_bytes; /* of both */
 } moea_history;
 
 /* What the last ask did, for its journal entry. */
@@ -41,9 +56,10 @@ typedef struct {
 typedef struct {
     moea_repair_function repair;
     moea_variation_function vary;
+    moea_precheck_function precheck;
     moea_poll_function poll;
-    void *repair_data, *vary_data, *poll_data;
-    bool needs_repair; /* unlike the function, this is saved */
+    void *repair_data, *vary_data, *precheck_data, *poll_data;
+    bool needs_repair, needs_precheck; /* unlike the functions, these are saved */
     bool running, polling;
     double *parents; /* two chunks, if there is a variation of the caller's */
     uint8_t *undo;   /* room for the algorithm's state, to put back if one of them fails */
@@ -54,8 +70,8 @@ typedef struct {
 typedef struct {
     char *pool; /* NULL until a design has had a text */
     size_t used, capacity;
-    size_t *of_slot, *of_history;
-    size_t slots, rows; /* the room in these */
+    size_t *of_slot;
+    size_t slots; /* the room in it */
 } moea_extras;
 
 /* With noise, the best designs by cautious estimates (noise.h). */
@@ -100,6 +116,8 @@ struct moea_optimizer {
     moea_extras extras;
     moea_search search;
     moea_offspring offspring;
+    moea_stamp *stamps; /* by slot, for the offspring */
+    size_t n_stamps;
     moea_history history;
     moea_visited visited;
     moea_movement movement;
@@ -112,12 +130,15 @@ struct moea_optimizer {
     uint64_t n_created, n_evals, n_failed, n_generations;
     uint64_t n_skipped;    /* evaluations that lack a value and have not failed, since they violate a constraint */
     uint64_t due, arrived; /* a generation ends when `due` tells have arrived */
+    uint64_t n_numbered;   /* the last number that an evaluation has got */
     uint64_t n_conflicts;
+    uint64_t n_repeats;     /* like these, but told again with the very same values */
     uint64_t evals_at_load; /* moea_check_budget gives a loaded run a new chance if all has failed */
 
     double *sign;          /* per objective, -1 if it is maximised */
     double *region_values; /* limits with that sign, or fractions */
     double *children;
+    double *one_row; /* scratch, for a design's F and G */
     moea_survivors survivors;
     double *run_buffer; /* X, F and G for moea_run */
     size_t run_rows;

@@ -2,7 +2,9 @@
  * are included, so no evaluation is missing from a result. */
 #include "engine/result.h"
 
+#include "engine/history.h"
 #include "engine/noise.h"
+#include "engine/offspring.h"
 
 typedef moea_output_rows output;
 
@@ -16,14 +18,18 @@ static moea_status open_output(moea_optimizer *self, output out)
 }
 
 static void put_row(const moea_optimizer *self, output out, const double *x, const double *f, const double *g,
-                    const size_t *texts, size_t text)
+                    const size_t *text, moea_stamp stamp)
 {
     const moea_problem *p = &self->problem;
     const size_t i = (*out.count)++;
     if (i >= out.capacity)
         return;
     if (out.extras)
-        out.extras[i] = self->extras.pool + texts[text];
+        out.extras[i] = self->extras.pool + *text;
+    if (out.numbers)
+        out.numbers[i] = stamp.number;
+    if (out.seconds)
+        out.seconds[i] = stamp.seconds;
     if (out.X)
         moea_copy(out.X + i * p->n_var, x, p->n_var);
     for (size_t k = 0; k < p->n_obj && out.F; k++)
@@ -46,10 +52,16 @@ static void put_estimates(const moea_optimizer *self, const moea_designs *design
         out.counts[i] = designs->tally[slot].count;
 }
 
-static void put_design(const moea_optimizer *self, const moea_designs *designs, output out, uint32_t slot)
+static void put_values(const moea_optimizer *self, const moea_designs *designs, output out, uint32_t slot)
 {
     put_row(self, out, moea_x(designs, slot), moea_f(designs, slot), moea_stated_g(&self->limits, designs, slot),
-            self->extras.of_slot, slot);
+            self->extras.pool ? &self->extras.of_slot[slot] : NULL,
+            designs->record[slot].stage == MOEA_TOLD ? self->stamps[slot] : (moea_stamp){.seconds = NAN});
+}
+
+static void put_design(const moea_optimizer *self, const moea_designs *designs, output out, uint32_t slot)
+{
+    put_values(self, designs, out, slot);
     if (designs->is_noisy && *out.count <= out.capacity)
         put_estimates(self, designs, out, slot);
 }
@@ -61,7 +73,8 @@ static void put_told(const moea_optimizer *self, output out, size_t most, bool p
     for (size_t i = self->offspring.head; i < self->offspring.tail && *out.count < most; i++) {
         const moea_record record = designs.record[self->offspring.slot[i]];
         if (record.stage == MOEA_TOLD && !(pooled && moea_is_replicate(record)))
-            put_design(self, record.failed ? &self->search.designs : &designs, out, self->offspring.slot[i]);
+            (pooled ? put_design : put_values)(self, record.failed ? &self->search.designs : &designs, out,
+                                               self->offspring.slot[i]);
     }
 }
 
@@ -75,17 +88,91 @@ static moea_status put_population(moea_optimizer *self, output out)
     return MOEA_OK;
 }
 
+static void put_table(const moea_optimizer *self, const moea_table *table, output out)
+{
+    const size_t end = *out.count + table->count;
+    for (size_t i = 0; i < table->count && *out.count < out.capacity; i++) {
+        const double *x = table->rows + i * moea_row_width(self), *f = x + self->problem.n_var;
+        put_row(self, out, x, f, f + self->problem.n_obj, &table->texts[i], table->stamps[i]);
+    }
+    *out.count = end;
+}
+
 static moea_status put_history(moea_optimizer *self, output out)
 {
     MOEA_TRY(open_output(self, out));
-    if (!self->search.options.history)
-        return MOEA_OK;
-    for (size_t i = 0; i < self->history.count && i < out.capacity; i++) {
-        const double *x = self->history.rows + i * moea_row_width(self), *f = x + self->problem.n_var;
-        put_row(self, out, x, f, f + self->problem.n_obj, self->extras.of_history, i);
+    const size_t room = moea_room_in_history(self, &self->history.counted);
+    put_table(self, &self->history.counted, out);
+    put_told(self, out, *out.count + MOEA_MIN(room, self->offspring.told), false);
+    return MOEA_OK;
+}
+
+static void mark_copies(const moea_designs *designs, const double *x, uint32_t hash, uint8_t *is_marked)
+{
+    for (uint32_t slot = moea_designs_find(designs, x, hash, MOEA_RANKED); slot != MOEA_NONE;
+         slot = moea_designs_find_from(designs, designs->record[slot].next, x, hash, MOEA_RANKED))
+        is_marked[slot] = true;
+}
+
+/* The ranked designs that are held and that the history lacks, each once. */
+static moea_status put_unrecorded(moea_optimizer *self, output out)
+{
+    const moea_search *search = &self->search;
+    const moea_designs *designs = &search->designs;
+    const moea_table *const tables[] = {&self->history.given, &self->history.counted};
+    const moea_rows lists[] = {{search->evaluated.slot, search->evaluated.count},
+                               {self->finalists.slot, self->finalists.count},
+                               {search->archive.slot, search->archive.count},
+                               {search->population.slot, search->population.count}};
+    moea_arena arena = {0};
+    uint8_t *is_marked = MOEA_ZEROS(&arena, uint8_t, designs->used);
+    if (!is_marked)
+        return moea_no_memory(&self->error, "the result");
+    for (size_t t = 0; t < MOEA_COUNT(tables); t++) {
+        for (size_t i = 0; i < tables[t]->count; i++) {
+            const double *x = tables[t]->rows + i * moea_row_width(self);
+            mark_copies(designs, x, moea_hash_of(self, x), is_marked);
+        }
     }
-    *out.count = self->history.count;
-    put_told(self, out, SIZE_MAX, false);
+    for (const moea_rows *list = lists; list < lists + MOEA_COUNT(lists); list++) {
+        for (size_t i = 0; i < list->count; i++) {
+            const uint32_t slot = list->at[i];
+            if (!is_marked[slot])
+                put_design(self, designs, out, slot);
+            mark_copies(designs, moea_x(designs, slot), designs->record[slot].hash, is_marked);
+        }
+    }
+    moea_arena_free(&arena);
+    return MOEA_OK;
+}
+
+static void put_outstanding(const moea_optimizer *self, output out)
+{
+    const moea_designs *designs = &self->search.designs;
+    out.F = out.G = NULL;
+    out.extras = NULL;
+    for (size_t i = self->offspring.head; i < self->offspring.tail; i++) {
+        const uint32_t slot = self->offspring.slot[i];
+        if (moea_is_outstanding(self, slot))
+            put_row(self, out, moea_x(designs, slot), NULL, NULL, NULL, self->stamps[slot]);
+    }
+}
+
+moea_status moea_read_rows(moea_optimizer *self, int part, output out)
+{
+    MOEA_TRY(open_output(self, out));
+    if (part == MOEA_PART_POPULATION)
+        return put_population(self, out);
+    if (part == MOEA_PART_HISTORY)
+        return put_history(self, out);
+    if (part == MOEA_PART_UNRECORDED)
+        return put_unrecorded(self, out);
+    if (part == MOEA_PART_GIVEN || part == MOEA_PART_RANKED)
+        put_table(self, part == MOEA_PART_GIVEN ? &self->history.given : &self->history.counted, out);
+    else if (part == MOEA_PART_TOLD)
+        put_told(self, out, SIZE_MAX, false);
+    else
+        put_outstanding(self, out);
     return MOEA_OK;
 }
 
@@ -105,7 +192,7 @@ static void keep_the_sure(const moea_optimizer *self, snapshot *s)
     moea_rating_init(&rating, &s->arena, candidates->count, &s->designs, &candidates->region, self->search.rng.simd);
     size_t n = 0;
     for (size_t i = 0; i < candidates->count && !s->arena.failed; i++)
-        if (!s->designs.record[candidates->slot[i]].failed)
+        if (!moea_is_barred(s->designs.record[candidates->slot[i]]))
             candidates->slot[n++] = candidates->slot[i];
     if (n > 0 && self->algorithm->estimate)
         n = self->algorithm->estimate(&self->search, &s->arena, &s->designs, candidates->slot, n);
@@ -243,9 +330,7 @@ moea_status moea_get_extras(moea_optimizer *self, int part, size_t capacity, con
         return moea_invalid(&self->error, "part must be a MOEA_PART_ value; got %d", part);
     if (!moea_has_extras(self))
         return MOEA_OK;
-    return part == MOEA_PART_FRONT        ? moea_read_front(self, out, NULL)
-           : part == MOEA_PART_POPULATION ? put_population(self, out)
-                                          : put_history(self, out);
+    return part == MOEA_PART_FRONT ? moea_read_front(self, out, NULL) : moea_read_rows(self, part, out);
 }
 
 moea_status moea_get_limits(moea_optimizer *self, double *limits)

@@ -1,4 +1,5 @@
 /* The ask-evaluate-tell loop, and when it stops. */
+#include "engine/history.h"
 #include "engine/offspring.h"
 #include "engine/structs.h"
 #include "engine/tell.h"

@@ -1,5 +1,6 @@
 #include "engine/survival.h"
 
+#include "engine/history.h"
 #include "engine/noise.h"
 #include "engine/trace.h"
 
@@ -63,18 +64,6 @@ static void survive(moea_optimizer *self, size_t count)
         self->algorithm->regroup(search);
 }
 
-static void add_to_history(moea_optimizer *self, uint32_t slot)
-{
-    const moea_designs *designs = &self->search.designs;
-    if (self->extras.pool)
-        self->extras.of_history[self->history.count] = self->extras.of_slot[slot];
-    double *row = self->history.rows + self->history.count++ * moea_row_width(self);
-    moea_copy(row, moea_x(designs, slot), designs->n_var);
-    moea_copy(row + designs->n_var, moea_f(designs, slot), designs->n_obj);
-    moea_copy(row + designs->n_var + designs->n_obj, moea_stated_g(&self->limits, designs, slot),
-              self->problem.n_constraints);
-}
-
 void moea_run_survival(moea_optimizer *self)
 {
     moea_search *search = &self->search;
@@ -89,7 +78,7 @@ void moea_run_survival(moea_optimizer *self)
         if (record->stage < MOEA_TOLD)
             continue;
         if (search->options.history && record->stage == MOEA_TOLD)
-            add_to_history(self, slot);
+            moea_add_to_history(self, &self->history.counted, slot);
         record->stage = MOEA_RANKED;
         offspring->slot[end] = MOEA_NONE;
         search->candidates.slot[count++] = slot;

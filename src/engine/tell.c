@@ -1,12 +1,15 @@
 #include "engine/tell.h"
 
-#include "engine/callbacks.h"
 #include "engine/extras.h"
+#include "engine/history.h"
 #include "engine/matching.h"
 #include "engine/offspring.h"
 #include "engine/survival.h"
-#include "linear/project.h"
 #include "variation/rounding.h"
+
+/* Values that differ by less may be roundings of each other. */
+#define ROUNDING_SHARE 1e-3
+#define ROUNDING_FLOOR 1e-12
 
 moea_status moea_check_evaluations(moea_optimizer *self, size_t n, const double *X, const double *F, const double *G)
 {
@@ -36,7 +39,7 @@ MOEA_INLINE void store_rows(moea_optimizer *self, const uint32_t *slots, size_t 
             failed += moea_designs_check_failure(&designs, slots[i]);
         }
     }
-    self->search.designs.any_failed = designs.any_failed;
+    self->search.designs.any_barred = designs.any_barred;
     self->offspring.told += n;
     self->last_ask.is_current = false;
     if (stage == MOEA_TOLD) {
@@ -45,32 +48,38 @@ MOEA_INLINE void store_rows(moea_optimizer *self, const uint32_t *slots, size_t 
     }
 }
 
-/* Counts row i if its values differ from those of an evaluated slot by more than rounding would explain. */
-static void count_conflict(moea_optimizer *self, uint32_t slot, size_t i, const double *F, const double *G)
+void moea_compare_values(moea_optimizer *self, uint32_t slot, size_t i, const double *F, const double *G)
 {
-    const moea_designs *designs = &self->search.designs;
-    const size_t n_obj = designs->n_obj, n_constraints = self->problem.n_constraints;
-    bool differs = false;
-    for (size_t k = 0; k < n_obj + n_constraints && slot != MOEA_NONE && designs->record[slot].stage >= MOEA_TOLD;
-         k++) {
-        const double old = *moea_output(designs, slot, k < n_obj ? k : k + self->limits.n_terms);
+    const moea_designs designs = moea_means_of(&self->search.designs);
+    const size_t n_obj = designs.n_obj, n_constraints = self->problem.n_constraints;
+    if (slot == MOEA_NONE || designs.record[slot].stage < MOEA_TOLD)
+        return;
+    bool differs = false, is_same = true;
+    for (size_t k = 0; k < n_obj + n_constraints; k++) {
+        const double old = *moea_output(&designs, slot, k < n_obj ? k : k + self->limits.n_terms);
         const double told = k < n_obj ? self->sign[k] * F[i * n_obj + k] : G[i * n_constraints + k - n_obj];
-        differs |= fabs(told - old) > 1e-3 * moea_max(fabs(told), fabs(old)) + 1e-12;
+        differs |= fabs(told - old) > ROUNDING_SHARE * moea_max(fabs(told), fabs(old)) + ROUNDING_FLOOR;
+        is_same &= told == old;
     }
-    self->n_conflicts += differs;
+    self->n_conflicts += differs && !designs.is_noisy;
+    self->n_repeats += is_same;
 }
 
-/* store_rows for row i alone, and a design that is still counted. */
-static void store_row(moea_optimizer *self, uint32_t slot, moea_stage stage, size_t i, const double *F, const double *G)
+void moea_store_row(moea_optimizer *self, uint32_t slot, moea_stage stage, size_t i, const moea_evaluations *told)
 {
     moea_designs *designs = &self->search.designs;
+    const double *F = told->F, *G = told->G;
     --*(designs->record[slot].stage == MOEA_QUEUED ? &self->offspring.queued : &self->offspring.pending);
+    moea_set_extra(&self->extras, slot, told->extras ? told->extras[i] : NULL);
+    self->stamps[slot].seconds = told->seconds ? told->seconds[i] : NAN;
+    if (stage == MOEA_TOLD && self->stamps[slot].number == 0)
+        self->stamps[slot].number = ++self->n_numbered;
     store_rows(self, &slot, 1, stage, F + i * designs->n_obj, G ? G + i * self->problem.n_constraints : NULL,
                designs->n_obj);
+    if (!designs->is_noisy || moea_is_known(designs->record[slot]))
+        moea_compare_values(self, moea_next_copy(designs, slot, MOEA_NONE), i, F, G);
     if (designs->is_noisy)
         moea_pool_values(designs, slot);
-    else
-        count_conflict(self, moea_next_copy(designs, slot, MOEA_NONE), i, F, G);
 }
 
 static void store_expected(moea_optimizer *self, size_t n, const double *F, const double *G)
@@ -104,7 +113,7 @@ static size_t count_expected(const moea_optimizer *self, size_t n, const double 
     return i;
 }
 
-static void count_generations(moea_optimizer *self, size_t n, bool any_asked)
+void moea_count_generations(moea_optimizer *self, size_t n, bool any_asked)
 {
     const bool all_back = any_asked && self->offspring.queued + self->offspring.pending == 0;
     self->n_evals += n;
@@ -116,45 +125,57 @@ static void count_generations(moea_optimizer *self, size_t n, bool any_asked)
     moea_run_survival(self);
 }
 
-/* The design that was evaluated is the one told, so it takes the place of the one that it was rounded from. */
-static uint32_t find_or_add(moea_optimizer *self, const double *told, size_t *cursor, bool *any_asked)
+/* The design that was evaluated is the one told, so it takes the place of the one that was asked for. */
+static uint32_t find_or_add(moea_optimizer *self, const double *told, uint64_t number, size_t *cursor, bool *any_asked)
 {
     moea_designs *designs = &self->search.designs;
     double *x = self->children;
     moea_snap_designs(&self->variables, told, 1, x);
-    const uint32_t hash = moea_hash_of(self, x), slot = moea_find_asked(self, x, hash, cursor);
-    if (slot == MOEA_NONE)
-        return moea_enqueue_known(self, x, hash);
+    const uint32_t hash = moea_hash_of(self, x);
+    uint32_t slot = number ? moea_find_numbered(self, number, cursor) : moea_find_asked(self, x, hash, cursor);
+    if (slot == MOEA_NONE) {
+        slot = moea_enqueue_known(self, x, hash);
+        self->stamps[slot].number = number;
+        return slot;
+    }
     *any_asked = true;
     if (memcmp(x, moea_x(designs, slot), designs->n_var * sizeof *x) != 0)
         moea_replace(self, slot, x, hash);
     return slot;
 }
 
+moea_status moea_tell_all(moea_optimizer *self, const moea_evaluations *told)
+{
+    MOEA_NEEDS_IDLE_HANDLE(self);
+    const size_t n = told->n;
+    MOEA_TRY(moea_check_evaluations(self, n, told->X, told->F, told->G));
+    const size_t expected = self->problem.noisy || told->numbers ? 0 : count_expected(self, n, told->X);
+    MOEA_TRY(told->numbers ? moea_check_near(self, n, told->X) : moea_check_told(self, "X", told->X, expected, n));
+    MOEA_TRY(moea_reserve_known(self, n - expected));
+    MOEA_TRY(moea_reserve_history(self, n));
+    MOEA_TRY(moea_reserve_extras(self, n, told->extras));
+
+    bool any_asked = expected > 0;
+    const uint32_t *slots = self->offspring.slot + self->offspring.next_pending;
+    for (size_t i = 0; i < expected && self->extras.pool; i++)
+        moea_set_extra(&self->extras, slots[i], told->extras ? told->extras[i] : NULL);
+    for (size_t i = 0; i < expected && told->seconds; i++)
+        self->stamps[slots[i]].seconds = told->seconds[i];
+    store_expected(self, expected, told->F, told->G);
+    for (size_t i = expected, cursor = 0; i < n; i++) {
+        const uint64_t number = told->numbers ? told->numbers[i] : 0;
+        const uint32_t slot = find_or_add(self, told->X + i * self->problem.n_var, number, &cursor, &any_asked);
+        moea_store_row(self, slot, MOEA_TOLD, i, told);
+    }
+    if (n > 0)
+        moea_count_generations(self, n, any_asked);
+    return MOEA_OK;
+}
+
 moea_status moea_tell_extras(moea_optimizer *self, size_t n, const double *X, const double *F, const double *G,
                              const char *const *extras)
 {
-    MOEA_NEEDS_IDLE_HANDLE(self);
-    MOEA_TRY(moea_check_evaluations(self, n, X, F, G));
-    const size_t expected = self->problem.noisy ? 0 : count_expected(self, n, X);
-    MOEA_TRY(moea_check_told(self, "X", X, expected, n));
-    MOEA_TRY(moea_reserve_known(self, n - expected));
-    MOEA_TRY(moea_reserve_history(self, n));
-    MOEA_TRY(moea_reserve_extras(self, n, extras));
-
-    bool any_asked = expected > 0;
-    for (size_t i = 0; i < expected && self->extras.pool; i++)
-        moea_set_extra(&self->extras, self->offspring.slot[self->offspring.next_pending + i],
-                       extras ? extras[i] : NULL);
-    store_expected(self, expected, F, G);
-    for (size_t i = expected, cursor = 0; i < n; i++) {
-        const uint32_t slot = find_or_add(self, X + i * self->problem.n_var, &cursor, &any_asked);
-        moea_set_extra(&self->extras, slot, extras ? extras[i] : NULL);
-        store_row(self, slot, MOEA_TOLD, i, F, G);
-    }
-    if (n > 0)
-        count_generations(self, n, any_asked);
-    return MOEA_OK;
+    return moea_tell_all(self, &(moea_evaluations){.n = n, .X = X, .F = F, .G = G, .extras = extras});
 }
 
 moea_status moea_tell(moea_optimizer *self, size_t n, const double *X, const double *F, const double *G)
@@ -171,72 +192,23 @@ moea_status moea_tell_last_ask(moea_optimizer *self, size_t n, const double *X, 
     if (self->extras.pool || self->problem.noisy)
         return moea_tell(self, n, X, F, G);
     store_expected(self, n, F, G);
-    count_generations(self, n, true);
+    moea_count_generations(self, n, true);
     return MOEA_OK;
 }
 
-/* Start designs that are still to be evaluated go the way of new ones. */
-static moea_status prepare_start(moea_optimizer *self, size_t n, double *X)
+void moea_judge(moea_optimizer *self, size_t n, const double *F, const double *G, uint8_t *verdicts)
 {
-    const size_t n_var = self->problem.n_var;
-    moea_rng rng = self->search.rng;
-    for (size_t i = 0; i < n && self->linear.n_rows > 0; i++)
-        if (moea_linear_violated(&self->linear, X + i * n_var, MOEA_LINEAR_SOLVED) != MOEA_NONE &&
-            !moea_linear_project(&self->linear, &rng, X + i * n_var))
-            return moea_invalid(&self->error, "x0[%zu] does not meet the linear constraints exactly", i);
-    for (size_t i = 0; i < n; i += MOEA_CHUNK)
-        MOEA_TRY(moea_repair(self, MOEA_MIN(n - i, MOEA_CHUNK), X + i * n_var));
-    return self->callbacks.needs_repair ? moea_check_told(self, "repair's result for x0", X, 0, n) : MOEA_OK;
-}
-
-static moea_status start_from(moea_optimizer *self, size_t n, double *X, const double *F, const double *G,
-                              const char *const *extras)
-{
-    if (!F)
-        MOEA_TRY(prepare_start(self, n, X));
-    MOEA_TRY((F ? moea_reserve_known : moea_reserve_offspring)(self, n));
-    MOEA_TRY(moea_reserve_extras(self, F ? n : 0, extras));
-    self->last_ask.is_current = false;
-    /* A filter takes some new designs for old ones, so it is asked only about earlier calls, and never costs a value.
-     */
-    const bool may_be_dropped = !F && self->search.n_ranked > 0;
+    moea_record record = {0};
+    moea_designs one = self->search.designs;
+    one.F = self->one_row;
+    one.G = self->one_row + one.n_obj;
+    one.record = &record;
     for (size_t i = 0; i < n; i++) {
-        const double *x = X + i * self->problem.n_var;
-        const uint32_t hash = moea_hash_of(self, x),
-                       held = moea_designs_find(&self->search.designs, x, hash, MOEA_RANKED);
-        if (F && (held == MOEA_NONE || self->problem.noisy)) {
-            const uint32_t slot = moea_enqueue_known(self, x, hash);
-            moea_set_extra(&self->extras, slot, extras ? extras[i] : NULL);
-            store_row(self, slot, MOEA_KNOWN, i, F, G);
-        } else if (F) {
-            count_conflict(self, held, i, F, G);
-        } else if (may_be_dropped ? moea_is_new(self, x, hash) : held == MOEA_NONE) {
-            moea_enqueue(self, x, hash, MOEA_NONE);
-        }
+        moea_copy(one.F, F + i * one.n_obj, one.n_obj);
+        moea_set_constraints(&self->limits, F, G, i, one.G);
+        verdicts[i] = moea_designs_check_failure(&one, 0) ? MOEA_VERDICT_FAILED
+                      : moea_lacks_a_value(&one, 0)       ? MOEA_VERDICT_SKIPPED
+                      : moea_total_violation(&one, 0) > 0 ? MOEA_VERDICT_INFEASIBLE
+                                                          : MOEA_VERDICT_FEASIBLE;
     }
-    moea_run_survival(self);
-    return MOEA_OK;
-}
-
-moea_status moea_start_from_extras(moea_optimizer *self, size_t n, const double *X, const double *F, const double *G,
-                                   const char *const *extras)
-{
-    MOEA_NEEDS_IDLE_HANDLE(self);
-    if (self->started)
-        return moea_invalid(&self->error, "start designs must come before the first ask; tell later ones");
-    MOEA_TRY(moea_check_evaluations(self, n, X, F ? F : X, F ? G : X)); /* without F, only X is needed */
-    MOEA_TRY(moea_check_told(self, "x0", X, 0, n));
-    moea_arena arena = {0};
-    double *own = MOEA_NEW_TABLE(&arena, double, n, self->problem.n_var);
-    if (!own)
-        return moea_no_memory(&self->error, "the start designs");
-    moea_snap_designs(&self->variables, X, n, own);
-    const moea_status status = start_from(self, n, own, F, G, extras);
-    moea_arena_free(&arena);
-    return status;
-}
-
-moea_status moea_start_from(moea_optimizer *self, size_t n, const double *X, const double *F, const double *G)
-{
-    return moea_start_from_extras(self, n, X, F, G, NULL);
 }

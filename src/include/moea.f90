@@ -71,12 +71,20 @@ module moea
       integer(c_int64_t) :: batch, n_conflicts
    end type
 
-   ! Your own operators: pass c_funloc() of such a function to moea_set_repair or moea_set_variation.
+   ! Your own operators: pass c_funloc() of such a function to moea_set_repair, _variation or _precheck.
    abstract interface
       integer(c_int) function moea_repair_function(n, n_var, X, user_data) bind(c)
          import
          integer(c_size_t), value :: n, n_var
          real(c_double), intent(inout) :: X(n_var, n)
+         type(c_ptr), value :: user_data
+      end function
+
+      integer(c_int) function moea_precheck_function(n, n_var, X, passes, user_data) bind(c)
+         import
+         integer(c_size_t), value :: n, n_var
+         real(c_double), intent(in) :: X(n_var, n)
+         integer(c_int8_t), intent(inout) :: passes(n)
          type(c_ptr), value :: user_data
       end function
 
@@ -131,6 +139,12 @@ module moea
          type(c_funptr), value :: function
       end function
 
+      integer(c_int) function moea_set_precheck(optimizer, function, user_data) bind(c)
+         import
+         type(c_ptr), value :: optimizer, user_data
+         type(c_funptr), value :: function
+      end function
+
       integer(c_int) function moea_set_poll(optimizer, function, user_data) bind(c)
          import
          type(c_ptr), value :: optimizer, user_data
@@ -164,6 +178,13 @@ module moea
          integer(c_size_t), value :: n
          real(c_double), intent(in) :: X(*), F(*)
          real(c_double), intent(in), optional :: G(*)
+      end function
+
+      integer(c_int) function moea_cancel(optimizer, n, X) bind(c)
+         import
+         type(c_ptr), value :: optimizer
+         integer(c_size_t), value :: n
+         real(c_double), intent(in) :: X(*)
       end function
 
       integer(c_int) function moea_recall(optimizer) bind(c)

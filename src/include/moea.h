@@ -224,6 +224,14 @@ typedef int (*moea_repair_function)(size_t n, size_t n_var, double *X, void *use
 typedef int (*moea_variation_function)(size_t n, size_t n_var, const double *first, const double *second, uint64_t seed,
                                        double *children, void *user_data);
 
+/* A cheap test of new designs, after any repair. `passes` arrives filled with 1. A design that it sets to 0 is never
+ * handed out. */
+typedef int (*moea_precheck_function)(size_t n, size_t n_var, const double *X, uint8_t *passes, void *user_data);
+
+/* NULL ends the testing. The designs that are bred and not handed out are tested at once; that has no journal entry.
+ * moea_ask gives up after 100,000 random designs in a row that do not pass, and fails if none has been evaluated. */
+MOEA_API moea_status moea_set_precheck(moea_optimizer *optimizer, moea_precheck_function function, void *user_data);
+
 /* NULL ends the repairing. */
 MOEA_API moea_status moea_set_repair(moea_optimizer *optimizer, moea_repair_function function, void *user_data);
 
@@ -262,6 +270,10 @@ MOEA_API moea_status moea_snap(moea_optimizer *optimizer, size_t n, const double
 
 /* Takes back the designs that were asked for and not told: moea_ask hands them out again. */
 MOEA_API moea_status moea_recall(moea_optimizer *optimizer);
+
+/* Gives up designs that were asked for and not told: they are not counted, and nothing is learnt from them. It has no
+ * journal entry, so save the state anew. */
+MOEA_API moea_status moea_cancel(moea_optimizer *optimizer, size_t n, const double *X);
 
 typedef struct moea_progress {
     size_t size; /* set it to sizeof(moea_progress) */

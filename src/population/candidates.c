@@ -83,10 +83,10 @@ void moea_find_violations(moea_candidates *c, const moea_designs *designs, moea_
     memset(c->guarded, 0, c->count);
     memset(c->violation, 0, c->count * sizeof *c->violation);
     c->n_admissible = c->count;
-    if (!designs->any_failed && designs->n_constraints == 0 && c->region.kind == MOEA_REGION_NONE)
+    if (!designs->any_barred && designs->n_constraints == 0 && c->region.kind == MOEA_REGION_NONE)
         return;
     for (size_t i = 0; i < c->count; i++)
-        c->violation[i] = designs->record[c->slot[i]].failed ? moea_violation_of(MOEA_FAILED, 0) : 0;
+        c->violation[i] = moea_is_barred(designs->record[c->slot[i]]) ? moea_violation_of(MOEA_FAILED, 0) : 0;
     if (designs->n_constraints > 0)
         measure_constraints(c, designs);
     c->n_admissible = 0; /* not known yet: moea_candidates_subset must look */

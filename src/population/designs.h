@@ -13,7 +13,8 @@ typedef enum {
     MOEA_PENDING, /* handed out, not told */
     MOEA_TOLD,    /* evaluated, and waiting for the next survival step */
     MOEA_KNOWN,   /* the same, but given at the start and not counted */
-    MOEA_RANKED   /* has been through a survival step */
+    MOEA_RANKED,  /* has been through a survival step */
+    MOEA_DROPPED  /* about to leave the offspring without an evaluation */
 } moea_stage;
 
 typedef struct {
@@ -30,6 +31,7 @@ typedef struct {
 #define MOEA_REPLICATE (MOEA_NONE - 1)
 #define MOEA_UNASKED (MOEA_NONE - 2)
 #define MOEA_UNASKED_REPLICATE (MOEA_NONE - 3)
+#define MOEA_BEYOND_SPACE (MOEA_NONE - 4) /* known, but not a design that the problem allows */
 
 MOEA_INLINE bool moea_is_replicate(moea_record record)
 {
@@ -38,7 +40,14 @@ MOEA_INLINE bool moea_is_replicate(moea_record record)
 
 MOEA_INLINE bool moea_is_known(moea_record record)
 {
-    return record.origin == MOEA_UNASKED || record.origin == MOEA_UNASKED_REPLICATE;
+    return record.origin == MOEA_UNASKED || record.origin == MOEA_UNASKED_REPLICATE ||
+           record.origin == MOEA_BEYOND_SPACE;
+}
+
+/* Whether it can never be on a front. */
+MOEA_INLINE bool moea_is_barred(moea_record record)
+{
+    return record.failed || record.origin == MOEA_BEYOND_SPACE;
 }
 
 typedef struct {
@@ -52,7 +61,7 @@ typedef struct {
     double equality_tol;
     size_t capacity, used, held; /* slots from `used` on have never been taken */
     bool outgrows_cache;
-    bool any_failed;   /* ever */
+    bool any_barred;   /* ever */
     double *X, *F, *G; /* F is minimised */
     double *Z;         /* the coordinates of X, which operators work on; X itself unless `is_coded` */
     bool is_coded;
@@ -199,7 +208,7 @@ MOEA_INLINE bool moea_designs_check_failure(moea_designs *designs, size_t slot)
     bool failed = moea_lacks_a_value(designs, slot);
     for (size_t j = 0; j < designs->n_constraints && failed; j++)
         failed = !(moea_constraint_violation(designs, slot, j) > 0);
-    designs->any_failed |= failed;
+    designs->any_barred |= failed;
     return designs->record[slot].failed = failed;
 }
 

@@ -23,6 +23,8 @@ typedef struct {
     double *X, *F, *G;
     const char **extras; /* NULL, or n_extras texts */
     size_t n_extras;
+    double *seconds; /* NULL, or n_seconds */
+    size_t n_seconds;
     moea_arena arena; /* holds the rows when reading */
 } entry;
 
@@ -109,17 +111,25 @@ static moea_status transfer_extras(void *context, moea_stream *stream)
     return MOEA_OK;
 }
 
+static moea_status transfer_seconds(void *context, moea_stream *stream)
+{
+    entry *e = context;
+    moea_transfer_size(stream, &e->n_seconds, 0, moea_stream_room(stream, 8));
+    e->seconds = (double *)moea_transfer_array(stream, e->seconds, e->n_seconds, 8, &e->arena);
+    return e->arena.failed ? MOEA_NO_MEMORY : MOEA_OK;
+}
+
 static moea_status transfer_told(void *context, moea_stream *stream)
 {
     entry *e = context;
     bool none_is_pending = e->self->offspring.pending == 0;
     moea_transfer_flag(stream, &none_is_pending);
     moea_transfer_size(stream, &e->n, 0, moea_stream_room(stream, 8 * moea_row_width(e->self)));
-    moea_stream_require(stream, !e->extras || e->n_extras == e->n);
+    moea_stream_require(stream, (!e->extras || e->n_extras == e->n) && (!e->seconds || e->n_seconds == e->n));
     MOEA_TRY(transfer_rows(e, stream));
     if (!stream->in || stream->broken)
         return MOEA_OK;
-    MOEA_TRY(moea_tell_extras(e->self, e->n, e->X, e->F, e->G, e->extras));
+    MOEA_TRY(moea_tell_all(e->self, &(moea_evaluations){e->n, e->X, e->F, e->G, e->extras, e->seconds, NULL}));
     return none_is_pending && e->self->offspring.pending > 0 ? moea_recall(e->self) : MOEA_OK;
 }
 
@@ -131,6 +141,11 @@ static bool is_tell(const void *context)
 static bool has_extras(const void *context)
 {
     return ((const entry *)context)->extras != NULL;
+}
+
+static bool has_seconds(const void *context)
+{
+    return ((const entry *)context)->seconds != NULL;
 }
 
 static bool is_ask(const void *context)
@@ -153,6 +168,7 @@ static const moea_section table[] = {
     {.name = "algorithm", .transfer = transfer_algorithm, .is_used = has_changed_algorithm},
     {.name = "asked", .transfer = transfer_asked, .is_used = is_ask},
     {.name = "extras", .transfer = transfer_extras, .is_used = has_extras},
+    {.name = "seconds", .transfer = transfer_seconds, .is_used = has_seconds, .optional = true},
     {.name = "told", .transfer = transfer_told, .is_used = is_tell},
 };
 
@@ -219,15 +235,23 @@ moea_status moea_journal_ask(moea_optimizer *self, size_t n, void *buffer, size_
     return moea_write(self, write_short_entry, &e, buffer, capacity, length); /* what it bred may be gone */
 }
 
+moea_status moea_journal_tell_all(moea_optimizer *self, const moea_evaluations *told, void *buffer, size_t capacity,
+                                  size_t *length)
+{
+    MOEA_NEEDS_HANDLE(self);
+    MOEA_TRY(moea_check_evaluations(self, told->n, told->X, told->F, told->G));
+    entry e = {.self = self, .is_tell = true, .X = (double *)told->X, .F = (double *)told->F, .G = (double *)told->G};
+    e.extras = (const char **)told->extras;
+    e.seconds = (double *)told->seconds;
+    e.n = e.n_extras = e.n_seconds = told->n;
+    return write_what_fits(&e, buffer, capacity, length);
+}
+
 moea_status moea_journal_tell_extras(moea_optimizer *self, size_t n, const double *X, const double *F, const double *G,
                                      const char *const *extras, void *buffer, size_t capacity, size_t *length)
 {
-    MOEA_NEEDS_HANDLE(self);
-    MOEA_TRY(moea_check_evaluations(self, n, X, F, G));
-    entry e = {.self = self, .is_tell = true, .n = n, .X = (double *)X, .F = (double *)F, .G = (double *)G};
-    e.extras = (const char **)extras;
-    e.n_extras = n;
-    return write_what_fits(&e, buffer, capacity, length);
+    const moea_evaluations told = {.n = n, .X = X, .F = F, .G = G, .extras = extras};
+    return moea_journal_tell_all(self, &told, buffer, capacity, length);
 }
 
 moea_status moea_journal_tell(moea_optimizer *self, size_t n, const double *X, const double *F, const double *G,
@@ -242,7 +266,8 @@ static moea_status replay_short_ask(entry *e, bool *bred_again)
 {
     moea_optimizer *self = e->self;
     size_t count;
-    if (self->callbacks.needs_repair || self->search.options.variation == MOEA_VARIATION_CUSTOM)
+    if (self->callbacks.needs_repair || self->callbacks.needs_precheck ||
+        self->search.options.variation == MOEA_VARIATION_CUSTOM)
         return MOEA_OK; /* the caller's functions are not here; the tells count all the same */
     if (e->n > MOEA_MAX_POPULATION || e->n > MOEA_MAX_VALUES / self->problem.n_var)
         return MOEA_BAD_STATE;

@@ -1,4 +1,6 @@
 /* Saving and loading: the header and the checksum around a state's sections. */
+#include "storage/saving.h"
+
 #include "engine/options.h"
 #include "engine/problem.h"
 #include "storage/journal.h"
@@ -84,12 +86,12 @@ static moea_status remember_designs(moea_optimizer *self, moea_error *error)
     const moea_designs *designs = &self->search.designs;
     if (!self->variables.any_discrete || !self->visited.has_filters || self->visited.count > 0)
         return MOEA_OK;
-    if (!moea_visited_reserve(&self->visited, designs->used + self->history.count))
+    if (!moea_visited_reserve(&self->visited, designs->used + self->history.counted.count))
         return moea_no_memory(error, "the saved state");
     for (size_t slot = 0; slot < designs->used; slot++)
         moea_visit(&self->visited, moea_x(designs, slot));
-    for (size_t i = 0; i < self->history.count; i++)
-        moea_visit(&self->visited, self->history.rows + i * moea_row_width(self));
+    for (size_t i = 0; i < self->history.counted.count; i++)
+        moea_visit(&self->visited, self->history.counted.rows + i * moea_row_width(self));
     return MOEA_OK;
 }
 
@@ -110,13 +112,15 @@ static moea_status mark_queued(moea_optimizer *self, moea_error *error)
     return MOEA_OK;
 }
 
-static moea_status read_state(moea_stream stream, uint32_t version, moea_saved *saved, moea_error *error)
+/* A batch of 0 leaves that setting as it was saved. */
+static moea_status read_state(moea_stream stream, uint32_t version, int64_t batch, moea_saved *saved, moea_error *error)
 {
     moea_setup *setup = &saved->setup;
     if (version > 1)
         MOEA_TRY(moea_check_sections(stream, moea_is_known_section, error));
     for (int part = 0; part < MOEA_STATE_RUN; part++)
         MOEA_TRY(read_part(&stream, version, part, saved, error));
+    setup->options.batch = batch ? batch : setup->options.batch;
     if (moea_problem_check(&setup->problem, NULL) || moea_options_check(&setup->options, NULL) ||
         moea_fit_options(&setup->options, &setup->problem, NULL))
         return inconsistent(error);
@@ -130,7 +134,8 @@ static moea_status read_state(moea_stream stream, uint32_t version, moea_saved *
     return version == 1 && stream.at != stream.size ? inconsistent(error) : MOEA_OK;
 }
 
-moea_status moea_load(const void *buffer, size_t length, moea_optimizer **optimizer, moea_error *error)
+moea_status moea_load_with_batch(const void *buffer, size_t length, int64_t batch, moea_optimizer **optimizer,
+                                 moea_error *error)
 {
     if (!buffer || !optimizer)
         return moea_invalid(error, "the buffer and the place for the optimiser must not be NULL");
@@ -142,7 +147,7 @@ moea_status moea_load(const void *buffer, size_t length, moea_optimizer **optimi
     moea_saved saved = {0};
     moea_problem_init(&saved.setup.problem, sizeof saved.setup.problem);
     moea_options_init(&saved.setup.options, sizeof saved.setup.options, MOEA_ADAPTIVE);
-    moea_status status = read_state(state, version, &saved, error);
+    moea_status status = read_state(state, version, batch, &saved, error);
     moea_arena_free(&saved.setup.arena);
     if (!status)
         status = moea_replay(saved.self, &whole, error);
@@ -153,4 +158,9 @@ moea_status moea_load(const void *buffer, size_t length, moea_optimizer **optimi
     saved.self->evals_at_load = saved.self->n_evals;
     *optimizer = saved.self;
     return MOEA_OK;
+}
+
+moea_status moea_load(const void *buffer, size_t length, moea_optimizer **optimizer, moea_error *error)
+{
+    return moea_load_with_batch(buffer, length, 0, optimizer, error);
 }

@@ -4,9 +4,12 @@
 
 #include "algorithms/registry.h"
 #include "engine/extras.h"
+#include "engine/history.h"
+#include "engine/matching.h"
 #include "engine/noise.h"
 #include "engine/offspring.h"
 #include "engine/trace.h"
+#include "storage/record.h"
 #include "storage/setup.h"
 #include "variation/rounding.h"
 
@@ -41,12 +44,15 @@ static moea_status transfer_counters(void *context, moea_stream *stream)
     return MOEA_OK;
 }
 
+/* Only the designs that models are trained on may lie beyond the space. */
+typedef enum { OFFSPRING, RANKED, TRAINING } list_kind;
+
 /* Reading stores the design in reserved room, and sets *slot. */
-static void transfer_design(moea_optimizer *self, moea_stream *stream, uint32_t *slot, bool ranked)
+static void transfer_design(moea_optimizer *self, moea_stream *stream, uint32_t *slot, list_kind list)
 {
     moea_designs *designs = &self->search.designs;
     uint32_t facts[2] = {0};
-    double *x = self->children;
+    double *x = self->children + designs->n_var; /* the checks use the first row */
     if (!stream->in) {
         facts[0] = designs->record[*slot].stage;
         facts[1] = designs->record[*slot].origin;
@@ -55,8 +61,11 @@ static void transfer_design(moea_optimizer *self, moea_stream *stream, uint32_t 
     moea_transfer_u32(stream, facts, 2);
     moea_transfer_64(stream, x, designs->n_var);
     if (stream->in) {
-        moea_stream_require(stream, ranked ? facts[0] == MOEA_RANKED : facts[0] <= MOEA_TOLD);
-        moea_stream_require(stream, moea_check_designs(&self->variables, "", x, 0, 1, false, NULL) == MOEA_OK);
+        moea_stream_require(stream, list == OFFSPRING ? facts[0] <= MOEA_TOLD : facts[0] == MOEA_RANKED);
+        moea_stream_require(stream, facts[1] == MOEA_BEYOND_SPACE
+                                        ? list == TRAINING && moea_fit_of(self, x).kind != MOEA_FIT_INVALID
+                                        : moea_check_designs(&self->variables, "", x, 0, 1, false, NULL) == MOEA_OK);
+        designs->any_barred |= facts[1] == MOEA_BEYOND_SPACE;
         if (stream->broken)
             return;
         *slot = moea_store(self, x, moea_hash_of(self, x), (moea_stage)facts[0], facts[1]);
@@ -77,10 +86,10 @@ static moea_status transfer_length(moea_optimizer *self, moea_stream *stream, si
     return stream->in ? moea_reserve_offspring(self, *count) : MOEA_OK;
 }
 
-static void transfer_list(moea_optimizer *self, moea_stream *stream, uint32_t *slots, size_t count, bool ranked)
+static void transfer_list(moea_optimizer *self, moea_stream *stream, uint32_t *slots, size_t count, list_kind list)
 {
     for (size_t i = 0; i < count && !stream->broken; i++)
-        transfer_design(self, stream, &slots[i], ranked);
+        transfer_design(self, stream, &slots[i], list);
 }
 
 static moea_status transfer_designs(void *context, moea_stream *stream)
@@ -88,15 +97,15 @@ static moea_status transfer_designs(void *context, moea_stream *stream)
     moea_optimizer *self = optimizer_of(context);
     moea_search *search = &self->search;
     MOEA_TRY(transfer_length(self, stream, &search->population.count, search->pop_size));
-    transfer_list(self, stream, search->population.slot, search->population.count, true);
+    transfer_list(self, stream, search->population.slot, search->population.count, RANKED);
     moea_transfer_64(stream, search->population.score, search->population.count);
     MOEA_TRY(transfer_length(self, stream, &search->archive.count, search->archive.capacity));
-    transfer_list(self, stream, search->archive.slot, search->archive.count, true);
+    transfer_list(self, stream, search->archive.slot, search->archive.count, RANKED);
     for (size_t i = 0; i < search->archive.count && !stream->broken; i++)
         moea_stream_require(stream, !search->designs.record[search->archive.slot[i]].failed);
     size_t count = self->offspring.tail - self->offspring.head;
     MOEA_TRY(transfer_length(self, stream, &count, SIZE_MAX));
-    transfer_list(self, stream, self->offspring.slot + self->offspring.head, count, false);
+    transfer_list(self, stream, self->offspring.slot + self->offspring.head, count, OFFSPRING);
     self->offspring.tail = self->offspring.head + count;
     return MOEA_OK;
 }
@@ -104,14 +113,11 @@ static moea_status transfer_designs(void *context, moea_stream *stream)
 static moea_status transfer_history(void *context, moea_stream *stream)
 {
     moea_optimizer *self = optimizer_of(context);
-    const size_t width = moea_row_width(self);
-    size_t count = self->history.count;
-    moea_transfer_size(stream, &count, 0, self->search.options.history ? moea_stream_room(stream, 8 * width) : 0);
-    if (stream->in)
-        MOEA_TRY(moea_reserve_history(self, count));
-    moea_transfer_64(stream, self->history.rows, count * width);
-    self->history.count = count;
-    return MOEA_OK;
+    MOEA_TRY(moea_transfer_table(self, stream, &self->history.counted));
+    if (!stream->in)
+        return MOEA_OK;
+    moea_guess_numbers(self);
+    return moea_reserve_history(self, 0);
 }
 
 static moea_status transfer_note(void *context, moea_stream *stream)
@@ -248,7 +254,7 @@ static moea_status transfer_evaluated(void *context, moea_stream *stream)
     moea_optimizer *self = optimizer_of(context);
     moea_evaluated *evaluated = &self->search.evaluated;
     MOEA_TRY(transfer_length(self, stream, &evaluated->count, evaluated->capacity));
-    transfer_list(self, stream, evaluated->slot, evaluated->count, true);
+    transfer_list(self, stream, evaluated->slot, evaluated->count, TRAINING);
     return MOEA_OK;
 }
 
@@ -272,7 +278,7 @@ static moea_status transfer_estimates(void *context, moea_stream *stream)
     if (!is_noisy(context))
         return MOEA_BAD_STATE;
     MOEA_TRY(transfer_length(self, stream, &finalists->count, finalists->most));
-    transfer_list(self, stream, finalists->slot, finalists->count, true);
+    transfer_list(self, stream, finalists->slot, finalists->count, RANKED);
     for (size_t i = 0; i < finalists->count && !stream->broken; i++)
         moea_stream_require(stream, !self->search.designs.record[finalists->slot[i]].failed);
     ((moea_saved *)context)->has_estimates = true;
@@ -291,7 +297,7 @@ static moea_status transfer_remembered(void *context, moea_stream *stream)
     MOEA_TRY(transfer_length(self, stream, &ring->count, ring->most));
     for (size_t i = 0; i < ring->count && !stream->broken; i++) {
         uint32_t *slot = &ring->slot[(ring->oldest + i) % ring->most];
-        transfer_design(self, stream, slot, true);
+        transfer_design(self, stream, slot, RANKED);
         if (!stream->broken)
             moea_transfer_estimate(stream, &self->search.designs, *slot);
     }
@@ -305,7 +311,64 @@ static bool has_extras(const void *context)
 
 static moea_status transfer_extras(void *context, moea_stream *stream)
 {
-    return moea_transfer_extras(optimizer_of(context), stream);
+    return moea_transfer_extras(optimizer_of(context), stream, false);
+}
+
+static bool has_further_extras(const void *context)
+{
+    const moea_optimizer *self = optimizer_of(context);
+    return has_extras(context) && self->search.evaluated.count + self->history.given.count > 0;
+}
+
+static moea_status transfer_further_extras(void *context, moea_stream *stream)
+{
+    return moea_transfer_extras(optimizer_of(context), stream, true);
+}
+
+static moea_status transfer_numbers(void *context, moea_stream *stream)
+{
+    moea_transfer_numbers(optimizer_of(context), stream);
+    return MOEA_OK;
+}
+
+static bool has_history(const void *context)
+{
+    return optimizer_of(context)->search.options.history;
+}
+
+static moea_status transfer_record(void *context, moea_stream *stream)
+{
+    return has_history(context) ? moea_transfer_record(optimizer_of(context), stream) : MOEA_BAD_STATE;
+}
+
+static bool has_precheck(const void *context)
+{
+    return optimizer_of(context)->callbacks.needs_precheck;
+}
+
+/* Its presence says it all. */
+static moea_status transfer_precheck(void *context, moea_stream *stream)
+{
+    (void)stream;
+    optimizer_of(context)->callbacks.needs_precheck = true;
+    return MOEA_OK;
+}
+
+static bool has_beyond(const void *context)
+{
+    const moea_search *search = &optimizer_of(context)->search;
+    for (size_t i = 0; i < search->evaluated.count; i++)
+        if (search->designs.record[search->evaluated.slot[i]].origin == MOEA_BEYOND_SPACE)
+            return true;
+    return false;
+}
+
+/* It only tells earlier releases why they cannot read the state. */
+static moea_status transfer_beyond(void *context, moea_stream *stream)
+{
+    (void)context;
+    (void)stream;
+    return MOEA_OK;
 }
 
 static bool has_trace(const void *context)
@@ -348,6 +411,11 @@ static const moea_section added_sections[] = {
     {.name = "filters", .transfer = transfer_filters, .is_used = has_filters, .optional = true},
     {.name = "callbacks", .transfer = transfer_callbacks, .is_used = has_callbacks},
     {.name = "extras", .transfer = transfer_extras, .is_used = has_extras},
+    {.name = "precheck", .transfer = transfer_precheck, .is_used = has_precheck},
+    {.name = "beyond", .transfer = transfer_beyond, .is_used = has_beyond},
+    {.name = "numbers", .transfer = transfer_numbers, .is_used = moea_always, .optional = true},
+    {.name = "record", .transfer = transfer_record, .is_used = has_history, .optional = true},
+    {.name = "further extras", .transfer = transfer_further_extras, .is_used = has_further_extras, .optional = true},
     {.name = "trace", .transfer = transfer_trace, .is_used = has_trace, .optional = true},
 };
 

@@ -49,6 +49,18 @@ static moea_status check_value(const moea_variables *v, const char *name, size_t
     return moea_invalid(error, "%s[%zu, %zu] is %.17g, but that variable is an integer", name, i, j, told);
 }
 
+moea_fit_kind moea_fit_of_value(const moea_variables *v, size_t j, double x)
+{
+    if (check_value(v, "", 0, j, x, true, NULL) == MOEA_OK)
+        return MOEA_FIT_WITHIN;
+    if (v->kind[j] != MOEA_KIND_NUMBER || !isfinite(x) || (v->log_scale[j] && !(x >= DBL_MIN)) ||
+        (v->integer[j] && x != floor(x)))
+        return MOEA_FIT_INVALID;
+    const double bound = moea_clamp(x, v->lower[j], v->upper[j]);
+    const double width = v->log_scale[j] || v->lower[j] == v->upper[j] ? fabs(bound) : v->upper[j] - v->lower[j];
+    return fabs(x - bound) <= MOEA_NEAR * width ? MOEA_FIT_NEAR : MOEA_FIT_FAR;
+}
+
 static moea_status check_permutations(const moea_variables *v, const char *name, size_t i, const double *x,
                                       moea_error *error)
 {

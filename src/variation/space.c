@@ -22,9 +22,9 @@ void moea_space_init(moea_space *space, moea_arena *arena, const moea_variables 
 {
     const size_t n_var = v->n_var;
     *space = (moea_space){.n_var = n_var, .kind = v->kind};
-    space->lower = MOEA_NEW(arena, double, n_var);
-    space->upper = MOEA_NEW(arena, double, n_var);
-    space->inverse_width = MOEA_NEW(arena, double, n_var);
+    space->input_lower = space->lower = MOEA_NEW(arena, double, n_var);
+    space->input_upper = space->upper = MOEA_NEW(arena, double, n_var);
+    space->input_scale = space->inverse_width = MOEA_NEW(arena, double, n_var);
     space->integer = MOEA_NEW(arena, uint8_t, n_var);
     space->singles = MOEA_NEW(arena, uint32_t, n_var);
     space->choices = MOEA_NEW(arena, uint32_t, v->is_plain ? 0 : n_var);

@@ -13,7 +13,8 @@ typedef struct {
 typedef struct {
     size_t n_var;
     double *lower, *upper;
-    double *inverse_width; /* 0 for a fixed variable */
+    double *inverse_width;                           /* 0 for a fixed variable */
+    double *input_lower, *input_upper, *input_scale; /* the same three, unless model/inputs.h has widened them */
     uint8_t *integer;
     bool has_integers;
 

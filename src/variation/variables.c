@@ -252,6 +252,14 @@ void moea_encode(const moea_variables *v, const double *x, double *coordinates)
                                              : x[j];
 }
 
+void moea_encode_beyond(const moea_variables *v, const double *x, double *coordinates)
+{
+    moea_encode(v, x, coordinates);
+    for (size_t j = 0; j < v->n_var; j++)
+        if (v->step[j] > 0 && !v->log_scale[j] && moea_nearest_value(v, j, x[j]) != x[j])
+            coordinates[j] = (x[j] - v->lower[j]) / v->step[j];
+}
+
 /* It keeps 41 bits, which a trip through the logarithm does not disturb: a value that is inherited stays the same. */
 static double from_logarithm(const moea_variables *v, size_t j, double coordinate)
 {

@@ -52,6 +52,9 @@ double moea_nearest_value(const moea_variables *variables, size_t j, double x);
 
 void moea_encode(const moea_variables *variables, const double *x, double *coordinates);
 
+/* The same for any numbers that have a logarithm where they need one, also between steps and beyond the bounds. */
+void moea_encode_beyond(const moea_variables *variables, const double *x, double *coordinates);
+
 /* In place, n rows of coordinates. */
 void moea_decode(const moea_variables *variables, size_t n, double *X);
 

@@ -113,6 +113,19 @@ bool moea_visited_reserve(moea_visited *visited, uint64_t more)
     return !visited->has_filters || moea_visited_reserve_filters(visited, more);
 }
 
+bool moea_visited_copy(moea_visited *to, const moea_visited *from)
+{
+    to->has_filters |= from->has_filters;
+    if (!moea_visited_reserve(to, from->count))
+        return false;
+    to->count = from->count;
+    if (from->bits)
+        memcpy(to->bits, from->bits, from->words * sizeof *to->bits);
+    for (size_t level = 0; from->has_filters && level < filters_in_use(from->count); level++)
+        memcpy(to->filter[level], from->filter[level], filter_size[level] * sizeof(uint64_t));
+    return true;
+}
+
 bool moea_was_visited(const moea_visited *visited, const double *x)
 {
     if (visited->bits) {

@@ -41,6 +41,9 @@ bool moea_visited_reserve(moea_visited *visited, uint64_t more);
 /* The same, also if the filters are only taken into use meanwhile. */
 bool moea_visited_reserve_filters(moea_visited *visited, uint64_t more);
 
+/* Into one of the same variables that has marked none. Returns false if there is no memory. */
+bool moea_visited_copy(moea_visited *to, const moea_visited *from);
+
 MOEA_INLINE bool moea_tracks_visits(const moea_visited *visited)
 {
     return visited->bits || visited->has_filters;

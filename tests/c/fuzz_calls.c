@@ -3,6 +3,13 @@
  * front sound. */
 #include "fuzz_problem.h"
 
+#include "engine/ask.h"
+#include "engine/history.h"
+#include "engine/rebuild.h"
+#include "engine/result.h"
+#include "engine/start.h"
+#include "storage/saving.h"
+
 enum { MOST = 16, FLIGHT = 256, JOURNAL_BYTES = 1 << 20, SHORT_ASKS = 3 };
 
 typedef struct {
@@ -11,7 +18,7 @@ typedef struct {
     moea_optimizer *optimizer, *twin;
     double flight[FLIGHT * N_VAR];
     size_t in_flight, journal_length;
-    bool repairs, operators_fail;
+    bool repairs, prechecks, operators_fail;
     int short_asks; /* each takes hundreds of tries, and shows nothing new */
 } session;
 
@@ -35,9 +42,26 @@ static int vary(size_t n, size_t n_var, const double *first, const double *secon
     return s->operators_fail;
 }
 
+/* About half of all designs, by their bits. */
+static bool passes_precheck(size_t n_var, const double *x)
+{
+    uint64_t sum = 0;
+    for (size_t j = 0; j < n_var; j++)
+        sum = moea_mix(sum + moea_bits(x[j] + 0.0));
+    return sum & 1;
+}
+
+static int precheck(size_t n, size_t n_var, const double *X, uint8_t *passes, void *s)
+{
+    for (size_t i = 0; i < n; i++)
+        passes[i] = passes_precheck(n_var, X + i * n_var);
+    return ((session *)s)->operators_fail;
+}
+
 static void set_operators(session *s, moea_optimizer *optimizer)
 {
     CHECK(moea_set_repair(optimizer, s->repairs ? repair : NULL, s) == MOEA_OK);
+    CHECK(moea_set_precheck(optimizer, s->prechecks ? precheck : NULL, s) == MOEA_OK);
     moea_set_variation(optimizer, vary, s); /* refused unless the options ask for one */
 }
 
@@ -52,7 +76,9 @@ static bool create(session *s)
     if (moea_create(&p, &options, &s->optimizer, NULL) != MOEA_OK)
         return false;
     CHECK(moea_create(&p, &options, &s->twin, NULL) == MOEA_OK && moea_describe(s->twin, &s->problem, NULL) == MOEA_OK);
-    s->repairs = below(&s->in, 4) == 3;
+    const size_t operators = below(&s->in, 256);
+    s->repairs = operators % 4 == 3;
+    s->prechecks = operators >= 192;
     set_operators(s, s->optimizer);
     set_operators(s, s->twin);
     return true;
@@ -87,7 +113,12 @@ static void count_short_ask(session *s, bool is_short)
     s->short_asks += is_short * (s->problem.n_linear > 0 ? SHORT_ASKS : 1);
 }
 
-/* An ask fails if an operator does, or if no design meets the linear constraints. */
+static bool may_find_nothing(const session *s)
+{
+    return s->problem.n_linear > 0 || s->prechecks;
+}
+
+/* An ask fails if an operator does, or if no design meets the linear constraints and the precheck. */
 static void ask_for(session *s, size_t n)
 {
     const size_t n_var = s->problem.n_var;
@@ -99,14 +130,16 @@ static void ask_for(session *s, size_t n)
     CHECK(moea_ask(s->twin, n, same, &twin_count) == status);
     count_short_ask(s, status == MOEA_INVALID || (status == MOEA_OK && count < n));
     if (status) {
-        CHECK(status == MOEA_FUNCTION_FAILED ? s->operators_fail : status == MOEA_INVALID && s->problem.n_linear > 0);
+        CHECK(status == MOEA_FUNCTION_FAILED ? s->operators_fail : status == MOEA_INVALID && may_find_nothing(s));
         restart_journal(s); /* survival may have run */
         return;
     }
     CHECK(count == twin_count && memcmp(X, same, count * n_var * sizeof *X) == 0);
     CHECK(moea_snap(s->twin, count, X, same) == MOEA_OK);
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0; i < count; i++) {
         check_design(&s->problem, X + i * n_var);
+        CHECK(!s->prechecks || passes_precheck(n_var, X + i * n_var));
+    }
     s->in_flight += count;
     CHECK(moea_journal_ask(s->twin, n, journal + s->journal_length, JOURNAL_BYTES - s->journal_length, &length) ==
           MOEA_OK);
@@ -205,21 +238,122 @@ static void recall_or_run(session *s)
     CHECK(moea_get_progress(s->twin, &progress) == MOEA_OK);
     const uint64_t goal = progress.n_evals + more;
     const moea_status status = run_to(s->optimizer, goal);
-    CHECK(run_to(s->twin, goal) == status && (!status || s->problem.n_linear > 0));
+    CHECK(run_to(s->twin, goal) == status && (!status || may_find_nothing(s)));
     CHECK(moea_get_progress(s->twin, &progress) == MOEA_OK);
     count_short_ask(s, progress.n_evals < goal && (status || progress.n_failed < progress.n_evals));
+    restart_journal(s);
+}
+
+/* ---- The calls that have no journal entry. Each gets the same input for the optimiser and for its twin. ---- */
+
+typedef void change(session *s, input *in, moea_optimizer **optimizer);
+
+static void cancel(session *s, input *in, moea_optimizer **optimizer)
+{
+    const size_t n = below(in, 3) + 1;
+    moea_cancel(*optimizer, MOEA_MIN(n, s->in_flight), s->flight); /* they may still be told, as unasked */
+}
+
+static void ask_fixed(session *s, input *in, moea_optimizer **optimizer)
+{
+    const size_t n_var = s->problem.n_var, n = below(in, FUZZ_SURROGATE ? 3 : MOST), columns = below(in, 256);
+    double values[N_VAR], *X = s->flight + s->in_flight * n_var;
+    size_t count = 0;
+    for (size_t j = 0; j < n_var; j++)
+        values[j] = !(columns >> j & 1) ? NAN : s->in_flight ? s->flight[j] : any_value(in);
+    if (s->in_flight + n > FLIGHT)
+        return;
+    moea_ask_fixed(*optimizer, n, values, X, &count);
+    for (size_t i = 0; i < count; i++)
+        check_design(&s->problem, X + i * n_var);
+    if (optimizer == &s->twin) {
+        s->in_flight += count;
+        count_short_ask(s, count < n);
+    }
+}
+
+static void add_known(session *s, input *in, moea_optimizer **optimizer)
+{
+    const moea_problem *p = &s->problem;
+    double x[N_VAR], F[MOST_OBJECTIVES], G[2];
+    memcpy(x, s->in_flight ? s->flight : p->lower, p->n_var * sizeof *x);
+    evaluate(1, p->n_var, p->n_obj, p->n_constraints, x, F, G, NULL);
+    const size_t j = below(in, p->n_var);
+    x[j] += any_value(in);
+    moea_add_known(*optimizer, &(moea_evaluations){.n = 1, .X = x, .F = F, .G = G, .extras = &(const char *){"old"}});
+}
+
+static void set_history(session *s, input *in, moea_optimizer **optimizer)
+{
+    (void)s;
+    CHECK(moea_set_history(*optimizer, (int)below(in, 3)) == MOEA_OK);
+}
+
+static void replace(session *s, moea_optimizer **optimizer, moea_optimizer *by)
+{
+    moea_destroy(*optimizer);
+    set_operators(s, *optimizer = by);
+    if (optimizer == &s->twin)
+        CHECK(moea_describe(by, &s->problem, NULL) == MOEA_OK);
+}
+
+static void change_batch(session *s, input *in, moea_optimizer **optimizer)
+{
+    moea_optimizer *loaded;
+    size_t length;
+    CHECK(moea_save(*optimizer, journal, JOURNAL_BYTES, &length) == MOEA_OK);
+    const moea_status status = moea_load_with_batch(journal, length, 1 + (int64_t)below(in, 20), &loaded, NULL);
+    if (!status) /* some algorithms have no batch of their own choosing */
+        replace(s, optimizer, loaded);
+}
+
+/* Without the last rows of some parts, and with other values in their first. */
+static void revise(session *s, input *in, moea_optimizer **optimizer)
+{
+    enum { ROWS = 64 };
+    static struct {
+        double X[ROWS * N_VAR], F[ROWS * MOST_OBJECTIVES], G[ROWS * 2];
+        uint64_t numbers[ROWS];
+    } rows[5];
+    moea_revision revision = {.keeps_queued = (int)below(in, 2)};
+    moea_evaluations *const parts[] = {&revision.given, &revision.unrecorded, &revision.ranked, &revision.told,
+                                       &revision.outstanding};
+    for (int k = 0; k < 5; k++) {
+        size_t n;
+        const moea_output_rows out = {ROWS, rows[k].X, rows[k].F, rows[k].G, .count = &n, .numbers = rows[k].numbers};
+        CHECK(moea_read_rows(*optimizer, MOEA_PART_GIVEN + k, out) == MOEA_OK);
+        n = MOEA_MIN(n, ROWS);
+        rows[k].F[0] = any_value(in);
+        *parts[k] = (moea_evaluations){n - below(in, 2) * (n > 0), out.X, out.F, out.G, .numbers = out.numbers};
+    }
+    moea_optimizer *rebuilt;
+    CHECK(moea_rebuild(*optimizer, &s->problem, &revision, &rebuilt) == MOEA_OK);
+    replace(s, optimizer, rebuilt);
+}
+
+static void change_both(session *s, change *call)
+{
+    input copy = s->in;
+    call(s, &copy, &s->optimizer);
+    call(s, &s->in, &s->twin);
     restart_journal(s);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     static void (*const calls[])(session *) = {ask, tell, ask, tell, check_front, reload, recall_or_run};
+    static change *const changes[] = {cancel, ask_fixed, add_known, set_history, change_batch, revise};
     session s = {.in = {data, size}};
     if (!create(&s))
         return 0;
     restart_journal(&s);
-    for (int step = 0; step < 40 && s.in.size > 0 && s.short_asks < SHORT_ASKS; step++)
-        calls[below(&s.in, sizeof calls / sizeof *calls)](&s);
+    for (int step = 0; step < 40 && s.in.size > 0 && s.short_asks < SHORT_ASKS; step++) {
+        const size_t choice = below(&s.in, 256);
+        if (choice < 208)
+            calls[choice % MOEA_COUNT(calls)](&s);
+        else
+            change_both(&s, changes[choice % MOEA_COUNT(changes)]);
+    }
     check_front(&s);
     restart_journal(&s);
     check_twin(&s);

@@ -58,6 +58,7 @@ typedef struct {
     double lower[N_VAR], upper[N_VAR], step[N_VAR], options[N_VAR * MOST_OPTIONS], limits[MOST_OBJECTIVES];
     uint8_t integer[N_VAR], kind[N_VAR], log_scale[N_VAR];
     size_t n_options[N_VAR];
+    double output_lower[MOST_OBJECTIVES + 2], output_upper[MOST_OBJECTIVES + 2];
     double directions[MOST_MEMBERS * MOST_OBJECTIVES];
     double linear[MOST_LINEAR * N_VAR], low[MOST_LINEAR], high[MOST_LINEAR];
 } arrays;
@@ -84,6 +85,18 @@ static inline void choose_variables(input *s, size_t n_var, arrays *a)
     }
 }
 
+static inline void choose_limits(input *s, moea_problem *p, arrays *a)
+{
+    for (size_t k = 0; k < p->n_obj + p->n_constraints; k++) {
+        const size_t sides = below(s, 4);
+        const double low = any_value(s);
+        a->output_lower[k] = sides & 1 ? low : -INFINITY;
+        a->output_upper[k] = sides & 2 ? low + fabs(any_value(s)) : INFINITY;
+    }
+    p->n_equalities = 0;
+    p->output_lower = a->output_lower, p->output_upper = a->output_upper;
+}
+
 static inline moea_problem choose_problem(input *s, arrays *a)
 {
     moea_problem p = test_problem(1 + below(s, MOST_OBJECTIVES));
@@ -91,7 +104,7 @@ static inline moea_problem choose_problem(input *s, arrays *a)
     p.n_constraints = below(s, 3);
     p.n_equalities = below(s, p.n_constraints + 1);
     p.region = (int64_t)below(s, 3);
-    const size_t flags = below(s, 8);
+    const size_t byte = below(s, 256), flags = byte % 8;
     p.side = flags & 1, p.noisy = flags >= 6;
     p.warmup = below(s, 40);
     choose_variables(s, p.n_var, a);
@@ -108,6 +121,8 @@ static inline moea_problem choose_problem(input *s, arrays *a)
     p.lower = a->lower, p.upper = a->upper, p.integer = a->integer, p.limits = a->limits;
     p.kind = a->kind, p.log_scale = a->log_scale, p.step = a->step, p.n_options = a->n_options, p.options = a->options;
     p.linear = a->linear, p.linear_lower = a->low, p.linear_upper = a->high;
+    if (byte >= 192)
+        choose_limits(s, &p, a);
     return p;
 }
 

@@ -2,7 +2,10 @@
  */
 #include "support.h"
 
+#include "engine/ask.h"
 #include "engine/metamodel.h"
+#include "engine/rebuild.h"
+#include "engine/start.h"
 
 static size_t reported;
 
@@ -51,6 +54,38 @@ static moea_optimizer *whole_life(int algorithm)
     return optimizer;
 }
 
+static int passes_all(size_t n, size_t n_var, const double *X, uint8_t *passes, void *unused)
+{
+    (void)n, (void)n_var, (void)X, (void)passes, (void)unused;
+    return 0;
+}
+
+static void experiments(void)
+{
+    moea_problem problem = {.size = sizeof problem, .n_var = 2, .n_obj = 1, .n_constraints = 1, .n_linear = 1};
+    problem.lower = (double[]){0, 0}, problem.upper = problem.linear = (double[]){1, 1};
+    problem.linear_lower = &(double){0}, problem.linear_upper = &(double){1};
+    problem.output_lower = (double[]){0, 1}, problem.output_upper = (double[]){9, 2};
+    moea_options options = test_options(MOEA_NSGA2, 4);
+    options.history = 1;
+    double X[4];
+    size_t count;
+    moea_optimizer *optimizer, *rebuilt;
+    const moea_evaluations known = {1,   (double[]){2, 0}, &(double){1}, &(double){1}, &(const char *){"old"}, NULL,
+                                    NULL};
+    const moea_revision revision = {.given = known, .ranked = {1, X, known.F, known.G, .numbers = &(uint64_t){1}}};
+    SURVIVES(moea_create(&problem, &options, &optimizer, NULL));
+    SURVIVES(moea_add_known(optimizer, &known));
+    SURVIVES(moea_set_precheck(optimizer, passes_all, NULL));
+    SURVIVES(moea_ask_fixed(optimizer, 2, (double[]){0.5, NAN}, X, &count));
+    SURVIVES(moea_cancel(optimizer, 1, X + 2));
+    SURVIVES(moea_rebuild(optimizer, &problem, &revision, &rebuilt));
+    SURVIVES(moea_get_front(rebuilt, 1, X + 2, NULL, NULL, &count, NULL));
+    CHECK(count == 1 && X[2] == 0.5 && X[3] == X[1]);
+    moea_destroy(optimizer);
+    moea_destroy(rebuilt);
+}
+
 static void metamodel(void)
 {
     enum { ROWS = 5 };
@@ -93,6 +128,7 @@ static void kernels(void)
     SURVIVES(moea_de_trials(ROWS, 3, F, lower, upper, &options, out, NULL));
     SURVIVES(moea_xmeans(ROWS, 3, F, 1, 4, 0, &k, rows, out, &(double){0}, NULL));
     metamodel();
+    experiments();
 }
 
 static void a_steady_generation_allocates_nothing(int algorithm)

@@ -145,6 +145,59 @@ static void a_run_that_only_fails_stops_in_the_same_place_whether_or_not_it_was_
     moea_destroy(twins[1]);
 }
 
+static int left_half(size_t n, size_t n_var, const double *X, uint8_t *passes, void *calls)
+{
+    for (size_t i = 0; i < n; i++)
+        if (X[i * n_var] > 0.5)
+            passes[i] = 0;
+    return --*(int *)calls < 0;
+}
+
+static int position_and_sum(size_t n, size_t n_var, size_t n_obj, size_t n_constraints, const double *X, double *F,
+                            double *G, void *unused)
+{
+    (void)n_var, (void)n_obj, (void)n_constraints, (void)unused;
+    for (size_t i = 0; i < n; i++) {
+        CHECK(X[2 * i] <= 0.5);
+        F[i] = X[2 * i + 1];
+        G[i] = 100 * (X[2 * i] + X[2 * i + 1]);
+    }
+    return 0;
+}
+
+static void limits_a_precheck_and_cancelling_work_together(void)
+{
+    moea_problem problem;
+    moea_problem_init(&problem, sizeof problem);
+    problem.n_var = 2, problem.n_obj = problem.n_constraints = 1;
+    problem.lower = (double[]){0, 0}, problem.upper = (double[]){1, 1};
+    problem.output_lower = (double[]){-INFINITY, 75};
+    const moea_options options = test_options(MOEA_ADAPTIVE, 10);
+    moea_optimizer *optimizer;
+    moea_error e;
+    REFUSED(moea_create(&problem, &options, &optimizer, &e), e.message, "go together");
+    problem.output_upper = (double[]){INFINITY, 74};
+    REFUSED(moea_create(&problem, &options, &optimizer, &e), e.message, "(75, 74) of output 1");
+    problem.output_upper = (double[]){INFINITY, INFINITY};
+    CHECK(moea_create(&problem, &options, &optimizer, NULL) == MOEA_OK);
+
+    double x[2], f, g;
+    size_t count;
+    int calls = 0;
+    moea_budget budget;
+    moea_budget_init(&budget, sizeof budget);
+    budget.max_evals = 2000;
+    CHECK(moea_set_precheck(optimizer, left_half, &calls) == MOEA_OK);
+    CHECK(moea_ask(optimizer, 1, x, &count) == MOEA_FUNCTION_FAILED);
+    calls = INT32_MAX;
+    CHECK(moea_ask(optimizer, 1, x, &count) == MOEA_OK && moea_cancel(optimizer, 1, x) == MOEA_OK);
+    REFUSED(moea_cancel(optimizer, 1, x), moea_message(optimizer), "not pending");
+    CHECK(moea_run(optimizer, position_and_sum, NULL, &budget, NULL) == MOEA_OK);
+    CHECK(moea_get_front(optimizer, 1, x, &f, &g, &count, NULL) == MOEA_OK);
+    CHECK(f >= 0.25 && f < 0.26 && g >= 75 && g == 100 * (x[0] + x[1]));
+    moea_destroy(optimizer);
+}
+
 static void kernels_work_and_check_their_arguments(void)
 {
     const double F[] = {0, 3, 1, 1, 2, 2, 3, 0};
@@ -168,6 +221,7 @@ int main(void)
     for (int algorithm = 0; algorithm < n_algorithms(); algorithm++)
         a_stopped_saved_and_loaded_run_equals_an_unbroken_one(algorithm);
     a_run_that_only_fails_stops_in_the_same_place_whether_or_not_it_was_loaded();
+    limits_a_precheck_and_cancelling_work_together();
     kernels_work_and_check_their_arguments();
     return 0;
 }

@@ -62,7 +62,7 @@ def test_skipped_errors_in_processes_equal_those_in_a_serial_run():
 
 
 def test_a_function_that_cannot_be_pickled_is_explained():
-    with pytest.raises(TypeError, match="Create that object inside fun"):
+    with pytest.raises(TypeError, match="Create that object in a function that you pass as setup="):
         mc.minimize(lambda x, lock: x, SQUARE, args=(threading.Lock(),), workers=2)
 
 
@@ -354,21 +354,17 @@ def build():
 
 model = build()
 
-def fun(x):
-    global model
-    if model is None:
-        model = build()
+def fun(model, x):
     model.x = x
     time.sleep(0.005)
     return *model.x, model.made
 
 for options in ({"workers": 2}, {"timeout": 1000}):
     try:
-        mc.minimize(fun, [(0, 1)] * 2, **options)
+        mc.minimize(lambda x: fun(model, x), [(0, 1)] * 2, **options)
     except TypeError as error:
-        assert "a global variable that is None" in str(error) and "ThreadPool" not in str(error), error
-model = None
-history = mc.minimize(fun, [(0, 1)] * 2, workers=2, max_evals=40, history=True).history
+        assert "setup=" in str(error) and "ThreadPool" not in str(error), error
+history = mc.minimize(fun, [(0, 1)] * 2, setup=build, workers=2, max_evals=40, history=True).history
 assert (history.X == history.F[:, :2]).all() and len(set(history.F[:, 2])) <= 2
 """)
     run(sys.executable, tmp_path / "script.py")

@@ -92,6 +92,7 @@ def test_known_rows_do_not_hurt(start):
 
 @both_ways
 @pytest.mark.parametrize("noisy", [False, True])
+@pytest.mark.filterwarnings("ignore:a design was told again with exactly")
 def test_known_rows_neither_grow_the_population_nor_stall_it(start, noisy):
     X, F = random_rows(10_000)
     X, F = np.vstack([X, X[:3000]]), np.vstack([F, F[:3000]])

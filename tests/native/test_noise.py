@@ -184,6 +184,7 @@ def test_replicates_that_were_never_asked_for_are_pooled_at_once(as_known):
 
 
 @pytest.mark.parametrize("as_known", [False, True])
+@pytest.mark.filterwarnings("ignore:a design was told again with exactly")
 def test_a_design_that_was_long_dropped_is_pooled_when_it_comes_again(algorithm, as_known):
     X = np.vstack([np.full((5, 2), 0.5), np.random.default_rng(0).random((2000, 2))])
     F = np.vstack([np.full((5, 2), 5.0), 4.5 + 0.1 * X[5:]])
@@ -200,6 +201,7 @@ def test_a_design_that_was_long_dropped_is_pooled_when_it_comes_again(algorithm,
 
 @unsanitized
 @pytest.mark.parametrize(("n_var", "most"), [(1, 100_000), (998, 2000)])
+@pytest.mark.filterwarnings("ignore:a design was told again with exactly")
 def test_pooling_reaches_back_as_far_as_the_guide_says(n_var, most):
     X = np.random.default_rng(0).random((most + 1, n_var))
     optimizer = mc.Optimizer([(0, 1)] * n_var, noisy=True, x0=X, f0=-np.arange(most + 1)[:, None] * [1, 1])
@@ -246,7 +248,7 @@ def test_errors_and_counts_reach_files_and_tables(tmp_path):
 def test_without_noisy_there_are_no_errors_and_clearly_different_values_warn_once():
     optimizer = mc.Optimizer(SQUARE, 2)
     with warnings.catch_warnings(record=True, action="always") as caught:
-        for value in (1, 1, 1.00001):
+        for value in (1, 1.00001):
             optimizer.tell([0.5, 0.5], [value, 2])
         assert not caught
         for value in (1.2, 0.7):

@@ -101,7 +101,7 @@ def test_a_journal_is_replayed_across_restarts(tmp_path):
 
     assert mc.minimize(bowl, CUBE, checkpoint=tmp_path / "a", callback=copy_when_fresh, **options).n_evals < 10_000
     resumed = mc.minimize(bowl, CUBE, checkpoint=tmp_path / "b", max_evals=12_000, **options)
-    assert_same_run(resumed, mc.minimize(bowl, CUBE, max_evals=12_000, **options))
+    assert_same_run(resumed, mc.minimize(bowl, CUBE, max_evals=12_000, history=True, **options))
 
 
 def test_a_late_answer_from_the_old_population_reaches_the_result_and_not_the_fresh_population():

@@ -159,7 +159,7 @@ def test_it_forgets_old_designs_but_not_the_front():
     def optimizer_after(count):
         X = np.random.default_rng(0).random((count, 4))
         X[:11] = np.linspace(*CENTRES, 11)
-        return mc.Optimizer(BOX, 2, algorithm=mc.Surrogate(), x0=X, f0=distances(X), seed=1)
+        return mc.Optimizer(BOX, 2, algorithm=mc.Surrogate(), x0=X, f0=distances(X), seed=1, history=False)
 
     optimizer = optimizer_after(6000)
     assert len(pickle.dumps(optimizer)) < 1.2 * len(pickle.dumps(optimizer_after(2048)))

@@ -230,8 +230,8 @@ def test_without_a_history_it_says_how_to_get_one():
 def test_without_values_or_with_too_many_variables_it_says_so():
     with pytest.raises(ValueError, match="none of the 3 in the history"):
         told(lambda X: X * np.nan, uniform(3, 2)).model()
-    with pytest.raises(ValueError, match="none of the 0 .* x0 with f0"):
-        mc.Optimizer(SQUARE, 2, history=True, x0=[[0, 0]], f0=[[1, 1]]).result().model()
+    with pytest.raises(ValueError, match="none of the 0 in the history"):
+        mc.Optimizer(SQUARE, 2, history=True).result().model()
     with pytest.raises(ValueError, match="at most 1,000 variables; got 1,001"):
         told(lambda X: X[:, 0], uniform(3, 1001)).model()
 

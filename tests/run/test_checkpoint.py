@@ -48,7 +48,9 @@ mc.minimize(mc.problems.get("zdt1"), max_generations=int(sys.argv[2]), seed=1, c
 """
     for generations in (3, 6, 9):
         run_python(code, path, generations)
-    assert_same_run(mc.Optimizer.load(path).result(), mc.minimize(mc.problems.get("zdt1"), max_generations=9, seed=1))
+    assert_same_run(
+        mc.Optimizer.load(path).result(), mc.minimize(mc.problems.get("zdt1"), max_generations=9, seed=1, history=True)
+    )
 
 
 def test_an_interrupted_unseeded_run_resumes_without_repeats(path):
@@ -57,7 +59,7 @@ def test_an_interrupted_unseeded_run_resumes_without_repeats(path):
         mc.minimize(failing_at(37, calls), SQUARE, checkpoint=path)
     result = mc.minimize(failing_at(-1, calls), SQUARE, max_evals=99, checkpoint=path)
     assert len(calls) == 99
-    assert_same_run(result, mc.minimize(curve, SQUARE, max_evals=99, seed=result.seed))
+    assert_same_run(result, mc.minimize(curve, SQUARE, max_evals=99, seed=result.seed, history=True))
 
 
 def test_each_evaluation_is_in_the_file_before_the_next_starts(path):
@@ -122,6 +124,7 @@ def test_the_journal_is_folded_before_it_grows_large(path):
         mc.problems.get("zdt1"),
         algorithm=mc.NSGA2(),
         checkpoint=path,
+        history=False,
         callback=lambda _: sizes.append(path.stat().st_size),
     )
     assert 900_000 < max(sizes) < 1_200_000  # of 12 MB in all

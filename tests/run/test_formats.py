@@ -1,5 +1,6 @@
 """Saved files: damage is always noticed, and the files of every release keep opening."""
 
+import csv
 import json
 import pickle
 import shutil
@@ -8,7 +9,7 @@ import zlib
 
 import numpy as np
 import pytest
-from data import make_files, make_sections
+from data import make_files, make_record, make_sections
 from functions import SQUARE, curve
 from support import TESTS
 
@@ -230,3 +231,34 @@ def test_stored_files_with_every_added_section_open_whole_and_resume(name, tmp_p
         assert (tmp_path / "table").read_bytes() == (folder / "run.csv").read_bytes()
         np.testing.assert_array_equal(result.history.X, resumed.history.X[:18])
         np.testing.assert_array_equal(result.history.extras["folder"], resumed.history.extras["folder"][:18])
+
+
+@pytest.mark.filterwarnings("ignore:in row 0 of x0")
+def test_stored_files_with_a_full_record_open_whole_and_resume(tmp_path):
+    folder = TESTS / "data" / "record"
+    lines = (folder / "record.csv").read_bytes().splitlines()
+
+    def table(history):
+        history.to_csv(tmp_path / "table")
+        return (tmp_path / "table").read_bytes().splitlines()
+
+    assert table(mc.Result.load(folder / "record.result").history) == lines
+    assert table(pickle.loads((folder / "history.pickle").read_bytes())) == lines
+    path = shutil.copy(folder / "record.moea", tmp_path)
+    resumed = mc.minimize(make_record.fun, **make_record.PROBLEM, **make_record.GIVEN, checkpoint=path, max_evals=14)
+    assert table(resumed.history)[:13] == lines[:13]
+    assert resumed.history.extras["note"][11:].tolist() == ["run 12", "run 13", "run 14"]
+    assert [b"given" in lines[1], b"tangled" in lines[3], b",timeout," in lines[5]] == [True] * 3
+
+
+@pytest.mark.parametrize("version", ["v1", "v2"])
+def test_the_history_of_an_earlier_release_gives_a_table_too(version, tmp_path):
+    results = [mc.Optimizer.load(path).result() for path in (TESTS / "data" / version).glob("*.moea")]
+    results += map(mc.Result.load, (TESTS / "data" / version).glob("*.result"))
+    kept = [result for result in results if result.history is not None]
+    assert len(kept) > 1
+    for result in kept:
+        result.history.to_csv(tmp_path / "table")
+        rows = list(csv.DictReader((tmp_path / "table").read_text("utf-8-sig").splitlines()))
+        assert [int(row["evaluation"]) for row in rows] == list(range(1, result.n_evals + 1))
+        assert sum(row["status"] == "failed" for row in rows) == result.n_failed

@@ -106,6 +106,8 @@ SHARED = {
     "linear": ({}, ([1, 1], 1, 2)),
     "repair": ({}, lambda X: X.round(2)),
     "noisy": ({}, True),
+    "constraints": ({}, {"g1": (0.5, None)}),
+    "precheck": ({}, lambda X: X[:, 0] > 1),
 }
 OF_MINIMIZE = {
     "fun": ({}, lambda x: fun(x, 1)),
@@ -118,7 +120,7 @@ OF_MINIMIZE = {
 }
 # These leave the result alone, or refuse the function; each has a test below.
 OTHERS = {"n_obj", "n_constraints", "vectorized", "workers", "asynchronous", "on_error", "checkpoint", "progress"}
-OTHERS |= {"timeout", "named"}  # in evaluation/test_processes.py and test_named.py
+OTHERS |= {"timeout", "named", "setup"}  # in evaluation/test_processes.py, test_named.py and test_setup.py
 
 
 def summary(result):

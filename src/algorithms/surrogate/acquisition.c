@@ -32,7 +32,7 @@ void moea_acquisition_init(moea_acquisition *self, moea_arena *arena, moea_model
 
 static void set_design(moea_acquisition *self, size_t j, const double *z)
 {
-    moea_write_inputs(&self->search->space, z, self->block.at + j, self->block.stride);
+    moea_write_inputs(&self->models->space, z, self->block.at + j, self->block.stride);
 }
 
 static void predict(const moea_acquisition *self, const moea_gp *gp, double deviation_factor, double *mean,

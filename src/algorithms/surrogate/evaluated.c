@@ -1,5 +1,8 @@
 #include "algorithms/surrogate/evaluated.h"
 
+#include "model/inputs.h"
+#include "population/estimates.h"
+
 /* It bounds the time that finding the front and the nearest designs takes for each new one. */
 enum { MOST_EVALUATED = MOEA_SIZE(2048, 24) };
 
@@ -27,14 +30,30 @@ static void forget(moea_search *search, moea_baseline *baseline)
     evaluated->count = kept;
 }
 
+/* A replicate is there already, with the same mean. */
+static void remember(moea_search *search, moea_baseline *baseline, uint32_t slot)
+{
+    if (moea_is_replicate(search->designs.record[slot]))
+        return;
+    if (search->evaluated.count == search->evaluated.capacity)
+        forget(search, baseline);
+    search->designs.record[slot].holders++;
+    search->evaluated.slot[search->evaluated.count++] = slot;
+}
+
 void moea_remember_newcomers(moea_search *search, moea_baseline *baseline)
 {
-    for (size_t row = search->candidates.members; row < search->candidates.count; row++) {
-        if (moea_is_replicate(search->designs.record[search->candidates.slot[row]]))
-            continue; /* it is there already, with the same mean */
-        if (search->evaluated.count == search->evaluated.capacity)
-            forget(search, baseline);
-        search->designs.record[search->candidates.slot[row]].holders++;
-        search->evaluated.slot[search->evaluated.count++] = search->candidates.slot[row];
-    }
+    for (size_t row = search->candidates.members; row < search->candidates.count; row++)
+        remember(search, baseline, search->candidates.slot[row]);
+}
+
+bool moea_remember_beyond_space(moea_search *search, moea_baseline *baseline, uint32_t slot)
+{
+    if (!moea_is_within_reach(&search->space, moea_z(&search->designs, slot)))
+        return false;
+    if (search->designs.is_noisy && !search->designs.record[slot].failed)
+        moea_adopt_means(&search->designs, slot);
+    search->designs.any_barred = true;
+    remember(search, baseline, slot);
+    return true;
 }

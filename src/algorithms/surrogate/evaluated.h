@@ -9,4 +9,7 @@ void moea_evaluated_init(moea_search *search, moea_arena *arena);
 /* Adds the newcomers among the candidates. To make room it may forget old designs, and overwrite the baseline. */
 void moea_remember_newcomers(moea_search *search, moea_baseline *baseline);
 
+/* The same for the `learn` hook. */
+bool moea_remember_beyond_space(moea_search *search, moea_baseline *baseline, uint32_t slot);
+
 #endif

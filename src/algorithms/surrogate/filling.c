@@ -62,7 +62,7 @@ void moea_add_log_free_volume(moea_models *models, const moea_search *search, co
         const uint32_t slot =
             at < n_pending ? trials->pending[trials->n_pending - 1 - at] : search->evaluated.slot[at - n_pending];
         double squares[MOEA_BLOCK] = {0};
-        moea_write_inputs(&search->space, moea_z(&search->designs, slot), models->row, 1);
+        moea_write_inputs(&models->space, moea_z(&search->designs, slot), models->row, 1);
         for (size_t j = 0; j < block.dim; j++)
             add_squared_gaps(&search->space, j, models->row[j], block.at + j * block.stride, squares);
         for (size_t i = 0; i < MOEA_BLOCK; i++)

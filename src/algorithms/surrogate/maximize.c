@@ -146,7 +146,7 @@ static void descend(const moea_maximizer *self, double *z)
     const moea_space *space = &self->search->space;
     double *direction = memset(self->direction, 0, space->n_var * sizeof *direction),
            *slopes = direction + space->n_var;
-    moea_write_inputs(space, z, models->row, 1);
+    moea_write_inputs(&models->space, z, models->row, 1);
     for (size_t k = 0; k < self->search->designs.n_obj; k++) {
         const moea_gp *gp = &models->of_output[k];
         if (gp->is_constant)

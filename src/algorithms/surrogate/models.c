@@ -23,6 +23,7 @@ void moea_models_init(moea_models *self, moea_arena *arena, const moea_search *s
                                                    : MOEA_EXACT_VALUES;
     }
     moea_gp_work_init(&self->work, arena, capacity, n_var, search->rng.simd);
+    self->space = moea_widenable_space(arena, &search->space);
     self->inputs = moea_new_inputs(arena, &search->space, capacity);
     self->inputs.repeats = self->repeats = MOEA_NEW(arena, double, capacity);
     self->is_covered = MOEA_NEW(arena, uint8_t, capacity);
@@ -55,6 +56,14 @@ void moea_transfer_hyperparameters(moea_stream *stream, const moea_models *self,
 
 /* ---- Inputs ---- */
 
+static void fit_space(moea_models *self, const moea_search *search)
+{
+    moea_narrow_inputs(&self->space);
+    for (size_t i = 0; i < search->evaluated.count; i++)
+        if (search->designs.record[search->evaluated.slot[i]].origin == MOEA_BEYOND_SPACE)
+            moea_widen_inputs(&self->space, moea_z(&search->designs, search->evaluated.slot[i]));
+}
+
 static double squared_gap(const moea_models *self, size_t j, double input)
 {
     return moea_min((input - self->centre[j]) * (input - self->centre[j]), 1);
@@ -65,7 +74,7 @@ static void choose_rows(moea_models *self, moea_baseline *baseline, moea_search 
 {
     const size_t count = search->evaluated.count;
     for (size_t i = 0; i < count; i++) {
-        moea_write_inputs(&search->space, moea_z(&search->designs, search->evaluated.slot[i]), self->row, 1);
+        moea_write_inputs(&self->space, moea_z(&search->designs, search->evaluated.slot[i]), self->row, 1);
         baseline->keys[i] = 0;
         for (size_t j = 0; j < search->space.n_var; j++)
             baseline->keys[i] += squared_gap(self, j, self->row[j]);
@@ -90,7 +99,7 @@ static void list_inputs(moea_models *self, const uint32_t *rows, size_t size, co
         self->slots[n++] = trials->pending[i];
     self->inputs.count = n;
     for (size_t i = 0; i < n; i++) {
-        moea_write_inputs(&search->space, moea_z(&search->designs, self->slots[i]), points.at + i, points.stride);
+        moea_write_inputs(&self->space, moea_z(&search->designs, self->slots[i]), points.at + i, points.stride);
         self->repeats[i] =
             search->designs.is_noisy && i < size ? (double)search->designs.tally[self->slots[i]].count : 1;
         self->is_covered[i] = true;
@@ -106,7 +115,7 @@ static void measure_extent(moea_models *self, bool is_part)
         double sum = 0;
         for (size_t i = 0; i < self->n_evaluated; i++)
             sum += squared_gap(self, j, points.at[j * points.stride + i]);
-        self->radius[j] = sqrt(sum / (double)self->n_evaluated);
+        self->radius[j] = sqrt(sum / (double)self->n_evaluated) / moea_max(moea_input_span(&self->space, j), DBL_MIN);
         total += sum / (double)(self->n_evaluated * points.dim);
     }
     self->inputs.extent = is_part ? moea_clamp(sqrt(6 * total), LEAST_EXTENT, 1) : 1;
@@ -160,7 +169,8 @@ moea_status moea_train(moea_models *self, moea_baseline *baseline, moea_search *
                        moea_training training)
 {
     MOEA_ASSERT(training.size >= 1 && training.nearest <= training.size && training.size <= search->evaluated.count);
-    moea_write_inputs(&search->space, moea_z(&search->designs, baseline->centre), self->centre, 1);
+    fit_space(self, search);
+    moea_write_inputs(&self->space, moea_z(&search->designs, baseline->centre), self->centre, 1);
     choose_rows(self, baseline, search, training);
     list_inputs(self, baseline->order, training.size, search, trials);
     measure_extent(self, training.size < search->evaluated.count);
@@ -199,7 +209,7 @@ void moea_find_modelled_front(moea_baseline *baseline, moea_models *self, const 
     }
     baseline->all.count = 0;
     for (uint32_t i = 0; i < self->n_evaluated; i++)
-        if (!search->designs.record[self->slots[i]].failed)
+        if (!moea_is_barred(search->designs.record[self->slots[i]]))
             baseline->all.slot[baseline->all.count++] = i;
     moea_find_front_among(baseline, &self->modelled, baseline->heeds_region);
     for (size_t row = 0; row < baseline->all.count; row++)

@@ -12,6 +12,7 @@ typedef struct {
     double failure_limit; /* above this label a design is expected to fail, and not just by chance */
     moea_gp_work work;
 
+    moea_space space;   /* the search's, widened to hold the evaluated designs */
     moea_inputs inputs; /* evaluated designs, and then pending ones */
     uint32_t *slots;    /* theirs */
     size_t n_evaluated;

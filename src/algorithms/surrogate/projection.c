@@ -27,7 +27,7 @@ static bool linearise(moea_projection *self, moea_models *models, const double *
 {
     const moea_local_problem *p = &self->problem;
     bool is_met = true;
-    moea_write_inputs(p->space, z, models->row, 1);
+    moea_write_inputs(&models->space, z, models->row, 1);
     for (size_t m = p->n_obj; m < p->n_measured; m++) {
         const moea_gp *gp = &models->of_output[m];
         self->point.y[m] =
@@ -36,7 +36,8 @@ static bool linearise(moea_projection *self, moea_models *models, const double *
                 : MOEA_DISPATCH(p->simd, moea_gp_mean_and_slopes)(gp, &models->work, models->row, self->gradient) -
                       moea_transformed(&gp->transform, 0);
         for (size_t j = 0; j < p->n; j++)
-            self->J[m * p->n + j] = gp->is_constant ? 0 : self->gradient[p->column[j]];
+            self->J[m * p->n + j] =
+                gp->is_constant ? 0 : self->gradient[p->column[j]] * moea_input_span(&models->space, p->column[j]);
         is_met &= moea_excess(p, m, self->point.y[m]) == 0;
     }
     moea_differentiate_linear(p, z, self->J);

@@ -158,6 +158,11 @@ static size_t survive(moea_search *search, moea_survivors next)
     return moea_evolution_survive(&self->evolution, search, size, false, next);
 }
 
+static bool learn(moea_search *search, uint32_t slot)
+{
+    return moea_remember_beyond_space(search, &state_of(search)->baseline, slot);
+}
+
 /* ---- The saved state ---- */
 
 static void transfer(moea_search *search, moea_stream *stream)
@@ -200,6 +205,7 @@ const moea_algorithm moea_surrogate = {
     .breed = breed,
     .propose = propose,
     .survive = survive,
+    .learn = learn,
     .estimate = moea_estimate_by_posterior,
     .choose_front = moea_choose_final_front,
     .transfer = transfer,

@@ -1,0 +1,3 @@
+"""An external solver as `fun`."""
+
+from .settings import Program as Program

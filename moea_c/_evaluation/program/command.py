@@ -1,0 +1,89 @@
+"""The solver's command line, and running it."""
+
+from __future__ import annotations
+
+import itertools
+import math
+import os
+import shutil
+import subprocess
+import sys
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from ..._spec.inputs import shown
+from ..._spec.variables import Variables
+from .. import process_tree
+from .folders import STDERR, STDOUT
+from .placeholders import Checker, Placeholder
+from .template import Template
+
+_MOST_PROGRAMS = 1000  # that are looked for before the first evaluation
+_BATCH_FILES, _SPECIAL_IN_BATCH = (".bat", ".cmd"), frozenset('"%&<>^|!()\r\n')
+
+
+def _find(program: str, template: Template) -> str:
+    """An absolute path, or one within the evaluation's folder. A bare name is looked for on the PATH first."""
+    found = shutil.which(program)
+    if template.has(program) and (os.path.dirname(program) or not found):
+        if not os.access(template.source_of(program), os.X_OK):
+            raise PermissionError(f"Program: {template.source_of(program)} may not be run; make it executable")
+        return program
+    if found:
+        return os.path.abspath(found)
+    if os.path.isfile(program) and not os.access(program, os.X_OK):
+        raise PermissionError(f"Program: {program} may not be run; make it executable")
+    hint = ". Give each argument as an item of its own" if " " in program and not os.path.isabs(program) else ""
+    raise FileNotFoundError(f"Program: {program!r} is not on the PATH, in the template or in {os.getcwd()}{hint}")
+
+
+class Command:
+    def __init__(self, words: Sequence[Any], checker: Checker, template: Template, variables: Variables) -> None:
+        self._forms = [checker.parse(word, "the command") for word in words]
+        options = {entry.name: entry.options for entry in variables.entries if entry.size is None and entry.options}
+        names = list(dict.fromkeys(part.name for part in self._forms[0].parts if isinstance(part, Placeholder)))
+        if not options.keys() >= set(names) or math.prod(len(options[name]) for name in names) > _MOST_PROGRAMS:
+            raise ValueError(f"Program: the program's own name, {words[0]!r}, may have placeholders only of a Choice")
+        programs = (
+            self._forms[0].filled(dict(zip(names, values, strict=True)))
+            for values in itertools.product(*(options[name] for name in names))
+        )
+        self._paths = {program: _find(program, template) for program in programs}
+        if sys.platform == "win32" and any(path.lower().endswith(_BATCH_FILES) for path in self._paths.values()):
+            self._check_for_batch_file(variables)
+
+    def _check_for_batch_file(self, variables: Variables) -> None:
+        """Windows runs these through its shell, whatever we ask."""
+        used = {part.name for form in self._forms[1:] for part in form.parts if isinstance(part, Placeholder)}
+        for entry in variables.entries:
+            for option in entry.options or () if used & {entry.name, *entry.column_names()} else ():
+                if not _SPECIAL_IN_BATCH.isdisjoint(str(option)):
+                    raise ValueError(
+                        f"Program: a batch file would not take {shown(option)} as text. Pass it in a template instead"
+                    )
+
+    def filled(self, values: Mapping[str, Any]) -> list[str]:
+        program, *arguments = (form.filled(values) for form in self._forms)
+        return [self._paths[program], *arguments]
+
+
+def run(words: list[str], folder: Path, mark: str) -> int:
+    """Returns the exit code. If the wait is interrupted, it ends the solver with all that this has started."""
+    variables = os.environ | {"PWD": str(folder), mark: str(os.getpid())}
+    with open(folder / STDOUT, "wb") as stdout, open(folder / STDERR, "wb") as stderr:
+        solver = subprocess.Popen(
+            [str(folder / words[0]), *words[1:]],
+            cwd=folder,
+            env=variables,
+            stdin=subprocess.DEVNULL,
+            stdout=stdout,
+            stderr=stderr,
+        )
+    try:
+        return solver.wait()
+    except BaseException:
+        process_tree.end_processes(mark, {}, os.getpid())
+        solver.kill()
+        solver.wait()
+        raise

@@ -1,0 +1,126 @@
+"""The evaluations' folders. Each has a small file that says whose it is and how far it has got.
+
+That file has a line with the run, a line with a digest of the solver's input, and once the solver has succeeded a line
+with its seconds. A run takes for its own only a folder that names it, or an empty one.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import itertools
+import os
+import shutil
+import stat
+import sys
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..numbering import CHECK
+
+MARK, STDOUT, STDERR = ".moea-c", "stdout.txt", "stderr.txt"
+_TAIL_BYTES, _TAIL_LINES = 1000, 5
+
+
+def _read_mark(folder: Path) -> list[str]:
+    """Its whole lines."""
+    try:
+        return (folder / MARK).read_text("ascii", "replace").split("\n")[:-1]
+    except OSError:
+        return []
+
+
+def _is_free(folder: Path) -> bool:
+    """A kill may have left it empty, or with the mark begun."""
+    if not os.path.lexists(folder):
+        return True
+    return folder.is_dir() and not folder.is_symlink() and set(os.listdir(folder)) <= {MARK} and not _read_mark(folder)
+
+
+def _insist(function: Callable[[str], object], path: str, _: Any) -> None:
+    """For a file or a folder that is read-only."""
+    for target in (os.path.dirname(path), path):
+        if not os.path.islink(target):
+            os.chmod(target, stat.S_IRWXU)
+    if function in (os.unlink, os.rmdir):
+        function(path)
+    else:
+        shutil.rmtree(path)
+
+
+def remove(folder: Path) -> None:
+    """The mark goes last, so that a kill leaves a folder that is still known as ours."""
+    for path in sorted(folder.iterdir(), key=lambda path: path.name == MARK):
+        if path.is_dir() and not path.is_symlink():
+            handler: dict[str, Any] = {"onexc" if sys.version_info >= (3, 12) else "onerror": _insist}
+            shutil.rmtree(path, **handler)
+        else:
+            try:
+                path.unlink()
+            except PermissionError as error:
+                _insist(os.unlink, str(path), error)
+    folder.rmdir()
+
+
+def tail(folder: Path) -> str:
+    """The last lines of stderr, or of stdout if that is empty, as the end of a sentence."""
+    for name in (STDERR, STDOUT):
+        with contextlib.suppress(OSError), open(folder / name, "rb") as file:
+            file.seek(max(0, file.seek(0, os.SEEK_END) - _TAIL_BYTES))
+            if lines := [line.strip() for line in file.read().decode(errors="replace").splitlines() if line.strip()]:
+                return f"; {name} ends: {' | '.join(lines[-_TAIL_LINES:])}"
+    return ""
+
+
+@dataclass(frozen=True)
+class Folders:
+    root: Path
+    run: str
+
+    def _names(self, number: int) -> Iterator[Path]:
+        name = "check" if number == CHECK else f"{number:06d}"
+        return (self.root / (name if k == 1 else f"{name}-{k}") for k in itertools.count(1))
+
+    def has_others(self) -> bool:
+        """Whether another run has been here."""
+        first = next(self._names(1))
+        return not _is_free(first) and _read_mark(first)[:1] != [self.run]
+
+    def remove_check(self) -> None:
+        """That of a check which failed, and has told the user why."""
+        if folder := self.find(CHECK):
+            with contextlib.suppress(OSError):
+                remove(folder)
+
+    def find(self, number: int) -> Path | None:
+        """The folder of an evaluation that has not finished."""
+        taken = itertools.takewhile(os.path.lexists, self._names(number))
+        return next((path for path in taken if len(mark := _read_mark(path)) == 2 and mark[0] == self.run), None)
+
+    def take(self, number: int, digest: str) -> tuple[Path, float | None]:
+        """A new folder; or one in which this run's solver has succeeded on the same input, and its seconds.
+
+        That happens if a kill came just before the evaluation was recorded. A folder without such a success is made
+        anew, so that a solver which has outlived its run cannot write into it.
+        """
+        self.root.mkdir(parents=True, exist_ok=True)
+        for path in self._names(number):
+            mark = _read_mark(path)
+            if mark[:1] == [self.run] and not path.is_symlink():
+                if len(mark) > 2 and number != CHECK:
+                    if mark[1] == digest:
+                        return path, float(mark[2])
+                    continue
+                with contextlib.suppress(OSError):  # Windows refuses while such a solver runs
+                    remove(path)
+            if _is_free(path):
+                path.mkdir(exist_ok=True)
+                (path / MARK).write_text(f"{self.run}\n{digest}\n", "ascii")
+                return path, None
+        raise AssertionError
+
+    @staticmethod
+    def mark_success(folder: Path, seconds: float) -> None:
+        with (folder / MARK).open("a", encoding="ascii") as file:
+            file.write(f"{seconds!r}\n")

@@ -1,0 +1,107 @@
+"""Text with `{{name}}` and `{{name:format}}` in it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+from ..._spec.inputs import Floats, shown
+from ..._spec.variables import Variables
+
+# Of three braces in a row, as around a parameter of SPICE, the inner two count.
+_PLACEHOLDER = re.compile(r"\{\{([^{}\r\n]{1,200})\}\}")
+_LIKE_A_NAME = re.compile(r"\s*[^\W\d]")  # unlike the rows of {{1, 2}}
+_HUGE_WIDTH = re.compile(r"\d{5}")
+
+
+class Placeholder(NamedTuple):
+    name: str
+    format: str
+
+    def text(self, value: Any) -> str:
+        """A variable of several columns is written with spaces between them."""
+        return " ".join(format(item, self.format) for item in (value if isinstance(value, list) else [value]))
+
+
+def values_of(variables: Variables, x: Floats) -> dict[str, Any]:
+    """Python's own numbers and options, by the name of each variable and of each of its columns."""
+    values = variables.design(x)
+    for entry in variables.entries:
+        if entry.size is not None:
+            values[entry.name] = values[entry.name].tolist()
+            values |= zip(entry.column_names(), values[entry.name], strict=True)
+    return values
+
+
+def _samples(variables: Variables) -> dict[str, tuple[Any, ...]]:
+    """Values of each type that a name may have."""
+    samples: dict[str, tuple[Any, ...]] = {}
+    for entry in variables.entries:
+        by_type = {type(option): option for option in entry.options or [0 if entry.whole else 0.0]}
+        samples |= dict.fromkeys([entry.name, *entry.column_names()], tuple(by_type.values()))
+    return samples
+
+
+class Checker:
+    """Reads the placeholders of a program's texts, and notes which variables they use."""
+
+    def __init__(self, variables: Variables) -> None:
+        self._variables, self._samples = variables, _samples(variables)
+        self._used: set[str] = set()
+
+    def parse(self, text: str, source: str) -> Form:
+        parts: list[str | Placeholder] = []
+        end = 0
+        for match in _PLACEHOLDER.finditer(text):
+            try:
+                placeholder = self._read(match[1])
+            except ValueError as error:
+                line = f", line {text.count(chr(10), 0, match.start()) + 1}" * ("\n" in text)
+                raise ValueError(f"Program: {match[0]} in {source}{line} {error}") from None
+            if placeholder:
+                parts += [text[end : match.start()], placeholder]
+                end = match.end()
+        return Form((*parts, text[end:]))
+
+    def _read(self, inside: str) -> Placeholder | None:
+        cuts = [len(inside), *(at for at, sign in enumerate(inside) if sign == ":")]
+        cut = next((cut for cut in cuts if inside[:cut].strip() in self._samples), None)
+        if cut is None:
+            if not _LIKE_A_NAME.match(inside):
+                return None
+            raise ValueError(f"is not a variable{self._suggestion(inside.partition(':')[0].strip())}")
+        placeholder = Placeholder(inside[:cut].strip(), inside[cut + 1 :].rstrip())
+        try:
+            if _HUGE_WIDTH.search(placeholder.format):
+                raise ValueError("it is too wide")
+            for sample in self._samples[placeholder.name]:
+                placeholder.text(sample)
+        except (TypeError, ValueError) as error:
+            raise ValueError(f"has a format that does not suit that variable: {error}") from None
+        self._used.add(placeholder.name)
+        return placeholder
+
+    def _suggestion(self, name: str) -> str:
+        import difflib
+
+        names = {known.casefold(): known for known in self._samples}
+        close = difflib.get_close_matches(name.casefold(), names, 1)
+        return f". Is {names[close[0]]!r} meant?" if close else f"; these are {shown(list(self._samples))}"
+
+    def unused(self) -> Iterator[str]:
+        for entry in self._variables.entries:
+            missing = [] if entry.name in self._used else [n for n in entry.column_names() if n not in self._used]
+            yield from [entry.name] if len(missing) == (entry.size or 1) else missing
+
+
+class Form(NamedTuple):
+    parts: tuple[str | Placeholder, ...]
+
+    @property
+    def is_constant(self) -> bool:
+        return len(self.parts) == 1
+
+    def filled(self, values: Mapping[str, Any]) -> str:
+        """In one pass, so braces in a value stay text."""
+        return "".join(part if isinstance(part, str) else part.text(values[part.name]) for part in self.parts)

@@ -1,0 +1,127 @@
+"""One evaluation by an external solver: its folder, its run and its answer."""
+
+from __future__ import annotations
+
+import contextlib
+import hashlib
+import os
+import signal
+import time
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ..._spec.definition import Definition
+from ..._spec.extras import ERROR, OURS, shortened
+from ..._spec.inputs import Floats, shown
+from ..evaluators import STOPPED_CODES
+from ..numbering import CHECK, evaluation_number
+from . import command, folders
+from .folders import Folders
+from .outputs import RESULTS, NoOutputError, Reader
+from .placeholders import Checker, values_of
+from .settings import Program
+from .template import Template
+
+FOLDER = "folder"
+SECONDS = OURS + "seconds"  # of a solver that had finished before the run was resumed
+
+
+class StoppedError(Exception):
+    """A signal to stop has ended the solver, which says nothing of its design."""
+
+
+class FolderError(Exception):
+    """The folder could not be made, or the solver not be started. Its cause ends the run."""
+
+
+def _about_exit(code: int) -> str:
+    with contextlib.suppress(ValueError):
+        return f"ended by {signal.Signals(-code).name}"
+    return f"exit code {code}"
+
+
+class Runner:
+    """Making it checks all that can be checked before the first evaluation. `begin` must follow."""
+
+    def __init__(self, program: Program, definition: Definition) -> None:
+        if definition.obj_names is None:
+            raise TypeError("obj_names is required with a Program: it says which of its outputs are the objectives")
+        if definition.n_constraints and definition.constraint_names is None:
+            raise TypeError("with a Program, name the constrained outputs in constraints, in place of n_constraints")
+        self._program, self._variables = program, definition.variables()
+        self._root, checker = Path(program.folder).absolute(), Checker(self._variables)
+        if os.path.lexists(self._root) and not self._root.is_dir():
+            raise NotADirectoryError(f"Program: the folder {self._root} is a file")
+        self._template = Template(program.template, {self._root.resolve()}, checker)
+        if program.template is not None and Path(program.template).resolve() == self._root.resolve():
+            raise ValueError("Program: folder must not be the template itself")
+        for name in (folders.MARK, folders.STDOUT, folders.STDERR, RESULTS):  # left there by a trial run
+            self._template.leave_out(name)
+        self._command = command.Command(program.command, checker, self._template, self._variables)
+        if unused := list(checker.unused()):
+            raise ValueError(
+                f"Program: neither the command nor the template uses the variable {shown(unused)[1:-1]}. Write "
+                f"{{{{{unused[0]}}}}} where its value belongs; a binary file is not filled in"
+            )
+        self._reader = Reader(definition.outputs(), self._variables.labels)
+        self._wanted = (*definition.obj_names, *(definition.constraint_names or ()))
+        self.folders, self._call = Folders(self._root, ""), os.urandom(8).hex()
+
+    @property
+    def mark(self) -> str:
+        """The variable in the environment by which its solvers are found."""
+        return f"MOEA_C_SOLVER_{self._call.upper()}"
+
+    def begin(self, run: str) -> None:
+        """`run` is the same again after resuming."""
+        self.folders = Folders(self._root, run)
+        self._root.mkdir(parents=True, exist_ok=True)
+        self.folders.remove_check()
+
+    def __call__(self, x: Floats) -> dict[str, Any]:
+        number, values = evaluation_number(), values_of(self._variables, x)
+        try:
+            words, contents = self._command.filled(values), self._template.contents(values)
+            digest = hashlib.sha256(repr((words, sorted(contents.items()))).encode(errors="replace")).hexdigest()
+            folder, seconds = self.folders.take(number, digest)
+            start, code = time.perf_counter(), 0
+            if seconds is None:
+                self._template.copy_to(folder, contents)
+                code = command.run(words, folder, self.mark)
+        except (OSError, ValueError) as error:
+            raise FolderError from error
+        if code in STOPPED_CODES:
+            raise StoppedError
+        answer, faults = self._read(folder) if code == 0 else (dict.fromkeys(self._wanted), [_about_exit(code)])
+        if faults:
+            return answer | self.about_failure(folder, "; ".join(faults))
+        if self._program.keep == "failed" or number == CHECK:
+            with contextlib.suppress(OSError):  # the evaluation must not be lost for that
+                folders.remove(folder)
+                return answer
+        if seconds is None:
+            with contextlib.suppress(OSError):
+                self.folders.mark_success(folder, time.perf_counter() - start)
+        return answer | self._naming(folder) | ({} if seconds is None else {SECONDS: seconds})
+
+    def _read(self, folder: Path) -> tuple[dict[str, Any], list[str]]:
+        try:
+            given = (self._program.read or self._reader.read)(folder)
+        except (FileNotFoundError, NoOutputError) as error:
+            cause = f"there is no file {error.filename}" if isinstance(error, OSError) and error.filename else error
+            return dict.fromkeys(self._wanted), [str(cause)]
+        except Exception as error:
+            vars(error).setdefault("__notes__", []).append(f"It was raised while {folder} was read.")
+            raise
+        if given is not None and not isinstance(given, Mapping) and not hasattr(given, "to_dict"):
+            raise FolderError from TypeError(f"Program: read must return a dict of outputs; got {shown(given)}")
+        return self._reader.answer(dict(() if given is None else given))
+
+    def _naming(self, folder: Path) -> dict[str, Any]:
+        return {FOLDER: os.path.join(self._program.folder, folder.name)}
+
+    def about_failure(self, folder: Path, cause: str) -> dict[str, Any]:
+        """Its extras."""
+        naming = self._naming(folder)
+        return naming | {ERROR: shortened(f"{cause}, in {naming[FOLDER]}{folders.tail(folder)}")}

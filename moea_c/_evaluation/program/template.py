@@ -1,0 +1,100 @@
+"""The files that each evaluation's folder starts with."""
+
+from __future__ import annotations
+
+import codecs
+import contextlib
+import mmap
+import os
+import re
+import shutil
+import stat
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from .placeholders import Checker, Form
+
+_MARKS = {codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
+_NOT_TEXT = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")  # control characters but for white space, Ctrl-Z and escape
+
+
+class _Filled(NamedTuple):
+    form: Form
+    encoding: str
+
+
+def _text_with_braces(path: Path) -> tuple[str, str] | None:
+    """Its text and an encoding that gives the same bytes back, unless it is binary or has no placeholder."""
+    if not path.stat().st_size:
+        return None
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:  # a mesh may be huge
+        wide = _MARKS.get(data[:2])
+        if data.find("{{".encode(wide or "ascii")) < 0 or (not wide and _NOT_TEXT.search(data)):
+            return None
+        for encoding in [wide] if wide else ["utf-8", "cp1252", "latin-1"]:
+            with contextlib.suppress(UnicodeError):
+                return data[:].decode(encoding), encoding
+    return None
+
+
+def _walk(folder: Path, left_out: set[Path], above: tuple[Path, ...] = ()) -> Iterator[Path]:
+    """Links are followed, so that no solver writes through one into a file that other evaluations share."""
+    if (real := folder.resolve()) in above:
+        raise ValueError(f"Program: the template's link {folder} leads to a folder that holds it")
+    for path in sorted(folder.iterdir()):
+        if path.resolve() in left_out:
+            continue
+        if not path.is_dir() and not path.is_file():
+            raise ValueError(f"Program: {path} in the template is not a file or a folder, or a link to nothing")
+        yield path
+        if path.is_dir():
+            yield from _walk(path, left_out, (*above, real))
+
+
+class Template:
+    """It is listed, and its texts with placeholders are read, once: editing them does not disturb a run."""
+
+    def __init__(self, given: str | os.PathLike[str] | None, left_out: set[Path], checker: Checker) -> None:
+        self._entries: dict[Path, _Filled | None] = {}
+        self._root = Path()
+        if given is None:
+            return
+        path = Path(given).absolute()
+        if not path.is_dir() and not path.is_file():
+            raise FileNotFoundError(f"Program: the template {path} is not a file or a folder")
+        self._root = path if path.is_dir() else path.parent
+        for source in _walk(path, left_out) if path.is_dir() else [path]:
+            name, filled = source.relative_to(self._root), None
+            if source.is_file() and (found := _text_with_braces(source)):
+                form = checker.parse(found[0], str(Path(given) / name if path.is_dir() else given))
+                filled = None if form.is_constant else _Filled(form, found[1])
+            self._entries[name] = filled
+
+    def has(self, name: str) -> bool:
+        return Path(os.path.normpath(name)) in self._entries
+
+    def source_of(self, name: str) -> Path:
+        return self._root / name
+
+    def leave_out(self, name: str) -> None:
+        """Unless it has placeholders."""
+        if not self._entries.get(Path(name)) and not (self._root / name).is_dir():
+            self._entries.pop(Path(name), None)
+
+    def contents(self, values: Mapping[str, Any]) -> dict[Path, bytes]:
+        """Of the files that have placeholders."""
+        filled = ((name, entry) for name, entry in self._entries.items() if entry)
+        return {name: entry.form.filled(values).encode(entry.encoding) for name, entry in filled}
+
+    def copy_to(self, folder: Path, contents: Mapping[Path, bytes]) -> None:
+        for name in self._entries:
+            source, target = self._root / name, folder / name
+            if source.is_dir():  # the solver must be able to write there, and we to clear it away
+                target.mkdir()
+                target.chmod(stat.S_IMODE(source.stat().st_mode) | stat.S_IRWXU)
+            elif name in contents:
+                target.write_bytes(contents[name])
+                shutil.copymode(source, target)
+            else:
+                shutil.copy2(source, target)

@@ -1,0 +1,147 @@
+"""The record of a run: every evaluation, and what became of it."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._native.core import Engine, constants
+from .._spec.extras import AS_DONE, ERROR, TIMED_OUT, record_of
+from .._spec.inputs import FilePath, Floats
+from .._spec.names import Names
+from .._spec.schema import read_entries
+from .._spec.variables import Variables
+from . import files, tables
+from .designs import Designs, joined
+from .extras import Columns, columns_of
+from .judging import engine_for, limits_by_name
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_STATUS = {
+    constants.VERDICT_FEASIBLE: "ok",
+    constants.VERDICT_INFEASIBLE: "infeasible",
+    constants.VERDICT_SKIPPED: "infeasible",
+    constants.VERDICT_FAILED: "failed",
+}
+_NAMED_GAPS = 3
+
+
+class Log(NamedTuple):
+    """All but `given` have a row for each counted evaluation."""
+
+    counted: Designs
+    numbers: NDArray[np.int64]
+    seconds: Floats
+    errors: dict[int, str]  # by row
+    timeouts: list[int]  # rows
+    given: Designs
+
+    @classmethod
+    def bare(cls, counted: Designs) -> Log:
+        """Of a result that an earlier release saved."""
+        X, F, G = counted
+        return cls(counted, np.arange(1, len(X) + 1), np.full(len(X), np.nan), {}, [], Designs(X[:0], F[:0], G[:0]))
+
+
+def put_as_done(X: Floats, records: Sequence[dict[str, Any]]) -> None:
+    for row, record in enumerate(records):
+        if AS_DONE in record:
+            with contextlib.suppress(TypeError, ValueError):  # a C program may have attached any text
+                X[row] = json.loads(record[AS_DONE])
+
+
+def read_log(engine: Engine, n_evals: int) -> Log:
+    """As it was after so many evaluations."""
+    X, F, G, texts, seconds, numbers = engine.rows(constants.PART_HISTORY, n_evals)
+    records = list(map(record_of, texts or ()))
+    put_as_done(X, records)
+    errors = {row: str(record[ERROR]) for row, record in enumerate(records) if ERROR in record}
+    timeouts = [row for row, record in enumerate(records) if TIMED_OUT in record]
+    given = engine.rows(constants.PART_GIVEN)
+    known = Designs(*given[:3])._with(columns_of(list(map(record_of, given[3] or ()))))
+    return Log(Designs(X, F, G)._with(columns_of(records)), numbers, seconds, errors, timeouts, known)
+
+
+def joined_logs(logs: Sequence[Log], n_obj: int) -> Log:
+    """The numbers of each go on from those before it."""
+    starts = np.cumsum([0, *(len(log.numbers) for log in logs)]).tolist()
+    offsets = np.cumsum([0, *(log.numbers.max(initial=0) for log in logs)])
+    return Log(
+        joined([log.counted for log in logs], n_obj),
+        np.concatenate([log.numbers + offset for log, offset in zip(logs, offsets, strict=False)]),
+        np.concatenate([log.seconds for log in logs]),
+        {start + row: text for log, start in zip(logs, starts, strict=False) for row, text in log.errors.items()},
+        [start + row for log, start in zip(logs, starts, strict=False) for row in log.timeouts],
+        joined([log.given for log in logs], n_obj),
+    )
+
+
+def _gaps(values: Floats, names: Sequence[str]) -> str:
+    missing = [name for name, value in zip(names, values.tolist(), strict=True) if value != value]
+    if len(missing) == len(names):
+        return "no values"
+    return f"no value for {', '.join(missing[:_NAMED_GAPS])}" + " and others" * (len(missing) > _NAMED_GAPS)
+
+
+class _History(Designs):
+    """`Result.history`. It is pickled, so it holds only plain values and public classes."""
+
+    _rest: tuple[Any, ...]  # of its log
+    _facts: dict[str, Any]
+
+    @classmethod
+    def of(cls, log: Log, facts: dict[str, Any]) -> _History:
+        history = cls(*log.counted)._with(dict(log.counted.extras))
+        history._rest, history._facts = tuple(log[1:]), facts
+        return history
+
+    def _outcomes(self, log: Log) -> tuple[list[str], list[str]]:
+        """The status and the error of each counted row."""
+        verdicts = engine_for(self.F, self.G, self._facts, {"pop_size": 2}).verdicts(self.F, self.G)
+        status, errors = [_STATUS[verdict] for verdict in verdicts.tolist()], [""] * len(verdicts)
+        for row in np.flatnonzero(verdicts == constants.VERDICT_FAILED).tolist():
+            errors[row] = _gaps(np.r_[self.F[row], self.G[row]], self._facts["outputs"])
+        for row, text in log.errors.items():
+            errors[row] = text
+        for row in log.timeouts:
+            status[row] = "timeout"
+        return status, errors
+
+    def _table(self) -> Columns:
+        log, facts = Log(self, *self._rest), self._facts
+        n_given, names = len(log.given.X), tuple(facts["var_names"])
+        variables = Variables(
+            Names(names, "variables"), facts["integrality"], read_entries(facts["entries"], len(names))
+        )
+        designs, (status, errors) = joined([log.given, self], self.F.shape[1]), self._outcomes(log)
+        table = variables.columns(designs.X)
+        table |= zip(facts["outputs"], [*designs.F.T, *designs.G.T], strict=True)
+        own: Columns = {
+            "evaluation": np.r_[np.zeros(n_given, np.int64), log.numbers],
+            "status": np.array(["given"] * n_given + status, object),
+            "error": np.array([""] * n_given + errors, object),
+            "seconds": np.r_[np.full(n_given, np.nan), log.seconds],
+        }
+        stated = list(table)
+        tables.add_columns(table, [*own.items(), *designs.extras.items()])
+        number, *added = list(table)[len(stated) :]
+        order = np.argsort(own["evaluation"], kind="stable")
+        return {name: table[name][order] for name in [number, *stated, *added[len(own) - 1 :], *added[: len(own) - 1]]}
+
+    def to_frame(self) -> pd.DataFrame:
+        """A pandas table with a row per evaluation, in the order of their numbers. It needs the `frame` extra.
+
+        The status is ok, infeasible, failed or timeout. Rows of `x0` with `f0` come first, as given, with the number 0.
+        """
+        return tables.to_frame(self._table(), limits_by_name(self._facts, self._facts["outputs"]))
+
+    def to_csv(self, path: FilePath) -> None:
+        """Write that table as CSV, as `Result.to_csv` does."""
+        files.write_atomically(path, tables.to_csv(self._table()))

@@ -1,0 +1,32 @@
+"""Asking the core about values, apart from any run. `facts` are those of `Engine.fingerprint`, if a result has them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._native.core import Engine
+from .._spec.inputs import Floats
+
+OUTPUT_LIMITS = "limits on outputs"
+
+
+def limits_by_name(facts: Mapping[str, Any], names: Sequence[str]) -> dict[str, tuple[float, float]]:
+    pairs = zip(names, facts.get(OUTPUT_LIMITS) or (), strict=False)
+    return {name: (low, high) for name, (low, high) in pairs if math.isfinite(low) or math.isfinite(high)}
+
+
+def engine_for(
+    F: Floats, G: Floats, facts: Mapping[str, Any], settings: dict[str, float], maximize: Sequence[bool] | None = None
+) -> Engine:
+    """One that takes such values. Its one variable can number their rows."""
+    n_equalities, tol = facts.get("equalities", (0, 0))
+    problem: dict[str, Any] = {"lower": np.zeros(1), "upper": np.full(1, float(len(F)))}
+    problem |= {"n_obj": F.shape[1], "maximize": None if maximize is None else np.array(maximize)}
+    problem |= {"n_constraints": G.shape[1], "n_equalities": n_equalities, "equality_tol": tol}
+    if limits := facts.get(OUTPUT_LIMITS):
+        problem["output_lower"], problem["output_upper"] = np.array(limits, float).T.copy()
+    return Engine.create(problem, settings)

@@ -1,0 +1,39 @@
+"""Asking for designs in which some variables have given values."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+import numpy as np
+
+from .._native.core import Engine
+from .carriers import labelled
+from .inputs import Floats, shown
+from .variables import Variables
+
+
+def _values(variables: Variables, fixed: Any) -> Floats:
+    """NaN for a column that is free. The engine checks the others."""
+    if (given := labelled(fixed, variables.labels)) is None:
+        raise TypeError(f'fixed must be a dict of variables and their values, such as {{"day": 7}}; got {shown(fixed)}')
+    values, entries = np.full(len(variables.names), np.nan), list(variables.by_column())
+    for label, value in given.items():
+        if (name := variables.labels.meant_by(label)) is None:
+            raise ValueError(f"fixed has the key {label!r}, which is not one of {shown(list(variables.labels.names))}")
+        columns = [j for j, entry in enumerate(entries) if name in (entry.name, variables.names[j])]
+        numbers = entries[columns[0]].encode(value, "fixed")
+        if numbers.shape not in ((), (len(columns),)) or np.isnan(numbers).any():
+            count = f", or {len(columns)}" * (len(columns) > 1)
+            raise ValueError(f"fixed[{label!r}] is {shown(value)}; expected one value{count}, for all the designs")
+        values[columns] = numbers
+    return values
+
+
+def ask_fixed(engine: Engine, variables: Variables, n: int, fixed: Any) -> Floats:
+    try:
+        return engine.ask_fixed(n, _values(variables, fixed))
+    except ValueError as error:  # the core knows a variable only by its number
+        if not (place := re.match(r"fixed\[0, (\d+)\]", str(error))):
+            raise
+        raise ValueError(f"fixed[{variables.names[int(place[1])]!r}]{str(error)[place.end() :]}") from None

@@ -1,0 +1,131 @@
+"""Constrained outputs that are vectors, and their columns in G."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from . import inputs
+from .carriers import Labelled
+from .inputs import Floats
+from .names import caseless
+from .values import is_missing, plain
+
+
+class Output(NamedTuple):
+    """A key of `constraints`."""
+
+    name: str
+    size: int | None = None  # None: one number
+    is_open: bool = False  # its limits do not say whether it is a vector, so its first value does
+
+    @property
+    def width(self) -> int:
+        return self.size or 1
+
+    def column_names(self) -> list[str]:
+        return [self.name] if self.size is None else [f"{self.name}[{k}]" for k in range(self.size)]
+
+
+Layout: TypeAlias = tuple[Output, ...]
+
+
+def column_names(layout: Layout) -> tuple[str, ...]:
+    return tuple(name for output in layout for name in output.column_names())
+
+
+def _blocks(values: Floats, layout: Layout) -> Iterator[Floats]:
+    ends = itertools.accumulate(output.width for output in layout)
+    return (values[..., end - output.width : end] for output, end in zip(layout, ends, strict=True))
+
+
+def joined(one: Layout, other: Layout) -> Layout:
+    """With the sizes that either has learnt."""
+    return tuple(a if a.size else b for a, b in zip(one, other, strict=True))
+
+
+def rearranged(G: Floats, old: Layout, new: Layout) -> Floats:
+    """An output can only take another size while it has had no value."""
+    blocks = []
+    for block, before, after in zip(_blocks(G, old), old, new, strict=True):
+        if before.size != after.size and not np.isnan(block).all():
+            raise ValueError(
+                f"{before.name!r} has {after.width} values for one design and {before.width} for another; "
+                "an output with limits must always have as many"
+            )
+        blocks.append(block if before.size == after.size else np.full((len(G), after.width), np.nan))
+    return np.hstack(blocks)
+
+
+def repeated(limits: Floats, old: Layout, new: Layout) -> Floats:
+    """The limits of the columns, for outputs that have turned out to be vectors."""
+    return np.concatenate([np.resize(b, output.width) for b, output in zip(_blocks(limits, old), new, strict=True)])
+
+
+def _rows_of(value: Any) -> Any:
+    """A table's column of arrays, or the values of a list of records, with None for each that is missing."""
+    value = plain(value, "an output")
+    if isinstance(value, np.ndarray) and value.dtype == object:
+        value = value.tolist()
+    return [None if is_missing(row) else row for row in value] if isinstance(value, list) else value
+
+
+def _size_of(value: Any, n: int | None) -> int | None:
+    """n is None for a single design's value."""
+    if type(value) is float or isinstance(value, str):
+        return None
+    value = _rows_of(value)
+    if n is not None and isinstance(value, list) and len(value) == n:
+        size = next((np.size(row) for row in value if row is not None), 1)
+    else:
+        size = np.size(value) // (n or 1) if (n or 1) == 1 or np.shape(value)[:-1] == (n,) else 1
+    return int(size) if size > 1 else None
+
+
+def _label_of(name: str, given: Labelled) -> str | None:
+    return name if name in given else next((label for label in given if caseless(label) == caseless(name)), None)
+
+
+def sized_by(layout: Layout, given: Labelled, n: int | None) -> Layout:
+    """With the sizes of the open outputs that are vectors here, or that have a label for each element."""
+
+    def sized(output: Output) -> Output:
+        if (label := _label_of(output.name, given)) is not None:
+            size = _size_of(given[label], n)
+        else:
+            labels = set(map(caseless, given))
+            size = next(k for k in itertools.count() if caseless(f"{output.name}[{k}]") not in labels)
+        return Output(output.name, size) if size else output
+
+    return tuple(sized(output) if output.is_open else output for output in layout)
+
+
+def by_position(layout: Layout, values: Any, n: int | None) -> Labelled | None:
+    """Constraints without labels, if they are an item for each output and not just a value for each column."""
+    is_rows = n is not None and n > 1 and isinstance(values, list)
+    items: Sequence[Any] = values if isinstance(values, list | tuple) and not is_rows else ()
+    if len(items) == len(layout) and any(_size_of(item, n) for item in items):
+        return Labelled.of((output.name for output in layout), items)
+    if len(layout) == 1 and layout[0].is_open:
+        is_columns = n is not None and isinstance(values, tuple) and all(np.shape(item) == (n,) for item in items)
+        return Labelled.of([layout[0].name], [np.transpose(values) if is_columns else values])
+    return None
+
+
+def spread(layout: Layout, given: Labelled, n: int | None, source: str) -> None:
+    """Puts each element of a vector under the name of its column."""
+    for output in layout:
+        if output.size is None or (label := _label_of(output.name, given)) is None:
+            continue
+        value, shape = _rows_of(given.pop(label)), (1 if n is None else n, output.size)
+        if isinstance(value, list) and len(value) == n:
+            value = [np.full(output.size, np.nan) if row is None else row for row in value]
+        values = np.full(shape, np.nan) if is_missing(value) else inputs.floats(value, f"{label!r} from {source}")
+        if values.shape != shape and not (shape[0] == 1 and values.size == output.size):
+            expected = f"{output.size} numbers" if n is None else f"{shape}, a row per design"
+            raise ValueError(f"{label!r} from {source} has shape {values.shape}; expected {expected}")
+        given.update(zip(output.column_names(), values.reshape(shape).T, strict=True))
+        given.gaps |= set(output.column_names() if label in given.gaps else ())

@@ -1,0 +1,169 @@
+"""A licence server that goes down, against designs that fail."""
+
+import shutil
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from support import assert_same_run, evals, posix_only
+
+import moea_c as mc
+
+SQUARE = [(0, 1)] * 2
+RUN = {"seed": 1, "on_error": "skip", "history": True}
+
+
+def curve(x):
+    if x[1] > 0.8:
+        raise RuntimeError("diverged")
+    return x[0], 1 - x[0] + x[1]
+
+
+class Licensed:
+    def __init__(self, licences, fun=curve):
+        self.left, self.fun, self.calls = licences, fun, 0
+
+    def __call__(self, x):
+        self.calls += 1
+        self.left -= 1
+        if self.left < 0:
+            raise ConnectionError("the licence server is down")
+        return self.fun(x)
+
+
+@pytest.mark.parametrize("after", [20, 33])
+def test_it_stops_soon_says_why_and_resumes_as_the_unbroken_run(algorithm, after, tmp_path):
+    options, fun = RUN | {"algorithm": algorithm}, Licensed(after)
+    stopped = mc.minimize(fun, SQUARE, checkpoint=tmp_path / "run", max_evals=5000, **options)
+    assert not stopped.success
+    assert "outage" in stopped.message
+    assert "the licence server is down" in stopped.message
+    assert fun.calls < after + 45
+    assert stopped.n_evals <= after
+    assert stopped.n_failed == (stopped.history.X[:, 1] > 0.8).sum()
+    assert_same_run(mc.Optimizer.load(tmp_path / "run").result(), stopped)
+    again = mc.minimize(fun, SQUARE, checkpoint=tmp_path / "run", max_evals=5000, **options)
+    assert (again.success, again.n_evals) == (False, stopped.n_evals)
+    budget = evals(algorithm, 250)
+    resumed = mc.minimize(curve, SQUARE, checkpoint=tmp_path / "run", max_evals=budget, **options)
+    assert_same_run(resumed, mc.minimize(curve, SQUARE, max_evals=budget, **options))
+
+
+def rows_of(fun):
+    def batch(X):
+        return [None if fun.left <= 0 else fun(x) for x in X]
+
+    return batch
+
+
+@pytest.mark.parametrize("kind", [mc.Adaptive(), mc.PAES(), mc.NSGA2()])
+@pytest.mark.parametrize("form", ["raises", "None", "NaN rows", "threads"])
+def test_without_a_checkpoint_the_result_lacks_those_failures_too(kind, form):
+    fun = Licensed(20, lambda x: (x[0], 1 - x[0]))
+    with ThreadPoolExecutor(2) as threads:
+        call, options = {
+            "raises": (fun, {}),
+            "None": (lambda x: fun(x) if fun.left else None, {}),
+            "NaN rows": (rows_of(fun), {"vectorized": True}),
+            "threads": (fun, {"workers": threads, "asynchronous": True}),
+        }[form]
+        result = mc.minimize(call, SQUARE, algorithm=kind, max_evals=5000, on_error="skip", seed=1, **options)
+    assert (result.success, result.n_evals, result.n_failed) == (False, 20, 0)
+
+
+@posix_only
+def test_with_workers_a_slow_success_does_not_vouch_for_the_failures_that_overtook_it(tmp_path):
+    def fun(x, is_down):
+        number = mc.evaluation_number()
+        time.sleep(0.5 * (is_down and number == 21))
+        return None if is_down and not 0 < number <= 21 else (x[0], 1 - x[0] + x[1])
+
+    options = RUN | {"algorithm": mc.NSGA2(10), "max_evals": 60}
+    stopped = mc.minimize(fun, SQUARE, args=(True,), workers=2, checkpoint=tmp_path / "run", **options)
+    assert (stopped.success, stopped.n_evals, stopped.n_failed) == (False, 21, 0)
+    resumed = mc.minimize(fun, SQUARE, args=(False,), workers=2, checkpoint=tmp_path / "run", **options)
+    assert_same_run(resumed, mc.minimize(fun, SQUARE, args=(False,), **options))
+
+
+@posix_only
+def test_a_solver_that_only_hangs_is_an_outage_too():
+    def fun(x):
+        time.sleep(0 if 0 < mc.evaluation_number() <= 200 else 3600)
+        return x
+
+    result = mc.minimize(fun, SQUARE, timeout=0.5, max_evals=5000, seed=1)
+    assert (result.n_evals, result.n_failed, "a timeout" in result.message) == (200, 0, True)
+
+
+@pytest.mark.parametrize("rate", [0.3, 0.6, 0.9])
+@pytest.mark.parametrize("has_bad_region", [False, True])
+def test_random_failures_never_stop_a_run(rate, has_bad_region):
+    for seed in range(30):
+        rng = np.random.default_rng(seed)
+
+        def fun(x, rng=rng):
+            return None if rng.random() < rate or (has_bad_region and x[1] < 0.5) else (x[0], 1 - x[0] + x[1])
+
+        result = mc.minimize(fun, SQUARE, max_evals=1000, seed=seed)
+        assert (result.n_evals, result.success) == (1000, True)
+
+
+def test_a_bad_region_costs_one_check_which_changes_nothing(tmp_path):
+    numbers = []
+
+    def fun(x):
+        numbers.append(mc.evaluation_number())
+        return curve(x)
+
+    x0 = np.column_stack([np.linspace(0, 1, 40), [0.1] * 30 + [0.9] * 9 + [0.1]])
+    options = {"x0": x0, "seed": 1, "history": True}
+    result = mc.minimize(fun, SQUARE, on_error="skip", max_evals=41, checkpoint=tmp_path / "run", **options)
+    assert numbers == [*range(1, 36), 0, *range(36, 42)]
+    optimizer = mc.Optimizer(SQUARE, 2, **options)
+    for count in (40, 1):
+        X = optimizer.ask(count)
+        optimizer.tell(X, [None if x[1] > 0.8 else curve(x) for x in X])
+    assert_same_run(result, optimizer.result())
+
+
+@pytest.mark.parametrize("journal_bytes", [0, 1 << 20])
+def test_a_kill_loses_no_failure_that_was_held_back(tmp_path, monkeypatch, journal_bytes):
+    monkeypatch.setattr("moea_c._run.checkpoint._JOURNAL_BYTES", journal_bytes)
+
+    def fun(x):
+        if (number := mc.evaluation_number()) > 1:
+            shutil.copy(tmp_path / "run", tmp_path / str(number))
+        return curve(x) if number == 1 or number % 7 > 2 else None
+
+    options = RUN | {"n_obj": 2, "max_evals": 60}
+    whole = mc.minimize(fun, SQUARE, checkpoint=tmp_path / "run", **options)
+    for number in range(2, 61):
+        assert mc.Optimizer.load(tmp_path / str(number)).n_evals == number - 1
+    for number in (10, 16, 17, 31):
+        shutil.copy(tmp_path / str(number), tmp_path / "killed")
+        assert_same_run(mc.minimize(fun, SQUARE, checkpoint=tmp_path / "killed", **options), whole)
+
+
+def test_an_interrupt_during_the_checks_keeps_the_failures_out(tmp_path):
+    def fun(x):
+        if licensed.calls == 28:
+            raise KeyboardInterrupt
+        return licensed(x)
+
+    licensed = Licensed(20, lambda x: x)
+    with pytest.raises(KeyboardInterrupt):
+        mc.minimize(fun, SQUARE, checkpoint=tmp_path / "run", **RUN)
+    assert mc.Optimizer.load(tmp_path / "run").n_evals == 20
+
+
+def test_when_nothing_has_succeeded_a_slow_solver_gets_an_early_warning(clock):
+    def fun(x):
+        clock.now += 4
+        raise ConnectionError("down")
+
+    with pytest.warns(
+        RuntimeWarning, match="no evaluation has succeeded yet. The first error was ConnectionError"
+    ) as said:
+        result = mc.minimize(fun, SQUARE, n_obj=2, **RUN)
+    assert (len(said), result.n_failed, result.success) == (1, 200, False)
