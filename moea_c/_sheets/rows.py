@@ -1,0 +1,161 @@
+"""What each row of a sheet says."""
+
+from __future__ import annotations
+
+import contextlib
+import enum
+import math
+import re
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._spec.cells import unescaped
+from .._spec.inputs import Floats, shown
+from .._spec.names import caseless
+from .._spec.variables import Variable
+from .grid import Line, Uncomputed
+from .numbers import NumberReader, Style
+from .opening import Sheet
+
+_LARGEST_ID = 2**53
+
+
+class State(enum.Enum):
+    OPEN = enum.auto()  # some of its results are still to come
+    DONE = enum.auto()
+    FAILED = enum.auto()
+    CANCELLED = enum.auto()
+
+
+# The others leave it to the results.
+_STATUS: dict[str, State | None] = {
+    **dict.fromkeys(("failed", "fail", "failure", "timeout"), State.FAILED),
+    **dict.fromkeys(("cancelled", "canceled", "cancel"), State.CANCELLED),
+    **dict.fromkeys(("", "ok", "done", "finished", "complete", "completed", "measured", "infeasible", "given")),
+    **dict.fromkeys(("pending", "open", "planned", "running", "in progress", "to do", "todo")),
+}
+
+
+@dataclass(eq=False)
+class Row:
+    line: int
+    id: int | None
+    state: State
+    x: Floats | None  # None where they do not matter, and cannot be read
+    values: Floats  # the objectives and the constraints; NaN unless it is done
+    extras: dict[str, Any]
+
+
+class RowReader:
+    def __init__(self, sheet: Sheet) -> None:
+        self._sheet, self._header, self._wanted = sheet, sheet.header, sheet.header.wanted
+        entries = dict(zip(self._wanted.variables.names, self._wanted.variables.by_column(), strict=True))
+        self._entries: dict[str, Variable] = entries
+        numeric = [self._wanted.id, *(name for name, entry in entries.items() if not entry.is_indexed)]
+        whole = Style(
+            cell for name in (*numeric, *self._wanted.results) for cell in self._column(self._header.place(name))
+        )
+        self._readers = {
+            place: NumberReader(Style(self._column(place)), whole, sheet.expects_commas)
+            for place in [*(places[0] for places in self._header.places.values()), *self._header.extras.values()]
+        }
+
+    def _column(self, place: int | None) -> Iterator[Any]:
+        return (line.at(place) for line in self._sheet.lines)
+
+    def _cell(self, line: Line, name: str) -> Any:
+        return line.at(self._header.place(name))
+
+    def _number(self, line: Line, name: str) -> float:
+        place = self._header.places[name][0]
+        try:
+            return self._readers[place].read(line.at(place))
+        except ValueError as error:
+            raise ValueError(f"row {line.number}, column {name!r} {error}") from None
+
+    def id_of(self, line: Line) -> int | None:
+        name = self._wanted.id
+        if (cell := self._cell(line, name)) is None:
+            return None
+        with contextlib.suppress(ValueError):
+            if 1 <= (number := self._number(line, name)) < _LARGEST_ID and number.is_integer():
+                return int(number)
+        raise ValueError(
+            f"row {line.number}, column {name!r} is {shown(cell)}, which is not an id that write_sheet gives. For a "
+            "design of your own leave it empty, and keep totals out of these columns"
+        )
+
+    def _is_remark(self, line: Line) -> bool:
+        """A heading between the rows, or the units under the names."""
+        names = (self._wanted.id, *self._entries, *self._wanted.results)
+        filled = [cell for name in names if (cell := self._cell(line, name)) is not None]
+        if any(
+            not isinstance(cell, str) or re.fullmatch(r"[-+]?[\d.,\s]*\d(?:[eE][-+]?\d+)?", cell) for cell in filled
+        ):
+            return False
+        return len(filled) <= 1 or line.number == self._header.line.number + 1
+
+    def _status(self, line: Line) -> State | None:
+        cell = self._cell(line, self._wanted.status)
+        if (word := caseless("" if cell is None else str(cell)).rstrip(".!")) not in _STATUS:
+            raise ValueError(
+                f"row {line.number}, column {self._wanted.status!r} is {shown(cell)}. Write failed, cancelled or ok, "
+                "or leave it empty; remarks go in a column of their own"
+            )
+        return _STATUS[word]
+
+    def _variable(self, line: Line, name: str, entry: Variable) -> float:
+        if not entry.is_indexed:
+            return self._number(line, name)
+        cell = self._cell(line, name)
+        with contextlib.suppress(ValueError):
+            return float(entry.index_of(cell))
+        with contextlib.suppress(ValueError):  # a number among the options may have a decimal comma
+            return float(entry.index_of(self._number(line, name)))
+        said = "empty" if cell is None else shown(cell)
+        raise ValueError(f"row {line.number}, column {name!r} is {said}, which is not one of {shown(entry.options)}")
+
+    def _design(self, line: Line) -> Floats:
+        return np.array([self._variable(line, name, entry) for name, entry in self._entries.items()])
+
+    def _extra(self, cell: Any, place: int) -> Any:
+        """Text that looks like a number is one, unless it has a leading zero or is too long for one, as codes are."""
+        if isinstance(cell, str):
+            if not cell.startswith("'") and not re.fullmatch(r"0\d+|\d{16,}", cell):
+                with contextlib.suppress(ValueError):
+                    if math.isfinite(number := self._readers[place].read(cell)):
+                        return number
+            return unicodedata.normalize("NFC", unescaped(cell))
+        return cell if isinstance(cell, bool) else float(cell) if isinstance(cell, int | float) else str(cell)
+
+    def _read(self, line: Line) -> Row:
+        number, state, names = self.id_of(line), self._status(line), self._wanted.results
+        values, x = np.full(len(names), np.nan), None
+        if state is None:
+            filled = [self._number(line, name) for name in names if self._cell(line, name) is not None]
+            state = State.DONE if len(filled) == len(names) else State.OPEN
+            values = np.array(filled) if state is State.DONE else values
+        with contextlib.suppress(*[ValueError] * (state in (State.OPEN, State.CANCELLED))):
+            x = self._design(line)
+        cells = ((label, place, line.at(place)) for label, place in self._header.extras.items())
+        extras = {
+            label: self._extra(c, at) for label, at, c in cells if c is not None and not isinstance(c, Uncomputed)
+        }
+        return Row(line.number, number, state, x, values, extras)
+
+    def lines(self) -> list[Line]:
+        return [line for line in self._sheet.lines if not self._is_remark(line)]
+
+    def rows(self) -> list[Row]:
+        rows, seen = list(map(self._read, self.lines())), dict[int, int]()
+        for row in rows:
+            if row.id is not None and seen.setdefault(row.id, row.line) != row.line:
+                raise ValueError(
+                    f"rows {seen[row.id]} and {row.line}, column {self._wanted.id!r} are both {row.id}. If one is a "
+                    "further experiment, empty its id"
+                )
+        return rows

@@ -1,0 +1,74 @@
+"""Appending the pending designs to a sheet."""
+
+from __future__ import annotations
+
+import os
+from typing import Any
+
+from .._native.core import Engine, constants
+from .._results import files
+from .._spec.inputs import FilePath, Floats
+from .._spec.schema import Schema
+from . import csv_file, opening, xlsx_file
+from .grid import Header, Wanted
+from .reading import about_unknown_id
+from .rows import RowReader
+
+_OTHER_FORMATS = (".xls", ".xlsm", ".xlsb", ".ods", ".numbers")
+
+
+def _new_file(path: str, wanted: Wanted) -> bytes:
+    suffix = os.path.splitext(path)[1].lower()
+    if suffix in _OTHER_FORMATS:
+        raise ValueError(f"a new sheet is CSV or .xlsx, and not {suffix}")
+    if suffix == ".xlsx":
+        return xlsx_file.new_file(wanted.names.names)
+    return csv_file.new_file(wanted.names.names, "\t" if suffix == ".tsv" else ",")
+
+
+def _cells(header: Header, number: int, x: Floats) -> list[Any]:
+    wanted = header.wanted
+    cells: list[Any] = [None] * len(header.labels)
+    cells[header.places[wanted.id][0]] = number
+    for name, entry, value in zip(wanted.variables.names, wanted.variables.by_column(), x.tolist(), strict=True):
+        cell = entry.option_at[value] if entry.options else int(value) if entry.whole else value
+        cells[header.places[name][0]] = "None" if cell is None else cell
+    return cells
+
+
+def _check_not_open(path: str) -> None:
+    """Only Windows keeps us from replacing an open file. Elsewhere the spreadsheet would save over our rows later."""
+    folder, name = os.path.split(path)
+    for owner in (f"~${name}", f".~lock.{name}#"):  # which Excel and LibreOffice keep beside it
+        if os.path.exists(os.path.join(folder, owner)):
+            raise opening.held_elsewhere(path, f". If it is not open anywhere, delete the file {owner} beside it")
+    if not os.access(path, os.W_OK):
+        raise opening.held_elsewhere(path)
+
+
+def write_sheet(engine: Engine, schema: Schema, path: FilePath) -> None:
+    real, wanted = files.real_path(path), Wanted(schema.variables, schema.outputs)
+    with opening.naming(path, "add to"):
+        old = opening.read_bytes(real) if os.path.exists(real) else b""
+        data = old or _new_file(os.fspath(path), wanted)
+        sheet = opening.parse(data, wanted)
+        if wanted.id not in sheet.header.places:
+            raise ValueError(f"row {sheet.header.line.number} has no column {wanted.id!r}. Add one, and leave it empty")
+        reader = RowReader(sheet)
+        lines = {number: line.number for line in reader.lines() if (number := reader.id_of(line))}
+        if (last := max(lines, default=0)) > engine.tallies()[1]:
+            raise ValueError(about_unknown_id(lines[last], wanted.id, last))
+        X, *_, numbers = engine.rows(constants.PART_OUTSTANDING)
+        pending = sorted(zip(numbers.tolist(), range(len(X)), strict=True))
+        rows = [_cells(sheet.header, number, X[row]) for number, row in pending if number not in lines]
+        if old and not rows:
+            return
+        data = sheet.appended(rows) if rows else data
+        if len(data) > opening.MOST_BYTES:
+            raise ValueError(f"it would have more than {opening.MOST_BYTES:,} bytes, the limit for a sheet")
+    if old:
+        _check_not_open(real)
+    try:
+        files.write_atomically(real, data)
+    except PermissionError as error:
+        raise opening.held_elsewhere(real) from error

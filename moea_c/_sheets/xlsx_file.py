@@ -1,0 +1,183 @@
+"""A sheet as an .xlsx workbook.
+
+openpyxl reads it, and makes a new one. Saving with it would drop the charts, the pictures and the values of all
+formulas, though, so rows are appended to the worksheet's XML, and every other part is copied as it is.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import html
+import io
+import posixpath
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator, Sequence
+from typing import Any
+from xml.etree import ElementTree
+
+from .._native.installation import import_extra
+from .._spec.inputs import shown
+from .grid import MOST_CELLS, Header, Line, Uncomputed, Wanted, below, find_header
+
+MOST_UNPACKED_BYTES = 100_000_000
+_LAST_ROW = 1 << 20
+_COLUMN_WIDTH = 14  # characters, at least
+_SHEET_DATA = re.compile(r"<(?P<prefix>(?:\w+:)?)sheetData\b[^>]*>(?P<rows>.*)</(?P=prefix)sheetData>", re.DOTALL)
+_ROW = re.compile(r"<(?:\w+:)?row\b([^>]*?)(?:/>|>.*?</(?:\w+:)?row>)", re.DOTALL)
+_CELL = re.compile(r"<(?:\w+:)?c\b([^>]*)>")
+_DIMENSION = re.compile(r"""(<(?:\w+:)?dimension\b[^>]*?\bref=["'][A-Z]+\d+:[A-Z]+)(\d+)""")
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def _attribute(attributes: str, name: str) -> str | None:
+    return match[1] if (match := re.search(rf"""\b{name}=["'](\w+)""", attributes)) else None
+
+
+def _letters(place: int) -> str:
+    return str(import_extra("openpyxl.utils", "xlsx").get_column_letter(place + 1))
+
+
+def _checked(text: str) -> str:
+    if _NOT_IN_XML.search(text):
+        raise ValueError(f"a workbook cannot hold the control character in {shown(text)}; use a CSV file")
+    return text
+
+
+def new_file(names: Sequence[str]) -> bytes:
+    workbook = import_extra("openpyxl", "xlsx").Workbook()
+    for place, name in enumerate(names):
+        workbook.active.cell(1, place + 1, _checked(name)).data_type = "s"  # even if it starts with "="
+        workbook.active.column_dimensions[_letters(place)].width = max(len(name) + 2, _COLUMN_WIDTH)
+    workbook.active.freeze_panes = "A2"
+    workbook.save(file := io.BytesIO())
+    return file.getvalue()
+
+
+@contextlib.contextmanager
+def _opened(data: bytes, data_only: bool) -> Iterator[Any]:
+    openpyxl = import_extra("openpyxl", "xlsx")
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            if (size := sum(part.file_size for part in archive.infolist())) > MOST_UNPACKED_BYTES:
+                raise _TooLargeError(f"it unpacks to {size:,} bytes, and the limit is {MOST_UNPACKED_BYTES:,}")
+        with warnings.catch_warnings(action="ignore"):  # of features that it would not save
+            yield openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=data_only)
+    except _TooLargeError as error:
+        raise ValueError(error) from None
+    except MemoryError:
+        raise
+    except Exception as error:  # of zipfile, of the XML parser, or any of openpyxl's own
+        raise ValueError(f"it is not an .xlsx workbook, or is damaged ({type(error).__name__}: {error})") from None
+
+
+class _TooLargeError(Exception):
+    pass
+
+
+def _rows(worksheet: Any) -> Iterator[tuple[int, Any]]:
+    worksheet.reset_dimensions()  # some programs state them wrongly
+    count = 0
+    for number, row in enumerate(worksheet.iter_rows(), 1):
+        if (count := count + len(row)) > MOST_CELLS or number > _LAST_ROW:
+            raise _TooLargeError(f"it has more than {MOST_CELLS:,} cells")
+        if row:
+            yield number, row
+
+
+def _lines(values: Any, formulas: Any) -> list[Line]:
+    """A formula that gives empty text has the type "str"; one that was never computed has none."""
+    lines = []
+    for (number, row), (_, sources) in zip(_rows(values), _rows(formulas), strict=True):
+        cells = [
+            Uncomputed() if cell.value is None and source.data_type == "f" and cell.data_type != "str" else cell.value
+            for cell, source in zip(row, sources, strict=True)
+        ]
+        if any(source.value is not None for source in sources):
+            lines.append(Line(number, cells))
+    return lines
+
+
+def _part_of(archive: zipfile.ZipFile, title: str) -> str:
+    """The name of a worksheet's XML in the archive."""
+
+    def target(source: str, is_meant: Any) -> str:
+        folder, name = posixpath.split(source)
+        links = ElementTree.fromstring(archive.read(posixpath.join(folder, "_rels", f"{name}.rels")))
+        link = next(link for link in links if is_meant(link))
+        return posixpath.normpath(posixpath.join("/", folder, link.attrib["Target"])).lstrip("/")
+
+    book = target("", lambda link: link.attrib["Type"].endswith("/officeDocument"))
+    sheet = next(
+        e for e in ElementTree.fromstring(archive.read(book)).iterfind(".//{*}sheet") if e.get("name") == title
+    )
+    key = next(value for name, value in sheet.attrib.items() if name.endswith("}id"))
+    return target(book, lambda link: link.attrib["Id"] == key)
+
+
+def _cell_xml(value: Any, attributes: str, p: str) -> str:
+    if value is None:
+        return f"<{p}c {attributes}/>"
+    if isinstance(value, str):
+        text = html.escape(_checked(value)).replace("\r", "&#13;")
+        return f'<{p}c {attributes} t="inlineStr"><{p}is><{p}t xml:space="preserve">{text}</{p}t></{p}is></{p}c>'
+    kind, text = (' t="b"', str(int(value))) if isinstance(value, bool) else ("", repr(value))
+    return f"<{p}c {attributes}{kind}><{p}v>{text}</{p}v></{p}c>"
+
+
+def _row_xml(number: int, values: Sequence[Any], empty_row: str, p: str) -> str:
+    """It takes the place of an empty row, whose cells may have formats."""
+    styles = {_attribute(cell, "r"): _attribute(cell, "s") for cell in _CELL.findall(empty_row)}
+    cells = []
+    for place, value in enumerate(values):
+        style = styles.get(name := f"{_letters(place)}{number}")
+        if value is not None or style:
+            cells.append(_cell_xml(value, f'r="{name}"' + f' s="{style}"' * bool(style), p))
+    return f'<{p}row r="{number}">{"".join(cells)}</{p}row>'
+
+
+def _with_rows(xml: str, first: int, rows: Sequence[Sequence[Any]]) -> str:
+    """The rows from `first` on are empty or absent."""
+    if not (data := _SHEET_DATA.search(xml)):
+        raise ValueError("its worksheet is stored in a form that cannot be added to; save it again from a spreadsheet")
+    present, number = {}, 0
+    for match in _ROW.finditer(data["rows"]):
+        number = int(_attribute(match[1], "r") or number + 1)
+        present[number] = match[0]
+    for number, values in enumerate(rows, first):
+        present[number] = _row_xml(number, values, present.get(number, ""), data["prefix"])
+    head = _DIMENSION.sub(lambda match: f"{match[1]}{max(int(match[2]), max(present))}", xml[: data.start("rows")])
+    return head + "".join(present[number] for number in sorted(present)) + xml[data.end("rows") :]
+
+
+class XlsxFile:
+    expects_commas = False
+
+    def __init__(self, data: bytes, wanted: Wanted) -> None:
+        self._data = data
+        with _opened(data, True) as values, _opened(data, False) as formulas:
+            sheets = {one.title: _lines(one, formulas[one.title]) for one in values.worksheets}
+        headers: dict[str, Header] = {title: find_header(lines, wanted) for title, lines in sheets.items()}
+        ranks = {title: (not header.missing, wanted.id in header.places) for title, header in headers.items()}
+        if not headers:
+            raise ValueError("it has no worksheet")
+        self._title = max(headers, key=lambda title: (ranks[title], len(headers[title].places)))
+        self.header = headers[self._title]
+        self.header.check()
+        if len(alike := [title for title in headers if ranks[title] == ranks[self._title]]) > 1:
+            raise ValueError(f"the worksheets {shown(alike)} all have the columns; keep the designs in one of them")
+        self.lines, self._last = below(self.header, sheets[self._title]), sheets[self._title][-1].number
+
+    def appended(self, rows: Sequence[Sequence[Any]]) -> bytes:
+        if self._last + len(rows) > _LAST_ROW:
+            raise ValueError(f"it is filled down to row {self._last:,}, and has no room for {len(rows):,} more")
+        file = io.BytesIO()
+        with zipfile.ZipFile(io.BytesIO(self._data)) as old, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as new:
+            ours = _part_of(old, self._title)
+            for part in old.infolist():
+                contents = old.read(part)
+                if part.filename == ours:
+                    contents = _with_rows(contents.decode(), self._last + 1, rows).encode()
+                new.writestr(part, contents)
+        return file.getvalue()
