@@ -15,8 +15,9 @@ from support import assert_same_run, environment, is_running, posix_only, unsani
 import moea_c as mc
 
 pytestmark = [posix_only, unsanitized]
-SETTINGS = {"algorithm": mc.NSGA2(6), "seed": 1, "history": True, "on_error": "skip"}
+SETTINGS = {"algorithm": mc.NSGA2(6), "seed": 1, "history": True, "on_error": "skip", "obj_names": ["f", "h"]}
 WAYS = ["SIGINT to the group", "SIGTERM to the group", "SIGTERM to all", "SIGKILL to the parent", "SIGKILL to a worker"]
+OUTAGE = "the licence server goes down"
 
 JOB = f"""
 import os, signal, subprocess, sys, moea_c as mc
@@ -24,20 +25,36 @@ from concurrent.futures import ThreadPoolExecutor
 from moea_c import NSGA2
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
-def fun(x):
-    solver = f"echo $PPID >> started; sleep 0.05; test {{int(x[1] > 0.8)}} = 0 && echo {{x[0]:.17g}} {{x[1]:.17g}}"
-    a, b = map(float, subprocess.run(["sh", "-c", solver], check=True, capture_output=True).stdout.split())
-    return a, 1 - a + b
+SOLVER = '''
+echo $PPID >> $1/started; sleep 0.05; test -e $1/down && exit 9
+awk "BEGIN {{ exit $3 > 0.8 }}" && echo "a = $2" && echo "b = $3"
+'''
+COMMAND = ["sh", "-c", SOLVER, "solver", os.getcwd()]
 
-mc.minimize(fun, [(0, 1)] * 2, workers=ThreadPoolExecutor(2) if sys.argv[1] == "threads" else 2, checkpoint="run",
-            **{SETTINGS} | {{"max_evals": int(sys.argv[2])}})
+def fun(x):
+    printed = subprocess.run([*COMMAND, *map(str, x)], check=True, capture_output=True).stdout.split()
+    return answer(float(printed[2]), float(printed[5]))
+
+def answer(a, b):
+    return {{"f": a, "h": 1 - a + b}}
+
+def read(folder):
+    return answer(*map(float, (folder / "stdout.txt").read_text().split()[2::3]))
+
+program = mc.Program([*COMMAND, "{{{{x1}}}}", "{{{{x2}}}}"], read=read)
+workers = {{"threads": ThreadPoolExecutor(2), "processes": 2, "none": 1}}[sys.argv[1]]
+result = mc.minimize(program if sys.argv[3] == "Program" else fun, [(0, 1)] * 2, workers=workers, checkpoint="run",
+                     **{SETTINGS} | {{"max_evals": int(sys.argv[2])}})
+sys.exit(3 if "outage" in result.message else 0)
 """
 
 
 def members(folder):
     """Whatever runs in the job's folder, whoever its parent now is."""
     found = psutil.process_iter(["cwd"])
-    return [process for process in found if process.info["cwd"] == str(folder) and is_running(process.pid)]
+    return [
+        process for process in found if (process.info["cwd"] or "").startswith(str(folder)) and is_running(process.pid)
+    ]
 
 
 def interrupt(way, job, folder, rng):
@@ -53,9 +70,10 @@ def interrupt(way, job, folder, rng):
         (os.killpg if "group" in way else os.kill)(job.pid, getattr(signal, way.split()[0]))
 
 
-@pytest.mark.parametrize("round_", range(int(os.environ.get("MOEA_C_SOAK_ROUNDS", 1))))
+@pytest.mark.parametrize("round_", range(int(os.environ.get("MOEA_C_SOAK_ROUNDS", 2))))
 def test_an_interrupted_job_ends_as_an_unbroken_one_and_leaves_nothing_running(tmp_path, round_):
     rng, folder, started = random.Random(round_), tmp_path.resolve(), tmp_path / "started"
+    kind = ["Program", "function"][round_ % 2]
     started.touch()
 
     def count():
@@ -63,20 +81,26 @@ def test_an_interrupted_job_ends_as_an_unbroken_one_and_leaves_nothing_running(t
 
     def start(workers, budget):
         quiet = {"stderr": subprocess.DEVNULL, "start_new_session": True}
-        return subprocess.Popen(
-            [sys.executable, "-c", JOB, workers, str(budget)], cwd=folder, env=environment(), **quiet
-        )
+        command = [sys.executable, "-c", JOB, workers, str(budget), kind]
+        return subprocess.Popen(command, cwd=folder, env=environment(), **quiet)
 
-    for way in rng.sample(WAYS, len(WAYS)):
+    in_outage, ways = 0, rng.sample(WAYS, len(WAYS))
+    ways.insert(rng.randint(2, len(ways)), OUTAGE)
+    for way in ways:
         to_worker = way == "SIGKILL to a worker"
-        target = count() + rng.randint(1, 8)
-        with start(
-            "processes" if to_worker else rng.choice(["processes", "threads"]), target + 3 if to_worker else 10**6
-        ) as job:
+        target = count() + (rng.randint(1, 8) if way != OUTAGE else 12)
+        workers = rng.choice(["processes", "threads", *["none"] * (kind == "Program")])
+        with start("processes" if to_worker else workers, target + 3 if to_worker else 10**6) as job:
             wait_until(lambda: count() >= target or job.poll() is not None)  # noqa: B023
             time.sleep(rng.uniform(0, 0.07))
-            interrupt(way, job, folder, rng)
-            assert (job.wait(120) == 0) == to_worker
+            if way == OUTAGE:
+                (folder / "down").touch()
+                assert job.wait(120) == 3
+                (folder / "down").unlink()
+                in_outage = count() - target
+            else:
+                interrupt(way, job, folder, rng)
+                assert (job.wait(120) == 0) == to_worker
         wait_until(lambda: not members(folder))
     budget = count() + 5
     assert start("threads", budget).wait(120) == 0
@@ -86,4 +110,14 @@ def test_an_interrupted_job_ends_as_an_unbroken_one_and_leaves_nothing_running(t
         lambda x: None if x[1] > 0.8 else (x[0], 1 - x[0] + x[1]), [(0, 1)] * 2, **SETTINGS | {"max_evals": budget}
     )
     assert_same_run(result, unbroken)
-    assert count() <= budget + 4 * len(WAYS)  # those in flight, and those that a scheduler's signal lets start again
+    # Those in flight, and those that a scheduler's signal lets start again.
+    assert count() <= budget + 4 * len(ways) + in_outage
+    if kind == "Program":
+        names = [f"runs/{number:06d}" for number in range(1, budget + 1)]
+        assert (
+            result.history.extras["folder"].tolist()
+            == names
+            == sorted(f"runs/{n}" for n in os.listdir(folder / "runs"))
+        )
+        for name, (a, b) in zip(names, result.history.X.tolist(), strict=True):
+            assert (folder / name / "stdout.txt").read_text() == ("" if b > 0.8 else f"a = {a}\nb = {b}\n")
