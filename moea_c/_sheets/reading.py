@@ -111,7 +111,8 @@ class _Reconciler:
 
     def _correct(self, row: Row, old: Entry) -> None:
         new, cause = self._entry_of(row, old)
-        if new.x is old.x and new.values is old.values and new.record == old.record:
+        is_known_again = row.id or SHEET in old.record  # otherwise it must be noted as this sheet's
+        if new.x is old.x and new.values is old.values and new.record == old.record and is_known_again:
             return
         if (cause is None) == bool(old.number):
             self._ledger.revise(old, x=new.x, values=new.values, record=self._noted(new, row).record)
@@ -119,7 +120,7 @@ class _Reconciler:
             self._ledger.revise(old, part=None)
             self._add(row)
         else:
-            self._ledger.revise(old, values=new.values, record=new.record)
+            self._ledger.revise(old, values=new.values, record=self._noted(new, row).record)
 
     def _is_from_here(self, entry: Entry) -> bool:
         """A sheet that is saved in the other format stays the same sheet."""
@@ -217,8 +218,8 @@ class _Reconciler:
         if engine.n_conflicts() > conflicts:
             remark(
                 f"{self._name} has a design that was evaluated before, with other values, and the luckiest would "
-                "stand. If one is a mistake, correct it in the sheet. If both are true, pass noisy=True, which takes "
-                "their mean"
+                "stand. If one is a mistake, mark it as cancelled, in a row that has its id or is as it was told. If "
+                "both are true, pass noisy=True, which takes their mean"
             )
         return engine
 

@@ -67,7 +67,11 @@ class Operators:
             None if self.repair is None else self._repair, None if self.variation is None else self._vary
         )
         if self.precheck is not None:
-            engine.set_precheck(self.passes)
+            recorded, self._recorded = self._recorded, None  # an engine that catches up has nothing queued to test
+            try:
+                engine.set_precheck(self.passes)
+            finally:
+                self._recorded = recorded
 
     def passes(self, X: Floats) -> Flags:
         if self._replayed:

@@ -111,7 +111,8 @@ def by_position(layout: Layout, values: Any, n: int | None) -> Labelled | None:
         return Labelled.of((output.name for output in layout), items)
     if len(layout) == 1 and layout[0].is_open:
         is_columns = n is not None and isinstance(values, tuple) and all(np.shape(item) == (n,) for item in items)
-        return Labelled.of([layout[0].name], [np.transpose(values) if is_columns else values])
+        vector = np.transpose(values) if is_columns else values
+        return Labelled.of([layout[0].name], [vector]) if _size_of(vector, n) else None
     return None
 
 

@@ -260,6 +260,17 @@ def test_rows_without_ids_are_known_again_when_rounded_and_may_be_replicates():
         having_read(own)
 
 
+@pytest.mark.parametrize("is_given", [False, True])
+def test_a_row_that_was_known_before_the_sheet_counts_once_and_can_be_corrected(is_given):
+    x, f = [60, 2, 0], [551.4, 9]
+    optimizer = lab(0, history=True, **{"x0": x, "f0": f} if is_given else {})
+    if not is_given:
+        optimizer.tell(x, f)
+    for typed in (551.4, 55.14):
+        optimizer.read_sheet(save([HEADER, [None, 60, 2, "nickel", typed, 9]]))
+        assert (optimizer.result().F.tolist(), optimizer.n_evals) == ([[typed, 9]], 1 - is_given)
+
+
 def test_a_row_whose_id_was_lost_settles_its_design():
     optimizer = lab(0)
     design = optimizer.decode(optimizer.ask(1))[0]

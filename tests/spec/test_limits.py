@@ -1,6 +1,7 @@
 """`constraints=`: limits on named outputs. The reference is the same problem with its constraints rewritten by hand."""
 
 import pickle
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -225,3 +226,21 @@ def test_the_summaries_the_plot_and_the_page_show_the_limits():
 def test_a_mistake_is_named(options, error, message):
     with pytest.raises(error, match=message):
         mc.minimize(stresses, CUBE, **NAMED | options)
+
+
+def test_a_lone_constraint_takes_the_usual_forms_of_a_failed_row():
+    optimizer = mc.Optimizer(CUBE, 2, constraints={"gain": (75, None)})
+    optimizer.tell(optimizer.ask(3), [[1, 2], None, [2, 1]], [[80], None, [76]])
+    assert optimizer.result().G.tolist() == [[80], [76]]
+
+
+def test_a_vector_that_comes_before_the_objectives_works_with_a_precheck():
+    def fun(x):
+        return (x[:2] if mc.evaluation_number() > 90 else None), (
+            np.full(3, 5.0) if mc.evaluation_number() <= 90 else x
+        )
+
+    with ThreadPoolExecutor(2) as threads:
+        options = {"workers": threads, "asynchronous": True, "precheck": lambda X: X[:, 0] < 0.5, "x0": [0.1] * 3}
+        result = mc.minimize(fun, CUBE, constraints={"stress": (None, 2)}, max_evals=150, seed=1, **options)
+    assert (result.success, result.n_evals, result.n_failed, result.G.shape[1]) == (True, 150, 0, 3)
