@@ -99,7 +99,9 @@ class Reporter:
         trouble = (
             "Nothing has been evaluated." if verdict == constants.FRONT_EMPTY and not n_evals else _TROUBLE.get(verdict)
         )
-        if n_evals and n_evals <= engine.warmup and verdict in (constants.FRONT_FOUND, constants.FRONT_OUTSIDE):
+        if n_evals and n_failed == n_evals and not trouble:
+            trouble = "Every evaluation failed; these are the designs that were given."
+        elif n_evals and n_evals <= engine.warmup and verdict in (constants.FRONT_FOUND, constants.FRONT_OUTSIDE):
             trouble = (
                 f"The region itself has not been searched: its warmup takes the first {engine.warmup:,} evaluations."
             )

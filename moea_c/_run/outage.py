@@ -19,6 +19,7 @@ import numpy as np
 from .._native import core
 from .._native.core import Engine, constants
 from .._spec.evaluations import Evaluations
+from .._spec.extras import ERROR, record_of
 from .._spec.inputs import Floats
 from .checkpoint import Checkpoint
 
@@ -64,6 +65,7 @@ class Suspects:
         self.now = 0
         self.streak = 0  # failures since the last success
         self._before = (0, 0)  # the counts of successes and failures when that began
+        self._n_erring = 0  # failures that the engine counts as infeasible, for a value that they did give
         self._mark: Callable[[], bytes] | None = None
         self._start, self._copying = perf_counter(), 0.0
 
@@ -76,15 +78,19 @@ class Suspects:
             return
         verdicts = engine.verdicts(rows.F, rows.G)
         is_suspect = verdicts == constants.VERDICT_FAILED
+        for row in np.flatnonzero(verdicts == constants.VERDICT_SKIPPED) if rows.extras else ():
+            is_suspect[row] = ERROR in record_of(rows.extras and rows.extras[row] or None)
+        n_erring = np.count_nonzero(is_suspect & (verdicts == constants.VERDICT_SKIPPED))
         if len(complete := np.flatnonzero(verdicts <= constants.VERDICT_INFEASIBLE)):
             self._clear(engine, sent)
             is_suspect[: complete[-1]] = False
-        elif not engine.tallies()[0]:  # nothing has ever worked, so nothing can be checked
+        elif not engine.tallies()[0] and not len(witnesses(engine)):  # nothing has ever worked, so nothing can be checked
             is_suspect[:] = False
         if not is_suspect.all():
             self._tell(engine, rows.only(~is_suspect), seconds)
         if is_suspect.any():
             self._hold(engine, rows.only(is_suspect), seconds)
+        self._n_erring += int(n_erring)
 
     def _tell(self, engine: Engine, rows: Evaluations, seconds: float) -> None:
         engine.tell(*rows)
@@ -93,7 +99,8 @@ class Suspects:
 
     def _hold(self, engine: Engine, rows: Evaluations, seconds: float) -> None:
         if not self.streak:
-            self._before = engine.tallies()[0], engine.progress()[2] + sum(len(held.X) for _, held in self._held)
+            n_held = sum(len(held.X) for _, held in self._held)
+            self._before = engine.tallies()[0], engine.progress()[2] + self._n_erring + n_held
         self.streak += len(rows.X)
         self._held.append((self.now, rows))
         if self._checkpoint:

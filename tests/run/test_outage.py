@@ -167,3 +167,33 @@ def test_when_nothing_has_succeeded_a_slow_solver_gets_an_early_warning(clock):
     ) as said:
         result = mc.minimize(fun, SQUARE, n_obj=2, **RUN)
     assert (len(said), result.n_failed, result.success) == (1, 200, False)
+
+
+@posix_only
+def test_a_solver_that_prints_a_violation_as_it_dies_is_in_an_outage_too(tmp_path):
+    script = 'test -e "$1" && test ${PWD##*/} \\> 000020 && { echo gain=0; echo no licence >&2; exit 0; }; '
+    script += "echo f=$2; echo h=$3; echo gain=80"
+    (down := tmp_path / "down").touch()
+    solver = mc.Program(["sh", "-c", script, "sh", str(down), "{{x1}}", "{{x2}}"], folder=tmp_path / "runs")
+    options = {"obj_names": ["f", "h"], "constraints": {"gain": (75, None)}, "seed": 1, "max_evals": 60}
+    stopped = mc.minimize(solver, SQUARE, checkpoint=tmp_path / "run", **options)
+    assert (stopped.success, stopped.n_evals) == (False, 20)
+    assert "no licence" in stopped.message
+    down.unlink()
+    resumed = mc.minimize(solver, SQUARE, checkpoint=tmp_path / "run", **options)
+    assert_same_run(resumed, mc.minimize(lambda x: {"f": x[0], "h": x[1], "gain": 80}, SQUARE, history=True, **options))
+
+
+def test_a_given_design_serves_as_the_check(tmp_path):
+    options = RUN | {"x0": [[0.5, 0.5]], "f0": [[0.5, 1]], "max_evals": 150}
+    stopped = mc.minimize(Licensed(0), SQUARE, checkpoint=tmp_path / "run", **options)
+    assert (stopped.success, stopped.n_evals) == (False, 0)
+    assert "outage" in stopped.message
+    resumed = mc.minimize(curve, SQUARE, checkpoint=tmp_path / "run", **options)
+    assert_same_run(resumed, mc.minimize(curve, SQUARE, **options))
+
+
+def test_given_designs_do_not_make_a_success_of_a_run_that_only_failed():
+    result = mc.minimize(Licensed(0), SQUARE, x0=[[0.5, 0.5]], f0=[[0.5, 1]], max_evals=10, **RUN)
+    assert (result.success, len(result.X)) == (False, 1)
+    assert "Every evaluation failed" in result.message
