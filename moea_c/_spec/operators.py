@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, TypeAlias
 
@@ -25,16 +25,25 @@ PrecheckFunction: TypeAlias = Callable[..., Any]
 _ENOUGH_TESTED, _FEW_PASSED = 20_000, 0.001
 
 
+def _parts(given: Any) -> Iterable[Any]:
+    """A table goes column by column, since an array of all of it would turn its bools into numbers."""
+    if hasattr(given, "columns"):
+        return (given[name] for name in given.columns)
+    return given if isinstance(given, tuple) else given.values() if isinstance(given, Mapping) else [given]
+
+
 def _passes(given: Any, n: int) -> Flags:
     """From a bool per design, or values that must be <= 0: one per design, a row each, or a tuple of columns."""
     parts = []
-    for part in given if isinstance(given, tuple) else given.values() if isinstance(given, Mapping) else [given]:
-        values = np.asarray(part)
+    for part in _parts(given):
+        values = np.asarray(part, object if isinstance(part, list) else None)
         if values.ndim not in (1, 2) or len(values) != n:
             raise ValueError(
                 f"precheck returned {'None' if part is None else f'shape {values.shape}'} for {n} designs; expected a "
                 "bool for each, or values that must be <= 0, a row per design. It gets many designs at once"
             )
+        if values.dtype == object:
+            part = [float(not cell) if isinstance(cell, bool | np.bool_) else cell for cell in values.flat]
         passes = values if values.dtype == bool else inputs.floats(part, "precheck's result") <= 0
         parts.append(passes.reshape(n, -1).all(axis=1))
     return np.array([np.ones(n, bool), *parts]).all(axis=0).astype(bool)

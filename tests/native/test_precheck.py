@@ -3,7 +3,7 @@ import warnings
 
 import numpy as np
 import pytest
-from support import assert_same_run, evals
+from support import assert_same_run, evals, need
 
 import moea_c as mc
 
@@ -37,6 +37,9 @@ def test_values_names_and_tuples_give_the_run_of_bools():
     assert_same_run(run(lambda X: np.column_stack([X[:, 0] - 0.6, 0.2 - X[:, 1]])), expected)
     assert_same_run(run(lambda X: np.where(X[:, 0] > 0.6, np.nan, 0.2 - X[:, 1])), expected)
     assert_same_run(run(lambda a, b, c: (a - 0.6, b >= 0.2), lambda a, b, c: curve([a, b]), named=True), expected)
+    assert_same_run(run(lambda X: ((X[:, 0] <= 0.6) & (X[:, 1] >= 0.2)).astype(object)), expected)
+    assert_same_run(run(lambda X: [[a - 0.6, b >= 0.2] for a, b, _ in X]), expected)
+    assert_same_run(run(lambda X: need("pandas").DataFrame({"a": X[:, 0] - 0.6, "b": X[:, 1] >= 0.2})), expected)
 
 
 def test_it_comes_after_the_linear_constraints_and_the_repair():
