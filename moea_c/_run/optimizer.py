@@ -206,8 +206,10 @@ class Optimizer:
         from .._sheets import writing
 
         with self._lock:
-            writing.write_sheet(self._engine, self._schema, path)
+            with Remarks() as remarks:
+                writing.write_sheet(self._engine, self._schema, path)
             self._engine.history_kind = constants.HISTORY_WHOLE
+            self._warner.settle(remarks)
 
     def read_sheet(self, path: FilePath) -> None:
         """Take in the whole of such a file, as often as you like. If it has an error, nothing changes.

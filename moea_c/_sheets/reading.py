@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import sys
 from collections import defaultdict
 from collections.abc import Callable, Hashable
 from typing import Any
@@ -13,15 +14,16 @@ import numpy as np
 from .._native.core import Engine, constants
 from .._results import files
 from .._spec.evaluations import widened
-from .._spec.extras import AS_DONE, ERROR, OURS, SHEET, TIMED_OUT
+from .._spec.extras import AS_DONE, ERROR, OURS, TIMED_OUT
 from .._spec.fit import about_beyond, about_misfit
-from .._spec.inputs import FilePath, Floats
+from .._spec.inputs import FilePath, Flags, Floats
 from .._spec.messages import remark
 from .._spec.names import caseless
 from .._spec.schema import Schema
 from . import opening
 from .grid import Header, Wanted
 from .ledger import Entry, Ledger, evaluations_of
+from .origin import Origin, is_from_a_sheet
 from .rows import Row, RowReader, State
 
 # A spreadsheet keeps 15 digits, and its General format shows and exports about 10. Variables are written with all
@@ -38,6 +40,12 @@ def about_unknown_id(line: int, column: str, number: int) -> str:
     )
 
 
+def rounding_slack(engine: Engine) -> Floats:
+    space = engine.space()
+    slack: Floats = _ROUNDED_SHARE * (np.array(space["upper"]) - space["lower"])
+    return slack
+
+
 def _is_same(one: Floats, other: Floats, share: float) -> bool:
     return bool(np.isclose(one, other, rtol=share, atol=0, equal_nan=True).all())
 
@@ -46,11 +54,18 @@ def _key(values: Floats) -> tuple[str, ...]:
     return tuple(f"{value + 0.0:.12g}" for value in values.tolist())
 
 
+def _rounds_to(exact: Floats, typed: Floats) -> bool:
+    with np.errstate(all="ignore"):
+        roundings = np.array([exact, *(exact.round(digits) for digits in range(sys.float_info.dig))])
+    return bool(np.isclose(roundings, typed, rtol=_SAME_VARIABLE, atol=0, equal_nan=True).any(axis=0).all())
+
+
 class _Reconciler:
     """It plans all changes, and so finds every error, before it makes any."""
 
-    def __init__(self, engine: Engine, header: Header, name: str) -> None:
+    def __init__(self, engine: Engine, header: Header, name: str, origin: Origin) -> None:
         self._engine, self._header, self._name, self._ledger = engine, header, name, Ledger(engine)
+        self._origin = origin
         self._to_tell: list[Entry] = []
         self._beyond: list[tuple[Entry, str]] = []
         self._to_cancel: list[Floats] = []
@@ -66,6 +81,7 @@ class _Reconciler:
         for row in with_id:
             if row.state is State.OPEN:  # unless a row without its id has given its results
                 self._take_numbered(row)
+        self._origin.complete_notes()
 
     # ---- What a row says ----
 
@@ -99,7 +115,8 @@ class _Reconciler:
         return Entry(None, old.number if old else row.id or 0, x, values, record), cause if is_beyond else None
 
     def _noted(self, entry: Entry, row: Row) -> Entry:
-        entry.record |= {SHEET: self._name} | ({} if row.id else {_WITHOUT_ID: True})
+        entry.record |= {} if row.id else {_WITHOUT_ID: True}
+        self._origin.note(entry)
         return entry
 
     def _add(self, row: Row, pending: Entry | None = None) -> None:
@@ -111,7 +128,7 @@ class _Reconciler:
 
     def _correct(self, row: Row, old: Entry) -> None:
         new, cause = self._entry_of(row, old)
-        is_known_again = row.id or SHEET in old.record  # otherwise it must be noted as this sheet's
+        is_known_again = row.id or is_from_a_sheet(old)  # otherwise it must be noted as this sheet's
         if new.x is old.x and new.values is old.values and new.record == old.record and is_known_again:
             return
         if (cause is None) == bool(old.number):
@@ -122,18 +139,18 @@ class _Reconciler:
         else:
             self._ledger.revise(old, values=new.values, record=self._noted(new, row).record)
 
-    def _is_from_here(self, entry: Entry) -> bool:
-        """A sheet that is saved in the other format stays the same sheet."""
-        return os.path.splitext(str(entry.record.get(SHEET, "")))[0] == os.path.splitext(self._name)[0]
-
     # ---- Rows with an id ----
 
     def _take_numbered(self, row: Row) -> None:
         assert row.id is not None
         entry, has_outcome = self._ledger.numbered.get(row.id), row.state in (State.DONE, State.FAILED)
+        if entry is None and row.id > self._engine.tallies()[1]:
+            raise ValueError(about_unknown_id(row.line, self._header.wanted.id, row.id))
+        if has_outcome and row.x is None:
+            if entry is None:
+                raise ValueError(f"row {row.line} has no variables, and those of its id are no longer known")
+            row.x = entry.x
         if entry is None:
-            if row.id > self._engine.tallies()[1]:
-                raise ValueError(about_unknown_id(row.line, self._header.wanted.id, row.id))
             if has_outcome and not self._ledger.is_whole:
                 raise ValueError(
                     f"row {row.line}, column {self._header.wanted.id!r} is {row.id}, which was cancelled, or was told "
@@ -152,52 +169,74 @@ class _Reconciler:
                 self._correct(row, entry)
             elif row.state is State.CANCELLED:
                 self._ledger.revise(entry, part=None)
-            elif self._is_from_here(entry):  # its results have been wiped. In another sheet it may never have had any
+            elif self._origin.is_this_file(entry):  # its results were wiped. In another file it may never have had any
                 self._ledger.revise(entry, part=constants.PART_OUTSTANDING)
 
     # ---- Rows without one ----
 
-    def _pair(self, rows: list[Row], key: Callable[[Floats, Floats], Hashable], from_here: bool) -> list[Row]:
-        """Settles the rows that have the key of an evaluation which no row has claimed, and returns the others."""
+    def _pair(
+        self,
+        rows: list[Row],
+        key: Callable[[Floats, Floats], Hashable],
+        is_eligible: Callable[[Entry], bool],
+        is_like: Callable[[Row, Entry], bool],
+    ) -> list[Row]:
+        """Settles each row that has the key of an evaluation which no row has claimed, and returns the others."""
         free = defaultdict(list)
-        for entry in reversed(self._ledger.entries):
-            is_free = entry not in self._claimed and entry.part not in (None, constants.PART_OUTSTANDING)
-            if is_free and (not from_here or (self._is_from_here(entry) and _WITHOUT_ID in entry.record)):
+        for entry in self._ledger.entries:
+            if (
+                entry not in self._claimed
+                and entry.part not in (None, constants.PART_OUTSTANDING)
+                and is_eligible(entry)
+            ):
                 free[key(entry.x, entry.values)].append(entry)
         left = []
         for row in rows:
             assert row.x is not None
             has_outcome = row.state in (State.DONE, State.FAILED)
-            if (has_outcome or from_here) and (
-                found := free.get(key(self._fit(row)[0] if has_outcome else row.x, row.values))
-            ):
-                self._claimed.add(entry := found.pop())
-                if has_outcome:
-                    self._correct(row, entry)
-                else:
-                    self._ledger.revise(entry, part=None)
-            else:
+            alike = free.get(key(self._fit(row)[0] if has_outcome else row.x, row.values), [])
+            if not (found := next((entry for entry in alike if is_like(row, entry)), None)):
                 left.append(row)
+                continue
+            alike.remove(found)
+            self._claimed.add(found)
+            if has_outcome:
+                self._correct(row, found)
+            else:
+                self._ledger.revise(found, part=None)
         return left
 
     def _take_own(self, rows: list[Row]) -> None:
-        """Such a row is known again by what has not changed in it: all of it, its variables, or its results. Last comes
-        a sheet that was saved with fewer digits."""
+        """Such a row is known again by what has not changed in it: all of it; its variables; its results and most of
+        its variables. Last comes a sheet that was saved with fewer digits, or has lost an id."""
+        slack, is_from_here = rounding_slack(self._engine), self._origin.is_this_sheet
+
+        def is_own(entry: Entry) -> bool:
+            return is_from_here(entry) and _WITHOUT_ID in entry.record
+
+        def has_results(row: Row, _: Entry) -> bool:
+            return row.state is State.FAILED or not np.isnan(row.values).all()
+
+        def are_near(row: Row, entry: Entry) -> Flags:
+            assert row.x is not None
+            return abs(entry.x - row.x) <= slack
+
+        def has_most_variables(row: Row, entry: Entry) -> bool:
+            n_changed = int(np.count_nonzero(~are_near(row, entry)))
+            return not np.isnan(row.values).all() and n_changed <= max(1, len(slack) // 2)
+
+        def is_rounded(row: Row, entry: Entry) -> bool:
+            is_near = row.state in (State.DONE, State.FAILED) and bool(are_near(row, entry).all())
+            return is_near and (is_own(entry) or _rounds_to(entry.values, row.values))
+
         rows = sorted(rows, key=lambda row: (row.state is State.OPEN, np.r_[row.x, np.nan_to_num(row.values)].tolist()))
-        rows = self._pair(rows, lambda x, values: (_key(x), _key(values)), from_here=False)
-        rows = self._pair(rows, lambda x, _: _key(x), from_here=True)
-        rows = self._pair(rows, lambda _, values: object() if np.isnan(values).all() else _key(values), from_here=True)
-        space = self._engine.space()
-        slack = _ROUNDED_SHARE * (np.array(space["upper"]) - space["lower"])
-        gone = [e for e in self._ledger.entries if e.part and e not in self._claimed and self._is_from_here(e)]
-        for row in rows:
-            if row.x is not None and row.state in (State.DONE, State.FAILED):
-                old = next((e for e in gone if e not in self._claimed and (abs(e.x - row.x) <= slack).all()), None)
-                if old:
-                    self._claimed.add(old)
-                    self._correct(row, old)
-                else:
-                    self._add(row)
+        rows = self._pair(rows, lambda x, values: (_key(x), _key(values)), lambda _: True, has_results)
+        self._origin.find_earlier_names(self._ledger.entries, self._claimed)
+        rows = self._pair(rows, lambda x, _: _key(x), is_own, lambda *_: True)
+        rows = self._pair(rows, lambda _, values: _key(values), is_own, has_most_variables)
+        for row in self._pair(rows, lambda *_: None, is_from_here, is_rounded):
+            if row.state in (State.DONE, State.FAILED):
+                self._add(row)
 
     # ---- The outcome ----
 
@@ -232,6 +271,6 @@ def read_sheet(engine: Engine, path: FilePath) -> Engine:
         rows = RowReader(sheet).rows()
         if (layout := sheet.header.wanted.outputs.layout) != schema.outputs.layout:
             engine = widened(engine, layout)
-        reconciler = _Reconciler(engine, sheet.header, os.path.basename(path))
+        reconciler = _Reconciler(engine, sheet.header, os.path.basename(path), Origin(real))
         reconciler.take(rows)
         return reconciler.outcome()

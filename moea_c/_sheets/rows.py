@@ -22,6 +22,8 @@ from .numbers import NumberReader, Style
 from .opening import Sheet
 
 _LARGEST_ID = 2**53
+_NUMBER = re.compile(r"[-+]?[\d.,\s]*\d(?:[eE][-+]?\d+)?")
+_NUMBER_WITH_UNIT = re.compile(r"(?!1\s*/|10\s*\^|10+\b)[-+]?\d")  # but not a unit such as 1/s, 10^3 kg or 1000 rpm
 
 
 class State(enum.Enum):
@@ -45,8 +47,8 @@ class Row:
     line: int
     id: int | None
     state: State
-    x: Floats | None  # None where they do not matter, and cannot be read
-    values: Floats  # the objectives and the constraints; NaN unless it is done
+    x: Floats | None  # None where they do not matter and cannot be read, or are left to its id
+    values: Floats  # the objectives and the constraints; NaN unless it is done, or was when it was cancelled
     extras: dict[str, Any]
 
 
@@ -89,15 +91,13 @@ class RowReader:
             "design of your own leave it empty, and keep totals out of these columns"
         )
 
-    def _is_remark(self, line: Line) -> bool:
+    def _is_remark(self, line: Line, is_at_top: bool) -> bool:
         """A heading between the rows, or the units under the names."""
         names = (self._wanted.id, *self._entries, *self._wanted.results)
         filled = [cell for name in names if (cell := self._cell(line, name)) is not None]
-        if any(
-            not isinstance(cell, str) or re.fullmatch(r"[-+]?[\d.,\s]*\d(?:[eE][-+]?\d+)?", cell) for cell in filled
-        ):
+        if any(not isinstance(cell, str) or _NUMBER.fullmatch(cell) for cell in filled):
             return False
-        return len(filled) <= 1 or line.number == self._header.line.number + 1
+        return len(filled) <= 1 or (is_at_top and not any(map(_NUMBER_WITH_UNIT.match, filled)))
 
     def _status(self, line: Line) -> State | None:
         cell = self._cell(line, self._wanted.status)
@@ -132,14 +132,18 @@ class RowReader:
             return unicodedata.normalize("NFC", unescaped(cell))
         return cell if isinstance(cell, bool) else float(cell) if isinstance(cell, int | float) else str(cell)
 
-    def _read(self, line: Line) -> Row:
+    def read(self, line: Line) -> Row:
         number, state, names = self.id_of(line), self._status(line), self._wanted.results
         values, x = np.full(len(names), np.nan), None
         if state is None:
             filled = [self._number(line, name) for name in names if self._cell(line, name) is not None]
             state = State.DONE if len(filled) == len(names) else State.OPEN
             values = np.array(filled) if state is State.DONE else values
-        with contextlib.suppress(*[ValueError] * (state in (State.OPEN, State.CANCELLED))):
+        elif state is State.CANCELLED:
+            with contextlib.suppress(ValueError):
+                values = np.array([self._number(line, name) for name in names])
+        is_left_to_id = number is not None and all(self._cell(line, name) is None for name in self._entries)
+        with contextlib.suppress(*[ValueError] * (is_left_to_id or state in (State.OPEN, State.CANCELLED))):
             x = self._design(line)
         cells = ((label, place, line.at(place)) for label, place in self._header.extras.items())
         extras = {
@@ -148,10 +152,14 @@ class RowReader:
         return Row(line.number, number, state, x, values, extras)
 
     def lines(self) -> list[Line]:
-        return [line for line in self._sheet.lines if not self._is_remark(line)]
+        lines: list[Line] = []
+        for line in self._sheet.lines:
+            if not self._is_remark(line, is_at_top=not lines):
+                lines.append(line)
+        return lines
 
     def rows(self) -> list[Row]:
-        rows, seen = list(map(self._read, self.lines())), dict[int, int]()
+        rows, seen = list(map(self.read, self.lines())), dict[int, int]()
         for row in rows:
             if row.id is not None and seen.setdefault(row.id, row.line) != row.line:
                 raise ValueError(

@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 from typing import Any
 
 from .._native.core import Engine, constants
 from .._results import files
 from .._spec.inputs import FilePath, Floats
-from .._spec.schema import Schema
+from .._spec.messages import remark
+from .._spec.schema import Schema, read_note, write_note
 from . import csv_file, opening, xlsx_file
-from .grid import Header, Wanted
-from .reading import about_unknown_id
-from .rows import RowReader
+from .grid import Header, Line, Wanted
+from .reading import about_unknown_id, rounding_slack
+from .rows import RowReader, State
 
 _OTHER_FORMATS = (".xls", ".xlsm", ".xlsb", ".ods", ".numbers")
+_WRITTEN = "last_id_written"
 
 
 def _new_file(path: str, wanted: Wanted) -> bytes:
@@ -46,6 +49,19 @@ def _check_not_open(path: str) -> None:
         raise opening.held_elsewhere(path)
 
 
+def _remark_if_another(reader: RowReader, line: Line, x: Floats, engine: Engine) -> None:
+    """For a row with an id that this optimiser does not remember writing."""
+    with contextlib.suppress(ValueError):  # which is for read_sheet to report
+        row = reader.read(line)
+        if row.state is State.OPEN and row.x is not None and (abs(row.x - x) > rounding_slack(engine)).any():
+            remark(
+                f"row {row.line} has the id {row.id} with another design than the pending one, which is therefore not "
+                "written. The sheet may be of another study, or the optimiser was not saved after write_sheet. Delete "
+                "such rows and write again, or keep them in place of the pending designs",
+                topic="ids of another study",
+            )
+
+
 def write_sheet(engine: Engine, schema: Schema, path: FilePath) -> None:
     real, wanted = files.real_path(path), Wanted(schema.variables, schema.outputs)
     with opening.naming(path, "add to"):
@@ -55,12 +71,16 @@ def write_sheet(engine: Engine, schema: Schema, path: FilePath) -> None:
         if wanted.id not in sheet.header.places:
             raise ValueError(f"row {sheet.header.line.number} has no column {wanted.id!r}. Add one, and leave it empty")
         reader = RowReader(sheet)
-        lines = {number: line.number for line in reader.lines() if (number := reader.id_of(line))}
+        lines = {number: line for line in reader.lines() if (number := reader.id_of(line))}
         if (last := max(lines, default=0)) > engine.tallies()[1]:
-            raise ValueError(about_unknown_id(lines[last], wanted.id, last))
+            raise ValueError(about_unknown_id(lines[last].number, wanted.id, last))
         X, *_, numbers = engine.rows(constants.PART_OUTSTANDING)
         pending = sorted(zip(numbers.tolist(), range(len(X)), strict=True))
         rows = [_cells(sheet.header, number, X[row]) for number, row in pending if number not in lines]
+        n_written = read_note(engine).get(_WRITTEN, 0)
+        for number, row in pending:
+            if number in lines and number > n_written:
+                _remark_if_another(reader, lines[number], X[row], engine)
         if old and not rows:
             return
         data = sheet.appended(rows) if rows else data
@@ -72,3 +92,4 @@ def write_sheet(engine: Engine, schema: Schema, path: FilePath) -> None:
         files.write_atomically(real, data)
     except PermissionError as error:
         raise opening.held_elsewhere(real) from error
+    write_note(engine, **read_note(engine) | {_WRITTEN: engine.tallies()[1]})

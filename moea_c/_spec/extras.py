@@ -20,7 +20,6 @@ _ADVICE = "Save larger outputs to a file, and give its name"
 # What we note of an evaluation travels in that object too, under keys that no user has.
 OURS = "\0"
 ERROR, TIMED_OUT = OURS + "error", OURS + "timeout"
-SHEET = OURS + "sheet"  # the name of the file that it was read from
 AS_DONE = OURS + "design"  # the JSON of its variables, where they lie a little beyond the space
 _LONGEST_ERROR = 2000
 

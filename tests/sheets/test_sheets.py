@@ -126,6 +126,7 @@ FORMS = {
 
 
 @pytest.mark.parametrize("form", FORMS)
+@pytest.mark.filterwarnings("ignore:.*with another design")
 def test_each_dialect_gives_the_result_of_a_clean_file_and_is_kept_in_appending(form):
     rows, options = FORMS[form]
     optimizer, clean = lab(), having_read(ROWS)
@@ -470,3 +471,68 @@ def test_a_pipe_is_refused_and_not_waited_for():
     for call in (lab().read_sheet, lab().write_sheet):
         with pytest.raises(ValueError, match="not a regular file"):
             call("lab.csv")
+
+
+OWN = [None, 60.5, 2, "nickel", 0.4, 100.5, None, None]
+
+
+def test_each_days_file_of_the_same_name_is_a_sheet_of_its_own():
+    optimizer = lab(noisy=True)
+    for day, value in [("mon", 0.4), ("tue", 0.5), ("wed", 0.6)]:
+        os.mkdir(day)
+        optimizer.read_sheet(save([HEADER, *changed([OWN], 0, "yield", value)], f"{day}/results.csv"))
+    assert optimizer.result().history.F[:, 0].tolist() == [0.4, 0.5, 0.6]
+
+
+def test_another_design_with_the_results_of_a_deleted_row_is_no_correction():
+    optimizer = having_read([OWN])
+    optimizer.read_sheet(save([HEADER, [None, 110, 7, *OWN[3:]]]))
+    assert optimizer.result().history.X[:, 0].tolist() == [60.5, 110]
+
+
+def test_a_replicate_does_not_replace_a_deleted_row_that_had_an_id():
+    optimizer = having_read(ROWS[:2], noisy=True)
+    optimizer.read_sheet(save([HEADER, ROWS[0], [None, *ROWS[1][1:4], 0.3, 90]]))
+    assert optimizer.result().history.F[:, 0].tolist() == [0.6123, 0.25, 0.3]
+
+
+@pytest.mark.parametrize(("name", "value"), [("energy", 10.05), ("temperature", 65), ("status", "cancelled")])
+def test_a_row_without_an_id_can_be_corrected_in_a_sheet_that_keeps_being_renamed(name, value):
+    optimizer, rows = having_read(ROWS), changed(ROWS, 5, "yield", 0.41)
+    optimizer.read_sheet(save([HEADER, *rows], "lab (1).csv"))
+    optimizer.read_sheet(save([HEADER, *changed(rows, 5, name, value)], "lab (2).csv"))
+    np.testing.assert_array_equal(
+        optimizer.result().history.F, having_read(changed(rows, 5, name, value)).result().history.F
+    )
+
+
+def test_a_row_that_is_as_it_was_told_can_be_cancelled_from_any_sheet():
+    optimizer = having_read([OWN])
+    optimizer.read_sheet(save([HEADER, *changed([OWN], 0, "status", "cancelled")], "other.csv"))
+    assert optimizer.result().n_evals == 0
+
+
+def test_a_row_with_an_id_and_no_variables_is_the_design_that_was_asked_for():
+    optimizer = lab(0)
+    X = optimizer.ask(2)
+    optimizer.read_sheet(save([HEADER, [1, None, None, None, None, None, "failed"], [2, None, None, None, 0.5, 9]]))
+    np.testing.assert_array_equal(optimizer.result().history.X, X)
+    assert optimizer.result().n_failed == 1
+
+
+def test_units_may_stand_anywhere_above_the_first_row_but_not_in_it():
+    above = [[], [None, "set", "set", None, "measured", "measured"], [None, "K", "h", None, "1/s", "1000 kJ"]]
+    assert_same_run(having_read([*above, *ROWS]).result(), having_read(ROWS).result())
+    with pytest.raises(ValueError, match="row 2"):
+        having_read([[None, "25 C", "2 h", "nickel", "5 kg", "3 kJ"]])
+
+
+def test_an_id_that_stands_for_another_design_is_pointed_out_but_not_an_edited_row():
+    optimizer = lab(2)
+    optimizer.write_sheet("lab.csv")
+    with pytest.warns(UserWarning, match="row 2 has the id 1 with another design"):
+        lab(2, seed=2).write_sheet("lab.csv")
+    save(changed(load("lab.csv"), 1, "temperature", 21))
+    optimizer.ask(1)
+    optimizer.write_sheet("lab.csv")
+    assert len(load("lab.csv")) == 4
