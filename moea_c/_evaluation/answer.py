@@ -15,7 +15,7 @@ from .._spec.inputs import Flags, Floats
 from .._spec.outputs import Extras
 from .._spec.vectors import Layout
 
-WORKER_DIED = "a worker died"
+WORKER_DIED, WORKER_STOPPED = "a worker died", "a signal stopped a worker"
 
 
 @dataclass(slots=True)

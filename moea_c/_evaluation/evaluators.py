@@ -20,7 +20,7 @@ from .._spec.extras import ERROR, TIMED_OUT, shortened, with_notes
 from .._spec.inputs import Floats
 from .._spec.messages import Remarks
 from .._spec.outputs import Extras, Outputs
-from .._spec.vectors import rearranged
+from .._spec.vectors import SizeError, rearranged
 from . import reading
 from .answer import Answer
 from .named import NAMED_HINT
@@ -34,7 +34,7 @@ STOPPED = "a signal stopped the function's program"
 
 # A signal that ends a job may reach the solver a moment before it reaches us. So that the solver's end is not recorded
 # as a failure for good, a failure waits for this share of the time that it took, and at most so many seconds.
-_WAIT_SHARE, _LONGEST_WAIT = 0.1, 1.0
+_WAIT_SHARE, LONGEST_WAIT = 0.1, 1.0
 _LEAST_SECONDS = 0.01  # a call that is shorter has run no solver
 
 
@@ -74,7 +74,7 @@ class Evaluator(ABC):
         answer = self.evaluate(X, n_obj, start + seconds, call)
         answer.seconds = perf_counter() - start
         if self.journalled and answer.seconds > _LEAST_SECONDS and answer.error is None and answer.failed().all():
-            sleep(min(_WAIT_SHARE * answer.seconds, _LONGEST_WAIT))
+            sleep(min(_WAIT_SHARE * answer.seconds, LONGEST_WAIT))
         return answer
 
     @abstractmethod
@@ -93,6 +93,10 @@ class Evaluator(ABC):
         answer.extras = [with_notes(None, notes)] if self.recorded else None
         answer.timed_out, answer.seconds = timeout is not None, math.nan if timeout is None else timeout
         return answer
+
+    def after_misfit(self, answer: Answer, error: SizeError) -> Answer:
+        """What stands for an answer in which a vector has not the size that it had in others."""
+        raise error
 
     def _about_cut_off(self, number: int, cause: str) -> dict[str, Any]:
         return {ERROR: cause}

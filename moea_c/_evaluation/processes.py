@@ -14,7 +14,8 @@ from typing import Any
 
 from .._spec.inputs import Floats
 from . import process_tree, worker_process
-from .answer import WORKER_DIED, Answer
+from .answer import WORKER_DIED, WORKER_STOPPED, Answer
+from .evaluators import STOPPED_CODES
 from .numbering import Numbers
 from .workers import Task, Workers
 
@@ -149,7 +150,8 @@ class Processes(Workers):
             )
         except (EOFError, OSError):
             self._discard(worker)
-            return Answer.nothing(setback=WORKER_DIED) if started else self._after_false_start()
+            setback = WORKER_STOPPED if worker.process.exitcode in STOPPED_CODES else WORKER_DIED
+            return Answer.nothing(setback=setback) if started else self._after_false_start()
         worker.last_seen = time.time()
         self._idle.append(worker)
         assert isinstance(answer, Answer)

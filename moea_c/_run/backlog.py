@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import math
+import time
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from .._evaluation import generators
-from .._evaluation.answer import WORKER_DIED, Answer
-from .._evaluation.evaluators import Evaluator
+from .._evaluation.answer import WORKER_DIED, WORKER_STOPPED, Answer
+from .._evaluation.evaluators import LONGEST_WAIT, STOPPED, Evaluator
 from .._spec.inputs import Floats, warn
+from .._spec.vectors import SizeError
 from .interrupts import Interrupts
 from .monitor import OutOfTimeError
 from .outage import OutageError, witnesses
@@ -67,7 +69,10 @@ class Backlog:
             if isinstance(answer.error, KeyboardInterrupt):
                 raise answer.error
             self._interrupts.check()
-        rest = self._state.tell(request.X, answer, request.sent)
+        try:
+            rest = self._state.tell(request.X, answer, request.sent)
+        except SizeError as error:
+            rest = self._state.tell(request.X, self._evaluator.after_misfit(answer, error), request.sent)
         if answer.error is not None:
             raise answer.error
         if answer.warnings:
@@ -140,8 +145,12 @@ class Backlog:
             self._give_up(X, setback)
 
     def _give_up(self, X: Floats, setback: str) -> None:
+        if setback in (STOPPED, WORKER_STOPPED) and self._evaluator.journalled:
+            self._interrupts.allow(
+                time.sleep, LONGEST_WAIT
+            )  # a scheduler may be signalling the job's processes in turn
         self._given_up += 1
-        if setback == WORKER_DIED and self._given_up >= _HOPELESS_DEATHS and not self._any_answer:
+        if setback in (WORKER_DIED, WORKER_STOPPED) and self._given_up >= _HOPELESS_DEATHS and not self._any_answer:
             raise RuntimeError("every worker died before it gave an answer; try fun with workers=1 and no timeout")
         cause = f"{setback} twice on the design {X[0]}, which counts as failed"
         if self._given_up == 1:

@@ -33,6 +33,10 @@ class Output(NamedTuple):
 Layout: TypeAlias = tuple[Output, ...]
 
 
+class SizeError(ValueError):
+    """An output has another number of values than it had before."""
+
+
 def column_names(layout: Layout) -> tuple[str, ...]:
     return tuple(name for output in layout for name in output.column_names())
 
@@ -52,7 +56,7 @@ def rearranged(G: Floats, old: Layout, new: Layout) -> Floats:
     blocks = []
     for block, before, after in zip(_blocks(G, old), old, new, strict=True):
         if before.size != after.size and not np.isnan(block).all():
-            raise ValueError(
+            raise SizeError(
                 f"{before.name!r} has {after.width} values for one design and {before.width} for another; "
                 "an output with limits must always have as many"
             )

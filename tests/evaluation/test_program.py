@@ -262,3 +262,21 @@ def test_a_folder_that_cannot_be_made_ends_the_run_and_is_no_failure():
     with pytest.raises(FileNotFoundError) as caught:
         mc.minimize(python(f"os.remove('../../deck'); {PRINTS}", template="deck"), BOUNDS, on_error="skip", **RUN)
     assert (caught.value.result.n_evals, caught.value.result.n_failed) == (1, 0)
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+@pytest.mark.parametrize("limit", [5, [5, 5, 5]])
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "print('c =', *[1, 2, 3][: 2 if n == 5 else 3])",
+        "print('c =', *[1, 2, 3][: 1 if n == 5 else 3])",
+        "for k in (0, 1) if n == 5 else range(3): print(f'c[{k}] = 1')",
+        "for k in (0, 2) if n == 5 else range(3): print(f'c[{k}] = 1')",
+    ],
+)
+def test_a_vector_that_is_cut_short_is_a_failure(lines, limit, workers):
+    options = RUN | {"constraints": {"c": (None, limit)}, "checkpoint": "run", "workers": workers}
+    table = record(mc.minimize(python(f"{PRINTS}\n{lines}"), BOUNDS, **options))
+    assert table.status.tolist() == ["ok"] * 4 + ["failed", "ok"]
+    assert "000005" in table.error[4]

@@ -6,12 +6,13 @@ import os
 import signal
 import subprocess
 import threading
+import time
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 
 import numpy as np
 import pytest
 from functions import SQUARE, curve, values_of
-from support import assert_same_run, posix_only, run_python
+from support import assert_same_run, posix_only, run_python, wait_until
 
 import moea_c as mc
 
@@ -186,3 +187,28 @@ def fun(x):
 print(mc.minimize(fun, [(0, 1)], max_evals=1).F.item())
 """
     assert float(run_python(code)) == -signal.SIGTERM
+
+
+@pytest.mark.parametrize("victim", ["solver", "worker"])
+def test_a_scheduler_that_stops_both_tries_before_it_reaches_us_causes_no_failure(tmp_path, victim):
+    tries = tmp_path / "tries"
+    tries.touch()
+
+    def fun(x):
+        if mc.evaluation_number() == 3:
+            tries.write_text(tries.read_text() + "x")
+            if victim == "worker":
+                os.kill(os.getpid(), signal.SIGTERM)
+            raise subprocess.CalledProcessError(-signal.SIGTERM, "solver")
+        return x
+
+    def scheduler():
+        wait_until(lambda: tries.read_text() == "xx")
+        time.sleep(0.4)
+        os.kill(os.getpid(), signal.SIGTERM)
+
+    (thread := threading.Thread(target=scheduler)).start()
+    with pytest.raises(KeyboardInterrupt) as stopped:
+        mc.minimize(fun, [(0, 1)] * 2, workers=2, on_error="skip", checkpoint=tmp_path / "run", timeout=30, max_time=30)
+    thread.join()
+    assert stopped.value.result.n_failed == 0

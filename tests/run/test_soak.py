@@ -109,6 +109,8 @@ def test_an_interrupted_job_ends_as_an_unbroken_one_and_leaves_nothing_running(t
     unbroken = mc.minimize(
         lambda x: None if x[1] > 0.8 else (x[0], 1 - x[0] + x[1]), [(0, 1)] * 2, **SETTINGS | {"max_evals": budget}
     )
+    record = result.history.to_frame()
+    assert not len(lost := record[(record.status != "ok") & (record.x2 <= 0.8)]), (ways, lost.to_dict("records"))
     assert_same_run(result, unbroken)
     # Those in flight, and those that a scheduler's signal lets start again.
     assert count() <= budget + 4 * len(ways) + in_outage

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 from ..._spec.extras import ERROR, record_of, with_notes
 from ..._spec.inputs import Floats, warn
+from ..._spec.vectors import SizeError
 from .. import process_tree
 from ..answer import Answer
 from ..evaluators import STOPPED, PointEvaluator
 from ..numbering import Call, evaluation_number
-from .runner import SECONDS, FolderError, Runner, StoppedError
+from .runner import FOLDER, SECONDS, FolderError, Runner, StoppedError
 
 
 @dataclass(frozen=True)
@@ -40,12 +42,19 @@ class ProgramEvaluator(PointEvaluator):
             watchdog.wait()
 
     def evaluate(self, X: Floats, n_obj: int | None, deadline: float, call: Call) -> Answer:
-        answer = super().evaluate(X, n_obj, deadline, call)
+        """Only the first design, so that whatever is wrong with the answer is that design's."""
+        answer = super().evaluate(X[:1], n_obj, deadline, call)
         for row, record in enumerate(map(record_of, answer.extras or ())):
             answer.skipped = answer.skipped or record.get(ERROR)
             if SECONDS in record and answer.times is not None:
                 answer.times[row] = record[SECONDS]
         return answer
+
+    def after_misfit(self, answer: Answer, error: SizeError) -> Answer:
+        folder = answer.extras and record_of(answer.extras[0]).get(FOLDER)
+        notes = self.fun.about_failure(self.fun.folders.root / Path(folder).name, str(error)) if folder else {}
+        failure = self.failures(1, answer.F.shape[1], notes.get(ERROR, str(error)))
+        return replace(failure, extras=[with_notes(None, {ERROR: str(error)} | notes)], times=answer.times)
 
     def _after_error(self, error: BaseException, n: int, n_obj: int | None) -> Answer:
         if isinstance(error, StoppedError):

@@ -6,7 +6,7 @@ import codecs
 import contextlib
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -17,8 +17,9 @@ from ..._spec.inputs import shown
 from ..._spec.names import Names
 from ..._spec.outputs import Outputs
 from ..._spec.values import is_missing
-from . import printed
 from .folders import STDOUT
+from .lines import read_lines
+from .printed import read_number
 
 RESULTS = "results.json"
 _ELEMENT = re.compile(r"(.+)(\[\d+\])")
@@ -32,7 +33,7 @@ class Reader:
     def __init__(self, outputs: Outputs, variables: Names) -> None:
         self._objectives, self._variables = outputs.objectives.names, variables
         self._constraints = tuple(output.name for output in outputs.layout) or outputs.constraints.names
-        self._vectors = {output.name for output in outputs.layout if output.size or output.is_open}
+        self._vectors = {output.name: output.size for output in outputs.layout if output.size or output.is_open}
         self._wanted = replace(outputs.objectives, names=self._objectives + self._constraints)
 
     def _meant_by(self, label: str) -> str | None:
@@ -49,7 +50,7 @@ class Reader:
             with open(folder / STDOUT, "rb") as file:
                 is_wide = file.read(2) in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
             with open(folder / STDOUT, encoding="utf-16" if is_wide else "utf-8-sig", errors="replace") as lines:
-                return printed.read_lines(lines, self._meant_by)
+                return read_lines(lines, self._meant_by)
         try:
             given = json.loads(path.read_bytes())
         except (ValueError, RecursionError) as error:
@@ -59,11 +60,26 @@ class Reader:
         return {k: value for k, value in given.items() if self._meant_by(k) or not isinstance(value, dict | list)}
 
     def _number(self, name: str, value: Any) -> Any:
+        if isinstance(value, ValueError):
+            raise value
         if isinstance(value, str):
-            return printed.read_number(value, name in self._vectors)
+            return read_number(value, name in self._vectors, self._vectors.get(name))
         if isinstance(value, dict) or (isinstance(value, list) and len(value) != 1 and name not in self._vectors):
             raise ValueError(f"is {shown(value)}, which is not one number")
         return [self._number("", item) for item in value] if isinstance(value, list) else value
+
+    def _of_its_size(self, name: str, value: Any) -> Any:
+        size = self._vectors.get(name)
+        if size and not is_missing(value) and (count := np.asarray(value, object).size) != size:
+            raise ValueError(f"has {count} values, and not {size}")
+        return value
+
+    def _missing(self, answer: Mapping[str, Any]) -> Iterator[str]:
+        """The outputs that it lacks, or the elements of those that it has one by one."""
+        for name in (name for name in self._wanted.names if name not in answer):
+            count = sum(label.startswith(name + "[") for label in map(str, answer))
+            elements = [f"{name}[{k}]" for k in range(self._vectors.get(name) or count)] if count else [name]
+            yield from (element for element in elements if element not in answer)
 
     def answer(self, given: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
         """With None for each output that is missing or no number, and what is wrong with these."""
@@ -76,13 +92,13 @@ class Reader:
                 continue
             answer[name] = None
             try:
-                answer[name] = self._number(name, value)
+                answer[name] = self._of_its_size(name, self._number(name, value))
             except ValueError as error:
                 faults.append(f"{name} {error}")
                 continue
             with contextlib.suppress(TypeError, ValueError):  # the answer's reader says more of it
                 if is_missing(answer[name]) or np.isnan(np.asarray(answer[name], float)).any():
                     faults.append(f"{name} is {shown(value.strip() if isinstance(value, str) else value)}")
-        missing = [name for name in self._wanted.names if name not in answer and f"{name}[0]" not in answer]
+        missing = list(self._missing(answer))
         faults += [f"there is no output {', '.join(map(repr, missing))}"] * bool(missing)
         return answer | dict.fromkeys(missing), faults

@@ -1,10 +1,8 @@
-"""Numbers as solvers print them, and the `name = value` lines that hold them."""
+"""Numbers as solvers print them."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable
-from typing import Any
 
 from ..._spec.inputs import shown
 
@@ -18,13 +16,17 @@ _NUMBER = re.compile(
 )
 # Straight after a number, these may be SPICE's factors or units. Others, such as m and K, are far more often units.
 _SCALE = re.compile(r"(?:[kMGunpf\u00b5\u03bc]|(?i:meg))(?![\w/^])")
-_RUNS_ON = re.compile(r"[.,:/\-+_]\d|[eEdD][-+]?(?!\w)|\s*[x*\u00d7]\s*10")  # "1,5", a time, a date, a cut exponent
+_RUNS_ON = re.compile(
+    r"[.,:/\-+_'\u2019]\d"  # a decimal comma, grouped thousands, a time, a date
+    r"|[eEdD][-+]?(?!\w)|\s+[eEdD]\s?[-+]\s?\d"  # an exponent that is cut or set apart
+    r"|\s*(?:[x*\u00d7\u00b7\u22c5]\s*10|\^)|\*+[\w(]|[\u2070\u00b9\u00b2\u00b3\u2074-\u207b]"  # a formula
+    r"|(?:\s*[-+]\s*[\d.]+(?:[eE][-+]?\d+)?\s?\*?)?[ij](?!\w)"  # a complex number
+    r"|\s*(?:d|h|hr|m|min|\u00b0|'|ft)\s*[\d.]+\s*(?:(?:h|m|min|s|sec|in)(?![\w^/-])|['\"])"  # 1m30s
+)
 _BETWEEN = re.compile(r"\s*;\s*|\s*,\s+|\s+")
-_PLAIN_NAME = re.compile(r"[^\W\d][\w.()\[\]#]{0,60}")
-_LAST_NAME = re.compile(r"(?:^|[\s,;])([^\s,;]+)\s*$")
-_EQUALS = re.compile(r"(?<![=<>!])=(?![=>])")
-_LONGEST_LINE = 10_000_000  # characters, which a vector may need
-_MOST_EXTRAS = 100
+_NO_NUMBER = re.compile(r"1/|\*+\s*[^\s*\d+-]|[-+]\s")  # though it starts like one
+_UNIT = re.compile(r"[ \t]*(?!(?i:nan|inf))((?:[^\W\d]|[%\u00b0])[^\s,;]*)(?=[\s,;]|$)")
+_BRACKETS = re.compile(r"[][()]")
 
 
 def _value(match: re.Match[str]) -> float:
@@ -38,55 +40,59 @@ def _value(match: re.Match[str]) -> float:
     return -float(size) if match["sign"] in ("-", "\u2212") else float(size)
 
 
-def read_number(text: str, may_be_vector: bool = False) -> float | list[float]:
-    """It ignores a unit after the value. For what is unclear it raises ValueError, with the end of a sentence."""
-    body, values, at = text.strip().lstrip("[(").lstrip(), [], 0
-    while match := _NUMBER.match(body, at):
+def _leading(text: str) -> tuple[list[float], str]:
+    """The numbers that it starts with, each of which may have the same unit, and the rest."""
+    values: list[float] = []
+    at, end, unit = 0, 0, None
+    while match := _NUMBER.match(text, at):
+        if _SCALE.match(text, match.end()):
+            raise ValueError("whose letter could be a factor or a unit")
+        if _RUNS_ON.match(text, match.end()):
+            raise ValueError("which is not a plain number")
+        own = _UNIT.match(text, match.end())
+        if unit and (not own or own[1] != unit):
+            break
         values.append(_value(match))
-        at = match.end()
-        if _SCALE.match(body, at):
-            raise ValueError(f"is {shown(text.strip())}, whose letter could be a factor or a unit")
-        if _RUNS_ON.match(body, at):
-            raise ValueError(f"is {shown(text.strip())}, which is not a plain number")
-        if not (gap := _BETWEEN.match(body, at)) or re.match(
-            r"1/|\*+\s*[^\s*\d+-]|[-+]\s", body[gap.end() : gap.end() + 20]
-        ):
+        is_for_all = own and not unit and len(values) > 1
+        end, unit = (own.end(), own[1]) if own else (match.end(), None)
+        if is_for_all or not (gap := _BETWEEN.match(text, end)) or _NO_NUMBER.match(text, gap.end()):
             break
         at = gap.end()
-    if not values or (len(values) > 1 and not may_be_vector):
-        raise ValueError(f"is {shown(text.strip())}, which is not {'one' if values else 'a'} number")
+    return values, text[end:]
+
+
+def _in_brackets(text: str) -> list[float]:
+    depth = 0
+    for bracket in _BRACKETS.finditer(text):
+        if not (depth := depth + (1 if bracket[0] in "[(" else -1)):
+            inner = text[: bracket.start()]
+            values, rest = _leading((_BRACKETS.sub(" ", inner) if inner.count("[") > 1 else inner[1:]).strip())
+            if rest.strip(", \n"):
+                raise ValueError("which has more than numbers in its brackets")
+            return values
+    raise ValueError("whose bracket is not closed")
+
+
+def _values(text: str, may_be_vector: bool, size: int | None) -> list[float]:
+    if text.startswith(("[", "(")):
+        return _in_brackets(text)
+    line, *more = text.split("\n")
+    values, rest = _leading(line)
+    if may_be_vector and re.match(r"[,;]\s*[-+]?\.?\d", rest):
+        raise ValueError("whose values have different units")
+    if more and size is None and len(values) > 1:
+        raise ValueError("which may go on in the next line. Print it in brackets, or give a limit for each value")
+    for line in more:
+        values += _leading(line.strip())[0] if size and len(values) < size else ()
+    return values
+
+
+def read_number(text: str, may_be_vector: bool = False, size: int | None = None) -> float | list[float]:
+    """It ignores a unit after the value. For what is unclear it raises ValueError, with the end of a sentence."""
+    try:
+        values = _values(text.strip(), may_be_vector, size)
+        if not values or (len(values) > 1 and not may_be_vector):
+            raise ValueError(f"which is not {'one' if values else 'a'} number")
+    except ValueError as cause:
+        raise ValueError(f"is {shown(text.strip())}, {cause}") from None
     return values[0] if len(values) == 1 else values
-
-
-def _pairs(line: str, is_wanted: Callable[[str], object]) -> Iterable[tuple[str, str, bool]]:
-    """Each name, its text, and whether it is all that stands before the line's first equals sign."""
-    pieces = _EQUALS.split(line)
-    first = pieces[0].strip()
-    names, texts = [first], []
-    for piece in pieces[1:-1]:
-        last = _LAST_NAME.search(piece[-200:])
-        names.append(last[1] if last else "")
-        texts.append(piece.rstrip().removesuffix(names[-1]))
-    for place, (name, text) in enumerate(zip(names, [*texts, pieces[-1]], strict=True)):
-        if len(pieces) > 1:
-            yield name.lstrip("#*>- ").rpartition(": ")[2].strip() if not is_wanted(name) else name, text, place == 0
-
-
-def read_lines(lines: Iterable[str], meant_by: Callable[[str], str | None]) -> dict[str, Any]:
-    """The last text of each wanted output. Other lines that are a plain name and a number give extras."""
-    found: dict[str, Any] = {}
-    n_extras = 0
-    for line in lines:
-        if "=" not in line or len(line) > _LONGEST_LINE:
-            continue
-        for name, text, is_first in _pairs(line, meant_by):
-            if wanted := meant_by(name):
-                found[wanted] = text
-            elif is_first and _PLAIN_NAME.fullmatch(name) and (name in found or n_extras < _MOST_EXTRAS):
-                try:
-                    value = read_number(text)
-                except ValueError:
-                    continue
-                n_extras += name not in found
-                found[name] = value
-    return found
