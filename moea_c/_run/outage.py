@@ -78,21 +78,19 @@ class Suspects:
             return
         verdicts = engine.verdicts(rows.F, rows.G)
         is_suspect = verdicts == constants.VERDICT_FAILED
-        for row in np.flatnonzero(verdicts == constants.VERDICT_SKIPPED) if rows.extras else ():
-            is_suspect[row] = ERROR in record_of((rows.extras and rows.extras[row]) or None)
-        n_erring = np.count_nonzero(is_suspect & (verdicts == constants.VERDICT_SKIPPED))
+        skipped = np.flatnonzero(verdicts == constants.VERDICT_SKIPPED)
+        erring = [row for row in skipped if ERROR in record_of(rows.extras[row])] if rows.extras else []
+        is_suspect[erring] = True
         if len(complete := np.flatnonzero(verdicts <= constants.VERDICT_INFEASIBLE)):
             self._clear(engine, sent)
             is_suspect[: complete[-1]] = False
-        elif not engine.tallies()[0] and not len(
-            witnesses(engine)
-        ):  # nothing has ever worked, so nothing can be checked
+        elif not engine.tallies()[0] and not len(witnesses(engine)):  # nothing can be checked
             is_suspect[:] = False
         if not is_suspect.all():
             self._tell(engine, rows.only(~is_suspect), seconds)
         if is_suspect.any():
             self._hold(engine, rows.only(is_suspect), seconds)
-        self._n_erring += int(n_erring)
+        self._n_erring += len(erring)
 
     def _tell(self, engine: Engine, rows: Evaluations, seconds: float) -> None:
         engine.tell(*rows)

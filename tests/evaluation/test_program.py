@@ -192,6 +192,28 @@ def test_resuming_takes_a_success_that_was_not_recorded_and_redoes_what_had_not_
     assert record(resumed).seconds[3] == float(Path("runs/000004/.moea-c").read_text().split()[2])
 
 
+def test_a_finished_folder_is_not_read_for_other_input():
+    mc.minimize(python(PRINTS), BOUNDS, checkpoint="run", **RUN | {"max_evals": 3})
+    shutil.copy("run", "earlier")
+    mc.minimize(python("print('f = -9\\nh = -9')"), BOUNDS, checkpoint="run", **RUN)
+    assert (mc.minimize(python(PRINTS), BOUNDS, checkpoint="earlier", **RUN).history.F >= 0).all()
+    assert folders()[3:5] == ["000004", "000004-2"]
+
+
+def test_another_runs_folder_is_left_alone_though_it_failed_on_the_same_input():
+    solver = python(f"n == 2 and sys.exit(1); {PRINTS}")
+    mc.minimize(solver, BOUNDS, **RUN)
+    with pytest.warns(UserWarning, match="another run"):
+        mc.minimize(solver, BOUNDS, **RUN)
+    assert len(folders()) == 12
+
+
+@posix_only
+def test_a_solver_that_a_signal_has_stopped_gets_a_second_try():
+    code = f"if n == 2 and not os.path.exists('../x'): open('../x', 'w'); os.kill(os.getpid(), 15)\n{PRINTS}"
+    assert mc.minimize(python(code), BOUNDS, **RUN).n_failed == 0
+
+
 def test_after_an_outage_the_folders_are_those_of_the_unbroken_run():
     solver = python(f"if os.path.exists('../../down') and not 0 < n <= 20: sys.exit('no licence')\n{PRINTS}")
     options = RUN | {"max_evals": 30, "checkpoint": "run", "algorithm": mc.NSGA2(4)}

@@ -299,6 +299,9 @@ def test_what_was_really_done_may_lie_a_little_beyond_the_space():
     for _ in range(2):
         optimizer.read_sheet(save(rows))
         assert (optimizer.n_pending, optimizer.result().history.X.tolist()) == (0, done)
+    state = pickle.dumps(optimizer)
+    optimizer.read_sheet("lab.csv")
+    assert pickle.dumps(optimizer) == state
     X = optimizer.ask(200)
     np.testing.assert_allclose(X.sum(axis=1), 100)
     assert 0 <= X.min() <= X.max() <= 60
@@ -498,7 +501,7 @@ def test_a_replicate_does_not_replace_a_deleted_row_that_had_an_id():
 
 @pytest.mark.parametrize(("name", "value"), [("energy", 10.05), ("temperature", 65), ("status", "cancelled")])
 def test_a_row_without_an_id_can_be_corrected_in_a_sheet_that_keeps_being_renamed(name, value):
-    optimizer, rows = having_read(ROWS), changed(ROWS, 5, "yield", 0.41)
+    optimizer, rows = having_read(ROWS[:5]), changed(ROWS, 5, "yield", 0.41)
     optimizer.read_sheet(save([HEADER, *rows], "lab (1).csv"))
     optimizer.read_sheet(save([HEADER, *changed(rows, 5, name, value)], "lab (2).csv"))
     np.testing.assert_array_equal(
@@ -536,3 +539,17 @@ def test_an_id_that_stands_for_another_design_is_pointed_out_but_not_an_edited_r
     optimizer.ask(1)
     optimizer.write_sheet("lab.csv")
     assert len(load("lab.csv")) == 4
+
+
+def test_a_row_that_has_lost_its_id_and_some_digits_counts_once():
+    optimizer = having_read(ROWS[:2], noisy=True)
+    optimizer.read_sheet(save([HEADER, [None, 49.43, 5.5, "nickel", 0.61, 1189]]))
+    assert optimizer.result().n_evals == 2
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_warning_that_is_raised_changes_nothing():
+    optimizer = lab()
+    with pytest.raises(UserWarning, match="evaluated before"):
+        optimizer.read_sheet(save([HEADER, OWN, *changed([OWN], 0, "yield", 0.9)]))
+    assert optimizer.result().n_evals == 0
