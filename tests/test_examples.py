@@ -94,6 +94,23 @@ def test_ask_tell():
 
 
 @unsanitized
+def test_an_optuna_study_is_resumed_and_finds_feasible_designs():
+    need("optuna")
+    example("optuna_study.py")
+    study = example("optuna_study.py")["study"]
+    assert len({tuple(trial.params.values()) for trial in study.trials}) == 80
+    assert len(study.best_trials) > 20
+
+
+@unsanitized
+def test_the_openmdao_tank_with_least_steel_is_as_high_as_it_is_wide():
+    need("openmdao")
+    front = example("openmdao_driver.py")["problem"].driver.front
+    np.testing.assert_allclose(front.G, 2, rtol=1.001e-4)
+    assert front.X[0, 1] / front.X[0, 0] == pytest.approx(2, rel=0.05)
+
+
+@unsanitized
 def test_numba(capsys):
     need("numba")
     example("with_numba.py")
@@ -127,6 +144,7 @@ def test_three_mpi_ranks_give_the_bits_of_a_serial_run():
     assert_same_run(mc.Result.load("job.result"), serial)
 
 
+NEEDS = {"from pymoo": "pymoo", ".plot(": "matplotlib", "import optuna": "optuna", "import openmdao": "openmdao"}
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
@@ -134,7 +152,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 def test_the_python_blocks_of_a_page_run_in_order_and_print_what_is_shown(page, capsys):
     """A block's output is the text block right after it. So is that of our command line."""
     names = {}
-    for sign, package in [("from pymoo", "pymoo"), (".plot(", "matplotlib")]:
+    for sign, package in NEEDS.items():
         if sign in page.read_text("utf-8"):
             need(package)
     if '"ngspice"' in page.read_text("utf-8"):

@@ -1,0 +1,212 @@
+"""A driver for OpenMDAO."""
+
+from __future__ import annotations
+
+import inspect
+import re
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+import moea_c as mc
+
+try:
+    import openmdao
+    from openmdao.core import driver as host
+    from openmdao.core.analysis_error import AnalysisError
+    from openmdao.utils.units import convert_units
+except ImportError as error:
+    raise ImportError(
+        "this needs OpenMDAO: run `pip install openmdao`, or install moea-c with its `openmdao` extra"
+    ) from error
+
+__all__ = ["Driver"]
+
+_Floats: TypeAlias = NDArray[np.float64]
+
+# 3.44 has the same private names, but converts units twice in one of them.
+_LEAST_VERSION, _ADVICE = (3, 45), "This driver has been run with OpenMDAO 3.45.0 and 3.45.1: install one of these"
+_PRIVATE_NAMES = (
+    *("_problem", "_designvars", "_designvars_discrete", "_objs", "_cons", "_set_design_var"),
+    *("_get_voi_val", "_run_solve_nonlinear", "_get_name", "_get_recorder_metadata", "_check_for_missing_objective"),
+    "_check_for_invalid_desvar_values",
+)
+_REFUSED = {
+    **dict.fromkeys(
+        ("fun", "bounds", "vectorized", "args", "named", "setup", "n_obj", "obj_names", "n_constraints"),
+        "the model states the problem",
+    ),
+    **dict.fromkeys(("n_equalities", "constraint_names", "constraints"), "use the model's add_constraint"),
+    **dict.fromkeys(("workers", "asynchronous", "timeout"), "the model runs in this process, one design at a time"),
+}
+_DEFAULTS = {name: parameter.default for name, parameter in inspect.signature(mc.minimize).parameters.items()}
+_OPTIONS = [name for name in _DEFAULTS if name not in _REFUSED]
+_INFINITE = 1e30  # older models write this for a side that is free
+# One tolerance serves all our equalities, so it is the least of theirs. One that is so much wider becomes a band.
+_WIDER = 100
+
+
+class _Quantity:
+    """A design variable, an objective or a constraint: flat, unscaled, and in the units of the model's variable."""
+
+    def __init__(self, driver: Driver, name: str, meta: Mapping[str, Any]) -> None:
+        self._driver, self.name, self._meta = driver, name, meta
+        source = driver._problem().model._var_allprocs_abs2meta["output"].get(meta["source"], {})
+        self._units = source.get("units")
+        self._shape = np.shape(self._raw())
+        self.size = int(np.prod(self._shape))
+
+    def _raw(self) -> Any:
+        return self._driver._get_voi_val(self.name, self._meta, {})
+
+    def get(self) -> _Floats:
+        return np.array(self._raw(), float).ravel()
+
+    def set(self, values: _Floats) -> None:
+        shaped = values.reshape(self._shape) if self._shape else int(values[0])  # only a discrete one has no shape
+        self._driver._set_design_var(self.name, shaped, units=self._units)
+
+    def _spread(self, key: str, absent: float) -> _Floats:
+        return np.resize(np.array(absent if self._meta.get(key) is None else self._meta[key], float), self.size)
+
+    def _converted(self, values: _Floats) -> _Floats:
+        return np.array(convert_units(values, self._meta["units"], self._units))
+
+    def limits(self) -> tuple[_Floats, _Floats]:
+        sides = ("equals", "equals") if self._meta.get("equals") is not None else ("lower", "upper")
+        low, high = self._spread(sides[0], -np.inf), self._spread(sides[1], np.inf)
+        low[low <= -_INFINITE], high[high >= _INFINITE] = -np.inf, np.inf
+        return self._converted(low), self._converted(high)
+
+    def unit(self) -> _Floats:
+        """The change that its scaling makes 1. It is negative where that turns the quantity round."""
+        return self._converted(1 / self._spread("total_scaler", 1)) - self._converted(np.zeros(self.size))
+
+    def as_given(self, values: _Floats) -> Any:
+        return values.item() if self.size == 1 else values
+
+    def kind(self) -> mc.Real | mc.Integer:
+        low, high = self.limits()
+        if not np.isfinite([low, high]).all():
+            raise ValueError(f"the design variable {self.name!r} needs a finite lower and upper in add_design_var")
+        size = self.size if self.size > 1 else None
+        if self.name in self._driver._designvars_discrete:
+            return mc.Integer(self.as_given(np.ceil(low)), self.as_given(np.floor(high)), size=size)
+        return mc.Real(self.as_given(low), self.as_given(high), size=size)
+
+    def column_names(self) -> list[str]:
+        return [self.name] if self.size == 1 else [f"{self.name}[{k}]" for k in range(self.size)]
+
+
+def _limits(constraints: list[_Quantity], scaled_tol: float) -> dict[str, Any]:
+    """The arguments of `minimize` that state them. As in any driver, the tolerance is one of scaled values."""
+    sides = [(*each.limits(), scaled_tol * abs(each.unit())) for each in constraints]
+    least = min((tol for low, high, tols in sides for tol in tols[low == high].tolist()), default=scaled_tol)
+    limits = {}
+    for each, (low, high, tols) in zip(constraints, sides, strict=True):
+        band = np.where((low == high) & (tols > _WIDER * least), tols, 0)
+        limits[each.name] = each.as_given(low - band), each.as_given(high + band)
+    return {"constraints": limits or None, "equality_tol": least}
+
+
+def _joined(quantities: list[_Quantity]) -> _Floats:
+    return np.concatenate([each.get() for each in quantities])
+
+
+class Driver(host.Driver):  # type: ignore[misc]
+    """Finds the Pareto front of an OpenMDAO model: `problem.driver = Driver(max_evals=2000)`.
+
+    Its options are those of `minimize`, but for the ones that state the problem or start workers, and are also in
+    `driver.options`. After `run_driver`, `driver.front` is the `Result`, in the units of the model's variables and
+    without their scaling, and the model is at the design `front.pick()`.
+    """
+
+    def __init__(self, **options: Any) -> None:
+        for name in _REFUSED.keys() & options.keys():
+            if options.pop(name) is not _DEFAULTS[name]:
+                raise TypeError(f"Driver has no option {name!r}: {_REFUSED[name]}")
+        super().__init__(**options)
+        version = openmdao.__version__
+        if tuple(map(int, re.findall(r"\d+", version)[:2])) < _LEAST_VERSION:
+            raise RuntimeError(f"OpenMDAO {version} is too old. {_ADVICE}")
+        if missing := [name for name in _PRIVATE_NAMES if not hasattr(self, name)]:
+            raise RuntimeError(f"OpenMDAO {version} lacks {', '.join(missing)}. {_ADVICE}")
+        for feature in ("optimization", "multiple_objectives", "integer_design_vars"):
+            self.supports[feature] = True
+        for kind in ("inequality", "equality", "two_sided", "linear"):
+            self.supports[f"{kind}_constraints"] = True
+        self.supports["distributed_design_vars"] = False
+        self.front: mc.Result | None = None
+        self._failure: str | None = None
+
+    def _declare_options(self) -> None:
+        for name in _OPTIONS:
+            self.options.declare(name, _DEFAULTS[name], desc="As in moea_c.minimize", recordable=False)
+
+    def _get_name(self) -> str:
+        return "moea_c"
+
+    def _get_recorder_metadata(self, case_name: str) -> dict[str, Any]:
+        metadata: dict[str, Any] = super()._get_recorder_metadata(case_name)
+        return metadata | ({} if self._failure is None else {"success": 0, "msg": self._failure})
+
+    def _start_at(self, x: _Floats) -> None:
+        """The solvers get their first guesses back, so that no design's values depend on the one before."""
+        self._outputs.set_val(self._guesses)
+        for variable, values in zip(self._variables, np.split(x, self._ends), strict=False):
+            variable.set(values)
+
+    def _evaluate(self, x: _Floats) -> Any:
+        self._start_at(x)
+        with host.RecordingDebugging(self._get_name(), self.iter_count, self):
+            self.iter_count += 1
+            self._failure = None
+            try:
+                self._run_solve_nonlinear()
+            except AnalysisError as error:
+                self._failure = str(error)
+                self._problem().model._clear_iprint()
+                return {"analysis_error": self._failure}
+        F = _joined(self._objectives)
+        return (F, _joined(self._constraints)) if self._constraints else F
+
+    def _arguments(self, start: _Floats) -> dict[str, Any]:
+        options = {name: self.options[name] for name in _OPTIONS}
+        options |= _limits(self._constraints, options["equality_tol"])
+        options["bounds"] = {variable.name: variable.kind() for variable in self._variables}
+        options["obj_names"] = [name for objective in self._objectives for name in objective.column_names()]
+        if options["maximize"] is False:
+            options["maximize"] = np.concatenate([objective.unit() < 0 for objective in self._objectives]).tolist()
+        low, high = np.hstack([variable.limits() for variable in self._variables])
+        may_start_there = all(options[name] is None for name in ("x0", "linear", "integrality", "precheck"))
+        return options | ({"x0": [start]} if may_start_there and ((low <= start) & (start <= high)).all() else {})
+
+    def run(self) -> bool:
+        """Whether it has failed, as OpenMDAO wants to know."""
+        self.result.reset()
+        self.front, self.iter_count = None, 0
+        if self._problem().comm.size > 1:
+            raise RuntimeError("this driver runs in one process, and not under MPI")
+        if not self._designvars:
+            raise RuntimeError("the model has no design variables: call add_design_var")
+        self._check_for_missing_objective()
+        self._check_for_invalid_desvar_values()
+        self._variables, self._objectives, self._constraints = (
+            [_Quantity(self, name, meta) for name, meta in group.items()]
+            for group in (self._designvars, self._objs, self._cons)
+        )
+        self._ends = np.cumsum([variable.size for variable in self._variables])
+        self._outputs = self._problem().model.get_nonlinear_vectors()[1]
+        self._guesses, start = self._outputs.asarray(copy=True), _joined(self._variables)
+        try:
+            self.front = front = mc.minimize(self._evaluate, **self._arguments(start))
+        except BaseException as error:
+            self.front = so_far if isinstance(so_far := getattr(error, "result", None), mc.Result) else None
+            raise
+        if not len(front.X):
+            self._start_at(start)
+            return True
+        self._evaluate(front.X[front.pick()])
+        return not front.success or self._failure is not None

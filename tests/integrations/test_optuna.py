@@ -1,0 +1,206 @@
+"""The sampler, in Optuna itself."""
+
+import math
+import pickle
+import warnings
+
+import numpy as np
+import pytest
+from support import evals, need, unsanitized
+
+import moea_c as mc
+
+pytestmark = [unsanitized, pytest.mark.filterwarnings("error::UserWarning")]
+optuna, cases = need("optuna"), need("optuna.testing.pytest_samplers")
+Sampler = need("moea_c.integrations.optuna").Sampler
+optuna.logging.set_verbosity(optuna.logging.ERROR)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning:optuna")
+class TestOptunasOwnCases(
+    cases.BasicSamplerTestCase, cases.RelativeSamplerTestCase, cases.MultiObjectiveSamplerTestCase
+):
+    @pytest.fixture
+    def sampler(self):
+        return lambda: Sampler(seed=1)
+
+
+def bowl(trial):
+    return sum((trial.suggest_float(name, 0, 1) - 0.3) ** 2 for name in "abcd")
+
+
+def curve(trial):
+    a, b = trial.suggest_float("a", 0, 1), trial.suggest_float("b", 0, 1)
+    return a, 1 - a + (b - 0.3) ** 2
+
+
+def study_of(objective, n, directions=("minimize",), seed=1, algorithm=None, **options):
+    study = optuna.create_study(directions=directions, sampler=Sampler(algorithm, seed), **options)
+    study.optimize(objective, n, catch=[ZeroDivisionError])
+    return study
+
+
+def table(trials):
+    return np.array([list(trial.params.values()) for trial in trials])
+
+
+def test_every_kind_of_parameter_is_searched():
+    def objective(trial):
+        rate, width = trial.suggest_float("rate", 1e-6, 1, log=True), trial.suggest_float("Rate", 0.1, 2.1, step=0.1)
+        n, k = trial.suggest_int("n[0]", 1, 10_000, log=True), trial.suggest_int("", -5, 25, step=5)
+        kind = trial.suggest_categorical("kind", [None, "a", 2.5, math.nan])
+        trial.suggest_int("single", 3, 3)
+        return -(
+            math.log10(rate * 1e4) ** 2
+            + (width - 0.3) ** 2
+            + math.log10(n / 30) ** 2
+            + abs(k - 10) / 5
+            + (kind is not None)
+        )
+
+    best = study_of(objective, 80, ["maximize"]).best_params
+    assert (best["Rate"], best[""], best["kind"]) == (0.3, 10, None)
+    assert (best["rate"], best["n[0]"]) == pytest.approx((1e-4, 30), rel=0.3)
+
+
+def test_it_gives_the_run_of_ask_and_tell_with_every_algorithm_and_either_direction(algorithm):
+    study = study_of(curve, evals(algorithm, 150), ["minimize", "maximize"], algorithm=algorithm)
+    first, *others = study.trials
+    seed = study.sampler._seed(others[0])
+    optimizer = mc.Optimizer([(0, 1)] * 2, 2, algorithm=algorithm, maximize=[False, True], seed=seed)
+    optimizer.tell(table([first]), [first.values])
+    for trial in others:
+        np.testing.assert_array_equal(X := optimizer.ask(1), table([trial]))
+        optimizer.tell(X, [trial.values])
+
+
+def test_a_seed_repeats_a_study_also_after_pickling_and_in_a_sampler_that_has_served_another():
+    first, other = study_of(bowl, 15), study_of(bowl, 15, seed=2)
+    assert not np.isin(table(first.trials), table(other.trials))[0].any()
+    for sampler in (pickle.loads(pickle.dumps(first.sampler)), first.sampler):
+        again = optuna.create_study(sampler=sampler, study_name=first.study_name)
+        again.optimize(bowl, 15)
+        np.testing.assert_array_equal(table(again.trials), table(first.trials))
+
+
+def test_constraints_are_learnt_also_if_only_some_trials_set_them():
+    def objective(trial):
+        value, a, b = bowl(trial), trial.params["a"], trial.params["b"]
+        trial.set_constraint("a", 0.6 - a)
+        if trial.number > 5 and b < 0.5:
+            trial.set_constraint("b", 0.5 - b)
+        return value
+
+    study = study_of(objective, 70)
+    assert study.best_value == pytest.approx(0.3**2 + 0.2**2, abs=0.02)
+
+
+@pytest.mark.parametrize(("tol", "n_equalities"), [(1e-5, 1), (0.2, 0)])
+def test_two_constraints_that_leave_a_narrow_band_are_an_equality(tol, n_equalities):
+    def objective(trial):
+        value, h = bowl(trial), sum(x**2 for x in trial.params.values()) - 1
+        for name, g in {"above": h - tol, "always": -1e-9, "other": -trial.params["a"], "below": -h - tol}.items():
+            trial.set_constraint(name, g)
+        return value
+
+    study = study_of(objective, 60)
+    assert study.best_value == pytest.approx(4 * ((1 - tol) ** 0.5 / 2 - 0.3) ** 2, rel=0.02)
+    assert len(study.sampler._trials.constraints.layout()[1]) == n_equalities
+
+
+@pytest.mark.parametrize("error", [ZeroDivisionError, optuna.TrialPruned])
+def test_it_learns_from_trials_that_failed_or_were_pruned_before_they_had_all_parameters(error):
+    def objective(trial):
+        if (a := trial.suggest_float("a", 0, 1)) < 0.5:
+            raise error
+        return a + trial.suggest_float("b", 0, 1)
+
+    study = study_of(objective, 60)
+    assert study.best_value < 0.51
+    learnt = study.sampler._search._optimizer.result()
+    is_complete = [trial.state.name == "COMPLETE" for trial in study.trials[:-1]]
+    assert learnt.n_failed == is_complete[is_complete.index(True) :].count(False)
+
+
+def test_enqueued_values_are_the_ones_that_it_learns_from_and_the_others_suit_them():
+    def objective(trial):
+        a, b = trial.suggest_float("a", 0, 1), trial.suggest_float("b", 0, 1)
+        return a, 1 - a + (a - b) ** 2
+
+    study = study_of(objective, 2, ["minimize"] * 2)
+    for a in np.random.default_rng(1).random(30):
+        study.enqueue_trial({"a": a})
+    for params in [{"a": 7}, {"a": 0.5, "b": 0.5}, {"a": 0.5, "b": 0.5}, {"a": 0.8}]:
+        study.enqueue_trial(params)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Fixed parameter")
+        study.optimize(objective, 34)
+    assert np.median(abs(np.diff(table(study.trials[15:32])))) < 0.03  # some explore
+    assert study.sampler._search._optimizer.n_pending == 1
+
+
+def test_a_parameter_that_only_some_trials_have_is_random():
+    def objective(trial):
+        value = bowl(trial)
+        return value + (0 * trial.suggest_float("extra", 0, 1) if trial.number % 2 == 0 else 0)
+
+    study = study_of(objective, 60)
+    assert study.best_value < 1e-3
+    assert "extra" not in study.sampler.infer_relative_search_space(study, study.trials[-1])
+    assert len({trial.params["extra"] for trial in study.trials[::2]}) == 30
+
+
+def test_a_small_space_is_tried_whole_before_anything_is_repeated():
+    study = study_of(lambda trial: trial.suggest_int("a", 0, 3) + trial.suggest_int("b", 0, 2) + trial.number / 100, 20)
+    assert len(np.unique(table(study.trials[:12]), axis=0)) == 12
+
+
+def test_it_learns_from_a_stored_study_that_another_sampler_has_filled(tmp_path):
+    stored = {"storage": f"sqlite:///{tmp_path / 'study.db'}", "study_name": "bowl"}
+    study = optuna.create_study(sampler=optuna.samplers.RandomSampler(1), **stored)
+    study.optimize(bowl, 40)
+    before = study.best_value
+    for _ in range(5):
+        (study := optuna.load_study(sampler=Sampler(seed=1), **stored)).optimize(bowl, 1)
+    assert study.best_value < before / 5
+
+
+def test_samplers_that_share_a_study_and_a_seed_take_each_others_running_trials_as_pending():
+    stored = {"storage": optuna.storages.InMemoryStorage(), "study_name": "curve"}
+    study_of(curve, 12, ["minimize"] * 2, **stored)
+    studies = [optuna.load_study(sampler=Sampler(seed=1), **stored) for _ in range(6)]
+    trials = []
+    for study in studies:
+        trials.append(study.ask())
+        curve(trials[-1])
+    assert np.diff(np.sort(table(trials)[:, 0])).min() > 0.01
+    for study, trial in zip(studies, trials, strict=True):
+        study.tell(trial, curve(trial))
+    studies[-1].optimize(curve, 2)
+    optimizer = studies[-1].sampler._search._optimizer
+    assert (optimizer.n_evals, optimizer.n_pending) == (19, 1)
+
+
+def test_threads_share_a_sampler():
+    study = optuna.create_study(sampler=Sampler())
+    study.optimize(bowl, 80, n_jobs=4)
+    assert len(np.unique(table(study.trials), axis=0)) == 80
+    assert study.best_value < 0.01
+
+
+def test_a_pruner_that_shows_it_only_some_trials():
+    def objective(trial):
+        value = bowl(trial)
+        for step in range(9):
+            trial.report(value, step)
+            if trial.should_prune():
+                raise optuna.TrialPruned
+        return value
+
+    assert study_of(objective, 80, pruner=optuna.pruners.HyperbandPruner(1, 9), study_name="fixed").best_value < 0.01
+
+
+@pytest.mark.parametrize("arguments", [{"algorithm": "NSGA2"}, {"algorithm": mc.NSGA2}, {"seed": -1}, {"seed": 0.5}])
+def test_a_wrong_argument_is_named_at_once(arguments):
+    with pytest.raises((TypeError, ValueError), match=f"{next(iter(arguments))} must be"):
+        Sampler(**arguments)
