@@ -16,7 +16,7 @@ if(MSVC)
 else()
   # No fused multiply-add, which would round differently by level. The other two only allow vectorising.
   set(moea_flags -ffp-contract=off -fno-math-errno -fno-trapping-math -Wall -Wextra -Wpedantic -Wshadow)
-  set(moea_avx2_flags -mavx2 -mbmi -mbmi2)
+  set(moea_avx2_flags -mavx2 -mbmi -mbmi2 -mpopcnt)
   set(moea_avx512_flags ${moea_avx2_flags} -mavx512f -mavx512bw -mavx512dq -mavx512vl -mprefer-vector-width=512)
   # On Skylake and its kin, a loop slows by up to 15% if a jump happens to cross a 32-byte boundary.
   set(padding -mbranches-within-32B-boundaries)
