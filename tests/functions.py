@@ -3,6 +3,7 @@
 import math
 import os
 import signal
+import sys
 import time
 
 import numpy as np
@@ -21,6 +22,11 @@ def values_of(fun, X):
     return np.array([fun(x) for x in X])
 
 
+def die():
+    """On Windows any such signal ends a process at once."""
+    os.kill(os.getpid(), getattr(signal, "SIGKILL", signal.SIGTERM))
+
+
 def dies_once(x, folder):
     """Logs each call. The first one after 10 kills its process."""
     with open(folder / "log", "ab") as log:
@@ -32,6 +38,16 @@ def dies_once(x, folder):
                 pass
             else:
                 log.flush()
-                os.kill(os.getpid(), signal.SIGKILL)
+                die()
     time.sleep(0.051)  # too slow to go in chunks
     return curve(x)
+
+
+def starter(folder, before="", after=""):
+    """The command of a program that starts one which sleeps, and adds that one's id to the file `pids`."""
+    script = f"""import signal, subprocess, sys
+{before}
+child = subprocess.Popen([sys.executable, "-S", "-c", "import time; time.sleep(999)"])
+print(child.pid, file=open(sys.argv[1], "a"), flush=True)
+{after}"""
+    return [sys.executable, "-S", "-c", script, folder / "pids"]

@@ -93,7 +93,9 @@ def is_running(pid):
 
 def _missing(what):
     """The project's CI sets MOEA_C_REQUIRE_ALL, so that nothing is skipped there."""
-    (pytest.fail if os.environ.get("MOEA_C_REQUIRE_ALL") else pytest.skip)(f"needs {what}")
+    if os.environ.get("MOEA_C_REQUIRE_ALL"):
+        pytest.fail(f"needs {what}")
+    pytest.skip(f"needs {what}", allow_module_level=True)
 
 
 def need(module):
@@ -114,7 +116,8 @@ def need_program(name):
     return shutil.which(name, path=environment()["PATH"]) or _missing(name)
 
 
-posix_only = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals or limits")
+posix_only = pytest.mark.skipif(os.name != "posix", reason="uses signals, forks, links, limits or a shell of POSIX")
+windows_only = pytest.mark.skipif(os.name != "nt", reason="uses what only Windows has")
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's accounts of processes")
 unsanitized = pytest.mark.skipif(
     "ASAN_OPTIONS" in os.environ, reason="too slow under the sanitizers, or at odds with their allocator"

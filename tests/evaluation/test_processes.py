@@ -17,8 +17,18 @@ from unittest import mock
 import numpy as np
 import psutil
 import pytest
-from functions import SQUARE, curve, dies_once, values_of
-from support import assert_same_run, environment, is_running, posix_only, run, run_python, unsanitized, wait_until
+from functions import SQUARE, curve, dies_once, starter, values_of
+from support import (
+    assert_same_run,
+    environment,
+    is_running,
+    posix_only,
+    run,
+    run_python,
+    unsanitized,
+    wait_until,
+    windows_only,
+)
 
 import moea_c as mc
 from moea_c._evaluation import processes
@@ -66,7 +76,6 @@ def test_a_function_that_cannot_be_pickled_is_explained():
         mc.minimize(lambda x, lock: x, SQUARE, args=(threading.Lock(),), workers=2)
 
 
-@posix_only
 def test_a_dead_process_costs_only_its_own_evaluation(tmp_path):
     assert_same_run(
         mc.minimize(dies_once, SQUARE, args=(tmp_path,), workers=2, **RUN), mc.minimize(curve, SQUARE, **RUN)
@@ -120,7 +129,6 @@ def test_a_function_that_cannot_be_loaded_in_a_worker_is_an_error_even_if_errors
 # ---- Timeouts ----
 
 
-@posix_only
 @pytest.mark.parametrize(("workers", "vectorized"), [(1, False), (2, True)])
 def test_a_timeout_kills_the_evaluation_and_all_that_it_started(tmp_path, workers, vectorized):
     """Only the design that never ends may time out, so the others get a limit that no busy machine reaches."""
@@ -129,13 +137,11 @@ def test_a_timeout_kills_the_evaluation_and_all_that_it_started(tmp_path, worker
     def fun(x):
         if (x == hung).all():
             (tmp_path / f"hung-{os.getpid()}").touch()
-            # A child, one in a session of its own that ignores SIGTERM, and one that its parent has abandoned.
-            script = f"sleep 999 & echo $! >> {tmp_path}/pids"
-            subprocess.run(["sh", "-c", script], env={"PATH": os.environ["PATH"]})
-            # Only its environment gives the second away, and macOS hides that of its own programs, such as sleep.
-            python = script.replace("sleep 999", f"'{sys.executable}' -S -c 'import time; time.sleep(999)'")
-            subprocess.run(["sh", "-c", f"trap '' TERM; {python}"], start_new_session=True)
-            subprocess.run(["sh", "-c", f"{script}; wait"])
+            # One that its parent has abandoned; one in a session of its own that ignores SIGTERM; and a child.
+            # Windows has no sessions, so there only its environment gives the first away.
+            subprocess.run(starter(tmp_path), env={"PATH": os.environ["PATH"]} if os.name == "posix" else None)
+            subprocess.run(starter(tmp_path, before="signal.signal(15, signal.SIG_IGN)"), start_new_session=True)
+            subprocess.run(starter(tmp_path, after="child.wait()"))
         return values_of(curve, x) if vectorized else curve(x)
 
     with expiring_when(lambda pid: (tmp_path / f"hung-{pid}").exists() and len(pids_in(tmp_path)) == 3):
@@ -145,7 +151,6 @@ def test_a_timeout_kills_the_evaluation_and_all_that_it_started(tmp_path, worker
     assert not any(map(is_running, pids_in(tmp_path)))
 
 
-@posix_only
 def test_a_timeout_leaves_the_other_workers_and_their_solvers_at_work(tmp_path):
     """Design 0 times out while 1 is running. That ends only after 2, which has to wait for the place of 0."""
 
@@ -154,8 +159,9 @@ def test_a_timeout_leaves_the_other_workers_and_their_solvers_at_work(tmp_path):
         with open(tmp_path / "calls", "a") as calls:
             print(number, file=calls)
         (tmp_path / f"{number}-{os.getpid()}").touch()
-        scripts = ["sleep 999", "touch solving; until [ -e released ]; do sleep 0.01; done", "touch released"]
-        return subprocess.run(["sh", "-c", scripts[number]], cwd=tmp_path).returncode
+        waits = "open('solving', 'w')\nwhile not os.path.exists('released'): time.sleep(0.01)"
+        script = ["time.sleep(999)", waits, "open('released', 'w')"][number]
+        return subprocess.run([sys.executable, "-S", "-c", f"import os, time\n{script}"], cwd=tmp_path).returncode
 
     with expiring_when(lambda pid: (tmp_path / f"0-{pid}").exists() and (tmp_path / "solving").exists()):
         result = mc.minimize(fun, [(0, 2)], x0=[[0], [1], [2]], workers=2, timeout=1000, **RUN | {"max_evals": 3})
@@ -246,6 +252,35 @@ def test_no_worker_and_no_solver_outlives_a_signal(tmp_path, send, number, statu
     assert number == "SIGKILL" or sorted(os.listdir(tmp_path)) == ["pids", "run"]
 
 
+@windows_only
+def test_no_worker_and_no_solver_outlives_a_run_that_the_task_manager_ends(tmp_path):
+    with subprocess.Popen([sys.executable, "-c", BUSY, tmp_path, "1"], env=environment()) as process:
+        wait_until(lambda: len(pids_in(tmp_path)) == 4)
+        process.kill()
+    wait_until(lambda: not any(map(is_running, pids_in(tmp_path))))
+    assert mc.minimize(np.copy, SQUARE, checkpoint=tmp_path / "run", max_evals=5).n_evals == 5
+
+
+@windows_only
+def test_ctrl_c_in_a_console_ends_the_run_with_its_workers_and_solvers_and_fails_no_design(tmp_path):
+    typist = """
+import ctypes, os, pathlib, signal, sys, threading, time
+ctypes.windll.kernel32.SetConsoleCtrlHandler(None, False)  # a test runner may pass on that Ctrl-C is ignored
+
+def press():
+    while not (pids := pathlib.Path(sys.argv[1], "pids")).exists() or len(pids.read_text().split()) < 4:
+        time.sleep(0.01)
+    os.kill(0, signal.CTRL_C_EVENT)
+
+threading.Thread(target=press, daemon=True).start()
+"""
+    command, own_console = [sys.executable, "-c", typist + BUSY, tmp_path, "1"], subprocess.CREATE_NO_WINDOW
+    done = subprocess.run(command, env=environment(), capture_output=True, timeout=120, creationflags=own_console)
+    assert done.stdout.split() == [b"KeyboardInterrupt", b"1"]
+    assert not any(map(is_running, pids_in(tmp_path)))
+    assert mc.Optimizer.load(tmp_path / "run").n_evals == 1
+
+
 def test_an_exception_ends_a_busy_worker_and_its_solver_with_no_program_on_the_path(tmp_path):
     """psutil is hidden unless a plain install brings it, since loky cannot kill a worker without it or pgrep."""
     is_required = any(line.startswith("psutil") and "extra" not in line for line in requires("moea-c"))
@@ -275,12 +310,11 @@ def test_a_death_is_seen_while_a_background_program_lives_on(tmp_path, how):
     assert not any(map(is_running, pids_in(tmp_path)))
 
 
-@posix_only
 def test_a_run_that_ends_well_leaves_background_programs_alone(tmp_path):
-    mc.minimize(lambda x: os.system(f"sleep 999 & echo $! > {tmp_path}/pids"), SQUARE, max_evals=1, workers=2)
+    mc.minimize(lambda x: subprocess.run(starter(tmp_path)).returncode, SQUARE, max_evals=1, workers=2)
     (pid,) = pids_in(tmp_path)
     assert is_running(pid)
-    os.kill(int(pid), signal.SIGKILL)
+    psutil.Process(int(pid)).kill()
 
 
 # ---- What a worker's function meets ----

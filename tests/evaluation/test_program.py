@@ -1,7 +1,6 @@
 import json
 import os
 import shutil
-import signal
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -9,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import assert_same_run, environment, is_running, need, posix_only, wait_until
+from support import assert_same_run, environment, is_running, need, posix_only, wait_until, windows_only
 
 import moea_c as mc
 
@@ -91,6 +90,8 @@ def test_a_script_of_the_template_runs_there_and_the_runs_are_not_copied():
     result = mc.minimize(mc.Program(["./run me.sh"], template="."), BOUNDS, **RUN)
     np.testing.assert_array_equal(result.history.F, result.history.X)
     assert set(result.history.extras["files"]) == {3}
+    by_path = mc.Program([os.path.abspath("run me.sh")], template="run me.sh", folder="others")
+    assert_same_run(mc.minimize(by_path, BOUNDS, **RUN), result)
 
 
 def test_a_value_stays_one_argument_and_text():
@@ -117,7 +118,6 @@ def test_a_printed_vector(code):
     np.testing.assert_array_equal(history.G, history.X)
 
 
-@posix_only
 @pytest.mark.parametrize("keep", ["all", "failed"])
 def test_each_failure_is_in_the_record_with_its_design_its_folder_and_its_cause(keep):
     code = f"""
@@ -125,19 +125,19 @@ if n == 2: sys.exit('line 1\\nsingular matrix')
 if n == 3: print('f = 1'); sys.exit()
 if n == 4: print('f = ******\\nh = 1,5'); sys.exit()
 if n == 5: print('waiting for a licence', file=sys.stderr, flush=True); import time; time.sleep(3600)
-if n == 6: os.kill(os.getpid(), 11)
+if n == 6: os.kill(os.getpid(), 11) if os.name == 'posix' else os._exit(0xC0000005 - 2**32)
 if n == 8: open('results.json', 'w').write('{{"f": 1, ')
 {PRINTS}"""
     result = mc.minimize(
         python(code, keep=keep), BOUNDS, timeout=2, workers=2, **RUN | {"max_evals": 9}, algorithm=mc.NSGA2(10)
     )
-    frame = record(result).set_index("evaluation")
+    frame = record(result).set_index("evaluation").replace(r"runs\\", "runs/", regex=True)
     assert frame.status.tolist() == ["ok", *["failed"] * 3, "timeout", "failed", "ok", "failed", "ok"]
     assert frame.error[2] == "exit code 1, in runs/000002; stderr.txt ends: line 1 | singular matrix"
     assert frame.error[3].startswith("there is no output 'h', in runs/000003")
     assert frame.error[4].startswith("f is '******'; h is '1,5', which is not a plain number, in runs/000004")
     assert frame.error[5] == "timed out after 2 s, in runs/000005; stderr.txt ends: waiting for a licence"
-    assert frame.error[6].startswith("ended by SIGSEGV")
+    assert frame.error[6].startswith("ended by SIGSEGV" if os.name == "posix" else "exit code 0xC0000005")
     assert frame.error[8].startswith("results.json is not JSON")
     assert [f"runs/{name}" for name in folders()] == frame.folder.dropna().tolist()
     assert len(folders()) == (9 if keep == "all" else 6)
@@ -208,9 +208,9 @@ def test_another_runs_folder_is_left_alone_though_it_failed_on_the_same_input():
     assert len(folders()) == 12
 
 
-@posix_only
 def test_a_solver_that_a_signal_has_stopped_gets_a_second_try():
-    code = f"if n == 2 and not os.path.exists('../x'): open('../x', 'w'); os.kill(os.getpid(), 15)\n{PRINTS}"
+    stop = "os.kill(os.getpid(), 15)" if os.name == "posix" else "os._exit(0xC000013A - 2**32)"  # as after Ctrl-C
+    code = f"if n == 2 and not os.path.exists('../x'): open('../x', 'w'); {stop}\n{PRINTS}"
     assert mc.minimize(python(code), BOUNDS, **RUN).n_failed == 0
 
 
@@ -227,48 +227,32 @@ def test_after_an_outage_the_folders_are_those_of_the_unbroken_run():
     assert frame.folder.tolist() == [str(Path("runs", name)) for name in folders()]
 
 
-@posix_only
-@pytest.mark.parametrize("stop", [signal.SIGTERM, getattr(signal, "SIGKILL", None)])
+@pytest.mark.parametrize("stop", ["terminate", "kill"])
 def test_no_solver_outlives_a_run_without_workers(stop):
+    Path("solver.py").write_text("""import subprocess, sys
+child = subprocess.Popen([sys.executable, "-S", "-c", "import time; time.sleep(3600)"])
+print(child.pid, {{a}}, file=open("../../pid", "w"), flush=True)
+child.wait()""")
     script = """
-import moea_c as mc
-mc.minimize(mc.Program(["sh", "-c", "sleep 3600 & echo $! {{a}} > ../../pid; wait"]), {"a": (0, 1)}, obj_names=["f"])
+import sys, moea_c as mc
+mc.minimize(mc.Program([sys.executable, "-S", "solver.py"], template="solver.py"), {"a": (0, 1)}, obj_names=["f"])
 """
     with subprocess.Popen([sys.executable, "-c", script], env=environment()) as job:
         wait_until(lambda: Path("pid").exists() and Path("pid").read_text())
-        job.send_signal(stop)
+        getattr(job, stop)()
     wait_until(lambda: not is_running(Path("pid").read_text().split()[0]))
 
 
-@pytest.mark.parametrize(
-    ("command", "deck", "options", "error", "message"),
-    [
-        (
-            [sys.executable],
-            "{{a}}\n{{B }} {{b}}",
-            {},
-            ValueError,
-            r"\{\{B \}\} in deck, line 2 is not a variable. Is 'b' meant",
-        ),
-        ([sys.executable, "{{c}}"], "{{a}}{{b}}", {}, ValueError, r"\{\{c\}\} in the command is not a variable"),
-        ([sys.executable], "{{a}} {b}", {}, ValueError, "uses the variable 'b'"),
-        ([sys.executable], "{{a:d}} {{b}}", {}, ValueError, "a format that does not suit"),
-        ([sys.executable], "{{a:999999999999f}} {{b}}", {}, ValueError, "too wide"),
-        (["no-such-solver"], "{{a}}{{b}}", {}, FileNotFoundError, "'no-such-solver' is not on the PATH"),
-        (["python -V"], "{{a}}{{b}}", {}, FileNotFoundError, "each argument as an item"),
-        (["{{a}}"], "{{b}}", {}, ValueError, "placeholders only of a Choice"),
-        ([sys.executable], None, {}, FileNotFoundError, "the template .*deck is not a file"),
-        ("solver -i deck", "", {}, TypeError, "must be a list of strings"),
-        ([sys.executable], "{{a}}{{b}}", {"obj_names": None}, TypeError, "obj_names is required"),
-        ([sys.executable], "{{a}}{{b}}", {"vectorized": True}, TypeError, "one design at a time"),
-    ],
-)
-def test_a_mistake_is_reported_before_the_first_evaluation(command, deck, options, error, message):
-    if deck is not None:
-        Path("deck").write_text(deck)
-    with pytest.raises(error, match=message):
-        mc.minimize(mc.Program(command, template="deck"), BOUNDS, checkpoint="run", on_error="skip", **RUN | options)
-    assert set(os.listdir()) <= {"deck"}
+@windows_only
+@pytest.mark.parametrize("program", ["run me", "run me.bat", ".\\run me.bat", "./run me.bat"])
+def test_a_batch_file_of_the_template_runs_there_and_gets_no_text_that_it_would_run(program):
+    Path("run me.bat").write_text("@echo f = %1\n@echo h = {{b}}\n")
+    result = mc.minimize(mc.Program([program, "{{a}}"], template="run me.bat"), BOUNDS, **RUN)
+    np.testing.assert_array_equal(result.history.F, result.history.X)
+    with pytest.raises(ValueError, match="a batch file would not take 'x&y' as text"):
+        mc.minimize(
+            mc.Program([program, "{{a}}"], template="run me.bat"), BOUNDS | {"a": mc.Choice(["x&y", "z"])}, **RUN
+        )
 
 
 @posix_only

@@ -9,7 +9,7 @@ from multiprocessing import get_context
 
 import numpy as np
 import pytest
-from support import need, posix_only
+from support import need
 
 import moea_c as mc
 
@@ -70,7 +70,6 @@ def test_it_comes_first_with_names_and_with_batches():
         assert history.extras["n"].tolist() == list(range(1, 41))
 
 
-@posix_only
 def test_a_worker_that_replaces_another_sets_up_again_outside_the_timeout():
     def slow_model():
         time.sleep(1.5)

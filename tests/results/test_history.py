@@ -2,14 +2,13 @@
 
 import copy
 import dataclasses
-import os
 import pickle
-import signal
 import time
 
 import numpy as np
 import pytest
-from support import ALGORITHMS, assert_same_run, evals, need, posix_only, unsanitized
+from functions import die
+from support import ALGORITHMS, assert_same_run, evals, need, unsanitized
 
 import moea_c as mc
 from moea_c.__main__ import main
@@ -106,11 +105,10 @@ def test_the_seconds_are_those_of_each_evaluation(vectorized):
     assert seconds.nunique() == 1 if vectorized else seconds.idxmax() == 1
 
 
-@posix_only
 def test_a_timeout_and_a_dead_worker_are_told_apart():
     def fun(x):
         time.sleep(3600 * (mc.evaluation_number() == 2))
-        return os.kill(os.getpid(), signal.SIGKILL) if mc.evaluation_number() == 4 else x
+        return die() if mc.evaluation_number() == 4 else x
 
     with pytest.warns(RuntimeWarning, match="died twice"):
         frame = table(mc.minimize(fun, [(0, 1)] * 2, timeout=1, max_evals=5, history=True))

@@ -8,7 +8,7 @@ import sys
 import psutil
 import pytest
 from functions import SQUARE, curve
-from support import assert_same_run, evals, posix_only, run_python, unsanitized
+from support import assert_same_run, evals, posix_only, run, run_python, unsanitized
 
 import moea_c as mc
 from moea_c._run import lock
@@ -365,7 +365,7 @@ except OSError as error:
 
 
 KILLED = """
-import os, random, signal, sys, time, moea_c as mc
+import multiprocessing, os, random, sys, time, moea_c as mc
 from concurrent.futures import ThreadPoolExecutor
 from functions import curve
 path, log, workers = sys.argv[1], os.open(sys.argv[2], os.O_WRONLY | os.O_APPEND | os.O_CREAT), int(sys.argv[3])
@@ -379,26 +379,28 @@ def run(evaluations):
     mc.minimize(fun, [(0, 1)] * 3, max_evals=evaluations, seed=1, history=True, checkpoint=path,
                 workers=1 if workers == 1 else ThreadPoolExecutor(workers))
 
-random.seed(0)
-for _ in range(20):
-    target = os.fstat(log).st_size + random.randint(1, 8)
-    if not (child := os.fork()):
-        run(10**9)
-    while os.fstat(log).st_size < target:
-        time.sleep(0.0005)
-    time.sleep(random.uniform(0, 0.004))
-    os.kill(child, signal.SIGKILL)
-    assert os.waitpid(child, 0)[1] == signal.SIGKILL
-run(os.fstat(log).st_size + 10)
+if __name__ == "__main__":
+    random.seed(0)
+    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+    for _ in range(20):
+        target = os.fstat(log).st_size + random.randint(1, 8)
+        (child := context.Process(target=run, args=[10**9])).start()
+        while os.fstat(log).st_size < target and child.is_alive():
+            time.sleep(0.0005)
+        time.sleep(random.uniform(0, 0.004))
+        child.kill()
+        child.join()
+        assert child.exitcode < 0
+    run(os.fstat(log).st_size + 10)
 """
 
 
-@posix_only
 @pytest.mark.parametrize("workers", [1, 4])
 @unsanitized
 def test_a_run_killed_twenty_times_ends_as_an_unbroken_one(path, workers):
     log = path.with_name("log")
-    run_python(KILLED, path, log, workers)
+    (script := path.with_name("killed.py")).write_text(KILLED)
+    run(sys.executable, script, path, log, workers)
     result = mc.Optimizer.load(path).result()
     assert_same_run(result, mc.minimize(curve, [(0, 1)] * 3, max_evals=result.n_evals, seed=1, history=True))
     assert 30 <= result.n_evals <= log.stat().st_size <= result.n_evals + 20 * workers

@@ -16,7 +16,6 @@ from support import assert_same_run, posix_only, run_python, wait_until
 
 import moea_c as mc
 
-pytestmark = posix_only
 RUN = {"algorithm": mc.NSGA2(10), "max_evals": 35, "seed": 1, "history": True, "on_error": "skip"}
 STOPS = [signal.SIGINT, signal.SIGTERM]
 
@@ -27,6 +26,11 @@ def usual_handlers():
     yield
     for number, handler in zip(STOPS, before, strict=True):
         signal.signal(number, handler)
+
+
+def send(number):
+    """On Windows, os.kill would end the process."""
+    os.kill(os.getpid(), number) if os.name == "posix" else signal.raise_signal(number)
 
 
 def at_call(count, action):
@@ -57,7 +61,7 @@ def leave(*_):
 def test_a_solver_that_the_same_signal_has_killed_is_not_a_failure(tmp_path, number, handler, threads):
     def killed_solver():
         with contextlib.suppress(KeyboardInterrupt):  # as a bare except does
-            os.kill(os.getpid(), number)
+            send(number)
         raise OSError("no output file")
 
     fun = at_call(14, killed_solver)
@@ -68,6 +72,7 @@ def test_a_solver_that_the_same_signal_has_killed_is_not_a_failure(tmp_path, num
     assert_resumes_as_unbroken(tmp_path / "run")
 
 
+@posix_only
 @pytest.mark.parametrize("number", STOPS)
 def test_a_solver_that_is_signalled_without_us_is_run_again_and_fails_the_second_time(number):
     def stopped_solver():
@@ -98,7 +103,7 @@ def test_a_compiled_evaluation_that_ends_after_the_signal_is_kept(tmp_path, work
     def fun(n, n_var, n_obj, n_constraints, X, F, G, _):
         with lock:
             if sum(rows) < 12 <= sum(rows) + n:
-                os.kill(os.getpid(), signal.SIGTERM)
+                send(signal.SIGTERM)
             rows.append(n)
         for i in range(n):
             F[2 * i], F[2 * i + 1] = curve(X[2 * i : 2 * i + 2])
@@ -174,6 +179,7 @@ def test_our_handlers_are_there_only_during_a_run_on_the_main_thread_and_never_r
     assert during() == [signal.SIG_IGN, leave] == list(map(signal.getsignal, STOPS))
 
 
+@posix_only
 def test_a_process_that_fun_forks_dies_of_sigterm_as_usual():
     code = """
 import os, signal, moea_c as mc
@@ -189,6 +195,7 @@ print(mc.minimize(fun, [(0, 1)], max_evals=1).F.item())
     assert float(run_python(code)) == -signal.SIGTERM
 
 
+@posix_only
 @pytest.mark.parametrize("victim", ["solver", "worker"])
 def test_a_scheduler_that_stops_both_tries_before_it_reaches_us_causes_no_failure(tmp_path, victim):
     tries = tmp_path / "tries"

@@ -1,12 +1,13 @@
 """A licence server that goes down, against designs that fail."""
 
 import shutil
+import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from support import assert_same_run, evals, posix_only
+from support import assert_same_run, evals
 
 import moea_c as mc
 
@@ -72,7 +73,6 @@ def test_without_a_checkpoint_the_result_lacks_those_failures_too(kind, form):
     assert (result.success, result.n_evals, result.n_failed) == (False, 20, 0)
 
 
-@posix_only
 def test_with_workers_a_slow_success_does_not_vouch_for_the_failures_that_overtook_it(tmp_path):
     def fun(x, is_down):
         number = mc.evaluation_number()
@@ -86,7 +86,6 @@ def test_with_workers_a_slow_success_does_not_vouch_for_the_failures_that_overto
     assert_same_run(resumed, mc.minimize(fun, SQUARE, args=(False,), **options))
 
 
-@posix_only
 def test_a_solver_that_only_hangs_is_an_outage_too():
     def fun(x):
         time.sleep(0 if 0 < mc.evaluation_number() <= 200 else 3600)
@@ -169,12 +168,14 @@ def test_when_nothing_has_succeeded_a_slow_solver_gets_an_early_warning(clock):
     assert (len(said), result.n_failed, result.success) == (1, 200, False)
 
 
-@posix_only
 def test_a_solver_that_prints_a_violation_as_it_dies_is_in_an_outage_too(tmp_path):
-    script = 'test -e "$1" && test ${PWD##*/} \\> 000020 && { echo gain=0; echo no licence >&2; exit 0; }; '
-    script += "echo f=$2; echo h=$3; echo gain=80"
+    script = """import os, sys
+if os.path.exists(sys.argv[1]) and os.path.basename(os.getcwd()) > "000020":
+    print("gain = 0"), print("no licence", file=sys.stderr)
+else:
+    print("f = {{x1}}, h = {{x2}}, gain = 80")"""
     (down := tmp_path / "down").touch()
-    solver = mc.Program(["sh", "-c", script, "sh", str(down), "{{x1}}", "{{x2}}"], folder=tmp_path / "runs")
+    solver = mc.Program([sys.executable, "-S", "-c", script, str(down)], folder=tmp_path / "runs")
     options = {"obj_names": ["f", "h"], "constraints": {"gain": (75, None)}, "seed": 1, "max_evals": 60}
     stopped = mc.minimize(solver, SQUARE, checkpoint=tmp_path / "run", **options)
     assert (stopped.success, stopped.n_evals) == (False, 20)

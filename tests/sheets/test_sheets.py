@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import assert_same_run, need, posix_only, unsanitized
+from support import assert_same_run, need, posix_only, unsanitized, windows_only
 
 import moea_c as mc
 
@@ -461,6 +461,18 @@ def test_a_file_that_another_program_holds_is_named_and_left_alone(holder, monke
         lab().write_sheet("lab.csv")
     assert Path("lab.csv").read_bytes() == before
     assert set(os.listdir()) <= {"lab.csv", holder}
+
+
+@windows_only
+@pytest.mark.filterwarnings("ignore:.*with another design")
+def test_a_file_that_is_really_open_can_be_read_but_not_added_to():
+    optimizer = lab(7)
+    with open(save([HEADER, *ROWS]), "rb"):
+        optimizer.read_sheet("lab.csv")
+        with pytest.raises(PermissionError, match="lab.csv is open in another program"):
+            optimizer.write_sheet("lab.csv")
+    optimizer.write_sheet("lab.csv")
+    assert (os.listdir(), len(load("lab.csv"))) == (["lab.csv"], 9)
 
 
 def test_a_sheet_with_later_ids_is_not_added_to():

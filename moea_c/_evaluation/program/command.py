@@ -26,6 +26,8 @@ _BATCH_FILES, _SPECIAL_IN_BATCH = (".bat", ".cmd"), frozenset('"%&<>^|!()\r\n')
 def _find(program: str, template: Template) -> str:
     """An absolute path, or one within the evaluation's folder. A bare name is looked for on the PATH first."""
     found = shutil.which(program)
+    if found and (name := template.name_if_filled(found)):  # Windows finds a bare name in the present directory too
+        return name
     if template.has(program) and (os.path.dirname(program) or not found):
         if not os.access(template.source_of(program), os.X_OK):
             raise PermissionError(f"Program: {template.source_of(program)} may not be run; make it executable")

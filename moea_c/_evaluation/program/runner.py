@@ -23,6 +23,7 @@ from .placeholders import Checker, values_of
 from .settings import Program
 from .template import Template
 
+_WINDOWS_CRASH = 0x80000000  # such codes are looked up in hexadecimal
 FOLDER = "folder"
 SECONDS = OURS + "seconds"  # of a solver that had finished before the run was resumed
 
@@ -38,7 +39,7 @@ class FolderError(Exception):
 def _about_exit(code: int) -> str:
     with contextlib.suppress(ValueError):
         return f"ended by {signal.Signals(-code).name}"
-    return f"exit code {code}"
+    return f"exit code 0x{code:X}" if code >= _WINDOWS_CRASH else f"exit code {code}"
 
 
 class Runner:

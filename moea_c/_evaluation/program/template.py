@@ -74,6 +74,11 @@ class Template:
     def has(self, name: str) -> bool:
         return Path(os.path.normpath(name)) in self._entries
 
+    def name_if_filled(self, path: str) -> str | None:
+        """The name of that file here, if it is one of those with placeholders."""
+        filled = (name for name, entry in self._entries.items() if entry)
+        return next((str(name) for name in filled if (self._root / name).samefile(path)), None)
+
     def source_of(self, name: str) -> Path:
         return self._root / name
 
