@@ -1,11 +1,13 @@
 #!/usr/bin/env bash
 # Builds the C library with warnings as errors and runs its tests; every build must then give the same bits.
-# Usage: portability.sh [gcc] [clang] [shared] [subdirectory] [emulated] [musl] [aarch64] [windows]; by default, all.
+# The last two run the Python tests, on the newest Python and on Windows'.
+# Usage: portability.sh [gcc] [clang] [shared] [subdirectory] [emulated] [musl] [aarch64] [windows] [python3.14] [wine];
+# by default, all.
 # Debian has what they need: clang, libsimde-dev, musl-tools, gcc-aarch64-linux-gnu, libc6-dev-arm64-cross, qemu-user,
-# gcc-mingw-w64-x86-64, wine and wine64.
+# gcc-mingw-w64-x86-64, wine and wine64. The Pythons come from conda-forge, by micromamba.
 set -euo pipefail
 out=$PWD/build/portability
-[ $# -gt 0 ] || set -- gcc clang shared subdirectory emulated musl aarch64 windows
+[ $# -gt 0 ] || set -- gcc clang shared subdirectory emulated musl aarch64 windows python3.14 wine
 mkdir -p "$out"
 rm -f "$out/digest.txt"
 
@@ -71,13 +73,23 @@ for name in "$@"; do
         suffix=.exe
         mkdir -p "$WINEPREFIX"
         wineserver --persistent # or it may quit just as the next program starts
-        trap 'wineserver --kill' EXIT
+        trap 'WINEPREFIX=$out/wine wineserver --kill' EXIT
         wineboot >/dev/null 2>&1 # its services would keep a test's output open
         for shared in OFF ON; do
             build -DCMAKE_SYSTEM_NAME=Windows -DCMAKE_C_COMPILER=x86_64-w64-mingw32-gcc -DBUILD_SHARED_LIBS=$shared \
                 -DCMAKE_CROSSCOMPILING_EMULATOR=wine
             run_tests wine
         done
+        ;;
+    python3.14)
+        python=$out/$name/bin/python
+        [ -x "$python" ] || micromamba create --quiet --yes --prefix "$out/$name" --channel conda-forge python=3.14 pip
+        "$python" -m pip install --quiet ".[test]" pymoo optuna openmdao "dask[distributed]"
+        python scripts/copy_tests.py "$out/copy"
+        (cd "$out/copy" && PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 "$python" -m pytest -q -rfE -n logical --dist=worksteal)
+        ;;
+    wine)
+        bash scripts/wine.sh
         ;;
     *)
         echo "unknown build: $name" >&2

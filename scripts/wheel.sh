@@ -17,8 +17,8 @@ check-jsonschema --builtin-schema vendor.github-workflows .github/workflows/whee
 zizmor --offline --quiet .github/workflows/wheels.yml
 for platform in linux macos windows; do cibuildwheel --platform "$platform" --print-build-identifiers; done
 
-cp -r tests examples docs benchmarks README.md pyproject.toml "$scratch"
-cd "$scratch"
+python scripts/copy_tests.py "$scratch/copy"
+cd "$scratch/copy"
 test_with() {
     local venv=venv-$1
     "$2" -m venv "$venv"
