@@ -26,12 +26,11 @@ __all__ = ["Driver"]
 
 _Floats: TypeAlias = NDArray[np.float64]
 
-# 3.44 has the same private names, but converts units twice in one of them.
-_LEAST_VERSION, _ADVICE = (3, 45), "This driver has been run with OpenMDAO 3.45.0 and 3.45.1: install one of these"
+# Before 3.44, bounds and limits were stored scaled.
+_LEAST_VERSION, _ADVICE = (3, 44), "This driver has been run with OpenMDAO 3.44.0 to 3.45.1: install one of these"
 _PRIVATE_NAMES = (
-    *("_problem", "_designvars", "_designvars_discrete", "_objs", "_cons", "_set_design_var"),
-    *("_get_voi_val", "_run_solve_nonlinear", "_get_name", "_get_recorder_metadata", "_check_for_missing_objective"),
-    "_check_for_invalid_desvar_values",
+    *("_problem", "_designvars", "_objs", "_cons", "_run_solve_nonlinear", "_get_name", "_get_recorder_metadata"),
+    *("_check_for_missing_objective", "_check_for_invalid_desvar_values"),
 )
 _REFUSED = {
     **dict.fromkeys(
@@ -51,22 +50,22 @@ _WIDER = 100
 class _Quantity:
     """A design variable, an objective or a constraint: flat, unscaled, and in the units of the model's variable."""
 
-    def __init__(self, driver: Driver, name: str, meta: Mapping[str, Any]) -> None:
-        self._driver, self.name, self._meta = driver, name, meta
-        source = driver._problem().model._var_allprocs_abs2meta["output"].get(meta["source"], {})
-        self._units = source.get("units")
-        self._shape = np.shape(self._raw())
-        self.size = int(np.prod(self._shape))
-
-    def _raw(self) -> Any:
-        return self._driver._get_voi_val(self.name, self._meta, {})
+    def __init__(self, model: Any, name: str, meta: Mapping[str, Any]) -> None:
+        self._model, self.name, self._meta = model, name, meta
+        source = model._var_allprocs_abs2meta["output"].get(meta["source"])
+        self._units, self.is_whole = source and source["units"], source is None  # which a discrete one is
+        whole = np.asarray(model.get_val(meta["source"]))
+        places = np.arange(whole.size).reshape(-1 if meta["flat_indices"] else whole.shape)
+        self._places = np.ravel(places if meta["indices"] is None else places[meta["indices"]()])
+        self.size = len(self._places)
 
     def get(self) -> _Floats:
-        return np.array(self._raw(), float).ravel()
+        return np.asarray(self._model.get_val(self._meta["source"]), float).flat[self._places]
 
     def set(self, values: _Floats) -> None:
-        shaped = values.reshape(self._shape) if self._shape else int(values[0])  # only a discrete one has no shape
-        self._driver._set_design_var(self.name, shaped, units=self._units)
+        whole = np.array(self._model.get_val(self._meta["source"]))
+        whole.flat[self._places] = values
+        self._model.set_val(self._meta["source"], whole if whole.ndim else whole.item())
 
     def _spread(self, key: str, absent: float) -> _Floats:
         return np.resize(np.array(absent if self._meta.get(key) is None else self._meta[key], float), self.size)
@@ -92,7 +91,7 @@ class _Quantity:
         if not np.isfinite([low, high]).all():
             raise ValueError(f"the design variable {self.name!r} needs a finite lower and upper in add_design_var")
         size = self.size if self.size > 1 else None
-        if self.name in self._driver._designvars_discrete:
+        if self.is_whole:
             return mc.Integer(self.as_given(np.ceil(low)), self.as_given(np.floor(high)), size=size)
         return mc.Real(self.as_given(low), self.as_given(high), size=size)
 
@@ -165,22 +164,35 @@ class Driver(host.Driver):  # type: ignore[misc]
             self._failure = None
             try:
                 self._run_solve_nonlinear()
-            except AnalysisError as error:
+            except BaseException as error:
                 self._failure = str(error)
                 self._problem().model._clear_iprint()
+                if not isinstance(error, AnalysisError):
+                    raise
                 return {"analysis_error": self._failure}
         F = _joined(self._objectives)
         return (F, _joined(self._constraints)) if self._constraints else F
 
+    def _mark_whole(self, marks: Any) -> None:
+        names = [variable.name for variable in self._variables]
+        if not isinstance(marks, Mapping) and np.shape(marks) in ((), (len(names),)):
+            marks = dict(zip(names, np.resize(marks, len(names)), strict=True))
+        if not isinstance(marks, Mapping) or not marks.keys() <= set(names):
+            raise ValueError(f"integrality must have a bool for each of {names}, or be a dict of some; got {marks!r}")
+        for variable in self._variables:
+            variable.is_whole |= bool(marks.get(variable.name))
+
     def _arguments(self, start: _Floats) -> dict[str, Any]:
         options = {name: self.options[name] for name in _OPTIONS}
         options |= _limits(self._constraints, options["equality_tol"])
+        self._mark_whole(marks := options.pop("integrality"))
         options["bounds"] = {variable.name: variable.kind() for variable in self._variables}
         options["obj_names"] = [name for objective in self._objectives for name in objective.column_names()]
-        if options["maximize"] is False:
-            options["maximize"] = np.concatenate([objective.unit() < 0 for objective in self._objectives]).tolist()
+        if options["maximize"] is False or isinstance(options["maximize"], Mapping):
+            turned = np.concatenate([objective.unit() < 0 for objective in self._objectives]).tolist()
+            options["maximize"] = dict(zip(options["obj_names"], turned, strict=True)) | dict(options["maximize"] or {})
         low, high = np.hstack([variable.limits() for variable in self._variables])
-        may_start_there = all(options[name] is None for name in ("x0", "linear", "integrality", "precheck"))
+        may_start_there = marks is None and all(options[name] is None for name in ("x0", "linear", "precheck"))
         return options | ({"x0": [start]} if may_start_there and ((low <= start) & (start <= high)).all() else {})
 
     def run(self) -> bool:
@@ -194,9 +206,12 @@ class Driver(host.Driver):  # type: ignore[misc]
         self._check_for_missing_objective()
         self._check_for_invalid_desvar_values()
         self._variables, self._objectives, self._constraints = (
-            [_Quantity(self, name, meta) for name, meta in group.items()]
+            [_Quantity(self._problem().model, name, meta) for name, meta in group.items()]
             for group in (self._designvars, self._objs, self._cons)
         )
+        for kind, group in {"objective": self._objectives, "constraint": self._constraints}.items():
+            for each in group:
+                each.name += f" ({kind})" * (each.name in self._designvars)
         self._ends = np.cumsum([variable.size for variable in self._variables])
         self._outputs = self._problem().model.get_nonlinear_vectors()[1]
         self._guesses, start = self._outputs.asarray(copy=True), _joined(self._variables)

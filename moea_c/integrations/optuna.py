@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import itertools
 import math
+import statistics
 import threading
 import zlib
 from collections import defaultdict
@@ -35,8 +36,10 @@ _Space: TypeAlias = dict[str, BaseDistribution]
 _Design: TypeAlias = dict[str, float]
 _Layout: TypeAlias = tuple[list[str], list[tuple[str, str, float]]]  # inequalities; equalities' halves and tolerances
 
-_NARROW = 0.01  # of the largest value seen: a band that is narrower is searched as an equality
+# A band is searched as an equality if it is narrower than this share of the median by which the first trials miss it.
+_NARROW, _FIRST_TRIALS = 0.01, 9
 _ROUNDING = 1e-3  # of a band's width
+_MOST_WHOLE = 2**50  # beyond this, whole numbers are searched as real ones
 
 
 class _Column:
@@ -51,9 +54,9 @@ class _Column:
     def kind(self) -> mc.Choice | mc.Integer | mc.Real:
         if self._has_options:
             return mc.Choice(range(len(self._of.choices)))
-        if self._step:
-            return mc.Integer(0, self.encode(self._of.high))
-        return (mc.Integer if self._type is int else mc.Real)(self._of.low, self._of.high, log=self._of.log)
+        low, high = self.encode(self._of.low), self.encode(self._of.high)
+        is_whole = (self._step or self._type is int) and high <= _MOST_WHOLE
+        return (mc.Integer if is_whole else mc.Real)(low, high, log=self._of.log)
 
     def encode(self, value: Any) -> float:
         """NaN for a value beyond the range, as an enqueued one may be."""
@@ -61,28 +64,31 @@ class _Column:
             number = float(self._of.to_internal_repr(value))
         except ValueError:
             return math.nan
-        if not self._has_options and not self._of.low <= number <= self._of.high:
+        if not self._has_options and not float(self._of.low) <= number <= float(self._of.high):
             return math.nan
         index = (number - self._of.low) / self._step if self._step else number
-        return round(index) if self._step or self._type is int else index
+        return float(round(index)) if self._step or self._type is int else index
 
     def decode(self, number: float) -> Any:
         if self._has_options:
             return self._of.choices[int(number)]
-        if self._step:
-            return min(self._type(Decimal(str(self._of.low)) + int(number) * Decimal(str(self._step))), self._of.high)
-        return self._type(number)
+        low, high = self._of.low, self._of.high
+        value = Decimal(str(low)) + int(number) * Decimal(str(self._step)) if self._step else number
+        # Optuna tests a value as a float, which for a huge integer may lie beyond its range.
+        inside = (end if float(end) == end else math.nextafter(end, other) for end, other in [(low, high), (high, low)])
+        return self._type(sorted([value, *inside])[1])
 
 
 class _Constraints:
     """Optuna has only inequalities, so an equality comes as two: h - tol and -h - tol. Their sum gives them away."""
 
     def __init__(self) -> None:
-        self._largest: dict[str, float] = {}  # magnitude, by name
+        self._first: dict[str, list[float]] = {}  # magnitudes, by name
         self._sums: dict[tuple[str, str], float] | None = None  # of the pairs whose sum has never changed
 
     def add(self, values: Mapping[str, float]) -> None:
-        self._largest |= {name: max(abs(value), self._largest.get(name, 0)) for name, value in values.items()}
+        for name, value in values.items():
+            self._first[name] = [*self._first.get(name, ()), abs(value)][:_FIRST_TRIALS]
         if self._sums is None and len(values) > 1:
             self._sums = {(a, b): values[a] + values[b] for a, b in itertools.combinations(values, 2)}
         for (a, b), total in list((self._sums or {}).items()):
@@ -92,9 +98,9 @@ class _Constraints:
 
     def layout(self) -> _Layout:
         bands: dict[str, tuple[str, float]] = {}
-        free = dict.fromkeys(self._largest)
+        free = dict.fromkeys(self._first)
         for (a, b), total in (self._sums or {}).items():
-            if a in free and b in free and -total < _NARROW * self._largest[a]:
+            if a in free and b in free and -total < _NARROW * statistics.median_low(self._first[a]):
                 bands[a] = b, -total / 2
                 del free[a], free[b]
         return list(free), [(a, b, tol) for a, (b, tol) in bands.items()]
@@ -106,7 +112,8 @@ class _Trials:
     def __init__(self) -> None:
         self.finished: list[FrozenTrial] = []
         self.running: list[FrozenTrial] = []
-        self.common: _Space | None = None  # the parameters that all complete trials have
+        self.common: _Space | None = None  # the parameters that all complete trials have, with their last ranges
+        self.unsettled: set[str] = set()  # those whose range differed in the trial before
         self.constraints = _Constraints()
         self._ends: dict[int, datetime | None] = {}
 
@@ -129,7 +136,9 @@ class _Trials:
         self.constraints.add(trial.constraints)
         if trial.state is TrialState.COMPLETE:
             own = trial.distributions
-            self.common = {k: d for k, d in (own if self.common is None else self.common).items() if own.get(k) == d}
+            before = own if self.common is None else self.common
+            self.common = {name: own[name] for name in before if name in own}
+            self.unsettled = {name for name in self.common if own[name] != before[name]}
 
 
 class _Search:
@@ -147,7 +156,7 @@ class _Search:
         }
         self._optimizer = mc.Optimizer(bounds, len(maximize), maximize=maximize, history=False, **options)
         self._pending: dict[int, _Design] = {}  # by the trial's number
-        self._told: set[tuple[float, ...]] = set()
+        self._told: set[tuple[tuple[float, ...], bool]] = set()  # with whether it was complete
         self._n_read = 0
 
     def _design(self, params: Mapping[str, Any]) -> _Design:
@@ -170,11 +179,12 @@ class _Search:
             unsuggested = {name: value for name, value in asked.items() if name not in trial.params}
             design = unsuggested | self._design(trial.params)
             x = tuple(design[name] for name in self._columns if name in design)
-            is_new = len(x) == len(self._columns) and x not in self._told
+            is_complete = trial.state is TrialState.COMPLETE
+            is_new = len(x) == len(self._columns) and self._told.isdisjoint([(x, True), (x, is_complete)])
             if asked and not (is_new and design == asked):
                 self._cancel(asked)
             if is_new:
-                self._told.add(x)
+                self._told.add((x, is_complete))
                 rows.append((x, *self._values(trial)))
         self._n_read = len(finished)
         if rows:
@@ -237,8 +247,8 @@ class Sampler(BaseSampler):
 
     def infer_relative_search_space(self, study: Study, trial: FrozenTrial) -> dict[str, BaseDistribution]:
         with self._lock:
-            common = self._read(study).common or {}
-        return {name: common[name] for name in sorted(common) if not common[name].single()}
+            common, unsettled = self._read(study).common or {}, self._trials.unsettled
+        return {name: common[name] for name in sorted(common.keys() - unsettled) if not common[name].single()}
 
     def sample_relative(
         self, study: Study, trial: FrozenTrial, search_space: dict[str, BaseDistribution]

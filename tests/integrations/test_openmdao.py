@@ -223,6 +223,43 @@ def test_a_component_without_derivatives_is_run_for_every_design(grouped):
     np.testing.assert_array_equal(history.F, np.sqrt(1 - history.X))
 
 
+@pytest.mark.parametrize("indices", [[1], om.slicer[:, 1], ([0, 1], [2, 0]), [-1]], ids=str)
+def test_indices_that_are_not_flat_mean_what_they_do_in_numpy(indices):
+    prob = problem("y = x", "f = -sum(x)", x=np.zeros((2, 3)), y=np.zeros((2, 3)))
+    prob.model.add_design_var("x", indices=indices, lower=0, upper=1)
+    prob.model.add_constraint("y", indices=indices, upper=0.2)
+    prob.model.add_objective("f")
+    run(prob)
+    (expected := np.zeros((2, 3)))[indices] = 0.2
+    np.testing.assert_allclose(prob.get_val("y"), expected, atol=1e-3)
+
+
+@pytest.mark.parametrize("integrality", [{"b": True}, [False, True]])
+def test_a_design_variable_may_be_an_objective_or_a_constraint_and_marked_as_whole(integrality):
+    prob = problem("gain = a - (b - 1.4)**2", "h = 0 * a")
+    prob.model.add_design_var("a", lower=0, upper=3)
+    prob.model.add_design_var("b", lower=0, upper=3)
+    prob.model.add_objective("a")
+    prob.model.add_objective("gain", scaler=-1)
+    prob.model.add_objective("h")
+    prob.model.add_constraint("b", lower=1.5)
+    front = run(prob, integrality=integrality, maximize={"h": True})
+    assert (front.maximize, set(front.X[:, 1])) == ((False, True, True), {2})
+    assert list(front.to_frame()) == ["a", "b", "a (objective)", "gain", "h", "b (constraint)"]
+
+
+def test_a_skipped_error_is_no_success_for_a_recorder(monkeypatch):
+    monkeypatch.setattr(Root, "compute", lambda _, inputs, outputs: 1 / int(inputs["a"].item() > 0.5))
+    prob = fragile()
+    prob.driver = Driver(on_error="skip", max_evals=10, seed=1)
+    prob.driver.add_recorder(om.SqliteRecorder("cases.sql"))
+    prob.setup()
+    prob.run_driver()
+    prob.cleanup()
+    cases = om.CaseReader(prob.get_outputs_dir() / "cases.sql").get_cases("driver")
+    assert {(case["a"].item() > 0.5, case.success) for case in cases} == {(False, 0), (True, 1)}
+
+
 def test_a_mistake_is_named():
     with pytest.raises(TypeError, match="no option 'workers': the model runs in this process"):
         Driver(workers=2)
@@ -233,10 +270,10 @@ def test_a_mistake_is_named():
 
 
 def test_a_version_without_the_private_names_is_refused(monkeypatch):
-    monkeypatch.delattr(need("openmdao.core.driver").Driver, "_set_design_var")
-    with pytest.raises(RuntimeError, match="lacks _set_design_var.*run with OpenMDAO 3"):
+    monkeypatch.delattr(need("openmdao.core.driver").Driver, "_run_solve_nonlinear")
+    with pytest.raises(RuntimeError, match="lacks _run_solve_nonlinear.*run with OpenMDAO 3"):
         Driver()
-    monkeypatch.setattr("openmdao.__version__", "3.44.1-dev")
+    monkeypatch.setattr("openmdao.__version__", "3.43.1-dev")
     with pytest.raises(RuntimeError, match="too old"):
         Driver()
 

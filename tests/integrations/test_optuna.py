@@ -150,6 +150,45 @@ def test_a_parameter_that_only_some_trials_have_is_random():
     assert len({trial.params["extra"] for trial in study.trials[::2]}) == 30
 
 
+def test_a_wide_band_stays_two_inequalities_though_some_values_are_huge():
+    def objective(trial):
+        width = trial.suggest_float("width", 1, 1e5, log=True)
+        trial.set_constraint("low", 10 - width), trial.set_constraint("high", width - 200)
+        return -math.log10(width) + trial.suggest_float("y", -5, 5) ** 2
+
+    assert min(study_of(objective, 50, seed=seed).best_params["width"] for seed in range(5)) > 198
+
+
+def test_a_trial_that_succeeds_at_its_second_try_is_learnt_from():
+    def objective(trial):
+        value = bowl(trial)
+        if trial.number % 2:
+            trial.study.enqueue_trial(trial.params)
+            raise ZeroDivisionError
+        return value
+
+    assert study_of(objective, 80).best_value < 1e-3
+
+
+def test_ranges_with_more_values_than_a_float_can_count():
+    def objective(trial):
+        n, k = trial.suggest_int("n", 0, 2**63 - 1), trial.suggest_int("k", 1, 2**63 - 1, log=True)
+        return -n / 2**63 - math.log2(k) / 63 + trial.suggest_float("x", 0, 1e6, step=1e-12) / 1e6
+
+    assert study_of(objective, 25).best_value < -1.99
+
+
+def test_a_range_that_was_narrowed_is_searched_and_one_that_keeps_changing_is_not():
+    def objective(trial):
+        high = 1 if trial.number < 10 else 0.6
+        trial.suggest_float("dependent", 0, trial.number + 1)
+        return sum((trial.suggest_float(name, 0, high) - 0.3) ** 2 for name in "abcd")
+
+    study = study_of(objective, 50)
+    assert list(study.sampler.infer_relative_search_space(study, study.trials[-1])) == list("abcd")
+    assert study.best_value < 1e-3
+
+
 def test_a_small_space_is_tried_whole_before_anything_is_repeated():
     study = study_of(lambda trial: trial.suggest_int("a", 0, 3) + trial.suggest_int("b", 0, 2) + trial.number / 100, 20)
     assert len(np.unique(table(study.trials[:12]), axis=0)) == 12
