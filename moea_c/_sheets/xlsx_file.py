@@ -27,12 +27,15 @@ _COLUMN_WIDTH = 14  # characters, at least
 _SHEET_DATA = re.compile(r"<(?P<prefix>(?:\w+:)?)sheetData\b[^>]*>(?P<rows>.*)</(?P=prefix)sheetData>", re.DOTALL)
 _ROW = re.compile(r"<(?:\w+:)?row\b([^>]*?)(?:/>|>.*?</(?:\w+:)?row>)", re.DOTALL)
 _CELL = re.compile(r"<(?:\w+:)?c\b([^>]*)>")
+_COLUMN = re.compile(r"<(?:\w+:)?col\b([^>]*)>")
+_MERGED = re.compile(r"""<(?:\w+:)?mergeCell\s+ref=["'][A-Z]+(\d+):[A-Z]+(\d+)""")
+_ROW_FORMAT = ("s", "customFormat", "ht", "customHeight")
 _DIMENSION = re.compile(r"""(<(?:\w+:)?dimension\b[^>]*?\bref=["'][A-Z]+\d+:[A-Z]+)(\d+)""")
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def _attribute(attributes: str, name: str) -> str | None:
-    return match[1] if (match := re.search(rf"""\b{name}=["'](\w+)""", attributes)) else None
+    return match[1] if (match := re.search(rf"""\b{name}=["']([\w.]+)""", attributes)) else None
 
 
 def _letters(place: int) -> str:
@@ -126,15 +129,37 @@ def _cell_xml(value: Any, attributes: str, p: str) -> str:
     return f"<{p}c {attributes}{kind}><{p}v>{text}</{p}v></{p}c>"
 
 
-def _row_xml(number: int, values: Sequence[Any], empty_row: str, p: str) -> str:
-    """It takes the place of an empty row, whose cells may have formats."""
-    styles = {_attribute(cell, "r"): _attribute(cell, "s") for cell in _CELL.findall(empty_row)}
+def _row_xml(number: int, values: Sequence[Any], empty_row: str, columns: Sequence[str | None], p: str) -> str:
+    """It takes the place of an empty row, and keeps the formats of its cells, its own, or else the `columns`."""
+    old = {_attribute(cell, "r"): _attribute(cell, "s") for cell in _CELL.findall(empty_row)}
+    head = match[1] if (match := _ROW.match(empty_row)) else ""
     cells = []
     for place, value in enumerate(values):
-        style = styles.get(name := f"{_letters(place)}{number}")
+        style = old.pop(name := f"{_letters(place)}{number}", None) or _attribute(head, "s") or columns[place]
         if value is not None or style:
             cells.append(_cell_xml(value, f'r="{name}"' + f' s="{style}"' * bool(style), p))
-    return f'<{p}row r="{number}">{"".join(cells)}</{p}row>'
+    cells += [_cell_xml(None, f'r="{name}" s="{style}"', p) for name, style in old.items() if name and style]
+    kept = "".join(f' {name}="{value}"' for name in _ROW_FORMAT if (value := _attribute(head, name)))
+    return f'<{p}row r="{number}"{kept}>{"".join(cells)}</{p}row>'
+
+
+def _column_styles(xml: str, width: int) -> list[str | None]:
+    styles: list[str | None] = [None] * width
+    for column in _COLUMN.findall(xml):
+        for place in range(int(_attribute(column, "min") or 1) - 1, min(int(_attribute(column, "max") or 0), width)):
+            styles[place] = _attribute(column, "style")
+    return styles
+
+
+def _free_rows(xml: str, first: int, count: int) -> list[int]:
+    """Merged cells would hide all values but one."""
+    merged, numbers = sorted((int(top), int(bottom)) for top, bottom in _MERGED.findall(xml)), list[int]()
+    for top, bottom in [*merged, (_LAST_ROW + 1, _LAST_ROW)]:
+        numbers += range(first, min(top, first + count - len(numbers)))
+        first = max(first, bottom + 1)
+    if len(numbers) < count:
+        raise ValueError(f"it has no room for {count:,} more rows")
+    return numbers
 
 
 def _with_rows(xml: str, first: int, rows: Sequence[Sequence[Any]]) -> str:
@@ -145,8 +170,9 @@ def _with_rows(xml: str, first: int, rows: Sequence[Sequence[Any]]) -> str:
     for match in _ROW.finditer(data["rows"]):
         number = int(_attribute(match[1], "r") or number + 1)
         present[number] = match[0]
-    for number, values in enumerate(rows, first):
-        present[number] = _row_xml(number, values, present.get(number, ""), data["prefix"])
+    columns = _column_styles(xml[: data.start()], len(rows[0]))
+    for number, values in zip(_free_rows(xml[data.end() :], first, len(rows)), rows, strict=True):
+        present[number] = _row_xml(number, values, present.get(number, ""), columns, data["prefix"])
     head = _DIMENSION.sub(lambda match: f"{match[1]}{max(int(match[2]), max(present))}", xml[: data.start("rows")])
     return head + "".join(present[number] for number in sorted(present)) + xml[data.end("rows") :]
 
@@ -170,8 +196,6 @@ class XlsxFile:
         self.lines, self._last = below(self.header, sheets[self._title]), sheets[self._title][-1].number
 
     def appended(self, rows: Sequence[Sequence[Any]]) -> bytes:
-        if self._last + len(rows) > _LAST_ROW:
-            raise ValueError(f"it is filled down to row {self._last:,}, and has no room for {len(rows):,} more")
         file = io.BytesIO()
         with zipfile.ZipFile(io.BytesIO(self._data)) as old, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as new:
             ours = _part_of(old, self._title)

@@ -447,6 +447,25 @@ def test_appending_keeps_charts_formats_and_the_values_of_formulas():
     assert optimizer.result().history.F[0, 1] == 1189.2
 
 
+def test_new_rows_pass_over_merged_cells_and_take_the_formats_that_were_prepared():
+    openpyxl = need("openpyxl")
+    workbook = openpyxl.load_workbook(save([HEADER], "lab.xlsx"))
+    sheet = workbook.active
+    sheet.merge_cells("A3:E4")
+    sheet.column_dimensions["B"].number_format, sheet.row_dimensions[2].height = "0.00", 40
+    sheet["K2"].number_format = "0%"
+    workbook.save("lab.xlsx")
+    lab(2).write_sheet("lab.xlsx")
+    sheet = openpyxl.load_workbook("lab.xlsx").active
+    assert [(row[0], row[3] is None) for row in sheet.values][1:] == [
+        (1, False),
+        (None, True),
+        (None, True),
+        (2, False),
+    ]
+    assert (sheet["B5"].number_format, sheet["K2"].number_format, sheet.row_dimensions[2].height) == ("0.00", "0%", 40)
+
+
 @pytest.mark.parametrize("holder", ["~$lab.csv", ".~lock.lab.csv#", "Windows"])
 def test_a_file_that_another_program_holds_is_named_and_left_alone(holder, monkeypatch):
     def refuse(*_):
