@@ -286,3 +286,17 @@ def test_a_vector_that_is_cut_short_is_a_failure(lines, limit, workers):
     table = record(mc.minimize(python(f"{PRINTS}\n{lines}"), BOUNDS, **options))
     assert table.status.tolist() == ["ok"] * 4 + ["failed", "ok"]
     assert "000005" in table.error[4]
+
+
+@posix_only
+def test_a_script_is_found_behind_a_link_and_a_bad_first_line_is_named():
+    Path("deep/er").mkdir(parents=True)
+    Path("link").symlink_to("deep/er")
+    solver, script = mc.Program(["link/../run.sh", "{{a}}", "{{b}}"]), Path("deep/run.sh")
+    for first_line in (b"#!/bin/sh\r\n", b""):
+        script.write_bytes(first_line + b"echo f = $1; echo h = $2\n")
+        script.chmod(0o755)
+        with pytest.raises(OSError, match="#! line"):
+            mc.minimize(solver, BOUNDS, checkpoint="run", **RUN)
+    script.write_bytes(b"#!/bin/sh\n" + script.read_bytes())
+    assert mc.minimize(solver, BOUNDS, checkpoint="run", **RUN).n_failed == 0

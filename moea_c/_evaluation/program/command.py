@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import itertools
 import math
 import os
@@ -33,7 +34,7 @@ def _find(program: str, template: Template) -> str:
             raise PermissionError(f"Program: {template.source_of(program)} may not be run; make it executable")
         return program
     if found:
-        return os.path.abspath(found)
+        return os.path.join(os.getcwd(), found)  # abspath would misread a `..` after a link
     if os.path.isfile(program) and not os.access(program, os.X_OK):
         raise PermissionError(f"Program: {program} may not be run; make it executable")
     hint = ". Give each argument as an item of its own" if " " in program and not os.path.isabs(program) else ""
@@ -70,11 +71,20 @@ class Command:
         return [self._paths[program], *arguments]
 
 
+def _start(words: list[str], **options: Any) -> subprocess.Popen[bytes]:
+    try:
+        return subprocess.Popen(words, **options)
+    except OSError as error:
+        if error.errno in (errno.ENOENT, errno.ENOEXEC) and os.path.isfile(words[0]):
+            error.strerror = "Not a program, or a script whose #! line is missing, is wrong or has a Windows line end"
+        raise
+
+
 def run(words: list[str], folder: Path, mark: str) -> int:
     """Returns the exit code. If the wait is interrupted, it ends the solver with all that this has started."""
     variables = os.environ | {"PWD": str(folder), mark: str(os.getpid())}
     with open(folder / STDOUT, "wb") as stdout, open(folder / STDERR, "wb") as stderr:
-        solver = subprocess.Popen(
+        solver = _start(
             [str(folder / words[0]), *words[1:]],
             cwd=folder,
             env=variables,
