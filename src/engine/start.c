@@ -42,7 +42,7 @@ static moea_status queue_start(moea_optimizer *self, size_t n, double *X)
     return MOEA_OK;
 }
 
-static void add_within(moea_optimizer *self, size_t i, const moea_evaluations *known)
+static void add_within(moea_optimizer *self, size_t i, const moea_evaluations *known, size_t *copies)
 {
     double *x = self->children;
     moea_snap_designs(&self->variables, known->X + i * self->problem.n_var, 1, x);
@@ -54,6 +54,8 @@ static void add_within(moea_optimizer *self, size_t i, const moea_evaluations *k
     const uint32_t slot = moea_enqueue_known(self, x, hash);
     moea_store_row(self, slot, MOEA_KNOWN, i, known);
     moea_add_to_history(self, &self->history.given, slot);
+    if (moea_has_many_copies(self, slot, copies))
+        moea_run_survival(self);
 }
 
 /* It passes through the offspring only to get its values, and leaves them without survival. */
@@ -89,8 +91,12 @@ moea_status moea_add_known(moea_optimizer *self, const moea_evaluations *known)
     MOEA_TRY(moea_reserve_table(self, given, MOEA_MIN(n, moea_room_in_history(self, given))));
     MOEA_TRY(moea_reserve_extras(self, n, known->extras));
     self->last_ask.is_current = false;
-    for (size_t i = 0; i < n; i++)
-        (moea_fit_of(self, known->X + i * n_var).kind == MOEA_FIT_WITHIN ? add_within : add_beyond)(self, i, known);
+    for (size_t i = 0, copies = 0; i < n; i++) {
+        if (moea_fit_of(self, known->X + i * n_var).kind == MOEA_FIT_WITHIN)
+            add_within(self, i, known, &copies);
+        else
+            add_beyond(self, i, known);
+    }
     moea_run_survival(self);
     return MOEA_OK;
 }

@@ -162,11 +162,18 @@ moea_status moea_tell_all(moea_optimizer *self, const moea_evaluations *told)
     for (size_t i = 0; i < expected && told->seconds; i++)
         self->stamps[slots[i]].seconds = told->seconds[i];
     store_expected(self, expected, told->F, told->G);
-    for (size_t i = expected, cursor = 0; i < n; i++) {
+    size_t counted = 0;
+    for (size_t i = expected, cursor = 0, copies = 0; i < n; i++) {
         const uint64_t number = told->numbers ? told->numbers[i] : 0;
         const uint32_t slot = find_or_add(self, told->X + i * self->problem.n_var, number, &cursor, &any_asked);
         moea_store_row(self, slot, MOEA_TOLD, i, told);
+        if (moea_has_many_copies(self, slot, &copies)) {
+            self->n_evals += i + 1 - counted;
+            counted = i + 1;
+            moea_run_survival(self);
+        }
     }
+    self->n_evals -= counted; /* the generations are counted as if they had all come at once */
     if (n > 0)
         moea_count_generations(self, n, any_asked);
     return MOEA_OK;

@@ -19,6 +19,14 @@ void moea_store_row(moea_optimizer *self, uint32_t slot, moea_stage stage, size_
 /* Counts row i as a conflict with an evaluated slot or as a repeat of it, if it is one. The slot may be MOEA_NONE. */
 void moea_compare_values(moea_optimizer *self, uint32_t slot, size_t i, const double *F, const double *G);
 
+/* Each copy of a noisy design is updated with every later one, until survival leaves just one of them. So survival must
+ * run within a long table, after so many replicates that were not asked for. */
+MOEA_INLINE bool moea_has_many_copies(const moea_optimizer *self, uint32_t newest, size_t *count)
+{
+    enum { MOST_COPIES = 32 };
+    return self->search.designs.record[newest].origin == MOEA_UNASKED_REPLICATE && ++*count % MOST_COPIES == 0;
+}
+
 /* After n tells: ends the generation if that is due, or if nothing that was asked for is left. */
 void moea_count_generations(moea_optimizer *self, size_t n, bool any_asked);
 

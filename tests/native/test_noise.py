@@ -206,7 +206,7 @@ def test_pooling_reaches_back_as_far_as_the_guide_says(n_var, most):
     X = np.random.default_rng(0).random((most + 1, n_var))
     optimizer = mc.Optimizer([(0, 1)] * n_var, noisy=True, x0=X, f0=-np.arange(most + 1)[:, None] * [1, 1])
     optimizer = pickle.loads(pickle.dumps(optimizer))
-    optimizer.tell(np.repeat(X[:2], 99, axis=0), np.repeat([[-1e9, 0], [0, -1e9]], 99, axis=0))
+    optimizer.tell(np.repeat(X[1::-1], 99, axis=0), np.repeat([[0, -1e9], [-1e9, 0]], 99, axis=0))
     result = optimizer.result()
     assert result.counts[[0, -1]].tolist() == [99, 100]
 
@@ -257,3 +257,17 @@ def test_without_noisy_there_are_no_errors_and_clearly_different_values_warn_onc
     assert optimizer.result().F_error is optimizer.result().counts is None
     with pytest.warns(UserWarning, match="x0 has the same design with different values.*noisy=True"):
         mc.Optimizer(SQUARE, x0=[[0.5, 0.5]] * 2, f0=[[1, 2], [1, 3]])
+
+
+@pytest.mark.parametrize("is_given", [False, True])
+def test_a_long_table_of_replicates_is_pooled_whole_and_in_its_order(is_given):
+    rng = np.random.default_rng(1)
+    X = np.array([[0.2], [0.7]])[rng.integers(2, size=100_000)]
+    F = np.column_stack([X, 1 - X]) + rng.normal(0, 0.1, (len(X), 2))
+    optimizer = mc.Optimizer([(0, 1)], 2, noisy=True, history=True, **({"x0": X, "f0": F} if is_given else {}))
+    if not is_given:
+        optimizer.tell(X, F)
+        np.testing.assert_array_equal(optimizer.result().history.F, F)
+    result, groups = optimizer.result(), [F[X[:, 0] == x] for x in (0.2, 0.7)]
+    assert (result.n_evals, result.counts.tolist()) == (len(X) * (not is_given), list(map(len, groups)))
+    np.testing.assert_allclose(result.F, [group.mean(axis=0) for group in groups])
