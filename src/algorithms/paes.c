@@ -1,27 +1,29 @@
 /* (1+1)-PAES (Knowles and Corne 1999): mutate one current design, and let an archive with a grid judge the
- * mutant where dominance does not. The current design is the first member and the archive is the members of
- * rank 0; the latest of the other designs fill any room that it leaves. */
+ * mutant where dominance does not. The archive is the first members, which have rank 0, and the current design is the
+ * first of all. The latest of the other designs fill any room that it leaves. */
 #include "algorithms/search.h"
-#include "pareto/groups.h"
+#include "pareto/grid.h"
+#include "pareto/relations.h"
 
 typedef struct {
-    moea_groups cells;
-    moea_scaled_rows scaled;
-    uint32_t *archive; /* rows of the candidates */
-    size_t size;
-    uint32_t current;
-    uint32_t *crowd; /* per row, the size of its cell */
+    moea_cell_grid grid;
+    size_t size; /* of the archive; 0 until it has been opened */
+    size_t current;
+    int64_t *relation;
+    uint32_t *turn; /* per row: its place in the queue for the room that the archive leaves */
+    uint32_t *rows;
 } paes;
 
 static void start(moea_search *search, moea_arena *arena)
 {
-    paes *self = search->state = MOEA_NEW(arena, paes, 1);
+    paes *self = search->state = MOEA_ZEROS(arena, paes, 1);
     if (!self)
         return;
-    moea_groups_init(&self->cells, arena, search->pop_size + 1);
-    moea_scaled_rows_init(&self->scaled, arena, search->pop_size + 1, search->designs.n_obj);
-    self->archive = MOEA_NEW(arena, uint32_t, search->pop_size + 1);
-    self->crowd = MOEA_NEW(arena, uint32_t, search->capacity);
+    moea_grid_init(&self->grid, arena, search->capacity, search->designs.n_obj,
+                   (size_t)1 << search->options.paes_depth);
+    self->relation = MOEA_NEW(arena, int64_t, search->capacity);
+    self->turn = MOEA_NEW(arena, uint32_t, search->capacity);
+    self->rows = MOEA_NEW(arena, uint32_t, search->capacity);
     search->first_batch = search->batch;
 }
 
@@ -32,76 +34,91 @@ static void mate(moea_search *search, size_t count, uint32_t *parents)
     memset(parents, 0, count * sizeof *parents);
 }
 
-static bool beats(const moea_candidates *candidates, size_t a, size_t b)
+static void swap_rows(moea_search *search, size_t a, size_t b)
 {
-    const size_t n_obj = candidates->region.n_obj;
-    if (candidates->violation[a] != candidates->violation[b])
-        return candidates->violation[a] < candidates->violation[b];
-    return moea_dominates(candidates->F + a * n_obj, candidates->F + b * n_obj, n_obj);
+    paes *self = search->state;
+    moea_swap_candidates(&search->candidates, a, b);
+    MOEA_SWAP(double, self->grid.cells.label[a], self->grid.cells.label[b]);
+    MOEA_SWAP(uint32_t, self->turn[a], self->turn[b]);
+    self->current = self->current == a ? b : self->current == b ? a : self->current;
 }
 
-/* Equal objectives count, so that the search can drift across a plateau. */
-static bool replaces(const moea_candidates *candidates, size_t a, size_t b)
+static void remove_from_archive(moea_search *search, size_t row)
 {
-    const size_t n_obj = candidates->region.n_obj;
-    bool no_worse = true;
-    for (size_t k = 0; k < n_obj; k++)
-        no_worse &= !(candidates->F[a * n_obj + k] > candidates->F[b * n_obj + k]);
-    return candidates->violation[a] != candidates->violation[b] ? candidates->violation[a] < candidates->violation[b]
-                                                                : no_worse;
-}
-
-static void remove_from_archive(paes *self, uint32_t row)
-{
-    size_t i = 0;
-    while (self->archive[i] != row)
-        i++;
-    self->archive[i] = self->archive[--self->size];
+    paes *self = search->state;
+    swap_rows(search, row, --self->size);
+    moea_grid_remove(&self->grid, search->candidates.F, self->size);
 }
 
 /* Someone from the fullest cell, but neither the current design nor a guarded one; else the mutant. */
-static uint32_t pick_evicted(moea_search *search, uint32_t mutant)
+static size_t pick_evicted(moea_search *search, size_t mutant)
 {
     paes *self = search->state;
-    const moea_group *cell = moea_fullest_group(&self->cells, &search->rng);
+    moea_cell_grid *grid = &self->grid;
+    const uint8_t *guarded = search->candidates.guarded;
+    const moea_group *cell = moea_fullest_group(&grid->cells, &search->rng);
     const size_t offset = moea_below(&search->rng, cell->size);
-    if (self->crowd[mutant] == cell->size && !search->candidates.guarded[mutant])
+    if (moea_crowd_of(grid, mutant) == cell->size && !guarded[mutant])
         return mutant;
+    const double label = grid->cell_label[cell - grid->cells.group];
+    for (uint32_t row = 0, n = 0; n < cell->size; row++) {
+        self->rows[n] = row;
+        n += grid->cells.label[row] == label;
+    }
     for (size_t i = 0; i < cell->size; i++) {
-        const uint32_t row = cell->members[(offset + i) % cell->size];
-        if (row != self->current && !search->candidates.guarded[row])
+        const uint32_t row = self->rows[(offset + i) % cell->size];
+        if (row != self->current && !guarded[row])
             return row;
     }
     return mutant;
 }
 
-static void consider(moea_search *search, uint32_t mutant)
+/* Removes the members that the mutant replaces, unless one beats it. Equal objectives count for the mutant, so that
+ * the search can drift across a plateau. All of the archive have the same violation. */
+static bool is_admitted(moea_search *search, size_t mutant)
 {
     paes *self = search->state;
     const moea_candidates *candidates = &search->candidates;
-    for (size_t i = 0; i < self->size; i++)
-        if (beats(candidates, self->archive[i], mutant))
-            return;
+    const size_t n_obj = search->designs.n_obj;
+    const double *f = candidates->F + mutant * n_obj;
+    if (self->size == 0 || candidates->violation[mutant] < candidates->violation[0]) {
+        self->size = 0;
+        self->grid.is_current = false;
+        return true;
+    }
+    if (candidates->violation[mutant] > candidates->violation[0] ||
+        moea_dominates(candidates->F + self->current * n_obj, f, n_obj))
+        return false;
+    const unsigned found =
+        MOEA_DISPATCH(search->rng.simd, moea_relate_rows)(candidates->F, self->size, n_obj, f, self->relation);
+    if (found & 1u << MOEA_DOMINATES)
+        return false;
+    for (size_t row = self->size; row-- > 0 && found != 1u << MOEA_TRADES_OFF;)
+        if (self->relation[row] != MOEA_TRADES_OFF)
+            remove_from_archive(search, row);
+    return true;
+}
+
+static void consider(moea_search *search, size_t row)
+{
+    paes *self = search->state;
+    moea_cell_grid *grid = &self->grid;
     const size_t before = self->size;
-    for (size_t i = self->size; i-- > 0;)
-        if (replaces(candidates, mutant, self->archive[i]))
-            self->archive[i] = self->archive[--self->size];
-    self->archive[self->size++] = mutant;
+    if (!is_admitted(search, row))
+        return;
+    const size_t mutant = self->size++;
+    swap_rows(search, row, mutant);
+    moea_grid_add(grid, search->candidates.F, mutant);
     if (self->size <= before || before == 0) {
         self->current = mutant;
         return;
     }
-    moea_scale_rows(&self->scaled, candidates->F, self->archive, self->size);
-    moea_group_by_grid(&self->cells, &search->selector.ranker.sorter, self->scaled.points, self->archive, self->size,
-                       (size_t)1 << search->options.paes_depth);
-    for (size_t c = 0; c < self->cells.count; c++)
-        for (size_t i = 0; i < self->cells.group[c].size; i++)
-            self->crowd[self->cells.group[c].members[i]] = (uint32_t)self->cells.group[c].size;
-    const uint32_t evicted = self->size > search->pop_size ? pick_evicted(search, mutant) : MOEA_NONE;
-    if (evicted != MOEA_NONE)
-        remove_from_archive(self, evicted);
-    if (evicted != mutant && self->crowd[mutant] <= self->crowd[self->current]) /* its own cell counts the mutant */
+    moea_grid_refresh(grid, &search->selector.ranker.sorter, search->candidates.F, self->size);
+    const size_t evicted = self->size > search->pop_size ? pick_evicted(search, mutant) : MOEA_NONE;
+    if (evicted != mutant && moea_crowd_of(grid, mutant) <= moea_crowd_of(grid, self->current)) /* each counts itself */
         self->current = mutant;
+    if (evicted != MOEA_NONE)
+        remove_from_archive(search, evicted);
 }
 
 /* A region's limits move, so members of the archive can acquire a violation; they then leave it. */
@@ -109,43 +126,80 @@ static void reopen_archive(moea_search *search)
 {
     paes *self = search->state;
     const moea_candidates *candidates = &search->candidates;
+    const moea_score *score = search->population.score;
     moea_violation least = UINT64_MAX;
-    self->size = 0;
-    for (uint32_t row = 0; row < candidates->members; row++) {
-        if (moea_score_rank(search->population.score[row]) > 0 || candidates->violation[row] > least)
-            continue;
-        if (candidates->violation[row] < least)
-            self->size = 0;
-        least = candidates->violation[row];
-        self->archive[self->size++] = row;
+    for (size_t row = 0; row < candidates->members; row++)
+        least = moea_score_rank(score[row]) == 0 ? MOEA_MIN(least, candidates->violation[row]) : least;
+    size_t size = 0;
+    for (size_t row = 0; row < candidates->members; row++) {
+        if (moea_score_rank(score[row]) == 0 && candidates->violation[row] == least && size++ != row) {
+            swap_rows(search, row, size - 1);
+            self->grid.is_current = false;
+        }
     }
-    self->current = self->size ? self->archive[0] : 0;
+    self->grid.is_current &= size == self->size && !search->designs.is_noisy;
+    self->size = size;
 }
 
-static size_t survive(moea_search *search, moea_survivors next)
+/* By insertion, since nearly all are in order. */
+static void sort_others(moea_search *search)
+{
+    paes *self = search->state;
+    uint32_t *turn = self->turn;
+    for (size_t row = self->size + 1; row < search->candidates.count; row++) {
+        if (turn[row - 1] < turn[row])
+            continue;
+        size_t place = self->size;
+        while (turn[place] < turn[row])
+            place++;
+        moea_move_candidate(&search->candidates, row, place);
+        MOEA_MOVE(turn, row, place);
+    }
+}
+
+static void restore_guarded(moea_search *search, size_t kept)
+{
+    paes *self = search->state;
+    for (uint32_t i = 0; i < kept; i++)
+        self->rows[i] = i;
+    moea_restore_guarded(search, kept, (moea_survivors){self->rows, search->population.score});
+    for (size_t i = 0; i < kept; i++) {
+        if (self->rows[i] != i) {
+            swap_rows(search, i, self->rows[i]);
+            self->grid.is_current = false;
+        }
+    }
+}
+
+static size_t survive(moea_search *search)
 {
     paes *self = search->state;
     const moea_candidates *candidates = &search->candidates;
-    reopen_archive(search);
-    for (size_t row = candidates->members; row < candidates->count; row++)
-        consider(search, (uint32_t)row);
+    const size_t count = candidates->count, kept = MOEA_MIN(count, search->pop_size);
+    const bool has_region = candidates->region.kind != MOEA_REGION_NONE;
+    const bool is_as_left =
+        self->size > 0 && candidates->n_admissible == count && !has_region && !search->designs.is_noisy;
+    const uint32_t members = (uint32_t)candidates->members, n_new = (uint32_t)count - members;
+    for (uint32_t row = 0, end = (uint32_t)count, *turn = self->turn; row < end; row++)
+        turn[row] = row < members ? row + n_new : row - members;
+    if (!is_as_left)
+        reopen_archive(search);
+    const size_t before = self->size;
+    self->current = 0;
+    for (size_t row = candidates->members; row < count; row++)
+        consider(search, row);
+    if (self->current != 0) {
+        moea_move_candidate(&search->candidates, self->current, 0);
+        MOEA_MOVE(self->grid.cells.label, self->current, 0);
+    }
+    if (self->size < kept || has_region)
+        sort_others(search);
 
-    uint32_t *archived = memset(self->crowd, 0, candidates->count * sizeof *archived);
-    size_t kept = 1;
-    next.row[0] = self->current;
-    for (size_t i = 0; i < self->size; i++) {
-        archived[self->archive[i]] = true;
-        if (self->archive[i] != self->current)
-            next.row[kept++] = self->archive[i];
-    }
-    for (size_t i = 0; i < candidates->count && kept < search->pop_size; i++) {
-        const size_t row = (candidates->members + i) % candidates->count;
-        if (!archived[row])
-            next.row[kept++] = (uint32_t)row;
-    }
-    for (size_t i = 0; i < kept; i++)
-        next.score[i] = moea_score_of(i >= self->size, 0);
-    moea_restore_guarded(search, kept, next);
+    const size_t end = is_as_left && candidates->members == kept ? MOEA_MAX(before, self->size) : kept;
+    for (size_t i = is_as_left ? MOEA_MIN(before, self->size) : 0; i < end; i++)
+        search->population.score[i] = moea_score_of(i >= self->size, 0);
+    if (has_region)
+        restore_guarded(search, kept);
     return kept;
 }
 
@@ -160,5 +214,5 @@ const moea_algorithm moea_paes = {
     .settings = MOEA_LIST(settings),
     .start = start,
     .mate = mate,
-    .survive = survive,
+    .survive_in_place = survive,
 };

@@ -136,6 +136,10 @@ typedef struct {
      * several places. */
     size_t (*survive)(moea_search *search, moea_survivors next);
 
+    /* In place of `survive`, for an algorithm that changes few members at a time: it moves candidates until the
+     * survivors come first, and returns their number. It keeps the population's scores up to date itself. */
+    size_t (*survive_in_place)(moea_search *search);
+
     /* Runs when the survivors have become the population, and may change that. NULL: nothing. */
     void (*regroup)(moea_search *search);
 

@@ -3,10 +3,7 @@
  * per child. A binary tournament is their linear rank selection. Designs that failed or are infeasible count
  * for nothing, and come last. */
 #include "algorithms/search.h"
-
-/* Shares are summed in fixed point: the updates then leave no rounding behind, and equal a count from
- * scratch. */
-#define SHARE_UNIT 0x1p32
+#include "pareto/niches.h"
 
 typedef struct {
     size_t dim;
@@ -14,9 +11,8 @@ typedef struct {
     moea_range *ranges;
     size_t first_unordered; /* a column whose weight all unordered variables have; dim if there is none */
     bool counted;           /* whether the members' counts hold */
-    uint8_t *alive;
-    int64_t *dominators, *neighbours;
-    double *fitness;
+    moea_niches niches;
+    double *place, *fitness;
     moea_score *score;
 } sharing_ga;
 
@@ -36,11 +32,10 @@ static void start(moea_search *search, moea_arena *arena)
     self->weight = MOEA_ZEROS(arena, double, self->dim);
     self->fresh_weight = MOEA_NEW(arena, double, self->dim);
     self->ranges = MOEA_NEW(arena, moea_range, self->dim);
-    self->alive = MOEA_NEW(arena, uint8_t, search->capacity);
-    self->dominators = MOEA_NEW(arena, int64_t, search->capacity);
-    self->neighbours = MOEA_NEW(arena, int64_t, search->capacity);
-    self->fitness = MOEA_NEW(arena, double, search->capacity);
-    self->score = MOEA_NEW(arena, moea_score, search->capacity);
+    moea_niches_init(&self->niches, arena, search->pop_size + 1, self->dim, search->options.sharing_alpha);
+    self->place = MOEA_NEW(arena, double, self->dim);
+    self->fitness = MOEA_NEW(arena, double, moea_padded(search->pop_size + 1));
+    self->score = MOEA_NEW(arena, moea_score, search->pop_size + 1);
 }
 
 static const double *coordinates(const moea_search *search)
@@ -96,101 +91,148 @@ static void follow_population(moea_search *search)
     }
 }
 
-/* Eq. 2. */
-static int64_t share(const moea_search *search, const double *a, const double *b)
+static const double *coordinates_of(const moea_search *search, size_t row)
 {
-    const sharing_ga *self = search->state;
-    double square = 0;
-    if (self->first_unordered < self->dim) {
-        const double gap = sqrt(moea_unordered_square(&search->variation.unordered, a, b));
-        square = gap * self->weight[self->first_unordered] * gap * self->weight[self->first_unordered];
-    }
-    for (size_t k = 0; k < self->dim && square < 1; k++) {
-        const double gap = a[k] == b[k] || (k >= self->first_unordered && is_unordered(search, k))
-                               ? 0
-                               : (a[k] - b[k]) * self->weight[k];
-        square += gap * gap;
-    }
-    return square < 1 ? (int64_t)(SHARE_UNIT * (1 - moea_pow(sqrt(square), search->options.sharing_alpha))) : 0;
+    return coordinates(search) + search->candidates.slot[row] * ((const sharing_ga *)search->state)->dim;
 }
 
-/* Counts a row in (sign 1) or out (-1) of the living rows before `end`. */
-static void count(moea_search *search, size_t row, size_t end, int64_t sign)
+/* An infinite objective is as near to another as the largest numbers are to each other. */
+static const double *place_of(moea_search *search, size_t row)
 {
     sharing_ga *self = search->state;
-    const moea_candidates *candidates = &search->candidates;
+    const double *given = coordinates_of(search, row);
+    if (search->options.sharing_space == MOEA_SPACE_DESIGN)
+        return given;
+    for (size_t k = 0; k < self->dim; k++)
+        self->place[k] = moea_clamp(given[k], -DBL_MAX, DBL_MAX);
+    return self->place;
+}
+
+/* Compares a row with the first n, by eq. 2 and by dominance, and counts it in (sign 1) or out (-1) of theirs. */
+static moea_niche count(moea_search *search, size_t row, size_t n, double sign)
+{
+    sharing_ga *self = search->state;
+    moea_niches *niches = &self->niches;
+    const moea_simd simd = search->rng.simd;
     const size_t n_obj = search->designs.n_obj;
-    const double *f = candidates->F + row * n_obj, *place = coordinates(search) + candidates->slot[row] * self->dim;
-    self->alive[row] = false;
-    self->dominators[row] = 0;
-    self->neighbours[row] = (int64_t)SHARE_UNIT; /* eq. 2 sums over the design itself too */
-    for (size_t other = 0; other < end && is_feasible(candidates, row); other++) {
-        if (!self->alive[other] || !is_feasible(candidates, other))
-            continue;
-        const int64_t shared = share(search, place, coordinates(search) + candidates->slot[other] * self->dim);
-        self->neighbours[row] += shared;
-        self->neighbours[other] += sign * shared;
-        self->dominators[row] += moea_dominates(candidates->F + other * n_obj, f, n_obj);
-        self->dominators[other] += sign * moea_dominates(f, candidates->F + other * n_obj, n_obj);
+    const double *F = search->candidates.F, *place = place_of(search, row);
+    const bool has_unordered = self->first_unordered < self->dim;
+    for (size_t i = 0; i < n && has_unordered; i++) {
+        const double gap = sqrt(moea_unordered_square(&search->variation.unordered, place, coordinates_of(search, i)));
+        niches->share[i] = gap * self->weight[self->first_unordered] * gap * self->weight[self->first_unordered];
     }
-    self->alive[row] = sign > 0;
+    MOEA_DISPATCH(simd, moea_find_shares)(niches, n, place, has_unordered);
+    MOEA_DISPATCH(simd, moea_relate_rows)(F, n, n_obj, F + row * n_obj, niches->relation);
+    return MOEA_DISPATCH(simd, moea_count_design)(niches, n, sign);
 }
 
-/* Scores the living rows before `end` by eq. 1 and eq. 6, and returns the worst. F^M is the largest fitness:
- * only then does every wanted design beat every other. */
-static size_t score_rows(moea_search *search, size_t end)
+/* The row joins all before it. */
+static void count_in(moea_search *search, size_t row)
+{
+    moea_niches *niches = &((sharing_ga *)search->state)->niches;
+    if (!is_feasible(&search->candidates, row))
+        return;
+    const moea_niche own = count(search, row, row, 1);
+    niches->dominators[row] = own.dominators;
+    niches->neighbours[row] = own.neighbours + 1; /* eq. 2 sums over the design itself too */
+    niches->counts[row] = 1;
+}
+
+static void settle(moea_search *search, size_t row, uint32_t seat)
+{
+    moea_niches *niches = &((sharing_ga *)search->state)->niches;
+    const moea_columns places = niches->places;
+    const double *place = place_of(search, row);
+    for (size_t k = 0; k < places.dim; k++)
+        places.at[k * places.stride + seat] = place[k];
+    niches->seat[row] = seat;
+}
+
+/* The worst becomes the last of pop_size + 1 rows, is counted out, and leaves its seat to the child. */
+static void drop(moea_search *search, size_t worst)
+{
+    moea_niches *niches = &((sharing_ga *)search->state)->niches;
+    const size_t last = search->pop_size;
+    const bool has_counted = niches->counts[worst] != 0;
+    if (worst != last) {
+        moea_move_candidate(&search->candidates, worst, last);
+        MOEA_MOVE(niches->dominators, worst, last);
+        MOEA_MOVE(niches->neighbours, worst, last);
+        MOEA_MOVE(niches->counts, worst, last);
+        MOEA_MOVE(niches->seat, worst, last);
+        settle(search, last - 1, niches->seat[last]);
+    }
+    niches->counts[last] = 0;
+    if (has_counted && worst != last)
+        count(search, last, last, -1);
+    else if (has_counted) /* it was the last to be compared */
+        MOEA_DISPATCH(search->rng.simd, moea_count_design)(niches, last, -1);
+}
+
+/* Scores the first n rows by eq. 1 and eq. 6, and returns the worst score of one that is not guarded. F^M is the
+ * largest fitness: only then does every wanted design beat every other. */
+static moea_score score_rows(moea_search *search, size_t n, moea_score *restrict score)
 {
     sharing_ga *self = search->state;
     const moea_candidates *candidates = &search->candidates;
-    double largest = 0;
-    for (size_t row = 0; row < end; row++) {
-        if (self->alive[row] && is_feasible(candidates, row)) {
-            const double domination = moea_pow(1 + (double)self->dominators[row], search->options.sharing_beta);
-            self->fitness[row] = domination * (1 + (double)self->neighbours[row] / SHARE_UNIT);
-            largest = moea_max(largest, self->fitness[row]);
+    const double *restrict fitness = self->fitness;
+    const double largest = MOEA_DISPATCH(search->rng.simd, moea_find_fitness)(
+        &self->niches, n, search->options.sharing_beta, self->fitness);
+    for (size_t row = 0; row < n; row++)
+        score[row] = moea_violation_of(MOEA_ADMISSIBLE, fitness[row]);
+    if (candidates->n_admissible == candidates->count && candidates->region.kind == MOEA_REGION_NONE)
+        return moea_violation_of(MOEA_ADMISSIBLE, largest);
+    moea_score worst = 0;
+    for (size_t row = 0; row < n; row++) {
+        if (!is_feasible(candidates, row)) {
+            score[row] = candidates->violation[row];
+        } else if (candidates->violation[row]) {
+            const double penalty =
+                moea_region_penalty(&candidates->region, candidates->F + row * search->designs.n_obj);
+            score[row] = moea_violation_of(MOEA_ADMISSIBLE, fitness[row] * (1 + largest * penalty));
         }
-    }
-    size_t worst = end;
-    moea_score worst_score = 0;
-    for (size_t row = 0; row < end; row++) {
-        if (!self->alive[row])
-            continue;
-        self->score[row] = candidates->violation[row];
-        if (is_feasible(candidates, row)) {
-            const double *f = candidates->F + row * search->designs.n_obj;
-            const double penalty = candidates->violation[row] ? moea_region_penalty(&candidates->region, f) : 0;
-            self->score[row] = moea_violation_of(MOEA_ADMISSIBLE, self->fitness[row] * (1 + largest * penalty));
-        }
-        const moea_score exposure = candidates->guarded[row] ? 0 : self->score[row];
-        if (worst == end || exposure > worst_score) {
-            worst = row;
-            worst_score = exposure;
-        }
+        worst = candidates->guarded[row] ? worst : MOEA_MAX(worst, score[row]);
     }
     return worst;
 }
 
-static size_t survive(moea_search *search, moea_survivors next)
+/* Of equal ones it is the oldest, so that the population can drift across a plateau. */
+static size_t find_worst(moea_search *search)
+{
+    const sharing_ga *self = search->state;
+    const moea_score worst = score_rows(search, search->pop_size + 1, self->score);
+    for (size_t row = 0; row <= search->pop_size; row++)
+        if (self->score[row] == worst && !search->candidates.guarded[row])
+            return row;
+    return 0;
+}
+
+static void forget_counts(moea_search *search)
 {
     sharing_ga *self = search->state;
-    const moea_candidates *candidates = &search->candidates;
+    memset(self->niches.counts, 0, (search->pop_size + 1) * sizeof *self->niches.counts);
+    for (size_t k = 0; k < self->dim; k++)
+        self->niches.weight[k] = is_unordered(search, k) ? 0 : moea_min(self->weight[k], DBL_MAX);
+}
+
+static size_t survive(moea_search *search)
+{
+    sharing_ga *self = search->state;
+    moea_candidates *candidates = &search->candidates;
+    const size_t kept = MOEA_MIN(candidates->count, search->pop_size);
     follow_population(search);
-    memset(self->alive, true, candidates->members);
-    for (size_t row = self->counted ? candidates->members : 0; row < candidates->count; row++) {
-        count(search, row, row, 1);
-        if (row >= search->pop_size)
-            count(search, score_rows(search, row + 1), row + 1, -1);
+    if (!self->counted)
+        forget_counts(search);
+    for (size_t row = self->counted ? candidates->members : 0; row < kept; row++) {
+        count_in(search, row);
+        settle(search, row, (uint32_t)row);
     }
-    score_rows(search, candidates->count);
-    size_t kept = 0;
-    for (uint32_t row = 0; row < candidates->count; row++) {
-        if (self->alive[row]) {
-            self->dominators[kept] = self->dominators[row];
-            self->neighbours[kept] = self->neighbours[row];
-            next.row[kept] = row;
-            next.score[kept++] = self->score[row];
-        }
+    for (size_t row = kept; row < candidates->count; row++) {
+        moea_swap_candidates(candidates, row, kept);
+        count_in(search, kept);
+        drop(search, find_worst(search));
     }
+    score_rows(search, kept, search->population.score);
     self->counted = !search->designs.is_noisy; /* a member's mean may change before the next count */
     return kept;
 }
@@ -215,6 +257,6 @@ const moea_algorithm moea_sharing_ga = {
     .settings = MOEA_LIST(settings),
     .start = start,
     .mate = moea_mate_by_tournament,
-    .survive = survive,
+    .survive_in_place = survive,
     .transfer = transfer,
 };

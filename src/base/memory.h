@@ -65,6 +65,27 @@ MOEA_INLINE void moea_prefetch_row(const double *row, size_t count)
 /* Initialises a struct of a pointer and a count. */
 #define MOEA_LIST(array) {array, MOEA_COUNT(array)}
 
+#define MOEA_SWAP(type, a, b)                                                                                          \
+    do {                                                                                                               \
+        const type swapped = a;                                                                                        \
+        a = b;                                                                                                         \
+        b = swapped;                                                                                                   \
+    } while (0)
+
+/* Moves one of the items of `size` bytes to another place; those between shift by one. `spare` has room for one. */
+MOEA_INLINE void moea_move_item(void *items, size_t size, size_t from, size_t to, void *spare)
+{
+    char *bytes = items;
+    memcpy(spare, bytes + from * size, size);
+    if (from < to)
+        memmove(bytes + from * size, bytes + (from + 1) * size, (to - from) * size);
+    else
+        memmove(bytes + (to + 1) * size, bytes + to * size, (from - to) * size);
+    memcpy(bytes + to * size, spare, size);
+}
+
+#define MOEA_MOVE(items, from, to) moea_move_item(items, sizeof *(items), from, to, &(uint64_t){0})
+
 #define MOEA_MIN(a, b) ((a) < (b) ? (a) : (b))
 #define MOEA_MAX(a, b) ((a) > (b) ? (a) : (b))
 

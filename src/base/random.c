@@ -21,11 +21,10 @@ void moea_transfer_rng(moea_stream *stream, moea_rng *rng)
     moea_stream_require(stream, rng->single[0] | rng->single[1] | rng->single[2] | rng->single[3]);
 }
 
-void moea_hits_start(moea_hits *hits, uint64_t total, double chance)
+moea_hit_rate moea_hit_rate_of(double chance)
 {
-    hits->total = chance > 1e-15 ? total : 0;
-    hits->next = 0;
-    hits->gap_scale = hits->total && chance < 1 ? (float)(MOEA_LN2 / moea_log(1 - chance)) : 0;
+    const bool is_zero = !(chance > 1e-15);
+    return (moea_hit_rate){is_zero, !is_zero && chance < 1 ? (float)(MOEA_LN2 / moea_log(1 - chance)) : 0};
 }
 
 /* Marsaglia's polar method. */

@@ -76,12 +76,24 @@ MOEA_SIMD_DECLARE(void, moea_random_words, (moea_rng * rng, size_t count, uint32
 #define MOEA_HITS 64
 
 typedef struct {
+    bool is_zero;
+    float gap_scale;
+} moea_hit_rate;
+
+moea_hit_rate moea_hit_rate_of(double chance);
+
+typedef struct {
     uint64_t total, next;
     float gap_scale;
     uint64_t at[MOEA_HITS];
 } moea_hits;
 
-void moea_hits_start(moea_hits *hits, uint64_t total, double chance);
+MOEA_INLINE void moea_hits_start(moea_hits *hits, uint64_t total, moea_hit_rate rate)
+{
+    hits->total = rate.is_zero ? 0 : total;
+    hits->next = 0;
+    hits->gap_scale = rate.gap_scale;
+}
 
 /* Fills hits->at with the next places, in rising order. Returns how many; 0 at the end. */
 MOEA_SIMD_DECLARE(size_t, moea_hits_next, (moea_hits * hits, moea_rng *rng));

@@ -26,7 +26,7 @@ size_t MOEA_SIMD(moea_hits_next)(moea_hits *hits, moea_rng *rng)
         MOEA_KEEP_LOOP
         for (size_t i = 0; i < MOEA_LANES; i++)
             gap[i] = moea_log2f(moea_word_uniform(words[i])) * hits->gap_scale;
-        for (size_t i = 0; i < MOEA_LANES; i++) {
+        for (size_t i = 0; i < MOEA_LANES && next < total; i++) {
             next += (uint64_t)(int64_t)gap[i];
             hits->at[count] = next;
             count += next++ < total;

@@ -20,33 +20,36 @@ static bool only_fails(const moea_optimizer *self)
     return self->n_failed + self->n_skipped == self->n_evals && self->n_failed >= LEAST_FAILURES;
 }
 
-/* While every evaluation fails, a run stops at each multiple of HOPELESS_AFTER that it passes after `start`. So it can
- * be taken up again once the function is mended, and where it stops does not depend on where it was interrupted. */
-static moea_status check_budget(moea_optimizer *self, const moea_budget *given, uint64_t start, int *stop)
+static moea_status read_budget(moea_optimizer *self, const moea_budget *given, moea_budget *budget)
 {
-    moea_budget budget;
     MOEA_TRY(moea_check_struct(MOEA_BUDGET_STRUCT, given, &self->error));
-    moea_budget_init(&budget, sizeof budget);
-    moea_read_struct(given, &budget);
-    if (!(budget.tol >= 0))
-        return moea_invalid(&self->error, "tol must be at least 0; got %g", budget.tol);
-    if (!stop)
-        return moea_invalid(&self->error, "stop must not be NULL");
-    if (only_fails(self) && self->n_evals / HOPELESS_AFTER > start / HOPELESS_AFTER)
-        *stop = MOEA_STOP_ALL_FAILED;
-    else if (self->n_evals >= budget.max_evals)
-        *stop = MOEA_STOP_EVALS;
-    else if (self->n_generations >= budget.max_generations)
-        *stop = MOEA_STOP_GENERATIONS;
-    else
-        *stop = self->movement.last < budget.tol ? MOEA_STOP_TOL : MOEA_STOP_NONE;
-    return MOEA_OK;
+    moea_budget_init(budget, sizeof *budget);
+    moea_read_struct(given, budget);
+    return budget->tol >= 0 ? MOEA_OK : moea_invalid(&self->error, "tol must be at least 0; got %g", budget->tol);
 }
 
-moea_status moea_check_budget(moea_optimizer *self, const moea_budget *budget, int *stop)
+/* While every evaluation fails, a run stops at each multiple of HOPELESS_AFTER that it passes after `start`. So it can
+ * be taken up again once the function is mended, and where it stops does not depend on where it was interrupted. */
+static int reason_to_stop(const moea_optimizer *self, const moea_budget *budget, uint64_t start)
+{
+    if (only_fails(self) && self->n_evals / HOPELESS_AFTER > start / HOPELESS_AFTER)
+        return MOEA_STOP_ALL_FAILED;
+    if (self->n_evals >= budget->max_evals)
+        return MOEA_STOP_EVALS;
+    if (self->n_generations >= budget->max_generations)
+        return MOEA_STOP_GENERATIONS;
+    return self->movement.last < budget->tol ? MOEA_STOP_TOL : MOEA_STOP_NONE;
+}
+
+moea_status moea_check_budget(moea_optimizer *self, const moea_budget *given, int *stop)
 {
     MOEA_NEEDS_HANDLE(self);
-    return check_budget(self, budget, self->evals_at_load, stop);
+    moea_budget budget;
+    MOEA_TRY(read_budget(self, given, &budget));
+    if (!stop)
+        return moea_invalid(&self->error, "stop must not be NULL");
+    *stop = reason_to_stop(self, &budget, self->evals_at_load);
+    return MOEA_OK;
 }
 
 static moea_status reserve_rows(moea_optimizer *self, size_t rows)
@@ -86,18 +89,19 @@ moea_status moea_run(moea_optimizer *self, moea_function function, void *user_da
 {
     MOEA_NEEDS_IDLE_HANDLE(self);
     const uint64_t start = self->n_evals;
-    int reason;
+    moea_budget limits;
     if (!function)
         return moea_invalid(&self->error, "the function must not be NULL");
-    MOEA_TRY(check_budget(self, budget, start, &reason));
+    MOEA_TRY(read_budget(self, budget, &limits));
+    int reason = reason_to_stop(self, &limits, start);
     if (self->offspring.pending > 0)
         moea_recall(self);
     while (!reason) {
         size_t count;
-        const size_t n = (size_t)MOEA_MIN(moea_batch_size(self), budget->max_evals - self->n_evals);
+        const size_t n = (size_t)MOEA_MIN(moea_batch_size(self), limits.max_evals - self->n_evals);
         MOEA_TRY(step(self, function, user_data, n, &count));
-        MOEA_TRY(check_budget(self, budget, start, &reason));
-        reason = count ? reason : MOEA_STOP_EXHAUSTED;
+        moea_read_struct(budget, &limits); /* the function may have changed it */
+        reason = count ? reason_to_stop(self, &limits, start) : MOEA_STOP_EXHAUSTED;
     }
     if (stop)
         *stop = reason;

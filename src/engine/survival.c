@@ -7,42 +7,16 @@
 /* `tol` is compared with the movement over so many times pop_size evaluations. */
 enum { TOL_POPULATIONS = 10, LEAST_TOL_WINDOW = 500 };
 
-/* Survival among the population and the newcomers, which fill the candidates' slots up to `count`. */
-static void survive(moea_optimizer *self, size_t count)
+/* Returns how many candidates are dropped, and leaves their slots first. */
+static size_t seat_survivors(moea_search *search, const uint32_t *row)
 {
-    moea_search *search = &self->search;
-    moea_population *population = &search->population;
-    moea_candidates *candidates = &search->candidates;
-    moea_choose_side(self);
-    if (self->problem.noisy && (count = moea_sift_newcomers(self, population->count, count)) == 0)
-        return;
-    memcpy(candidates->slot, population->slot, population->count * sizeof *candidates->slot);
-    candidates->members = population->count;
-    candidates->count = count;
-    size_t n_known = 0;
-    for (size_t row = population->count; row < count; row++)
-        n_known += moea_is_known(search->designs.record[candidates->slot[row]]);
-    candidates->n_asked = count - population->count - n_known;
-    moea_find_violations(candidates, &search->designs, &search->selector.ranker, true);
-
-    population->count = self->algorithm->survive(search, self->survivors);
-    memcpy(population->score, self->survivors.score, population->count * sizeof *population->score);
-    search->n_ranked += count - candidates->members;
-    search->n_known += n_known;
-    search->n_waiting = self->n_created - MOEA_MIN(search->n_ranked, self->n_created);
-    if (!search->is_exploring && !search->is_refining)
-        moea_movement_update(&self->movement, candidates, &search->designs, search->rng.simd, self->survivors.row,
-                             population->count, MOEA_MAX(TOL_POPULATIONS * search->pop_size, LEAST_TOL_WINDOW));
-
-    moea_designs designs = search->designs; /* a copy, which the compiler can keep in registers */
-    uint32_t *slot = candidates->slot;
-    const uint32_t *row = self->survivors.row;
-    const size_t kept = population->count;
+    uint32_t *slot = search->candidates.slot, *member = search->population.slot;
+    const size_t kept = search->population.count, count = search->candidates.count;
     for (size_t i = 0; i < kept; i++)
-        population->slot[i] = slot[row[i]];
+        member[i] = slot[row[i]];
     for (size_t i = 0; i < kept; i++) {
         if (slot[row[i]] == MOEA_NONE) /* it has an earlier place too */
-            designs.record[population->slot[i]].holders++;
+            search->designs.record[member[i]].holders++;
         slot[row[i]] = MOEA_NONE;
     }
     size_t dropped = 0;
@@ -50,6 +24,12 @@ static void survive(moea_optimizer *self, size_t count)
         slot[dropped] = slot[i];
         dropped += slot[dropped] != MOEA_NONE;
     }
+    return dropped;
+}
+
+static void release(moea_search *search, const uint32_t *slot, size_t dropped)
+{
+    moea_designs designs = search->designs; /* a copy, which the compiler can keep in registers */
     for (size_t i = 0; i < dropped; i++) {
         if (designs.outgrows_cache && i + 2 * MOEA_AHEAD < dropped) {
             MOEA_PREFETCH(&designs.record[slot[i + 2 * MOEA_AHEAD]]);
@@ -60,6 +40,49 @@ static void survive(moea_optimizer *self, size_t count)
     search->designs.held = designs.held;
     if (designs.outgrows_cache && dropped > designs.used / 4)
         moea_designs_sort_free_slots(&search->designs);
+}
+
+/* Survival among the population and the newcomers, which fill the candidates' slots up to `count`. */
+static void survive(moea_optimizer *self, size_t count)
+{
+    moea_search *search = &self->search;
+    moea_population *population = &search->population;
+    moea_candidates *candidates = &search->candidates;
+    moea_choose_side(self);
+    if (self->problem.noisy && (count = moea_sift_newcomers(self, population->count, count)) == 0)
+        return;
+    if (!candidates->n_in_place)
+        memcpy(candidates->slot, population->slot, population->count * sizeof *candidates->slot);
+    candidates->members = population->count;
+    candidates->count = count;
+    size_t n_known = 0;
+    for (size_t row = population->count; row < count; row++)
+        n_known += moea_is_known(search->designs.record[candidates->slot[row]]);
+    candidates->n_asked = count - population->count - n_known;
+    moea_update_violations(candidates, &search->designs, &search->selector.ranker);
+
+    const bool is_in_place = self->algorithm->survive_in_place;
+    if (is_in_place) {
+        population->count = self->algorithm->survive_in_place(search);
+    } else {
+        population->count = self->algorithm->survive(search, self->survivors);
+        memcpy(population->score, self->survivors.score, population->count * sizeof *population->score);
+    }
+    search->n_ranked += count - candidates->members;
+    search->n_known += n_known;
+    search->n_waiting = self->n_created - MOEA_MIN(search->n_ranked, self->n_created);
+    if (!search->is_exploring && !search->is_refining)
+        moea_movement_update(&self->movement, candidates, &search->designs, search->rng.simd,
+                             is_in_place ? NULL : self->survivors.row, population->count,
+                             MOEA_MAX(TOL_POPULATIONS * search->pop_size, LEAST_TOL_WINDOW));
+
+    if (is_in_place) {
+        memcpy(population->slot, candidates->slot, population->count * sizeof *population->slot);
+        release(search, candidates->slot + population->count, count - population->count);
+        candidates->n_in_place = population->count;
+    } else {
+        release(search, candidates->slot, seat_survivors(search, self->survivors.row));
+    }
     if (self->algorithm->regroup)
         self->algorithm->regroup(search);
 }

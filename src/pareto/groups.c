@@ -21,18 +21,14 @@ void moea_group_by_label(moea_groups *groups, moea_sorter *sorter, const uint32_
         members[i] = rows[members[i]];
 }
 
-/* A cell's label is a 52-bit hash of its coordinates, since cells^n_obj can pass any integer type. */
 void moea_group_by_grid(moea_groups *groups, moea_sorter *sorter, moea_columns scaled, const uint32_t *rows, size_t n,
                         size_t cells)
 {
     for (size_t i = 0; i < n; i++) {
         uint64_t hash = 0;
-        for (size_t k = 0; k < scaled.dim; k++) {
-            const double x = scaled.at[k * scaled.stride + i]; /* an infinity is outside [0, 1], in a cell apart */
-            const double cell = (x == 1 ? (double)cells - 1 : x * (double)cells);
-            hash = moea_mix(hash + (uint64_t)(int64_t)cell + 0x9E3779B97F4A7C15u);
-        }
-        groups->label[i] = (double)(int64_t)(hash >> 12);
+        for (size_t k = 0; k < scaled.dim; k++)
+            hash = moea_extend_cell(hash, scaled.at[k * scaled.stride + i], cells);
+        groups->label[i] = moea_cell_label(hash);
     }
     moea_group_by_label(groups, sorter, rows, n);
 }

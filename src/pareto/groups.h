@@ -23,6 +23,19 @@ void moea_groups_init(moea_groups *groups, moea_arena *arena, size_t capacity);
 /* Groups n rows by groups->label. The members are rows[i], or i if `rows` is NULL. */
 void moea_group_by_label(moea_groups *groups, moea_sorter *sorter, const uint32_t *rows, size_t n);
 
+/* A cell is known by a hash of its coordinates, since cells^n_obj can pass any integer type. This adds a scaled
+ * objective to that. An infinity is outside [0, 1], in a cell apart. */
+MOEA_INLINE uint64_t moea_extend_cell(uint64_t hash, double x, size_t cells)
+{
+    const double cell = x == 1 ? (double)cells - 1 : x * (double)cells;
+    return moea_mix(hash + (uint64_t)(int64_t)cell + 0x9E3779B97F4A7C15u);
+}
+
+MOEA_INLINE double moea_cell_label(uint64_t hash)
+{
+    return (double)(int64_t)(hash >> 12);
+}
+
 /* Groups the n scaled rows by a grid with `cells` cells per objective. */
 void moea_group_by_grid(moea_groups *groups, moea_sorter *sorter, moea_columns scaled, const uint32_t *rows, size_t n,
                         size_t cells);

@@ -63,27 +63,31 @@ static void measure_region(moea_candidates *c, moea_ranker *ranker, bool excuse)
 }
 
 /* Inlined with a constant n_obj for the common cases. */
-MOEA_INLINE void gather(moea_candidates *c, const moea_designs *designs, size_t n_obj)
+MOEA_INLINE void gather(moea_candidates *c, const moea_designs *designs, size_t first, size_t n_obj)
 {
     const double *restrict from = designs->F;
     const uint32_t *restrict slot = c->slot;
     double *restrict to = c->F;
-    for (size_t i = 0, count = c->count; i < count; i++)
+    for (size_t i = first, count = c->count; i < count; i++)
         memcpy(to + i * n_obj, from + slot[i] * n_obj, n_obj * sizeof *to);
 }
 
-void moea_find_violations(moea_candidates *c, const moea_designs *designs, moea_ranker *ranker, bool excuse)
+static void find_violations(moea_candidates *c, const moea_designs *designs, moea_ranker *ranker, bool excuse,
+                            size_t first)
 {
+    const bool is_plain = !designs->any_barred && designs->n_constraints == 0 && c->region.kind == MOEA_REGION_NONE;
+    first = is_plain && !designs->is_noisy ? first : 0;
     if (designs->n_obj == 2)
-        gather(c, designs, 2);
+        gather(c, designs, first, 2);
     else if (designs->n_obj == 3)
-        gather(c, designs, 3);
+        gather(c, designs, first, 3);
     else
-        gather(c, designs, designs->n_obj);
-    memset(c->guarded, 0, c->count);
-    memset(c->violation, 0, c->count * sizeof *c->violation);
+        gather(c, designs, first, designs->n_obj);
+    memset(c->guarded + first, 0, c->count - first);
+    memset(c->violation + first, 0, (c->count - first) * sizeof *c->violation);
     c->n_admissible = c->count;
-    if (!designs->any_barred && designs->n_constraints == 0 && c->region.kind == MOEA_REGION_NONE)
+    c->n_in_place = 0;
+    if (is_plain)
         return;
     for (size_t i = 0; i < c->count; i++)
         c->violation[i] = moea_is_barred(designs->record[c->slot[i]]) ? moea_violation_of(MOEA_FAILED, 0) : 0;
@@ -96,6 +100,16 @@ void moea_find_violations(moea_candidates *c, const moea_designs *designs, moea_
     for (size_t i = 0; i < c->count; i++)
         n_admissible += c->violation[i] == 0;
     c->n_admissible = n_admissible;
+}
+
+void moea_find_violations(moea_candidates *c, const moea_designs *designs, moea_ranker *ranker, bool excuse)
+{
+    find_violations(c, designs, ranker, excuse, 0);
+}
+
+void moea_update_violations(moea_candidates *c, const moea_designs *designs, moea_ranker *ranker)
+{
+    find_violations(c, designs, ranker, true, c->n_in_place);
 }
 
 size_t moea_candidates_subset(moea_candidates *c, moea_violation limit)

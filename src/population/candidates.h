@@ -30,8 +30,9 @@ MOEA_INLINE double moea_size_of(moea_violation violation)
 
 typedef struct {
     size_t count;
-    size_t members; /* the first rows are the population, in its order; newcomers follow */
-    size_t n_asked; /* the newcomers that were asked for, and are not just known */
+    size_t members;    /* the first rows are the population, in its order; newcomers follow */
+    size_t n_asked;    /* the newcomers that were asked for, and are not just known */
+    size_t n_in_place; /* the first rows of F are still those of the population */
     uint32_t *slot;
     double *F;
     moea_violation *violation;
@@ -52,6 +53,32 @@ void moea_candidates_init(moea_candidates *candidates, moea_arena *arena, size_t
 
 /* Fills F, violation and guarded for the `count` slots. Guarded rows outside the region are excused if `excuse`. */
 void moea_find_violations(moea_candidates *candidates, const moea_designs *designs, moea_ranker *ranker, bool excuse);
+
+/* The same for survival, which may find the members' objectives in place. */
+void moea_update_violations(moea_candidates *candidates, const moea_designs *designs, moea_ranker *ranker);
+
+MOEA_INLINE void moea_swap_candidates(moea_candidates *c, size_t a, size_t b)
+{
+    const size_t n_obj = c->region.n_obj;
+    MOEA_SWAP(uint32_t, c->slot[a], c->slot[b]);
+    MOEA_SWAP(moea_violation, c->violation[a], c->violation[b]);
+    MOEA_SWAP(uint8_t, c->guarded[a], c->guarded[b]);
+    for (size_t k = 0; k < n_obj; k++)
+        MOEA_SWAP(double, c->F[a * n_obj + k], c->F[b * n_obj + k]);
+}
+
+/* The rows between shift by one. */
+MOEA_INLINE void moea_move_candidate(moea_candidates *c, size_t from, size_t to)
+{
+    if (from == to)
+        return;
+    MOEA_MOVE(c->slot, from, to);
+    moea_move_item(c->F, c->region.n_obj * sizeof *c->F, from, to, c->subset_buffer);
+    if (c->n_admissible < c->count || c->region.kind != MOEA_REGION_NONE) {
+        MOEA_MOVE(c->violation, from, to);
+        MOEA_MOVE(c->guarded, from, to);
+    }
+}
 
 /* Lists the rows whose violation is at most `limit`, with their objectives side by side. Returns their number. */
 size_t moea_candidates_subset(moea_candidates *candidates, moea_violation limit);

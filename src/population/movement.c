@@ -57,7 +57,7 @@ static double violation_fall(moea_movement *m, const moea_candidates *candidates
 {
     const double before = m->least_violation;
     for (size_t i = 0; i < n; i++) {
-        const uint32_t slot = candidates->slot[survivors[i]];
+        const uint32_t slot = candidates->slot[survivors ? survivors[i] : i];
         if (!designs->record[slot].failed)
             m->least_violation = moea_min(m->least_violation, moea_total_violation(designs, slot));
     }
@@ -72,9 +72,10 @@ bool moea_movement_update(moea_movement *m, const moea_candidates *candidates, c
         return false;
     m->since = 0;
     size_t feasible = 0;
-    for (size_t i = 0; i < n; i++)
-        if (moea_kind_of(candidates->violation[survivors[i]]) <= MOEA_OUTSIDE)
-            m->rows[feasible++] = survivors[i];
+    for (uint32_t i = 0; i < n; i++) {
+        m->rows[feasible] = survivors ? survivors[i] : i;
+        feasible += moea_kind_of(candidates->violation[m->rows[feasible]]) <= MOEA_OUTSIDE;
+    }
     m->last = feasible ? moea_front_advance(m, simd, candidates->F, feasible, designs->n_obj)
                        : violation_fall(m, candidates, designs, survivors, n);
     return true;

@@ -28,7 +28,7 @@ void moea_movement_init(moea_movement *movement, moea_arena *arena, size_t pop_s
 void moea_movement_reset(moea_movement *movement);
 
 /* Counts the newcomers of a survival step that were asked for. Once `window` have come it looks at the n surviving
- * rows, and returns true. */
+ * rows, which are the first n if `survivors` is NULL, and returns true. */
 bool moea_movement_update(moea_movement *movement, const moea_candidates *candidates, const moea_designs *designs,
                           moea_simd simd, const uint32_t *survivors, size_t n, size_t window);
 

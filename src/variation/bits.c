@@ -86,7 +86,7 @@ static void cross(const moea_coding *coding, size_t n_var, moea_rng *rng, int cr
 static void flip(const moea_coding *coding, size_t n_var, moea_rng *rng, double rate, uint64_t *codes)
 {
     moea_hits hits;
-    moea_hits_start(&hits, coding->offset[n_var], rate);
+    moea_hits_start(&hits, coding->offset[n_var], moea_hit_rate_of(rate));
     for (size_t count, j = 0; (count = MOEA_DISPATCH(rng->simd, moea_hits_next)(&hits, rng)) > 0;) {
         for (size_t i = 0; i < count; i++) {
             while (hits.at[i] >= coding->offset[j + 1])

@@ -12,6 +12,7 @@
 typedef struct {
     const double *target, *base, *plus, *minus;
     double scale, crossover;
+    bool may_give_up; /* and leave the trial unfinished, once it is out of bounds */
 } moea_difference;
 
 /* Returns whether the trial is within bounds. `words` is scratch for moea_padded(n_var) words. */

@@ -1,5 +1,7 @@
 #include "variation/de.h"
 
+enum { STRIP = 2 * MOEA_LANES }; /* variables, after which a trial may be given up */
+
 bool MOEA_SIMD(moea_de_cross)(const moea_space *space, moea_rng *rng, const moea_difference *step, uint32_t *words,
                               double *restrict trial)
 {
@@ -8,14 +10,18 @@ bool MOEA_SIMD(moea_de_cross)(const moea_space *space, moea_rng *rng, const moea
     const double *restrict lower = space->lower, *restrict upper = space->upper;
     const double scale = step->scale;
     const int64_t threshold = (int64_t)(step->crossover * UINT32_MAX);
-    const size_t n_var = space->n_var;
-    MOEA_SIMD(moea_random_words)(rng, n_var, words);
-    words[moea_below(rng, n_var)] = 0;
+    const size_t n_var = space->n_var, forced = moea_below(rng, n_var);
     int64_t outside = 0;
-    for (size_t j = 0; j < n_var; j++) {
-        const double mutant = base[j] + scale * (plus[j] - minus[j]), kept = target[j];
-        const double x = trial[j] = (int64_t)words[j] <= threshold ? mutant : kept;
-        outside |= (x < lower[j] ? -1 : 0) | (x > upper[j] ? -1 : 0);
+    for (size_t first = 0, end; first < n_var && !(outside && step->may_give_up); first = end) {
+        end = step->may_give_up ? MOEA_MIN(first + STRIP, n_var) : n_var;
+        MOEA_SIMD(moea_random_words)(rng, end - first, words + first);
+        if (forced - first < end - first)
+            words[forced] = 0;
+        for (size_t j = first; j < end; j++) {
+            const double mutant = base[j] + scale * (plus[j] - minus[j]), kept = target[j];
+            const double x = trial[j] = (int64_t)words[j] <= threshold ? mutant : kept;
+            outside |= (x < lower[j] ? -1 : 0) | (x > upper[j] ? -1 : 0);
+        }
     }
     return !outside;
 }

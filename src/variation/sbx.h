@@ -13,6 +13,6 @@ MOEA_SIMD_DECLARE(void, moea_sbx,
 
 /* Mutates n rows in place. */
 MOEA_SIMD_DECLARE(void, moea_mutate_polynomial,
-                  (const moea_space *space, moea_rng *rng, size_t n, double rate, double eta, double *X));
+                  (const moea_space *space, moea_rng *rng, size_t n, moea_hit_rate rate, double eta, double *X));
 
 #endif

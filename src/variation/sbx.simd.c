@@ -155,7 +155,7 @@ static void polynomial_steps(const uint32_t *restrict words, const float *restri
     }
 }
 
-void MOEA_SIMD(moea_mutate_polynomial)(const moea_space *space, moea_rng *rng, size_t n, double rate, double eta,
+void MOEA_SIMD(moea_mutate_polynomial)(const moea_space *space, moea_rng *rng, size_t n, moea_hit_rate rate, double eta,
                                        double *X)
 {
     const double *const bounds[] = {space->lower, space->upper};

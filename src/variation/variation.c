@@ -17,9 +17,21 @@ static void loosen_bounds(moea_space *space, moea_arena *arena)
     space->upper = upper;
 }
 
+static double rate_or_one_in(double rate, uint64_t places)
+{
+    return rate == MOEA_AUTO ? 1 / (double)MOEA_MAX(places, 1) : rate;
+}
+
+/* Per variable. A bit string's own rate is per bit. */
+static double mutation_rate(const moea_variation *v)
+{
+    return rate_or_one_in(v->options->sbx_mutation_rate, moea_n_genes(v->space));
+}
+
 void moea_variation_init(moea_variation *v, moea_arena *arena, const moea_space *space, const moea_options *options)
 {
     *v = (moea_variation){.space = space, .options = options, .de_space = *space};
+    v->mutation = moea_hit_rate_of(mutation_rate(v));
     moea_unordered_init(&v->unordered, arena, space);
     if (options->variation == MOEA_VARIATION_DE && moea_has_unordered(space))
         loosen_bounds(&v->de_space, arena);
@@ -46,21 +58,10 @@ static void copy_parents(moea_pool pool, size_t n_var, const uint32_t *parents, 
         moea_copy(children + i * n_var, moea_pool_row(pool, n_var, parents[i]), n_var);
 }
 
-static double rate_or_one_in(double rate, uint64_t places)
-{
-    return rate == MOEA_AUTO ? 1 / (double)MOEA_MAX(places, 1) : rate;
-}
-
-/* Per variable. A bit string's own rate is per bit. */
-static double mutation_rate(const moea_variation *v)
-{
-    return rate_or_one_in(v->options->sbx_mutation_rate, moea_n_genes(v->space));
-}
-
 static void mutate(moea_variation *v, moea_rng *rng, size_t count, double *children)
 {
-    MOEA_DISPATCH(rng->simd, moea_mutate_polynomial)(v->space, rng, count, mutation_rate(v),
-                                                     v->options->sbx_mutation_eta, children);
+    MOEA_DISPATCH(rng->simd, moea_mutate_polynomial)(v->space, rng, count, v->mutation, v->options->sbx_mutation_eta,
+                                                     children);
 }
 
 static void vary_pairs(moea_variation *v, moea_rng *rng, moea_pool pool, const uint32_t *parents, size_t count,
@@ -89,6 +90,10 @@ static void vary_pairs(moea_variation *v, moea_rng *rng, moea_pool pool, const u
     }
     for (size_t i = 0; i < n_pairs; i++) /* the pairs are in no order, so it is enough to draw how many are crossed */
         crossed += moea_uniform(rng) < options->sbx_rate;
+    if (crossed == 1 && parents[0] == parents[1]) { /* it would change nothing, but for the generator */
+        MOEA_DISPATCH(rng->simd, moea_random_words)(rng, n_var, v->words);
+        crossed = 0;
+    }
     if (crossed > 0)
         MOEA_DISPATCH(rng->simd, moea_sbx)(v->space, rng, pairs, crossed, options->sbx_eta);
     for (size_t i = crossed; i < n_pairs; i++)
@@ -105,6 +110,7 @@ static void make_trial(moea_variation *v, moea_rng *rng, moea_pool pool, uint32_
     for (int tries = resample ? DE_TRIES : 1; tries > 0; tries--) {
         uint32_t picks[DE_VECTORS] = {target};
         moea_pick_others(rng, pool.size, picks, 1, DE_VECTORS);
+        step.may_give_up = tries > 1;
         step.scale = options->de_mutation * (v->draws_scale ? moea_gaussian(rng) : 1);
         step.plus = moea_pool_row(pool, n_var, picks[1]);
         step.minus = moea_pool_row(pool, n_var, picks[2]);

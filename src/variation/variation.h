@@ -18,8 +18,9 @@ typedef struct {
     moea_coding coding;
     moea_unordered unordered;
     moea_space de_space; /* without bounds on the unordered columns, so that no trial is drawn again for them */
-    uint32_t *words;     /* scratch for moea_de_cross */
-    double *unwanted;    /* room for the second child of a pair, when only one is wanted */
+    moea_hit_rate mutation;
+    uint32_t *words;  /* scratch for moea_de_cross */
+    double *unwanted; /* room for the second child of a pair, when only one is wanted */
 } moea_variation;
 
 /* The designs that may mate: rows of coordinates X, all of them if `rows` is NULL. */

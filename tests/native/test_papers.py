@@ -258,3 +258,13 @@ def test_a_cluster_is_represented_by_its_member_farthest_from_the_others(seed):
     remoteness = np.abs(inner[:, None] - inner).sum(axis=1)
     expected = [inner[np.argmax(remoteness * (inner.round() == place))] for place in (1, 2, 3, 4)]
     assert sorted(survivors(mc.MOCS(6, 40, truncation="clustering"), F).F[:, 0])[1:-1] == expected
+
+
+@pytest.mark.parametrize("spread", [0.1, 0.42, 0.5], ids=["at once", "after some tries", "never"])
+def test_a_long_trial_is_whole_whenever_it_comes_within_bounds(spread, level):
+    x0 = 0.5 + np.random.default_rng(0).uniform(-spread, spread, (200, 150))
+    algorithm = mc.ParetoDE(200, mutation=0.4, crossover=1, repair="resample")
+    X = mc.Optimizer([(0, 1)] * 150, 1, algorithm=algorithm, x0=x0, f0=np.zeros(200), seed=1).ask()
+    assert len(np.unique(X[:, -1])) == len(X) == 200
+    assert not np.isin(X, x0).any()
+    assert 0 < X.min() < X.max() < 1

@@ -70,7 +70,7 @@ static uint32_t tournament(moea_search *search)
 static void add_difference(const breeding *b, const double *base, const double *plus, const double *minus, double scale,
                            double crossover)
 {
-    const moea_difference step = {member(b, b->parent), base, plus, minus, scale, crossover};
+    const moea_difference step = {member(b, b->parent), base, plus, minus, scale, crossover, false};
     MOEA_DISPATCH(b->rng->simd, moea_de_cross)(&b->search->space, b->rng, &step, b->search->variation.words, b->child);
 }
 
@@ -132,7 +132,8 @@ static void cross_and_mutate(const breeding *b)
     const moea_pair pair = {{member(b, b->parent), member(b, tournament(b->search))},
                             {b->child, b->search->variation.unwanted}};
     MOEA_DISPATCH(b->rng->simd, moea_sbx)(space, b->rng, &pair, 1, SBX_ETA);
-    MOEA_DISPATCH(b->rng->simd, moea_mutate_polynomial)(space, b->rng, 1, rate, MUTATION_ETA, b->child);
+    MOEA_DISPATCH(b->rng->simd, moea_mutate_polynomial)(space, b->rng, 1, moea_hit_rate_of(rate), MUTATION_ETA,
+                                                        b->child);
     redo_unordered(b, pair.parent[1], SBX_CROSSING, rate);
 }
 
