@@ -78,6 +78,8 @@ def page() -> str:
     blocks = [
         "# API reference",
         "`make reference` writes this page from the docstrings. `mc` is `import moea_c as mc`.",
+        "The adapters `moea_c.integrations.optuna.Sampler(algorithm=None, seed=None)` and\n"
+        "`moea_c.integrations.openmdao.Driver(**options)` are described [with their hosts](migrating.md#optuna).",
     ]
     for title, names in SECTIONS.items():
         blocks += [f"## {title}", *(block for name in names for block in entry(name))]

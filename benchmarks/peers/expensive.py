@@ -11,6 +11,7 @@ import sys
 import time
 import warnings
 from collections.abc import Callable
+from functools import partial
 from importlib.metadata import version
 from typing import Any
 
@@ -45,14 +46,14 @@ def suggest(trial: Any, name: str, kind: Any) -> float:
     return trial.suggest_float(name, kind.low, kind.high, log=kind.log, step=kind.step)
 
 
-def with_optuna(experiment: Experiment, sampler: str, seed: int) -> int:
+def with_optuna(experiment: Experiment, sampler: Any) -> int:
     """An equality is two constraints, and a failure is a failed trial."""
     import optuna
 
     task = experiment.task
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     directions = ["minimize"] * len(task.ideal)
-    study = optuna.create_study(directions=directions, sampler=getattr(optuna.samplers, sampler)(seed=seed))
+    study = optuna.create_study(directions=directions, sampler=sampler)
     for _ in range(BUDGETS[-1]):
         trial = study.ask()
         x = [suggest(trial, f"x{j}", kind) for j, kind in enumerate(task.bounds)]
@@ -65,6 +66,12 @@ def with_optuna(experiment: Experiment, sampler: str, seed: int) -> int:
         else:
             study.tell(trial, state=optuna.trial.TrialState.FAIL)
     return BUDGETS[-1]
+
+
+def with_optunas(name: str, experiment: Experiment, seed: int) -> int:
+    import optuna
+
+    return with_optuna(experiment, getattr(optuna.samplers, name)(seed=seed))
 
 
 def with_botorch(experiment: Experiment, seed: int) -> int:
@@ -144,8 +151,8 @@ def with_pymoo(name: str, seed: int) -> list[float]:
 
 # The package, the seeds, and the run, which returns the budget that it has reached.
 PEERS: dict[str, tuple[str, int, Callable[[Experiment, int], int]]] = {
-    "TPESampler": ("optuna", 5, lambda experiment, seed: with_optuna(experiment, "TPESampler", seed)),
-    "GPSampler": ("optuna", 3, lambda experiment, seed: with_optuna(experiment, "GPSampler", seed)),
+    "TPESampler": ("optuna", 5, partial(with_optunas, "TPESampler")),
+    "GPSampler": ("optuna", 3, partial(with_optunas, "GPSampler")),
     "Belfegor": ("egobox", 3, with_belfegor),
     "qLogNEHVI": ("botorch", 3, with_botorch),
 }

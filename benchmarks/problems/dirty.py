@@ -100,6 +100,21 @@ def branin_currin() -> Task:
     return plain._replace(noise=(15.19, 0.63))
 
 
+def silo() -> Task:
+    """Steel against height, for a cylinder with a hopper and a domed roof that holds a given volume."""
+
+    def fun(X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        radius, wall, hopper, dome = X.T
+        volume = np.pi * (radius**2 * (wall + hopper / 3 + dome / 2) + dome**3 / 6)
+        areas = [2 * radius * wall, radius * np.hypot(radius, hopper), radius**2 + dome**2]
+        gauges = [1 + 0.02 * radius * wall, 1 + 0.3 * radius / hopper, 0.6 + 0.1 * radius / dome]
+        steel = np.pi * (np.array(areas) * gauges).sum(axis=0)
+        return np.column_stack([steel, wall + hopper + dome]), volume / 400 - 1
+
+    bounds = reals([(2, 8), (1, 15), (1, 6), (0.3, 4)])
+    return with_ends("Silo: equality", bounds, fun, [(267.2, 2.806), (1441.0, 11.19)], 1)._replace(n_equalities=1)
+
+
 def tuning() -> list[Task]:
     return [
         plateau(),
@@ -108,6 +123,7 @@ def tuning() -> list[Task]:
         bowls("Bowls: noise")._replace(noise=(0.05, 0.05)),
         sphere(),
         amplifier(),
+        silo(),
     ]
 
 
@@ -162,20 +178,21 @@ def wing() -> Task:
     return with_ends("Wing: some are lost", bounds, fun, [(195.1, 466.6), (672.6, 1830.0)], 1)._replace(loss=0.3)
 
 
-def silo() -> Task:
-    """Steel against height, for a cylinder with a hopper and a domed roof that holds a given volume."""
+def condenser() -> Task:
+    """Cost against power, for a bundle of tubes with chilled water that must take 400 kW from steam at 60 degrees."""
 
     def fun(X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        radius, wall, hopper, dome = X.T
-        volume = np.pi * (radius**2 * (wall + hopper / 3 + dome / 2) + dome**3 / 6)
-        areas = [2 * radius * wall, radius * np.hypot(radius, hopper), radius**2 + dome**2]
-        gauges = [1 + 0.02 * radius * wall, 1 + 0.3 * radius / hopper, 0.6 + 0.1 * radius / dome]
-        steel = np.pi * (np.array(areas) * gauges).sum(axis=0)
-        return np.column_stack([steel, wall + hopper + dome]), volume / 400 - 1
+        bore, length, tubes, speed, inlet = X.T
+        area, flow = np.pi * bore * length * tubes, speed * tubes * np.pi * bore**2 / 4
+        transfer = 1 / (1 / (3.2 * speed**0.8 * (bore / 0.02) ** -0.2) + 1 / 1.5)  # kW / (m^2 K)
+        duty = 4180 * flow * (1 - np.exp(-transfer * area / (4180 * flow))) * (60 - inlet)
+        cost = area * (0.004 / bore + 25 * bore) + 0.03 * tubes + 0.2 * length**2
+        power = flow * (0.03 * length / bore + 4) * speed**2 / 2 + 8 * ((30 - inlet) / 25) ** 2
+        return np.column_stack([cost, power]), duty / 400 - 1
 
-    bounds = reals([(2, 8), (1, 15), (1, 6), (0.3, 4)])
-    return with_ends("Silo: equality", bounds, fun, [(267.2, 2.806), (1441.0, 11.19)], 1)._replace(n_equalities=1)
+    bounds = reals([(0.008, 0.03), (1, 6), (10, 120), (0.3, 3), (5, 30)])
+    return with_ends("Condenser: equality", bounds, fun, [(6.326, 0.004), (22.3, 9.378)], 1)._replace(n_equalities=1)
 
 
 def kept_out() -> list[Task]:
-    return [laser(), batch_reactor(), wing(), silo()]
+    return [laser(), batch_reactor(), wing(), condenser()]

@@ -1,7 +1,7 @@
 """`make quality`: measures, prints, and rewrites the figures of the docs. Arguments name the parts to run."""
 
 from ..report import chosen
-from . import ablation, adaptive, bands, coco, hard_cases, model, picture, smooth, structured, surrogate, water
+from . import ablation, adaptive, bands, coco, hard_cases, hosts, model, picture, smooth, structured, surrogate, water
 
 PARTS = {
     "peers": adaptive.main,
@@ -14,6 +14,7 @@ PARTS = {
     "expensive": surrogate.main,
     "hard": hard_cases.main,
     "model": model.main,
+    "hosts": hosts.main,
     "picture": picture.main,
 }
 
