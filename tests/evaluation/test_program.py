@@ -125,6 +125,7 @@ if n == 2: sys.exit('line 1\\nsingular matrix')
 if n == 3: print('f = 1'); sys.exit()
 if n == 4: print('f = ******\\nh = 1,5'); sys.exit()
 if n == 5: print('waiting for a licence', file=sys.stderr, flush=True); import time; time.sleep(3600)
+if n == 6: import signal; signal.signal(signal.SIGSEGV, signal.SIG_DFL)  # not a sanitizer's handler
 if n == 6: os.kill(os.getpid(), 11) if os.name == 'posix' else os._exit(0xC0000005 - 2**32)
 if n == 8: open('results.json', 'w').write('{{"f": 1, ')
 {PRINTS}"""
