@@ -4,10 +4,17 @@
 #include "cluster/xmeans.h"
 #include "pareto/groups.h"
 
+/* X-means goes on from the last generation's clusters. A few splits at a time may never find a finer structure, so it
+ * starts afresh once in the time that it takes to replace the members this often, on average, and whenever this
+ * share of them is new. */
+#define TURNOVERS 16.0
+#define MOSTLY_NEW 0.75
+
 typedef struct {
     moea_clustering clustering;
     moea_groups clusters;
     moea_scaled_rows front;
+    uint32_t *label; /* each member's cluster, or MOEA_NONE */
     uint32_t *members, *rows;
     double *squares;
 } mocs;
@@ -20,25 +27,40 @@ static void start(moea_search *search, moea_arena *arena)
     moea_clustering_init(&self->clustering, arena, search->capacity, search->designs.n_obj);
     moea_groups_init(&self->clusters, arena, search->capacity);
     moea_scaled_rows_init(&self->front, arena, search->capacity, search->designs.n_obj);
+    self->label = MOEA_NEW(arena, uint32_t, search->capacity);
     self->members = MOEA_NEW(arena, uint32_t, search->capacity);
     self->rows = MOEA_NEW(arena, uint32_t, search->capacity);
     self->squares = MOEA_NEW(arena, double, search->capacity);
+    if (self->label)
+        memset(self->label, 0xFF, search->capacity * sizeof *self->label);
 }
 
-/* Clusters the rows self->rows of F, and groups self->members accordingly. */
-static void cluster(moea_search *search, const double *F, size_t n, size_t k_min, size_t k_max)
+/* Gives x-means the rows self->rows of F. */
+static void load_points(mocs *self, const double *F, size_t n)
+{
+    moea_scale_rows(&(moea_scaled_rows){self->front.ranges, self->clustering.model.points}, F, self->rows, n);
+}
+
+/* Clusters those rows from scratch, and labels them for grouping. */
+static void cluster_afresh(moea_search *search, const double *F, size_t n, size_t k_min, size_t k_max)
 {
     mocs *self = search->state;
     const moea_kmeans *model = &self->clustering.model;
-    moea_scale_rows(&(moea_scaled_rows){self->front.ranges, model->points}, F, self->rows, n);
+    load_points(self, F, n);
     moea_cluster(&self->clustering, &search->rng, n, k_min, k_max);
     for (size_t i = 0; i < n; i++)
         self->clusters.label[model->index[i]] = model->label[i];
-    moea_group_by_label(&self->clusters, &search->selector.ranker.sorter, self->members, n);
 }
 
-/* Step 5. The engine mates only when some member has not failed. */
-static void cluster_population(moea_search *search)
+/* Truncation by clusters draws random numbers, so replaying a journal of version 1 finds the same survivors only if
+ * mating draws as it did then. */
+static bool follows_clusters(const void *search)
+{
+    return ((const moea_search *)search)->options.mocs_truncation == MOEA_TRUNCATION_CROWDING;
+}
+
+/* Lists the members that have not failed, with their slots in self->rows. Returns their number. */
+static size_t list_members(moea_search *search)
 {
     mocs *self = search->state;
     size_t n = 0;
@@ -47,7 +69,41 @@ static void cluster_population(moea_search *search)
         self->rows[n] = search->population.slot[i];
         n += !search->designs.record[self->rows[n]].failed;
     }
-    cluster(search, search->designs.F, n, 1, n);
+    return n;
+}
+
+/* Step 5. It comes with survival, so that replaying a journal repeats it. */
+static void follow_clusters(moea_search *search)
+{
+    mocs *self = search->state;
+    moea_kmeans *model = &self->clustering.model;
+    const size_t n = list_members(search);
+    size_t n_new = 0;
+    if (n == 0 || !follows_clusters(search))
+        return;
+    for (size_t i = 0; i < n; i++) {
+        model->label[i] = self->label[self->members[i]];
+        n_new += model->label[i] == MOEA_NONE;
+    }
+    load_points(self, search->designs.F, n);
+    if ((double)n_new / (double)n > moea_min(MOSTLY_NEW, TURNOVERS * moea_uniform(&search->rng)))
+        moea_cluster(&self->clustering, &search->rng, n, 1, n);
+    else
+        moea_recluster(&self->clustering, &search->rng, n);
+    for (size_t i = 0; i < n; i++)
+        self->label[self->members[model->index[i]]] = model->label[i];
+}
+
+/* The engine mates only when some member has not failed. */
+static void group_members(moea_search *search)
+{
+    mocs *self = search->state;
+    const size_t n = list_members(search);
+    for (size_t i = 0; i < n; i++)
+        self->clusters.label[i] = self->label[self->members[i]];
+    if (!follows_clusters(search))
+        cluster_afresh(search, search->designs.F, n, 1, n);
+    moea_group_by_label(&self->clusters, &search->selector.ranker.sorter, self->members, n);
 }
 
 /* Steps 5a and 5b: sparse clusters win, then isolated members. Variants 1 and 3 leave one of them to chance.
@@ -97,7 +153,6 @@ static void truncate_by_clusters(moea_search *search, const double *F, size_t ke
     for (uint32_t p = 0; p < selector->ranker.count; p++) {
         if (selector->ranker.level[p] == rank && !isinf(selector->distance[p])) {
             points[n] = p;
-            self->members[n] = (uint32_t)n;
             self->rows[n++] = moea_row_of(&selector->ranker, p);
         }
     }
@@ -105,7 +160,8 @@ static void truncate_by_clusters(moea_search *search, const double *F, size_t ke
         places += chosen.score[i] > boundary;
     if (places == 0 || places >= n)
         return;
-    cluster(search, F, n, places, places);
+    cluster_afresh(search, F, n, places, places);
+    moea_group_by_label(&self->clusters, &search->selector.ranker.sorter, NULL, n);
     if (self->clusters.count < places) /* points that are equal once scaled */
         return;
     moea_scale_rows(&self->front, F, self->rows, n);
@@ -128,8 +184,28 @@ static size_t choose(moea_search *search, const double *F, size_t n, size_t k, m
 
 static size_t survive(moea_search *search, moea_survivors next)
 {
-    return moea_survive_by(search, choose, search->pop_size, next);
+    mocs *self = search->state;
+    const size_t kept = moea_survive_by(search, choose, search->pop_size, next);
+    for (size_t i = 0; i < kept; i++)
+        self->rows[i] = next.row[i] < search->candidates.members ? self->label[next.row[i]] : MOEA_NONE;
+    memcpy(self->label, self->rows, kept * sizeof *self->label);
+    return kept;
 }
+
+static moea_status transfer_labels(void *context, moea_stream *stream)
+{
+    const moea_search *search = context;
+    uint32_t *label = ((mocs *)search->state)->label;
+    moea_transfer_u32(stream, label, search->population.count);
+    for (size_t i = 0; i < search->population.count; i++)
+        moea_stream_require(stream, label[i] < search->pop_size || label[i] == MOEA_NONE);
+    return MOEA_OK;
+}
+
+/* Without it, the members are one cluster until the next survival. */
+static const moea_section sections[] = {
+    {.name = "clusters", .transfer = transfer_labels, .is_used = follows_clusters, .optional = true},
+};
 
 static const moea_setting settings[] = {
     MOEA_WHOLE(mocs_variant, 2, 1, 3),
@@ -141,7 +217,9 @@ const moea_algorithm moea_mocs = {
     .least_pop_size = 2,
     .settings = MOEA_LIST(settings),
     .start = start,
-    .prepare = cluster_population,
+    .prepare = group_members,
     .mate = mate,
     .survive = survive,
+    .regroup = follow_clusters,
+    .sections = MOEA_LIST(sections),
 };

@@ -31,8 +31,13 @@ typedef struct {
 /* Runs 2-means from k-means++ starts on [begin, end), and reorders these points by side. */
 MOEA_SIMD_DECLARE(moea_bisection, moea_bisect, (moea_kmeans * model, moea_rng *rng, size_t begin, size_t end));
 
-/* Lloyd's algorithm from the current labels, for at most so many rounds. Sets the centres, sizes and sse. */
+/* Lloyd's algorithm from the current labels, for at most so many rounds. Sets the centres, sizes and sse, and leaves
+ * each point's part of that in `squares`. */
 MOEA_SIMD_DECLARE(void, moea_lloyd, (moea_kmeans * model, int rounds));
+
+/* A round of it in which the points labelled MOEA_NONE are new, and have no say in the centres; some point must have a
+ * label. It then orders the points by cluster, writes each one's run with its sse, and uses up the labels. */
+MOEA_SIMD_DECLARE(void, moea_adopt, (moea_kmeans * model, moea_bisection *runs));
 
 /* A step of Ward's method: cluster `from` joins `into`, and the sse rises by `cost`. */
 typedef struct {

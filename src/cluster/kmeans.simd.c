@@ -2,6 +2,9 @@
 
 enum { BISECT_ROUNDS = 4, TILE = MOEA_KMEANS_TILE };
 
+/* With no more tiles than this, their boxes rule out too few centres to pay. */
+enum { FEWEST_TILES = 3 };
+
 MOEA_INLINE double *column_of(moea_columns points, size_t k)
 {
     return points.at + k * points.stride;
@@ -36,15 +39,11 @@ static double find_sides(moea_columns points, size_t n, const double *a, const d
     return moea_sum_products(side, NULL, n);
 }
 
-static void reorder_by_side(moea_kmeans *model, size_t begin, size_t n, size_t cut, const double *side)
+/* Point begin + i goes to begin + moved[i]. It uses up their labels. */
+static void move_points(moea_kmeans *model, size_t begin, size_t n)
 {
     uint32_t *to = model->moved, *index = model->index + begin, *old_index = model->label + begin;
-    for (size_t i = 0, low = 0; i < n; i++) {
-        const size_t is_low = side[i] == 0;
-        to[i] = (uint32_t)(is_low ? low : cut + i - low);
-        low += is_low;
-    }
-    memcpy(old_index, index, n * sizeof *index); /* the labels are set afresh after splitting */
+    memcpy(old_index, index, n * sizeof *index);
     for (size_t i = 0; i < n; i++)
         index[to[i]] = old_index[i];
     for (size_t k = 0; k < model->points.dim; k++) {
@@ -53,6 +52,16 @@ static void reorder_by_side(moea_kmeans *model, size_t begin, size_t n, size_t c
         for (size_t i = 0; i < n; i++)
             column[to[i]] = model->spare[i];
     }
+}
+
+static void reorder_by_side(moea_kmeans *model, size_t begin, size_t n, size_t cut, const double *side)
+{
+    for (size_t i = 0, low = 0; i < n; i++) {
+        const size_t is_low = side[i] == 0;
+        model->moved[i] = (uint32_t)(is_low ? low : cut + i - low);
+        low += is_low;
+    }
+    move_points(model, begin, n);
 }
 
 moea_bisection MOEA_SIMD(moea_bisect)(moea_kmeans *model, moea_rng *rng, size_t begin, size_t end)
@@ -100,30 +109,46 @@ moea_bisection MOEA_SIMD(moea_bisect)(moea_kmeans *model, moea_rng *rng, size_t 
 
 /* ---- Lloyd's algorithm ---- */
 
+/* All sums are taken in one pass, since neighbours wait for each other's additions. */
+MOEA_INLINE void sum_by_label(moea_kmeans *model, size_t dim)
+{
+    const moea_columns points = model->points, sums = model->centers;
+    double *size = memset(model->size, 0, model->k * sizeof *size);
+    for (size_t d = 0; d < dim; d++)
+        memset(column_of(sums, d), 0, model->k * sizeof *sums.at);
+    for (size_t i = 0; i < model->n; i++) {
+        const uint32_t c = model->label[i];
+        size[c]++;
+        for (size_t d = 0; d < dim; d++)
+            column_of(sums, d)[c] += column_of(points, d)[i];
+    }
+}
+
+static void drop_empty_clusters(moea_kmeans *model)
+{
+    uint32_t k = 0, *number = model->moved;
+    for (size_t c = 0; c < model->k; c++) {
+        number[c] = k;
+        for (size_t d = 0; d < model->centers.dim; d++)
+            column_of(model->centers, d)[k] = column_of(model->centers, d)[c];
+        model->size[k] = model->size[c];
+        k += model->size[c] > 0;
+    }
+    for (size_t i = 0; i < model->n; i++)
+        model->label[i] = number[model->label[i]];
+    model->k = k;
+}
+
 /* Sets the centres and sizes from the labels. Empty clusters are dropped, and the labels renumbered. */
 static void update_centers(moea_kmeans *model)
 {
-    uint32_t *label = model->label, *number = model->moved;
-    memset(model->size, 0, model->k * sizeof *model->size);
-    for (size_t i = 0; i < model->n; i++)
-        model->size[label[i]]++;
-    size_t k = 0;
-    for (size_t c = 0; c < model->k; c++) {
-        number[c] = (uint32_t)k;
-        if (model->size[c] > 0)
-            model->size[k++] = model->size[c];
-    }
-    for (size_t i = 0; i < model->n && k < model->k; i++)
-        label[i] = number[label[i]];
-    model->k = k;
-    for (size_t d = 0; d < model->points.dim; d++) {
-        const double *column = column_of(model->points, d);
-        double *center = memset(column_of(model->centers, d), 0, k * sizeof *center);
-        for (size_t i = 0; i < model->n; i++)
-            center[label[i]] += column[i];
-        for (size_t c = 0; c < k; c++)
-            center[c] /= model->size[c];
-    }
+    const size_t dim = model->points.dim;
+    dim == 2 ? sum_by_label(model, 2) : dim == 3 ? sum_by_label(model, 3) : sum_by_label(model, dim);
+    if (moea_least(model->size, model->k) == 0)
+        drop_empty_clusters(model);
+    for (size_t d = 0; d < dim; d++)
+        for (size_t c = 0; c < model->k; c++)
+            column_of(model->centers, d)[c] /= model->size[c];
 }
 
 /* Each tile's box, as a middle and a half width per dimension. */
@@ -144,10 +169,10 @@ static void find_boxes(moea_kmeans *model)
     }
 }
 
-/* Returns how many labels changed. A centre is skipped if all of the box is nearer to another one. */
-static size_t assign_tile(moea_kmeans *model, size_t first, const double *box)
+/* Lists in `moved` the centres that can be nearest to a point of the box, and returns their number. */
+static size_t list_reachable(moea_kmeans *model, const double *box)
 {
-    const size_t n = MOEA_MIN(TILE, model->n - first), k = model->k;
+    const size_t k = model->k;
     double *restrict near = memset(model->squares, 0, k * sizeof *near);
     double *restrict far = memset(model->spare, 0, k * sizeof *far);
     for (size_t d = 0; d < model->points.dim; d++) {
@@ -159,24 +184,70 @@ static size_t assign_tile(moea_kmeans *model, size_t first, const double *box)
         }
     }
     const double reach = moea_least(far, k);
-    double best[TILE], squares[TILE];
-    uint32_t nearest[TILE] = {0};
-    for (size_t i = 0; i < TILE; i++)
-        best[i] = INFINITY;
-    for (size_t c = 0; c < k; c++) {
-        if (near[c] > reach)
-            continue;
-        moea_squared_distances(moea_columns_from(model->centers, c), moea_columns_from(model->points, first), n,
-                               squares);
-        for (size_t i = 0; i < n; i++) {
-            nearest[i] = moea_either(squares[i] < best[i], (uint32_t)c, nearest[i]);
-            best[i] = moea_min(squares[i], best[i]);
+    size_t count = 0;
+    for (uint32_t c = 0; c < k; c++) {
+        model->moved[count] = c;
+        count += near[c] <= reach;
+    }
+    return count;
+}
+
+/* The squared distances from centre c to a group of points, which stay in registers. */
+MOEA_INLINE void distances_to_group(moea_columns centers, size_t c, moea_columns group, size_t dim, double *squares)
+{
+    MOEA_KEEP_LOOP
+    for (size_t i = 0; i < MOEA_LANES; i++)
+        squares[i] = (group.at[i] - centers.at[c]) * (group.at[i] - centers.at[c]);
+    for (size_t d = 1; d < dim; d++) {
+        const double *column = column_of(group, d), x = column_of(centers, d)[c];
+        MOEA_KEEP_LOOP
+        for (size_t i = 0; i < MOEA_LANES; i++)
+            squares[i] += (column[i] - x) * (column[i] - x);
+    }
+}
+
+/* Gives the points of a tile to the nearest of the listed centres. Returns whether a label changed. */
+MOEA_INLINE bool assign_tile(moea_kmeans *model, size_t first, size_t listed, size_t dim)
+{
+    uint32_t changed = 0;
+    for (const size_t end = MOEA_MIN(first + TILE, model->n); first < end; first += MOEA_LANES) {
+        double best[MOEA_LANES], squares[MOEA_LANES];
+        uint64_t nearest[MOEA_LANES]; /* as wide as the distances, so that the lanes match */
+        MOEA_KEEP_LOOP
+        for (size_t i = 0; i < MOEA_LANES; i++)
+            best[i] = INFINITY, nearest[i] = 0;
+        for (size_t at = 0; at < listed; at++) {
+            const uint64_t c = model->moved[at];
+            distances_to_group(model->centers, (size_t)c, moea_columns_from(model->points, first), dim, squares);
+            MOEA_KEEP_LOOP
+            for (size_t i = 0; i < MOEA_LANES; i++) {
+                nearest[i] ^= (nearest[i] ^ c) & (0 - (uint64_t)(squares[i] < best[i]));
+                best[i] = moea_min(squares[i], best[i]);
+            }
+        }
+        uint32_t *label = model->label + first;
+        const uint32_t count = (uint32_t)MOEA_MIN(MOEA_LANES, end - first);
+        MOEA_KEEP_LOOP
+        for (uint32_t i = 0; i < MOEA_LANES; i++) {
+            changed |= moea_either(i < count, label[i] ^ (uint32_t)nearest[i], 0);
+            label[i] = (uint32_t)nearest[i];
         }
     }
-    size_t changed = 0;
-    for (size_t i = 0; i < n; i++) {
-        changed += model->label[first + i] != nearest[i];
-        model->label[first + i] = nearest[i];
+    return changed;
+}
+
+/* Returns whether a label changed. Without boxes, all centres are tried. */
+static bool assign(moea_kmeans *model, bool has_boxes)
+{
+    const size_t dim = model->points.dim;
+    bool changed = false;
+    for (uint32_t c = 0; c < model->k && !has_boxes; c++)
+        model->moved[c] = c;
+    for (size_t first = 0; first < model->n; first += TILE) {
+        const size_t listed = has_boxes ? list_reachable(model, model->boxes + first / TILE * 2 * dim) : model->k;
+        changed |= dim == 2   ? assign_tile(model, first, listed, 2)
+                   : dim == 3 ? assign_tile(model, first, listed, 3)
+                              : assign_tile(model, first, listed, dim);
     }
     return changed;
 }
@@ -184,23 +255,47 @@ static size_t assign_tile(moea_kmeans *model, size_t first, const double *box)
 void MOEA_SIMD(moea_lloyd)(moea_kmeans *model, int rounds)
 {
     const size_t dim = model->points.dim;
+    const bool has_boxes = model->n > FEWEST_TILES * TILE;
     update_centers(model);
-    find_boxes(model);
-    for (; rounds > 0 && model->k > 1; rounds--) {
-        size_t changed = 0;
-        for (size_t first = 0; first < model->n; first += TILE)
-            changed += assign_tile(model, first, model->boxes + first / TILE * 2 * dim);
-        if (!changed)
-            break;
+    if (has_boxes)
+        find_boxes(model);
+    for (; rounds > 0 && model->k > 1 && assign(model, has_boxes); rounds--)
         update_centers(model);
-    }
     model->sse = 0;
+    memset(model->squares, 0, model->n * sizeof *model->squares);
     for (size_t d = 0; d < dim; d++) {
         const double *column = column_of(model->points, d), *center = column_of(model->centers, d);
         for (size_t i = 0; i < model->n; i++)
             model->spare[i] = column[i] - center[model->label[i]];
+        for (size_t i = 0; i < model->n; i++)
+            model->squares[i] += model->spare[i] * model->spare[i];
         model->sse += moea_sum_products(model->spare, model->spare, model->n);
     }
+}
+
+void MOEA_SIMD(moea_adopt)(moea_kmeans *model, moea_bisection *runs)
+{
+    uint32_t *label = model->label, last = 0;
+    for (size_t i = 0; i < model->n; i++)
+        last = MOEA_MAX(last, label[i] + 1); /* MOEA_NONE gives 0 */
+    size_t n_new = 0;
+    for (size_t i = 0; i < model->n; i++) {
+        n_new += label[i] == MOEA_NONE;
+        label[i] = MOEA_MIN(label[i], last);
+    }
+    model->k = last + 1;
+    update_centers(model);
+    model->k -= n_new > 0;
+    assign(model, false);
+    MOEA_SIMD(moea_lloyd)(model, 0);
+    memset(runs, 0, model->k * sizeof *runs);
+    for (size_t c = 0, begin = 0; c < model->k; begin += (size_t)model->size[c++])
+        runs[c].begin = runs[c].end = begin;
+    for (size_t i = 0; i < model->n; i++) {
+        model->moved[i] = (uint32_t)runs[label[i]].end++;
+        runs[label[i]].sse += model->squares[i];
+    }
+    move_points(model, 0, model->n);
 }
 
 /* ---- Ward's merges ---- */
@@ -210,13 +305,16 @@ void MOEA_SIMD(moea_lloyd)(moea_kmeans *model, int rounds)
 
 static void find_partner(moea_kmeans *model, size_t c, double *cost, uint32_t *partner)
 {
-    double *restrict costs = model->squares;
+    double *restrict costs = model->squares, squares[MOEA_LANES];
     const double *restrict size = model->size;
-    moea_squared_distances(moea_columns_from(model->centers, c), model->centers, model->k, costs);
-    for (size_t i = 0; i < model->k; i++)
-        costs[i] *= size[i] * size[c] / (size[i] + size[c]);
+    for (size_t first = 0; first < model->k; first += MOEA_LANES) {
+        distances_to_group(model->centers, c, moea_columns_from(model->centers, first), model->centers.dim, squares);
+        MOEA_KEEP_LOOP
+        for (size_t i = 0; i < MOEA_LANES; i++)
+            costs[first + i] = squares[i] * (size[first + i] * size[c] / (size[first + i] + size[c]));
+    }
     costs[c] = INFINITY;
-    partner[c] = (uint32_t)moea_least_place(costs, model->k);
+    partner[c] = (uint32_t)moea_least_place(costs, moea_padded(model->k));
     cost[c] = costs[partner[c]];
 }
 
@@ -226,6 +324,10 @@ void MOEA_SIMD(moea_merge_cheapest)(moea_kmeans *model, size_t count, moea_merge
 {
     double *cost = model->spare, *size = model->size;
     uint32_t *partner = model->moved;
+    for (size_t c = model->k; c < moea_padded(model->k); c++) {
+        model->centers.at[c] = INFINITY;
+        size[c] = 1;
+    }
     for (size_t c = 0; c < model->k && count > 0; c++)
         find_partner(model, c, cost, partner);
     for (size_t step = 0; step < count; step++) {

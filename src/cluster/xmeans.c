@@ -6,20 +6,27 @@
 
 enum { FIRST_HORIZON = 32, LOOK_AHEAD_ROUNDS = 2, FINAL_ROUNDS = 100 };
 
+/* From earlier clusters, k may move by this many, and by one more for so many clusters. */
+enum { LEAST_REACH = 2, CLUSTERS_PER_REACH = 8 };
+
+/* Lloyd's algorithm need not end there: the next call goes on with it. */
+enum { FOLLOWING_ROUNDS = 1 };
+
 /* Repeated points have no variance, which would make the likelihood infinite. */
 #define LEAST_VARIANCE 1e-28
 
 void moea_clustering_init(moea_clustering *c, moea_arena *arena, size_t capacity, size_t dim)
 {
     moea_kmeans *model = &c->model;
-    model->points = moea_new_columns(arena, capacity, dim);
-    model->centers = moea_new_columns(arena, capacity, dim);
+    const size_t padded = moea_padded(capacity + 1); /* vector loops read whole groups; new points have a centre */
+    model->points = (moea_columns){moea_arena_zeros(arena, dim, padded, sizeof(double)), padded, dim};
+    model->centers = (moea_columns){moea_arena_zeros(arena, dim, padded, sizeof(double)), padded, dim};
     model->index = MOEA_NEW(arena, uint32_t, capacity);
-    model->label = MOEA_NEW(arena, uint32_t, capacity);
-    model->moved = MOEA_NEW(arena, uint32_t, capacity);
-    model->size = MOEA_NEW(arena, double, capacity);
-    model->squares = MOEA_NEW(arena, double, capacity);
-    model->spare = MOEA_NEW(arena, double, capacity);
+    model->label = MOEA_ZEROS(arena, uint32_t, padded);
+    model->moved = MOEA_NEW(arena, uint32_t, padded);
+    model->size = MOEA_NEW(arena, double, padded);
+    model->squares = MOEA_NEW(arena, double, padded);
+    model->spare = MOEA_NEW(arena, double, padded);
     model->vectors = MOEA_NEW_TABLE(arena, double, 3, dim);
     model->boxes = MOEA_NEW_TABLE(arena, double, capacity / MOEA_KMEANS_TILE + 1, 2 * dim);
     c->leaves = MOEA_NEW(arena, moea_bisection, capacity);
@@ -125,16 +132,25 @@ static size_t merge_to_best(moea_clustering *c, moea_simd simd, size_t k_min, si
     return model->k - chosen;
 }
 
-void moea_cluster(moea_clustering *c, moea_rng *rng, size_t n, size_t k_min, size_t k_max)
+/* With under two points per cluster the variance is estimated from next to nothing, and the BIC runs away. */
+static size_t most_clusters(size_t n)
 {
-    moea_kmeans *model = &c->model;
-    /* With under two points per cluster the variance is estimated from next to nothing, and the BIC runs
-     * away. */
-    const size_t most = MOEA_MAX(k_min, MOEA_MIN(n / 2, MOEA_MAX(FIRST_HORIZON, 2 * k_max)));
-    size_t horizon = MOEA_MAX(MOEA_MAX(FIRST_HORIZON, 2 * k_min), (size_t)sqrt((double)n)), leaves = 1;
+    return n / 2;
+}
+
+static void number_points(moea_kmeans *model, size_t n)
+{
     model->n = n;
     for (size_t i = 0; i < n; i++)
         model->index[i] = (uint32_t)i;
+}
+
+void moea_cluster(moea_clustering *c, moea_rng *rng, size_t n, size_t k_min, size_t k_max)
+{
+    moea_kmeans *model = &c->model;
+    const size_t most = MOEA_MAX(k_min, MOEA_MIN(most_clusters(n), MOEA_MAX(FIRST_HORIZON, 2 * k_max)));
+    size_t horizon = MOEA_MAX(MOEA_MAX(FIRST_HORIZON, 2 * k_min), (size_t)sqrt((double)n)), leaves = 1;
+    number_points(model, n);
     set_leaf(c, rng, 0, 0, n);
     for (;; horizon = 2 * leaves) {
         leaves = grow(c, rng, leaves, horizon, most);
@@ -151,5 +167,38 @@ void moea_cluster(moea_clustering *c, moea_rng *rng, size_t n, size_t k_min, siz
         merge_to_best(c, rng->simd, k_min, k_max);
         MOEA_DISPATCH(rng->simd, moea_lloyd)(model, 0);
     }
+    c->bic = bic(n, model->points.dim, model->k, size_terms_of(model), model->sse);
+}
+
+/* Splits the widest clusters, each at most once, until there are `most`. Returns the number of leaves. */
+static size_t split_widest(moea_clustering *c, moea_rng *rng, size_t most)
+{
+    const size_t k = c->model.k;
+    size_t count = k;
+    for (size_t i = 0; i < k; i++)
+        c->urge[i] = -c->leaves[i].sse;
+    for (size_t tries = 0; tries < k && count < most; tries++) {
+        const size_t widest = moea_least_place(c->urge, k);
+        moea_bisection *leaf = &c->leaves[widest];
+        const size_t cut = MOEA_DISPATCH(rng->simd, moea_bisect)(&c->model, rng, leaf->begin, leaf->end).cut;
+        c->urge[widest] = INFINITY;
+        if (cut > leaf->begin) {
+            c->leaves[count++] = (moea_bisection){.begin = cut, .end = leaf->end};
+            leaf->end = cut;
+        }
+    }
+    return count;
+}
+
+void moea_recluster(moea_clustering *c, moea_rng *rng, size_t n)
+{
+    moea_kmeans *model = &c->model;
+    number_points(model, n);
+    MOEA_DISPATCH(rng->simd, moea_adopt)(model, c->leaves);
+    const size_t k = model->k, reach = LEAST_REACH + k / CLUSTERS_PER_REACH, most = MOEA_MAX(most_clusters(n), 1);
+    label_by_leaf(c, split_widest(c, rng, MOEA_MIN(k + reach, most)));
+    MOEA_DISPATCH(rng->simd, moea_lloyd)(model, FOLLOWING_ROUNDS);
+    merge_to_best(c, rng->simd, MOEA_MIN(k > reach ? k - reach : 1, most), most);
+    MOEA_DISPATCH(rng->simd, moea_lloyd)(model, FOLLOWING_ROUNDS);
     c->bic = bic(n, model->points.dim, model->k, size_terms_of(model), model->sse);
 }

@@ -19,4 +19,9 @@ void moea_clustering_init(moea_clustering *clustering, moea_arena *arena, size_t
  * fewer distinct points. O(dim (n log k + k^2)) on points that form clusters, O(dim n k) at worst. */
 void moea_cluster(moea_clustering *clustering, moea_rng *rng, size_t n, size_t k_min, size_t k_max);
 
+/* The same with any k, for points that were clustered before but for some. model.label has their labels, which are less
+ * than the capacity, and MOEA_NONE for each new point. It starts from those clusters, and tries a few more and a few
+ * less. O(dim n k). */
+void moea_recluster(moea_clustering *clustering, moea_rng *rng, size_t n);
+
 #endif

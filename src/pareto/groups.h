@@ -43,9 +43,8 @@ void moea_group_by_grid(moea_groups *groups, moea_sorter *sorter, moea_columns s
 /* A binary tournament that the group with fewer members wins: PESA-II's squeeze factor. */
 MOEA_INLINE const moea_group *moea_smaller_of_two(const moea_groups *groups, moea_rng *rng)
 {
-    const moea_group *one = &groups->group[moea_below(rng, groups->count)];
-    const moea_group *other = &groups->group[moea_below(rng, groups->count)];
-    return other->size < one->size ? other : one;
+    const uint32_t one = moea_below(rng, groups->count), other = moea_below(rng, groups->count);
+    return &groups->group[moea_either(groups->group[other].size < groups->group[one].size, other, one)];
 }
 
 /* A group with the most members; ties are broken at random. */

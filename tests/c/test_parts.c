@@ -2,6 +2,7 @@
 #include "support.h"
 
 #include "base/random.h"
+#include "cluster/xmeans.h"
 #include "engine/structs.h"
 #include "pareto/directions.h"
 #include "pareto/strength.h"
@@ -308,6 +309,37 @@ static void permutation_operators_keep_what_they_should(moea_rng *rng)
     CHECK(foreign_in_recombination < 100); /* under one per child; a random tour has five */
 }
 
+/* Blob b lies at b on every axis. Each call finds blobs that are new, and joins those that were labelled apart. */
+static void clusters_follow_blobs_that_come_and_go(moea_arena *arena, moea_rng *rng, size_t n, size_t dim)
+{
+    moea_clustering clustering;
+    moea_clustering_init(&clustering, arena, n, dim);
+    moea_kmeans *model = &clustering.model;
+    const size_t n_blobs = 2 + moea_below(rng, 5), newest = n_blobs - 1;
+    const bool is_new = moea_below(rng, 2), has_repeats = moea_below(rng, 2);
+    for (size_t i = 0; i < n; i++) {
+        const size_t blob = i % n_blobs;
+        for (size_t d = 0; d < dim; d++)
+            model->points.at[d * model->points.stride + i] =
+                (double)blob + (has_repeats ? 0 : moea_gaussian(rng) / 200);
+        model->label[i] = blob < newest ? (uint32_t)(2 * blob)
+                          : is_new      ? MOEA_NONE
+                                        : (uint32_t)(n - 1 - moea_below(rng, 2));
+    }
+    moea_recluster(&clustering, rng, n);
+    CHECK(model->k == n_blobs);
+    double sse = 0;
+    for (size_t i = 0; i < n; i++) {
+        for (size_t j = 0; j < n; j++)
+            CHECK((model->label[i] == model->label[j]) == (model->index[i] % n_blobs == model->index[j] % n_blobs));
+        for (size_t d = 0; d < dim; d++)
+            sse += pow(model->points.at[d * model->points.stride + i] -
+                           model->centers.at[d * model->centers.stride + model->label[i]],
+                       2);
+    }
+    CHECK(fabs(sse - model->sse) < 1e-12);
+}
+
 int main(void)
 {
     a_struct_of_an_earlier_release_is_neither_read_nor_written_past_its_size();
@@ -321,6 +353,7 @@ int main(void)
         bulk_streams_are_the_single_generator_eight_times(rng.simd);
         spea2_s_strengths_equal_the_worked_example(&arena, rng.simd);
         for (size_t round = 0; round < 60; round++) {
+            clusters_follow_blobs_that_come_and_go(&arena, &rng, 90 + 3 * round, 2 + round % 4);
             thinning_equals_brute_force(&arena, &rng, ROWS, 2 + round % 5);
             the_subset_has_the_extremes_and_a_last_row_that_cannot_be_bettered(&arena, &rng, ROWS, 2 + round % 4);
             each_direction_takes_the_first_best_row_that_is_left(&arena, &rng, 2 + round % 5);

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import reference
 from scipy import stats
-from support import unsanitized
+from support import TESTS, unsanitized
 
 import moea_c as mc
 
@@ -215,6 +215,21 @@ def test_mating_by_region_favours_the_sparse_one(algorithm, share):
     algorithm = type(algorithm)(**vars(algorithm) | {"offspring": 4000, "variation": barely_moved})
     children = mc.Optimizer([(0, 100)] * 20, 2, algorithm=algorithm, x0=x0, f0=F, seed=0).ask()
     assert (children[:, 0] > 89.5).mean() == pytest.approx(share, abs=0.03)
+
+
+def test_a_stored_mocs_knows_its_clusters():
+    children = mc.Optimizer.load(TESTS / "data" / "clusters" / "run.moea").ask()
+    assert (children > 17.5).mean() == pytest.approx(0.75, abs=0.07)
+
+
+def test_mocs_sees_a_new_sparse_region_at_once():
+    rng = np.random.default_rng(0)
+    algorithm = mc.MOCS(100, 4000, variation=mc.SBX(rate=0, mutation_rate=1, mutation_eta=1e4))
+    x0, f0 = np.arange(90.0)[:, None], rng.normal((0, 1), 1e-3, (90, 2))
+    optimizer = mc.Optimizer([(0, 100)], 2, algorithm=algorithm, x0=x0, f0=f0, seed=0)
+    optimizer.cancel(optimizer.ask())
+    optimizer.tell(np.arange(90.0, 100)[:, None], rng.normal((1, 0), 1e-3, (10, 2)))
+    assert (optimizer.ask() > 89.5).mean() == pytest.approx(0.75, abs=0.03)
 
 
 def test_mocs_removes_repeats_and_can_truncate_by_clusters():
