@@ -9,5 +9,5 @@ build_variant() {
     python -m pip install --quiet --no-deps --no-build-isolation --target "$packages" . -Cbuild-dir="$out/build" \
         -Cinstall.strip=false "$@"
     site_packages python >"$packages/borrowed.pth"
-    find "$(site_packages python)/../.." -maxdepth 1 -name 'libmpi*' -exec ln -s {} "$out/venv/lib" \; # mpi4py looks there
 }
+export OPENMDAO_USE_MPI=0 # the MPI library is not among what is borrowed

@@ -148,7 +148,14 @@ NEEDS = {"from pymoo": "pymoo", ".plot(": "matplotlib", "import optuna": "optuna
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if "```python" in p.read_text("utf-8")], ids=lambda page: page.name)
+def pages_with_code():
+    """Models of hundreds of designs take minutes under the sanitizers, where the models' own tests run on fewer."""
+    for page in PAGES:
+        if "```python" in (text := page.read_text("utf-8")):
+            yield pytest.param(page, id=page.name, marks=[unsanitized] * ("model = result.model()" in text))
+
+
+@pytest.mark.parametrize("page", list(pages_with_code()))
 def test_the_python_blocks_of_a_page_run_in_order_and_print_what_is_shown(page, capsys):
     """A block's output is the text block right after it. So is that of our command line."""
     names = {}
