@@ -8,12 +8,13 @@
 typedef struct {
     size_t dim;
     double *weight, *fresh_weight; /* per coordinate of the sharing space: 1 / niche radius */
-    moea_range *ranges;
-    size_t first_unordered; /* a column whose weight all unordered variables have; dim if there is none */
-    bool counted;           /* whether the members' counts hold */
+    moea_range *ranges;            /* of the objectives */
+    double *low, *high;            /* of the variables */
+    size_t first_unordered;        /* a column whose weight all unordered variables have; dim if there is none */
+    bool counted;                  /* whether the members' counts hold */
     moea_niches niches;
-    double *place, *fitness;
-    moea_score *score;
+    uint32_t *seat;          /* of each row, and last the free one */
+    double *place, *fitness; /* the second by seat */
 } sharing_ga;
 
 static bool is_unordered(const moea_search *search, size_t k)
@@ -31,11 +32,14 @@ static void start(moea_search *search, moea_arena *arena)
         self->first_unordered++;
     self->weight = MOEA_ZEROS(arena, double, self->dim);
     self->fresh_weight = MOEA_NEW(arena, double, self->dim);
-    self->ranges = MOEA_NEW(arena, moea_range, self->dim);
-    moea_niches_init(&self->niches, arena, search->pop_size + 1, self->dim, search->options.sharing_alpha);
+    self->ranges = MOEA_NEW(arena, moea_range, search->designs.n_obj);
+    self->low = MOEA_NEW(arena, double, self->dim);
+    self->high = MOEA_NEW(arena, double, self->dim);
+    moea_niches_init(&self->niches, arena, search->pop_size + 1, self->dim, search->designs.n_obj,
+                     search->options.sharing_alpha);
+    self->seat = MOEA_NEW(arena, uint32_t, search->pop_size + 1);
     self->place = MOEA_NEW(arena, double, self->dim);
     self->fitness = MOEA_NEW(arena, double, moea_padded(search->pop_size + 1));
-    self->score = MOEA_NEW(arena, moea_score, search->pop_size + 1);
 }
 
 static const double *coordinates(const moea_search *search)
@@ -56,10 +60,14 @@ static void find_weights(moea_search *search, double *weight)
     const bool design = search->options.sharing_space == MOEA_SPACE_DESIGN;
     const size_t members = search->candidates.members ? search->candidates.members : search->candidates.count;
     double extent = 0;
-    moea_find_ranges(coordinates(search), search->candidates.slot, members, self->dim, self->ranges);
+    if (design)
+        MOEA_DISPATCH(search->rng.simd, moea_find_box)(search->designs.Z, search->candidates.slot, members, self->dim,
+                                                       self->low, self->high);
+    else
+        moea_find_ranges(search->designs.F, search->candidates.slot, members, self->dim, self->ranges);
     for (size_t k = 0; k < self->dim; k++) {
         weight[k] = design ? search->space.inverse_width[k] : 0.5 / moea_half_width(self->ranges[k]);
-        const double side = design ? (self->ranges[k].high - self->ranges[k].low) * weight[k] : 1;
+        const double side = design ? (self->high[k] - self->low[k]) * weight[k] : 1;
         extent += is_unordered(search, k) ? 0 : side * side;
         weight[k] = is_unordered(search, k) ? 1 : weight[k];
     }
@@ -108,109 +116,134 @@ static const double *place_of(moea_search *search, size_t row)
     return self->place;
 }
 
-/* Compares a row with the first n, by eq. 2 and by dominance, and counts it in (sign 1) or out (-1) of theirs. */
+/* Compares a row with the first n, by eq. 2 and by dominance, and counts it in (sign 1) or out (-1) of theirs. These
+ * have the first n + 1 seats between them. */
 static moea_niche count(moea_search *search, size_t row, size_t n, double sign)
 {
     sharing_ga *self = search->state;
     moea_niches *niches = &self->niches;
-    const moea_simd simd = search->rng.simd;
-    const size_t n_obj = search->designs.n_obj;
-    const double *F = search->candidates.F, *place = place_of(search, row);
+    const double *place = place_of(search, row);
     const bool has_unordered = self->first_unordered < self->dim;
     for (size_t i = 0; i < n && has_unordered; i++) {
         const double gap = sqrt(moea_unordered_square(&search->variation.unordered, place, coordinates_of(search, i)));
-        niches->share[i] = gap * self->weight[self->first_unordered] * gap * self->weight[self->first_unordered];
+        const double weight = self->weight[self->first_unordered];
+        niches->share[self->seat[i]] = gap * weight * gap * weight;
     }
-    MOEA_DISPATCH(simd, moea_find_shares)(niches, n, place, has_unordered);
-    MOEA_DISPATCH(simd, moea_relate_rows)(F, n, n_obj, F + row * n_obj, niches->relation);
-    return MOEA_DISPATCH(simd, moea_count_design)(niches, n, sign);
+    MOEA_DISPATCH(search->rng.simd, moea_find_shares)(niches, n + 1, place, has_unordered);
+    return MOEA_DISPATCH(search->rng.simd, moea_count_design)(niches, n + 1,
+                                                              search->candidates.F + row * search->designs.n_obj, sign);
+}
+
+static void write_seat(moea_columns columns, size_t seat, const double *values)
+{
+    for (size_t k = 0; k < columns.dim; k++)
+        columns.at[k * columns.stride + seat] = values[k];
 }
 
 /* The row joins all before it. */
 static void count_in(moea_search *search, size_t row)
 {
-    moea_niches *niches = &((sharing_ga *)search->state)->niches;
+    sharing_ga *self = search->state;
+    moea_niches *niches = &self->niches;
+    const size_t seat = self->seat[row];
     if (!is_feasible(&search->candidates, row))
         return;
     const moea_niche own = count(search, row, row, 1);
-    niches->dominators[row] = own.dominators;
-    niches->neighbours[row] = own.neighbours + 1; /* eq. 2 sums over the design itself too */
-    niches->counts[row] = 1;
+    niches->dominators[seat] = own.dominators;
+    niches->neighbours[seat] = own.neighbours + 1; /* eq. 2 sums over the design itself too */
+    niches->counts[seat] = 1;
+    write_seat(niches->places, seat, place_of(search, row));
+    write_seat(niches->objectives, seat, search->candidates.F + row * search->designs.n_obj);
 }
 
-static void settle(moea_search *search, size_t row, uint32_t seat)
-{
-    moea_niches *niches = &((sharing_ga *)search->state)->niches;
-    const moea_columns places = niches->places;
-    const double *place = place_of(search, row);
-    for (size_t k = 0; k < places.dim; k++)
-        places.at[k * places.stride + seat] = place[k];
-    niches->seat[row] = seat;
-}
-
-/* The worst becomes the last of pop_size + 1 rows, is counted out, and leaves its seat to the child. */
+/* The worst becomes the last of pop_size + 1 rows, is counted out, and leaves its seat free. */
 static void drop(moea_search *search, size_t worst)
 {
-    moea_niches *niches = &((sharing_ga *)search->state)->niches;
-    const size_t last = search->pop_size;
-    const bool has_counted = niches->counts[worst] != 0;
-    if (worst != last) {
-        moea_move_candidate(&search->candidates, worst, last);
-        MOEA_MOVE(niches->dominators, worst, last);
-        MOEA_MOVE(niches->neighbours, worst, last);
-        MOEA_MOVE(niches->counts, worst, last);
-        MOEA_MOVE(niches->seat, worst, last);
-        settle(search, last - 1, niches->seat[last]);
-    }
-    niches->counts[last] = 0;
-    if (has_counted && worst != last)
+    sharing_ga *self = search->state;
+    const size_t last = search->pop_size, seat = self->seat[worst];
+    moea_move_candidate(&search->candidates, worst, last);
+    MOEA_MOVE(self->seat, worst, last);
+    if (self->niches.counts[seat] == 0)
+        return;
+    self->niches.counts[seat] = 0;
+    if (worst != last)
         count(search, last, last, -1);
-    else if (has_counted) /* it was the last to be compared */
-        MOEA_DISPATCH(search->rng.simd, moea_count_design)(niches, last, -1);
+    else /* it was the last to be compared */
+        MOEA_DISPATCH(search->rng.simd, moea_count_design)(&self->niches, last + 1,
+                                                           search->candidates.F + last * search->designs.n_obj, -1);
 }
 
-/* Scores the first n rows by eq. 1 and eq. 6, and returns the worst score of one that is not guarded. F^M is the
- * largest fitness: only then does every wanted design beat every other. */
-static moea_score score_rows(moea_search *search, size_t n, moea_score *restrict score)
+/* Eq. 1 for the seats of n rows. Returns the largest. */
+static double find_fitness(moea_search *search, size_t n)
 {
     sharing_ga *self = search->state;
-    const moea_candidates *candidates = &search->candidates;
-    const double *restrict fitness = self->fitness;
-    const double largest = MOEA_DISPATCH(search->rng.simd, moea_find_fitness)(
-        &self->niches, n, search->options.sharing_beta, self->fitness);
-    for (size_t row = 0; row < n; row++)
-        score[row] = moea_violation_of(MOEA_ADMISSIBLE, fitness[row]);
-    if (candidates->n_admissible == candidates->count && candidates->region.kind == MOEA_REGION_NONE)
-        return moea_violation_of(MOEA_ADMISSIBLE, largest);
-    moea_score worst = 0;
-    for (size_t row = 0; row < n; row++) {
-        if (!is_feasible(candidates, row)) {
-            score[row] = candidates->violation[row];
-        } else if (candidates->violation[row]) {
-            const double penalty =
-                moea_region_penalty(&candidates->region, candidates->F + row * search->designs.n_obj);
-            score[row] = moea_violation_of(MOEA_ADMISSIBLE, fitness[row] * (1 + largest * penalty));
-        }
-        worst = candidates->guarded[row] ? worst : MOEA_MAX(worst, score[row]);
-    }
-    return worst;
+    return MOEA_DISPATCH(search->rng.simd, moea_find_fitness)(&self->niches, n + (n == search->pop_size),
+                                                              search->options.sharing_beta, self->fitness);
 }
 
-/* Of equal ones it is the oldest, so that the population can drift across a plateau. */
-static size_t find_worst(moea_search *search)
+static bool is_plain(const moea_candidates *candidates)
+{
+    return candidates->n_admissible == candidates->count && candidates->region.kind == MOEA_REGION_NONE;
+}
+
+static moea_score plain_score(const sharing_ga *self, size_t row)
+{
+    return moea_violation_of(MOEA_ADMISSIBLE, self->fitness[self->seat[row]]);
+}
+
+/* With eq. 6. F^M is the largest fitness: only then does every wanted design beat every other. */
+static moea_score score_of(const moea_search *search, size_t row, double largest)
 {
     const sharing_ga *self = search->state;
-    const moea_score worst = score_rows(search, search->pop_size + 1, self->score);
-    for (size_t row = 0; row <= search->pop_size; row++)
-        if (self->score[row] == worst && !search->candidates.guarded[row])
-            return row;
-    return 0;
+    const moea_candidates *candidates = &search->candidates;
+    if (!candidates->violation[row])
+        return plain_score(self, row);
+    if (!is_feasible(candidates, row))
+        return candidates->violation[row];
+    const double penalty = moea_region_penalty(&candidates->region, candidates->F + row * search->designs.n_obj);
+    return moea_violation_of(MOEA_ADMISSIBLE, self->fitness[self->seat[row]] * (1 + largest * penalty));
+}
+
+/* Among those that are not guarded. Of equal ones it is the oldest, so that the population can drift across a plateau.
+ */
+static size_t find_worst(moea_search *search)
+{
+    const double largest = find_fitness(search, search->pop_size + 1);
+    size_t row = 0, worst = MOEA_NONE;
+    if (is_plain(&search->candidates)) {
+        while (plain_score(search->state, row) != moea_violation_of(MOEA_ADMISSIBLE, largest))
+            row++;
+        return row;
+    }
+    for (moea_score most = 0; row <= search->pop_size; row++) {
+        const moea_score score = score_of(search, row, largest);
+        if (!search->candidates.guarded[row] && (worst == MOEA_NONE || score > most)) {
+            most = score;
+            worst = row;
+        }
+    }
+    return worst == MOEA_NONE ? 0 : worst;
+}
+
+static void score_members(moea_search *search, size_t n)
+{
+    const sharing_ga self = *(sharing_ga *)search->state; /* a copy, which the compiler can keep in registers */
+    const double largest = find_fitness(search, n);
+    moea_score *score = search->population.score;
+    if (is_plain(&search->candidates))
+        for (size_t row = 0; row < n; row++)
+            score[row] = plain_score(&self, row);
+    else
+        for (size_t row = 0; row < n; row++)
+            score[row] = score_of(search, row, largest);
 }
 
 static void forget_counts(moea_search *search)
 {
     sharing_ga *self = search->state;
     memset(self->niches.counts, 0, (search->pop_size + 1) * sizeof *self->niches.counts);
+    for (uint32_t row = 0; row <= search->pop_size; row++)
+        self->seat[row] = row;
     for (size_t k = 0; k < self->dim; k++)
         self->niches.weight[k] = is_unordered(search, k) ? 0 : moea_min(self->weight[k], DBL_MAX);
 }
@@ -223,16 +256,14 @@ static size_t survive(moea_search *search)
     follow_population(search);
     if (!self->counted)
         forget_counts(search);
-    for (size_t row = self->counted ? candidates->members : 0; row < kept; row++) {
+    for (size_t row = self->counted ? candidates->members : 0; row < kept; row++)
         count_in(search, row);
-        settle(search, row, (uint32_t)row);
-    }
     for (size_t row = kept; row < candidates->count; row++) {
         moea_swap_candidates(candidates, row, kept);
         count_in(search, kept);
         drop(search, find_worst(search));
     }
-    score_rows(search, kept, search->population.score);
+    score_members(search, kept);
     self->counted = !search->designs.is_noisy; /* a member's mean may change before the next count */
     return kept;
 }

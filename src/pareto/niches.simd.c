@@ -7,11 +7,25 @@
 
 enum { LANES = MOEA_LANES };
 
+void MOEA_SIMD(moea_find_box)(const double *restrict Z, const uint32_t *rows, size_t n, size_t dim,
+                              double *restrict low, double *restrict high)
+{
+    for (size_t k = 0; k < dim; k++)
+        low[k] = high[k] = Z[rows[0] * dim + k];
+    for (size_t i = 1; i < n; i++) {
+        const double *restrict z = Z + rows[i] * dim;
+        for (size_t k = 0; k < dim; k++) {
+            low[k] = moea_min(low[k], z[k]);
+            high[k] = moea_max(high[k], z[k]);
+        }
+    }
+}
+
 void MOEA_SIMD(moea_find_shares)(moea_niches *niches, size_t n, const double *restrict place, bool has_squares)
 {
     const moea_columns places = niches->places;
     const double *restrict weight = niches->weight, *restrict counts = niches->counts;
-    double *restrict share = niches->share, *restrict squares = niches->squares;
+    double *restrict share = niches->share;
     for (size_t first = 0; first < n; first += LANES) {
         double square[LANES];
         MOEA_KEEP_LOOP
@@ -27,15 +41,11 @@ void MOEA_SIMD(moea_find_shares)(moea_niches *niches, size_t n, const double *re
             }
         }
         MOEA_KEEP_LOOP
-        for (size_t i = 0; i < LANES; i++)
-            squares[first + i] = square[i];
+        for (size_t i = 0; i < LANES; i++) {
+            const double total = square[i] + (has_squares ? share[first + i] : 0);
+            share[first + i] = sqrt(moea_max(1 - counts[first + i], moea_min(total, 1)));
+        }
     }
-    for (size_t i = 0; i < n; i++) {
-        MOEA_KEEP_SCALAR();
-        share[i] = has_squares ? share[i] + squares[niches->seat[i]] : squares[niches->seat[i]];
-    }
-    for (size_t i = 0; i < moea_padded(n); i++)
-        share[i] = sqrt(moea_max(1 - counts[i], moea_min(share[i], 1)));
     for (size_t i = 0; i < n && niches->alpha != 1; i++)
         if (share[i] < 1)
             share[i] = moea_pow(share[i], niches->alpha);
@@ -45,19 +55,37 @@ void MOEA_SIMD(moea_find_shares)(moea_niches *niches, size_t n, const double *re
     }
 }
 
-moea_niche MOEA_SIMD(moea_count_design)(moea_niches *niches, size_t n, double sign)
+/* Inlined with a constant n_obj for the common cases, which are then vectorised. */
+MOEA_INLINE double count_dominance(moea_niches *niches, size_t n, size_t n_obj, const double *restrict f, double sign)
 {
-    const double *restrict share = niches->share, *restrict counts = niches->counts;
-    const int64_t *restrict relation = niches->relation;
-    double *restrict dominators = niches->dominators, *restrict neighbours = niches->neighbours;
+    const double *restrict objectives = niches->objectives.at, *restrict counts = niches->counts;
+    const size_t stride = niches->objectives.stride;
+    double *restrict dominators = niches->dominators;
     int64_t own = 0;
     for (size_t i = 0; i < moea_padded(n); i++) {
-        const int64_t counted = relation[i] & (counts[i] != 0 ? -1 : 0);
-        neighbours[i] += sign * share[i];
-        dominators[i] += moea_from_bits(moea_bits(sign) & (counted == MOEA_IS_DOMINATED ? UINT64_MAX : 0));
-        own += counted & ~counted >> 1 & 1; /* MOEA_DOMINATES */
+        double better = 0, worse = 0;
+        for (size_t k = 0; k < n_obj; k++) {
+            better = moea_max(better, objectives[k * stride + i] < f[k] ? 1.0 : 0.0);
+            worse = moea_max(worse, objectives[k * stride + i] > f[k] ? 1.0 : 0.0);
+        }
+        const double balance = (worse - better) * counts[i];
+        dominators[i] += sign * moea_max(balance, 0);
+        own += (int64_t)(moea_bits(balance + 0.0) >> 63);
     }
-    return (moea_niche){(double)own, moea_sum_products(share, NULL, moea_padded(n))};
+    return (double)own;
+}
+
+moea_niche MOEA_SIMD(moea_count_design)(moea_niches *niches, size_t n, const double *f, double sign)
+{
+    const size_t n_obj = niches->objectives.dim;
+    const double *restrict share = niches->share;
+    double *restrict neighbours = niches->neighbours;
+    for (size_t i = 0; i < moea_padded(n); i++)
+        neighbours[i] += sign * share[i];
+    const double dominators = n_obj == 2   ? count_dominance(niches, n, 2, f, sign)
+                              : n_obj == 3 ? count_dominance(niches, n, 3, f, sign)
+                                           : count_dominance(niches, n, n_obj, f, sign);
+    return (moea_niche){dominators, moea_sum_products(share, NULL, moea_padded(n))};
 }
 
 double MOEA_SIMD(moea_find_fitness)(const moea_niches *niches, size_t n, double beta, double *restrict fitness)
