@@ -57,7 +57,8 @@ class Adaptive(Algorithm):
 
     Args:
         pop_size: The most rows that the result has. The working population starts smaller and grows to it.
-        batch: Designs per generation. None is half the working population; raise it to fill many workers.
+        batch: Designs per generation. None is half the working population, or more while the front stands still. Set it
+            to fill many workers.
     """
 
     _fixed: ClassVar[dict[str, float]] = {"algorithm": constants.ADAPTIVE}

@@ -40,7 +40,7 @@ def test_it_starts_with_a_latin_hypercube():
     np.testing.assert_array_equal(np.sort(np.floor(X * len(X)), axis=0).T, [range(len(X))] * 6)
 
 
-@pytest.mark.parametrize(("batch", "expected"), [(None, (40, 10, 50)), (7, (40, 7, 7)), (150, (150, 150, 150))])
+@pytest.mark.parametrize(("batch", "expected"), [(None, (40, 10, 100)), (7, (40, 7, 7)), (150, (150, 150, 150))])
 def test_the_batch_grows_unless_it_is_given(batch, expected):
     problem, sizes = mc.problems.get("zdt1"), []
     mc.minimize(
@@ -52,6 +52,25 @@ def test_the_batch_grows_unless_it_is_given(batch, expected):
         seed=1,
     )
     assert (sizes[0], sizes[1], max(sizes[1:])) == expected  # not the last, which may be a fresh population's
+
+
+def batch_sizes(fun, n_var, max_evals):
+    sizes = []
+    mc.minimize(
+        lambda X: sizes.append(len(X)) or fun(X), [(0, 1)] * n_var, vectorized=True, max_evals=max_evals, seed=1
+    )
+    return np.array(sizes)
+
+
+def test_batches_stay_small_only_while_that_pays():
+    settled = batch_sizes(mc.problems.get("zdt1"), 30, 25_000)
+    assert len(settled) < 800  # of 1,200 small ones
+    assert settled.max() == 100
+
+    def steps(X):
+        return np.column_stack([X[:, 0], 1 - X[:, 0]]).round(1) + np.abs(X[:, 1:] - 0.3).sum(axis=1)[:, None].round(1)
+
+    assert batch_sizes(steps, 10, 2000)[1:].max() <= 20  # it stands still too, but few children survive
 
 
 def test_scouts_just_beyond_a_constraint_join_the_population_and_not_the_front():

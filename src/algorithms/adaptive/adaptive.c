@@ -11,10 +11,11 @@
 #include "algorithms/adaptive/stall.h"
 #include "algorithms/adaptive/stretch.h"
 
-/* Both tuned on the tuning problems of benchmarks/problems/suite.py. */
+/* All tuned on the tuning problems of benchmarks/problems/suite.py. */
 enum {
     FIRST_SAMPLES = 40,
     SAMPLES_PER_MEMBER = 2, /* for a fresh population */
+    MOST_CHILDREN_PER_MEMBER = 3,
 };
 
 typedef struct {
@@ -50,14 +51,23 @@ static void plan_batch(moea_search *search)
                                            moea_n_searched(search) - phase->began < samples);
 }
 
+static size_t evolution_batch(const moea_search *search)
+{
+    const adaptive *self = state_of(search);
+    const size_t most =
+        MOEA_MIN(MOST_CHILDREN_PER_MEMBER * working_size(search, moea_n_searched(search)), search->pop_size);
+    return (size_t)moea_min((double)search->batch * moea_batch_factor(&self->detector, &self->phase, search),
+                            (double)most);
+}
+
 /* Left to itself, it fills no batch of refinement with children. */
-static void plan_refining(moea_search *search)
+static void plan_next_batch(moea_search *search)
 {
     const moea_refinement *refinement = state_of(search)->refinement;
     search->is_refining = refinement && refinement->turns.activity != MOEA_EVOLVING;
-    search->next_batch = search->is_refining && search->options.batch == MOEA_AUTO
-                             ? MOEA_MIN(moea_count_wanted(&refinement->jobs), search->pop_size / 2)
-                             : 0;
+    search->next_batch = search->options.batch != MOEA_AUTO ? 0
+                         : search->is_refining ? MOEA_MIN(moea_count_wanted(&refinement->jobs), search->pop_size / 2)
+                                               : evolution_batch(search);
 }
 
 static void start(moea_search *search, moea_arena *arena)
@@ -107,7 +117,7 @@ static size_t survive(moea_search *search, moea_survivors next)
     const bool is_broad = self->phase.kind == MOEA_EXPLORING && self->phase.is_broad;
     const size_t kept = moea_evolution_survive(&self->evolution, search, MOEA_MIN(size, fresh), is_broad, next);
     self->verdict = MOEA_ADVANCING;
-    if (search->next_batch > 0)
+    if (search->is_refining && search->options.batch == MOEA_AUTO)
         moea_stall_skip(&self->detector, search->candidates.n_asked);
     else
         self->verdict = moea_watch_progress(&self->detector, &self->phase, search, next.row, kept);
@@ -125,7 +135,7 @@ static void regroup(moea_search *search)
     plan_batch(search);
     if (self->refinement)
         moea_plan_refinement(self->refinement, search, &self->evolution);
-    plan_refining(search);
+    plan_next_batch(search);
 }
 
 /* ---- The saved state ---- */
@@ -154,6 +164,7 @@ static moea_status transfer_restarts(void *search, moea_stream *stream)
     moea_transfer_phase(stream, &self->phase, search);
     moea_transfer_stall(stream, &self->detector, &self->phase, search);
     plan_batch(search);
+    plan_next_batch(search);
     return MOEA_OK;
 }
 
@@ -185,7 +196,7 @@ static moea_status transfer_refinement(void *search, moea_stream *stream)
     if (!has_refinement(search))
         return MOEA_BAD_STATE;
     moea_transfer_refinement(stream, state_of(search)->refinement, search);
-    plan_refining(search);
+    plan_next_batch(search);
     return MOEA_OK;
 }
 

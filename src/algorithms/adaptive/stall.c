@@ -33,6 +33,12 @@ enum { MOST_OBJECTIVES_FOR_BROAD = 3 };
 #define PUSH_PATIENCES 3  /* a push that ends on a local front is in vain, and the next is long in coming. Likewise */
 #define BASIN_RADIUS 0.15 /* the root mean square of the variables' differences, as shares of their ranges */
 
+/* If more than this share of all children are feasible and survive, the batch grows as the patience runs out, and after
+ * the first restart. */
+#define CHURNING_SURVIVAL 0.15
+#define BATCHES_PER_PATIENCE 12
+#define LATER_BATCHES 2
+
 static bool is_near_earlier(const moea_phase *phase, const moea_search *search, const double *z)
 {
     const moea_space *space = &search->space;
@@ -66,7 +72,7 @@ static bool is_feasible_child(const moea_search *search, size_t row)
            !moea_is_known(search->designs.record[candidates->slot[row]]);
 }
 
-/* Of a batch that is larger than the population only so many can survive. */
+/* Of a caller's batch that is larger than the population only so many can survive. */
 static void count_survivors(moea_stall_detector *self, const moea_search *search, const uint32_t *survivors, size_t n)
 {
     size_t tried = 0, survived = 0;
@@ -74,7 +80,7 @@ static void count_survivors(moea_stall_detector *self, const moea_search *search
         tried += is_feasible_child(search, row);
     for (size_t i = 0; i < n; i++)
         survived += is_feasible_child(search, survivors[i]);
-    tried = MOEA_MIN(tried, n);
+    tried = MOEA_MIN(tried, MOEA_MAX(n, search->next_batch));
     const double fade = moea_exp(-(double)tried / SURVIVAL_MEMORY);
     self->tried = self->tried * fade + (double)tried;
     self->survived = self->survived * fade + (double)survived;
@@ -123,6 +129,20 @@ static bool suits_broad_population(const moea_search *search)
            MOEA_USES("broad populations");
 }
 
+static uint64_t least_patience(const moea_search *search)
+{
+    return MOEA_MAX(LEAST_PATIENCE, PATIENCE_PER_VARIABLE * search->space.n_var);
+}
+
+double moea_batch_factor(const moea_stall_detector *self, const moea_phase *phase, const moea_search *search)
+{
+    if (!(self->survived * (1 - self->blocked) > CHURNING_SURVIVAL * self->tried))
+        return 1;
+    const double until_last_look = (double)(moea_n_searched(search) - self->advanced) - (double)self->movement.since;
+    const double waited = moea_max(until_last_look, 0) / (double)least_patience(search);
+    return (phase->n_restarts > 0 ? LATER_BATCHES : 1) * (1 + BATCHES_PER_PATIENCE * waited);
+}
+
 static moea_verdict stalled_if(bool condition)
 {
     return condition ? MOEA_STALLED : MOEA_ADVANCING;
@@ -142,8 +162,7 @@ moea_verdict moea_watch_progress(moea_stall_detector *self, moea_phase *phase, c
         return MOEA_ADVANCING;
     note_movement(self, phase, n_obj, now);
 
-    uint64_t patience = MOEA_MAX(LEAST_PATIENCE, PATIENCE_PER_VARIABLE * search->space.n_var);
-    patience = MOEA_MAX(patience, PATIENCE_GENERATIONS * generation);
+    uint64_t patience = MOEA_MAX(least_patience(search), PATIENCE_GENERATIONS * generation);
     patience = MOEA_MAX(patience, (uint64_t)(PATIENCE_SHARE * (double)(self->advanced - phase->began)));
     patience *= phase->constraints == MOEA_PUSHING ? PUSH_PATIENCES : 1;
     const bool has_converged = now - self->advanced >= patience;

@@ -25,6 +25,11 @@ MOEA_INLINE void moea_stall_skip(moea_stall_detector *detector, size_t n_designs
     detector->leapt += n_designs;
 }
 
+/* How many times the usual batch costs nothing in progress. A small batch pays while children improve on children, and
+ * where few survive. It does not where many only take each other's places on a front that stands still, nor much once
+ * a first population has got that far. */
+double moea_batch_factor(const moea_stall_detector *detector, const moea_phase *phase, const moea_search *search);
+
 typedef enum { MOEA_ADVANCING, MOEA_STALLED, MOEA_BLOCKED } moea_verdict; /* blocked: stalled against the constraints */
 
 /* After survival, with the n surviving rows. While refining, it also decides whether a fresh population would be broad.
