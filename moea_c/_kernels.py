@@ -66,7 +66,7 @@ def de_trials(
         raise TypeError("de_trials takes only (low, high) pairs as bounds")
     lower, upper = arrays["lower"], arrays["upper"]
     settings = DE(mutation, crossover, base, repair)._options() | {"seed": inputs.seed_number(seed)}
-    X = columns_in_order(X, names_of_problem([names, None, None], [len(lower), 0, 0])[0], "X")
+    X = columns_in_order(X, names_of_problem((names, None, None), (len(lower), 0, 0))[0], "X")
     return core.de_trials(inputs.rows(X, "X", len(lower)), lower, upper, settings)
 
 

@@ -60,5 +60,21 @@ def per_point() -> list[str]:
     return ["NSGA-II's own time per call of a per-point function", f"{own:.2f} µs; genoxide's is {theirs:.2f} µs"]
 
 
+def fixed_cost() -> list[list[str]]:
+    problem = mc.problems.get("zdt1", 5)
+    call = partial(mc.minimize, max_evals=1)
+
+    def fun(x: np.ndarray) -> tuple[float, float]:
+        return x[0], 1 - x[0] + x[1]
+
+    entrants = {
+        "a built-in function": lambda seed: call(problem, seed=seed),
+        "a Python function and `n_obj`": lambda seed: call(fun, problem.bounds, n_obj=2, seed=seed),
+        "a Python function": lambda seed: call(fun, problem.bounds, seed=seed),
+    }
+    timed = race(entrants, int, 2000)
+    return [[f"`minimize` for one evaluation of {name}", f"{t.seconds * 1e3:.2f} ms"] for name, t in timed.items()]
+
+
 def overheads() -> str:
-    return table(["What", "Cost"], [callback(), large_population(), *ask_and_tell(), per_point()])
+    return table(["What", "Cost"], [callback(), large_population(), *ask_and_tell(), per_point(), *fixed_cost()])

@@ -85,7 +85,8 @@ def _vector(values: Any, expected: int | None, what: str) -> Floats | None:
     if is_missing(values):
         return None
     source = f"the {what} from fun"
-    if isinstance(values, (tuple, list)):  # a model's `predict` gives one number as an array
+    # A model's `predict` gives one number as an array.
+    if isinstance(values, (tuple, list)) and not all(isinstance(v, float) for v in values):
         values = [v.reshape(()) if getattr(v, "size", 0) == 1 and hasattr(v, "reshape") else v for v in values]
     try:
         vector = inputs.floats(values, source)

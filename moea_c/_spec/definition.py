@@ -139,7 +139,7 @@ class Definition:
         return Warner()
 
     def _names(self, n_obj: int) -> tuple[Names, ...]:
-        given = (self.space.names, self.obj_names, self.constraint_names)
+        given = (self.space.names, tuple(self.obj_names or ()), tuple(self.constraint_names or ()))
         return names_of_problem(given, (self.space.n_var, n_obj, self.n_constraints))
 
     def variables(self) -> Variables:

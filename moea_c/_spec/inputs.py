@@ -37,6 +37,8 @@ def floats(value: Any, name: str) -> Floats:
     except ValueError as error:
         raise ValueError(f"{name} must have rows of one length; got {shown(value)}") from error
     kind = array.dtype.kind
+    if array.dtype is _FLOAT64 and array.flags.carray:
+        return array
     if kind in "fiub" or (kind == "O" and not any(isinstance(item, str | bytes) for item in array.flat)):
         with contextlib.suppress(TypeError, ValueError, OverflowError):
             return np.require(array, _FLOAT64, ["C", "A"])

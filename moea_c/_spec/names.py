@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -81,11 +81,12 @@ class Names:
         return self.meant_by(label) or next((self._by_letters[s] for s in starts if s in self._by_letters), None)
 
 
-def names_of_problem(given: Sequence[Sequence[str] | None], counts: Sequence[int]) -> tuple[Names, ...]:
+@lru_cache(maxsize=8)
+def names_of_problem(given: tuple[tuple[str, ...] | None, ...], counts: tuple[int, ...]) -> tuple[Names, ...]:
     """For the variables, the objectives and the constraints: the names that were given, or so many defaults."""
     taken = tuple(name for names in given for name in names or ())
     return tuple(
-        Names(tuple(names or default_names(letter, count, taken)), what, bool(names), taken)
+        Names(names or default_names(letter, count, taken), what, bool(names), taken)
         for names, count, letter, what in zip(
             given, counts, "xfg", ("variables", "objectives", "constraints"), strict=True
         )

@@ -57,7 +57,7 @@ class Schema:
             return tuple(map(str, names)) if isinstance(names, list) and len(names) == count else ()
 
         keys = ("var_names", "obj_names", "constraint_names")
-        columns, objectives, constraints = names_of_problem(list(map(given, keys, engine.sizes)), engine.sizes)
+        columns, objectives, constraints = names_of_problem(tuple(map(given, keys, engine.sizes)), engine.sizes)
         self.var_names = columns.names
         self.function_name = facts.get("problem")  # of a built-in problem
         self.integrality = tuple(engine.integrality())
