@@ -98,6 +98,8 @@ cdef extern from "moea.h" nogil:
     ctypedef int (*moea_precheck_function)(size_t n, size_t n_var, const double *X, uint8_t *passes,
                                            void *user_data) noexcept nogil
     ctypedef int (*moea_poll_function)(void *user_data) noexcept nogil
+    ctypedef void (*moea_task)(void *context, size_t i) noexcept nogil
+    ctypedef void (*moea_parallel_function)(size_t n, moea_task task, void *context, void *user_data) noexcept nogil
 
     const char *moea_version()
     const char *moea_simd_name()
@@ -115,6 +117,8 @@ cdef extern from "moea.h" nogil:
     moea_status moea_set_variation(moea_optimizer *optimizer, moea_variation_function function, void *user_data)
     moea_status moea_set_precheck(moea_optimizer *optimizer, moea_precheck_function function, void *user_data)
     moea_status moea_set_poll(moea_optimizer *optimizer, moea_poll_function function, void *user_data)
+    moea_status moea_set_parallel(moea_optimizer *optimizer, size_t n_threads, moea_parallel_function function,
+                                  void *user_data)
     moea_status moea_start_from(moea_optimizer *optimizer, size_t n, const double *X, const double *F,
                                 const double *G)
     size_t moea_batch_size(const moea_optimizer *optimizer)

@@ -1,16 +1,38 @@
-"""Slow functions: what workers gain, and what checkpoints cost."""
+"""Slow functions: what workers and threads gain, and what checkpoints cost."""
 
+import os
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 
 import moea_c as mc
 
 from ..report import table
+from ..timing import race
 
 BOUNDS = [(0, 1)] * 5
+
+
+def threads(n_var: int, n_obj: int, n_constraints: int, evaluations: int) -> list[str]:
+    def run(count: int, seed: int) -> np.ndarray:
+        centres = np.random.default_rng(seed).random((n_obj + n_constraints, n_var))
+
+        def bowls(X: np.ndarray) -> np.ndarray | tuple[np.ndarray, np.ndarray]:
+            values = ((X[:, None] - centres) ** 2).mean(axis=2) + 0.02 * np.sin(5 * X @ centres.T)
+            return (values[:, :n_obj], values[:, n_obj:] - 0.22) if n_constraints else values
+
+        options = {"n_constraints": n_constraints, "vectorized": True, "max_evals": evaluations, "progress": False}
+        with mock.patch.dict(os.environ, OMP_NUM_THREADS=str(count)):
+            return mc.minimize(bowls, [(0, 1)] * n_var, algorithm=mc.Surrogate(), seed=seed, **options).history.X
+
+    one, two = race({"one": partial(run, 1), "two": partial(run, 2)}, int, 9, patience=60).values()
+    np.testing.assert_array_equal(one.answers, two.answers)
+    sizes = f"{n_var} var., {n_obj} obj., {n_constraints} constraints, {evaluations} evaluations"
+    return [f"`Surrogate` on 2 threads against 1; {sizes}", f"{one.seconds / two.seconds:.2f}x as fast"]
 
 
 def workers() -> str:
@@ -49,5 +71,6 @@ def workers() -> str:
             ["2 processes against 1; 1,000 evaluations of 20 ms of CPU", f"{serial / parallel:.2f}x as fast"],
             ["32 asynchronous processes; 4,000 sleeps of 0.2 to 2 s", f"{busy:.1%} busy"],
             ["A checkpoint; 1,000 evaluations of 20 ms", f"{journalled / serial - 1:+.1%} time"],
+            *(threads(*sizes) for sizes in [(10, 2, 8, 200), (30, 2, 8, 200), (10, 5, 5, 200), (3, 2, 0, 60)]),
         ],
     )

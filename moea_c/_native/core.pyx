@@ -80,5 +80,6 @@ def simd_name():
 include "kernels.pxi"
 include "calls.pxi"
 include "operators.pxi"
+include "threads.pxi"
 include "engine.pxi"
 include "metamodel.pxi"

@@ -20,6 +20,7 @@ cdef class Engine:
     cdef c.moea_problem problem
     cdef c.moea_options options
     cdef Operator repair, variation, precheck, poll
+    cdef Team team
 
     def __dealloc__(self):
         c.moea_destroy(self.handle)
@@ -36,6 +37,8 @@ cdef class Engine:
         c.moea_options_init(&self.options, sizeof(self.options), c.MOEA_NSGA2)
         self.check(c.moea_describe(self.handle, &self.problem, &self.options))
         self.set_poll(None)
+        if self.options.algorithm == c.MOEA_SURROGATE:
+            self.check(c.moea_set_parallel(self.handle, count_threads(), run_in_parallel, &self.team))
         return self
 
     @staticmethod
@@ -288,6 +291,7 @@ cdef class Engine:
         cdef double *x = doubles(X, n * self.problem.n_var)
         with nogil:
             status = c.moea_ask(self.handle, n, x, &count)
+            dismiss(&self.team)
         self.check(status)
         return X if count == n else X[:count]
 
@@ -298,6 +302,7 @@ cdef class Engine:
         cdef const double *fixed = doubles(values, self.problem.n_var)
         with nogil:
             status = moea_ask_fixed(self.handle, n, fixed, x, &count)
+            dismiss(&self.team)
         self.check(status)
         return X[:count]
 
@@ -385,6 +390,7 @@ cdef class Engine:
             part.max_generations = min(part.max_generations, before.n_generations + 1)
         with nogil:
             status = c.moea_run(self.handle, <c.moea_function><void *>function, <void *>user_data, &part, &stop)
+            dismiss(&self.team)
         self.check(status)
         return stop, self.read_progress().n_evals - before.n_evals
 

@@ -60,6 +60,13 @@ typedef struct {
     moea_score *score;
 } moea_survivors;
 
+/* The caller's parallel-for. */
+typedef struct {
+    size_t n_threads; /* 1 without one */
+    moea_parallel_function function;
+    void *user_data;
+} moea_parallel;
+
 /* What the engine does for an algorithm that tries many designs on a model before it proposes one. A failure of either
  * function must be passed on. */
 typedef struct moea_trials {
@@ -88,7 +95,8 @@ typedef struct {
     moea_arena arena;
 } moea_setup;
 
-/* No hook but `start`, `estimate` and `choose_front` may allocate. Those that can be NULL say what happens then. */
+/* No hook but `start`, `take_threads`, `estimate` and `choose_front` may allocate. Those that can be NULL say what
+ * happens then. */
 typedef struct {
     const char *name;
     size_t least_pop_size;
@@ -109,6 +117,9 @@ typedef struct {
 
     /* Allocates search->state, and may change first_batch and batch. NULL: no state. */
     void (*start)(moea_search *search, moea_arena *arena);
+
+    /* Takes the caller's threads in place of any before, unless the arena fails. NULL: it has no use for them. */
+    void (*take_threads)(moea_search *search, moea_arena *arena, moea_parallel parallel);
 
     /* Draws up to MOEA_CHUNK designs without parents. NULL: uniformly. */
     void (*sample)(moea_search *search, size_t count, double *children);

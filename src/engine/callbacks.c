@@ -33,6 +33,24 @@ moea_status moea_set_poll(moea_optimizer *self, moea_poll_function function, voi
     return MOEA_OK;
 }
 
+moea_status moea_set_parallel(moea_optimizer *self, size_t n_threads, moea_parallel_function function, void *user_data)
+{
+    MOEA_NEEDS_IDLE_HANDLE(self);
+    if (function && n_threads == 0)
+        return moea_invalid(&self->error, "n_threads must be at least 1");
+    moea_arena arena = {0};
+    if (self->algorithm->take_threads)
+        self->algorithm->take_threads(&self->search, &arena,
+                                      (moea_parallel){function ? n_threads : 1, function, user_data});
+    if (arena.failed) {
+        moea_arena_free(&arena);
+        return moea_no_memory(&self->error, "the threads");
+    }
+    moea_arena_free(&self->thread_arena);
+    self->thread_arena = arena;
+    return MOEA_OK;
+}
+
 moea_status moea_poll(moea_optimizer *self)
 {
     moea_callbacks *c = &self->callbacks;

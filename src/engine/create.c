@@ -159,6 +159,7 @@ void moea_destroy(moea_optimizer *self)
     moea_history_free(&self->history);
     free(self->run_buffer);
     free(self->note);
+    moea_arena_free(&self->thread_arena);
     moea_arena arena = self->arena; /* it holds the handle itself */
     moea_arena_free(&arena);
 }

@@ -143,7 +143,7 @@ struct moea_optimizer {
     double *run_buffer; /* X, F and G for moea_run */
     size_t run_rows;
     char *note;
-    moea_arena arena;
+    moea_arena arena, thread_arena; /* the second is made anew by moea_set_parallel */
     moea_error error;
 };
 

@@ -151,6 +151,13 @@ module moea
          type(c_funptr), value :: function
       end function
 
+      integer(c_int) function moea_set_parallel(optimizer, n_threads, function, user_data) bind(c)
+         import
+         type(c_ptr), value :: optimizer, user_data
+         integer(c_size_t), value :: n_threads
+         type(c_funptr), value :: function
+      end function
+
       integer(c_int) function moea_start_from(optimizer, n, X, F, G) bind(c)
          import
          type(c_ptr), value :: optimizer

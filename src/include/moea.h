@@ -244,6 +244,14 @@ MOEA_API moea_status moea_set_variation(moea_optimizer *optimizer, moea_variatio
 typedef int (*moea_poll_function)(void *user_data);
 MOEA_API moea_status moea_set_poll(moea_optimizer *optimizer, moea_poll_function function, void *user_data);
 
+/* Lets Surrogate fit and search its outputs' models side by side, on your threads. The function must call
+ * task(context, i) once for each i below n, where 2 <= n <= n_threads, and return when all have returned. A task takes
+ * from ten microseconds up, and calls nothing of yours. The designs are the same for any n_threads. NULL removes it. */
+typedef void (*moea_task)(void *context, size_t i);
+typedef void (*moea_parallel_function)(size_t n, moea_task task, void *context, void *user_data);
+MOEA_API moea_status moea_set_parallel(moea_optimizer *optimizer, size_t n_threads, moea_parallel_function function,
+                                       void *user_data);
+
 /* Adds start designs, before the first ask. With F (and G, if there are constraints) they are neither
  * evaluated nor counted; with F = NULL they are the first that moea_ask hands out. Repeats are dropped.
  * Known designs, from here or told without being asked for, are never handed out and never count towards `tol`. */

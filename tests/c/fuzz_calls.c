@@ -62,6 +62,7 @@ static void set_operators(session *s, moea_optimizer *optimizer)
 {
     CHECK(moea_set_repair(optimizer, s->repairs ? repair : NULL, s) == MOEA_OK);
     CHECK(moea_set_precheck(optimizer, s->prechecks ? precheck : NULL, s) == MOEA_OK);
+    CHECK(moea_set_parallel(optimizer, optimizer == s->optimizer ? 3 : 1, run_backwards, NULL) == MOEA_OK);
     moea_set_variation(optimizer, vary, s); /* refused unless the options ask for one */
 }
 

@@ -105,6 +105,16 @@ static inline moea_status run_to(moea_optimizer *optimizer, uint64_t evaluations
     return moea_run(optimizer, evaluate, NULL, &budget, NULL);
 }
 
+/* As a moea_parallel_function, in an order that no loop of the core has. It counts its calls, if it has a counter. */
+static inline void run_backwards(size_t n, moea_task task, void *context, void *counter)
+{
+    CHECK(n >= 2);
+    if (counter)
+        ++*(size_t *)counter;
+    while (n-- > 0)
+        task(context, n);
+}
+
 /* calloc, which tests/c/allocator.c leaves alone. */
 static inline uint8_t *saved(moea_optimizer *optimizer, size_t *length)
 {

@@ -33,6 +33,7 @@ static moea_optimizer *whole_life(int algorithm)
     size_t count, length, entry;
     SURVIVES(moea_create(&problem, &options, &optimizer, NULL));
     SURVIVES(moea_set_note(optimizer, "a note"));
+    SURVIVES(moea_set_parallel(optimizer, 2, run_backwards, NULL));
     SURVIVES(moea_start_from(optimizer, 1, start, NULL, NULL));
     SURVIVES(run_to(optimizer, algorithm == MOEA_SURROGATE ? 8 : 60));
     SURVIVES(moea_ask(optimizer, algorithm == MOEA_SURROGATE ? 1 : MANY, X, &count));

@@ -1,4 +1,6 @@
 /* The public header, as a C program sees it. */
+#include <stdbool.h>
+
 #include "support.h"
 
 #define REFUSED(call, message, word) CHECK((call) == MOEA_INVALID && strstr(message, word))
@@ -198,6 +200,26 @@ static void limits_a_precheck_and_cancelling_work_together(void)
     moea_destroy(optimizer);
 }
 
+static void the_number_of_threads_changes_no_bit(bool noisy)
+{
+    moea_problem problem = test_problem(4);
+    problem.n_constraints = 5, problem.n_equalities = 1, problem.noisy = noisy;
+    const moea_options options = test_options(MOEA_SURROGATE, 12);
+    const size_t threads[] = {1, 2, SIZE_MAX};
+    moea_optimizer *runs[3];
+    for (size_t i = 0, calls = 0; i < 3; i++, calls = 0) {
+        CHECK(moea_create(&problem, &options, &runs[i], NULL) == MOEA_OK);
+        REFUSED(moea_set_parallel(runs[i], 0, run_backwards, NULL), moea_message(runs[i]), "n_threads");
+        CHECK(moea_set_parallel(runs[i], threads[i], run_backwards, &calls) == MOEA_OK);
+        CHECK(run_to(runs[i], 19) == MOEA_OK && (calls > 0) == (i > 0));
+        calls = 0;
+        CHECK(moea_set_parallel(runs[i], 0, NULL, NULL) == MOEA_OK && run_to(runs[i], 20) == MOEA_OK && calls == 0);
+        check_same_state(runs[0], runs[i]);
+    }
+    for (size_t i = 0; i < 3; i++)
+        moea_destroy(runs[i]);
+}
+
 static void kernels_work_and_check_their_arguments(void)
 {
     const double F[] = {0, 3, 1, 1, 2, 2, 3, 0};
@@ -222,6 +244,8 @@ int main(void)
         a_stopped_saved_and_loaded_run_equals_an_unbroken_one(algorithm);
     a_run_that_only_fails_stops_in_the_same_place_whether_or_not_it_was_loaded();
     limits_a_precheck_and_cancelling_work_together();
+    the_number_of_threads_changes_no_bit(false);
+    the_number_of_threads_changes_no_bit(true);
     kernels_work_and_check_their_arguments();
     return 0;
 }

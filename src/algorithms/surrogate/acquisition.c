@@ -28,6 +28,8 @@ void moea_acquisition_init(moea_acquisition *self, moea_arena *arena, moea_model
     self->block = moea_new_columns(arena, BLOCK, search->space.n_var);
     self->mean = MOEA_NEW_TABLE(arena, double, n_obj, BLOCK);
     self->deviation = MOEA_NEW_TABLE(arena, double, n_obj, BLOCK);
+    self->term = MOEA_NEW_TABLE(arena, double, models->count - n_obj, BLOCK);
+    self->doubt = MOEA_NEW_TABLE(arena, double, models->count - n_obj, BLOCK);
 }
 
 static void set_design(moea_acquisition *self, size_t j, const double *z)
@@ -35,31 +37,15 @@ static void set_design(moea_acquisition *self, size_t j, const double *z)
     moea_write_inputs(&self->models->space, z, self->block.at + j, self->block.stride);
 }
 
-static void predict(const moea_acquisition *self, const moea_gp *gp, double deviation_factor, double *mean,
+static void predict(const moea_acquisition *self, size_t m, moea_gp_work *work, double deviation_factor, double *mean,
                     double *deviation)
 {
-    moea_models *models = self->models;
-    MOEA_DISPATCH(models->work.simd, moea_gp_predict)(gp, &models->work, self->block, mean, deviation);
+    const moea_gp *gp = &self->models->of_output[m];
+    MOEA_DISPATCH(work->simd, moea_gp_predict)(gp, work, self->block, mean, deviation);
     /* In exact values, what the model takes for noise is detail that an evaluation may gain from. */
-    const bool is_exact = models->kind[gp - models->of_output] == MOEA_EXACT_VALUES;
-    const double share = is_exact ? gp->shared[MOEA_NOISE] : LEAST_NOISE;
+    const double share = self->models->kind[m] == MOEA_EXACT_VALUES ? gp->shared[MOEA_NOISE] : LEAST_NOISE;
     for (size_t j = 0; j < BLOCK; j++)
         deviation[j] = deviation_factor * sqrt(deviation[j] + share * gp->variance);
-}
-
-/* A constant objective is taken to stay at its value, which is 0 on the baseline's scale. */
-static void predict_objectives(const moea_acquisition *self)
-{
-    for (size_t k = 0; k < self->search->designs.n_obj; k++) {
-        const moea_gp *gp = &self->models->of_output[k];
-        double *mean = self->mean + k * BLOCK, *deviation = self->deviation + k * BLOCK;
-        if (!gp->is_constant)
-            predict(self, gp, self->deviation_factor, mean, deviation);
-        for (size_t j = 0; j < BLOCK && gp->is_constant; j++) {
-            mean[j] = 0;
-            deviation[j] = CONSTANT_DEVIATION;
-        }
-    }
 }
 
 /* Adds the logarithm of the probability that a model's value is below the limit (side 1), or above it (side -1). */
@@ -71,7 +57,7 @@ static void add_log_probability(const moea_gp *gp, const double *mean, const dou
         total[j] += moea_normal_log_cdf(side * (transformed - mean[j]) / deviation[j]);
 }
 
-/* Adds -z^2 / 2 for an equality, and keeps the largest of the deviations, as multiples of the tolerance. */
+/* Adds -z^2 / 2 for an equality, and gives the deviations as multiples of the tolerance. */
 static void add_equality(const moea_gp *gp, const double *mean, const double *deviation, double tolerance,
                          double *total, double *doubt)
 {
@@ -79,25 +65,66 @@ static void add_equality(const moea_gp *gp, const double *mean, const double *de
     for (size_t j = 0; j < BLOCK; j++) {
         const double miss = (mean[j] - moea_clamp(mean[j], low, high)) / deviation[j];
         total[j] -= 0.5 * moea_min(miss * miss, 1e100);
-        doubt[j] = moea_max(doubt[j], 2 * deviation[j] / moea_max(high - low, LEAST_BAND));
+        doubt[j] = 2 * deviation[j] / moea_max(high - low, LEAST_BAND);
     }
 }
 
-/* The log probability of succeeding and being feasible. An output that has not varied yet tells nothing. */
+static bool is_equality(const moea_acquisition *self, size_t m)
+{
+    const size_t failure = self->models->count - 1;
+    return m < failure && m >= failure - self->search->designs.n_equalities;
+}
+
+/* As a moea_model_job: all that a(x) needs of one model. */
+static void consult(void *context, size_t m, moea_scratch *scratch)
+{
+    const moea_acquisition *self = context;
+    const moea_designs *designs = &self->search->designs;
+    const moea_gp *gp = &self->models->of_output[m];
+    if (m < designs->n_obj) {
+        predict(self, m, &scratch->work, self->deviation_factor, self->mean + m * BLOCK, self->deviation + m * BLOCK);
+        return;
+    }
+    const bool is_failure = m + 1 == self->models->count;
+    const size_t place = (m - designs->n_obj) * BLOCK;
+    double mean[BLOCK], deviation[BLOCK], *term = memset(self->term + place, 0, sizeof mean);
+    predict(self, m, &scratch->work, is_failure ? FAILURE_DEVIATION_FACTOR : 1, mean, deviation);
+    if (is_equality(self, m))
+        add_equality(gp, mean, deviation, designs->equality_tol, term, self->doubt + place);
+    else
+        add_log_probability(gp, mean, deviation, is_failure ? self->models->failure_limit : 0, 1, term);
+}
+
+/* An output that has not varied yet tells nothing. Such an objective is taken to stay at its value, which is 0 on the
+ * baseline's scale. */
+static void consult_models(moea_acquisition *self, bool with_objectives)
+{
+    moea_models *models = self->models;
+    size_t skipped = 0;
+    for (size_t k = 0; k < self->search->designs.n_obj; k++) {
+        skipped += !with_objectives && !models->of_output[k].is_constant;
+        for (size_t j = k * BLOCK; j < (k + 1) * BLOCK && models->of_output[k].is_constant; j++) {
+            self->mean[j] = 0;
+            self->deviation[j] = CONSTANT_DEVIATION;
+        }
+    }
+    const size_t n = models->n_varied - skipped;
+    moea_share_out(&models->team, moea_team_size(&models->team, n, models->inputs.count), consult, self,
+                   models->varied + skipped, n);
+}
+
+/* The log probability of succeeding and being feasible. */
 static void add_feasibility(const moea_acquisition *self, double *total)
 {
     const moea_designs *designs = &self->search->designs;
-    const size_t failure = self->models->count - 1;
-    double mean[BLOCK], deviation[BLOCK], doubt[BLOCK] = {0};
-    for (size_t m = designs->n_obj; m <= failure; m++) {
-        const moea_gp *gp = &self->models->of_output[m];
-        if (gp->is_constant)
+    double doubt[BLOCK] = {0};
+    for (size_t m = designs->n_obj, place = 0; m < self->models->count; m++, place += BLOCK) {
+        if (self->models->of_output[m].is_constant)
             continue;
-        predict(self, gp, m < failure ? 1 : FAILURE_DEVIATION_FACTOR, mean, deviation);
-        if (m < failure && m >= failure - designs->n_equalities)
-            add_equality(gp, mean, deviation, designs->equality_tol, total, doubt);
-        else
-            add_log_probability(gp, mean, deviation, m < failure ? 0 : self->models->failure_limit, 1, total);
+        for (size_t j = 0; j < BLOCK; j++)
+            total[j] += self->term[place + j];
+        for (size_t j = 0; j < BLOCK && is_equality(self, m); j++)
+            doubt[j] = moea_max(doubt[j], self->doubt[place + j]);
     }
     for (size_t j = 0; j < BLOCK && designs->n_equalities > 0; j++)
         total[j] -= moea_log(1 + EQUALITY_COST * moea_log(1 + doubt[j] * doubt[j]));
@@ -130,8 +157,8 @@ static void fantasize_block(moea_acquisition *self, const uint32_t *slots, size_
     double feasible[BLOCK] = {0}, f[MOEA_SURROGATE_MAX_OBJECTIVES];
     for (size_t j = 0; j < BLOCK; j++)
         set_design(self, j, moea_z(&self->search->designs, slots[MOEA_MIN(j, n - 1)]));
+    consult_models(self, true);
     add_feasibility(self, feasible);
-    predict_objectives(self);
     for (size_t j = 0; j < n; j++) {
         for (size_t k = 0; k < self->search->designs.n_obj; k++) {
             const moea_gp *gp = &self->models->of_output[k];
@@ -174,12 +201,12 @@ void moea_evaluate_acquisition(moea_acquisition *self, const double *Z, size_t n
     MOEA_ASSERT(n >= 1 && n <= BLOCK);
     for (size_t j = 0; j < BLOCK; j++)
         set_design(self, j, Z + MOEA_MIN(j, n - 1) * self->search->space.n_var);
+    consult_models(self, !self->filling && moea_has_feasible(self->baseline));
     if (self->filling) {
         moea_add_log_free_volume(self->models, self->search, self->filling, self->block, total);
     } else if (moea_has_feasible(self->baseline)) {
-        predict_objectives(self);
-        MOEA_DISPATCH(self->models->work.simd, moea_log_expected_improvement)(&self->improvement, self->mean,
-                                                                              self->deviation, total);
+        MOEA_DISPATCH(self->search->rng.simd, moea_log_expected_improvement)(&self->improvement, self->mean,
+                                                                             self->deviation, total);
         if (self->baseline->heeds_region)
             add_region(self, &self->baseline->all.region, total);
     }

@@ -41,6 +41,7 @@ typedef struct {
     const moea_trials *filling; /* NULL, unless the free volume takes the place of the improvement */
     moea_columns block;
     double *mean, *deviation; /* a block for each objective */
+    double *term, *doubt;     /* a block for each other model: its part of a(x), and an equality's d */
 } moea_acquisition;
 
 void moea_acquisition_init(moea_acquisition *acquisition, moea_arena *arena, moea_models *models,

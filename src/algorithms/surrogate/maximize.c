@@ -154,7 +154,7 @@ static void descend(const moea_maximizer *self, double *z)
         const moea_range range = self->acquisition->baseline->ranges[k];
         const double width = moea_transformed(&gp->transform, range.high) - moea_transformed(&gp->transform, range.low);
         const double weight = -moea_log(1 - uniform(self));
-        MOEA_DISPATCH(models->work.simd, moea_gp_mean_and_slopes)(gp, &models->work, models->row, slopes);
+        MOEA_DISPATCH(self->search->rng.simd, moea_gp_mean_and_slopes)(gp, moea_own_work(models), models->row, slopes);
         moea_add_multiple(direction, width > 0 ? -weight / width : 0, slopes, space->n_var);
     }
     double largest = DBL_MIN;

@@ -22,7 +22,8 @@ void moea_models_init(moea_models *self, moea_arena *arena, const moea_search *s
                         : search->designs.is_noisy ? MOEA_NOISY_VALUES
                                                    : MOEA_EXACT_VALUES;
     }
-    moea_gp_work_init(&self->work, arena, capacity, n_var, search->rng.simd);
+    self->varied = MOEA_NEW(arena, uint32_t, self->count);
+    moea_team_init(&self->team, arena, self->count, capacity, n_var, search->rng.simd);
     self->space = moea_widenable_space(arena, &search->space);
     self->inputs = moea_new_inputs(arena, &search->space, capacity);
     self->inputs.repeats = self->repeats = MOEA_NEW(arena, double, capacity);
@@ -31,7 +32,6 @@ void moea_models_init(moea_models *self, moea_arena *arena, const moea_search *s
     if (search->designs.is_noisy)
         self->modelled = moea_new_outputs(arena, &search->designs, capacity);
     self->radius = MOEA_NEW(arena, double, n_var);
-    self->y = MOEA_NEW(arena, double, capacity);
     self->centre = MOEA_NEW(arena, double, n_var);
     self->row = MOEA_NEW(arena, double, n_var);
 }
@@ -144,25 +144,77 @@ static void deepen_zeros(double *y, size_t n)
         y[i] = y[i] == 0 ? -0.5 * most * moea_exp(sum / count) : y[i];
 }
 
-static void fit_one(moea_models *self, size_t m, double anchor, moea_training training)
+typedef struct {
+    moea_models *models;
+    const moea_baseline *baseline;
+    const moea_search *search;
+    moea_training training;
+    uint64_t seed; /* of the draws that noise needs */
+} fitting;
+
+/* To the values in scratch->y. */
+static void fit_one(const fitting *f, size_t m, moea_scratch *scratch, double anchor)
 {
+    const moea_models *self = f->models;
     moea_gp *gp = &self->of_output[m];
-    double *own = training.hyperparameters + m * moea_hyperparameter_count(self->inputs.points.dim);
+    double *own = f->training.hyperparameters + m * moea_hyperparameter_count(self->inputs.points.dim);
     for (size_t i = self->n_evaluated; i < self->inputs.count; i++)
-        self->y[i] = NAN;
+        scratch->y[i] = NAN;
     gp->transform_kind = (uint32_t)own[0];
     gp->parameters = own + 1;
-    moea_gp_fit(gp, &self->work, &self->inputs,
-                (moea_observations){self->y, self->is_covered, anchor, self->kind[m], self->kind[m] == MOEA_LABELS},
-                training.steps);
+    moea_gp_fit(gp, &scratch->work, &self->inputs,
+                (moea_observations){scratch->y, self->is_covered, anchor, self->kind[m], self->kind[m] == MOEA_LABELS},
+                f->training.steps);
     own[0] = gp->transform_kind;
 }
 
-static void fit_failures(moea_models *self, moea_search *search, moea_training training)
+/* It comes first, since it decides which inputs are covered. */
+static void fit_failures(const fitting *f, moea_search *search)
 {
-    moea_label_failures(search, self->slots, self->n_evaluated, self->y, self->is_covered);
-    fit_one(self, self->count - 1, 0, training);
-    self->failure_limit = moea_discount_chance(&self->of_output[self->count - 1], &self->work, self->is_covered);
+    moea_models *self = f->models;
+    moea_scratch *scratch = &self->team.own;
+    moea_label_failures(search, self->slots, self->n_evaluated, scratch->y, self->is_covered);
+    fit_one(f, self->count - 1, scratch, 0);
+    self->failure_limit = moea_discount_chance(&self->of_output[self->count - 1], &scratch->work, self->is_covered);
+}
+
+static void fit_output(void *context, size_t m, moea_scratch *scratch)
+{
+    const fitting *f = context;
+    const moea_models *self = f->models;
+    const moea_designs *designs = &f->search->designs;
+    for (size_t i = 0; i < self->n_evaluated; i++)
+        scratch->y[i] = *moea_output(designs, self->slots[i], m);
+    if (m >= designs->n_obj && m < designs->n_obj + designs->n_constraints - designs->n_equalities)
+        deepen_zeros(scratch->y, self->n_evaluated);
+    if (designs->is_noisy)
+        self->kind[m] = moea_is_exact(designs, f->search->evaluated.slot, f->search->evaluated.count, m)
+                            ? MOEA_EXACT_VALUES
+                            : MOEA_NOISY_VALUES;
+    fit_one(f, m, scratch, m < designs->n_obj ? f->baseline->ranges[m].high : 0);
+    if (m < designs->n_obj && self->kind[m] == MOEA_NOISY_VALUES && !self->of_output[m].is_constant) {
+        moea_rng rng;
+        moea_rng_seed(&rng, f->seed + m, scratch->work.simd);
+        moea_gp_condition_on_draw(&self->of_output[m], &scratch->work, &rng);
+    }
+}
+
+/* A fit may take long, so each thread makes one between two polls. */
+static moea_status fit_outputs(fitting *f, const moea_trials *trials)
+{
+    moea_models *self = f->models;
+    const size_t n = self->count - 1, n_threads = moea_team_size(&self->team, n, self->inputs.count);
+    for (uint32_t m = 0; m < n; m++)
+        self->varied[m] = m;
+    for (size_t first = 0; first < n; first += n_threads) {
+        moea_share_out(&self->team, n_threads, fit_output, f, self->varied + first, MOEA_MIN(n_threads, n - first));
+        MOEA_TRY(trials->poll(trials));
+    }
+    self->n_varied = 0;
+    for (uint32_t m = 0; m < self->count; m++)
+        if (!self->of_output[m].is_constant)
+            self->varied[self->n_varied++] = m;
+    return MOEA_OK;
 }
 
 moea_status moea_train(moea_models *self, moea_baseline *baseline, moea_search *search, const moea_trials *trials,
@@ -174,23 +226,9 @@ moea_status moea_train(moea_models *self, moea_baseline *baseline, moea_search *
     choose_rows(self, baseline, search, training);
     list_inputs(self, baseline->order, training.size, search, trials);
     measure_extent(self, training.size < search->evaluated.count);
-    fit_failures(self, search, training);
-    const moea_designs *designs = &search->designs;
-    for (size_t m = 0; m + 1 < self->count; m++) {
-        for (size_t i = 0; i < self->n_evaluated; i++)
-            self->y[i] = *moea_output(designs, self->slots[i], m);
-        if (m >= designs->n_obj && m < designs->n_obj + designs->n_constraints - designs->n_equalities)
-            deepen_zeros(self->y, self->n_evaluated);
-        if (designs->is_noisy)
-            self->kind[m] = moea_is_exact(designs, search->evaluated.slot, search->evaluated.count, m)
-                                ? MOEA_EXACT_VALUES
-                                : MOEA_NOISY_VALUES;
-        fit_one(self, m, m < designs->n_obj ? baseline->ranges[m].high : 0, training);
-        if (m < designs->n_obj && self->kind[m] == MOEA_NOISY_VALUES && !self->of_output[m].is_constant)
-            moea_gp_condition_on_draw(&self->of_output[m], &self->work, &search->rng);
-        MOEA_TRY(trials->poll(trials));
-    }
-    return MOEA_OK;
+    fitting f = {self, baseline, search, training, search->designs.is_noisy ? moea_random(&search->rng) : 0};
+    fit_failures(&f, search);
+    return fit_outputs(&f, trials);
 }
 
 void moea_find_modelled_front(moea_baseline *baseline, moea_models *self, const moea_search *search)
@@ -201,8 +239,8 @@ void moea_find_modelled_front(moea_baseline *baseline, moea_models *self, const 
         const bool is_modelled = !gp->is_constant && self->kind[m] == MOEA_NOISY_VALUES;
         for (size_t i = 0, j = 0; i < self->n_evaluated; i++, j = i % MOEA_BLOCK) {
             if (j == 0 && is_modelled)
-                MOEA_DISPATCH(self->work.simd, moea_gp_predict)(
-                    gp, &self->work, moea_columns_from(self->inputs.points, i), mean, variance);
+                MOEA_DISPATCH(search->rng.simd, moea_gp_predict)(
+                    gp, moea_own_work(self), moea_columns_from(self->inputs.points, i), mean, variance);
             *moea_output(&self->modelled, i, m) = is_modelled ? moea_untransformed(&gp->transform, mean[j])
                                                               : *moea_output(&search->designs, self->slots[i], m);
         }

@@ -3,6 +3,7 @@
 #define MOEA_SURROGATE_MODELS_H
 
 #include "algorithms/surrogate/baseline.h"
+#include "algorithms/surrogate/team.h"
 #include "model/fit.h"
 
 typedef struct {
@@ -10,7 +11,9 @@ typedef struct {
     moea_gp *of_output;
     moea_value_kind *kind;
     double failure_limit; /* above this label a design is expected to fail, and not just by chance */
-    moea_gp_work work;
+    uint32_t *varied;     /* after training, the models that are not constant, in order */
+    size_t n_varied;
+    moea_team team;
 
     moea_space space;   /* the search's, widened to hold the evaluated designs */
     moea_inputs inputs; /* evaluated designs, and then pending ones */
@@ -20,8 +23,14 @@ typedef struct {
     uint8_t *is_covered;   /* as in moea_observations */
     double *radius;        /* per variable, their spread around the centre, as a share of its range */
     moea_designs modelled; /* with noise: only F, G and the records, by the models' inputs */
-    double *y, *centre, *row;
+    double *centre, *row;
 } moea_models;
+
+/* The scratch of the thread that calls the core. */
+MOEA_INLINE moea_gp_work *moea_own_work(moea_models *models)
+{
+    return &models->team.own.work;
+}
 
 /* What is kept of a model from design to design: the kind of its transform, then the logarithms of gp.h. */
 MOEA_INLINE size_t moea_hyperparameter_count(size_t n_var)

@@ -69,6 +69,11 @@ static void start(moea_search *search, moea_arena *arena)
     self->schedule.local = moea_new_hyperparameters(&self->models, arena);
 }
 
+static void take_threads(moea_search *search, moea_arena *arena, moea_parallel parallel)
+{
+    moea_start_team(&state_of(search)->models.team, arena, parallel);
+}
+
 static void prepare(moea_search *search)
 {
     moea_evolution_prepare(&state_of(search)->evolution, search, false);
@@ -200,6 +205,7 @@ const moea_algorithm moea_surrogate = {
     .keeps_variation = true,
     .fit = check_limits,
     .start = start,
+    .take_threads = take_threads,
     .sample = moea_evolution_sample,
     .prepare = prepare,
     .breed = breed,
