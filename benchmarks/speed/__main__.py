@@ -4,10 +4,11 @@ from ..report import chosen, machine, publish
 from . import constraints, footprint, kernels, overheads, runs, simulations
 
 PARTS = {
-    "machine": lambda: machine("numpy", "genoxide", "pygmo", "pymoo", "moocore", "pyclustering"),
+    "machine": lambda: machine("numpy", "genoxide", "pygmo", "pymoo", "pymoors", "moocore", "pyclustering"),
     "built-in": runs.built_in,
     "numpy": runs.numpy_function,
     "default": runs.default,
+    "same-front": runs.time_to_the_same_front,
     "overheads": overheads.overheads,
     "algorithms": runs.other_algorithms,
     "levels": runs.levels,

@@ -1,5 +1,6 @@
-"""Whole runs beside genoxide, pygmo and pymoo, all with SBX (0.9, eta 20) and polynomial mutation (1/n, eta 20)."""
+"""Whole runs beside the peers, with SBX (0.9, eta 20) and polynomial mutation (1/n, eta 20)."""
 
+import itertools
 import os
 import statistics
 from collections.abc import Callable
@@ -11,6 +12,7 @@ import numpy as np
 import pygmo
 import pymoo.optimize
 import pymoo.problems
+import pymoors
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.operators.crossover.sbx import SBX
 from pymoo.operators.mutation.pm import PM
@@ -56,6 +58,9 @@ class Workload(NamedTuple):
         reference = REFERENCE if self.generations >= 100 else [REFERENCE, 3]
         volumes = [hypervolume(F, np.zeros(self.n_obj), np.ones(self.n_obj), reference) for F in timed.answers]
         return f"{np.mean(volumes):.3f}" + (f" ±{np.std(volumes, ddof=1):.3f}" if len(volumes) > 2 else "")
+
+    def cell(self, timed: Timed | None) -> str:
+        return f"{ms(timed.seconds)} ({self.hypervolume(timed)})" if timed else ""
 
 
 ZDT1, DTLZ2 = Workload("zdt1", 30, 2, 100, 250), Workload("dtlz2", 12, 3, 100, 250)
@@ -120,6 +125,32 @@ def with_pymoo(w: Workload) -> Run:
     return lambda seed: pymoo.optimize.minimize(problem, algorithm, ("n_gen", w.generations), seed=seed).F
 
 
+def with_pymoors(w: Workload) -> Run:
+    """It has no built-in problems and no polynomial mutation. Gaussian mutation of this width makes steps of the same
+    mean size. Its search for repeats is left off, which is its quickest."""
+
+    def run(seed: int) -> np.ndarray:
+        algorithm = pymoors.Nsga2(
+            sampler=pymoors.RandomSamplingFloat(min=0, max=1),
+            crossover=pymoors.SimulatedBinaryCrossover(distribution_index=20),
+            mutation=pymoors.GaussianMutation(gene_mutation_rate=1 / w.n_var, sigma=0.057),
+            fitness_fn=w.numpy_function,
+            constraints_fn=pymoors.Constraints(lower_bound=0.0, upper_bound=1.0),
+            num_vars=w.n_var,
+            population_size=w.pop_size,
+            num_offsprings=w.pop_size,
+            num_iterations=w.generations - 1,
+            mutation_rate=1,
+            crossover_rate=0.9,
+            verbose=False,
+            seed=seed,
+        )
+        algorithm.run()
+        return algorithm.population.fitness
+
+    return run
+
+
 def capped(level: str, run: Run) -> Run:
     def run_capped(seed: int) -> np.ndarray:
         with mock.patch.dict(os.environ, MOEA_C_SIMD=level):
@@ -180,10 +211,7 @@ def built_in() -> str:
         ratio = timed["genoxide"].seconds / timed["moea-c"].seconds
         if w.pop_size <= USUAL_POP_SIZE:
             timed |= race({"pygmo": with_pygmo(w), "pymoo": with_pymoo(w)}, int, 5)
-        cells = [
-            f"{ms(timed[n].seconds)} ({w.hypervolume(timed[n])})" if n in timed else ""
-            for n in ("moea-c", "genoxide", "pygmo", "pymoo")
-        ]
+        cells = [w.cell(timed.get(name)) for name in ("moea-c", "genoxide", "pygmo", "pymoo")]
         rows.append([w, ms(timed["floor"].seconds), *cells, times(ratio)])
     draw(results)
     head = ["Workload", "Floor", "moea-c", "genoxide", "pygmo", "pymoo", "Against genoxide"]
@@ -209,12 +237,35 @@ def default() -> str:
             batch = fun is not None
             entrants = {"ours": ours(w, mc.Adaptive(), fun, batch), "theirs": with_genoxide(w, fun=fun, batch=batch)}
             timed = race(entrants | ({"alone": calls_alone(w, mc.Adaptive())} if batch else {}), int, 21, patience=8)
-            cells = [f"{ms(timed[name].seconds)} ({w.hypervolume(timed[name])})" for name in entrants]
+            cells = [w.cell(timed[name]) for name in entrants]
             alone = ms(timed["alone"].seconds) if batch else ""
             rows.append([w, kind, alone, *cells, times(timed["theirs"].seconds / timed["ours"].seconds)])
     return table(
         ["Workload", "Function", "Adaptive's calls of it, alone", "Adaptive", "genoxide's NSGA-II", "Ratio"], rows
     )
+
+
+def time_to_the_same_front() -> str:
+    """For each seed, the default gets the fewest evaluations, in steps of 50, that match genoxide's hypervolume."""
+    rows = []
+    for w in (ZDT1, DTLZ2):
+        theirs, problem = with_genoxide(w), w.problem
+
+        def volume(F: np.ndarray, n_obj: int = w.n_obj) -> float:
+            return hypervolume(F, np.zeros(n_obj), np.ones(n_obj))
+
+        def run(seed: int, budget: int, problem: mc.problems.Problem = problem) -> np.ndarray:
+            return mc.minimize(problem, max_evals=budget, seed=seed, progress=False).F
+
+        targets = [volume(theirs(seed)) for seed in range(21)]
+        needed = [
+            next(n for n in itertools.count(50, 50) if volume(run(seed, n)) >= target)
+            for seed, target in enumerate(targets)
+        ]
+        timed = race({"ours": lambda s, n=needed, run=run: run(s, n[s]), "theirs": theirs}, int, len(targets))
+        ratio = timed["theirs"].seconds / timed["ours"].seconds
+        rows.append([w, f"{statistics.median(needed):,}", *map(w.cell, timed.values()), times(ratio)])
+    return table(["Workload", "Adaptive's evaluations", "Adaptive", "genoxide's NSGA-II", "Ratio"], rows)
 
 
 def numpy_function() -> str:
@@ -228,9 +279,11 @@ def numpy_function() -> str:
             "alone": lambda _, w=w, X=X: [len(w.numpy_function(X)) for _ in range(w.generations)],
         }
         timed = results[w] = race(entrants, int, 11, patience=15)
-        cells = [f"{ms(timed[name].seconds)} ({w.hypervolume(timed[name])})" for name in ("moea-c", "genoxide")]
+        if w.pop_size <= USUAL_POP_SIZE:
+            timed |= race({"pymoors": with_pymoors(w)}, int, 5, patience=10)
+        cells = [w.cell(timed.get(name)) for name in ("moea-c", "genoxide", "pymoors")]
         rows.append([w, *cells, ms(timed["alone"].seconds), times(timed["genoxide"].seconds / timed["moea-c"].seconds)])
-    head = ["Workload", "moea-c", "genoxide", "The function alone", "Against genoxide"]
+    head = ["Workload", "moea-c", "genoxide", "pymoors", "The function alone", "Against genoxide"]
     return f"{table(head, rows)}\n\n{lead(results)}"
 
 
@@ -249,7 +302,7 @@ def levels() -> str:
 
 
 def other_algorithms() -> str:
-    rows = []
+    rows: dict[str, list[str]] = {}
     for w in (ZDT1, DTLZ2):
         kinds = (mc.MOCS, mc.SPEA2, mc.PESA2, mc.PAES, mc.SharingGA)
         algorithms = [mc.ParetoDE(), *(kind(variation=VARIATION) for kind in kinds)]
@@ -259,14 +312,7 @@ def other_algorithms() -> str:
         )
         for name in entrants:
             peer = timed["its SPEA2" if name == "SPEA2" else "NSGA-II"]
-            rows.append(
-                [
-                    w,
-                    name,
-                    f"{ms(timed[name].seconds)} ({w.hypervolume(timed[name])})",
-                    "SPEA2" if name == "SPEA2" else "NSGA-II",
-                    f"{ms(peer.seconds)} ({w.hypervolume(peer)})",
-                    times(peer.seconds / timed[name].seconds),
-                ]
+            rows.setdefault(name, [f"`{name}`"]).extend(
+                [w.cell(timed[name]), times(peer.seconds / timed[name].seconds)]
             )
-    return table(["Workload", "Algorithm", "moea-c", "Beside genoxide's", "genoxide", "Ratio"], rows)
+    return table(["Algorithm", "ZDT1", "Ratio", "DTLZ2", "Ratio"], rows.values())
