@@ -3,11 +3,18 @@
 "use strict";
 
 const PAGE_ROWS = 100, FIRST_AXES = 10, MOST_AXES = 50, MOST_LABELS = 20, MOST_SVG_POINTS = 1500, LONGEST_LABEL = 24;
-const MOST_LINES = 600; // more would be a solid block, and take seconds without a graphics card
+const FEW_LINES = 50, MOST_LINES = 600; // more would be a solid block, and take seconds without a graphics card
 const FRONT = "#1f77b4", KNEE = "#d62728", OTHERS = "#d9d9d9";
-const CONFIG = { responsive: true, displaylogo: false, modeBarButtonsToRemove: ["sendDataToCloud", "sendChartToCloud"] };
+const CONFIG = {
+  responsive: true,
+  displaylogo: false,
+  modeBarButtonsToRemove: ["sendDataToCloud", "sendChartToCloud"],
+  plotGlPixelRatio: Math.min(Math.max(devicePixelRatio, 1), 4), // plotly's own is 2, whatever the screen
+};
 
 const element = (id) => document.getElementById(id);
+// The parallel coordinates are slow to draw without a graphics card, so all else is shown first.
+const painted = () => new Promise((done) => (document.hidden ? done() : requestAnimationFrame(() => setTimeout(done))));
 const contents = JSON.parse(element("contents").textContent);
 const allRows = Array.from({ length: contents.count }, (_, row) => row);
 const objectives = contents.columns.filter((column) => column.role === "objective");
@@ -23,6 +30,7 @@ const state = {
   descending: false,
   selected: allRows, // in the table's order
   shownRows: PAGE_ROWS,
+  drawn: [], // the rows that have a line
 };
 
 // ---- Values ----
@@ -52,8 +60,9 @@ function positions(column) {
 
 // A tick for each value, if they are few and discrete.
 function ticks(column, places, escape) {
+  if (!column.labels && !column.values.every(Number.isInteger)) return null;
   const rows = [...new Map(places.map((place, row) => [place, row]))].sort((a, b) => a[0] - b[0]);
-  if (column.labels ? rows.length > MOST_LABELS : rows.length > 8 || !column.values.every(Number.isInteger)) return null;
+  if (rows.length > (column.labels ? MOST_LABELS : 8)) return null;
   return { tickvals: rows.map(([place]) => place), ticktext: rows.map(([, row]) => escape(short(cell(column, row)))) };
 }
 
@@ -90,7 +99,7 @@ function readBrushes() {
   for (const { name, constraintrange: range } of dimensions)
     if (range?.length) state.brushes.set(columns[name], Array.isArray(range[0]) ? range : [range]);
   select();
-  if (contents.count > MOST_LINES) drawParallel();
+  if (String(linesToDraw()) !== String(state.drawn)) painted().then(drawParallel);
 }
 
 // ---- The plots ----
@@ -149,7 +158,7 @@ const describe = (row) =>
 function dimension(column, rows) {
   const places = (column.places ??= positions(column));
   const discrete = ticks(column, places, String); // plotly takes these ticks as plain text
-  const [low, high] = [Math.min, Math.max].map((extreme) => places.reduce((a, b) => extreme(a, b)));
+  const [low, high] = (column.ends ??= [Math.min, Math.max].map((extreme) => places.reduce((a, b) => extreme(a, b))));
   return {
     name: String(columns.indexOf(column)),
     label: plain((column.log && !discrete ? "log₁₀ " : "") + short(column.name)),
@@ -160,9 +169,16 @@ function dimension(column, rows) {
   };
 }
 
+// A fixed sample, so that most brushes need no new lines, and more where a selection has few of them.
+function linesToDraw() {
+  if (contents.count <= MOST_LINES) return allRows;
+  const usual = spread(allRows, (2 * MOST_LINES) / 3), selected = new Set(state.selected);
+  const hasFew = usual.filter((row) => selected.has(row)).length < FEW_LINES;
+  return [...new Set([contents.knee, ...usual, ...(hasFew ? spread(state.selected, MOST_LINES / 3) : [])])];
+}
+
 function drawParallel() {
-  const sample = [contents.knee, ...spread(allRows, MOST_LINES / 3), ...spread(state.selected, (2 * MOST_LINES) / 3)];
-  const rows = contents.count > MOST_LINES ? [...new Set(sample)] : allRows;
+  const rows = (state.drawn = linesToDraw());
   const dimensions = state.axes.map((column) => dimension(column, rows));
   const line = {
     color: rows.map((row) => (row === contents.knee ? 2 : (state.outlined?.has(row) ?? true) ? 1 : 0)),
@@ -287,12 +303,14 @@ async function start() {
   };
   drawTable();
   if (contents.importance) drawImportance(contents.importance);
-  const [scatter, parallel] = await Promise.all([drawScatter(), drawParallel()]);
+  const scatter = await drawScatter();
   const outlinePoints = ({ points }) => outline(new Set(points.map((point) => point.customdata)));
   scatter.on("plotly_selected", (event) => (event?.range || event?.lassoPoints) && outlinePoints(event));
   scatter.on("plotly_click", outlinePoints);
   scatter.on("plotly_doubleclick", () => outline(null));
-  parallel.on("plotly_restyle", readBrushes);
+  await painted();
+  performance.mark("usable");
+  (await drawParallel()).on("plotly_restyle", readBrushes);
 }
 
 start().then(() => (document.body.dataset.ready = true));

@@ -144,6 +144,11 @@ def test_a_brush_covers_all_of_ten_thousand_designs_though_few_are_drawn(show):
     page.click("#more")
     assert rows_in_table(page) == inside[:500]
 
+    lines = "document.querySelector('#parallel').data[0].line.color.length"
+    assert page.evaluate(lines) <= 401
+    brush(page, 0, 0.6, 0.8)
+    page.wait_for_function(f"{lines} > 401")  # a narrow selection gets lines of its own
+
 
 @unsanitized
 def test_a_page_of_no_design_and_one_of_a_single_design_in_a_notebook_s_frame(show):
