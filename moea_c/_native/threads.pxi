@@ -16,7 +16,8 @@ cdef extern from "pythread.h" nogil:
 
 
 cdef enum:
-    # A thread tries a lock so often before it sleeps, for some tenths of a millisecond. Waking up takes longer than most tasks do.
+    # A thread tries a lock so often before it sleeps, for some tenths of a millisecond. Waking up takes longer than
+    # most tasks do.
     TRIES = 8000
     MOST_THREADS = 16  # beyond these, the part of the work that cannot be shared sets the pace
 
