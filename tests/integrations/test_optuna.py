@@ -25,6 +25,19 @@ class TestOptunasOwnCases(
         return lambda: Sampler(seed=1)
 
 
+@pytest.fixture
+def told(monkeypatch):
+    """The rows that the sampler tells its optimisers, as (x, f, g)."""
+    rows, tell = [], mc.Optimizer.tell
+
+    def spy(self, X, F, G=None):
+        rows.extend(zip(X, F, [()] * len(X) if G is None else G, strict=True))
+        tell(self, X, F, G)
+
+    monkeypatch.setattr(mc.Optimizer, "tell", spy)
+    return rows
+
+
 def bowl(trial):
     return sum((trial.suggest_float(name, 0, 1) - 0.3) ** 2 for name in "abcd")
 
@@ -96,7 +109,7 @@ def test_constraints_are_learnt_also_if_only_some_trials_set_them():
 
 
 @pytest.mark.parametrize(("tol", "n_equalities"), [(1e-5, 1), (0.2, 0)])
-def test_two_constraints_that_leave_a_narrow_band_are_an_equality(tol, n_equalities):
+def test_two_constraints_that_leave_a_narrow_band_are_an_equality(tol, n_equalities, told):
     def objective(trial):
         value, h = bowl(trial), sum(x**2 for x in trial.params.values()) - 1
         for name, g in {"above": h - tol, "always": -1e-9, "other": -trial.params["a"], "below": -h - tol}.items():
@@ -106,6 +119,8 @@ def test_two_constraints_that_leave_a_narrow_band_are_an_equality(tol, n_equalit
     study = study_of(objective, 60)
     assert study.best_value == pytest.approx(4 * ((1 - tol) ** 0.5 / 2 - 0.3) ** 2, rel=0.02)
     assert len(study.sampler._trials.constraints.layout()[1]) == n_equalities
+    for x, _, g in told[-20:] * n_equalities:
+        assert abs(g[-1]) == pytest.approx(abs((x**2).sum() - 1) / tol, abs=1e-6)
 
 
 @pytest.mark.parametrize("error", [ZeroDivisionError, optuna.TrialPruned])
@@ -122,7 +137,7 @@ def test_it_learns_from_trials_that_failed_or_were_pruned_before_they_had_all_pa
     assert learnt.n_failed == is_complete[is_complete.index(True) :].count(False)
 
 
-def test_enqueued_values_are_the_ones_that_it_learns_from_and_the_others_suit_them():
+def test_enqueued_values_are_the_ones_that_it_learns_from_and_the_others_suit_them(told):
     def objective(trial):
         a, b = trial.suggest_float("a", 0, 1), trial.suggest_float("b", 0, 1)
         return a, 1 - a + (a - b) ** 2
@@ -137,6 +152,7 @@ def test_enqueued_values_are_the_ones_that_it_learns_from_and_the_others_suit_th
         study.optimize(objective, 34)
     assert np.median(abs(np.diff(table(study.trials[15:32])))) < 0.03  # some explore
     assert study.sampler._search._optimizer.n_pending == 1
+    assert all(x[0] == f[0] for x, f, _ in told)
 
 
 def test_a_parameter_that_only_some_trials_have_is_random():
