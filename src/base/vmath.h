@@ -46,11 +46,6 @@ MOEA_INLINE uint64_t moea_order_key(double x)
     return bits ^ ((0 - (bits >> 63)) | (uint64_t)1 << 63);
 }
 
-MOEA_INLINE double moea_from_order_key(uint64_t key)
-{
-    return moea_from_bits(key >> 63 ? key ^ (uint64_t)1 << 63 : ~key);
-}
-
 MOEA_INLINE double moea_min(double a, double b)
 {
     return a < b ? a : b;

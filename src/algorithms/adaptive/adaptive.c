@@ -19,7 +19,7 @@ enum {
 };
 
 typedef struct {
-    moea_evolution evolution;
+    moea_evolution evolution; /* first, as its sections need */
     moea_phase phase;
     moea_stall_detector detector;
     moea_refinement *refinement; /* NULL if the problem allows none */
@@ -142,20 +142,8 @@ static void regroup(moea_search *search)
 
 static void transfer(moea_search *search, moea_stream *stream)
 {
-    moea_transfer_evolution(stream, &state_of(search)->evolution, MOEA_FIRST_OPERATORS);
+    moea_transfer_evolution(stream, &state_of(search)->evolution);
     plan_batch(search);
-}
-
-static moea_status transfer_moves(void *search, moea_stream *stream)
-{
-    moea_transfer_evolution(stream, &state_of(search)->evolution, MOEA_SECTION_MOVES);
-    return MOEA_OK;
-}
-
-static moea_status transfer_steps(void *search, moea_stream *stream)
-{
-    moea_transfer_evolution(stream, &state_of(search)->evolution, MOEA_SECTION_STEPS);
-    return MOEA_OK;
 }
 
 static moea_status transfer_restarts(void *search, moea_stream *stream)
@@ -201,8 +189,8 @@ static moea_status transfer_refinement(void *search, moea_stream *stream)
 }
 
 static const moea_section sections[] = {
-    {.name = "moves", .transfer = transfer_moves, .is_used = moea_always, .optional = true},
-    {.name = "steps", .transfer = transfer_steps, .is_used = moea_always, .optional = true},
+    {.name = "moves", .transfer = moea_transfer_moves, .is_used = moea_always, .optional = true},
+    {.name = "steps", .transfer = moea_transfer_steps, .is_used = moea_always, .optional = true},
     {.name = "restarts", .transfer = transfer_restarts, .is_used = moea_always},
     {.name = "relaxation", .transfer = transfer_relaxation, .is_used = has_constraints, .optional = true},
     {.name = "refinement", .transfer = transfer_refinement, .is_used = has_refinement, .optional = true},

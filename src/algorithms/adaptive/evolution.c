@@ -56,10 +56,25 @@ size_t moea_evolution_survive(moea_evolution *self, moea_search *search, size_t 
     return moea_add_infeasible_parents(&self->survival, search, kept, next);
 }
 
-void moea_transfer_evolution(moea_stream *stream, moea_evolution *self, moea_evolution_part part)
+/* The first operator of each later part of the state. */
+enum { FIRST_OF_MOVES = 6, FIRST_OF_STEPS = 14 };
+
+void moea_transfer_evolution(moea_stream *stream, moea_evolution *self)
 {
-    static const size_t first_operator[] = {0, 6, 14, MOEA_OPERATORS}; /* of each part */
-    moea_transfer_credit(stream, &self->selection, first_operator[part], first_operator[part + 1]);
-    if (part == MOEA_SECTION_STEPS)
-        moea_transfer_proven_steps(stream, &self->operators);
+    moea_transfer_credit(stream, &self->selection, 0, FIRST_OF_MOVES);
+}
+
+moea_status moea_transfer_moves(void *search, moea_stream *stream)
+{
+    moea_evolution *self = ((moea_search *)search)->state;
+    moea_transfer_credit(stream, &self->selection, FIRST_OF_MOVES, FIRST_OF_STEPS);
+    return MOEA_OK;
+}
+
+moea_status moea_transfer_steps(void *search, moea_stream *stream)
+{
+    moea_evolution *self = ((moea_search *)search)->state;
+    moea_transfer_credit(stream, &self->selection, FIRST_OF_STEPS, MOEA_OPERATORS);
+    moea_transfer_proven_steps(stream, &self->operators);
+    return MOEA_OK;
 }

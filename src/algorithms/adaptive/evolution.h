@@ -32,9 +32,10 @@ size_t moea_evolution_survive(moea_evolution *evolution, moea_search *search, si
                               moea_survivors next);
 
 /* The operators were added in three groups, and a section's layout never changes. So their state has three parts: the
- * start of the section "algorithm", and the sections "moves" and "steps". */
-typedef enum { MOEA_FIRST_OPERATORS, MOEA_SECTION_MOVES, MOEA_SECTION_STEPS } moea_evolution_part;
-
-void moea_transfer_evolution(moea_stream *stream, moea_evolution *evolution, moea_evolution_part part);
+ * start of the section "algorithm", and the sections "moves" and "steps". Those two take a search whose state starts
+ * with its evolution. */
+void moea_transfer_evolution(moea_stream *stream, moea_evolution *evolution);
+moea_status moea_transfer_moves(void *search, moea_stream *stream);
+moea_status moea_transfer_steps(void *search, moea_stream *stream);
 
 #endif

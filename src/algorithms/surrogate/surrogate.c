@@ -23,7 +23,7 @@ enum { SCREENING_SIZES = 6 };    /* screening rates 1, 2, 4, ... children: one o
 enum { LEAP_EVALUATIONS = MOEA_SIZE(20, 4), LEAP_VARIABLES = 12 };
 
 typedef struct {
-    moea_evolution evolution;
+    moea_evolution evolution; /* first, as its sections need */
     moea_strategies strategies;
     moea_baseline baseline;
     moea_schedule schedule;
@@ -173,28 +173,16 @@ static bool learn(moea_search *search, uint32_t slot)
 static void transfer(moea_search *search, moea_stream *stream)
 {
     surrogate *self = state_of(search);
-    moea_transfer_evolution(stream, &self->evolution, MOEA_FIRST_OPERATORS);
+    moea_transfer_evolution(stream, &self->evolution);
     moea_transfer_count(stream, &self->schedule.fitted_at);
     moea_transfer_strategies(stream, &self->strategies);
     moea_transfer_hyperparameters(stream, &self->models, self->schedule.global);
     moea_transfer_hyperparameters(stream, &self->models, self->schedule.local);
 }
 
-static moea_status transfer_moves(void *search, moea_stream *stream)
-{
-    moea_transfer_evolution(stream, &state_of(search)->evolution, MOEA_SECTION_MOVES);
-    return MOEA_OK;
-}
-
-static moea_status transfer_steps(void *search, moea_stream *stream)
-{
-    moea_transfer_evolution(stream, &state_of(search)->evolution, MOEA_SECTION_STEPS);
-    return MOEA_OK;
-}
-
 static const moea_section sections[] = {
-    {.name = "moves", .transfer = transfer_moves, .is_used = moea_always, .optional = true},
-    {.name = "steps", .transfer = transfer_steps, .is_used = moea_always, .optional = true},
+    {.name = "moves", .transfer = moea_transfer_moves, .is_used = moea_always, .optional = true},
+    {.name = "steps", .transfer = moea_transfer_steps, .is_used = moea_always, .optional = true},
 };
 
 const moea_algorithm moea_surrogate = {
