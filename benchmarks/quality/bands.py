@@ -14,11 +14,12 @@ from ..loop import optimizer_for, stages
 from ..peers import bands as peers
 from ..peers import nsga2
 from ..problems import bands
-from ..report import machine, publish, read_rows, table
+from ..report import machine, publish, read_rows, stored, table
 from ..scoring import feasible_front, score
 
 SEEDS = 10
 FIGURES = ("on the front", "distance", "hypervolume")
+HEAD = ["Problem", *(f"{who}, {figure}" for who in ("Adaptive", nsga2.NAME) for figure in FIGURES)]
 
 
 def run(name: str, seed: int) -> tuple[float, float]:
@@ -35,16 +36,23 @@ def cells(runs: Sequence[tuple[float, float]]) -> list[str]:
     return [f"{arrived}/{len(runs)}", f"{distance:.2f}" if np.isfinite(distance) else "infeasible", f"{volume:.3f}"]
 
 
-def compared(names: Iterable[str], seeds: int) -> str:
-    rows, stored = [], read_rows(peers.FIGURES)
+def compared(names: Iterable[str], seeds: int) -> list[list[str]]:
+    rows, figures = [], read_rows(peers.FIGURES)
     for name in names:
-        theirs = [(float(row["distance"]), float(row["hypervolume"])) for row in stored if row["problem"] == name]
+        theirs = [(float(row["distance"]), float(row["hypervolume"])) for row in figures if row["problem"] == name]
         rows.append([name, *cells([run(name, seed) for seed in range(seeds)]), *cells(theirs)])
-    return table(["Problem", *(f"{who}, {figure}" for who in ("Adaptive", nsga2.NAME) for figure in FIGURES)], rows)
+    return rows
 
 
 def main() -> None:
-    publish("adaptive.md", "bands", f"{compared(bands.DISTANCES, SEEDS)}\n\n{machine('pymoo')}")
+    rows = compared(bands.DISTANCES, SEEDS)
+
+    def on_front(column: int) -> str:
+        counts = np.array([row[column].split("/") for row in rows], int).sum(axis=0)
+        return f"{counts[0]} of {counts[1]}"
+
+    counts = f"`Adaptive` reaches it in {on_front(1)} runs, and pymoo's NSGA-II in {on_front(1 + len(FIGURES))}."
+    publish("adaptive.md", "bands", f"{counts} {stored('bands', HEAD, rows)} {machine('pymoo')}")
 
 
 def trial() -> None:
@@ -54,7 +62,7 @@ def trial() -> None:
     options = parser.parse_args()
     if unknown := set(options.problems) - set(bands.DISTANCES):
         parser.error(f"unknown problems {sorted(unknown)}; there are {', '.join(bands.DISTANCES)}")
-    print(compared(options.problems or bands.DISTANCES, options.seeds))
+    print(table(HEAD, compared(options.problems or bands.DISTANCES, options.seeds)))
 
 
 if __name__ == "__main__":

@@ -71,6 +71,11 @@ class Case(NamedTuple):
         ours = f"{self.on_target()}/{len(last)}", f"{np.median(last):.1%}", f"{last.min():.1%}", to_target
         return [name, len(self.task.bounds), f"{self.moments[-1]:,}", *ours, f"{share:.1%}", f"{calls:,}", to_sweep]
 
+    def others(self) -> list[str]:
+        """pymoo's share with exact outputs, and with rounded ones that of a sweep whose user has chosen no step."""
+        share = f"{peers.figures(self.task, nsga2.NAME if self.outputs is EXACT else peers.NAIVE)[1]:.1%}"
+        return [share, ""] if self.outputs is EXACT else ["", share]
+
 
 def measure(task: Task, outputs: Outputs, seeds: int) -> Case:
     """The outputs as the search sees them decide what is feasible, and the true objectives are scored."""
@@ -116,12 +121,11 @@ def draw(cases: Sequence[Case]) -> None:
 def main() -> None:
     tasks = (smooth.tuning() | smooth.kept_out()).values()
     exact, rounded = ([measure(task, outputs, SEEDS) for task in tasks] for outputs in (EXACT, ROUNDED))
-    link = stored("smooth", ["Outputs", *HEAD], ([case.outputs.name, *case.row()] for case in exact + rounded))
-    for part, cases, peer in (("smooth", exact, nsga2.NAME), ("rounded", rounded, peers.NAIVE)):
-        rows = ([*case.row(), f"{peers.figures(case.task, peer)[1]:.1%}"] for case in cases)
-        head = [*HEAD, peer if cases is exact else "Sweep with the default step"]
-        note = f" {link} {machine('scipy', 'pymoo')}" if cases is exact else ""
-        publish("adaptive.md", part, f"{table(head, rows)}\n\n{summary(cases)}{note}")
+    rows = ([case.outputs.name, *case.row(), *case.others()] for case in exact + rounded)
+    link = stored("smooth", ["Outputs", *HEAD, nsga2.NAME, "Sweep with the default step"], rows)
+    kept_out = ([*case.row(), case.others()[0]] for case in exact if case.task.name in smooth.kept_out())
+    counts = f"{summary(exact)} {summary(rounded)} {link} {machine('scipy', 'pymoo')}"
+    publish("adaptive.md", "smooth", f"{table([*HEAD, nsga2.NAME], kept_out)}\n\n{counts}")
     draw(exact)
 
 
