@@ -140,7 +140,7 @@ CHECKS = {
     "# times as fast with a built-in function": lambda page, x: nsga2_against_genoxide(page, x, "built-in"),
     "# times with a NumPy function": lambda page, x: nsga2_against_genoxide(page, x, "numpy"),
     "# to # times as fast with a built-in function": lambda page, *x: default_against_genoxide(page, x, "built in"),
-    "level (# to # times) with a NumPy function": lambda page, *x: default_against_genoxide(page, x, "NumPy batch"),
+    "# to # times with a NumPy function": lambda page, *x: default_against_genoxide(page, x, "NumPy batch"),
     "# times as fast as moocore's": ranking_against_moocore,
 }
 FIGURES = [(text, target) for text, target in LINKS if re.search(r"(?<![\w-])\d", text)]
@@ -162,10 +162,11 @@ def test_no_figure_has_lost_its_link():
 
 
 def test_genoxide_is_the_fastest_peer_that_was_timed():
-    rows = table_of(ROOT / "docs/performance.md", "built-in")
+    rows = [row for part in ("built-in", "numpy") for row in table_of(ROOT / "docs/performance.md", part)]
     assert rows
     for row in rows:
-        times = {peer: number(row[peer].split()[0]) for peer in ("genoxide", "pygmo", "pymoo") if row[peer]}
+        peers = ("genoxide", "pygmo", "pymoo", "pymoors")
+        times = {peer: number(row[peer].split()[0]) for peer in peers if row.get(peer)}
         assert min(times, key=times.get) == "genoxide"
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 import moea_c as mc
 
-from ..report import ms, table, times
+from ..report import ms, stored, table, times
 from ..timing import race
 
 
@@ -25,10 +25,12 @@ SHAPES = {
     "tied": lambda rng, n, m: rng.integers(0, 5, (n, m)).astype(float),
     "chain": lambda rng, n, m: np.sort(rng.random((n, m)), axis=0)[rng.permutation(n)],
 }
+HEAD = ["Objectives", "Rows", *SHAPES]
 SIZES = [(m, n) for m in (2, 3, 5, 10) for n in (300, 5000, 30_000)]
 
 
-def compare(ours: Callable, theirs: Callable, skip: Callable[[str, int, int], bool]) -> str:
+def compare(ours: Callable, theirs: Callable, skip: Callable[[str, int, int], bool]) -> tuple[list[list[object]], str]:
+    """The rows of a table, and a sentence that sums them up."""
     rows, ratios = [], {shape: [] for shape in SHAPES}
     for m, n in SIZES:
         rows.append([m, f"{n:,}"])
@@ -49,10 +51,8 @@ def compare(ours: Callable, theirs: Callable, skip: Callable[[str, int, int], bo
             rows[-1].append(cell)
     mean = statistics.geometric_mean(ratios["cloud"] + ratios["one front"])
     least = min(map(min, ratios.values()))
-    return (
-        table(["Objectives", "Rows", *SHAPES], rows)
-        + f"\n\nGeometric mean over clouds and single fronts: **{times(mean)}** moocore; "
-        + f"least in any cell: {times(least)}."
+    return rows, (
+        f"Geometric mean over clouds and single fronts: **{times(mean)}** moocore; least in any cell: {times(least)}."
     )
 
 
@@ -60,11 +60,13 @@ def ranking() -> str:
     def takes_moocore_minutes(shape: str, m: int, n: int) -> bool:
         return shape == "chain" and m > 2 and n > 5000
 
-    return compare(mc.pareto_rank, moocore.pareto_rank, takes_moocore_minutes)
+    rows, summary = compare(mc.pareto_rank, moocore.pareto_rank, takes_moocore_minutes)
+    return f"{table(HEAD, rows)}\n\n{summary}"
 
 
 def mask() -> str:
-    return compare(mc.is_nondominated, partial(moocore.is_nondominated, keep_weakly=True), lambda *_: False)
+    rows, summary = compare(mc.is_nondominated, partial(moocore.is_nondominated, keep_weakly=True), lambda *_: False)
+    return f"{summary} {stored('mask', HEAD, rows)}"
 
 
 def huge_fronts() -> str:

@@ -292,13 +292,15 @@ def levels() -> str:
     lower = known[known.index(best) + 1 :] if best in known else []
     if not lower:
         return "This machine has only one level."
-    rows = []
+    shares: dict[str, list[float]] = {level: [] for level in lower}
     for w in WORKLOADS:
         timed = race({level: capped(level, ours(w)) for level in (best, *lower)}, int, 11)
         for other in timed.values():
             np.testing.assert_array_equal(other.answers[0], timed[best].answers[0])
-        rows.append([w, *(f"{timed[best].seconds / timed[level].seconds:.0%}" for level in lower)])
-    return table(["Workload", *(f"{level} against {best}" for level in lower)], rows)
+        for level in lower:
+            shares[level].append(timed[best].seconds / timed[level].seconds)
+    ranges = (f"{level} has {min(own):.0%} to {max(own):.0%}" for level, own in shares.items())
+    return f"Of the speed of {best}, {' and '.join(ranges)}."
 
 
 def other_algorithms() -> str:
