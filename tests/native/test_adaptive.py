@@ -1,5 +1,7 @@
 """What Adaptive promises beyond the tests that every algorithm passes. `make quality` has the full comparison."""
 
+import pickle
+
 import numpy as np
 import pytest
 from support import unsanitized
@@ -71,6 +73,16 @@ def test_batches_stay_small_only_while_that_pays():
         return np.column_stack([X[:, 0], 1 - X[:, 0]]).round(1) + np.abs(X[:, 1:] - 0.3).sum(axis=1)[:, None].round(1)
 
     assert batch_sizes(steps, 10, 2000)[1:].max() <= 20  # it stands still too, but few children survive
+
+
+def test_a_loaded_optimiser_plans_the_same_batch_where_constraints_hold_it_back():
+    """With four objectives there is no refinement, whose section would plan the batch last."""
+    problem = mc.problems.get("dtlz2", n_obj=4)
+    optimizer = mc.Optimizer(problem.bounds, 4, n_constraints=1, seed=1)
+    while optimizer.n_evals < 4000:
+        loaded, X = pickle.loads(pickle.dumps(optimizer)), optimizer.ask()
+        np.testing.assert_array_equal(loaded.ask(), X)
+        optimizer.tell(X, problem(X), np.sin(1e12 * X.sum(axis=1, keepdims=True)))
 
 
 def test_scouts_just_beyond_a_constraint_join_the_population_and_not_the_front():

@@ -171,6 +171,7 @@ static moea_status transfer_relaxation(void *search, moea_stream *stream)
         self->phase.kind == MOEA_EXPLORING && ((moea_search *)search)->candidates.region.kind == MOEA_REGION_NONE;
     moea_stream_require(stream, self->phase.constraints == MOEA_ENFORCED || can_relax);
     plan_batch(search);
+    plan_next_batch(search);
     return MOEA_OK;
 }
 
