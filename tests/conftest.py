@@ -31,3 +31,8 @@ def clock(monkeypatch):
     for module in ("_run.monitor", "_run.serial", "_run.checkpoint", "_evaluation.evaluators"):
         monkeypatch.setattr(f"moea_c.{module}.perf_counter", lambda: clock.now)
     return clock
+
+
+@pytest.fixture
+def in_a_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
