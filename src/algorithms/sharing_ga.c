@@ -134,26 +134,15 @@ static moea_niche count(moea_search *search, size_t row, size_t n, double sign)
                                                               search->candidates.F + row * search->designs.n_obj, sign);
 }
 
-static void write_seat(moea_columns columns, size_t seat, const double *values)
-{
-    for (size_t k = 0; k < columns.dim; k++)
-        columns.at[k * columns.stride + seat] = values[k];
-}
-
 /* The row joins all before it. */
 static void count_in(moea_search *search, size_t row)
 {
     sharing_ga *self = search->state;
-    moea_niches *niches = &self->niches;
-    const size_t seat = self->seat[row];
     if (!is_feasible(&search->candidates, row))
         return;
     const moea_niche own = count(search, row, row, 1);
-    niches->dominators[seat] = own.dominators;
-    niches->neighbours[seat] = own.neighbours + 1; /* eq. 2 sums over the design itself too */
-    niches->counts[seat] = 1;
-    write_seat(niches->places, seat, place_of(search, row));
-    write_seat(niches->objectives, seat, search->candidates.F + row * search->designs.n_obj);
+    moea_take_seat(&self->niches, self->seat[row], own, place_of(search, row),
+                   search->candidates.F + row * search->designs.n_obj);
 }
 
 /* The worst becomes the last of pop_size + 1 rows, is counted out, and leaves its seat free. */

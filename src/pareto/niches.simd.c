@@ -5,7 +5,18 @@
 #define SHARE_UNIT 0x1p-32
 #define SHARE_ROUNDER (0x1p52 * SHARE_UNIT)
 
-enum { LANES = MOEA_LANES };
+#define ROUNDING_ROOM 1e-6 /* far above the relative error of a distance, with any number of coordinates */
+
+enum { LANES = MOEA_LANES, WORD = 64 };
+
+/* All by timing. */
+enum {
+    LEAST_PIVOT_DIM = MOEA_SIZE(8, 2), /* with fewer coordinates, a distance costs no more than ruling it out */
+    SEATS_PER_NEAR = 5,                /* a listed seat costs as much as so many that fill whole vectors */
+    MOST_CROWDED = 8,                  /* after so many long lists in a row, none is made until the pivot moves */
+    PIVOT_LIFE = 4,                    /* comparisons per seat */
+    TOGETHER = 4,                      /* listed seats, whose sums hide each other's latency */
+};
 
 void MOEA_SIMD(moea_find_box)(const double *restrict Z, const uint32_t *rows, size_t n, size_t dim,
                               double *restrict low, double *restrict high)
@@ -21,38 +32,142 @@ void MOEA_SIMD(moea_find_box)(const double *restrict Z, const uint32_t *rows, si
     }
 }
 
-void MOEA_SIMD(moea_find_shares)(moea_niches *niches, size_t n, const double *restrict place, bool has_squares)
+/* 1 - distance^alpha, in place of each of n distances that are at most 1, and of those up to `padded`. */
+MOEA_INLINE void turn_into_shares(double *restrict values, size_t n, size_t padded, double alpha)
+{
+    for (size_t i = 0; i < n && alpha != 1; i++)
+        if (values[i] < 1)
+            values[i] = moea_pow(values[i], alpha);
+    for (size_t i = 0; i < padded; i++) {
+        const double exact = 1 - values[i], nearest = (exact + SHARE_ROUNDER) - SHARE_ROUNDER;
+        values[i] = nearest - (nearest > exact ? SHARE_UNIT : 0);
+    }
+}
+
+MOEA_INLINE double capped_distance(double square, double counts)
+{
+    return sqrt(moea_max(1 - counts, moea_min(square, 1)));
+}
+
+/* From a place to the group of seats that starts at `first`. */
+MOEA_INLINE void find_squares(const moea_niches *niches, size_t first, const double *restrict place,
+                              double *restrict square)
 {
     const moea_columns places = niches->places;
-    const double *restrict weight = niches->weight, *restrict counts = niches->counts;
+    MOEA_KEEP_LOOP
+    for (size_t i = 0; i < LANES; i++)
+        square[i] = 0;
+    for (size_t k = 0; k < places.dim; k++) {
+        const double *restrict column = places.at + k * places.stride + first;
+        const double x = place[k], scale = niches->weight[k];
+        MOEA_KEEP_LOOP
+        for (size_t i = 0; i < LANES; i++) {
+            const double gap = (column[i] - x) * scale;
+            square[i] += gap * gap;
+        }
+    }
+}
+
+static void share_with_all(moea_niches *niches, size_t n, const double *restrict place, bool has_squares)
+{
+    const double *restrict counts = niches->counts;
     double *restrict share = niches->share;
     for (size_t first = 0; first < n; first += LANES) {
         double square[LANES];
+        find_squares(niches, first, place, square);
         MOEA_KEEP_LOOP
         for (size_t i = 0; i < LANES; i++)
-            square[i] = 0;
+            share[first + i] = capped_distance(square[i] + (has_squares ? share[first + i] : 0), counts[first + i]);
+    }
+    turn_into_shares(share, n, moea_padded(n), niches->alpha);
+}
+
+/* The same bits as share_with_all, if only the listed seats can be near. */
+static void share_with_near(moea_niches *niches, size_t n, size_t n_near, const double *restrict place)
+{
+    const moea_columns places = niches->places;
+    memset(niches->share, 0, moea_padded(n) * sizeof *niches->share);
+    for (size_t first = 0; first < n_near; first += TOGETHER) {
+        size_t seat[TOGETHER];
+        double value[TOGETHER] = {0};
+        for (size_t i = 0; i < TOGETHER; i++)
+            seat[i] = niches->near[MOEA_MIN(first + i, n_near - 1)];
         for (size_t k = 0; k < places.dim; k++) {
-            const double *restrict column = places.at + k * places.stride + first;
-            const double x = place[k], scale = weight[k];
-            MOEA_KEEP_LOOP
-            for (size_t i = 0; i < LANES; i++) {
-                const double gap = (column[i] - x) * scale;
-                square[i] += gap * gap;
+            const double *column = places.at + k * places.stride;
+            for (size_t i = 0; i < TOGETHER; i++) {
+                const double gap = (column[seat[i]] - place[k]) * niches->weight[k];
+                value[i] += gap * gap;
             }
         }
-        MOEA_KEEP_LOOP
-        for (size_t i = 0; i < LANES; i++) {
-            const double total = square[i] + (has_squares ? share[first + i] : 0);
-            share[first + i] = sqrt(moea_max(1 - counts[first + i], moea_min(total, 1)));
+        for (size_t i = 0; i < TOGETHER; i++)
+            value[i] = capped_distance(value[i], niches->counts[seat[i]]);
+        turn_into_shares(value, TOGETHER, TOGETHER, niches->alpha);
+        for (size_t i = 0; i < TOGETHER; i++)
+            niches->share[seat[i]] = value[i];
+    }
+}
+
+/* ---- The pivot ---- */
+
+/* To the member that is farthest from it, which on a front is at an end. */
+static void move_pivot(moea_niches *niches, size_t n)
+{
+    const moea_columns places = niches->places;
+    double *from_pivot = niches->from_pivot;
+    size_t far = 0;
+    for (size_t i = 1; i < n; i++)
+        far = from_pivot[i] * niches->counts[i] > from_pivot[far] * niches->counts[far] ? i : far;
+    for (size_t k = 0; k < places.dim; k++)
+        niches->pivot[k] = places.at[k * places.stride + far];
+    for (size_t first = 0; first < n; first += LANES)
+        find_squares(niches, first, niches->pivot, from_pivot + first);
+    for (size_t i = 0; i < n; i++)
+        from_pivot[i] = sqrt(from_pivot[i]);
+    niches->n_compared = niches->n_crowded = 0;
+}
+
+static double distance_from_pivot(const moea_niches *niches, const double *restrict place)
+{
+    double *restrict gap = niches->gaps;
+    for (size_t k = 0; k < niches->places.dim; k++)
+        gap[k] = (place[k] - niches->pivot[k]) * niches->weight[k];
+    return sqrt(moea_sum_products(gap, gap, niches->places.dim));
+}
+
+/* Lists the seats whose distance from the pivot is within 1 of `own`, and returns their number. A distance that has
+ * overflowed says nothing, so its seat is listed. */
+static size_t list_near(moea_niches *niches, size_t n, double own)
+{
+    const double room = 1 + ROUNDING_ROOM * (1 + own);
+    size_t count = 0;
+    for (size_t first = 0; first < n; first += WORD) {
+        uint64_t bits = 0;
+        for (size_t i = 0, end = MOEA_MIN(WORD, moea_padded(n) - first); i < end; i++) {
+            const double gap = fabs(niches->from_pivot[first + i] - own);
+            bits |= (uint64_t)!((gap > room) & (gap < INFINITY)) << i;
+        }
+        for (bits &= UINT64_MAX >> (WORD - MOEA_MIN(WORD, n - first)); bits; bits &= bits - 1)
+            niches->near[count++] = (uint32_t)(first + moea_lowest_bit(bits));
+    }
+    return count;
+}
+
+void MOEA_SIMD(moea_find_shares)(moea_niches *niches, size_t n, const double *place, bool has_squares)
+{
+    if (niches->places.dim >= LEAST_PIVOT_DIM && !has_squares) {
+        if (++niches->n_compared > PIVOT_LIFE * n)
+            move_pivot(niches, n);
+        niches->own_from_pivot = distance_from_pivot(niches, place);
+        if (niches->n_crowded < MOST_CROWDED) {
+            const size_t n_near = list_near(niches, n, niches->own_from_pivot);
+            niches->n_crowded = n_near > n / SEATS_PER_NEAR ? niches->n_crowded + 1 : 0;
+            if (niches->n_crowded == 0) {
+                share_with_near(niches, n, n_near, place);
+                return;
+            }
         }
     }
-    for (size_t i = 0; i < n && niches->alpha != 1; i++)
-        if (share[i] < 1)
-            share[i] = moea_pow(share[i], niches->alpha);
-    for (size_t i = 0; i < moea_padded(n); i++) {
-        const double exact = 1 - share[i], nearest = (exact + SHARE_ROUNDER) - SHARE_ROUNDER;
-        share[i] = nearest - (nearest > exact ? SHARE_UNIT : 0);
-    }
+    share_with_all(niches, n, place, has_squares);
 }
 
 /* Inlined with a constant n_obj for the common cases, which are then vectorised. */

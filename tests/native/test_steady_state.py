@@ -45,12 +45,8 @@ def test_paes_follows_its_rules(seed, n_obj, level):
     assert n_evicted > 10
 
 
-@pytest.mark.parametrize("space", ["design", "objective"])
-@pytest.mark.parametrize(("size", "n_var", "n_obj"), [(5, 1, 2), (15, 3, 3), (16, 9, 2), (33, 2, 4)])
-def test_the_sharing_ga_drops_a_worst_member(size, n_var, n_obj, space, level):
-    rng, sigma = np.random.default_rng(size), 9
-    X, F = rng.random((200, n_var)) * 12, tied_rows(rng, 200, n_obj)
-    F[rng.random(len(F)) < 0.15] = np.nan
+def assert_drops_worst_members(X, F, size, sigma, space="design"):
+    n_var, n_obj = X.shape[1], F.shape[1]
     places = X if space == "design" else F
     optimizer = mc.Optimizer(
         [(0, 12)] * n_var, n_obj, algorithm=mc.SharingGA(size, sigma, space=space), x0=X[:size], f0=F[:size]
@@ -68,3 +64,23 @@ def test_the_sharing_ga_drops_a_worst_member(size, n_var, n_obj, space, level):
         )
         assert dropped not in rows if len(rows) <= size else fitness[dropped] > max(fitness.values()) - 1e-5
         alive = [row for row in [*alive, child] if row != dropped]
+
+
+@pytest.mark.parametrize("space", ["design", "objective"])
+@pytest.mark.parametrize(("size", "n_var", "n_obj"), [(5, 1, 2), (15, 3, 3), (16, 9, 2), (33, 2, 4)])
+def test_the_sharing_ga_drops_a_worst_member(size, n_var, n_obj, space, level):
+    rng = np.random.default_rng(size)
+    X, F = rng.random((200, n_var)) * 12, tied_rows(rng, 200, n_obj)
+    F[rng.random(len(F)) < 0.15] = np.nan
+    assert_drops_worst_members(X, F, size, 9, space)
+
+
+@pytest.mark.parametrize(("size", "sigma"), [(40, 1), (64, 0.5), (70, 2), (70, 5)])
+def test_it_misses_no_neighbour_among_designs_along_a_line(size, sigma, level):
+    """There the triangle inequality is tight, and rules out most members. No row dominates, so only shares count."""
+    rng = np.random.default_rng(size)
+    along = rng.permutation(400) / 400 * 12
+    X, F = along[:, None].repeat(9, axis=1), np.c_[along, -along]
+    X[::3, 1:] = np.round(X[::3, 1:] * 4) / 4
+    F[rng.random(len(F)) < 0.05] = np.nan
+    assert_drops_worst_members(X, F, size, sigma)
