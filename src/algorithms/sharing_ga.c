@@ -8,8 +8,7 @@
 typedef struct {
     size_t dim;
     double *weight, *fresh_weight; /* per coordinate of the sharing space: 1 / niche radius */
-    moea_range *ranges;            /* of the objectives */
-    double *low, *high;            /* of the variables */
+    moea_range *ranges;            /* of the population, in that space */
     size_t first_unordered;        /* a column whose weight all unordered variables have; dim if there is none */
     bool counted;                  /* whether the members' counts hold */
     moea_niches niches;
@@ -32,9 +31,7 @@ static void start(moea_search *search, moea_arena *arena)
         self->first_unordered++;
     self->weight = MOEA_ZEROS(arena, double, self->dim);
     self->fresh_weight = MOEA_NEW(arena, double, self->dim);
-    self->ranges = MOEA_NEW(arena, moea_range, search->designs.n_obj);
-    self->low = MOEA_NEW(arena, double, self->dim);
-    self->high = MOEA_NEW(arena, double, self->dim);
+    self->ranges = MOEA_NEW(arena, moea_range, self->dim);
     moea_niches_init(&self->niches, arena, search->pop_size + 1, self->dim, search->designs.n_obj,
                      search->options.sharing_alpha);
     self->seat = MOEA_NEW(arena, uint32_t, search->pop_size + 1);
@@ -60,14 +57,10 @@ static void find_weights(moea_search *search, double *weight)
     const bool design = search->options.sharing_space == MOEA_SPACE_DESIGN;
     const size_t members = search->candidates.members ? search->candidates.members : search->candidates.count;
     double extent = 0;
-    if (design)
-        MOEA_DISPATCH(search->rng.simd, moea_find_box)(search->designs.Z, search->candidates.slot, members, self->dim,
-                                                       self->low, self->high);
-    else
-        moea_find_ranges(search->designs.F, search->candidates.slot, members, self->dim, self->ranges);
+    moea_find_ranges(coordinates(search), search->candidates.slot, members, self->dim, self->ranges);
     for (size_t k = 0; k < self->dim; k++) {
         weight[k] = design ? search->space.inverse_width[k] : 0.5 / moea_half_width(self->ranges[k]);
-        const double side = design ? (self->high[k] - self->low[k]) * weight[k] : 1;
+        const double side = design ? (self->ranges[k].high - self->ranges[k].low) * weight[k] : 1;
         extent += is_unordered(search, k) ? 0 : side * side;
         weight[k] = is_unordered(search, k) ? 1 : weight[k];
     }

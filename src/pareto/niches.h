@@ -43,10 +43,6 @@ MOEA_INLINE void moea_niches_init(moea_niches *niches, moea_arena *arena, size_t
                             .gaps = MOEA_NEW(arena, double, dim)};
 }
 
-/* The least and the most of each of `dim` finite coordinates, over the n >= 1 listed rows of Z. */
-MOEA_SIMD_DECLARE(void, moea_find_box,
-                  (const double *Z, const uint32_t *rows, size_t n, size_t dim, double *low, double *high));
-
 /* Finds a design's share with each member in the first n seats. With `has_squares`, niches->share holds a part of each
  * squared distance already. */
 MOEA_SIMD_DECLARE(void, moea_find_shares, (moea_niches * niches, size_t n, const double *place, bool has_squares));

@@ -18,20 +18,6 @@ enum {
     TOGETHER = 4,                      /* listed seats, whose sums hide each other's latency */
 };
 
-void MOEA_SIMD(moea_find_box)(const double *restrict Z, const uint32_t *rows, size_t n, size_t dim,
-                              double *restrict low, double *restrict high)
-{
-    for (size_t k = 0; k < dim; k++)
-        low[k] = high[k] = Z[rows[0] * dim + k];
-    for (size_t i = 1; i < n; i++) {
-        const double *restrict z = Z + rows[i] * dim;
-        for (size_t k = 0; k < dim; k++) {
-            low[k] = moea_min(low[k], z[k]);
-            high[k] = moea_max(high[k], z[k]);
-        }
-    }
-}
-
 /* 1 - distance^alpha, in place of each of n distances that are at most 1, and of those up to `padded`. */
 MOEA_INLINE void turn_into_shares(double *restrict values, size_t n, size_t padded, double alpha)
 {
