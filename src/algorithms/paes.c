@@ -177,8 +177,7 @@ static size_t survive(moea_search *search)
     const moea_candidates *candidates = &search->candidates;
     const size_t count = candidates->count, kept = MOEA_MIN(count, search->pop_size);
     const bool has_region = candidates->region.kind != MOEA_REGION_NONE;
-    const bool is_as_left =
-        self->size > 0 && candidates->n_admissible == count && !has_region && !search->designs.is_noisy;
+    const bool is_as_left = self->size > 0 && moea_are_plain(candidates) && !search->designs.is_noisy;
     const uint32_t members = (uint32_t)candidates->members, n_new = (uint32_t)count - members;
     for (uint32_t row = 0, end = (uint32_t)count, *turn = self->turn; row < end; row++)
         turn[row] = row < members ? row + n_new : row - members;

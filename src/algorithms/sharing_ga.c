@@ -163,11 +163,6 @@ static double find_fitness(moea_search *search, size_t n)
                                                               search->options.sharing_beta, self->fitness);
 }
 
-static bool is_plain(const moea_candidates *candidates)
-{
-    return candidates->n_admissible == candidates->count && candidates->region.kind == MOEA_REGION_NONE;
-}
-
 static moea_score plain_score(const sharing_ga *self, size_t row)
 {
     return moea_violation_of(MOEA_ADMISSIBLE, self->fitness[self->seat[row]]);
@@ -192,7 +187,7 @@ static size_t find_worst(moea_search *search)
 {
     const double largest = find_fitness(search, search->pop_size + 1);
     size_t row = 0, worst = MOEA_NONE;
-    if (is_plain(&search->candidates)) {
+    if (moea_are_plain(&search->candidates)) {
         while (plain_score(search->state, row) != moea_violation_of(MOEA_ADMISSIBLE, largest))
             row++;
         return row;
@@ -212,7 +207,7 @@ static void score_members(moea_search *search, size_t n)
     const sharing_ga self = *(sharing_ga *)search->state; /* a copy, which the compiler can keep in registers */
     const double largest = find_fitness(search, n);
     moea_score *score = search->population.score;
-    if (is_plain(&search->candidates))
+    if (moea_are_plain(&search->candidates))
         for (size_t row = 0; row < n; row++)
             score[row] = plain_score(&self, row);
     else

@@ -57,6 +57,12 @@ void moea_find_violations(moea_candidates *candidates, const moea_designs *desig
 /* The same for survival, which may find the members' objectives in place. */
 void moea_update_violations(moea_candidates *candidates, const moea_designs *designs, moea_ranker *ranker);
 
+/* All rows are admissible, and none is guarded or can come to lie outside a region. */
+MOEA_INLINE bool moea_are_plain(const moea_candidates *c)
+{
+    return c->n_admissible == c->count && c->region.kind == MOEA_REGION_NONE;
+}
+
 MOEA_INLINE void moea_swap_candidates(moea_candidates *c, size_t a, size_t b)
 {
     const size_t n_obj = c->region.n_obj;
@@ -74,7 +80,7 @@ MOEA_INLINE void moea_move_candidate(moea_candidates *c, size_t from, size_t to)
         return;
     MOEA_MOVE(c->slot, from, to);
     moea_move_item(c->F, c->region.n_obj * sizeof *c->F, from, to, c->subset_buffer);
-    if (c->n_admissible < c->count || c->region.kind != MOEA_REGION_NONE) {
+    if (!moea_are_plain(c)) {
         MOEA_MOVE(c->violation, from, to);
         MOEA_MOVE(c->guarded, from, to);
     }
