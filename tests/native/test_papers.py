@@ -232,6 +232,23 @@ def test_mocs_sees_a_new_sparse_region_at_once():
     assert (optimizer.ask() > 89.5).mean() == pytest.approx(0.75, abs=0.03)
 
 
+def test_mocs_comes_to_see_a_structure_that_a_few_splits_would_not_show():
+    """Clumps of ten and of three at the corners of a 4-D cube. They replace half of the members at a time."""
+    rng = np.random.default_rng(0)
+    corners = np.indices([2] * 4).reshape(4, -1).T
+    places = rng.permutation(corners.repeat(np.where(corners.sum(axis=1) % 2, 3, 10), axis=0))
+    n, F = len(places), places + rng.normal(0, 1e-2, places.shape)
+    algorithm = mc.MOCS(n, n, variation=mc.SBX(rate=0, mutation_rate=1, mutation_eta=1e6))
+    x0, shares = np.arange(float(n))[:, None], []
+    optimizer = mc.Optimizer([(0, n)], 5, algorithm=algorithm, x0=x0, f0=rng.normal(50, 1e-3, (n, 5)), seed=0)
+    for turn in range(200):
+        optimizer.cancel(children := optimizer.ask())
+        shares.append((places[children[:, 0].round().astype(int)].sum(axis=1) % 2).mean())
+        rows = slice(turn % 2, n, 2)
+        optimizer.tell(x0[rows] + (turn + 1) / 1000, np.c_[F, -F.sum(axis=1)][rows] - turn * 1e-9)
+    assert np.mean(shares[170:]) == pytest.approx(0.75, abs=0.05)
+
+
 def test_mocs_removes_repeats_and_can_truncate_by_clusters():
     assert len(survivors(mc.MOCS(4), np.array([(0, 1)] * 5 + [(1, 0)] * 3)).F) == 2
     kept = survivors(mc.MOCS(6, 30, truncation="clustering"), clumps(1, 12, 2, 9, 5, 1)).F
