@@ -101,9 +101,11 @@ cdef void dismiss(Team *team) noexcept nogil:
 
 
 def count_threads():
-    """As many as OMP_NUM_THREADS says first, if it says a number, and at most the cores that this process may use."""
-    count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """The cores that this process may use, within a container's quota, or fewer if OMP_NUM_THREADS says so first."""
     said = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
-    if said.isdecimal() and len(said) < 10 and int(said) > 0:
-        count = min(count, int(said))
-    return min(count, MOST_THREADS)
+    most = min(int(said), MOST_THREADS) if said.isdecimal() and len(said) < 10 and int(said) > 0 else MOST_THREADS
+    if most == 1:
+        return 1
+    from loky import cpu_count
+
+    return min(cpu_count(), most)

@@ -18,6 +18,8 @@ BOX = [(0, 1)] * 3
 @pytest.fixture(autouse=True)
 def four_cores(monkeypatch):
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: {0, 1, 2, 3}, raising=False)
+    monkeypatch.setattr(os, "cpu_count", lambda: 4)
+    monkeypatch.setattr("loky.backend.context._cpu_count_cgroup", lambda cores: cores)
     monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
 
 
@@ -49,6 +51,11 @@ def test_the_number_of_threads_changes_no_bit(options, monkeypatch):
 def test_omp_num_threads_limits_them(said, count, monkeypatch):
     monkeypatch.setenv("OMP_NUM_THREADS", said)
     assert core.count_threads() == count
+
+
+def test_so_does_a_container_s_quota(monkeypatch):
+    monkeypatch.setattr("loky.backend.context._cpu_count_cgroup", lambda cores: 3)
+    assert core.count_threads() == 3
 
 
 def thread_ids():
