@@ -28,17 +28,14 @@ _FLOAT64 = np.dtype(np.float64)
 
 def floats(value: Any, name: str) -> Floats:
     """A C-contiguous float64 array, copied only if it must be. Missing and masked entries become NaN."""
-    if type(value) is np.ndarray and value.dtype is _FLOAT64:
-        flags = value.flags
-        if flags.c_contiguous and flags.aligned:
-            return value
     try:
-        array = np.asarray(plain(value, name))
+        is_ready = type(value) is np.ndarray and value.dtype is _FLOAT64
+        array = value if is_ready else np.asarray(plain(value, name))
     except ValueError as error:
         raise ValueError(f"{name} must have rows of one length; got {shown(value)}") from error
-    kind = array.dtype.kind
-    if array.dtype is _FLOAT64 and array.flags.carray:
+    if array.dtype is _FLOAT64 and (flags := array.flags).c_contiguous and flags.aligned:
         return array
+    kind = array.dtype.kind
     if kind in "fiub" or (kind == "O" and not any(isinstance(item, str | bytes) for item in array.flat)):
         with contextlib.suppress(TypeError, ValueError, OverflowError):
             return np.require(array, _FLOAT64, ["C", "A"])
