@@ -173,6 +173,9 @@ typedef struct {
     /* Further sections of a saved state, each with an `is_used`. The first are read before the optimiser is created,
      * and get a moea_setup; they hold its settings. The others get the moea_search, after `transfer`. */
     moea_sections setup_sections, sections;
+
+    /* Runs when all of a state has been read, and sets what follows from it. NULL: nothing. */
+    void (*resume)(moea_search *search);
 } moea_algorithm;
 
 /* ---- Parts that algorithms share ---- */

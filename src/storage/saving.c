@@ -129,6 +129,8 @@ static moea_status read_state(moea_stream stream, uint32_t version, int64_t batc
         MOEA_TRY(read_part(&stream, version, part, saved, error));
     if (setup->problem.noisy && !saved->has_estimates)
         return inconsistent(error);
+    if (saved->self->algorithm->resume)
+        saved->self->algorithm->resume(&saved->self->search);
     MOEA_TRY(remember_designs(saved->self, error));
     MOEA_TRY(mark_queued(saved->self, error));
     return version == 1 && stream.at != stream.size ? inconsistent(error) : MOEA_OK;

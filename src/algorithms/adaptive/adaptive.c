@@ -143,7 +143,6 @@ static void regroup(moea_search *search)
 static void transfer(moea_search *search, moea_stream *stream)
 {
     moea_transfer_evolution(stream, &state_of(search)->evolution);
-    plan_batch(search);
 }
 
 static moea_status transfer_restarts(void *search, moea_stream *stream)
@@ -151,8 +150,6 @@ static moea_status transfer_restarts(void *search, moea_stream *stream)
     adaptive *self = state_of(search);
     moea_transfer_phase(stream, &self->phase, search);
     moea_transfer_stall(stream, &self->detector, &self->phase, search);
-    plan_batch(search);
-    plan_next_batch(search);
     return MOEA_OK;
 }
 
@@ -170,8 +167,6 @@ static moea_status transfer_relaxation(void *search, moea_stream *stream)
     const bool can_relax =
         self->phase.kind == MOEA_EXPLORING && ((moea_search *)search)->candidates.region.kind == MOEA_REGION_NONE;
     moea_stream_require(stream, self->phase.constraints == MOEA_ENFORCED || can_relax);
-    plan_batch(search);
-    plan_next_batch(search);
     return MOEA_OK;
 }
 
@@ -185,8 +180,13 @@ static moea_status transfer_refinement(void *search, moea_stream *stream)
     if (!has_refinement(search))
         return MOEA_BAD_STATE;
     moea_transfer_refinement(stream, state_of(search)->refinement, search);
-    plan_next_batch(search);
     return MOEA_OK;
+}
+
+static void resume(moea_search *search)
+{
+    plan_batch(search);
+    plan_next_batch(search);
 }
 
 static const moea_section sections[] = {
@@ -212,4 +212,5 @@ const moea_algorithm moea_adaptive = {
     .choose_front = moea_choose_final_front,
     .transfer = transfer,
     .sections = MOEA_LIST(sections),
+    .resume = resume,
 };
