@@ -3,8 +3,10 @@ import os
 import shutil
 import subprocess
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from threading import Event
 
 import numpy as np
 import pytest
@@ -301,3 +303,34 @@ def test_a_script_is_found_behind_a_link_and_a_bad_first_line_is_named():
             mc.minimize(solver, BOUNDS, checkpoint="run", **RUN)
     script.write_bytes(b"#!/bin/sh\n" + script.read_bytes())
     assert mc.minimize(solver, BOUNDS, checkpoint="run", **RUN).n_failed == 0
+
+
+@posix_only
+def test_a_script_is_not_busy_because_another_thread_started_a_solver_while_it_was_copied(monkeypatch):
+    """A child has its parent's open files until it has started. Here that is slow, and happens during a copy."""
+    Path("run.sh").write_text("#!/bin/sh\necho f = $1; echo h = $2\n")
+    Path("run.sh").chmod(0o755)
+    copy, start, is_copying, has_forked, held = shutil.copy2, subprocess.Popen, Event(), Event(), []
+
+    def slow_copy(source, target):
+        copy(source, target)
+        if target.parent.name == "000002":
+            held.append(os.open(target, os.O_WRONLY))
+            is_copying.set()
+            assert has_forked.wait(30)
+        else:
+            assert is_copying.wait(30)
+
+    def slow_start(words, **options):
+        if Path(words[0]).parent.name == "000001":
+            has_forked.set()
+            time.sleep(0.3)
+            os.close(held.pop())
+        return start(words, **options)
+
+    monkeypatch.setattr(shutil, "copy2", slow_copy)
+    monkeypatch.setattr(subprocess, "Popen", slow_start)
+    solver = mc.Program(["./run.sh", "{{a}}", "{{b}}"], template="run.sh")
+    with ThreadPoolExecutor(2) as threads:
+        result = mc.minimize(solver, BOUNDS, **RUN, workers=threads)
+    assert (result.n_evals, result.n_failed) == (6, 0)

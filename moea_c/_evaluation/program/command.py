@@ -9,6 +9,7 @@ import os
 import shutil
 import subprocess
 import sys
+import threading
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -22,6 +23,12 @@ from .template import Template
 
 _MOST_PROGRAMS = 1000  # that are looked for before the first evaluation
 _BATCH_FILES, _SPECIAL_IN_BATCH = (".bat", ".cmd"), frozenset('"%&<>^|!()\r\n')
+
+# Until a child has started, it holds the files that other threads are copying, and Linux runs no file that is open for
+# writing. So solvers start in turn: by then every child that could hold a folder's files has let them go.
+_STARTING = threading.Lock()
+if sys.platform != "win32":
+    os.register_at_fork(after_in_child=lambda: globals().update(_STARTING=threading.Lock()))
 
 
 def _find(program: str, template: Template) -> str:
@@ -73,7 +80,8 @@ class Command:
 
 def _start(words: list[str], **options: Any) -> subprocess.Popen[bytes]:
     try:
-        return subprocess.Popen(words, **options)
+        with _STARTING:
+            return subprocess.Popen(words, **options)
     except OSError as error:
         if error.errno in (errno.ENOENT, errno.ENOEXEC) and os.path.isfile(words[0]):
             error.strerror = "Not a program, or a script whose #! line is missing, is wrong or has a Windows line end"
