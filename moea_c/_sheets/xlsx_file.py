@@ -31,6 +31,7 @@ _COLUMN = re.compile(r"<(?:\w+:)?col\b([^>]*)>")
 _MERGED = re.compile(r"""<(?:\w+:)?mergeCell\s+ref=["'][A-Z]+(\d+):[A-Z]+(\d+)""")
 _ROW_FORMAT = ("s", "customFormat", "ht", "customHeight")
 _DIMENSION = re.compile(r"""(<(?:\w+:)?dimension\b[^>]*?\bref=["'][A-Z]+\d+:[A-Z]+)(\d+)""")
+_TO_BE_CALCULATED = {"calcId": "124519", "fullCalcOnLoad": "1"}  # as XlsxWriter marks its workbooks
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -89,9 +90,9 @@ def _rows(worksheet: Any) -> Iterator[tuple[int, Any]]:
             yield number, row
 
 
-def _lines(values: Any, formulas: Any) -> list[Line]:
-    """A formula that gives empty text has the type "str"; one that was never computed has none."""
-    lines = []
+def _lines(values: Any, formulas: Any, may_have_stand_ins: bool) -> list[Line]:
+    """A formula that gives empty text has the type "str". One that was never computed has none, or 0 as a stand-in."""
+    lines, results = [], list[tuple[list[Any], int]]()
     for (number, row), (_, sources) in zip(_rows(values), _rows(formulas), strict=True):
         cells = [
             Uncomputed() if cell.value is None and source.data_type == "f" and cell.data_type != "str" else cell.value
@@ -99,24 +100,41 @@ def _lines(values: Any, formulas: Any) -> list[Line]:
         ]
         if any(source.value is not None for source in sources):
             lines.append(Line(number, cells))
+        if may_have_stand_ins:
+            results += [(cells, place) for place, source in enumerate(sources) if source.data_type == "f"]
+    if all(cells[place] == 0 for cells, place in results):
+        for cells, place in results:
+            cells[place] = Uncomputed()
     return lines
+
+
+def _target(archive: zipfile.ZipFile, source: str, is_meant: Any) -> str:
+    folder, name = posixpath.split(source)
+    links = ElementTree.fromstring(archive.read(posixpath.join(folder, "_rels", f"{name}.rels")))
+    link = next(link for link in links if is_meant(link))
+    return posixpath.normpath(posixpath.join("/", folder, link.attrib["Target"])).lstrip("/")
+
+
+def _book_part(archive: zipfile.ZipFile) -> str:
+    return _target(archive, "", lambda link: link.attrib["Type"].endswith("/officeDocument"))
+
+
+def _is_to_be_calculated(data: bytes) -> bool:
+    """openpyxl cannot tell, since these are also its defaults."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive, contextlib.suppress(KeyError, StopIteration):
+        settings = ElementTree.fromstring(archive.read(_book_part(archive))).find("{*}calcPr")
+        return settings is not None and _TO_BE_CALCULATED.items() <= settings.attrib.items()
+    return False
 
 
 def _part_of(archive: zipfile.ZipFile, title: str) -> str:
     """The name of a worksheet's XML in the archive."""
-
-    def target(source: str, is_meant: Any) -> str:
-        folder, name = posixpath.split(source)
-        links = ElementTree.fromstring(archive.read(posixpath.join(folder, "_rels", f"{name}.rels")))
-        link = next(link for link in links if is_meant(link))
-        return posixpath.normpath(posixpath.join("/", folder, link.attrib["Target"])).lstrip("/")
-
-    book = target("", lambda link: link.attrib["Type"].endswith("/officeDocument"))
+    book = _book_part(archive)
     sheet = next(
         e for e in ElementTree.fromstring(archive.read(book)).iterfind(".//{*}sheet") if e.get("name") == title
     )
     key = next(value for name, value in sheet.attrib.items() if name.endswith("}id"))
-    return target(book, lambda link: link.attrib["Id"] == key)
+    return _target(archive, book, lambda link: link.attrib["Id"] == key)
 
 
 def _cell_xml(value: Any, attributes: str, p: str) -> str:
@@ -183,7 +201,8 @@ class XlsxFile:
     def __init__(self, data: bytes, wanted: Wanted) -> None:
         self._data = data
         with _opened(data, True) as values, _opened(data, False) as formulas:
-            sheets = {one.title: _lines(one, formulas[one.title]) for one in values.worksheets}
+            may_have_stand_ins = _is_to_be_calculated(data)
+            sheets = {one.title: _lines(one, formulas[one.title], may_have_stand_ins) for one in values.worksheets}
         headers: dict[str, Header] = {title: find_header(lines, wanted) for title, lines in sheets.items()}
         ranks = {title: (not header.missing, wanted.id in header.places) for title, header in headers.items()}
         if not headers:

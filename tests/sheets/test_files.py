@@ -5,6 +5,7 @@ import datetime
 import io
 import os
 import pickle
+import re
 import zipfile
 from pathlib import Path
 
@@ -174,6 +175,26 @@ def test_appending_keeps_charts_formats_and_the_values_of_formulas():
     assert ([cell.value for cell in sheet["A"][:7]], sheet["B4"].number_format) == (["id", 1, 2, 3, 4, 5, None], "0.0")
     optimizer.read_sheet("lab.xlsx")
     assert optimizer.result().history.F[0, 1] == 1189.2
+
+
+def with_saved_values(rows, values, calculation):
+    """A workbook whose formulas have these values, and which says that of their calculation."""
+    values = iter(values)
+    with zipfile.ZipFile(save(rows, "made.xlsx")) as made, zipfile.ZipFile("lab.xlsx", "w") as saved:
+        for name in made.namelist():
+            data = re.sub(rb"</f><v( ?/|></v)>", lambda _: b"</f><v>%d</v>" % next(values), made.read(name))
+            saved.writestr(name, re.sub(rb"<calcPr.*?>", calculation, data))
+    return "lab.xlsx"
+
+
+def test_the_zeros_that_xlsxwriter_saves_with_formulas_are_no_results():
+    rows = [HEADER, *changed(changed(ROWS[:2], 0, "energy", "=B2-B2"), 1, "energy", "=C3*2")]
+    to_be_done = b'<calcPr calcId="124519" fullCalcOnLoad="1"/>'
+    with pytest.raises(ValueError, match="row 2, column 'energy' is a formula whose value the file lacks"):
+        lab().read_sheet(with_saved_values(rows, [0, 0], to_be_done))
+    for values, calculation in ([0, 7], to_be_done), ([0, 0], b'<calcPr calcId="124519"/>'), ([0, 0], b""):
+        (optimizer := lab()).read_sheet(with_saved_values(rows, values, calculation))
+        assert optimizer.result().history.F[:, 1].tolist() == values
 
 
 def test_new_rows_pass_over_merged_cells_and_take_the_formats_that_were_prepared():
