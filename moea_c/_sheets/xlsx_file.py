@@ -90,12 +90,17 @@ def _rows(worksheet: Any) -> Iterator[tuple[int, Any]]:
             yield number, row
 
 
+def _value(cell: Any) -> Any:
+    """openpyxl leaves a carriage return as Excel stores it."""
+    return cell.value.replace("_x000D_", "\r") if isinstance(cell.value, str) else cell.value
+
+
 def _lines(values: Any, formulas: Any, may_have_stand_ins: bool) -> list[Line]:
     """A formula that gives empty text has the type "str". One that was never computed has none, or 0 as a stand-in."""
     lines, results = [], list[tuple[list[Any], int]]()
     for (number, row), (_, sources) in zip(_rows(values), _rows(formulas), strict=True):
         cells = [
-            Uncomputed() if cell.value is None and source.data_type == "f" and cell.data_type != "str" else cell.value
+            Uncomputed() if cell.value is None and source.data_type == "f" and cell.data_type != "str" else _value(cell)
             for cell, source in zip(row, sources, strict=True)
         ]
         if any(source.value is not None for source in sources):

@@ -197,6 +197,11 @@ def test_the_zeros_that_xlsxwriter_saves_with_formulas_are_no_results():
         assert optimizer.result().history.F[:, 1].tolist() == values
 
 
+def test_a_carriage_return_in_a_workbook_is_read_as_one():
+    rows = changed(changed(ROWS, 0, "operator", "one_x000D_\ntwo"), 1, "energy", "88.9_x000D_\n")
+    assert_alike(having_read(rows, path="lab.xlsx"), having_read(changed(ROWS, 0, "operator", "one\r\ntwo")))
+
+
 def test_new_rows_pass_over_merged_cells_and_take_the_formats_that_were_prepared():
     openpyxl = need("openpyxl")
     workbook = openpyxl.load_workbook(save([HEADER], "lab.xlsx"))
