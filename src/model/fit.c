@@ -3,7 +3,9 @@
 
 #define LEAST_LOG_SHARE -23.0 /* 1e-10: as noise, well above the rounding errors of a factorisation */
 
-#define LENGTH_SCALE 0.3 /* the prior's median for one input that spans its range */
+/* The prior's median for one input that spans its range. With noise, 1 would gain 1% of the hypervolume on smooth
+ * outputs, and lose 10% on those with narrow valleys, which it takes for noise. */
+#define LENGTH_SCALE 0.3
 #define LENGTH_DEVIATION 0.9
 #define LENGTH_BELOW 6 /* how far its logarithm may lie from the prior's mean */
 #define LENGTH_ABOVE 7
