@@ -8,6 +8,9 @@ if(NOT MOEA_ASSERTIONS AND NOT BUILD_SHARED_LIBS)
   get_target_property(sources moea SOURCES)
   add_library(${checked} STATIC ${sources})
   moea_configure(${checked})
+  if(NOT MSVC) # it compiles in half the time, which is far more than the tests lose
+    target_compile_options(${checked} PRIVATE -O1)
+  endif()
 endif()
 
 function(moea_program name)
