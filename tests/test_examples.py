@@ -15,12 +15,8 @@ from support import ROOT, assert_same_run, environment, need, need_program, posi
 import moea_c as mc
 from moea_c.__main__ import main
 
+pytestmark = pytest.mark.usefixtures("in_a_scratch_folder")
 EXAMPLES = ROOT / "examples"
-
-
-@pytest.fixture(autouse=True)
-def in_a_scratch_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
 
 
 def example(name):

@@ -8,14 +8,13 @@ from support import need, unsanitized
 
 import moea_c as mc
 
-pytestmark = [unsanitized, pytest.mark.filterwarnings("ignore:.*no partials were defined")]
+pytestmark = [
+    unsanitized,
+    pytest.mark.filterwarnings("ignore:.*no partials were defined"),
+    pytest.mark.usefixtures("in_a_scratch_folder"),
+]
 om = need("openmdao.api")
 Driver = need("moea_c.integrations.openmdao").Driver
-
-
-@pytest.fixture(autouse=True)
-def in_a_scratch_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
 
 
 def problem(*equations, reports=False, **variables):
