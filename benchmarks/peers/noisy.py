@@ -1,5 +1,4 @@
-"""BoTorch on noisy BraninCurrin, as in its tutorial, and again without being told the noise. The figures are
-kept in data/noisy_peers.csv.
+"""BoTorch on noisy BraninCurrin, as in its tutorial. The figures are kept in data/noisy_peers.csv.
 
 pip install --group bayesian
 python -m benchmarks.peers.noisy
@@ -18,25 +17,23 @@ from ..report import DATA, append_row, read_rows
 
 FILE = DATA / "noisy_peers.csv"
 EVALUATIONS, BATCH, SEEDS = 86, 4, 9
-PEERS = {"qLogNEHVI": True, "qLogNEHVI inferring the noise": False}
 
 
 def true_volume(X: np.ndarray) -> float:
     return mc.indicators.hypervolume(branin_currin().evaluate(X)[0], BRANIN_CURRIN_REFERENCE)
 
 
-def add_row(peer: str, seed: int) -> None:
+def add_row(seed: int) -> None:
     from .qlognehvi import Study
 
     experiment = Experiment(branin_currin(), seed)
-    study = Study(experiment, seed, knows_noise=PEERS[peer])
+    study = Study(experiment, seed)
     study.run(EVALUATIONS, BATCH)
     volumes = {"evaluated": f"{true_volume(experiment.X):.3f}", "returned": f"{true_volume(study.returned()):.3f}"}
-    append_row(FILE, {"peer": peer, "version": f"botorch {version('botorch')}", "seed": seed, **volumes})
+    append_row(FILE, {"peer": "qLogNEHVI", "version": f"botorch {version('botorch')}", "seed": seed, **volumes})
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    for peer in PEERS:
-        for seed in range(sum(row["peer"] == peer for row in read_rows(FILE)), SEEDS):
-            add_row(peer, seed)
+    for seed in range(len(read_rows(FILE)), SEEDS):
+        add_row(seed)

@@ -33,9 +33,9 @@ OPTIONS = {"batch_limit": 10, "maxiter": 200}  # the tutorials take five restart
 class Study:
     """Inputs are shares of each range, or the number of an option. Objectives are negated, since BoTorch maximises."""
 
-    def __init__(self, experiment: Experiment, seed: int, knows_noise: bool = True) -> None:
+    def __init__(self, experiment: Experiment, seed: int) -> None:
         torch.manual_seed(seed)
-        self.noise = dict(enumerate(experiment.task.noise)) if knows_noise else {}
+        self.noise = dict(enumerate(experiment.task.noise))
         self.experiment, self.task = experiment, experiment.task
         self.n_obj, n_var = len(self.task.ideal), len(self.task.bounds)
         counts = {j: len(grid) for j, kind in enumerate(self.task.bounds) if (grid := levels(kind)) is not None}
