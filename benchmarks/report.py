@@ -85,9 +85,10 @@ def contest(samples: Sequence[Sequence[float]], form: str) -> list[str]:
 
 
 def processor() -> str:
+    """With its family, since a virtual machine gives processors of very different speeds one name."""
     info = Path("/proc/cpuinfo")
-    model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
-    return model[1] if model else platform.machine()
+    found = re.search(r"cpu family\s*: (.*)\n.*\nmodel name\s*: (.*)", info.read_text()) if info.exists() else None
+    return f"{found[2]} (family {found[1]})" if found else platform.machine()
 
 
 def machine(*packages: str) -> str:
