@@ -9,7 +9,7 @@
 
 enum { LANES = MOEA_LANES, WORD = 64 };
 
-/* All by timing. */
+/* Estimates of cost. None of them changes a result. */
 enum {
     LEAST_PIVOT_DIM = MOEA_SIZE(8, 2), /* with fewer coordinates, a distance costs no more than ruling it out */
     SEATS_PER_NEAR = 5,                /* a listed seat costs as much as so many that fill whole vectors */
