@@ -89,7 +89,8 @@ static moea_status remember_designs(moea_optimizer *self, moea_error *error)
     if (!moea_visited_reserve(&self->visited, designs->used + self->history.counted.count))
         return moea_no_memory(error, "the saved state");
     for (size_t slot = 0; slot < designs->used; slot++)
-        moea_visit(&self->visited, moea_x(designs, slot));
+        if (designs->record[slot].origin != MOEA_BEYOND_SPACE) /* those are never marked */
+            moea_visit(&self->visited, moea_x(designs, slot));
     for (size_t i = 0; i < self->history.counted.count; i++)
         moea_visit(&self->visited, self->history.counted.rows + i * moea_row_width(self));
     return MOEA_OK;
