@@ -33,6 +33,9 @@ _ROW_FORMAT = ("s", "customFormat", "ht", "customHeight")
 _DIMENSION = re.compile(r"""(<(?:\w+:)?dimension\b[^>]*?\bref=["'][A-Z]+\d+:[A-Z]+)(\d+)""")
 _TO_BE_CALCULATED = {"calcId": "124519", "fullCalcOnLoad": "1"}  # as XlsxWriter marks its workbooks
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_START_OF_CODE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")  # Excel takes _x1200_ for the character U+1200
+_CODES = {"_x000D_": "\r", "_x005F_": "_"}  # the ones that it writes for text that a sheet of ours may have
+_CODE = re.compile("|".join(_CODES))
 
 
 def _attribute(attributes: str, name: str) -> str | None:
@@ -43,16 +46,16 @@ def _letters(place: int) -> str:
     return str(import_extra("openpyxl.utils", "xlsx").get_column_letter(place + 1))
 
 
-def _checked(text: str) -> str:
+def _stored(text: str) -> str:
     if _NOT_IN_XML.search(text):
         raise ValueError(f"a workbook cannot hold the control character in {shown(text)}; use a CSV file")
-    return text
+    return _START_OF_CODE.sub("_x005F_", text)
 
 
 def new_file(names: Sequence[str]) -> bytes:
     workbook = import_extra("openpyxl", "xlsx").Workbook()
     for place, name in enumerate(names):
-        workbook.active.cell(1, place + 1, _checked(name)).data_type = "s"  # even if it starts with "="
+        workbook.active.cell(1, place + 1, _stored(name)).data_type = "s"  # even if it starts with "="
         workbook.active.column_dimensions[_letters(place)].width = max(len(name) + 2, _COLUMN_WIDTH)
     workbook.active.freeze_panes = "A2"
     workbook.save(file := io.BytesIO())
@@ -91,8 +94,8 @@ def _rows(worksheet: Any) -> Iterator[tuple[int, Any]]:
 
 
 def _value(cell: Any) -> Any:
-    """openpyxl leaves a carriage return as Excel stores it."""
-    return cell.value.replace("_x000D_", "\r") if isinstance(cell.value, str) else cell.value
+    """openpyxl leaves Excel's codes in the text."""
+    return _CODE.sub(lambda code: _CODES[code[0]], cell.value) if isinstance(cell.value, str) else cell.value
 
 
 def _lines(values: Any, formulas: Any, may_have_stand_ins: bool) -> list[Line]:
@@ -146,7 +149,7 @@ def _cell_xml(value: Any, attributes: str, p: str) -> str:
     if value is None:
         return f"<{p}c {attributes}/>"
     if isinstance(value, str):
-        text = html.escape(_checked(value)).replace("\r", "&#13;")
+        text = html.escape(_stored(value)).replace("\r", "&#13;")
         return f'<{p}c {attributes} t="inlineStr"><{p}is><{p}t xml:space="preserve">{text}</{p}t></{p}is></{p}c>'
     kind, text = (' t="b"', str(int(value))) if isinstance(value, bool) else ("", repr(value))
     return f"<{p}c {attributes}{kind}><{p}v>{text}</{p}v></{p}c>"

@@ -202,6 +202,23 @@ def test_a_carriage_return_in_a_workbook_is_read_as_one():
     assert_alike(having_read(rows, path="lab.xlsx"), having_read(changed(ROWS, 0, "operator", "one\r\ntwo")))
 
 
+def test_text_that_looks_like_excels_code_for_a_character_stays_text():
+    """Excel reads _x1200_ as the character U+1200, and _x005F_ as an underscore."""
+    options = ["plate_x1200_y800", "_x000D_", "_x005F_x0041_"]
+    optimizer = mc.Optimizer({"at_x0100_": mc.Choice(options), "b": (0, 1)}, obj_names=["f"], seed=1)
+    X = optimizer.ask(12)
+    optimizer.write_sheet("lab.xlsx")
+    head, *rows = load("lab.xlsx")
+    as_in_excel = [re.sub("_x([0-9A-F]{4})_", lambda code: chr(int(code[1], 16)), row[1]) for row in [head, *rows]]
+    assert as_in_excel == ["at_x0100_", *(options[int(x)] for x in X[:, 0])]
+    workbook = need("openpyxl").load_workbook("lab.xlsx")
+    for cell in workbook.active["D"][1:]:
+        cell.value = 1
+    workbook.save("lab.xlsx")
+    optimizer.read_sheet("lab.xlsx")
+    np.testing.assert_array_equal(optimizer.result().history.X, X)
+
+
 def test_new_rows_pass_over_merged_cells_and_take_the_formats_that_were_prepared():
     openpyxl = need("openpyxl")
     workbook = openpyxl.load_workbook(save([HEADER], "lab.xlsx"))
