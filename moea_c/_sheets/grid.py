@@ -41,6 +41,16 @@ class Wanted:
     variables: Variables
     outputs: Outputs
 
+    def __post_init__(self) -> None:
+        for entry in self.variables.entries:
+            cells: dict[str, Any] = {}  # an empty one is read as None
+            for option in entry.options or ():
+                if (other := cells.setdefault(bare(str(option)) or "None", option)) is not option:
+                    raise ValueError(
+                        f"the options {shown(other)} and {shown(option)} of {entry.name!r} look alike in a sheet; "
+                        "rename one of them"
+                    )
+
     @cached_property
     def results(self) -> tuple[str, ...]:
         return self.outputs.objectives.names + self.outputs.constraints.names

@@ -153,6 +153,17 @@ def test_text_stays_text_and_every_kind_comes_back(path):
     assert optimizer.result().G.tolist() == [[2, 3]]
 
 
+@pytest.mark.parametrize("options", [["a", " a"], ["", None], ["None", None], [1, "1"], [True, "True"], ["=x", "'=x"]])
+def test_options_that_a_cell_cannot_tell_apart_are_refused(options):
+    optimizer = mc.Optimizer({"kind": mc.Choice(["other", *options])}, obj_names=["f"], seed=1)
+    optimizer.ask(3)
+    said = re.escape(f"the options {options[0]!r} and {options[1]!r} of 'kind' look alike in a sheet")
+    with pytest.raises(ValueError, match=said):
+        optimizer.write_sheet("lab.csv")
+    with pytest.raises(ValueError, match=said):
+        optimizer.read_sheet(save([["kind", "f"], ["other", 1]]))
+
+
 def test_appending_keeps_charts_formats_and_the_values_of_formulas():
     openpyxl = need("openpyxl")
     workbook = openpyxl.load_workbook(save([HEADER, *changed(ROWS[:2], 0, "energy", "=1000+189.2")], "made.xlsx"))
