@@ -76,12 +76,12 @@ def number_of_peers(path, stated):
 
 
 def bayesian_medians(problem, budget):
-    """By peer of Optuna and egobox, from the file that has a row for each run."""
+    """By peer, from the file that has a row for each run."""
     runs = defaultdict(list)
     for row in rows_of(DATA / "expensive_peers.csv"):
-        if row["problem"] == problem and row["version"].startswith(("optuna", "egobox")):
+        if row["problem"] == problem:
             runs[row["peer"]] += [float(row[str(budget)])] if row[str(budget)] else []
-    assert len(runs) == 3
+    assert len(runs) == 4
     assert min(map(len, runs.values())) >= LEAST_SEEDS, problem
     return {peer: statistics.median(values) for peer, values in runs.items()}
 

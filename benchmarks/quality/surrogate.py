@@ -103,10 +103,11 @@ def summary_of(group: list[Figures]) -> dict[str, str]:
     cells["At 100, at least `Adaptive` at 500"] = count(against(("Surrogate", 100), ("Adaptive", 500)))
     cells |= {f"At least `Adaptive`, at {n:,}": count(against(("long", n), ("Adaptive", n))) for n in LONG}
     cells["150 in batches of 8, at least 100 one by one"] = count(against(("batches of 8", 150), ("Surrogate", 100)))
-    timed = [f for f in group if ("GPSampler", "seconds") in f]
     cells["Own time for 100 evaluations: median"] = f"{np.median([f['Surrogate', 'seconds'] for f in group]):.2f} s"
-    speeds = [f["GPSampler", "seconds"] / f["Surrogate", "seconds"] for f in timed]
-    cells["`GPSampler`'s time over ours: median"] = f"{np.median(speeds):,.0f}x" if timed == group else "not timed here"
+    for peer in peers.PEERS:
+        if all((peer, "seconds") in figures for figures in group):
+            speeds = [figures[peer, "seconds"] / figures["Surrogate", "seconds"] for figures in group]
+            cells[f"`{peer}`'s time over ours: median"] = f"{np.median(speeds):,.0f}x"
     return cells
 
 
@@ -174,7 +175,10 @@ def cost() -> str:
 
 def publish_comparison(figures: dict[str, Figures]) -> None:
     groups = {label: summary_of([figures[task.name] for task in tasks]) for label, tasks in expensive.build().items()}
-    rows = [[what, *(cells[what] for cells in groups.values())] for what in groups["Tuning"]]
+    rows = [
+        [what, *(cells.get(what, "not timed here") for cells in groups.values())]
+        for what in groups["Tuning"] | groups["Kept out"]
+    ]
     publish("surrogate.md", "summary", table(["", *groups], rows) + "\n\n" + machine("numpy", "coco-experiment"))
     publish("surrogate.md", "losses", losses(figures))
     publish("surrogate.md", "peers", coverage(figures))
