@@ -18,7 +18,7 @@ from pymoo.util.ref_dirs import get_reference_directions
 
 import moea_c as mc
 
-from ..report import DATA, append_row, ms, read_rows, stored, table, times
+from ..report import DATA, append_row, machine, ms, read_rows, stored, table, times
 from ..timing import race
 
 FILE = DATA / "baselines.csv"
@@ -107,4 +107,4 @@ def speed() -> str:
         cells = [f"{ms(t.seconds)} ({np.median([igd(name, F) for F in t.answers]):.2g})" for t in timed.values()]
         ratio = times(timed["genoxide"].seconds / timed["moea-c"].seconds)
         rows.append([f"`{label}`", f"{name.upper()}, {n_obj} obj.", *cells, ratio])
-    return table(["Algorithm", "Problem", "moea-c", "genoxide", "Ratio"], rows)
+    return table(["Algorithm", "Problem", "moea-c", "genoxide", "Ratio"], rows) + "\n\n" + machine("genoxide")
