@@ -1,6 +1,7 @@
 """Mechanisms and trajectories."""
 
 import numpy as np
+from scipy.integrate import trapezoid
 
 from .model import GRAVITY, Model, columns, defects, rms
 
@@ -21,7 +22,7 @@ def crane() -> Model:
         states[:, 0, -1] = distance
         _, speed, angle, rate = states.transpose(1, 0, 2)
         rates = np.stack([speed, push, rate, -(GRAVITY * np.sin(angle) + push * np.cos(angle)) / rope], axis=1)
-        heat = heating * time * np.trapezoid(push**2, dx=1 / intervals)
+        heat = heating * time * trapezoid(push**2, dx=1 / intervals)
         return columns(time, heat), defects(states, rates, time)
 
     ranges = [(0, distance), (-0.5, 3), (-0.6, 0.6), (-1, 1)]
