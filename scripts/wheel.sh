@@ -31,8 +31,10 @@ for interpreter in ${PYTHONS:-python python}; do
     test_with "${#jobs[@]}" "$interpreter" "$numpy" >"${#jobs[@]}.log" 2>&1 &
     jobs+=($!) numpy=numpy
 done
+status=0
 for number in "${!jobs[@]}"; do
-    wait "${jobs[$number]}" || { cat "$number.log"; exit 1; }
+    wait "${jobs[$number]}" || status=1
     cat "$number.log"
 done
 ls "$root/dist"
+exit "$status"
