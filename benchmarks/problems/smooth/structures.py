@@ -63,12 +63,12 @@ def truss() -> Model:
     strains = (free[:, :, None] * (spans / lengths[:, None] ** 2)[:, None]).reshape(len(bars), -1)
     loads = np.zeros((len(nodes) - 2, 2, 2))  # node, direction, case
     loads[-2, 1, 0], loads[1, 1, 1] = -60e3, -250e3  # a hook at the tip; a winch on the first bay
-    loads = loads.reshape(-1, 2)
+    loads = loads.reshape(1, -1, 2)  # NumPy 1 would solve for a stack of vectors without the first axis
 
     def fun(X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         volumes = 1e-4 * X * lengths
         displacements = np.linalg.solve(STEEL_MODULUS * (strains.T * volumes[:, None]) @ strains, loads)
-        deflections = 1e3 * (displacements * loads).sum(axis=1) / np.linalg.norm(loads, axis=0)
+        deflections = 1e3 * (displacements * loads).sum(axis=1) / np.linalg.norm(loads, axis=1)
         stress = 1e-6 * STEEL_MODULUS * (strains @ displacements).reshape(len(X), -1)
         G = columns(stress - allowed_stress, -stress - allowed_stress)
         return columns(STEEL_DENSITY * volumes.sum(axis=1), deflections), G
