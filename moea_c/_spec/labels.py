@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import inputs, misread
-from .carriers import Labelled, labelled, listed
+from .carriers import Labelled, is_plain, labelled, listed
 from .inputs import Flags, Floats
 from .messages import remark, shown
 from .names import Names
@@ -126,6 +126,8 @@ def values_in_order(
 
 def flags_in_order(value: Any, names: Names, source: str, count: int) -> Flags | None:
     """One bool for all, or one each; None stands for all false. With labels, those that are left out are false."""
+    if value is False:
+        return None
     return inputs.flags(values_in_order(value, names, source, 0), source, count, names.what.removesuffix("s"))
 
 
@@ -139,5 +141,5 @@ def unpacked(value: Any, source: str, names: Names | None = NO_NAMES) -> tuple[A
 
 def table_and_names(value: Any, source: str, empty_width: int = 1) -> tuple[Floats, Names]:
     """A table of objectives apart from any problem. Its labels are the names for the call's other arguments."""
-    values, given = unpacked(value, source)
+    values, given = (value, None) if is_plain(value) else unpacked(value, source)
     return inputs.table(values, source, empty_width), Names(tuple(given), "objectives") if given else NO_NAMES
