@@ -70,10 +70,8 @@ def rows(value: Any, name: str, width: int, count: int | None = None) -> Floats:
     return array
 
 
-def flags(value: Any, name: str, count: int, per: str) -> Flags | None:
-    """One bool for all, or one each. None stands for all false."""
-    if value is False or value is None:
-        return None
+def flags(value: Any, name: str, count: int, per: str) -> Flags:
+    """One bool for all, or one each."""
     array = np.asarray(value)
     if array.dtype.kind not in "biuf" or not np.isin(array, (0, 1)).all():
         raise TypeError(f"{name} must be a bool, or one per {per}; got {shown(value)}")

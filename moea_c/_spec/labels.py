@@ -126,13 +126,15 @@ def values_in_order(
 
 def flags_in_order(value: Any, names: Names, source: str, count: int) -> Flags | None:
     """One bool for all, or one each; None stands for all false. With labels, those that are left out are false."""
-    if value is False:
+    if value is False or value is None:
         return None
     return inputs.flags(values_in_order(value, names, source, 0), source, count, names.what.removesuffix("s"))
 
 
 def unpacked(value: Any, source: str, names: Names | None = NO_NAMES) -> tuple[Any, Labelled | None]:
     """Input that comes before there are names: its values in the order of its labels, and these if they are text."""
+    if is_plain(value):
+        return value, None
     value = listed(value)
     if (given := labelled(value, names)) is None or not given.has_text or (given.twice and given.has_order):
         return value, None
@@ -141,5 +143,5 @@ def unpacked(value: Any, source: str, names: Names | None = NO_NAMES) -> tuple[A
 
 def table_and_names(value: Any, source: str, empty_width: int = 1) -> tuple[Floats, Names]:
     """A table of objectives apart from any problem. Its labels are the names for the call's other arguments."""
-    values, given = (value, None) if is_plain(value) else unpacked(value, source)
+    values, given = unpacked(value, source)
     return inputs.table(values, source, empty_width), Names(tuple(given), "objectives") if given else NO_NAMES
