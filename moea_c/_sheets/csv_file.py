@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import codecs
-import contextlib
 import csv
 import io
 import itertools
@@ -13,30 +12,12 @@ from typing import Any
 
 from .._results.tables import NEEDS_QUOTES
 from .._spec.cells import escaped
+from .._spec.text import decoded
 from .grid import MOST_CELLS, MOST_TITLE_ROWS, Line, Wanted, below, find_header
 from .numbers import Style
 
-# UTF-32 comes first, since its mark starts as that of UTF-16 does.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32-le",
-    codecs.BOM_UTF32_BE: "utf-32-be",
-    codecs.BOM_UTF16_LE: "utf-16-le",
-    codecs.BOM_UTF16_BE: "utf-16-be",
-    codecs.BOM_UTF8: "utf-8",
-}
 _SEPARATORS = ",;\t|"
 _SPLIT_NUMBER = re.compile(r"\s*[-+]?\d+,\d+\s*")
-
-
-def _decode(data: bytes) -> tuple[str, str]:
-    """The text, and its encoding."""
-    encodings = [encoding for mark, encoding in _MARKS.items() if data.startswith(mark)][:1]
-    if not encodings and data[:200].count(0) > len(data[:200]) // 4:
-        encodings = ["utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"]
-    for encoding in encodings or ["utf-8", "cp1252", "latin-1"]:
-        with contextlib.suppress(UnicodeError):
-            return data.decode(encoding).removeprefix("\ufeff"), encoding
-    raise ValueError(f"it starts as text in {encodings[0]}, but does not go on so. Save it again as CSV")
 
 
 def _lines(text: str, separator: str, strict: bool) -> Iterator[Line]:
@@ -71,7 +52,9 @@ def new_file(names: Sequence[str], separator: str) -> bytes:
 class CsvFile:
     def __init__(self, data: bytes, wanted: Wanted) -> None:
         self._data = data
-        self._text, self._encoding = _decode(data)
+        self._text, self._encoding = decoded(data)
+        if "\0" in self._text:
+            raise ValueError("it is not text, or is UTF-16 without a byte-order mark. Save it again as CSV UTF-8")
         if max(map(self._text.count, _SEPARATORS + "\r\n")) > MOST_CELLS:
             raise ValueError(f"it has more than {MOST_CELLS:,} cells")
         starts = {s: list(itertools.islice(_lines(self._text, s, False), MOST_TITLE_ROWS)) for s in _SEPARATORS}

@@ -334,3 +334,19 @@ def test_a_script_is_not_busy_because_another_thread_started_a_solver_while_it_w
     with ThreadPoolExecutor(2) as threads:
         result = mc.minimize(solver, BOUNDS, **RUN, workers=threads)
     assert (result.n_evals, result.n_failed) == (6, 0)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "cp1252", "utf-16", "utf-32"])
+def test_templates_and_printouts_are_read_in_any_usual_encoding(encoding):
+    Path("deck").write_bytes("l\xe4nge = {{a}}\r\nh = {{b}}\r\n".encode(encoding))
+    solver = python("sys.stdout.buffer.write(open('deck', 'rb').read())", template="deck")
+    history = mc.minimize(solver, BOUNDS, **RUN | {"obj_names": ["l\xe4nge", "h"], "max_evals": 1}).history
+    np.testing.assert_array_equal(history.F, history.X)
+    assert Path("runs/000001/deck").read_bytes() == "l\xe4nge = {}\r\nh = {}\r\n".format(*history.X[0]).encode(encoding)
+
+
+def test_an_option_that_the_template_cannot_hold_is_refused_before_the_first_run():
+    Path("deck").write_bytes("\xb5 {{load}}".encode("cp1252"))
+    with pytest.raises(ValueError, match="{{load}} in deck may be '2k\u03a9', which .* cp1252, lacks"):
+        mc.minimize(python(PRINTS, template="deck"), BOUNDS | {"load": mc.Choice(["1k", "2k\u03a9"])}, **RUN)
+    assert not Path("runs").exists()

@@ -27,7 +27,6 @@ FORMS = {
     "a byte-order mark": (TABLE, {"encoding": "utf-8-sig"}),
     "cp1252": (TABLE, {"encoding": "cp1252", "separator": ";"}),
     "UTF-16": (TABLE, {"encoding": "utf-16", "separator": "\t"}),
-    "UTF-16 without a mark": (TABLE, {"encoding": "utf-16-be"}),
     "old line ends": (TABLE, {"lineterminator": "\r", "quoting": csv.QUOTE_ALL}),
     "titles": ([["sep=,"], ["Trial; yield, 2"], [], ["id", 7], HEADER, ["", "C", "h", "", "%", "kJ"], *ROWS], {}),
     "gaps": ([HEADER, [], *ROWS[:2], [None] * 8, ["Tuesday"], HEADER, [" "], *ROWS[2:], [None] * 8], {}),
@@ -67,10 +66,7 @@ def test_each_dialect_gives_the_result_of_a_clean_file_and_is_kept_in_appending(
     optimizer.write_sheet(path)
     if path.endswith(".csv"):
         added = (
-            Path(path)
-            .read_bytes()
-            .removeprefix(before)
-            .decode(options.get("encoding", "utf-8").replace("16", "16-le").replace("-le-be", "-be"))
+            Path(path).read_bytes().removeprefix(before).decode(options.get("encoding", "utf-8").replace("16", "16-le"))
         )
         cells = list(csv.reader(io.StringIO(added, newline=""), delimiter=options.get("separator", ",")))
         assert len(cells) == 6
@@ -94,7 +90,7 @@ def test_each_dialect_gives_the_result_of_a_clean_file_and_is_kept_in_appending(
             "row 2 has a stray",
         ),
         (b"id;temperature;hours;catalyst;yield;energy\n1;40,5;3;nickel;0,5;1.189\n", "point could be a decimal sign"),
-        (b"\xff\xfei\x00d", "does not go on so"),
+        (",".join(HEADER).encode("utf-16-be"), "UTF-16 without a byte-order mark"),
         (b"PK\x03\x04 and no more", "not an .xlsx workbook"),
         (b"\xd0\xcf\x11\xe0", "an .xls workbook"),
         (b"," * 20_000_001, "the limit for a sheet is 20,000,000"),

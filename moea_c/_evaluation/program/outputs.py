@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import codecs
 import contextlib
+import io
 import json
 import re
 from collections.abc import Iterator, Mapping
@@ -16,6 +16,7 @@ import numpy as np
 from ..._spec.inputs import shown
 from ..._spec.names import Names
 from ..._spec.outputs import Outputs
+from ..._spec.text import decoded
 from ..._spec.values import is_missing
 from .folders import STDOUT
 from .lines import read_lines
@@ -47,12 +48,9 @@ class Reader:
     def read(self, folder: Path) -> dict[str, Any]:
         """Of a results file only the outputs are taken whole: its other lists and objects are left where they are."""
         if not (path := folder / RESULTS).is_file():
-            with open(folder / STDOUT, "rb") as file:
-                is_wide = file.read(2) in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
-            with open(folder / STDOUT, encoding="utf-16" if is_wide else "utf-8-sig", errors="replace") as lines:
-                return read_lines(lines, self._meant_by)
+            return read_lines(io.StringIO(decoded((folder / STDOUT).read_bytes()).text, None), self._meant_by)
         try:
-            given = json.loads(path.read_bytes())
+            given = json.loads(decoded(path.read_bytes()).text)
         except (ValueError, RecursionError) as error:
             raise NoOutputError(f"{RESULTS} is not JSON ({error})") from None
         if not isinstance(given, dict):

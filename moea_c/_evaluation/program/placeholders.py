@@ -35,11 +35,11 @@ def values_of(variables: Variables, x: Floats) -> dict[str, Any]:
 
 
 def _samples(variables: Variables) -> dict[str, tuple[Any, ...]]:
-    """Values of each type that a name may have."""
+    """The options of each name, or a number of its type."""
     samples: dict[str, tuple[Any, ...]] = {}
     for entry in variables.entries:
-        by_type = {type(option): option for option in entry.options or [0 if entry.whole else 0.0]}
-        samples |= dict.fromkeys([entry.name, *entry.column_names()], tuple(by_type.values()))
+        values = entry.options or (0 if entry.whole else 0.0,)
+        samples |= dict.fromkeys([entry.name, *entry.column_names()], values)
     return samples
 
 
@@ -50,12 +50,13 @@ class Checker:
         self._variables, self._samples = variables, _samples(variables)
         self._used: set[str] = set()
 
-    def parse(self, text: str, source: str) -> Form:
+    def parse(self, text: str, source: str, encoding: str | None = None) -> Form:
+        """`encoding` is that of a file, which must be able to hold every option."""
         parts: list[str | Placeholder] = []
         end = 0
         for match in _PLACEHOLDER.finditer(text):
             try:
-                placeholder = self._read(match[1])
+                placeholder = self._read(match[1], encoding)
             except ValueError as error:
                 line = f", line {text.count(chr(10), 0, match.start()) + 1}" * ("\n" in text)
                 raise ValueError(f"Program: {match[0]} in {source}{line} {error}") from None
@@ -64,7 +65,7 @@ class Checker:
                 end = match.end()
         return Form((*parts, text[end:]))
 
-    def _read(self, inside: str) -> Placeholder | None:
+    def _read(self, inside: str, encoding: str | None) -> Placeholder | None:
         cuts = [len(inside), *(at for at, sign in enumerate(inside) if sign == ":")]
         cut = next((cut for cut in cuts if inside[:cut].strip() in self._samples), None)
         if cut is None:
@@ -79,6 +80,13 @@ class Checker:
                 placeholder.text(sample)
         except (TypeError, ValueError) as error:
             raise ValueError(f"has a format that does not suit that variable: {error}") from None
+        for option in self._samples[placeholder.name] if encoding else ():
+            try:
+                placeholder.text(option).encode(encoding or "")
+            except UnicodeError:
+                raise ValueError(
+                    f"may be {shown(option)}, which the file's encoding, {encoding}, lacks. Save it as UTF-8"
+                ) from None
         self._used.add(placeholder.name)
         return placeholder
 

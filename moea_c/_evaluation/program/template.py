@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
-import contextlib
 import mmap
 import os
 import re
@@ -13,29 +11,39 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ..._spec.text import decoded
 from .placeholders import Checker, Form
 
-_MARKS = {codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
-_NOT_TEXT = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")  # control characters but for white space, Ctrl-Z and escape
+_SAMPLE_BYTES = 8192  # a binary file shows itself in so many, and is then not read whole
+_BRACES = re.compile(rb"\{\x00{0,3}\{")  # in any encoding
+_NOT_TEXT = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")  # control characters but for white space, Ctrl-Z and escape
 
 
 class _Filled(NamedTuple):
     form: Form
     encoding: str
+    mark: bytes  # of its byte order
 
 
-def _text_with_braces(path: Path) -> tuple[str, str] | None:
-    """Its text and an encoding that gives the same bytes back, unless it is binary or has no placeholder."""
+def _has_braces(path: Path) -> bool:
     if not path.stat().st_size:
-        return None
+        return False
     with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:  # a mesh may be huge
-        wide = _MARKS.get(data[:2])
-        if data.find("{{".encode(wide or "ascii")) < 0 or (not wide and _NOT_TEXT.search(data)):
-            return None
-        for encoding in [wide] if wide else ["utf-8", "cp1252", "latin-1"]:
-            with contextlib.suppress(UnicodeError):
-                return data[:].decode(encoding), encoding
-    return None
+        return _BRACES.search(data) is not None and is_text(data[:_SAMPLE_BYTES])
+
+
+def is_text(data: bytes) -> bool:
+    return not _NOT_TEXT.search(decoded(data).text)
+
+
+def _read_form(path: Path, source: str, checker: Checker) -> _Filled | None:
+    """None for a file that is binary or has no placeholder."""
+    if not path.is_file() or not _has_braces(path):
+        return None
+    text, encoding = decoded(data := path.read_bytes())
+    if _NOT_TEXT.search(text) or (form := checker.parse(text, source, encoding)).is_constant:
+        return None
+    return _Filled(form, encoding, data.removesuffix(text.encode(encoding)))
 
 
 def _walk(folder: Path, left_out: set[Path], above: tuple[Path, ...] = ()) -> Iterator[Path]:
@@ -65,11 +73,8 @@ class Template:
             raise FileNotFoundError(f"Program: the template {path} is not a file or a folder")
         self._root = path if path.is_dir() else path.parent
         for source in _walk(path, left_out) if path.is_dir() else [path]:
-            name, filled = source.relative_to(self._root), None
-            if source.is_file() and (found := _text_with_braces(source)):
-                form = checker.parse(found[0], str(Path(given) / name if path.is_dir() else given))
-                filled = None if form.is_constant else _Filled(form, found[1])
-            self._entries[name] = filled
+            name = source.relative_to(self._root)
+            self._entries[name] = _read_form(source, str(Path(given) / name if path.is_dir() else given), checker)
 
     def has(self, name: str) -> bool:
         return Path(os.path.normpath(name)) in self._entries
@@ -90,7 +95,7 @@ class Template:
     def contents(self, values: Mapping[str, Any]) -> dict[Path, bytes]:
         """Of the files that have placeholders."""
         filled = ((name, entry) for name, entry in self._entries.items() if entry)
-        return {name: entry.form.filled(values).encode(entry.encoding) for name, entry in filled}
+        return {name: entry.mark + entry.form.filled(values).encode(entry.encoding) for name, entry in filled}
 
     def copy_to(self, folder: Path, contents: Mapping[Path, bytes]) -> None:
         for name in self._entries:
