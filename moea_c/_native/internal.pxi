@@ -87,7 +87,7 @@ cdef extern from "engine/tell.h" nogil:
         MOEA_VERDICT_FEASIBLE, MOEA_VERDICT_INFEASIBLE, MOEA_VERDICT_SKIPPED, MOEA_VERDICT_FAILED
 
     c.moea_status moea_tell_all(c.moea_optimizer *optimizer, const moea_evaluations *told)
-    void moea_judge(c.moea_optimizer *optimizer, size_t n, const double *F, const double *G, uint8_t *verdicts)
+    c.moea_status moea_judge(c.moea_optimizer *optimizer, size_t n, const double *F, const double *G, uint8_t *verdicts)
 
 
 cdef extern from "storage/journal.h":

@@ -5,7 +5,7 @@
 #include "engine/offspring.h"
 #include "engine/survival.h"
 
-size_t moea_batch_size(const moea_optimizer *self)
+MOEA_ENTRY(size_t, moea_batch_size, (const moea_optimizer *self), (self))
 {
     if (!self)
         return 0;
@@ -13,7 +13,7 @@ size_t moea_batch_size(const moea_optimizer *self)
     return MOEA_MIN(left ? left : moea_next_batch(&self->search), MOEA_MAX_POPULATION);
 }
 
-moea_status moea_ask(moea_optimizer *self, size_t n, double *X, size_t *count)
+MOEA_HANDLE_ENTRY(moea_ask, (moea_optimizer *self, size_t n, double *X, size_t *count), (self, n, X, count))
 {
     MOEA_NEEDS_IDLE_HANDLE(self);
     const moea_offspring *offspring = &self->offspring;
@@ -33,7 +33,8 @@ moea_status moea_ask(moea_optimizer *self, size_t n, double *X, size_t *count)
     return MOEA_OK;
 }
 
-moea_status moea_ask_fixed(moea_optimizer *self, size_t n, const double *values, double *X, size_t *count)
+MOEA_HANDLE_ENTRY(moea_ask_fixed, (moea_optimizer *self, size_t n, const double *values, double *X, size_t *count),
+                  (self, n, values, X, count))
 {
     MOEA_NEEDS_IDLE_HANDLE(self);
     const size_t before = self->offspring.queued;
@@ -48,13 +49,13 @@ moea_status moea_ask_fixed(moea_optimizer *self, size_t n, const double *values,
     return status;
 }
 
-uint64_t moea_number_of(const moea_optimizer *self, const double *x)
+MOEA_ENTRY(uint64_t, moea_number_of, (const moea_optimizer *self, const double *x), (self, x))
 {
     const uint32_t slot = moea_designs_find(&self->search.designs, x, moea_hash_of(self, x), MOEA_PENDING);
     return slot == MOEA_NONE ? 0 : self->stamps[slot].number;
 }
 
-moea_status moea_adopt_batch(moea_optimizer *self, size_t n, const double *X)
+MOEA_HANDLE_ENTRY(moea_adopt_batch, (moea_optimizer *self, size_t n, const double *X), (self, n, X))
 {
     MOEA_TRY(moea_reserve_known(self, n));
     moea_run_survival(self);
@@ -69,7 +70,7 @@ moea_status moea_adopt_batch(moea_optimizer *self, size_t n, const double *X)
     return MOEA_OK;
 }
 
-moea_status moea_recall(moea_optimizer *self)
+MOEA_HANDLE_ENTRY(moea_recall, (moea_optimizer *self), (self))
 {
     MOEA_NEEDS_IDLE_HANDLE(self);
     moea_offspring *offspring = &self->offspring;

@@ -3,7 +3,8 @@
 #include "engine/offspring.h"
 #include "variation/rounding.h"
 
-moea_status moea_set_repair(moea_optimizer *self, moea_repair_function function, void *user_data)
+MOEA_HANDLE_ENTRY(moea_set_repair, (moea_optimizer *self, moea_repair_function function, void *user_data),
+                  (self, function, user_data))
 {
     MOEA_NEEDS_IDLE_HANDLE(self);
     self->callbacks.repair = function;
@@ -14,7 +15,8 @@ moea_status moea_set_repair(moea_optimizer *self, moea_repair_function function,
     return MOEA_OK;
 }
 
-moea_status moea_set_variation(moea_optimizer *self, moea_variation_function function, void *user_data)
+MOEA_HANDLE_ENTRY(moea_set_variation, (moea_optimizer *self, moea_variation_function function, void *user_data),
+                  (self, function, user_data))
 {
     MOEA_NEEDS_IDLE_HANDLE(self);
     if (!function || self->search.options.variation != MOEA_VARIATION_CUSTOM)
@@ -25,7 +27,8 @@ moea_status moea_set_variation(moea_optimizer *self, moea_variation_function fun
     return MOEA_OK;
 }
 
-moea_status moea_set_poll(moea_optimizer *self, moea_poll_function function, void *user_data)
+MOEA_HANDLE_ENTRY(moea_set_poll, (moea_optimizer *self, moea_poll_function function, void *user_data),
+                  (self, function, user_data))
 {
     MOEA_NEEDS_IDLE_HANDLE(self);
     self->callbacks.poll = function;
@@ -33,7 +36,31 @@ moea_status moea_set_poll(moea_optimizer *self, moea_poll_function function, voi
     return MOEA_OK;
 }
 
-moea_status moea_set_parallel(moea_optimizer *self, size_t n_threads, moea_parallel_function function, void *user_data)
+typedef struct {
+    moea_task task;
+    void *context;
+} shared_work;
+
+/* The host calls this on any of its threads, and each has a floating-point state of its own. */
+static void do_task(void *context, size_t i)
+{
+    const shared_work *work = context;
+    moea_host host;
+    moea_hold(&host);
+    work->task(work->context, i);
+    moea_release(&host);
+}
+
+static void run_in_parallel(size_t n, moea_task task, void *context, void *optimizer)
+{
+    moea_optimizer *self = optimizer;
+    shared_work work = {task, context};
+    MOEA_AS_HOST(self, self->callbacks.parallel(n, do_task, &work, self->callbacks.parallel_data));
+}
+
+MOEA_HANDLE_ENTRY(moea_set_parallel,
+                  (moea_optimizer *self, size_t n_threads, moea_parallel_function function, void *user_data),
+                  (self, n_threads, function, user_data))
 {
     MOEA_NEEDS_IDLE_HANDLE(self);
     if (function && n_threads == 0)
@@ -41,21 +68,25 @@ moea_status moea_set_parallel(moea_optimizer *self, size_t n_threads, moea_paral
     moea_arena arena = {0};
     if (self->algorithm->take_threads)
         self->algorithm->take_threads(&self->search, &arena,
-                                      (moea_parallel){function ? n_threads : 1, function, user_data});
+                                      (moea_parallel){function ? n_threads : 1, run_in_parallel, self});
     if (arena.failed) {
         moea_arena_free(&arena);
         return moea_no_memory(&self->error, "the threads");
     }
     moea_arena_free(&self->thread_arena);
     self->thread_arena = arena;
+    self->callbacks.parallel = function;
+    self->callbacks.parallel_data = user_data;
     return MOEA_OK;
 }
 
 moea_status moea_poll(moea_optimizer *self)
 {
     moea_callbacks *c = &self->callbacks;
+    int code = 0;
     c->running = c->polling = true;
-    const int code = c->poll ? c->poll(c->poll_data) : 0;
+    if (c->poll)
+        MOEA_AS_HOST(self, code = c->poll(c->poll_data));
     c->running = c->polling = false;
     return code ? moea_fail(&self->error, MOEA_FUNCTION_FAILED, "the poll function returned %d", code) : MOEA_OK;
 }
@@ -87,7 +118,9 @@ moea_status moea_repair(moea_optimizer *self, size_t n, double *X)
     if (!c->repair)
         return missing(self, "repair");
     c->running = true;
-    return take_result(self, "repair", "repair's result", c->repair(n, self->problem.n_var, X, c->repair_data), n, X);
+    int code;
+    MOEA_AS_HOST(self, code = c->repair(n, self->problem.n_var, X, c->repair_data));
+    return take_result(self, "repair", "repair's result", code, n, X);
 }
 
 /* For n <= MOEA_CHUNK designs. */
@@ -98,7 +131,8 @@ static moea_status precheck(moea_optimizer *self, size_t n, const double *X, uin
         return missing(self, "precheck");
     memset(passes, 1, n);
     c->running = true;
-    const int code = c->precheck(n, self->problem.n_var, X, passes, c->precheck_data);
+    int code;
+    MOEA_AS_HOST(self, code = c->precheck(n, self->problem.n_var, X, passes, c->precheck_data));
     c->running = false;
     return code ? moea_fail(&self->error, MOEA_FUNCTION_FAILED, "precheck returned %d", code) : MOEA_OK;
 }
@@ -166,7 +200,8 @@ static moea_status drop_rejected(moea_optimizer *self)
     return status;
 }
 
-moea_status moea_set_precheck(moea_optimizer *self, moea_precheck_function function, void *user_data)
+MOEA_HANDLE_ENTRY(moea_set_precheck, (moea_optimizer *self, moea_precheck_function function, void *user_data),
+                  (self, function, user_data))
 {
     MOEA_NEEDS_IDLE_HANDLE(self);
     const moea_callbacks before = self->callbacks;
@@ -200,7 +235,8 @@ moea_status moea_vary_custom(moea_optimizer *self, moea_mating *mate, size_t n, 
     for (size_t i = 0; i < n * n_var; i++)
         children[i] = NAN;
     c->running = true;
-    const int code =
-        c->vary(n, n_var, c->parents, c->parents + n * n_var, moea_random(&search->rng), children, c->vary_data);
+    const uint64_t seed = moea_random(&search->rng);
+    int code;
+    MOEA_AS_HOST(self, code = c->vary(n, n_var, c->parents, c->parents + n * n_var, seed, children, c->vary_data));
     return take_result(self, "variation", "variation's result", code, n, children);
 }

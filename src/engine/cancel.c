@@ -41,7 +41,7 @@ static void cancel(moea_optimizer *self, size_t n, const uint32_t *slots)
         moea_count_generations(self, 0, true);
 }
 
-moea_status moea_cancel(moea_optimizer *self, size_t n, const double *X)
+MOEA_HANDLE_ENTRY(moea_cancel, (moea_optimizer *self, size_t n, const double *X), (self, n, X))
 {
     MOEA_NEEDS_IDLE_HANDLE(self);
     MOEA_TRY(moea_check_evaluations(self, n, X, X, X));

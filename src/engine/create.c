@@ -116,8 +116,10 @@ static moea_status build(moea_optimizer *self, const moea_problem *problem)
     return arena->failed ? moea_no_memory(&self->error, "the optimiser") : MOEA_OK;
 }
 
-moea_status moea_create(const moea_problem *given_problem, const moea_options *given_options,
-                        moea_optimizer **optimizer, moea_error *error)
+MOEA_ENTRY(moea_status, moea_create,
+           (const moea_problem *given_problem, const moea_options *given_options, moea_optimizer **optimizer,
+            moea_error *error),
+           (given_problem, given_options, optimizer, error))
 {
     moea_problem problem;
     moea_options options;
@@ -169,7 +171,8 @@ const char *moea_message(const moea_optimizer *self)
     return self ? self->error.message : "the optimiser is NULL";
 }
 
-moea_status moea_describe(moea_optimizer *self, moea_problem *problem, moea_options *options)
+MOEA_HANDLE_ENTRY(moea_describe, (moea_optimizer *self, moea_problem *problem, moea_options *options),
+                  (self, problem, options))
 {
     MOEA_NEEDS_HANDLE(self);
     if (problem)
@@ -183,7 +186,7 @@ moea_status moea_describe(moea_optimizer *self, moea_problem *problem, moea_opti
     return MOEA_OK;
 }
 
-moea_status moea_get_progress(moea_optimizer *self, moea_progress *progress)
+MOEA_HANDLE_ENTRY(moea_get_progress, (moea_optimizer *self, moea_progress *progress), (self, progress))
 {
     MOEA_NEEDS_HANDLE(self);
     MOEA_TRY(moea_check_struct(MOEA_PROGRESS_STRUCT, progress, &self->error));
@@ -200,7 +203,7 @@ moea_tallies moea_get_tallies(const moea_optimizer *self)
                           self->n_repeats};
 }
 
-moea_status moea_set_note(moea_optimizer *self, const char *note)
+MOEA_HANDLE_ENTRY(moea_set_note, (moea_optimizer *self, const char *note), (self, note))
 {
     MOEA_NEEDS_HANDLE(self);
     if (!note)

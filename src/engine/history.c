@@ -67,7 +67,7 @@ void moea_add_to_history(moea_optimizer *self, moea_table *table, uint32_t slot)
               self->problem.n_constraints);
 }
 
-moea_status moea_set_history(moea_optimizer *self, int kind)
+MOEA_HANDLE_ENTRY(moea_set_history, (moea_optimizer *self, int kind), (self, kind))
 {
     MOEA_NEEDS_IDLE_HANDLE(self);
     if (kind == MOEA_HISTORY_OFF)

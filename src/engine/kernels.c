@@ -1,4 +1,5 @@
 /* The stand-alone kernels of moea.h: argument checks and memory around the parts that the algorithms use. */
+#include "base/host.h"
 #include "cluster/xmeans.h"
 #include "engine/options.h"
 #include "engine/structs.h"
@@ -44,8 +45,9 @@ static moea_status start(job *j, size_t n, size_t n_obj, const double *F, const 
     return MOEA_OK;
 }
 
-moea_status moea_pareto_rank(size_t n, size_t n_obj, const double *F, const uint8_t *maximize, int64_t *rank,
-                             moea_error *error)
+MOEA_ENTRY(moea_status, moea_pareto_rank,
+           (size_t n, size_t n_obj, const double *F, const uint8_t *maximize, int64_t *rank, moea_error *error),
+           (n, n_obj, F, maximize, rank, error))
 {
     job j;
     moea_ranker ranker;
@@ -61,8 +63,9 @@ moea_status moea_pareto_rank(size_t n, size_t n_obj, const double *F, const uint
     return finish(&j, error);
 }
 
-moea_status moea_is_nondominated(size_t n, size_t n_obj, const double *F, const uint8_t *maximize, uint8_t *mask,
-                                 moea_error *error)
+MOEA_ENTRY(moea_status, moea_is_nondominated,
+           (size_t n, size_t n_obj, const double *F, const uint8_t *maximize, uint8_t *mask, moea_error *error),
+           (n, n_obj, F, maximize, mask, error))
 {
     job j;
     MOEA_TRY(start(&j, n, n_obj, F, maximize, mask, error));
@@ -71,8 +74,9 @@ moea_status moea_is_nondominated(size_t n, size_t n_obj, const double *F, const 
     return finish(&j, error);
 }
 
-moea_status moea_crowding_distance(size_t n, size_t n_obj, const double *F, int normalize, double *distance,
-                                   moea_error *error)
+MOEA_ENTRY(moea_status, moea_crowding_distance,
+           (size_t n, size_t n_obj, const double *F, int normalize, double *distance, moea_error *error),
+           (n, n_obj, F, normalize, distance, error))
 {
     job j;
     moea_selector selector;
@@ -83,8 +87,10 @@ moea_status moea_crowding_distance(size_t n, size_t n_obj, const double *F, int 
     return finish(&j, error);
 }
 
-moea_status moea_select(size_t n, size_t n_obj, const double *F, const uint8_t *maximize, size_t k, int64_t *chosen,
-                        moea_error *error)
+MOEA_ENTRY(moea_status, moea_select,
+           (size_t n, size_t n_obj, const double *F, const uint8_t *maximize, size_t k, int64_t *chosen,
+            moea_error *error),
+           (n, n_obj, F, maximize, k, chosen, error))
 {
     job j;
     moea_selector selector;
@@ -112,8 +118,10 @@ moea_status moea_select(size_t n, size_t n_obj, const double *F, const uint8_t *
     return finish(&j, error);
 }
 
-moea_status moea_de_trials(size_t n, size_t n_var, const double *X, const double *lower, const double *upper,
-                           const moea_options *options, double *trials, moea_error *error)
+MOEA_ENTRY(moea_status, moea_de_trials,
+           (size_t n, size_t n_var, const double *X, const double *lower, const double *upper,
+            const moea_options *options, double *trials, moea_error *error),
+           (n, n_var, X, lower, upper, options, trials, error))
 {
     job j = {0};
     moea_options de;
@@ -156,8 +164,10 @@ static double load_points(moea_columns to, const double *points, size_t n, moea_
     return unit;
 }
 
-moea_status moea_xmeans(size_t n, size_t n_dim, const double *points, size_t k_min, size_t k_max, uint64_t seed,
-                        size_t *k, int64_t *labels, double *centers, double *bic, moea_error *error)
+MOEA_ENTRY(moea_status, moea_xmeans,
+           (size_t n, size_t n_dim, const double *points, size_t k_min, size_t k_max, uint64_t seed, size_t *k,
+            int64_t *labels, double *centers, double *bic, moea_error *error),
+           (n, n_dim, points, k_min, k_max, seed, k, labels, centers, bic, error))
 {
     job j = {0};
     MOEA_TRY(moea_check_size("the number of points", n, 1, MOEA_MAX_ROWS, error));

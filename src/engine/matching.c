@@ -59,7 +59,7 @@ uint32_t moea_find_numbered(const moea_optimizer *self, uint64_t number, size_t 
     return MOEA_NONE;
 }
 
-moea_fit moea_fit_of(moea_optimizer *self, const double *x)
+MOEA_ENTRY(moea_fit, moea_fit_of, (moea_optimizer *self, const double *x), (self, x))
 {
     const size_t n_var = self->problem.n_var;
     moea_fit fit = {MOEA_FIT_WITHIN, 0};
@@ -104,7 +104,7 @@ moea_status moea_check_told(moea_optimizer *self, const char *name, const double
     return MOEA_OK;
 }
 
-moea_status moea_snap(moea_optimizer *self, size_t n, const double *X, double *snapped)
+MOEA_HANDLE_ENTRY(moea_snap, (moea_optimizer *self, size_t n, const double *X, double *snapped), (self, n, X, snapped))
 {
     MOEA_NEEDS_HANDLE(self);
     if (n > 0 && (!X || !snapped))

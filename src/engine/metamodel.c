@@ -29,7 +29,7 @@ static moea_space space_of(const moea_optimizer *optimizer, moea_arena *arena, s
     return space;
 }
 
-bool moea_can_train_on(const moea_optimizer *optimizer, const double *x)
+MOEA_ENTRY(bool, moea_can_train_on, (const moea_optimizer *optimizer, const double *x), (optimizer, x))
 {
     moea_encode_beyond(&optimizer->variables, x, optimizer->children);
     return moea_is_within_reach(&optimizer->search.space, optimizer->children);
@@ -47,8 +47,10 @@ static moea_inputs inputs_of(const moea_optimizer *optimizer, const moea_space *
     return inputs;
 }
 
-moea_status moea_choose_training_rows(const moea_optimizer *optimizer, size_t n, const double *X, moea_subset_rule rule,
-                                      uint32_t *rows, size_t *count)
+MOEA_ENTRY(moea_status, moea_choose_training_rows,
+           (const moea_optimizer *optimizer, size_t n, const double *X, moea_subset_rule rule, uint32_t *rows,
+            size_t *count),
+           (optimizer, n, X, rule, rows, count))
 {
     moea_arena arena = {0};
     const moea_space space = space_of(optimizer, &arena, n, X);
@@ -58,8 +60,10 @@ moea_status moea_choose_training_rows(const moea_optimizer *optimizer, size_t n,
     return release(&arena);
 }
 
-moea_status moea_metamodel_fit(const moea_optimizer *optimizer, size_t n, const double *X, const double *repeats,
-                               moea_output_values values, moea_metamodel **model)
+MOEA_ENTRY(moea_status, moea_metamodel_fit,
+           (const moea_optimizer *optimizer, size_t n, const double *X, const double *repeats,
+            moea_output_values values, moea_metamodel **model),
+           (optimizer, n, X, repeats, values, model))
 {
     moea_arena arena = {0};
     moea_metamodel *self = MOEA_NEW(&arena, moea_metamodel, 1);
@@ -83,7 +87,8 @@ void moea_metamodel_destroy(moea_metamodel *self)
     moea_arena_free(&arena);
 }
 
-moea_status moea_metamodel_predict(const moea_metamodel *self, size_t n, const double *X, moea_moments *moments)
+MOEA_ENTRY(moea_status, moea_metamodel_predict,
+           (const moea_metamodel *self, size_t n, const double *X, moea_moments *moments), (self, n, X, moments))
 {
     const moea_regression *regression = &self->regression;
     moea_arena arena = {0};
@@ -98,14 +103,15 @@ moea_status moea_metamodel_predict(const moea_metamodel *self, size_t n, const d
     return release(&arena);
 }
 
-moea_status moea_metamodel_importance(const moea_metamodel *self, double *indices)
+MOEA_ENTRY(moea_status, moea_metamodel_importance, (const moea_metamodel *self, double *indices), (self, indices))
 {
     moea_arena arena = {0};
     moea_total_indices(&self->regression, &self->space, &arena, indices);
     return release(&arena);
 }
 
-moea_status moea_sweep_variable(const moea_optimizer *optimizer, size_t j, size_t n, double *values)
+MOEA_ENTRY(moea_status, moea_sweep_variable, (const moea_optimizer *optimizer, size_t j, size_t n, double *values),
+           (optimizer, j, n, values))
 {
     const moea_space *space = &optimizer->search.space;
     MOEA_ASSERT(j < space->n_var && n >= 2);

@@ -7,6 +7,7 @@
 #define MOEA_OPTIMIZER_H
 
 #include "algorithms/search.h"
+#include "base/host.h"
 #include "engine/limits.h"
 #include "linear/polytope.h"
 #include "population/movement.h"
@@ -58,7 +59,8 @@ typedef struct {
     moea_variation_function vary;
     moea_precheck_function precheck;
     moea_poll_function poll;
-    void *repair_data, *vary_data, *precheck_data, *poll_data;
+    moea_parallel_function parallel;
+    void *repair_data, *vary_data, *precheck_data, *poll_data, *parallel_data;
     bool needs_repair, needs_precheck; /* unlike the functions, these are saved */
     bool running, polling;
     double *parents; /* two chunks, if there is a variation of the caller's */
@@ -113,6 +115,7 @@ struct moea_optimizer {
     moea_variables variables;
     moea_linear linear;
     moea_callbacks callbacks;
+    moea_host host;
     moea_extras extras;
     moea_search search;
     moea_offspring offspring;
@@ -159,6 +162,15 @@ struct moea_optimizer {
         MOEA_NEEDS_HANDLE(optimizer);                                                                                  \
         if ((optimizer)->callbacks.running)                                                                            \
             return moea_invalid(&(optimizer)->error, "a callback must not change or save its optimiser");              \
+    } while (0)
+
+/* Runs a statement that calls a function of the host's, in the host's floating-point state. */
+#define MOEA_AS_HOST(optimizer, statement)                                                                             \
+    do {                                                                                                               \
+        MOEA_ASSERT((optimizer)->host.is_held);                                                                        \
+        moea_release(&(optimizer)->host);                                                                              \
+        statement;                                                                                                     \
+        moea_hold(&(optimizer)->host);                                                                                 \
     } while (0)
 
 MOEA_INLINE size_t moea_row_width(const moea_optimizer *self)

@@ -1,6 +1,7 @@
 #include "engine/options.h"
 
 #include "algorithms/registry.h"
+#include "base/host.h"
 #include "engine/structs.h"
 
 enum { USUAL_POP_SIZE = 100 };
@@ -62,7 +63,8 @@ static moea_options defaults_of(int64_t number)
     return defaults;
 }
 
-moea_status moea_options_init(moea_options *options, size_t size, int algorithm)
+MOEA_ENTRY(moea_status, moea_options_init, (moea_options *options, size_t size, int algorithm),
+           (options, size, algorithm))
 {
     const moea_options defaults = defaults_of(algorithm);
     MOEA_TRY(moea_init_struct(MOEA_OPTIONS_STRUCT, options, size, &defaults));
@@ -114,7 +116,7 @@ moea_status moea_fit_options(moea_options *options, const moea_problem *problem,
     return algorithm->fit ? algorithm->fit(options, problem, error) : MOEA_OK;
 }
 
-moea_status moea_options_check(const moea_options *options, moea_error *error)
+MOEA_ENTRY(moea_status, moea_options_check, (const moea_options *options, moea_error *error), (options, error))
 {
     return moea_take_options(options, &(moea_options){0}, error);
 }

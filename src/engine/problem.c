@@ -1,10 +1,11 @@
 #include "engine/problem.h"
 
+#include "base/host.h"
 #include "engine/limits.h"
 #include "engine/structs.h"
 #include "linear/linear.h"
 
-moea_status moea_problem_init(moea_problem *problem, size_t size)
+MOEA_ENTRY(moea_status, moea_problem_init, (moea_problem *problem, size_t size), (problem, size))
 {
     return moea_init_struct(MOEA_PROBLEM_STRUCT, problem, size, &(moea_problem){.equality_tol = 1e-4});
 }

@@ -143,8 +143,10 @@ static moea_status go_on_from(moea_optimizer *self, moea_optimizer *old, const m
     return MOEA_OK;
 }
 
-moea_status moea_rebuild(moea_optimizer *old, const moea_problem *problem, const moea_revision *revision,
-                         moea_optimizer **optimizer)
+MOEA_ENTRY(moea_status, moea_rebuild,
+           (moea_optimizer *old, const moea_problem *problem, const moea_revision *revision,
+            moea_optimizer **optimizer),
+           (old, problem, revision, optimizer))
 {
     MOEA_NEEDS_IDLE_HANDLE(old);
     MOEA_TRY(moea_create(problem, &old->search.options, optimizer, &old->error));

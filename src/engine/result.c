@@ -158,7 +158,7 @@ static void put_outstanding(const moea_optimizer *self, output out)
     }
 }
 
-moea_status moea_read_rows(moea_optimizer *self, int part, output out)
+MOEA_HANDLE_ENTRY(moea_read_rows, (moea_optimizer *self, int part, output out), (self, part, out))
 {
     MOEA_TRY(open_output(self, out));
     if (part == MOEA_PART_POPULATION)
@@ -276,7 +276,7 @@ static void put_front(const moea_optimizer *self, snapshot *s, moea_violation vi
         put_design(self, &s->designs, out, s->candidates.slot[s->candidates.subset[front[keep[order[i]]]]]);
 }
 
-moea_status moea_read_front(moea_optimizer *self, output out, int *verdict)
+MOEA_HANDLE_ENTRY(moea_read_front, (moea_optimizer *self, output out, int *verdict), (self, out, verdict))
 {
     static const int verdicts[] = {[MOEA_ADMISSIBLE] = MOEA_FRONT_FOUND,
                                    [MOEA_OUTSIDE] = MOEA_FRONT_OUTSIDE,
@@ -293,26 +293,33 @@ moea_status moea_read_front(moea_optimizer *self, output out, int *verdict)
     return free_snapshot(self, &s);
 }
 
-moea_status moea_get_front(moea_optimizer *self, size_t capacity, double *X, double *F, double *G, size_t *count,
-                           int *verdict)
+MOEA_HANDLE_ENTRY(moea_get_front,
+                  (moea_optimizer *self, size_t capacity, double *X, double *F, double *G, size_t *count, int *verdict),
+                  (self, capacity, X, F, G, count, verdict))
 {
     return moea_read_front(self, (output){.capacity = capacity, .X = X, .F = F, .G = G, .count = count}, verdict);
 }
 
-moea_status moea_get_errors(moea_optimizer *self, size_t capacity, double *F_error, double *G_error, uint64_t *counts,
-                            size_t *count)
+MOEA_HANDLE_ENTRY(moea_get_errors,
+                  (moea_optimizer *self, size_t capacity, double *F_error, double *G_error, uint64_t *counts,
+                   size_t *count),
+                  (self, capacity, F_error, G_error, counts, count))
 {
     const output out = {.capacity = capacity, .count = count, .F_error = F_error, .G_error = G_error, .counts = counts};
     MOEA_TRY(open_output(self, out));
     return self->problem.noisy ? moea_read_front(self, out, NULL) : MOEA_OK;
 }
 
-moea_status moea_get_population(moea_optimizer *self, size_t capacity, double *X, double *F, double *G, size_t *count)
+MOEA_HANDLE_ENTRY(moea_get_population,
+                  (moea_optimizer *self, size_t capacity, double *X, double *F, double *G, size_t *count),
+                  (self, capacity, X, F, G, count))
 {
     return put_population(self, (output){.capacity = capacity, .X = X, .F = F, .G = G, .count = count});
 }
 
-moea_status moea_get_history(moea_optimizer *self, size_t capacity, double *X, double *F, double *G, size_t *count)
+MOEA_HANDLE_ENTRY(moea_get_history,
+                  (moea_optimizer *self, size_t capacity, double *X, double *F, double *G, size_t *count),
+                  (self, capacity, X, F, G, count))
 {
     return put_history(self, (output){.capacity = capacity, .X = X, .F = F, .G = G, .count = count});
 }
@@ -322,7 +329,9 @@ bool moea_has_extras(const moea_optimizer *self)
     return self->extras.pool != NULL;
 }
 
-moea_status moea_get_extras(moea_optimizer *self, int part, size_t capacity, const char **extras, size_t *count)
+MOEA_HANDLE_ENTRY(moea_get_extras,
+                  (moea_optimizer *self, int part, size_t capacity, const char **extras, size_t *count),
+                  (self, part, capacity, extras, count))
 {
     const output out = {.capacity = capacity, .extras = extras, .count = count};
     MOEA_TRY(open_output(self, out));
@@ -333,7 +342,7 @@ moea_status moea_get_extras(moea_optimizer *self, int part, size_t capacity, con
     return part == MOEA_PART_FRONT ? moea_read_front(self, out, NULL) : moea_read_rows(self, part, out);
 }
 
-moea_status moea_get_limits(moea_optimizer *self, double *limits)
+MOEA_HANDLE_ENTRY(moea_get_limits, (moea_optimizer *self, double *limits), (self, limits))
 {
     MOEA_NEEDS_HANDLE(self);
     snapshot s;

@@ -7,7 +7,7 @@
 /* In evaluations. A solver that works for one design in five fails the last number in a row in 1% of its runs. */
 enum { HOPELESS_AFTER = 200, LEAST_FAILURES = 20 };
 
-moea_status moea_budget_init(moea_budget *budget, size_t size)
+MOEA_ENTRY(moea_status, moea_budget_init, (moea_budget *budget, size_t size), (budget, size))
 {
     const moea_budget defaults = {.max_evals = 25000, .max_generations = MOEA_UNLIMITED};
     return moea_init_struct(MOEA_BUDGET_STRUCT, budget, size, &defaults);
@@ -41,7 +41,7 @@ static int reason_to_stop(const moea_optimizer *self, const moea_budget *budget,
     return self->movement.last < budget->tol ? MOEA_STOP_TOL : MOEA_STOP_NONE;
 }
 
-moea_status moea_check_budget(moea_optimizer *self, const moea_budget *given, int *stop)
+MOEA_HANDLE_ENTRY(moea_check_budget, (moea_optimizer *self, const moea_budget *given, int *stop), (self, given, stop))
 {
     MOEA_NEEDS_HANDLE(self);
     moea_budget budget;
@@ -76,7 +76,8 @@ static moea_status step(moea_optimizer *self, moea_function function, void *user
         return MOEA_OK;
     for (size_t i = 0; i < n * (p->n_obj + p->n_constraints); i++)
         F[i] = NAN;
-    const int code = function(*count, p->n_var, p->n_obj, p->n_constraints, X, F, G, user_data);
+    int code;
+    MOEA_AS_HOST(self, code = function(*count, p->n_var, p->n_obj, p->n_constraints, X, F, G, user_data));
     const moea_status status = code ? moea_fail(&self->error, MOEA_FUNCTION_FAILED, "the function returned %d", code)
                                     : moea_tell_last_ask(self, *count, X, F, G);
     if (status)
@@ -84,8 +85,9 @@ static moea_status step(moea_optimizer *self, moea_function function, void *user
     return status;
 }
 
-moea_status moea_run(moea_optimizer *self, moea_function function, void *user_data, const moea_budget *budget,
-                     int *stop)
+MOEA_HANDLE_ENTRY(moea_run,
+                  (moea_optimizer *self, moea_function function, void *user_data, const moea_budget *budget, int *stop),
+                  (self, function, user_data, budget, stop))
 {
     MOEA_NEEDS_IDLE_HANDLE(self);
     const uint64_t start = self->n_evals;

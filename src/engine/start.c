@@ -78,7 +78,7 @@ static void add_beyond(moea_optimizer *self, size_t i, const moea_evaluations *k
     moea_designs_release(&search->designs, slot);
 }
 
-moea_status moea_add_known(moea_optimizer *self, const moea_evaluations *known)
+MOEA_HANDLE_ENTRY(moea_add_known, (moea_optimizer *self, const moea_evaluations *known), (self, known))
 {
     MOEA_NEEDS_IDLE_HANDLE(self);
     const size_t n = known->n, n_var = self->problem.n_var;
@@ -101,8 +101,10 @@ moea_status moea_add_known(moea_optimizer *self, const moea_evaluations *known)
     return MOEA_OK;
 }
 
-moea_status moea_start_from_extras(moea_optimizer *self, size_t n, const double *X, const double *F, const double *G,
-                                   const char *const *extras)
+MOEA_HANDLE_ENTRY(moea_start_from_extras,
+                  (moea_optimizer *self, size_t n, const double *X, const double *F, const double *G,
+                   const char *const *extras),
+                  (self, n, X, F, G, extras))
 {
     MOEA_NEEDS_IDLE_HANDLE(self);
     if (self->started)
@@ -121,7 +123,8 @@ moea_status moea_start_from_extras(moea_optimizer *self, size_t n, const double 
     return status;
 }
 
-moea_status moea_start_from(moea_optimizer *self, size_t n, const double *X, const double *F, const double *G)
+MOEA_HANDLE_ENTRY(moea_start_from, (moea_optimizer *self, size_t n, const double *X, const double *F, const double *G),
+                  (self, n, X, F, G))
 {
     return moea_start_from_extras(self, n, X, F, G, NULL);
 }

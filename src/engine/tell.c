@@ -144,7 +144,7 @@ static uint32_t find_or_add(moea_optimizer *self, const double *told, uint64_t n
     return slot;
 }
 
-moea_status moea_tell_all(moea_optimizer *self, const moea_evaluations *told)
+MOEA_HANDLE_ENTRY(moea_tell_all, (moea_optimizer *self, const moea_evaluations *told), (self, told))
 {
     MOEA_NEEDS_IDLE_HANDLE(self);
     const size_t n = told->n;
@@ -179,13 +179,16 @@ moea_status moea_tell_all(moea_optimizer *self, const moea_evaluations *told)
     return MOEA_OK;
 }
 
-moea_status moea_tell_extras(moea_optimizer *self, size_t n, const double *X, const double *F, const double *G,
-                             const char *const *extras)
+MOEA_HANDLE_ENTRY(moea_tell_extras,
+                  (moea_optimizer *self, size_t n, const double *X, const double *F, const double *G,
+                   const char *const *extras),
+                  (self, n, X, F, G, extras))
 {
     return moea_tell_all(self, &(moea_evaluations){.n = n, .X = X, .F = F, .G = G, .extras = extras});
 }
 
-moea_status moea_tell(moea_optimizer *self, size_t n, const double *X, const double *F, const double *G)
+MOEA_HANDLE_ENTRY(moea_tell, (moea_optimizer *self, size_t n, const double *X, const double *F, const double *G),
+                  (self, n, X, F, G))
 {
     return moea_tell_extras(self, n, X, F, G, NULL);
 }
@@ -203,7 +206,8 @@ moea_status moea_tell_last_ask(moea_optimizer *self, size_t n, const double *X, 
     return MOEA_OK;
 }
 
-void moea_judge(moea_optimizer *self, size_t n, const double *F, const double *G, uint8_t *verdicts)
+MOEA_HANDLE_ENTRY(moea_judge, (moea_optimizer *self, size_t n, const double *F, const double *G, uint8_t *verdicts),
+                  (self, n, F, G, verdicts))
 {
     moea_record record = {0};
     moea_designs one = self->search.designs;
@@ -218,4 +222,5 @@ void moea_judge(moea_optimizer *self, size_t n, const double *F, const double *G
                       : moea_total_violation(&one, 0) > 0 ? MOEA_VERDICT_INFEASIBLE
                                                           : MOEA_VERDICT_FEASIBLE;
     }
+    return MOEA_OK;
 }

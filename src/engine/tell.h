@@ -32,6 +32,6 @@ void moea_count_generations(moea_optimizer *self, size_t n, bool any_asked);
 
 /* What each of n rows of outputs is. One that was skipped lacks a value, and violates a constraint. */
 enum { MOEA_VERDICT_FEASIBLE, MOEA_VERDICT_INFEASIBLE, MOEA_VERDICT_SKIPPED, MOEA_VERDICT_FAILED };
-void moea_judge(moea_optimizer *self, size_t n, const double *F, const double *G, uint8_t *verdicts);
+moea_status moea_judge(moea_optimizer *self, size_t n, const double *F, const double *G, uint8_t *verdicts);
 
 #endif

@@ -103,7 +103,8 @@ void moea_transfer_trace(moea_stream *stream, moea_optimizer *self)
 
 /* ---- Reading ---- */
 
-moea_status moea_get_trace(moea_optimizer *self, size_t capacity, uint64_t *n_evals, double *F, size_t *count)
+MOEA_HANDLE_ENTRY(moea_get_trace, (moea_optimizer *self, size_t capacity, uint64_t *n_evals, double *F, size_t *count),
+                  (self, capacity, n_evals, F, count))
 {
     MOEA_NEEDS_HANDLE(self);
     if (!count)
@@ -154,7 +155,7 @@ static void find_scale(moea_optimizer *self, const sample *now)
             ranges[k].high = moea_max(ranges[k].high, first->F[k]);
 }
 
-moea_status moea_is_advancing(moea_optimizer *self, int *advancing)
+MOEA_HANDLE_ENTRY(moea_is_advancing, (moea_optimizer *self, int *advancing), (self, advancing))
 {
     MOEA_NEEDS_HANDLE(self);
     if (!advancing)

@@ -2,6 +2,7 @@
  *
  * Arrays are row-major with a row per design: X is n x n_var, F is n x n_obj, G is n x n_constraints.
  * The library copies what it is given, keeps no global state, and never prints, exits or aborts.
+ * The caller's floating-point state does not affect it, and is as the caller left it in callbacks and on return.
  * Separate handles may be used on separate threads; one handle needs the caller's lock.
  * A call that fails changes nothing, and the handle stays usable. */
 #ifndef MOEA_H

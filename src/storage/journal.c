@@ -225,7 +225,8 @@ static moea_status write_what_fits(entry *e, void *buffer, size_t capacity, size
     return moea_write(e->self, write_short_entry, e, buffer, capacity, length);
 }
 
-moea_status moea_journal_ask(moea_optimizer *self, size_t n, void *buffer, size_t capacity, size_t *length)
+MOEA_HANDLE_ENTRY(moea_journal_ask, (moea_optimizer *self, size_t n, void *buffer, size_t capacity, size_t *length),
+                  (self, n, buffer, capacity, length))
 {
     MOEA_NEEDS_HANDLE(self);
     MOEA_TRY(moea_check_size("n", n, 0, MOEA_MAX_POPULATION, &self->error));
@@ -235,8 +236,9 @@ moea_status moea_journal_ask(moea_optimizer *self, size_t n, void *buffer, size_
     return moea_write(self, write_short_entry, &e, buffer, capacity, length); /* what it bred may be gone */
 }
 
-moea_status moea_journal_tell_all(moea_optimizer *self, const moea_evaluations *told, void *buffer, size_t capacity,
-                                  size_t *length)
+MOEA_HANDLE_ENTRY(moea_journal_tell_all,
+                  (moea_optimizer *self, const moea_evaluations *told, void *buffer, size_t capacity, size_t *length),
+                  (self, told, buffer, capacity, length))
 {
     MOEA_NEEDS_HANDLE(self);
     MOEA_TRY(moea_check_evaluations(self, told->n, told->X, told->F, told->G));
@@ -247,15 +249,19 @@ moea_status moea_journal_tell_all(moea_optimizer *self, const moea_evaluations *
     return write_what_fits(&e, buffer, capacity, length);
 }
 
-moea_status moea_journal_tell_extras(moea_optimizer *self, size_t n, const double *X, const double *F, const double *G,
-                                     const char *const *extras, void *buffer, size_t capacity, size_t *length)
+MOEA_HANDLE_ENTRY(moea_journal_tell_extras,
+                  (moea_optimizer *self, size_t n, const double *X, const double *F, const double *G,
+                   const char *const *extras, void *buffer, size_t capacity, size_t *length),
+                  (self, n, X, F, G, extras, buffer, capacity, length))
 {
     const moea_evaluations told = {.n = n, .X = X, .F = F, .G = G, .extras = extras};
     return moea_journal_tell_all(self, &told, buffer, capacity, length);
 }
 
-moea_status moea_journal_tell(moea_optimizer *self, size_t n, const double *X, const double *F, const double *G,
-                              void *buffer, size_t capacity, size_t *length)
+MOEA_HANDLE_ENTRY(moea_journal_tell,
+                  (moea_optimizer *self, size_t n, const double *X, const double *F, const double *G, void *buffer,
+                   size_t capacity, size_t *length),
+                  (self, n, X, F, G, buffer, capacity, length))
 {
     return moea_journal_tell_extras(self, n, X, F, G, NULL, buffer, capacity, length);
 }

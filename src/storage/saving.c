@@ -28,7 +28,8 @@ static void write_state(moea_stream *stream, void *saved)
     moea_transfer_checksum(stream, 0);
 }
 
-moea_status moea_save(moea_optimizer *self, void *buffer, size_t capacity, size_t *length)
+MOEA_HANDLE_ENTRY(moea_save, (moea_optimizer *self, void *buffer, size_t capacity, size_t *length),
+                  (self, buffer, capacity, length))
 {
     if (!self || !self->callbacks.polling) /* between two proposals the state is whole */
         MOEA_NEEDS_IDLE_HANDLE(self);
@@ -137,8 +138,9 @@ static moea_status read_state(moea_stream stream, uint32_t version, int64_t batc
     return version == 1 && stream.at != stream.size ? inconsistent(error) : MOEA_OK;
 }
 
-moea_status moea_load_with_batch(const void *buffer, size_t length, int64_t batch, moea_optimizer **optimizer,
-                                 moea_error *error)
+MOEA_ENTRY(moea_status, moea_load_with_batch,
+           (const void *buffer, size_t length, int64_t batch, moea_optimizer **optimizer, moea_error *error),
+           (buffer, length, batch, optimizer, error))
 {
     if (!buffer || !optimizer)
         return moea_invalid(error, "the buffer and the place for the optimiser must not be NULL");
@@ -163,7 +165,8 @@ moea_status moea_load_with_batch(const void *buffer, size_t length, int64_t batc
     return MOEA_OK;
 }
 
-moea_status moea_load(const void *buffer, size_t length, moea_optimizer **optimizer, moea_error *error)
+MOEA_ENTRY(moea_status, moea_load, (const void *buffer, size_t length, moea_optimizer **optimizer, moea_error *error),
+           (buffer, length, optimizer, error))
 {
     return moea_load_with_batch(buffer, length, 0, optimizer, error);
 }

@@ -1,5 +1,6 @@
 #include "variation/variables.h"
 
+#include "base/host.h"
 #include "base/sort.h"
 
 #define LARGEST_INTEGER 0x1p52
@@ -59,7 +60,7 @@ static moea_status check_variable(const moea_problem *p, size_t j, moea_error *e
     return isfinite(step) ? MOEA_OK : moea_invalid(error, "step of variable %zu must be finite", j);
 }
 
-moea_status moea_variables_check(const moea_problem *p, moea_error *error)
+MOEA_ENTRY(moea_status, moea_variables_check, (const moea_problem *p, moea_error *error), (p, error))
 {
     MOEA_TRY(moea_check_size("the number of variables in bounds", p->n_var, 1, MOEA_MAX_VARIABLES, error));
     if (!p->lower || !p->upper)

@@ -28,6 +28,8 @@ if(checked)
 endif()
 moea_program(test_interface)
 add_test(NAME interface COMMAND test_interface)
+moea_program(test_host)
+add_test(NAME host COMMAND test_host)
 moea_program(test_journal)
 add_test(NAME journal COMMAND test_journal)
 

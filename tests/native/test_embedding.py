@@ -155,6 +155,35 @@ def test_fortran_gives_the_bits_of_python(tmp_path):
     np.testing.assert_array_equal(printed_rows(tmp_path / "route"), result.X)
 
 
+def test_a_fortran_host_that_traps_gets_the_same_front(tmp_path):
+    sources = [Path(mc.get_include(), "moea.f90"), EXAMPLES / "fortran" / "route.f90"]
+    printed = []
+    for traps in ([], ["-ffpe-trap=invalid,zero,overflow"]):
+        run(need_program("gfortran"), *traps, *sources, "-L", mc.get_library_dir(), "-lmoea", cwd=tmp_path)
+        printed.append(run(tmp_path / "a.out"))
+    assert printed[0] == printed[1] != ""
+
+
+def test_every_entry_that_computes_holds_the_host_s_floating_point_state():
+    """tests/c/test_host.c tries the hold itself. The entries are the public calls, and those that the bridge makes."""
+    if not (ROOT / "src" / "base").exists():
+        pytest.skip("a wheel is tested without the sources")
+
+    def text_of(pattern):
+        return "".join(path.read_text("utf-8") for path in ROOT.glob(pattern))
+
+    sources = text_of("src/**/*.c")
+    held = set(re.findall(r"^MOEA_(?:HANDLE_ENTRY\(|ENTRY\(\w+,)\s*(\w+)", sources, re.MULTILINE))
+    plain = set(re.findall(r"^\w[\w *]*\b(moea_\w+)\(", sources, re.MULTILINE))
+    entries = set(re.findall(r"\b(moea_\w+)\(", text_of("src/include/moea.h") + text_of("moea_c/_native/*.p[xy][ix]")))
+    without_arithmetic = {
+        *("moea_version", "moea_simd_name", "moea_message", "moea_get_note", "moea_destroy", "moea_find_problem"),
+        *("moea_metamodel_destroy", "moea_has_extras", "moea_kind_of_history", "moea_get_tallies"),
+    }
+    assert entries & plain == without_arithmetic
+    assert {"moea_ask", "moea_select", "moea_metamodel_fit"} <= held <= entries
+
+
 @pytest.mark.parametrize(
     ("compiler", "sources"),
     [("cc", ["oven.c"]), ("c++", ["can.cpp"]), ("gfortran", ["moea.f90", "beam.f90"])],
