@@ -28,7 +28,7 @@ def _points(values: ArrayLike, name: str, n_obj: int | None = None) -> Floats:
 def _both(F: ArrayLike, front: ArrayLike) -> tuple[Floats, Floats]:
     table, names = table_and_names(F, "F")
     points = _points(table, "F")
-    return points, _points(columns_in_order(front, names, "front") if names.names else front, "front", points.shape[1])
+    return points, _points(columns_in_order(front, names, "front"), "front", points.shape[1])
 
 
 def _mean_nearest(origins: Floats, targets: Floats, only_worse: bool = False) -> float:

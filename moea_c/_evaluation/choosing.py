@@ -49,7 +49,8 @@ def choose_evaluator(
     if setup is not None and not callable(setup):
         raise TypeError(f"setup must be a function without arguments, or None; got {inputs.shown(setup)}")
     once = None if setup is None else Setup(setup)
-    common = (definition.outputs(), skip, journalled, journalled or bool(definition.history_kind), once)
+    is_recorded = journalled or bool(definition.history_kind)
+    common = (definition.variables(), definition.outputs(), skip, journalled, is_recorded, once)
     vectorized, by_name = inputs.boolean(signature.vectorized, "vectorized"), inputs.boolean(signature.named, "named")
     in_processes = not isinstance(workers, int) or timeout is not None
     pointers = (fun._address(), 0) if isinstance(fun, BuiltIn) else find_compiled(fun, args)

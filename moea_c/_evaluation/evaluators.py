@@ -20,6 +20,8 @@ from .._spec.extras import ERROR, TIMED_OUT, shortened, with_notes
 from .._spec.inputs import Floats
 from .._spec.messages import Remarks
 from .._spec.outputs import Extras, Outputs
+from .._spec.pairing import check_answer
+from .._spec.variables import Variables
 from .._spec.vectors import SizeError, rearranged
 from . import reading
 from .answer import Answer
@@ -48,6 +50,7 @@ def _was_stopped(error: BaseException) -> bool:
 class Evaluator(ABC):
     """Evaluates designs, here or, once pickled, in a worker."""
 
+    variables: Variables
     outputs: Outputs
     skip_errors: bool
     journalled: bool
@@ -183,9 +186,11 @@ class BatchEvaluator(Evaluator):
             F, G = core.read_matrix(answer[0], len(X), n_obj), core.read_matrix(answer[1], len(X), self.n_constraints)
             if F is not None and G is not None:
                 return Answer(F, G, layout=self.outputs.layout)
-        return self._read(listed(answer), len(X), n_obj)
+        return self._read(listed(answer), X, n_obj)
 
-    def _read(self, answer: Any, n: int, n_obj: int | None) -> Answer:
+    def _read(self, answer: Any, X: Floats, n_obj: int | None) -> Answer:
+        n = len(X)
+        check_answer(answer, X, self.variables)
         with Remarks() as remarks:
             outputs = reading.sized_by(answer, self.outputs, n)
             F, G, extras = reading.read_batch(answer, n, n_obj, outputs)

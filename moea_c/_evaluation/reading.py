@@ -9,9 +9,8 @@ import numpy as np
 from .._spec import inputs
 from .._spec.carriers import labelled, listed
 from .._spec.inputs import Floats, shown
-from .._spec.messages import remark
+from .._spec.names import Names, caseless
 from .._spec.outputs import Extras, Outputs, with_failed_rows
-from .._spec.pairing import about_answer
 from .._spec.values import is_missing, plain
 
 
@@ -21,12 +20,17 @@ def _as_pair(answer: Any, outputs: Outputs, n: int | None) -> tuple[Any, Any] | 
         return None
     if n == 2 and isinstance(answer, list) and _are_rows(answer, outputs):
         return None
-    return (answer[1], answer[0]) if _is_turned(answer, outputs) else (answer[0], answer[1])
+    first, second = getattr(answer, "_fields", ("F", "G"))
+    if _is_part(first, outputs.objectives, "f") or _is_part(second, outputs.constraints, "g"):
+        return answer[0], answer[1]
+    if _is_part(second, outputs.objectives, "f") or _is_part(first, outputs.constraints, "g"):
+        return answer[1], answer[0]
+    return None
 
 
 def sized_by(answer: Any, outputs: Outputs, n: int | None) -> Outputs:
     """With the sizes of the vectors that the answer has."""
-    if not outputs.has_vectors:
+    if not outputs.may_learn:
         return outputs
     F, G = _as_pair(answer, outputs, n) or (answer, None)
     return outputs.sized_by(F, G, n)
@@ -53,12 +57,9 @@ def _split(answer: Any, outputs: Outputs, n: int | None) -> tuple[Any, Any, Extr
     return F, G, extras
 
 
-def _is_turned(pair: Any, outputs: Outputs) -> bool:
-    """Whether the labels of a namedtuple put the constraints first."""
-    if not hasattr(pair, "_fields"):
-        return False
-    first, second = pair._fields
-    return bool(outputs.constraints.meant_by(first) or outputs.objectives.meant_by(second))
+def _is_part(field: str, names: Names, letter: str) -> bool:
+    """Whether the field of a namedtuple says that it holds the objectives, or the constraints."""
+    return bool(names.meant_by(field)) or caseless(field) in (letter, names.what, names.what.removesuffix("s"))
 
 
 def _are_rows(answer: list[Any], outputs: Outputs) -> bool:
@@ -156,8 +157,6 @@ def _matrix(values: Any, n: int, expected: int | None, what: str) -> Floats | No
 def read_batch(answer: Any, n: int, n_obj: int | None, outputs: Outputs) -> tuple[Floats | None, Floats | None, Extras]:
     """The objectives, constraints and extras of n designs."""
     F, G, extras = _split(answer, outputs, n)
-    if doubt := about_answer(answer, n):
-        remark(doubt)
     return (
         _matrix(F, n, n_obj, "objectives"),
         None if G is None else _matrix(G, n, len(outputs.constraints.names), "constraints"),

@@ -28,7 +28,7 @@ from .._spec.labels import PerName
 from .._spec.limits import Constraints
 from .._spec.messages import Remarks, Warner
 from .._spec.operators import Operators, PrecheckFunction, RepairFunction, VariationFunction
-from .._spec.pairing import about_pairing
+from .._spec.pairing import check_pairing
 from .._spec.region import Region
 from .._spec.schema import Schema
 from .._spec.vectors import Layout
@@ -187,9 +187,8 @@ class Optimizer:
             F = X if F is ... else F
             outputs = outputs.sized_by(F, G, len(designs))
             values = outputs.rows(F, G, len(designs), ("F", "G"), variables)
+        check_pairing({"X": X, "F": F, "G": G}, designs, variables)
         self._warner.settle(remarks)
-        if doubt := about_pairing({"X": X, "F": F, "G": G}, designs, variables):
-            inputs.warn(doubt)
         return Evaluations(designs, *values), outputs.layout
 
     def cancel(self, X: Any) -> None:

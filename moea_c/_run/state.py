@@ -103,7 +103,7 @@ class RunState:
         self.seconds_per_design = answer.seconds / count
         X, rest = (X, None) if count == len(X) else (X[:count], X[count:])
         G = np.empty((count, 0)) if answer.G is None else answer.G
-        if answer.layout and answer.layout != self.layout:
+        if answer.layout != self.layout:
             G = self._rearranged(G, answer.layout)
         times = answer.times
         if times is None and self.is_recorded:

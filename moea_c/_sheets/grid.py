@@ -13,7 +13,6 @@ from .._spec.inputs import shown
 from .._spec.names import Names, bare, caseless
 from .._spec.outputs import Outputs
 from .._spec.variables import Variables
-from .._spec.vectors import sized_by
 
 MOST_TITLE_ROWS = 100
 MOST_CELLS = 5_000_000
@@ -75,8 +74,8 @@ class Wanted:
 
     def sized_by(self, labels: Sequence[str]) -> Wanted:
         """With the sizes of the vectors that have a column for each element."""
-        layout = sized_by(self.outputs.layout, Labelled.of(labels, [None] * len(labels)), None)
-        return self if layout == self.outputs.layout else replace(self, outputs=self.outputs.with_layout(layout))
+        outputs = self.outputs.learnt_from(Labelled.of(labels, [None] * len(labels)), None)
+        return self if outputs is self.outputs else replace(self, outputs=outputs)
 
 
 class Header:

@@ -24,6 +24,11 @@ def _new_file(path: str, wanted: Wanted) -> bytes:
     suffix = os.path.splitext(path)[1].lower()
     if suffix in _OTHER_FORMATS:
         raise ValueError(f"a new sheet is CSV or .xlsx, and not {suffix}")
+    for key, name in wanted.outputs.open_aliases.items():
+        raise ValueError(
+            f"the key {key!r} of constraints could be the objective {name!r}, or need a column of its own. Spell it "
+            "as the objective, or list it in constraint_names too"
+        )
     if suffix == ".xlsx":
         return xlsx_file.new_file(wanted.names.names)
     return csv_file.new_file(wanted.names.names, "\t" if suffix == ".tsv" else ",")

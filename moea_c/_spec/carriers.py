@@ -7,6 +7,7 @@ xarray; and lists of records. Each is known by its attributes, so no library is 
 from __future__ import annotations
 
 import itertools
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
@@ -18,6 +19,7 @@ from .names import Names
 from .values import is_missing
 
 _PLAIN_ITEMS = frozenset({float, int, bool, np.float64, np.ndarray, list, tuple})
+_NUMBERED = re.compile(r"(col|column_)?\d+")  # as pandas, astropy and polars label columns that have no names
 
 
 def is_plain(value: Any) -> bool:
@@ -42,9 +44,8 @@ def listed(rows: Any) -> Any:
 class Labelled(dict[str, Any]):
     """The value, or the column of values, under each label."""
 
-    has_order = True  # so that it can be read by position, if its labels are not ours
-    has_text = True  # among its labels; those of a table may be just numbers
-    insists = False  # having some of our names to the letter, it must have all
+    is_mapping = False  # its values have no order
+    has_text = True  # among its labels; those of a table may be just numbers, and it is then read by position
     twice: frozenset[str] = frozenset()  # labels that stand more than once
     gaps: frozenset[str] = frozenset()  # those that some rows lack
     table: Any = None  # the data frame that it was
@@ -54,7 +55,8 @@ class Labelled(dict[str, Any]):
         given = [label.decode(errors="replace") if isinstance(label, bytes) else label for label in labels]
         texts = [str.__str__(label) if isinstance(label, str) else str(label) for label in given]
         found = Labelled(zip(texts, values, strict=True))
-        vars(found).update(facts, has_text=any(isinstance(label, str) for label in given))
+        has_text = any(isinstance(label, str) and not _NUMBERED.fullmatch(label) for label in given)
+        vars(found).update(facts, has_text=has_text)
         if len(found) < len(texts):
             found.twice = frozenset(label for label, count in Counter(texts).items() if count > 1)
         return found
@@ -64,7 +66,6 @@ class _WithLabels(tuple[Any, ...]):
     """A setting's values, or its rows of values, with the labels that wait for the problem's names. It is pickled."""
 
     labels: tuple[str, ...]
-    has_order: bool
 
     def __eq__(self, other: object) -> bool:
         return tuple.__eq__(self, other) is True and vars(self) == getattr(other, "__dict__", None)
@@ -86,7 +87,7 @@ def with_labels(values: Iterable[Any], given: Labelled | None) -> tuple[Any, ...
     if given is None:
         return tuple(values)
     kept = _WithLabels(values)
-    kept.labels, kept.has_order = tuple(given), given.has_order
+    kept.labels = tuple(given)
     return kept
 
 
@@ -106,7 +107,7 @@ def _of_frame(frame: Any, names: Names | None) -> Labelled | None:
     columns = (c for _, c in frame.items()) if is_pandas else frame.columns if is_arrow else (frame[k] for k in labels)
     may_be_turned = is_pandas and (names is None or len(frame) < 2 * len(names.names))
     rows = (Labelled.of(frame.index, frame.to_numpy()) for _ in range(may_be_turned))
-    return _of_axes(Labelled.of(labels, map(np.asarray, columns), insists=True, table=frame), rows, names)
+    return _of_axes(Labelled.of(labels, map(np.asarray, columns), table=frame), rows, names)
 
 
 def _of_xarray(array: Any, names: Names | None) -> Labelled | None:
@@ -120,9 +121,16 @@ def _of_xarray(array: Any, names: Names | None) -> Labelled | None:
     return _of_axes(last, (axis for _, axis in axes), names)
 
 
+def _of_series(series: Any, names: Names | None) -> Labelled | None:
+    """Where there is only one name, a longer Series is its column, whose index labels the rows."""
+    if names and len(names.names) == 1 < len(series) and not any(names.meant_by(str(key)) for key in series.index):
+        return None
+    return Labelled.of(series.keys(), (item for _, item in series.items()))
+
+
 def says_why(record: Labelled, names: Names | None) -> bool:
     """A mapping with some text and none of the outputs' names stands for a failure."""
-    if record.has_order or names is None or names.what == "variables" or any(map(names.resembled_by, record)):
+    if not record.is_mapping or names is None or names.what == "variables" or any(map(names.resembled_by, record)):
         return False
     return any(isinstance(value, str) for value in record.values())
 
@@ -140,11 +148,13 @@ def _of_records(rows: Sequence[Any], names: Names | None) -> Labelled | None:
             spelt = {names.meant_by(label): label for label in found[0]}
             records[k] = Labelled.of((spelt.get(name, name) for name in names.names), row)
     valued = [record for record in found if not says_why(record, names)]
+    if not any(record.has_text or record.is_mapping for record in found):
+        return None
     labels = dict.fromkeys(label for record in records for label in record or ())
     return Labelled.of(
         labels,
         ([None if record is None else record.get(label) for record in records] for label in labels),
-        has_order=all(record.has_order and not record.insists for record in found),
+        is_mapping=any(record.is_mapping for record in found),
         twice=frozenset().union(*(record.twice for record in found)),
         gaps=frozenset(label for label in labels if any(label not in record for record in valued)),
     )
@@ -154,25 +164,25 @@ def labelled(value: Any, names: Names | None, *, nested: bool = False) -> Labell
     """None if it has no labels. `names` are those that will be looked for; None if they are not known yet."""
     if type(value) is dict and all(type(label) is str for label in value):  # the usual answer of a function
         found = Labelled(value)
-        found.has_order = False
+        found.is_mapping = True
         return found
     if is_plain(value) or isinstance(value, str | bytes | type):
         return None
     if isinstance(value, Mapping):
-        return Labelled.of(value, value.values(), has_order=False)
+        return Labelled.of(value, value.values(), is_mapping=True)
     if isinstance(value, _WithLabels):
-        return Labelled.of(value.labels, value.columns(), has_order=value.has_order)
+        return Labelled.of(value.labels, value.columns())
     if isinstance(value, np.ndarray | np.void):
         fields = value.dtype.names
-        return Labelled.of(fields, (value[name] for name in fields), has_order=False) if fields else None
+        return Labelled.of(fields, (value[name] for name in fields), is_mapping=True) if fields else None
     if hasattr(type(value), "_fields") or hasattr(type(value), "_mapping"):
         return Labelled.of(value._fields, value)
     if isinstance(value, list | tuple):
         return None if nested else _of_records(value, names)
     if hasattr(type(value), "coords") and hasattr(value, "dims"):
         return _of_xarray(value, names)
-    if hasattr(value, "keys") and getattr(value, "ndim", None) == 1:  # a Series
-        return Labelled.of(value.keys(), (item for _, item in value.items()), insists=True)
+    if hasattr(value, "keys") and hasattr(value, "index") and getattr(value, "ndim", None) == 1:
+        return _of_series(value, names)
     if hasattr(value, "columns") and hasattr(value, "shape"):
         return _of_frame(value, names)
     if hasattr(value, "keys") and hasattr(value, "__getitem__"):  # such as a row of SQLite, or a table of astropy

@@ -23,11 +23,11 @@ from .messages import Remarks, Warner, remark
 from .names import Names, names_of_problem
 from .operators import Operators, PrecheckFunction, RepairFunction
 from .outputs import Outputs
-from .pairing import about_pairing
+from .pairing import check_pairing
 from .region import Region
 from .schema import Schema, write_note
 from .variables import Variables
-from .vectors import Layout, Output, column_names
+from .vectors import Layout, column_names, joined
 
 NOISY_HINT = (
     "If one is a mistake, keep the results in a sheet, where read_sheet takes a correction, or correct the table and "
@@ -105,11 +105,9 @@ class Definition:
 
     def learn_sizes(self, saved: Layout) -> None:
         """Those of a checkpoint, where the limits leave them open."""
-        sizes = {output.name: output.size for output in saved}
-        if self.layout:
-            self.take_layout(
-                tuple(Output(o.name, sizes[o.name]) if o.is_open and sizes.get(o.name) else o for o in self.layout)
-            )
+        if self._limits:
+            may_learn = {*self._limits.aliases, *(output.name for output in self.layout if output.is_open)}
+            self.take_layout(joined(self.layout, tuple(output for output in saved if output.name in may_learn)))
 
     @property
     def history_kind(self) -> int:
@@ -149,7 +147,7 @@ class Definition:
 
     def outputs(self) -> Outputs:
         _, objectives, constraints = self._names(0)
-        return Outputs(objectives, constraints, self.layout)
+        return Outputs(objectives, constraints, self.layout, self._limits.aliases if self._limits else {})
 
     def implied_n_obj(self) -> int | None:
         """The number of objectives, if an argument tells it."""
@@ -201,6 +199,7 @@ class Definition:
             problem=function_name,
             constraint_names=self.constraint_names,
             outputs=self.layout or None,
+            aliases=(self._limits and self._limits.aliases) or None,
             variables=space.entries,
             repair=None if self.repair is None else True,
         )
@@ -215,9 +214,8 @@ class Definition:
         if self.f0 is None:
             self._queue(engine, X)
             return
+        check_pairing({"x0": self.x0, "f0": self.f0, "g0": self.g0}, X, schema.variables)
         engine.add_known(X, *schema.outputs.rows(self.f0, self.g0, len(X), ("f0", "g0"), schema.variables))
-        if doubt := about_pairing({"x0": self.x0, "f0": self.f0, "g0": self.g0}, X, schema.variables):
-            inputs.warn(doubt)
         if engine.n_conflicts():
             inputs.warn(f"x0 has the same design with different values, and only the first counts. {NOISY_HINT}")
         kinds, culprits = engine.fits(X)

@@ -12,7 +12,7 @@ from .._native.core import Engine, constants
 from .extras import Extras
 from .inputs import Flags, Floats
 from .schema import Schema, read_note, write_note
-from .vectors import Layout, column_names, rearranged, repeated
+from .vectors import Layout, blocks, column_names, rearranged
 
 # Those of a revision, in its order.
 PARTS = (
@@ -40,11 +40,16 @@ class Evaluations(NamedTuple):
 
 
 def widened(engine: Engine, layout: Layout) -> Engine:
-    """An engine that goes on from this one, in which some outputs have turned out to be vectors."""
-    old, n_obj = Schema(engine).outputs.layout, engine.sizes[1]
+    """An engine that goes on from this one, with outputs that have turned out to be vectors, or no objectives."""
+    outputs, n_obj = Schema(engine).outputs, engine.sizes[1]
     parts = [Evaluations(*engine.rows(part)) for part in PARTS]
-    parts = [rows._replace(G=rearranged(rows.G, old, layout)) for rows in parts]
+    parts = [rows._replace(G=rearranged(rows.G, outputs.layout, layout)) for rows in parts]
     sides = np.array(engine.output_limits()).T
-    new = engine.rebuilt(parts, True, *(np.r_[side[:n_obj], repeated(side[n_obj:], old, layout)] for side in sides))
+    limits = blocks(sides[:, n_obj:], outputs.layout)
+    for output in (output for output in layout if output.name not in limits):
+        place = outputs.objectives.names.index(outputs.aliases[output.name])
+        limits[output.name], sides[:, place] = sides[:, [place]], (-np.inf, np.inf)
+    columns = [np.broadcast_to(limits[output.name], (2, output.width)) for output in layout]
+    new = engine.rebuilt(parts, True, *np.hstack([sides[:, :n_obj], *columns]).copy())
     write_note(new, **read_note(engine) | {"outputs": layout, "constraint_names": column_names(layout)})
     return new

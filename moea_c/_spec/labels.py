@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import keyword
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
@@ -13,13 +12,14 @@ from numpy.typing import ArrayLike
 from . import inputs, misread
 from .carriers import Labelled, is_plain, labelled, listed
 from .inputs import Flags, Floats
-from .messages import remark, shown
+from .messages import shown
 from .names import Names
 
 PerName: TypeAlias = ArrayLike | Mapping[str, Any]  # a value per variable or objective
 
 NO_NAMES = Names((), "objectives", False)
-_ITERTUPLES_HINT = ". itertuples renames a column whose name is no identifier: give the table itself"
+_ITERTUPLES_HINT = "itertuples renames a column whose name is no identifier: give the table itself"
+_NAMING_ARGUMENT = {"variables": "a dict as bounds", "objectives": "obj_names", "constraints": "constraint_names"}
 
 
 def respell(given: Labelled, names: Names) -> None:
@@ -28,7 +28,6 @@ def respell(given: Labelled, names: Names) -> None:
     if not meant:
         return
     columns = list(given.items())
-    given.insists = given.insists and any(names.meant_by(label) == label for label in given)
     given.twice = frozenset(meant.get(label, label) for label in given.twice)
     given.gaps = frozenset(meant.get(label, label) for label in given.gaps)
     given.clear()
@@ -39,18 +38,32 @@ def respell(given: Labelled, names: Names) -> None:
 
 
 def match(given: Labelled, names: Names, source: str, wanted: Sequence[str] | None = None) -> bool:
-    """True if `given` now has all the wanted names as labels, and False if it may be read by position."""
+    """True if `given` now has all the wanted names as labels, and False if its labels only number its columns."""
     wanted = names.names if wanted is None else wanted
     if not all(map(given.__contains__, wanted)):
         respell(given, names)
-    if missing := [name for name in wanted if name not in given or name in given.gaps]:
+    if (missing := [name for name in wanted if name not in given or name in given.gaps]) or not wanted:
+        if not given.has_text and not given.is_mapping:
+            return False
         _check_header(given, names, source)
-        if names.are_given:
-            _check_positions(given, names, source, wanted, missing)
-        return False
+        raise ValueError(_about_labels(given, names, source, missing))
     if twice := given.twice.intersection(wanted):
         raise ValueError(f"{source} has the label {min(twice)!r} more than once")
     return True
+
+
+def _about_labels(given: Labelled, names: Names, source: str, missing: list[str]) -> str:
+    labels = shown(list(given))
+    if not names.names:
+        found = f"has the labels {labels}, but the {names.what} have no names"
+    elif given.keys().isdisjoint(names.names):
+        found = f"has the labels {labels}, but the {names.what} are {shown(list(names.names))}"
+    else:
+        found = f"has some of the {names.what}' names but lacks {shown(missing)}; its labels are {labels}"
+    if any(re.fullmatch(r"_\d+", label) for label in given):
+        return f"{source} {found}. {_ITERTUPLES_HINT}"
+    mend = "Label it with those names" if names.are_given else f"Name them with {_NAMING_ARGUMENT[names.what]}"
+    return f"{source} {found}. {mend}, or give values without labels, in the order of the {names.what}"
 
 
 def _check_header(given: Labelled, names: Names, source: str) -> None:
@@ -64,24 +77,6 @@ def _check_header(given: Labelled, names: Names, source: str) -> None:
         raise TypeError(f"{source} has none of the {names.what}' names as labels: {cause}")
 
 
-def _check_positions(given: Labelled, names: Names, source: str, wanted: Sequence[str], missing: list[str]) -> None:
-    """Labels that are partly ours, or like ours, must not say something else than their positions do."""
-    alike = [names.resembled_by(label) for label in given]
-    fits = given.has_order and len(given) == len(wanted)
-    agrees = fits and all(name in (None, due) for name, due in zip(alike, wanted, strict=True))
-    has_some = not given.keys().isdisjoint(wanted)
-    is_renamed = any(re.fullmatch(r"_\d+", label) for label in given) and any(
-        not name.isidentifier() or keyword.iskeyword(name) for name in missing
-    )
-    labels = f"its labels are {shown(list(given))}{_ITERTUPLES_HINT * is_renamed}"
-    if has_some and (given.insists or not agrees):
-        raise ValueError(f"{source} has some of the {names.what}' names but lacks {shown(missing)}; {labels}")
-    if not agrees and set(alike).issuperset(wanted):
-        raise ValueError(f"{source} has labels that are only like the {names.what}' names {shown(missing)}; {labels}")
-    if fits and (has_some or is_renamed or not agrees):
-        remark(f"{source} lacks the labels {shown(missing)}, so it is read by position; {labels}")
-
-
 def _stacked(given: Labelled, labels: Sequence[str], source: str) -> Floats:
     columns = [inputs.floats(given[label], f"{label!r} in {source}") for label in labels]
     if len({column.shape for column in columns}) != 1:
@@ -90,20 +85,14 @@ def _stacked(given: Labelled, labels: Sequence[str], source: str) -> Floats:
 
 
 def _in_order(given: Labelled | None, value: Any, names: Names, source: str) -> Any:
-    if given is not None and names.names and match(given, names, source):
-        return _stacked(given, names.names, source)
-    if given is not None and not given.has_order:
-        ours = f"the {names.what} are {shown(list(names.names))}" if names.names else f"the {names.what} have no names"
-        raise TypeError(f"{source} has the labels {shown(list(given))}, but {ours}")
-    return value
+    return _stacked(given, names.names, source) if given is not None and match(given, names, source) else value
 
 
-def columns_in_order(value: Any, names: Names, source: str, may_insist: bool = False) -> Any:
-    """A table's columns as an array in the order of the names, or else the table as it is. Others are left out."""
+def columns_in_order(value: Any, names: Names, source: str) -> Any:
+    """A table's columns as an array in the order of the names, or the table as it is if it has no labels. Other
+    columns are left out."""
     value = listed(value)
-    if (given := labelled(value, names)) is not None:
-        given.insists = given.insists and may_insist
-    return _in_order(given, value, names, source)
+    return _in_order(labelled(value, names), value, names, source)
 
 
 def values_in_order(
@@ -112,7 +101,6 @@ def values_in_order(
     """The same for one value per name. With a `default`, names may be left out."""
     if (given := labelled(value, names)) is None:
         return value
-    given.insists = False
     respell(given, names)
     foreign = [label for label in given if names.meant_by(label) != label]
     if has_no_others and foreign and (len(given) - len(foreign) == len(names.names) > 0):
@@ -136,8 +124,10 @@ def unpacked(value: Any, source: str, names: Names | None = NO_NAMES) -> tuple[A
     if is_plain(value):
         return value, None
     value = listed(value)
-    if (given := labelled(value, names)) is None or not given.has_text or (given.twice and given.has_order):
+    if (given := labelled(value, names)) is None or not given.has_text:
         return value, None
+    if given.twice:
+        raise ValueError(f"{source} has the label {min(given.twice)!r} more than once")
     return _stacked(given, list(given), source), given
 
 

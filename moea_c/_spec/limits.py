@@ -12,7 +12,7 @@ import numpy as np
 from . import inputs
 from .inputs import Floats, shown
 from .names import Names, default_names
-from .vectors import Layout, Output, repeated
+from .vectors import Layout, Output
 
 Constraints: TypeAlias = Mapping[str, Sequence[Any]]
 _FREE = np.array([-np.inf, np.inf])
@@ -46,14 +46,18 @@ def _pair(given: Any, name: str) -> Floats:
 
 class Limits(NamedTuple):
     layout: Layout
-    of_objectives: dict[str, Floats]
-    of_columns: Floats  # a row of lower limits, and one of upper ones
+    pairs: dict[str, Floats]  # by the key of `constraints`, or the name of a plain constraint
+    # Keys that are an objective's name in another letter case. Each limits that objective, unless the answers turn out
+    # to have an output of exactly its name, which then joins the layout.
+    aliases: dict[str, str]
 
     def problem(self, objectives: Names, layout: Layout) -> dict[str, Floats]:
-        """The fields of the C problem, for a layout that may have learnt more sizes."""
-        first = np.array([self.of_objectives.get(name, _FREE) for name in objectives.names]).T
-        rest = [repeated(side, self.layout, layout) if layout else side for side in self.of_columns]
-        return dict(zip(("output_lower", "output_upper"), np.hstack([first, rest]).copy(), strict=True))
+        """The fields of the C problem, for a layout that may have learnt more."""
+        own = {output.name for output in layout}
+        keys = {name: key for key, name in self.aliases.items() if key not in own}
+        first = [self.pairs.get(keys.get(name, name), _FREE) for name in objectives.names]
+        rest = [np.broadcast_to(self.pairs[output.name].reshape(2, -1), (2, output.width)) for output in layout]
+        return dict(zip(("output_lower", "output_upper"), np.column_stack(first + rest).copy(), strict=True))
 
 
 def read_limits(
@@ -68,7 +72,9 @@ def read_limits(
         raise TypeError(f'constraints must be a dict such as {{"gain": (75, None)}}; got {shown(constraints)}')
     pairs = {name: _pair(constraints[name], name) for name in inputs.names(constraints, "the keys of constraints")}
     objectives = Names(tuple(obj_names or ()), "objectives", others=tuple(constraint_names or ()))
-    of_objectives = {meant: pairs.pop(name) for name in list(pairs) if (meant := objectives.meant_by(name))}
+    meant = {objectives.meant_by(key): key for key, pair in pairs.items() if pair.ndim == 1}
+    aliases = {key: name for name, key in meant.items() if name and name not in pairs}
+    of_objectives = {name: pairs.pop(name) for name in (*objectives.names, *aliases) if name in pairs}
     if name := next((name for name, pair in of_objectives.items() if pair.ndim > 1), None):
         raise ValueError(f"constraints[{name!r}] has several limits, but that objective is one number")
     if obj_names is None and (name := next((name for name in pairs if re.fullmatch(r"f\d+", name)), None)):
@@ -84,13 +90,12 @@ def read_limits(
         Output(name, pair.shape[1]) if pair.ndim > 1 else Output(name, is_open=name in constraints)
         for name, pair in pairs.items()
     )
-    of_columns = np.column_stack([np.empty((2, 0)), *pairs.values()])
-    if n_constraints not in (0, len(plain), of_columns.shape[1]):
+    if n_constraints not in (0, len(plain), n_columns := sum(output.width for output in layout)):
         raise ValueError(
-            f"n_constraints is {n_constraints}, but constraints has limits for {of_columns.shape[1]}. Leave it out, "
+            f"n_constraints is {n_constraints}, but constraints has limits for {n_columns}. Leave it out, "
             "and give constraint_names for those that must be <= 0"
         )
-    return Limits(layout, of_objectives, of_columns)
+    return Limits(layout, pairs | of_objectives, aliases)
 
 
 def in_words(low: float, high: float) -> str:

@@ -10,9 +10,8 @@ import numpy as np
 from . import inputs
 from .inputs import Floats, shown
 from .labels import columns_in_order
-from .messages import warn
 from .names import Names
-from .pairing import about_row_order
+from .pairing import check_row_order
 
 
 def _is_constraint(value: Any) -> bool:
@@ -35,10 +34,9 @@ def _limits(given: Any, count: int, free: float, name: str) -> Floats:
 def _rows(constraint: Any, names: Names) -> tuple[Floats, Floats, Floats]:
     A, low, high = (constraint.A, constraint.lb, constraint.ub) if hasattr(constraint, "lb") else constraint
     n_var = len(names.names)
-    ordered = A.toarray() if hasattr(A, "toarray") else columns_in_order(A, names, "A of linear", may_insist=True)
+    ordered = A.toarray() if hasattr(A, "toarray") else columns_in_order(A, names, "A of linear")
     matrix = np.atleast_2d(inputs.floats(ordered, "A of linear"))
-    if doubt := about_row_order({"A of linear": A, "its low": low, "its high": high}, len(matrix)):
-        warn(doubt)
+    check_row_order({"A of linear": A, "its low": low, "its high": high}, len(matrix))
     if matrix.ndim != 2 or matrix.shape[1] != n_var:
         raise ValueError(f"A of linear has shape {np.shape(A)}; expected (n, {n_var}), a column per column of X")
     return matrix, _limits(low, len(matrix), -np.inf, "low"), _limits(high, len(matrix), np.inf, "high")

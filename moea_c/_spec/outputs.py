@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -18,7 +18,7 @@ from .labels import match, respell
 from .names import Names, default_names
 from .values import is_missing, plain
 from .variables import Variables
-from .vectors import Layout, by_position, column_names, sized_by, spread
+from .vectors import Layout, Output, by_position, column_names, sized_by, spread
 
 
 def _matrix(given: Labelled, names: Sequence[str], n: int | None, source: str) -> Floats:
@@ -35,7 +35,7 @@ def _matrix(given: Labelled, names: Sequence[str], n: int | None, source: str) -
 
 
 def _has(given: Labelled, names: Names, source: str) -> bool:
-    return bool(names.names) and match(given, names, source)
+    return any(map(names.meant_by, given)) and match(given, names, source)
 
 
 @dataclass(frozen=True)
@@ -45,16 +45,26 @@ class Outputs:
     objectives: Names
     constraints: Names
     layout: Layout = ()  # only if the problem has limits on its outputs
+    aliases: Mapping[str, str] = field(default_factory=dict)  # as in `Limits`
 
     @cached_property
     def has_vectors(self) -> bool:
         """Or may have."""
         return any(output.size or output.is_open for output in self.layout)
 
+    @cached_property
+    def open_aliases(self) -> dict[str, str]:
+        return {key: name for key, name in self.aliases.items() if key not in (output.name for output in self.layout)}
+
+    @cached_property
+    def may_learn(self) -> bool:
+        """Whether an answer could change the layout."""
+        return bool(self.open_aliases) or any(output.is_open for output in self.layout)
+
     def with_layout(self, layout: Layout) -> Outputs:
         if layout == self.layout:
             return self
-        return Outputs(self.objectives, replace(self.constraints, names=column_names(layout)), layout)
+        return replace(self, constraints=replace(self.constraints, names=column_names(layout)), layout=layout)
 
     def _labelled(self, G: Any, n: int | None) -> Labelled | None:
         given = labelled(G, self.constraints)
@@ -64,10 +74,19 @@ class Outputs:
 
     def sized_by(self, F: Any, G: Any, n: int | None) -> Outputs:
         """With the sizes of the vectors that these values have. F may hold the constraints too."""
-        if not any(output.is_open for output in self.layout):
+        if not self.may_learn:
             return self
         given = labelled(F, self.objectives) if G is None else self._labelled(G, n)
-        return self if given is None else self.with_layout(sized_by(self.layout, given, n))
+        return self if given is None else self.learnt_from(given, n, holds_objectives=G is None)
+
+    def learnt_from(self, given: Labelled, n: int | None, holds_objectives: bool = True) -> Outputs:
+        """With the vectors among these values, and with each alias that stands beside its objective."""
+        found = tuple(
+            Output(key, is_open=True)
+            for key, name in self.open_aliases.items()
+            if key in given and (name in given or not holds_objectives)
+        )
+        return self.with_layout(sized_by(self.layout + found, given, n, self.objectives.others))
 
     def objectives_in(self, given: Labelled) -> Names:
         """While their number is not known, labels that are all our default names tell it."""
@@ -84,30 +103,28 @@ class Outputs:
             return F, G, None
         parts, is_read = [], False
         if (given := labelled(F, self.objectives)) is not None:
-            spread(self.layout if G is None else (), given, n, source)
+            spread(self.layout if G is None else (), given, n, source, self.objectives.others)
             if G is None and self._only_says_why(given):
                 return *self._no_values(n), extras_of(self._others([given], variables), n, source)
             objectives = self.objectives_in(given)
             self._fill_skipped(given, G is None)
-            has_objectives = _has(given, objectives, source)
-            holds_all = G is None and _has(given, self.constraints, source)
-            if has_objectives:
-                F = _matrix(given, objectives.names, n, source)
-                G = _matrix(given, self.constraints.names, n, source) if holds_all else G
-                parts.append(given)
-                is_read = holds_all
-            elif holds_all or not given.has_order:
+            if given.is_mapping and not any(map(objectives.meant_by, given)):
                 raise TypeError(self._unmatched(given, source))
+            if match(given, objectives, source):
+                F = _matrix(given, objectives.names, n, source)
+                if is_read := G is None and _has(given, self.constraints, source):
+                    G = _matrix(given, self.constraints.names, n, source)
+                parts.append(given)
         if not is_read and (given := self._labelled(G, n)) is not None:
-            spread(self.layout, given, n, source)
-            if _has(given, self.constraints, source):
+            spread(self.layout, given, n, source, self.objectives.others)
+            if self.constraints.names and match(given, self.constraints, source):
                 G = _matrix(given, self.constraints.names, n, source)
                 parts.append(given)
         return F, G, extras_of(self._others(parts, variables), n, source) if any(parts) else None
 
     def is_failure(self, answer: Any) -> bool:
         return isinstance(answer, Mapping) and self._only_says_why(
-            Labelled.of(answer, answer.values(), has_order=False)
+            Labelled.of(answer, answer.values(), is_mapping=True)
         )
 
     def _only_says_why(self, given: Labelled) -> bool:
@@ -125,7 +142,7 @@ class Outputs:
 
     def _fill_skipped(self, given: Labelled, holds_constraints: bool) -> None:
         """An answer with a constraint, and no other number, is of a design whose solver was skipped."""
-        if given.has_order or not holds_constraints or not (self.constraints.names and self.objectives.names):
+        if not given.is_mapping or not holds_constraints or not (self.constraints.names and self.objectives.names):
             return
         others = [value for label, value in given.items() if not self.constraints.meant_by(label)]
         if len(others) < len(given) and all(isinstance(value, str) for value in others):
@@ -155,7 +172,7 @@ class Outputs:
 
     def are_in(self, table: Any) -> bool:
         given = labelled(table, self.objectives)
-        return given is not None and _has(given, self.objectives, "X")
+        return given is not None and any(map(self.objectives.resembled_by, given))
 
     def rows(
         self, F: Any, G: Any, n: int, sources: tuple[str, str], variables: Variables

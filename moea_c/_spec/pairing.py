@@ -1,4 +1,4 @@
-"""Tables are paired row by row. Where their own labels say otherwise, the user is told."""
+"""Tables are paired row by row. Where their own labels say otherwise, that is an error."""
 
 from __future__ import annotations
 
@@ -32,33 +32,39 @@ def _is_shuffled(one: list[Any], other: list[Any]) -> bool:
         return False
 
 
-def _doubt(one: str, other: str, what: str, mend: str) -> str:
+def _doubt(one: str, other: str, what: str, mend: str) -> ValueError:
     pair = f"the columns of {one}" if one == other else f"{one} and {other}"
-    return f"{pair} have the same {what} in another order, but rows are paired by position. If that is wrong, {mend}"
+    return ValueError(f"{pair} have the same {what} in another order, so the rows could be paired in two ways. {mend}")
 
 
-def about_row_order(tables: Mapping[str, Any], n: int) -> str | None:
+def _by_index(call: str) -> str:
+    return f"To pair them by their index, use {call}; to pair them as they stand, use reset_index(drop=True)"
+
+
+def check_row_order(tables: Mapping[str, Any], n: int) -> None:
     """For tables of n rows each, by their names."""
     seen: list[tuple[str, list[Any]]] = []
     for source, table in tables.items() if n > 1 else ():
         for index in (index for index in _row_labels(table) if len(index) == n):
             if earlier := next((name for name, other in seen if _is_shuffled(index, other)), None):
-                return _doubt(earlier, source, "index", "put them in one order, as one.loc[other.index] does")
+                raise _doubt(earlier, source, "index", _by_index("one.loc[other.index]"))
             if not seen or seen[-1][0] != source:
                 seen.append((source, index))
-    return None
 
 
-def about_answer(answer: Any, n: int) -> str | None:
-    """For a function's answer to n designs, whose table was numbered as they are before it was sorted or grouped."""
+def check_answer(answer: Any, X: Floats, variables: Variables) -> None:
+    """For a function's answer to the designs X, whose table was numbered as they are before it was sorted."""
     parts = answer if isinstance(answer, tuple) else [answer]
-    if any(_is_shuffled(index, list(range(n))) for part in parts for index in _row_labels(part)):
-        return _doubt("the designs", "fun's answer", "index", "return its rows in the order of the designs")
-    return None
+    if any(_is_shuffled(index, list(range(len(X)))) for part in parts for index in _row_labels(part)):
+        raise _doubt("the designs", "fun's answer", "index", "Put its rows back in order with sort_index()")
+    if any(_has_other_order(X, part, variables) for part in parts):
+        raise _doubt("the designs", "fun's answer", "variables", "Return a row per design in their order")
 
 
 def _has_other_order(X: Floats, table: Any, variables: Variables) -> bool:
     """Whether a table of results has the designs too, in another order."""
+    if (given := labelled(table, variables.labels)) is None or not variables.are_in(given):
+        return False
     try:
         with Remarks():  # it is only looked at
             copy = variables.rows(table, "the table")
@@ -72,20 +78,18 @@ def _has_other_order(X: Floats, table: Any, variables: Variables) -> bool:
     )
 
 
-def about_pairing(tables: Mapping[str, Any], X: Floats, variables: Variables) -> str | None:
+def check_pairing(tables: Mapping[str, Any], X: Floats, variables: Variables) -> None:
     """For the designs X, which are the first table, and their values."""
     if len(X) < 2 or all(map(is_plain, tables.values())):
-        return None
-    if doubt := about_row_order(tables, len(X)):
-        return doubt
+        return
+    check_row_order(tables, len(X))
     (first, designs), *others = tables.items()
     columns = labelled(designs, variables.labels) or Labelled()
     for source, table in others:
         if table is designs or (given := labelled(table, variables.labels)) is None:
             continue
-        if variables.are_in(given) and _has_other_order(X, table, variables):
-            return _doubt(first, source, "designs", f"give {source} as {first} too")
-        for label in (label for label in given if label in columns and np.ndim(columns[label]) == 1):
+        if _has_other_order(X, table, variables):
+            raise _doubt(first, source, "designs", f"Give {source} as {first} too")
+        for label in (label for label in given if label in columns and given.has_text and np.ndim(columns[label]) == 1):
             if _is_shuffled(list(columns[label]), list(given[label])):
-                return _doubt(first, source, f"values of {label!r}", "sort both by that column")
-    return None
+                raise _doubt(first, source, f"values of {label!r}", "Sort both by that column, or drop it from one")

@@ -48,6 +48,10 @@ def _read_layout(stored: Any, names: tuple[str, ...]) -> Layout:
         return ()
 
 
+def _read_aliases(stored: Any, objectives: tuple[str, ...]) -> dict[str, str]:
+    return {key: name for key, name in stored.items() if name in objectives} if isinstance(stored, dict) else {}
+
+
 class Schema:
     def __init__(self, engine: Engine) -> None:
         facts = read_note(engine)
@@ -64,4 +68,4 @@ class Schema:
         self.entries = read_entries(facts["variables"], len(columns.names)) if "variables" in facts else None
         self.variables = Variables(columns, self.integrality, self.entries)
         layout = _read_layout(facts["outputs"], constraints.names) if "outputs" in facts else ()
-        self.outputs = Outputs(objectives, constraints, layout)
+        self.outputs = Outputs(objectives, constraints, layout, _read_aliases(facts.get("aliases"), objectives.names))

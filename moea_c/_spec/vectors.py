@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -41,32 +41,33 @@ def column_names(layout: Layout) -> tuple[str, ...]:
     return tuple(name for output in layout for name in output.column_names())
 
 
-def _blocks(values: Floats, layout: Layout) -> Iterator[Floats]:
+def blocks(values: Floats, layout: Layout) -> dict[str, Floats]:
+    """The columns of each output."""
     ends = itertools.accumulate(output.width for output in layout)
-    return (values[..., end - output.width : end] for output, end in zip(layout, ends, strict=True))
+    return {output.name: values[..., end - output.width : end] for output, end in zip(layout, ends, strict=True)}
 
 
 def joined(one: Layout, other: Layout) -> Layout:
-    """With the sizes that either has learnt."""
-    return tuple(a if a.size else b for a, b in zip(one, other, strict=True))
+    """With the outputs and the sizes that either has learnt."""
+    found = {output.name: output for output in one}
+    for output in other:
+        if not found.setdefault(output.name, output).size:
+            found[output.name] = output
+    return tuple(found.values())
 
 
 def rearranged(G: Floats, old: Layout, new: Layout) -> Floats:
     """An output can only take another size while it has had no value."""
-    blocks = []
-    for block, before, after in zip(_blocks(G, old), old, new, strict=True):
-        if before.size != after.size and not np.isnan(block).all():
+    before, after = blocks(G, old), [G[:, :0]]
+    for output in new:
+        block = before.get(output.name, G[:, :0])
+        if block.shape[1] != output.width and not np.isnan(block).all():
             raise SizeError(
-                f"{before.name!r} has {after.width} values for one design and {before.width} for another; "
+                f"{output.name!r} has {output.width} values for one design and {block.shape[1]} for another; "
                 "an output with limits must always have as many"
             )
-        blocks.append(block if before.size == after.size else np.full((len(G), after.width), np.nan))
-    return np.hstack(blocks)
-
-
-def repeated(limits: Floats, old: Layout, new: Layout) -> Floats:
-    """The limits of the columns, for outputs that have turned out to be vectors."""
-    return np.concatenate([np.resize(b, output.width) for b, output in zip(_blocks(limits, old), new, strict=True)])
+        after.append(block if block.shape[1] == output.width else np.full((len(G), output.width), np.nan))
+    return np.hstack(after)
 
 
 def _rows_of(value: Any) -> Any:
@@ -89,15 +90,17 @@ def _size_of(value: Any, n: int | None) -> int | None:
     return int(size) if size > 1 else None
 
 
-def _label_of(name: str, given: Labelled) -> str | None:
-    return name if name in given else next((label for label in given if caseless(label) == caseless(name)), None)
+def _label_of(name: str, given: Labelled, taken: Collection[str]) -> str | None:
+    """`taken` are the problem's names, none of which is another spelling of this one."""
+    alike = (label for label in given if caseless(label) == caseless(name) and label not in taken)
+    return name if name in given else next(alike, None)
 
 
-def sized_by(layout: Layout, given: Labelled, n: int | None) -> Layout:
+def sized_by(layout: Layout, given: Labelled, n: int | None, taken: Collection[str]) -> Layout:
     """With the sizes of the open outputs that are vectors here, or that have a label for each element."""
 
     def sized(output: Output) -> Output:
-        if (label := _label_of(output.name, given)) is not None:
+        if (label := _label_of(output.name, given, taken)) is not None:
             size = _size_of(given[label], n)
         else:
             labels = set(map(caseless, given))
@@ -120,10 +123,10 @@ def by_position(layout: Layout, values: Any, n: int | None) -> Labelled | None:
     return None
 
 
-def spread(layout: Layout, given: Labelled, n: int | None, source: str) -> None:
+def spread(layout: Layout, given: Labelled, n: int | None, source: str, taken: Collection[str]) -> None:
     """Puts each element of a vector under the name of its column."""
     for output in layout:
-        if output.size is None or (label := _label_of(output.name, given)) is None:
+        if output.size is None or (label := _label_of(output.name, given, taken)) is None:
             continue
         value, shape = _rows_of(given.pop(label)), (1 if n is None else n, output.size)
         if isinstance(value, list) and len(value) == n:

@@ -145,10 +145,10 @@ def test_labelled_input_is_matched_by_label(form):
         assert np.hstack([result.X, result.F, result.G]).tolist() == [[0.1, 0.2, 3, 4, -1, -2]]
 
 
-def test_input_with_none_of_our_labels_is_read_by_position():
+def test_numbered_labels_are_read_by_position_and_our_default_names_by_label():
     optimizer, unnamed = lab(), mc.Optimizer(SQUARE, 2)
-    optimizer.tell(pd.DataFrame([[0.1, 0.2]]), pd.DataFrame({"v": [3], "u": [4]}))
-    unnamed.tell(pd.DataFrame({"x0": [0.1], "x1": [0.2]}), pd.DataFrame({"f2": [4], "f1": [3]}))
+    optimizer.tell(pd.DataFrame([[0.1, 0.2]]), pd.DataFrame([[3, 4]]))
+    unnamed.tell(pd.DataFrame({"x2": [0.2], "x1": [0.1]}), pd.DataFrame({"f2": [4], "f1": [3]}))
     for result in (optimizer.result(), unnamed.result()):
         assert np.hstack([result.X, result.F]).tolist() == [[0.1, 0.2, 3, 4]]
 

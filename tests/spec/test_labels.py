@@ -200,27 +200,49 @@ def test_a_table_is_read_by_label(argument, carrier):
     assert_read_by_label(*PER_ROW[argument], TABLES[carrier])
 
 
-@pytest.mark.parametrize("carrier", ["Series", "namedtuple", "xarray", "sqlite"])
+@pytest.mark.parametrize("carrier", RECORDS)
 @pytest.mark.parametrize("argument", PER_NAME)
-def test_values_with_none_of_our_labels_are_read_by_position(argument, carrier):
-    _, values, use = PER_NAME[argument]
-    values = np.asarray(values).tolist()
-    np.testing.assert_equal(use(RECORDS[carrier](dict(zip(["one", "two", "six"], values, strict=True)))), use(values))
-
-
-@pytest.mark.parametrize("carrier", ["pandas", "polars", "pyarrow", "namedtuples", "xarray"])
-@pytest.mark.parametrize("argument", PER_ROW)
-def test_a_table_with_none_of_our_labels_is_read_by_position(argument, carrier):
-    _, values, use = PER_ROW[argument]
-    table = TABLES[carrier](dict(zip(["one", "two", "six"], values.T.tolist(), strict=False)))
-    np.testing.assert_equal(use(table), use(values.tolist()))
-
-
-@pytest.mark.parametrize("argument", PER_NAME)
-def test_a_dict_with_none_of_our_labels_is_refused(argument):
+def test_values_with_none_of_our_labels_are_refused(argument, carrier):
     _, values, use = PER_NAME[argument]
     with pytest.raises((TypeError, ValueError), match="one"):
-        use(dict(zip(["one", "two", "six"], values, strict=True)))
+        use(RECORDS[carrier](dict(zip(["one", "two", "six"], np.asarray(values).tolist(), strict=True))))
+
+
+@pytest.mark.parametrize("carrier", ["pandas", "polars", "pyarrow", "astropy", "dicts", "namedtuples", "xarray"])
+@pytest.mark.parametrize("argument", PER_ROW)
+def test_a_table_with_none_of_our_labels_is_refused(argument, carrier):
+    _, values, use = PER_ROW[argument]
+    with pytest.raises((TypeError, ValueError), match="one"):
+        use(TABLES[carrier](dict(zip(["one", "two", "six"], values.T.tolist(), strict=False))))
+
+
+NUMBERED = {
+    "pandas": pd.DataFrame,
+    "pandas from a file": lambda values: pd.DataFrame(values).rename(columns=str),
+    "polars": lambda values: need("polars").DataFrame(values),
+    "xarray": lambda values: need("xarray").DataArray(values),
+    "rows": lambda values: list(map(pd.Series, values)),
+}
+
+
+@pytest.mark.parametrize("carrier", NUMBERED)
+@pytest.mark.parametrize("argument", PER_ROW)
+def test_a_table_whose_columns_are_only_numbered_is_read_by_position(argument, carrier):
+    _, values, use = PER_ROW[argument]
+    np.testing.assert_equal(use(NUMBERED[carrier](values)), use(values.tolist()))
+
+
+def test_labels_are_refused_while_the_problem_has_no_names_and_the_hint_says_how_to_give_them():
+    with pytest.raises(ValueError, match="Name them with a dict as bounds"):
+        mc.Optimizer([(0, 9)] * 2, 1).tell(pd.DataFrame({"h": [9], "w": [1]}), [1])
+    with pytest.raises(ValueError, match="Name them with obj_names"):
+        first_answer(namedtuple("Out", "mass sag")(1, 2))
+
+
+def test_the_index_of_a_single_objective_s_column_labels_its_rows():
+    optimizer = mc.Optimizer({"x": (0, 9)}, obj_names=["mass"])
+    optimizer.tell(pd.Series([1, 2], ["run A", "run B"]), pd.Series([7, 5], ["run A", "run B"]))
+    assert optimizer.result().X.item() == 2
 
 
 @pytest.mark.parametrize("carrier", TABLES)
@@ -300,24 +322,41 @@ def test_options_are_matched_whatever_their_case_unless_two_differ_only_so():
         optimizer.decode({"metal": "co"})
 
 
-def test_labels_that_are_only_like_ours_must_agree_with_their_positions():
-    assert read(study(), [1, 2], pd.DataFrame({"Yield (%)": [3], "energy_kWh": [4]})) == [[1, 2, 3, 4]]
-    with pytest.raises(ValueError, match=r"only like the objectives' names.*Energy \[kWh\]"):
-        study().tell([1, 2], pd.DataFrame({"Energy [kWh]": [4], "Yield (%)": [3]}))
-    with pytest.warns(UserWarning, match="read by position"):
-        study().tell([1, 2], pd.DataFrame({"Energy [kWh]": [4], "output": [3]}))
+@pytest.mark.parametrize(
+    "values",
+    [
+        pd.DataFrame({"yield_pc": [3], "energy_kWh": [4]}),
+        pd.DataFrame({"Yield": [3], "kWh": [4]}),
+        namedtuple("Out", "gain energy")(3, 4),
+    ],
+)
+def test_labels_that_are_only_like_ours_or_partly_ours_are_refused(values):
+    with pytest.raises(ValueError, match="Label it with those names"):
+        study().tell([1, 2], values)
 
 
-def test_what_worked_by_position_and_is_partly_ours_goes_on_with_a_warning():
-    for values in (namedtuple("Out", "gain energy")(3, 4), pd.DataFrame({"Yield": [3], "kWh": [4]})):
-        with pytest.warns(UserWarning, match="lacks the labels.*read by position"):
-            assert read(study(), [1, 2], values) == [[1, 2, 3, 4]]
-    with pytest.warns(UserWarning, match="lacks the labels"):
-        study(maximize=pd.Series({"yield": True, "kWh": False}))
-    with pytest.raises(ValueError, match=r"lacks \['yield'\]"):
-        study().tell([1, 2], namedtuple("Out", "energy gain")(4, 3))
-    with pytest.raises(ValueError, match=r"lacks \['energy'\]"):
-        study().tell([1, 2], pd.DataFrame({"yield": [3], "kWh": [4]}))
+def oven(x, shape=()):
+    return {"T": 300 + 100 * x[0], "cost": 1 - x[0], "t": np.full(shape, 1000 * x[0])}
+
+
+OVEN = {"bounds": [(0, 1)], "obj_names": ["T", "cost"], "constraints": {"t": (None, 500)}, "seed": 1}
+
+
+@pytest.mark.parametrize("shape", [(), (2,)])
+def test_a_limit_goes_to_the_output_of_exactly_its_name(shape, tmp_path):
+    for max_evals in (100, 200):
+        result = mc.minimize(oven, **OVEN, args=[shape], max_evals=max_evals, checkpoint=tmp_path / "run")
+        np.testing.assert_array_equal(result.G[:, 0], 1000 * result.X[:, 0])
+        assert 400 < result.G.max() <= 500
+        assert "T" not in result.to_frame().attrs["limits"]
+
+
+def test_an_optimizer_learns_that_too_but_cannot_know_it_for_a_new_sheet(tmp_path):
+    optimizer = pickle.loads(state(mc.Optimizer(**OVEN)))
+    with pytest.raises(ValueError, match="'t' of constraints could be the objective 'T'"):
+        optimizer.write_sheet(tmp_path / "lab.csv")
+    optimizer.tell([0.4, 0.6], [oven([0.4]), oven([0.6])])
+    assert optimizer.result().X.tolist() == [[0.4]]
 
 
 def test_the_columns_that_itertuples_renames_are_explained():
@@ -371,6 +410,9 @@ def test_a_namedtuple_of_two_is_a_pair_in_the_order_of_its_labels():
     names = {"obj_names": ["p"], "constraint_names": ["u"]}
     assert first_answer(namedtuple("Out", "u p")(-1, 5), **names) == [[5, -1]]
     assert first_answer(namedtuple("Out", "g p")(-1, 5), obj_names=["p"], n_constraints=1) == [[5, -1]]
+    assert first_answer(namedtuple("Out", "constraints objectives")(-1, 5), n_constraints=1) == [[5, -1]]
+    with pytest.raises(ValueError, match="has the labels"):
+        first_answer(namedtuple("Out", "stress mass")(-1, 5), n_constraints=1)
     assert first_answer(namedtuple("Out", "F u")([5, 6], -1), **names | {"obj_names": ["p", "q"]}) == [[5, 6, -1]]
 
 
@@ -396,7 +438,7 @@ def frames():
 @pytest.mark.parametrize(
     ("use", "message"),
     [
-        (lambda x, f, g: told(x, f[::-1], g), "X and F have the same index in another order"),
+        (lambda x, f, g: told(x, f[::-1], g), "X and F have the same index"),
         (lambda x, f, g: told(X, f, g[::-1]), "F and G have the same index"),
         (lambda x, f, g: lab(x0=x[::-1], f0=f, g0=G), "x0 and f0 have the same index"),
         (lambda x, f, g: told(X, {"p": f.p, "q": f.q[::-1], "r": f.r}, G), "the columns of F have the same index"),
@@ -407,17 +449,22 @@ def frames():
         (lambda x, f, g: lab(linear=(x, None, f.r[::-1])), "A of linear and its high have the same index"),
     ],
 )
-def test_rows_in_another_order_get_one_warning(use, message):
-    with pytest.warns(UserWarning, match=f"{message}.*paired by position") as caught:
+def test_rows_in_another_order_are_refused(use, message):
+    with pytest.raises(ValueError, match=f"{message}.* in another order"):
         use(*frames())
-    assert len(caught) == 1
-    assert caught[0].filename == __file__
 
 
-def test_rows_are_paired_by_position_all_the_same_and_other_indexes_are_no_cause_for_a_warning():
+def test_an_answer_that_holds_the_designs_in_another_order_is_refused():
+    def fun(X):
+        return pd.DataFrame({"x": X[:, 0], "cost": X[:, 0]}).sort_values("cost", ignore_index=True)
+
+    with pytest.raises(ValueError, match="fun's answer have the same variables in another order"):
+        mc.minimize(fun, {"x": (0, 1)}, vectorized=True, obj_names=["cost"], seed=1)
+
+
+def test_the_hint_on_rows_pairs_them_and_other_indexes_are_no_cause_for_an_error():
     x, f, g = frames()
-    with pytest.warns(UserWarning, match=r"one\.loc\[other\.index\]"):
-        assert told(x, f[::-1], g) == told(X, F[::-1], G)
+    assert told(x, f[::-1].reset_index(drop=True), g) == told(X, F[::-1], G)
     assert told(x, f[::-1].loc[x.index], g) == told(x.set_axis([1, 2, 3]), f, g) == told(X, F, G)
     assert told(x[::-1], f[::-1], g[::-1]) == told(X[::-1], F[::-1], G[::-1])
 

@@ -227,8 +227,8 @@ def test_a_table_that_was_read_wrongly_is_explained_and_the_hint_mends_it(text, 
     ],
 )
 def test_a_bad_cell_is_named_in_a_table_that_is_read_by_position(use):
-    with pytest.raises(TypeError, match=r"(?=.*'cost')(?=.*row 1).*'#REF!'. That is a spreadsheet's error"):
-        use(pd.read_csv(io.StringIO(SHEET.format(1, "#REF!"))))
+    with pytest.raises(TypeError, match=r"(?=.*row 1).*'#REF!'. That is a spreadsheet's error"):
+        use(pd.read_csv(io.StringIO(SHEET.format(1, "#REF!")), header=None, skiprows=1))
 
 
 def test_input_without_end_is_refused(monkeypatch):
