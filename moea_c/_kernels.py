@@ -10,6 +10,7 @@ from ._spec import inputs
 from ._spec.bounds import Bounds, read_bounds
 from ._spec.inputs import Flags, Floats, Seed
 from ._spec.labels import PerName, columns_in_order, flags_in_order, table_and_names
+from ._spec.messages import Remarks
 from ._spec.names import names_of_problem
 from ._spec.variations import DE, Base, Repair
 
@@ -17,7 +18,8 @@ _MOST_CLUSTERS = 1000
 
 
 def _objectives(F: ArrayLike, maximize: PerName) -> tuple[Floats, Flags | None]:
-    table, names = table_and_names(F, "F")
+    with Remarks():  # each column keeps its first unit
+        table, names = table_and_names(F, "F")
     return table, flags_in_order(maximize, names, "maximize", table.shape[1])
 
 

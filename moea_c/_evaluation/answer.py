@@ -13,6 +13,7 @@ import numpy as np
 
 from .._spec.inputs import Flags, Floats
 from .._spec.outputs import Extras
+from .._spec.units import Units
 from .._spec.vectors import Layout
 
 WORKER_DIED, WORKER_STOPPED = "a worker died", "a signal stopped a worker"
@@ -30,10 +31,11 @@ class Answer:
     # Why the other designs have no values, if that does not show which of them has failed, or that any has.
     setback: str | None = None
     extras: Extras = None
-    warnings: dict[str, str] | None = None  # on how the values were read, by topic
+    units: Units | None = None  # of the outputs that had any
     timed_out: bool = False
     times: Floats | None = None  # the seconds of each design, if each had a call of its own
     layout: Layout = ()  # of G
+    n_bare: int = 0  # the first rows, to which `units` does not apply
     streams: tuple[bytes, ...] = ()  # the states of the random generators that a worker's first request drew from
 
     @classmethod
@@ -51,7 +53,9 @@ class Answer:
         G, times = (None if values is None else values[rows] for values in (self.G, self.times))
         if times is None and self.seconds and not rows.all():
             times = np.full(np.count_nonzero(rows), self.seconds / len(rows))
-        return Answer(self.F[rows], G, seconds=self.seconds, extras=extras, times=times, layout=self.layout)
+        kept = Answer(self.F[rows], G, seconds=self.seconds, extras=extras, times=times, layout=self.layout)
+        kept.units, kept.n_bare = self.units, int(np.count_nonzero(rows[: self.n_bare]))
+        return kept
 
     def __reduce__(self) -> tuple[Any, ...]:
         facts = {field.name: getattr(self, field.name) for field in fields(self)}

@@ -18,11 +18,11 @@ from .._native import core
 from .._spec.carriers import listed
 from .._spec.extras import ERROR, TIMED_OUT, shortened, with_notes
 from .._spec.inputs import Floats
-from .._spec.messages import Remarks
+from .._spec.messages import MisfitError, Remarks
 from .._spec.outputs import Extras, Outputs
 from .._spec.pairing import check_answer
 from .._spec.variables import Variables
-from .._spec.vectors import SizeError, rearranged
+from .._spec.vectors import rearranged
 from . import reading
 from .answer import Answer
 from .named import NAMED_HINT
@@ -97,8 +97,8 @@ class Evaluator(ABC):
         answer.timed_out, answer.seconds = timeout is not None, math.nan if timeout is None else timeout
         return answer
 
-    def after_misfit(self, answer: Answer, error: SizeError) -> Answer:
-        """What stands for an answer in which a vector has not the size that it had in others."""
+    def after_misfit(self, answer: Answer, error: MisfitError) -> Answer:
+        """What stands for an answer in which an output has not the size or the unit that it had in others."""
         raise error
 
     def _about_cut_off(self, number: int, cause: str) -> dict[str, Any]:
@@ -150,7 +150,7 @@ class PointEvaluator(Evaluator):
                         G, outputs = rearranged(G, outputs.layout, sized.layout), sized
                     f, g, extra = reading.read_point(unusual[0], F.shape[1] or None, outputs)
             except (TypeError, ValueError) as misshapen:
-                error = misshapen
+                error, remarks.units = misshapen, {}
                 break
             if f is not None and not F.shape[1]:
                 F = np.full((n, len(f)), np.nan)
@@ -159,12 +159,12 @@ class PointEvaluator(Evaluator):
                 extras = extras or [None] * n
                 extras[row] = extra[0]
             row += 1
-            if (error := remarks.refusal) or perf_counter() >= deadline:
+            if (error := remarks.refusal) or remarks.units or perf_counter() >= deadline:  # the run converts units
                 break
         call.X = None
         if row < n:
             F, G, extras, times = F[:row], G[:row], extras and extras[:row], None if times is None else times[:row]
-        return Answer(F, G, error, skipped, 0.0, setback, extras, remarks.warnings, False, times, outputs.layout)
+        return Answer(F, G, error, skipped, 0.0, setback, extras, remarks.units, False, times, outputs.layout, row - 1)
 
 
 @dataclass(frozen=True)
@@ -198,7 +198,7 @@ class BatchEvaluator(Evaluator):
             return self._after_failure(n, n_obj)
         F = np.full((n, n_obj or 0), np.nan) if F is None else F
         G = np.full((n, len(outputs.constraints.names)), np.nan) if G is None and self.n_constraints else G
-        return Answer(F, G, remarks.refusal, extras=extras, warnings=remarks.warnings, layout=outputs.layout)
+        return Answer(F, G, remarks.refusal, extras=extras, units=remarks.units, layout=outputs.layout)
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+import math
 from typing import Any
 
 import numpy as np
@@ -9,6 +11,7 @@ import numpy as np
 from .._spec import inputs
 from .._spec.carriers import labelled, listed
 from .._spec.inputs import Floats, shown
+from .._spec.messages import MisfitError
 from .._spec.names import Names, caseless
 from .._spec.outputs import Extras, Outputs, with_failed_rows
 from .._spec.values import is_missing, plain
@@ -82,16 +85,19 @@ def check_count(found: int, expected: int | None, what: str) -> None:
         raise ValueError(f"fun returned {found} {what}; expected {wanted}")
 
 
-def _vector(values: Any, expected: int | None, what: str) -> Floats | None:
+def _vector(values: Any, expected: int | None, names: Names) -> Floats | None:
     if is_missing(values):
         return None
+    what = names.what
     source = f"the {what} from fun"
     # A model's `predict` gives one number as an array.
     if isinstance(values, (tuple, list)) and not all(isinstance(v, float) for v in values):
         values = [v.reshape(()) if getattr(v, "size", 0) == 1 and hasattr(v, "reshape") else v for v in values]
     try:
-        vector = inputs.floats(values, source)
+        vector = inputs.floats(values, source, lambda shape: names.or_defaults(math.prod(shape)))
         flat = vector.ndim < 2 or vector.squeeze().ndim < 2
+    except MisfitError:
+        raise
     except ValueError:
         flat = False
     if not flat:
@@ -105,16 +111,16 @@ def read_point(answer: Any, n_obj: int | None, outputs: Outputs) -> tuple[Floats
     """The objectives, constraints and extras of one design."""
     F, G, extras = _split(answer, outputs, None)
     return (
-        _vector(F, n_obj, "objectives"),
-        None if G is None else _vector(G, len(outputs.constraints.names), "constraints"),
+        _vector(F, n_obj, outputs.objectives),
+        None if G is None else _vector(G, len(outputs.constraints.names), outputs.constraints),
         extras,
     )
 
 
-def _from_columns(columns: tuple[Any, ...], n: int, what: str) -> Floats:
-    matrix = np.empty((n, len(columns)))
-    for k, values in enumerate(columns):
-        column = inputs.floats(values, f"the {what} from fun")
+def _from_columns(columns: tuple[Any, ...], n: int, names: Names) -> Floats:
+    matrix, what = np.empty((n, len(columns))), names.what
+    for k, (values, name) in enumerate(zip(columns, itertools.cycle(names.or_defaults(len(columns))))):
+        column = inputs.floats(values, f"the {what} from fun", [name])
         if column.shape not in ((n,), (n, 1)):
             hint = _PAIR_HINT if column.ndim == 2 else ""
             raise ValueError(
@@ -125,18 +131,19 @@ def _from_columns(columns: tuple[Any, ...], n: int, what: str) -> Floats:
     return matrix
 
 
-def _matrix(values: Any, n: int, expected: int | None, what: str) -> Floats | None:
+def _matrix(values: Any, n: int, expected: int | None, names: Names) -> Floats | None:
+    what = names.what
     if isinstance(values, list) and any(map(is_missing, values)):
         if len(values) == n and all(map(is_missing, values)):
             return np.full((n, expected or 0), np.nan)
-        width = next((np.size(plain(row, what)) for row in values if not is_missing(row)), 0)
+        width = next((np.size(plain(row)) for row in values if not is_missing(row)), 0)
         values = with_failed_rows(values, len(values), width) if width else None
     if is_missing(values):
         return None
     if isinstance(values, tuple):
-        matrix = _from_columns(values, n, what)
+        matrix = _from_columns(values, n, names)
     else:
-        matrix = inputs.floats(values, f"the {what} from fun")
+        matrix = inputs.floats(values, f"the {what} from fun", lambda shape: names.or_defaults(math.prod(shape[1:])))
         if matrix.shape == (n,) and expected in (None, 1):
             matrix = matrix.reshape(n, 1)
         if matrix.ndim != 2 or len(matrix) != n:
@@ -158,7 +165,7 @@ def read_batch(answer: Any, n: int, n_obj: int | None, outputs: Outputs) -> tupl
     """The objectives, constraints and extras of n designs."""
     F, G, extras = _split(answer, outputs, n)
     return (
-        _matrix(F, n, n_obj, "objectives"),
-        None if G is None else _matrix(G, n, len(outputs.constraints.names), "constraints"),
+        _matrix(F, n, n_obj, outputs.objectives),
+        None if G is None else _matrix(G, n, len(outputs.constraints.names), outputs.constraints),
         extras,
     )

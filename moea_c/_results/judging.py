@@ -12,6 +12,7 @@ from .._native.core import Engine
 from .._spec.inputs import Floats
 
 OUTPUT_LIMITS = "limits on outputs"
+UNIT_OF = "unit of "  # and a name
 
 
 def limits_by_name(facts: Mapping[str, Any], names: Sequence[str]) -> dict[str, tuple[float, float]]:

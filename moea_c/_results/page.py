@@ -92,7 +92,7 @@ def _contents(result: Record) -> dict[str, Any]:
     roles += ["constraint"] * result.G.shape[1]
     roles += ["extra"] * (len(table) - len(roles))
     variables = dict(zip(result.var_names, result._variables.by_column(), strict=True))
-    titles = {name: result._title(name) for name in result._output_names}
+    titles = {name: result._title(name) for name in result.var_names + result._output_names}
     return {
         "headline": headline(result),
         "message": encodable(result.message),

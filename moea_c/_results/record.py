@@ -12,11 +12,12 @@ from .._spec.inputs import Floats
 from .._spec.labels import PerName, values_in_order
 from .._spec.limits import in_words
 from .._spec.names import Names, default_names
+from .._spec.units import vector_of
 from .._spec.variables import Variable, Variables
 from .designs import Designs
 from .extras import Columns
 from .history import Log, _History
-from .judging import limits_by_name
+from .judging import UNIT_OF, limits_by_name
 from .tables import add_columns
 from .trace import Samples, Trace, trace_of
 
@@ -96,9 +97,11 @@ class Record:
         """Of those that `constraints` has given any."""
         return limits_by_name(self._problem, self._output_names)
 
-    def _title(self, name: str) -> str:
-        """A column's name, with its direction and its limits."""
-        notes = ["maximised"] * dict(zip(self.obj_names, self.maximize, strict=True)).get(name, False)
+    def _title(self, name: str, with_direction: bool = True) -> str:
+        """A column's name, with its unit, its direction and its limits."""
+        notes = [str(unit)] if (unit := self._problem.get(UNIT_OF + vector_of(name))) else []
+        is_maximised = dict(zip(self.obj_names, self.maximize, strict=True)).get(name, False)
+        notes += ["maximised"] * (with_direction and is_maximised)
         notes += [in_words(*self._output_limits[name])] if name in self._output_limits else []
         return f"{name} ({', '.join(notes)})" if notes else name
 

@@ -11,10 +11,11 @@ from typing import Any
 from .._native.core import Engine, constants
 from .._spec.extras import record_of
 from .._spec.inputs import Floats
-from .._spec.schema import Schema
+from .._spec.schema import Schema, noted_units
 from .designs import Designs
 from .extras import columns_of
 from .history import read_log
+from .judging import UNIT_OF
 from .result import Result
 from .trace import Samples
 
@@ -92,6 +93,7 @@ class Reporter:
         """The result so far. `ending` is a sentence on the state of the run. `at_limit` says that its budget is spent,
         and `is_cut_short` that something kept it from going on. The message ends with `details`."""
         engine, schema = self.engine, self._schema
+        units = {UNIT_OF + name: unit.text for name, unit in noted_units(engine).items() if unit.text}
         rows, verdict, texts, errors = engine.front()
         front = _with_texts(rows, texts)
         F_error, G_error, counts = errors or (None, None, None)
@@ -143,7 +145,7 @@ class Reporter:
             constraint_names=schema.outputs.constraints.names,
             _samples=samples,
             _entries=schema.entries,
-            _problem=self._problem,
+            _problem=self._problem | units,
             _space=self._space,
             limits=engine.limits(),
             _history=history,

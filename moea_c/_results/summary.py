@@ -38,7 +38,7 @@ def _cut(lines: list[str], most: int, what: str) -> list[str]:
 
 
 def _with_limits(result: Record, name: str) -> str:
-    return result._title(name) if name in result._output_limits else name
+    return result._title(name, with_direction=name in result._output_limits)
 
 
 def _limited(result: Record) -> list[str]:

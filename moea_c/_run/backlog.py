@@ -12,7 +12,7 @@ from .._evaluation import generators
 from .._evaluation.answer import WORKER_DIED, WORKER_STOPPED, Answer
 from .._evaluation.evaluators import LONGEST_WAIT, STOPPED, Evaluator
 from .._spec.inputs import Floats, warn
-from .._spec.vectors import SizeError
+from .._spec.messages import MisfitError
 from .interrupts import Interrupts
 from .monitor import OutOfTimeError
 from .outage import OutageError, witnesses
@@ -69,14 +69,9 @@ class Backlog:
             if isinstance(answer.error, KeyboardInterrupt):
                 raise answer.error
             self._interrupts.check()
-        try:
-            rest = self._state.tell(request.X, answer, request.sent)
-        except SizeError as error:
-            rest = self._state.tell(request.X, self._evaluator.after_misfit(answer, error), request.sent)
+        rest = self._tell(request.X, answer, request.sent)
         if answer.error is not None:
             raise answer.error
-        if answer.warnings:
-            self._state.warner.warn(answer.warnings)
         self._any_answer = self._any_answer or len(answer.F) > 0
         if rest is not None:
             self._put_back(Request(rest, request.retried), answer.setback)
@@ -88,7 +83,13 @@ class Backlog:
     def record_successes(self, request: Request, answer: Answer) -> None:
         """What interrupts the run may have caused the failures, so those are left to be evaluated again."""
         good = ~answer.failed()
-        self._state.tell(request.X[: len(good)][good], answer.only(good), request.sent)
+        self._tell(request.X[: len(good)][good], answer.only(good), request.sent)
+
+    def _tell(self, X: Floats, answer: Answer, sent: int | None) -> Floats | None:
+        try:
+            return self._state.tell(X, answer, sent)
+        except MisfitError as error:
+            return self._state.tell(X, self._evaluator.after_misfit(answer, error), sent)
 
     def settle(self, check: Callable[[Floats], Answer]) -> None:
         """Call it whenever no evaluation is running. `check` evaluates one design, without recording it."""

@@ -49,6 +49,12 @@ def _moved_name(saved: Engine, wanted: Engine) -> str | None:
     return next((name for place, name in enumerate(after) if places.get(name, place) != place), None)
 
 
+def _other_unit(saved: Engine, wanted: Engine) -> str | None:
+    old, new = Schema(saved).units, Schema(wanted).units
+    name = next((name for name in new if name in old and not new[name].is_same(old[name])), None)
+    return name and f"another unit of {name!r}: {old[name].text!r} there, {new[name].text!r} here"
+
+
 class Checkpoint:
     """Nothing is written before the first tell, so a run that is refused leaves the file as it was.
 
@@ -79,6 +85,8 @@ class Checkpoint:
             difference = f"another {name}: {shown(old[name])} there, {shown(new[name])} here"
         elif moved := _moved_name(saved, wanted):
             difference = f"{moved!r} in another place among obj_names and constraint_names"
+        elif unit := _other_unit(saved, wanted):
+            difference = unit
         else:
             return
         raise ValueError(
@@ -118,6 +126,10 @@ class Checkpoint:
         self._asks = b""
         if at_once:
             self._write(engine, b"", 0.0)
+
+    def note_has_changed(self) -> None:
+        """The journal does not hold the note, so the next write is of the whole state."""
+        self._room = -1
 
     def _write(self, engine: Engine, entries: bytes, seconds: float) -> None:
         """The entries reach the system at once, which survives a kill, and the disk within a second of work."""

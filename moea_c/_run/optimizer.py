@@ -30,7 +30,8 @@ from .._spec.messages import Remarks, Warner
 from .._spec.operators import Operators, PrecheckFunction, RepairFunction, VariationFunction
 from .._spec.pairing import check_pairing
 from .._spec.region import Region
-from .._spec.schema import Schema
+from .._spec.schema import Schema, note_units
+from .._spec.units import Units
 from .._spec.vectors import Layout
 
 if TYPE_CHECKING:
@@ -130,7 +131,7 @@ class Optimizer:
             n = inputs.whole(n, "n", most=self._most_asked)
         with self._lock:
             n = self._engine.batch_size() if n is None else n
-            X = self._engine.ask(n) if fixed is None else ask_fixed(self._engine, self._schema.variables, n, fixed)
+            X = self._engine.ask(n) if fixed is None else ask_fixed(self._engine, self._schema, n, fixed)
         if len(X) < n:
             self._operators.warn_if_strict()
         return X
@@ -147,10 +148,13 @@ class Optimizer:
         """
         with self._lock:
             if (were_pending := self._engine.tell_matrices(X, F, G)) is None:
-                rows, layout = self._read(X, F, G)
+                units = dict(self._schema.units)
+                rows, layout = self._read(X, F, G, units)
                 engine = self._engine if layout == self._schema.outputs.layout else widened(self._engine, layout)
                 were_pending = engine.tell(*rows)
-                if engine is not self._engine:
+                if has_new_units := units != self._schema.units:
+                    note_units(engine, units)
+                if has_new_units or engine is not self._engine:
                     self._go_on_with(engine)
             warning = None if were_pending else self._about_unasked()
         if warning:
@@ -177,10 +181,10 @@ class Optimizer:
             "go to cancel(); NaN would teach the search that they fail"
         )
 
-    def _read(self, X: Any, F: Any, G: Any) -> tuple[Evaluations, Layout]:
+    def _read(self, X: Any, F: Any, G: Any, units: Units) -> tuple[Evaluations, Layout]:
         variables, outputs = self._schema.variables, self._schema.outputs
         X, F, G = map(listed, (X, F, G))
-        with Remarks() as remarks:
+        with Remarks(units) as remarks:
             designs = variables.rows(X, "X")
             if F is ... and not outputs.are_in(X):  # None cannot be the default, since it marks a failure
                 raise TypeError(f"F is missing, and X has no columns {list(outputs.objectives.names)}")
@@ -194,7 +198,7 @@ class Optimizer:
     def cancel(self, X: Any) -> None:
         """Give up pending designs. They are not counted, and nothing is learnt from them. `X` is as for `tell`."""
         with self._lock:
-            self._engine.cancel(self._schema.variables.rows(X, "X"))
+            self._engine.cancel(self._designs(X))
 
     def write_sheet(self, path: FilePath) -> None:
         """Append the pending designs that a CSV or .xlsx file lacks, each with an id and empty cells for its results.
@@ -241,7 +245,11 @@ class Optimizer:
 
     def _snapped(self, X: ArrayLike) -> Floats:
         with self._lock:
-            return self._engine.snapped(self._schema.variables.rows(X, "X"))
+            return self._engine.snapped(self._designs(X))
+
+    def _designs(self, X: Any) -> Floats:
+        with Remarks(dict(self._schema.units)):
+            return self._schema.variables.rows(X, "X")
 
     def recall(self) -> None:
         """Take back the designs that were asked for and not told, so that `ask` hands them out again."""

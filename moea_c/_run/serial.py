@@ -110,12 +110,10 @@ class _SerialLoop:
             answer, began = interrupts.allow(evaluate, X, n_obj, deadline, call), True
             F, G = answer.F, answer.G
             is_usual = F.shape == (len(X), n_obj) and answer.layout == layout and ends_complete(F, G)
-            if not is_usual or answer.skipped or answer.error or interrupts.received:
+            if not is_usual or answer.skipped or answer.error or answer.units or interrupts.received:
                 self._record(Request(X), answer)
                 break
             engine.tell(X, F, G, answer.extras)
-            if answer.warnings:
-                monitor.state.warner.warn(answer.warnings)
         return began
 
 

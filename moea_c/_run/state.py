@@ -14,7 +14,8 @@ from .._spec.definition import DEFAULT_ALGORITHM, Definition
 from .._spec.evaluations import Evaluations, widened
 from .._spec.inputs import Floats
 from .._spec.operators import Operators
-from .._spec.schema import Schema
+from .._spec.schema import Schema, note_units, noted_units
+from .._spec.units import Units, columns_converted
 from .._spec.vectors import Layout, joined, rearranged
 from . import resuming
 from .checkpoint import Checkpoint
@@ -35,7 +36,6 @@ class RunState:
     ) -> None:
         self._definition, self._checkpoint = definition, checkpoint
         self.algorithm = definition.algorithm or DEFAULT_ALGORITHM
-        self.warner = definition.warner
         self.first_error: str | None = None
         self.n_timed_out = 0
         self.seconds_per_design = 0.0  # of the last answer
@@ -55,6 +55,7 @@ class RunState:
         self._stand_in = None if self.n_obj else StandIn(self.engine, getattr(self.algorithm, "pop_size", 0) is None)
         if checkpoint and saved:
             checkpoint.check_same_run(saved, self.engine, seed_given)
+            definition.units.update(noted_units(saved))
             self.engine = resuming.resumed(saved, self.engine, definition)
             self.first_error = resuming.first_error(self.engine)
         self.is_recorded = self.engine.history_kind != constants.HISTORY_OFF
@@ -105,6 +106,10 @@ class RunState:
         G = np.empty((count, 0)) if answer.G is None else answer.G
         if answer.layout != self.layout:
             G = self._rearranged(G, answer.layout)
+        if answer.units:
+            rows_with_units = slice(answer.n_bare, None)
+            has_failed = answer.failed()[rows_with_units].all()
+            self._convert(F[rows_with_units], G[rows_with_units], answer.units, may_learn=not has_failed)
         times = answer.times
         if times is None and self.is_recorded:
             times = np.full(count, self.seconds_per_design)
@@ -126,6 +131,17 @@ class RunState:
         finally:
             if self._checkpoint:
                 self._checkpoint.close(self.engine)
+
+    def _convert(self, F: Floats, G: Floats, given: Units, may_learn: bool) -> None:
+        """To the first units, in place. What a failed evaluation has printed sets none."""
+        units, outputs = dict(self._definition.units), self._definition.outputs()
+        columns_converted(F, outputs.objectives.or_defaults(F.shape[1])[: F.shape[1]], given, units)
+        columns_converted(G, outputs.constraints.names, given, units)
+        if may_learn and units != self._definition.units:
+            self._definition.units.update(units)
+            note_units(self.engine, units)
+            if self._checkpoint:
+                self._checkpoint.note_has_changed()
 
     def _rearranged(self, G: Floats, layout: Layout) -> Floats:
         """As the engine has its constraints, once that has learnt the sizes of any new vectors among them."""

@@ -16,7 +16,7 @@ from .._spec.variables import Variables
 
 MOST_TITLE_ROWS = 100
 MOST_CELLS = 5_000_000
-_WITH_UNIT = re.compile(r"(.{1,200}?)\s*(?:\([^()]*\)|\[[^\[\]\d][^\[\]]*\])", re.DOTALL)  # x[2] is an element
+_WITH_UNIT = re.compile(r"(.{1,200}?)\s*(\([^()]*\)|\[(?!\d+\])[^\[\]]+\])", re.DOTALL)  # x[2] is an element
 
 
 class Uncomputed:
@@ -85,6 +85,7 @@ class Header:
         labels = ["" if (cell := line.at(k)) is None else str(cell) for k in range(len(line.cells))]
         self.line, self.labels, self.wanted = line, labels, wanted.sized_by(labels)
         self.places: dict[str, list[int]] = {}
+        self.units: dict[str, str] = {}
         meant_by = self.wanted.names.meant_by
         for place, label in enumerate(labels):
             if label and (name := meant_by(label)):
@@ -94,6 +95,7 @@ class Header:
             match = not meant_by(label) and _WITH_UNIT.fullmatch(label)
             if match and (name := meant_by(match[1])) and name not in exact:
                 self.places.setdefault(name, []).append(place)
+                self.units[name] = match[2][1:-1].strip()
 
     @property
     def missing(self) -> list[str]:

@@ -19,7 +19,7 @@ from .._spec.fit import about_beyond, about_misfit
 from .._spec.inputs import FilePath, Flags, Floats
 from .._spec.messages import remark
 from .._spec.names import caseless
-from .._spec.schema import Schema
+from .._spec.schema import Schema, note_units
 from . import opening
 from .grid import Header, Wanted
 from .ledger import Entry, Ledger, evaluations_of
@@ -268,9 +268,15 @@ def read_sheet(engine: Engine, path: FilePath) -> Engine:
     real, schema = files.real_path(path), Schema(engine)
     with opening.naming(path, "read"):
         sheet = opening.parse(opening.read_bytes(real), Wanted(schema.variables, schema.outputs))
-        rows = RowReader(sheet).rows()
+        reader, units = RowReader(sheet), dict(schema.units)
+        rows = reader.rows()
+        reader.check_units(units)
         if (layout := sheet.header.wanted.outputs.layout) != schema.outputs.layout:
             engine = widened(engine, layout)
         reconciler = _Reconciler(engine, sheet.header, os.path.basename(path), Origin(real))
         reconciler.take(rows)
-        return reconciler.outcome()
+        engine = reconciler.outcome()
+        if units != schema.units and any(row.state is State.DONE for row in rows):
+            engine = Engine.load(engine.save())
+            note_units(engine, units)
+        return engine

@@ -15,13 +15,16 @@ import numpy as np
 
 from .._spec.cells import unescaped
 from .._spec.inputs import Floats, shown
+from .._spec.messages import MisfitError
 from .._spec.names import caseless
+from .._spec.units import Unit, Units, converted
 from .._spec.variables import Variable
 from .grid import Line, Uncomputed
 from .numbers import NumberReader, Style
 from .opening import Sheet
 
 _LARGEST_ID = 2**53
+_LONGEST_UNIT = 16  # characters; a longer text under a name describes its column
 _NUMBER = re.compile(r"[-+]?[\d.,\s]*\d(?:[eE][-+]?\d+)?")
 _NUMBER_WITH_UNIT = re.compile(r"(?!1\s*/|10\s*\^|10+\b)[-+]?\d")  # but not a unit such as 1/s, 10^3 kg or 1000 rpm
 
@@ -157,6 +160,32 @@ class RowReader:
             if not self._is_remark(line, is_at_top=not lines):
                 lines.append(line)
         return lines
+
+    def _units(self) -> Iterator[tuple[int, str, str]]:
+        """The row, the column and the text of each unit: beside a name, or in a row that has no numbers."""
+        stated = dict(self._header.units)
+        yield from ((self._header.line.number, name, text) for name, text in stated.items())
+        data = [line.number for line in self.lines()]
+        numbers = set(data)
+        for line in (line for line in self._sheet.lines if line.number not in numbers):
+            cells = {name: cell for name in self._wanted.names.names if (cell := self._cell(line, name)) is not None}
+            is_at_top = not data or line.number < data[0]
+            for name, cell in cells.items():
+                is_result = name in self._wanted.results
+                is_no_heading = len(cells) > 1 or cell[0] in "([" or (is_result and (is_at_top or name in stated))
+                if is_no_heading and len(cell) <= _LONGEST_UNIT and not (is_at_top and name in stated):
+                    stated[name] = cell[1:-1].strip() if cell[0] + cell[-1] in ("()", "[]") else cell
+                    yield line.number, name, stated[name]
+
+    def check_units(self, units: Units) -> None:
+        """`units` learns those of the columns that have had none."""
+        for number, name, text in self._units():
+            is_numeric = name in self._wanted.results or (name in self._entries and not self._entries[name].is_indexed)
+            try:
+                if is_numeric and text.strip("-\u2013"):
+                    converted(0.0, Unit(text), name, units)
+            except MisfitError as error:
+                raise ValueError(f"in row {number}, {error}: convert the column, and write that unit") from None
 
     def rows(self) -> list[Row]:
         rows, seen = list(map(self.read, self.lines())), dict[int, int]()

@@ -9,8 +9,10 @@ from typing import Any
 from .._native.core import Engine, constants
 from .._results import files
 from .._spec.inputs import FilePath, Floats
+from .._spec.limits import about_alias
 from .._spec.messages import remark
 from .._spec.schema import Schema, read_note, write_note
+from .._spec.units import Units, with_unit
 from . import csv_file, opening, xlsx_file
 from .grid import Header, Line, Wanted
 from .reading import about_unknown_id, rounding_slack
@@ -20,18 +22,16 @@ _OTHER_FORMATS = (".xls", ".xlsm", ".xlsb", ".ods", ".numbers")
 _WRITTEN = "last_id_written"
 
 
-def _new_file(path: str, wanted: Wanted) -> bytes:
+def _new_file(path: str, wanted: Wanted, units: Units) -> bytes:
     suffix = os.path.splitext(path)[1].lower()
     if suffix in _OTHER_FORMATS:
         raise ValueError(f"a new sheet is CSV or .xlsx, and not {suffix}")
     for key, name in wanted.outputs.open_aliases.items():
-        raise ValueError(
-            f"the key {key!r} of constraints could be the objective {name!r}, or need a column of its own. Spell it "
-            "as the objective, or list it in constraint_names too"
-        )
+        raise ValueError(about_alias(key, name, "need a column of its own"))
+    labels = [with_unit(name, units) for name in wanted.names.names]
     if suffix == ".xlsx":
-        return xlsx_file.new_file(wanted.names.names)
-    return csv_file.new_file(wanted.names.names, "\t" if suffix == ".tsv" else ",")
+        return xlsx_file.new_file(labels)
+    return csv_file.new_file(labels, "\t" if suffix == ".tsv" else ",")
 
 
 def _cells(header: Header, number: int, x: Floats) -> list[Any]:
@@ -71,11 +71,12 @@ def write_sheet(engine: Engine, schema: Schema, path: FilePath) -> None:
     real, wanted = files.real_path(path), Wanted(schema.variables, schema.outputs)
     with opening.naming(path, "add to"):
         old = opening.read_bytes(real) if os.path.exists(real) else b""
-        data = old or _new_file(os.fspath(path), wanted)
+        data = old or _new_file(os.fspath(path), wanted, schema.units)
         sheet = opening.parse(data, wanted)
         if wanted.id not in sheet.header.places:
             raise ValueError(f"row {sheet.header.line.number} has no column {wanted.id!r}. Add one, and leave it empty")
         reader = RowReader(sheet)
+        reader.check_units(dict(schema.units))
         lines = {number: line for line in reader.lines() if (number := reader.id_of(line))}
         if (last := max(lines, default=0)) > engine.tallies()[1]:
             raise ValueError(about_unknown_id(lines[last].number, wanted.id, last))

@@ -15,6 +15,7 @@ from .inputs import Floats, shown
 from .kinds import Choice, Integer, Kind, Permutation, Real, is_number
 from .labels import flags_in_order
 from .names import Names, default_names
+from .units import Measured
 from .variables import Variable
 
 
@@ -69,8 +70,11 @@ def _check_pair(entry: Any, name: str) -> None:
             raise error(f"the bounds of {name} must be a (low, high) pair. {_hint_for(items)}")
 
 
-def _pairs(given: Any, bounds: Bounds) -> Floats:
-    pairs = inputs.floats(given, "bounds")
+def _pairs(given: Any, bounds: Bounds, names: Sequence[str] | None, taken: Sequence[str] = ()) -> Floats:
+    def of_cells(shape: tuple[int, ...]) -> list[str]:
+        return [name for name in names or default_names("x", shape[0] if shape else 1, taken) for _ in ("low", "high")]
+
+    pairs = inputs.floats(given, "bounds", of_cells)
     if pairs.ndim != 2 or pairs.shape[1] != 2:
         hint = " For a row of lows and a row of highs, transpose it." if pairs.ndim == 2 == len(pairs) else ""
         if pairs.ndim == 2 and pairs.shape[1] > 2:
@@ -84,6 +88,8 @@ def _pairs(given: Any, bounds: Bounds) -> Floats:
 def _describe(entry: Any, name: str) -> tuple[Variable, tuple[Any, ...]]:
     """With the low, high, kind and step of its columns: for each, or one for all."""
     if isinstance(entry, Real | Integer):
+        if entry._unit:
+            inputs.real(Measured(0.0, entry._unit), "bounds", [name])  # which makes it that name's first unit
         variable = Variable(name, entry.size, isinstance(entry, Integer), bool(entry.log))
         return variable, (entry.low, entry.high, constants.KIND_NUMBER, entry.step or 0)
     if isinstance(entry, Choice):
@@ -92,7 +98,7 @@ def _describe(entry: Any, name: str) -> tuple[Variable, tuple[Any, ...]]:
     if isinstance(entry, Permutation):
         return Variable(name, entry.size, True), (0, entry.size - 1, constants.KIND_PERMUTATION, 0)
     _check_pair(entry, repr(name))
-    return Variable(name), (*_pairs([entry], entry)[0], constants.KIND_NUMBER, 0)
+    return Variable(name), (*_pairs([entry], entry, [name])[0], constants.KIND_NUMBER, 0)
 
 
 def _with_kinds(given: Sequence[Any], names: Sequence[str], are_given: bool, integrality: Any) -> Space:
@@ -137,7 +143,7 @@ def read_bounds(bounds: Bounds, integrality: Any = None, taken: Sequence[str] = 
     if is_list and not {Real, Integer, Choice, Permutation}.isdisjoint(map(type, given)):
         return _with_kinds(given, names or default_names("x", len(given), taken), bool(names), integrality)
     try:
-        pairs = _pairs(given, bounds)
+        pairs = _pairs(given, bounds, names, taken)
     except (TypeError, ValueError):
         could_be_transposed = names is None and is_list and len(given) == 2 and len(set(map(np.size, given))) == 1
         for k, entry in enumerate(given if is_list else ()):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,15 +18,16 @@ from .carriers import listed
 from .fit import about_beyond, about_misfit
 from .inputs import Floats, Seed
 from .labels import PerName, flags_in_order, unpacked
-from .limits import Constraints, read_limits
+from .limits import Constraints, about_alias, read_limits
 from .linear import read_linear
 from .messages import Remarks, Warner, remark
-from .names import Names, names_of_problem
+from .names import Names, default_names, names_of_problem
 from .operators import Operators, PrecheckFunction, RepairFunction
 from .outputs import Outputs
 from .pairing import check_pairing
 from .region import Region
-from .schema import Schema, write_note
+from .schema import Schema, note_units, write_note
+from .units import Units
 from .variables import Variables
 from .vectors import Layout, column_names, joined
 
@@ -86,11 +88,14 @@ class Definition:
                 f"constraint_names has {len(self.constraint_names)} names for {self.n_constraints} constraints"
             )
         self.n_equalities = inputs.whole(self.n_equalities, "n_equalities")
-        self._limits, self.layout = None, cast(Layout, ())
+        self._limits, self.layout, self.units = None, cast(Layout, ()), Units()
         if self.constraints is not None and (not isinstance(self.constraints, Mapping) or self.constraints):
-            self._limits = read_limits(
-                self.constraints, self.obj_names, self.constraint_names, self.n_constraints, self.n_equalities
-            )
+            with Remarks(self.units):
+                self._limits = read_limits(
+                    self.constraints, self.obj_names, self.constraint_names, self.n_constraints, self.n_equalities
+                )
+            for key in self.units.keys() & self._limits.aliases:
+                raise ValueError(about_alias(key, self._limits.aliases[key], "an output of its own, in that unit"))
             self.n_equalities = 0
             self.take_layout(self._limits.layout)
             if self.f0 is not None:
@@ -123,7 +128,8 @@ class Definition:
 
     @cached_property
     def space(self) -> Space:
-        space = read_bounds(self.bounds, self.integrality, self._output_names)
+        with Remarks(self.units):
+            space = read_bounds(self.bounds, self.integrality, self._output_names)
         inputs.names(self._output_names + (space.names or ()), "the names of objectives, constraints and variables")
         return space
 
@@ -156,15 +162,18 @@ class Definition:
         if self.f0 is not None:
             with Remarks():  # these are read again
                 designs = len(self.variables().rows(self.x0, "x0"))
-                f0 = inputs.floats(self.outputs().unlabel(self.f0, None, designs, "f0")[0], "f0")
+                f0 = self.outputs().unlabel(self.f0, None, designs, "f0")[0]
+                f0 = inputs.floats(f0, "f0", lambda shape: default_names("f", math.prod(shape)))
             return int(f0.shape[1]) if f0.ndim == 2 else f0.size if designs == 1 else 1
         if not isinstance(self.maximize, bool) and np.ndim(flags := unpacked(self.maximize, "maximize", None)[0]):
             return int(np.size(flags))
         return (self.region._n_obj() if self.region else None) or (self.algorithm or DEFAULT_ALGORITHM)._n_obj()
 
     def create(self, n_obj: int, function_name: str | None = None) -> Engine:
-        with Remarks() as remarks:
+        with Remarks(self.units) as remarks:
             engine = self._create(n_obj, function_name)
+        if self.units:
+            note_units(engine, self.units)
         self.warner.settle(remarks)
         return engine
 

@@ -8,7 +8,8 @@ from collections.abc import Collection, Mapping
 from typing import Any, TypeAlias
 
 from .messages import refuse, shown
-from .values import has_unit, scalar
+from .units import has_unit
+from .values import scalar
 
 Extras: TypeAlias = "list[bytes | None] | None"  # a JSON object per design
 

@@ -10,6 +10,8 @@ import numpy as np
 from .._native.core import Engine
 from .carriers import labelled
 from .inputs import Floats, shown
+from .messages import Remarks
+from .schema import Schema
 from .variables import Variables
 
 
@@ -30,10 +32,12 @@ def _values(variables: Variables, fixed: Any) -> Floats:
     return values
 
 
-def ask_fixed(engine: Engine, variables: Variables, n: int, fixed: Any) -> Floats:
+def ask_fixed(engine: Engine, schema: Schema, n: int, fixed: Any) -> Floats:
+    with Remarks(dict(schema.units)):
+        values = _values(schema.variables, fixed)
     try:
-        return engine.ask_fixed(n, _values(variables, fixed))
+        return engine.ask_fixed(n, values)
     except ValueError as error:  # the core knows a variable only by its number
         if not (place := re.match(r"fixed\[0, (\d+)\]", str(error))):
             raise
-        raise ValueError(f"fixed[{variables.names[int(place[1])]!r}]{str(error)[place.end() :]}") from None
+        raise ValueError(f"fixed[{schema.var_names[int(place[1])]!r}]{str(error)[place.end() :]}") from None

@@ -15,6 +15,8 @@ from numpy.typing import NDArray
 from . import misread
 from .messages import shown as shown
 from .messages import warn as warn
+from .names import default_names
+from .units import ColumnNames, Measured, in_first_units
 from .values import plain, scalar
 
 Floats: TypeAlias = NDArray[np.float64]
@@ -26,28 +28,32 @@ LARGEST_COUNT = 2**63 - 1
 _FLOAT64 = np.dtype(np.float64)
 
 
-def floats(value: Any, name: str) -> Floats:
-    """A C-contiguous float64 array, copied only if it must be. Missing and masked entries become NaN."""
+def floats(value: Any, name: str, columns: ColumnNames | None = None) -> Floats:
+    """A C-contiguous float64 array, copied only if it must be. Missing and masked entries become NaN.
+
+    Quantities are converted to the first units of their `columns`, and are refused without these.
+    """
     try:
         is_ready = type(value) is np.ndarray and value.dtype is _FLOAT64
-        array = value if is_ready else np.asarray(plain(value, name))
+        array = value if is_ready else np.asarray(plain(value))
     except ValueError as error:
         raise ValueError(f"{name} must have rows of one length; got {shown(value)}") from error
     if array.dtype is _FLOAT64 and (flags := array.flags).c_contiguous and flags.aligned:
         return array
-    kind = array.dtype.kind
+    if (kind := array.dtype.kind) == "O":
+        array = in_first_units(array, name, columns)
     if kind in "fiub" or (kind == "O" and not any(isinstance(item, str | bytes) for item in array.flat)):
         with contextlib.suppress(TypeError, ValueError, OverflowError):
             return np.require(array, _FLOAT64, ["C", "A"])
-    columns = getattr(value, "column_names", getattr(value, "columns", None))
-    if cause := misread.about_cells(array, None if columns is None else list(columns)):
+    labels = getattr(value, "column_names", getattr(value, "columns", None))
+    if cause := misread.about_cells(array, None if labels is None else list(labels)):
         raise TypeError(f"{name} must be real numbers, but {cause}")
     raise TypeError(f"{name} must be real numbers; got {shown(value)}")
 
 
 def table(value: Any, name: str, empty_width: int = 1) -> Floats:
     """A 2-D array whose width is not known beforehand."""
-    array = floats(value, name)
+    array = floats(value, name, lambda shape: default_names("f", shape[-1] if shape else 1))
     if array.ndim == 2:
         return array
     if array.shape == (0,):
@@ -56,9 +62,9 @@ def table(value: Any, name: str, empty_width: int = 1) -> Floats:
     raise ValueError(f"{name} must be 2-D, a row per point; got shape {array.shape}.{hint}")
 
 
-def rows(value: Any, name: str, width: int, count: int | None = None) -> Floats:
+def rows(value: Any, name: str, width: int, count: int | None = None, columns: ColumnNames | None = None) -> Floats:
     """A 2-D array of known width. A 1-D array is one row, or a column if the width is 1."""
-    array = floats(value, name)
+    array = floats(value, name, columns)
     shape = array.shape
     if len(shape) == 2 and shape[1] == width and (count is None or count == shape[0]):
         return array
@@ -99,9 +105,11 @@ def whole(value: Any, name: str, least: int = 0, most: int = LARGEST_COUNT) -> i
     return number
 
 
-def real(value: Any, name: str) -> float:
+def real(value: Any, name: str, columns: ColumnNames | None = None) -> float:
     if type(value) is not float and getattr(value, "ndim", 0) == 0 and not isinstance(value, list | tuple):
-        value = scalar(plain(value, name))
+        value = scalar(plain(value))
+    if type(value) is Measured:
+        value = floats(value, name, columns).item()
     if isinstance(value, bool) or not isinstance(value, float | int | numbers.Real):
         raise TypeError(f"{name} must be a number; got {shown(value)}")
     return float(value)

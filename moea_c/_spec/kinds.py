@@ -5,7 +5,7 @@ import math
 import numbers
 from collections.abc import Iterable, KeysView, Sequence, Set
 from dataclasses import KW_ONLY, dataclass
-from typing import Any, TypeAlias
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,8 +14,11 @@ from .._native import core
 from .._native.core import constants
 from . import inputs
 from .inputs import Floats
+from .messages import Remarks
+from .units import Unit
 
 Option: TypeAlias = str | int | float | bool | None
+_BOUNDS = ["the bounds"]  # under this name low, high and step share a unit, while their variable has none yet
 
 
 def _set_size(kind: Any, may_be_none: bool = True) -> None:
@@ -28,10 +31,10 @@ def _read_bound(kind: Any, side: str) -> Floats:
     """One value for all columns, or one for each. These are kept as a tuple."""
     given, name = getattr(kind, side), f"{type(kind).__name__}: {side}"
     if not isinstance(given, list | tuple) and not np.ndim(given):
-        return np.array([inputs.real(given, name)])
+        return np.array([inputs.real(given, name, _BOUNDS)])
     if kind.size is None:
         raise TypeError(f"{name} must be a number, or with size= one for each column; got {inputs.shown(given)}")
-    values = inputs.floats(given, name)
+    values = inputs.floats(given, name, _BOUNDS)
     if values.shape != (kind.size,):
         raise ValueError(f"{name} has shape {values.shape}; expected one number, or size={kind.size} of them")
     object.__setattr__(kind, side, tuple(values.tolist()))
@@ -46,13 +49,20 @@ class _Number:
     log: bool = False
     step: float | None = None
     size: int | None = None
+    _unit: ClassVar[Unit | None] = None  # an instance whose bounds were quantities has its own, and bare numbers
 
     def __post_init__(self) -> None:
         name = type(self).__name__
         _set_size(self)
-        lows, highs = np.broadcast_arrays(_read_bound(self, "low"), _read_bound(self, "high"))
+        with Remarks() as found:
+            lows, highs = _read_bound(self, "low"), _read_bound(self, "high")
+            step = None if self.step is None else inputs.real(self.step, f"{name}: step", _BOUNDS)
+        if found.units:
+            low, high = (tuple(side.tolist()) if len(side) > 1 else side.item() for side in (lows, highs))
+            vars(self).update(low=low, high=high, step=step, _unit=found.units[_BOUNDS[0]])
+        lows, highs = np.broadcast_arrays(lows, highs)
         log = inputs.boolean(self.log, f"{name}: log")
-        if self.step is not None and not inputs.real(self.step, f"{name}: step") > 0:
+        if step is not None and not step > 0:
             raise ValueError(f"{name}: step must be positive, or None; got {self.step}")
         for column, (low, high) in enumerate(zip(lows.tolist(), highs.tolist(), strict=True)):
             try:

@@ -78,7 +78,7 @@ def _check_header(given: Labelled, names: Names, source: str) -> None:
 
 
 def _stacked(given: Labelled, labels: Sequence[str], source: str) -> Floats:
-    columns = [inputs.floats(given[label], f"{label!r} in {source}") for label in labels]
+    columns = [inputs.floats(given[label], f"{label!r} in {source}", [label]) for label in labels]
     if len({column.shape for column in columns}) != 1:
         raise ValueError(f"{source} must have labels, and as many values under one as under another")
     return np.stack(columns, axis=-1)

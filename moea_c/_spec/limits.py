@@ -18,11 +18,11 @@ Constraints: TypeAlias = Mapping[str, Sequence[Any]]
 _FREE = np.array([-np.inf, np.inf])
 
 
-def _side(given: Any, free: float, name: str) -> Floats:
+def _side(given: Any, free: float, source: str, name: str) -> Floats:
     if given is None or isinstance(given, list | tuple):
         given = free if given is None else [free if value is None else value for value in given]
-    if (values := inputs.floats(given, name)).ndim > 1 or not values.size or np.isnan(values).any():
-        raise ValueError(f"{name} must be None, a number, or a flat sequence of them; got {shown(given)}")
+    if (values := inputs.floats(given, source, [name])).ndim > 1 or not values.size or np.isnan(values).any():
+        raise ValueError(f"{source} must be None, a number, or a flat sequence of them; got {shown(given)}")
     return values
 
 
@@ -35,7 +35,7 @@ def _pair(given: Any, name: str) -> Floats:
             f"{source} must be a (low, high) pair, such as (75, None) for at least 75, (None, 75) for at most 75, or "
             f"(75, 75) for exactly that; got {shown(given)}"
         )
-    low, high = _side(given[0], -np.inf, f"low of {source}"), _side(given[1], np.inf, f"high of {source}")
+    low, high = _side(given[0], -np.inf, f"low of {source}", name), _side(given[1], np.inf, f"high of {source}", name)
     if low.ndim and high.ndim and low.shape != high.shape:
         raise ValueError(f"{source} has {len(low)} lower limits and {len(high)} upper ones")
     low, high = limits = np.array(np.broadcast_arrays(low, high))
@@ -105,3 +105,10 @@ def in_words(low: float, high: float) -> str:
     if math.isinf(low):
         return "" if math.isinf(high) else f"<= {high:g}"
     return f">= {low:g}" if math.isinf(high) else f"{low:g} to {high:g}"
+
+
+def about_alias(key: str, name: str, otherwise: str) -> str:
+    return (
+        f"the key {key!r} of constraints could be the objective {name!r}, or {otherwise}. Spell it as the objective, "
+        "or list it in constraint_names too"
+    )

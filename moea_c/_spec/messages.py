@@ -6,6 +6,14 @@ import reprlib
 import sys
 import warnings
 from contextvars import ContextVar
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from .units import Units
+
+
+class MisfitError(ValueError):
+    """An output has another unit, or another number of values, than it had before."""
 
 
 def shown(value: object) -> str:
@@ -22,17 +30,18 @@ def warn(message: str, category: type[Warning] = UserWarning) -> None:
 
 
 class Remarks:
-    """Gathers what is said while values are read within it.
+    """Gathers what is found while values are read within it, before they are recorded.
 
-    A function's answers are read by the thousand, perhaps in a worker, and before they are recorded. So a warning must
-    travel to the run and be given once, and an error that leaves the values usable must wait.
+    A warning must be given only once, and an error that leaves the values usable must wait. `units` has the first
+    unit of each name, and learns those of new names.
     """
 
-    __slots__ = ("_token", "refusal", "warnings")
+    __slots__ = ("_token", "refusal", "units", "warnings")
 
-    def __init__(self) -> None:
+    def __init__(self, units: Units | None = None) -> None:
         self.warnings: dict[str, str] = {}  # the first on each topic
         self.refusal: Exception | None = None
+        self.units: Units = {} if units is None else units
 
     def __enter__(self) -> Remarks:
         self._token = _gathering.set(self)
@@ -43,6 +52,7 @@ class Remarks:
 
 
 _gathering: ContextVar[Remarks | None] = ContextVar("remarks", default=None)
+open_remarks = _gathering.get
 
 
 def remark(message: str, topic: str | None = None) -> None:
@@ -66,13 +76,10 @@ class Warner:
     def __init__(self) -> None:
         self._topics: set[str] = set()
 
-    def warn(self, warnings: dict[str, str]) -> None:
-        for topic, message in warnings.items():
-            if topic not in self._topics:
-                warn(message)
-                self._topics.add(topic)
-
     def settle(self, remarks: Remarks) -> None:
         if remarks.refusal is not None:
             raise remarks.refusal
-        self.warn(remarks.warnings)
+        for topic, message in remarks.warnings.items():
+            if topic not in self._topics:
+                warn(message)
+                self._topics.add(topic)

@@ -61,6 +61,10 @@ class Names:
                 found.setdefault(key, []).append(name)
         return spellings
 
+    def or_defaults(self, count: int) -> tuple[str, ...]:
+        """For objectives, which have no names while their number is not known."""
+        return self.names or default_names("f", count, self.others)
+
     def meant_by(self, label: str) -> str | None:
         """The name that the label is, but for its outer spaces and, unless two names differ only so, its case."""
         if label in self._own:

@@ -14,7 +14,9 @@ from .._native.core import Engine
 from . import inputs
 from .inputs import Flags, Floats
 from .labels import NO_NAMES, columns_in_order
+from .messages import Remarks
 from .schema import Schema
+from .values import plain
 from .variables import Variables
 
 RepairFunction: TypeAlias = Callable[[Floats], ArrayLike]
@@ -36,7 +38,7 @@ def _passes(given: Any, n: int) -> Flags:
     """From a bool per design, or values that must be <= 0: one per design, a row each, or a tuple of columns."""
     parts = []
     for part in _parts(given):
-        values = np.asarray(part, object if isinstance(part, list) else None)
+        values = np.asarray(part := plain(part), object if isinstance(part, list) else None)
         if values.ndim not in (1, 2) or len(values) != n:
             raise ValueError(
                 f"precheck returned {'None' if part is None else f'shape {values.shape}'} for {n} designs; expected a "
@@ -44,7 +46,8 @@ def _passes(given: Any, n: int) -> Flags:
             )
         if values.dtype == object:
             part = [float(not cell) if isinstance(cell, bool | np.bool_) else cell for cell in values.flat]
-        passes = values if values.dtype == bool else inputs.floats(part, "precheck's result") <= 0
+        with Remarks():  # only the sign of a margin matters, in whatever unit
+            passes = values if values.dtype == bool else inputs.floats(part, "precheck's result", ["precheck"]) <= 0
         parts.append(passes.reshape(n, -1).all(axis=1))
     return np.array([np.ones(n, bool), *parts]).all(axis=0).astype(bool)
 

@@ -25,7 +25,7 @@ def _matrix(given: Labelled, names: Sequence[str], n: int | None, source: str) -
     """Takes the names out of `given`."""
     matrix = np.empty((1 if n is None else n, len(names)))
     for k, name in enumerate(names):
-        column = inputs.floats(given.pop(name), f"{name!r} from {source}")
+        column = inputs.floats(given.pop(name), f"{name!r} from {source}", [name])
         is_failure = column.ndim == 0 and np.isnan(column)
         if (column.size != len(matrix) or column.squeeze().ndim > 1) and not is_failure:
             expected = "one number" if n is None else f"{n} numbers, one per design"
@@ -180,14 +180,15 @@ class Outputs:
         """The checked values of n designs. A lone None or NaN stands for all the values of one design."""
         F, G, extras = self.unlabel(F, G, n, sources[0], variables)
         n_obj, n_constraints, name = len(self.objectives.names), len(self.constraints.names), sources[1]
-        objectives = inputs.rows(with_failed_rows(F, n, n_obj), sources[0], n_obj, n)
+        objectives = inputs.rows(with_failed_rows(F, n, n_obj), sources[0], n_obj, n, self.objectives.names)
         if G is None and n_constraints:
             raise ValueError(f"{name} is missing: the problem has n_constraints={n_constraints}")
         if G is not None and not n_constraints and np.size(G):
             raise ValueError(f"{name} was given, but the problem has no constraints: set n_constraints")
         if not n_constraints:
             return objectives, np.empty((n, 0)), extras
-        return objectives, inputs.rows(with_failed_rows(G, n, n_constraints), name, n_constraints, n), extras
+        G = with_failed_rows(G, n, n_constraints)
+        return objectives, inputs.rows(G, name, n_constraints, n, self.constraints.names), extras
 
 
 def with_failed_rows(values: Any, n: int, width: int) -> Any:
@@ -195,5 +196,5 @@ def with_failed_rows(values: Any, n: int, width: int) -> Any:
     if n == 1 and is_missing(values):
         return np.full((1, width), np.nan)
     if isinstance(values, list) and len(values) == n and any(map(is_missing, values)):
-        return [np.full(width, np.nan) if is_missing(row) else np.atleast_1d(plain(row, "a row")) for row in values]
+        return [np.full(width, np.nan) if is_missing(row) else np.atleast_1d(plain(row)) for row in values]
     return values

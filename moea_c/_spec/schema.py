@@ -9,6 +9,7 @@ from typing import Any
 from .._native.core import Engine
 from .names import names_of_problem
 from .outputs import Outputs
+from .units import Units, from_json
 from .variables import Variable, Variables
 from .vectors import Layout, Output, column_names
 
@@ -27,6 +28,14 @@ def read_note(engine: Engine) -> dict[str, Any]:
     except (ValueError, RecursionError):
         return {}
     return facts if isinstance(facts, dict) else {}
+
+
+def note_units(engine: Engine, units: Units) -> None:
+    write_note(engine, **read_note(engine) | {"units": units or None})
+
+
+def noted_units(engine: Engine) -> Units:
+    return from_json(read_note(engine).get("units"))
 
 
 def read_entries(stored: Any, n_var: int) -> tuple[Variable, ...] | None:
@@ -63,6 +72,7 @@ class Schema:
         keys = ("var_names", "obj_names", "constraint_names")
         columns, objectives, constraints = names_of_problem(tuple(map(given, keys, engine.sizes)), engine.sizes)
         self.var_names = columns.names
+        self.units = from_json(facts.get("units"))
         self.function_name = facts.get("problem")  # of a built-in problem
         self.integrality = tuple(engine.integrality())
         self.entries = read_entries(facts["variables"], len(columns.names)) if "variables" in facts else None

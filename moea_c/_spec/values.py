@@ -8,55 +8,33 @@ from typing import Any
 
 import numpy as np
 
-from .messages import remark
+from .units import has_unit, measured, pure_number
 
 _PLAIN = frozenset({float, int, bool, np.float64, str, type(None)})
 _MISSING = frozenset({"NAType", "NaTType", "MaskedConstant"})  # pandas' two, and NumPy's
 _DEEPEST = 3  # designs, variables, and the values of one with a size; a list may hold itself
 
 
-def has_unit(value: Any) -> bool:
-    """Whether it is a quantity of pint, or of astropy or unyt."""
-    return hasattr(type(value), "m_as") or hasattr(type(value), "to_value")
-
-
-def pure_number(quantity: Any) -> Any:
-    """The value of a quantity whose units cancel, as in MPa / GPa; otherwise None. Angles and decibels have a unit."""
-    try:
-        if not hasattr(quantity, "m_as"):
-            return quantity.to_value("")
-        is_pure = quantity.unitless and type(quantity)(0, quantity.units).m_as("") == 0
-        return quantity.m_as("") if is_pure else None
-    except Exception:  # each library has its own error for units that do not convert
-        return None
-
-
-def _without_unit(quantity: Any, name: str) -> Any:
-    if (number := pure_number(quantity)) is not None:
-        return number
-    remark(
-        f"the unit of {name}, {getattr(quantity, 'units', None) or quantity.unit}, is dropped, and values in different "
-        "units would be compared as bare numbers. Convert each to one fixed unit, and give its magnitude",
-        "unit",
-    )
-    return quantity.magnitude if hasattr(quantity, "m_as") else quantity.value
-
-
-def plain(value: Any, name: str, depth: int = 0) -> Any:
-    """The same values in a form that NumPy reads rightly, with NaN for each that is missing."""
+def plain(value: Any, depth: int = 0) -> Any:
+    """The same values in a form that NumPy reads rightly, with NaN for a missing one and `Measured` for a quantity."""
     kind = type(value)
     if kind in _PLAIN or depth > _DEEPEST:
         return value
     if isinstance(value, list | tuple):
-        return value if _PLAIN.issuperset(map(type, value)) else [plain(item, name, depth + 1) for item in value]
+        return value if _PLAIN.issuperset(map(type, value)) else [plain(item, depth + 1) for item in value]
     if kind.__name__ in _MISSING:
         return math.nan
     if hasattr(kind, "as_py"):  # a scalar of pyarrow
-        return plain(value.as_py(), name, depth + 1)
+        return plain(value.as_py(), depth + 1)
     if hasattr(kind, "dims") and hasattr(kind, "data"):  # xarray, which may wrap a quantity
         value = value.data
     if has_unit(value):
-        value = _without_unit(value, name)
+        if (number := pure_number(value)) is None:
+            magnitude = value.magnitude if hasattr(value, "m_as") else value.value
+            return measured(plain(magnitude, depth), value.unit if hasattr(type(value), "unit") else value.units)
+        value = number
+    elif hasattr(kind, "quantity") and value.unit is not None and value.dtype.kind in "fiu":  # a column of astropy
+        return plain(plain(value.data, depth) << value.unit, depth)
     if not hasattr(value, "__array__"):
         return value
     array = np.asarray(value)
@@ -64,7 +42,7 @@ def plain(value: Any, name: str, depth: int = 0) -> Any:
         array = array.astype(np.float64)
     if isinstance(value, np.ndarray) and hasattr(value, "mask") and array.dtype.kind in "fiubO":
         array = np.where(value.mask, np.nan, array)
-    return plain(array.tolist(), name, depth) if array.dtype == object and array.size and array.ndim else array[()]
+    return plain(array.tolist(), depth) if array.dtype == object and array.size and array.ndim else array[()]
 
 
 def scalar(value: Any) -> Any:
@@ -81,7 +59,7 @@ def scalar(value: Any) -> Any:
     if has_unit(value):
         return value if (number := pure_number(value)) is None else scalar(number)
     if hasattr(kind, "__array__") and all(length == 1 for length in getattr(value, "shape", (0,))):
-        array = np.asarray(plain(value, "a value"))
+        array = np.asarray(plain(value))
         return array.reshape(())[()] if array.dtype.kind in "Mm" else scalar(array.item())
     return value
 

@@ -72,7 +72,7 @@ class Variable:
         if isinstance(values, np.ndarray) and values.dtype == object:
             values = values.tolist()  # the cells of a table may be arrays
         if not self.is_indexed:
-            return inputs.floats(values, f"{self.name!r} in {source}")
+            return inputs.floats(values, f"{self.name!r} in {source}", [self.name])
         given = np.array(values, object)
         return np.array([self.index_of(value, source, True) for value in given.flat], float).reshape(given.shape)
 
@@ -170,7 +170,7 @@ class Variables:
             if match(given, self.labels, source, [label for group in labels for label in group]):
                 return self._from_labels(given, labels, source)
         try:
-            return inputs.rows(value, source, len(self.names))
+            return inputs.rows(value, source, len(self.names), columns=self.names)
         except TypeError as error:
             raise TypeError(f"{error}. Or give a dict or a table with the labels {shown(list(self.names))}") from None
 

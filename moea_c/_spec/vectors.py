@@ -11,6 +11,7 @@ import numpy as np
 from . import inputs
 from .carriers import Labelled
 from .inputs import Floats
+from .messages import MisfitError
 from .names import caseless
 from .values import is_missing, plain
 
@@ -31,10 +32,6 @@ class Output(NamedTuple):
 
 
 Layout: TypeAlias = tuple[Output, ...]
-
-
-class SizeError(ValueError):
-    """An output has another number of values than it had before."""
 
 
 def column_names(layout: Layout) -> tuple[str, ...]:
@@ -62,7 +59,7 @@ def rearranged(G: Floats, old: Layout, new: Layout) -> Floats:
     for output in new:
         block = before.get(output.name, G[:, :0])
         if block.shape[1] != output.width and not np.isnan(block).all():
-            raise SizeError(
+            raise MisfitError(
                 f"{output.name!r} has {output.width} values for one design and {block.shape[1]} for another; "
                 "an output with limits must always have as many"
             )
@@ -72,7 +69,7 @@ def rearranged(G: Floats, old: Layout, new: Layout) -> Floats:
 
 def _rows_of(value: Any) -> Any:
     """A table's column of arrays, or the values of a list of records, with None for each that is missing."""
-    value = plain(value, "an output")
+    value = plain(value)
     if isinstance(value, np.ndarray) and value.dtype == object:
         value = value.tolist()
     return [None if is_missing(row) else row for row in value] if isinstance(value, list) else value
@@ -131,7 +128,8 @@ def spread(layout: Layout, given: Labelled, n: int | None, source: str, taken: C
         value, shape = _rows_of(given.pop(label)), (1 if n is None else n, output.size)
         if isinstance(value, list) and len(value) == n:
             value = [np.full(output.size, np.nan) if row is None else row for row in value]
-        values = np.full(shape, np.nan) if is_missing(value) else inputs.floats(value, f"{label!r} from {source}")
+        value = np.full(shape, np.nan) if is_missing(value) else value
+        values = inputs.floats(value, f"{label!r} from {source}", [output.name])
         if values.shape != shape and not (shape[0] == 1 and values.size == output.size):
             expected = f"{output.size} numbers" if n is None else f"{shape}, a row per design"
             raise ValueError(f"{label!r} from {source} has shape {values.shape}; expected {expected}")

@@ -3,7 +3,6 @@
 import io
 import itertools
 import pickle
-from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
 from importlib.util import find_spec
 
@@ -111,73 +110,6 @@ def test_an_empty_cell_is_a_failure_or_a_missing_extra(table):
     result = optimizer.result()
     assert (result.n_failed, result.F.tolist()) == (1, [[1, 5], [2, 4]])
     np.testing.assert_array_equal(result.extras["runs"], [np.nan, 2])
-
-
-# ---- Units ----
-
-
-@pytest.fixture(params=["pint", "astropy.units"])
-def quantity(request):
-    return need(request.param).Quantity
-
-
-@pytest.mark.parametrize(
-    ("form", "vectorized"),
-    [
-        (lambda ratio: {"a": ratio, "b": 1}, False),
-        (lambda ratio: (ratio, 1), False),
-        (lambda ratio: [ratio.reshape(1), 1], False),
-        (lambda ratio: {"a": ratio, "b": np.ones(len(ratio))}, True),
-        (lambda ratio: (ratio, np.ones(len(ratio))), True),
-        (lambda ratio: [[one, 1] for one in ratio], True),
-        (lambda ratio: ratio[:, None] * np.ones(2), True),
-    ],
-)
-def test_units_that_cancel_are_converted(quantity, form, vectorized):
-    def fun(x):
-        return form(quantity(np.full(x.shape[:-1], 100.0), "MPa") / quantity(0.15, "GPa"))
-
-    assert mc.minimize(fun, SQUARE, vectorized=vectorized, **RUN).F[0, 0] == pytest.approx(2 / 3)
-
-
-@pytest.mark.parametrize("as_dict", [False, True])
-@pytest.mark.parametrize("way", ["point", "vectorized", "threads"])
-def test_another_unit_is_dropped_with_one_warning(quantity, as_dict, way):
-    def fun(x):
-        values = quantity(x[..., 0], "g" if np.ravel(x)[0] < 0.5 else "kg"), quantity(x[..., 1], "m")
-        return dict(zip("ab", values, strict=True)) if as_dict else values
-
-    with ThreadPoolExecutor(2) as threads:
-        options = {"workers": threads} if way == "threads" else {"vectorized": way == "vectorized"}
-        with pytest.warns(UserWarning, match="the unit of .* is dropped") as caught:
-            result = mc.minimize(fun, SQUARE, **RUN | options | {"max_evals": 90})
-    assert [warning.filename for warning in caught] == [__file__]
-    np.testing.assert_array_equal(result.history.F, result.history.X)
-
-
-@unsanitized
-def test_the_warning_of_a_worker_process_reaches_the_caller():
-    units = need("astropy.units")
-    with pytest.warns(UserWarning, match="the unit of 'a' from fun's answer, kg, is dropped") as caught:
-        mc.minimize(lambda x: {"a": units.Quantity(x[0], "kg"), "b": 1}, SQUARE, workers=2, **RUN)
-    assert len(caught) == 1
-
-
-def test_an_optimizer_warns_once_of_units_and_keeps_those_of_extras(quantity):
-    optimizer = mc.Optimizer({"angle": (0, 180)}, obj_names=["a"])
-    first, second = ({"angle": quantity(k, "deg"), "a": quantity(k, "g"), "load": quantity(2.0, "N")} for k in (90, 45))
-    with pytest.warns(UserWarning, match="dropped") as caught:
-        optimizer.tell(first)
-    optimizer.tell(second)
-    result = optimizer.result()
-    assert (len(caught), result.X.item(), result.extras["load"].item()) == (1, 45, str(quantity(2.0, "N")))
-
-
-def test_a_warning_that_is_an_error_loses_no_evaluation(quantity):
-    calls = []
-    with pytest.raises(UserWarning) as caught:
-        mc.minimize(lambda x: (calls.append(x) or quantity(1, "kg"), 1), SQUARE, **RUN)
-    assert caught.value.result.n_evals == len(calls) > 0
 
 
 # ---- Tables that were read wrongly ----

@@ -10,7 +10,7 @@ from typing import Any
 
 from ..._spec.extras import ERROR, record_of, with_notes
 from ..._spec.inputs import Floats, warn
-from ..._spec.vectors import SizeError
+from ..._spec.messages import MisfitError
 from .. import process_tree
 from ..answer import Answer
 from ..evaluators import STOPPED, PointEvaluator
@@ -50,7 +50,7 @@ class ProgramEvaluator(PointEvaluator):
                 answer.times[row] = record[SECONDS]
         return answer
 
-    def after_misfit(self, answer: Answer, error: SizeError) -> Answer:
+    def after_misfit(self, answer: Answer, error: MisfitError) -> Answer:
         folder = answer.extras and record_of(answer.extras[0]).get(FOLDER)
         notes = self.fun.about_failure(self.fun.folders.root / Path(folder).name, str(error)) if folder else {}
         failure = self.failures(1, answer.F.shape[1], notes.get(ERROR, str(error)))
