@@ -97,6 +97,10 @@ class Evaluator(ABC):
         answer.timed_out, answer.seconds = timeout is not None, math.nan if timeout is None else timeout
         return answer
 
+    def vetted(self, answer: Answer) -> Answer:
+        """Called by the run before it records an answer. It may raise MisfitError."""
+        return answer
+
     def after_misfit(self, answer: Answer, error: MisfitError) -> Answer:
         """What stands for an answer in which an output has not the size or the unit that it had in others."""
         raise error

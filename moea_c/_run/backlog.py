@@ -87,7 +87,7 @@ class Backlog:
 
     def _tell(self, X: Floats, answer: Answer, sent: int | None) -> Floats | None:
         try:
-            return self._state.tell(X, answer, sent)
+            return self._state.tell(X, self._evaluator.vetted(answer), sent)
         except MisfitError as error:
             return self._state.tell(X, self._evaluator.after_misfit(answer, error), sent)
 

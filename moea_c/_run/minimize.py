@@ -169,6 +169,7 @@ def minimize(
         constraints=constraints,
         precheck=precheck,
         named=inputs.boolean(named, "named"),
+        has_read=isinstance(fun, Program) and fun.read is not None,
         is_dear=checkpoint is not None or isinstance(fun, Program),
     )
     timeout = checked_timeout(timeout)

@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .._native import core
@@ -30,7 +31,7 @@ from .._spec.messages import Remarks, Warner
 from .._spec.operators import Operators, PrecheckFunction, RepairFunction, VariationFunction
 from .._spec.pairing import check_pairing
 from .._spec.region import Region
-from .._spec.schema import Schema, note_units
+from .._spec.schema import Schema, note_units, read_note
 from .._spec.units import Units
 from .._spec.vectors import Layout
 
@@ -106,6 +107,8 @@ class Optimizer:
         self._warner = definition.warner
 
     def _adopt(self, engine: core.Engine, operators: Operators) -> None:
+        if (note := read_note(engine)).get("run") and not note.get("repair"):
+            operators.rounding = np.copy  # it is a Program's checkpoint, whose formats no longer matter
         self._operators, self._warner = operators, Warner()
         self._lock = threading.RLock()  # repair and variation may read from it
         self._go_on_with(engine)

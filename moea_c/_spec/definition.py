@@ -38,6 +38,7 @@ NOISY_HINT = (
 )
 DEFAULT_ALGORITHM = Adaptive()
 _DEFAULT_OPTIONS = DEFAULT_ALGORITHM._options()
+_SAMPLED_DESIGNS, _SAMPLED_VALUES = 1000, 100_000  # at most, which takes milliseconds
 
 
 @dataclass(kw_only=True)
@@ -65,6 +66,7 @@ class Definition:
     constraints: Constraints | None
     precheck: PrecheckFunction | None
     named: bool = False  # how precheck is called
+    has_read: bool = False  # a Program's extras are those of its user's `read`
     is_dear: bool = False  # there are signs that evaluations are, beyond the algorithm
 
     def __post_init__(self) -> None:
@@ -155,6 +157,27 @@ class Definition:
         _, objectives, constraints = self._names(0)
         return Outputs(objectives, constraints, self.layout, self._limits.aliases if self._limits else {})
 
+    def linear_arrays(self) -> dict[str, Floats]:
+        return read_linear(self.linear, self._names(0)[0])
+
+    def sample(self) -> Floats:
+        """Random designs within the bounds and the linear constraints, for checks before the first evaluation."""
+        n = max(2, min(_SAMPLED_DESIGNS, _SAMPLED_VALUES // self.space.n_var))
+        problem = {**self.space.arrays, **self.linear_arrays(), "n_obj": 1, "maximize": None}
+        problem |= {"n_constraints": 0, "n_equalities": 0, "equality_tol": 0}
+        return Engine.create(problem, {"algorithm": constants.NSGA2, "pop_size": n, "seed": 0}).ask(n)
+
+    def directions(self) -> dict[str, tuple[bool, bool]]:
+        """For each named output, whether it is welcome to be ever smaller, and whether ever larger."""
+        objectives, constraints = self._names(len(self.obj_names or ()))[1:]
+        flags = flags_in_order(self.maximize, objectives, "maximize", len(objectives.names))
+        is_maximised = [False] * len(objectives.names) if flags is None else flags.tolist()
+        found = dict.fromkeys(constraints.names[: self.n_constraints - self.n_equalities], (True, False))
+        for name, (low, high) in self._limits.pairs.items() if self._limits else ():
+            is_free = np.isinf(low), np.isinf(high)
+            found[name] = bool(np.any(is_free[0] & ~is_free[1])), bool(np.any(is_free[1] & ~is_free[0]))
+        return found | {name: (not flag, flag) for name, flag in zip(objectives.names, is_maximised, strict=True)}
+
     def implied_n_obj(self) -> int | None:
         """The number of objectives, if an argument tells it."""
         if self.obj_names is not None:
@@ -182,10 +205,10 @@ class Definition:
         n_obj = inputs.whole(n_obj, "n_obj", 1, constants.MAX_OBJECTIVES)
         if self.obj_names is not None and len(self.obj_names) != n_obj:
             raise ValueError(f"obj_names has {len(self.obj_names)} names for {n_obj} objectives")
-        columns, objectives, _ = self._names(n_obj)
+        objectives = self._names(n_obj)[1]
         problem: dict[str, Any] = {
             **space.arrays,
-            **read_linear(self.linear, columns),
+            **self.linear_arrays(),
             **(self.algorithm or DEFAULT_ALGORITHM)._problem(objectives),
             **(self.region._problem(objectives) if self.region else {}),
             **(self._limits.problem(objectives, self.layout) if self._limits else {}),
@@ -210,6 +233,7 @@ class Definition:
             outputs=self.layout or None,
             aliases=(self._limits and self._limits.aliases) or None,
             variables=space.entries,
+            has_read=self.has_read or None,
             repair=None if self.repair is None else True,
         )
         self.operators.attach(engine)

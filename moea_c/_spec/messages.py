@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 class MisfitError(ValueError):
-    """An output has another unit, or another number of values, than it had before."""
+    """An answer contradicts earlier ones, as by an output's unit or its number of values."""
 
 
 def shown(value: object) -> str:

@@ -64,6 +64,7 @@ class Operators:
             if function is not None and not callable(function):
                 raise TypeError(f"{name} must be a function or None; got {inputs.shown(function)}")
         self.repair, self.variation, self.precheck, self._named = repair, variation, precheck, named
+        self.rounding: Callable[[Floats], Floats] | None = None  # by a Program's formats, after any repair
         self._variables = Variables(NO_NAMES, (), None)
         self._recorded: list[Any] | None = None
         self._replayed: deque[Any] = deque()
@@ -72,11 +73,12 @@ class Operators:
 
     def attach(self, engine: Engine) -> None:
         """A function that is None is left as the engine has it: missing, if its run had one."""
-        if self.repair is None and self.variation is None and self.precheck is None:
+        if self.repair is None and self.variation is None and self.precheck is None and self.rounding is None:
             return
         self._variables = Schema(engine).variables
         engine.set_operators(
-            None if self.repair is None else self._repair, None if self.variation is None else self._vary
+            None if self.repair is None and self.rounding is None else self._repair,
+            None if self.variation is None else self._vary,
         )
         if self.precheck is not None:
             recorded, self._recorded = self._recorded, None  # an engine that catches up has nothing queued to test
@@ -125,7 +127,8 @@ class Operators:
             self._replayed.clear()
 
     def _repair(self, X: Floats) -> Floats:
-        return self._result("repair", self.repair, X)
+        X = X if self.repair is None else self._result("repair", self.repair, X)
+        return X if self.rounding is None else self.rounding(X)
 
     def _vary(self, first: Floats, second: Floats, seed: int) -> Floats:
         return self._result("variation", self.variation, first, second, np.random.default_rng(seed))

@@ -88,15 +88,19 @@ def _start(words: list[str], **options: Any) -> subprocess.Popen[bytes]:
         raise
 
 
-def run(words: list[str], folder: Path, mark: str) -> int:
+def run(words: list[str], folder: Path, stdin: str | None, mark: str) -> int:
     """Returns the exit code. If the wait is interrupted, it ends the solver with all that this has started."""
     variables = os.environ | {"PWD": str(folder), mark: str(os.getpid())}
-    with open(folder / STDOUT, "wb") as stdout, open(folder / STDERR, "wb") as stderr:
+    with (
+        open(os.devnull if stdin is None else folder / stdin, "rb") as typed,
+        open(folder / STDOUT, "wb") as stdout,
+        open(folder / STDERR, "wb") as stderr,
+    ):
         solver = _start(
             [str(folder / words[0]), *words[1:]],
             cwd=folder,
             env=variables,
-            stdin=subprocess.DEVNULL,
+            stdin=typed,
             stdout=stdout,
             stderr=stderr,
         )

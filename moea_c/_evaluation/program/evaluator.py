@@ -15,7 +15,8 @@ from .. import process_tree
 from ..answer import Answer
 from ..evaluators import STOPPED, PointEvaluator
 from ..numbering import Call, evaluation_number
-from .runner import FOLDER, SECONDS, FolderError, Runner, StoppedError
+from .assumptions import Assumptions
+from .runner import ASSUMPTIONS, FOLDER, SECONDS, FolderError, Runner, StoppedError
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,21 @@ class ProgramEvaluator(PointEvaluator):
             answer.skipped = answer.skipped or record.get(ERROR)
             if SECONDS in record and answer.times is not None:
                 answer.times[row] = record[SECONDS]
+        return answer
+
+    def vetted(self, answer: Answer) -> Answer:
+        record = record_of(answer.extras[0]) if answer.extras else {}
+        if ASSUMPTIONS not in record:
+            return answer
+        own = Assumptions.from_json(record.pop(ASSUMPTIONS))
+        answer.extras = [with_notes(None, record)]
+        if fault := self.fun.evidence.fault_of(own):
+            raise MisfitError(fault)
+        if not answer.failed()[0] and (earlier := self.fun.evidence.add(own, record.get(FOLDER, "an evaluation"))):
+            answer.error = ValueError(
+                f"Program: an earlier evaluation was misread, as {record.get(FOLDER, 'a later one')} shows: {earlier}. "
+                "Keep old outputs out of the template, let the solver print every output, and start a new run"
+            )
         return answer
 
     def after_misfit(self, answer: Answer, error: MisfitError) -> Answer:

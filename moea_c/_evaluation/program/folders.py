@@ -20,7 +20,6 @@ from typing import Any
 from ..numbering import CHECK
 
 MARK, STDOUT, STDERR = ".moea-c", "stdout.txt", "stderr.txt"
-_TAIL_BYTES, _TAIL_LINES = 1000, 5
 
 
 def _read_mark(folder: Path) -> list[str]:
@@ -63,16 +62,6 @@ def remove(folder: Path) -> None:
     folder.rmdir()
 
 
-def tail(folder: Path) -> str:
-    """The last lines of stderr, or of stdout if that is empty, as the end of a sentence."""
-    for name in (STDERR, STDOUT):
-        with contextlib.suppress(OSError), open(folder / name, "rb") as file:
-            file.seek(max(0, file.seek(0, os.SEEK_END) - _TAIL_BYTES))
-            if lines := [line.strip() for line in file.read().decode(errors="replace").splitlines() if line.strip()]:
-                return f"; {name} ends: {' | '.join(lines[-_TAIL_LINES:])}"
-    return ""
-
-
 @dataclass(frozen=True)
 class Folders:
     root: Path
@@ -88,7 +77,7 @@ class Folders:
         return not _is_free(first) and _read_mark(first)[:1] != [self.run]
 
     def remove_check(self) -> None:
-        """That of a check which failed, and has told the user why."""
+        """Delete the folder of a failed outage check. Its error has been reported already."""
         if folder := self.find(CHECK):
             with contextlib.suppress(OSError):
                 remove(folder)

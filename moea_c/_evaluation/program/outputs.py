@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import contextlib
-import io
 import json
+import math
 import re
+import sys
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -13,31 +14,42 @@ from typing import Any
 
 import numpy as np
 
+from ..._spec.definition import Definition
 from ..._spec.inputs import shown
-from ..._spec.names import Names
-from ..._spec.outputs import Outputs
 from ..._spec.text import decoded
-from ..._spec.values import is_missing
-from .folders import STDOUT
-from .lines import read_lines
-from .printed import read_number
+from ..._spec.units import Measured, Unit, vector_of
+from ..._spec.values import is_missing, plain
+from .assumptions import Assumptions
+from .printed import read_measured, read_number
 
 RESULTS = "results.json"
 _ELEMENT = re.compile(r"(.+)(\[\d+\])")
+# Solvers print these for an overflow, or for a least value of which there was none; some with only a few digits.
+_LARGEST, _LARGEST_DIGITS = (math.inf, sys.float_info.max, float(np.finfo(np.float32).max)), 1e-3
 
 
 class NoOutputError(Exception):
     """The solver has left nothing to read."""
 
 
-class Reader:
-    def __init__(self, outputs: Outputs, variables: Names) -> None:
-        self._objectives, self._variables = outputs.objectives.names, variables
-        self._constraints = tuple(output.name for output in outputs.layout) or outputs.constraints.names
-        self._vectors = {output.name: output.size for output in outputs.layout if output.size or output.is_open}
-        self._wanted = replace(outputs.objectives, names=self._objectives + self._constraints)
+def _numbers_in(value: Any) -> list[float]:
+    """None of what is no number. The answer's reader says more of that."""
+    with contextlib.suppress(TypeError, ValueError):
+        cells = np.array(plain(value), object).flat
+        return [math.nan if cell is None else float(getattr(cell, "value", cell)) for cell in cells]
+    return []
 
-    def _meant_by(self, label: str) -> str | None:
+
+class Reader:
+    def __init__(self, definition: Definition) -> None:
+        outputs = definition.outputs()
+        self._variables, self._directions = definition.variables().labels, definition.directions()
+        constraints = tuple(output.name for output in outputs.layout) or outputs.constraints.names
+        self._vectors = {output.name: output.size for output in outputs.layout if output.size or output.is_open}
+        self._wanted = replace(outputs.objectives, names=outputs.objectives.names + constraints)
+        self._aliases = outputs.open_aliases
+
+    def meant_by(self, label: str) -> str | None:
         """The name of an output, or of an element of one."""
         element = _ELEMENT.fullmatch(label)
         vector = element and self._wanted.meant_by(element[1])
@@ -45,31 +57,48 @@ class Reader:
             vector + element[2] if element and vector in self._vectors and vector else None
         )
 
-    def read(self, folder: Path) -> dict[str, Any]:
-        """Of a results file only the outputs are taken whole: its other lists and objects are left where they are."""
-        if not (path := folder / RESULTS).is_file():
-            return read_lines(io.StringIO(decoded((folder / STDOUT).read_bytes()).text, None), self._meant_by)
+    def read_results(self, path: Path) -> dict[str, Any]:
+        """Only the outputs are taken whole: the file's other lists and objects are left where they are."""
         try:
             given = json.loads(decoded(path.read_bytes()).text)
         except (ValueError, RecursionError) as error:
             raise NoOutputError(f"{RESULTS} is not JSON ({error})") from None
         if not isinstance(given, dict):
             raise NoOutputError(f"{RESULTS} holds {shown(given)}, and not an object with the outputs' names")
-        return {k: value for k, value in given.items() if self._meant_by(k) or not isinstance(value, dict | list)}
+        return {k: value for k, value in given.items() if self.meant_by(k) or not isinstance(value, dict | list)}
+
+    def labels(self, given: Mapping[str, Any], assumptions: Assumptions) -> dict[str, str]:
+        """The output that each label gives. An exact name wins over other spellings, which are other quantities."""
+        meant = {label: name for label in given if (name := self.meant_by(str(label)))}
+        for label, name in list(meant.items()):
+            if label != name and name in meant:
+                assumptions.disproved.append(f"spelling {label}")
+                meant[label] = label if label in self._aliases else ""
+            elif label != name:
+                assumptions.made[f"spelling {label}"] = f"there is no output {name!r}: {label!r} is another quantity"
+        return {label: name for label, name in meant.items() if name}
 
     def _number(self, name: str, value: Any) -> Any:
         if isinstance(value, ValueError):
             raise value
         if isinstance(value, str):
-            return read_number(value, name in self._vectors, self._vectors.get(name))
+            numbers, text = read_measured(value, name in self._vectors, self._vectors.get(name))
+            unit = Unit(text)  # zero and infinity need none
+            cells = [Measured(number, unit) if number and math.isfinite(number) else number for number in numbers]
+            return cells[0] if len(cells) == 1 else cells
         if isinstance(value, dict) or (isinstance(value, list) and len(value) != 1 and name not in self._vectors):
             raise ValueError(f"is {shown(value)}, which is not one number")
         return [self._number("", item) for item in value] if isinstance(value, list) else value
 
-    def _of_its_size(self, name: str, value: Any) -> Any:
-        size = self._vectors.get(name)
-        if size and not is_missing(value) and (count := np.asarray(value, object).size) != size:
+    def _checked(self, name: str, given: Any) -> Any:
+        """Raises ValueError with the end of a sentence."""
+        value, size = self._number(name, given), self._vectors.get(name)
+        if size and not is_missing(value) and (count := np.array(plain(value), object).size) != size:
             raise ValueError(f"has {count} values, and not {size}")
+        directions = self._directions.get(name) or self._directions.get(vector_of(name), (False, False))
+        for number in _numbers_in(value):
+            if directions[number > 0] and any(math.isclose(abs(number), n, rel_tol=_LARGEST_DIGITS) for n in _LARGEST):
+                raise ValueError(f"is {number:g}, which is taken for an overflow")
         return value
 
     def _missing(self, answer: Mapping[str, Any]) -> Iterator[str]:
@@ -79,24 +108,30 @@ class Reader:
             elements = [f"{name}[{k}]" for k in range(self._vectors.get(name) or count)] if count else [name]
             yield from (element for element in elements if element not in answer)
 
-    def answer(self, given: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
+    def _extras(self, given: Mapping[str, Any], labels: Mapping[str, str]) -> dict[str, Any]:
+        extras = {k: v for k, v in given.items() if k not in labels and not self._variables.meant_by(str(k))}
+        for label in [label for label in extras if self.meant_by(str(label))]:  # a printout has given it as text
+            with contextlib.suppress(ValueError):
+                value = extras.pop(label)
+                extras[label] = read_number(str(value)) if isinstance(value, str | ValueError) else value
+        return extras
+
+    def answer(self, given: Mapping[str, Any], labels: Mapping[str, str]) -> tuple[dict[str, Any], list[str]]:
         """With None for each output that is missing or no number, and what is wrong with these."""
         answer: dict[str, Any] = {}
         faults = []
-        for label, value in given.items():
-            if not (name := self._meant_by(str(label))):
-                if not self._variables.meant_by(str(label)):
-                    answer[label] = value
-                continue
-            answer[name] = None
+        for label, name in labels.items():
+            text = given[label].strip() if isinstance(given[label], str) else given[label]
             try:
-                answer[name] = self._of_its_size(name, self._number(name, value))
+                value = self._checked(name, text)
+                if name in answer and _numbers_in(value) != _numbers_in(answer[name]):
+                    raise ValueError(f"could be {' or '.join(repr(k) for k in labels if labels[k] == name)}")
             except ValueError as error:
+                value = None
                 faults.append(f"{name} {error}")
-                continue
-            with contextlib.suppress(TypeError, ValueError):  # the answer's reader says more of it
-                if is_missing(answer[name]) or np.isnan(np.asarray(answer[name], float)).any():
-                    faults.append(f"{name} is {shown(value.strip() if isinstance(value, str) else value)}")
+            else:
+                faults += [f"{name} is {shown(text)}"] * any(map(math.isnan, _numbers_in(value)))
+            answer[name] = value
         missing = list(self._missing(answer))
         faults += [f"there is no output {', '.join(map(repr, missing))}"] * bool(missing)
-        return answer | dict.fromkeys(missing), faults
+        return self._extras(given, labels) | answer | dict.fromkeys(missing), faults

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from ..._spec.inputs import Floats, shown
 from ..._spec.variables import Variables
+from .formats import Format
 
 # Of three braces in a row, as around a parameter of SPICE, the inner two count.
 _PLACEHOLDER = re.compile(r"\{\{([^{}\r\n]{1,200})\}\}")
@@ -17,11 +18,16 @@ _HUGE_WIDTH = re.compile(r"\d{5}")
 
 class Placeholder(NamedTuple):
     name: str
-    format: str
+    format: Format
 
     def text(self, value: Any) -> str:
         """A variable of several columns is written with spaces between them."""
-        return " ".join(format(item, self.format) for item in (value if isinstance(value, list) else [value]))
+        return " ".join(self.format.text(item) for item in (value if isinstance(value, list) else [value]))
+
+
+class Use(NamedTuple):
+    format: Format
+    where: str  # the placeholder and its place, for an error
 
 
 def values_of(variables: Variables, x: Floats) -> dict[str, Any]:
@@ -48,19 +54,21 @@ class Checker:
 
     def __init__(self, variables: Variables) -> None:
         self._variables, self._samples = variables, _samples(variables)
-        self._used: set[str] = set()
+        self._used: dict[str, dict[Format, str]] = {}  # the first place of each format of a name
 
     def parse(self, text: str, source: str, encoding: str | None = None) -> Form:
         """`encoding` is that of a file, which must be able to hold every option."""
         parts: list[str | Placeholder] = []
-        end = 0
+        end, counted, line, has_lines = 0, 0, 1, "\n" in text
         for match in _PLACEHOLDER.finditer(text):
+            line += text.count("\n", counted, counted := match.start())
+            where = f"{match[0]} in {source}" + f", line {line}" * has_lines
             try:
                 placeholder = self._read(match[1], encoding)
             except ValueError as error:
-                line = f", line {text.count(chr(10), 0, match.start()) + 1}" * ("\n" in text)
-                raise ValueError(f"Program: {match[0]} in {source}{line} {error}") from None
+                raise ValueError(f"Program: {where} {error}") from None
             if placeholder:
+                self._used.setdefault(placeholder.name, {}).setdefault(placeholder.format, where)
                 parts += [text[end : match.start()], placeholder]
                 end = match.end()
         return Form((*parts, text[end:]))
@@ -72,9 +80,9 @@ class Checker:
             if not _LIKE_A_NAME.match(inside):
                 return None
             raise ValueError(f"is not a variable{self._suggestion(inside.partition(':')[0].strip())}")
-        placeholder = Placeholder(inside[:cut].strip(), inside[cut + 1 :].rstrip())
+        placeholder = Placeholder(inside[:cut].strip(), Format(inside[cut + 1 :].rstrip()))
         try:
-            if _HUGE_WIDTH.search(placeholder.format):
+            if _HUGE_WIDTH.search(placeholder.format.spec):
                 raise ValueError("it is too wide")
             for sample in self._samples[placeholder.name]:
                 placeholder.text(sample)
@@ -87,7 +95,6 @@ class Checker:
                 raise ValueError(
                     f"may be {shown(option)}, which the file's encoding, {encoding}, lacks. Save it as UTF-8"
                 ) from None
-        self._used.add(placeholder.name)
         return placeholder
 
     def _suggestion(self, name: str) -> str:
@@ -96,6 +103,12 @@ class Checker:
         names = {known.casefold(): known for known in self._samples}
         close = difflib.get_close_matches(name.casefold(), names, 1)
         return f". Is {names[close[0]]!r} meant?" if close else f"; these are {shown(list(self._samples))}"
+
+    def uses(self) -> list[list[Use]]:
+        """Of each column."""
+        columns = zip(self._variables.names, self._variables.by_column(), strict=True)
+        used = (self._used.get(name, {}) | self._used.get(entry.name, {}) for name, entry in columns)
+        return [list(map(Use._make, formats.items())) for formats in used]
 
     def unused(self) -> Iterator[str]:
         for entry in self._variables.entries:

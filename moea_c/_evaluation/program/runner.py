@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import hashlib
 import os
+import re
 import signal
 import time
 from collections.abc import Mapping
@@ -16,16 +17,22 @@ from ..._spec.extras import ERROR, OURS, shortened
 from ..._spec.inputs import Floats, shown
 from ..evaluators import STOPPED_CODES
 from ..numbering import CHECK, evaluation_number
-from . import command, folders
+from . import command, complaints, folders, printout
+from .assumptions import Assumptions, Evidence
 from .folders import Folders
+from .lines import read_lines
 from .outputs import RESULTS, NoOutputError, Reader
 from .placeholders import Checker, values_of
+from .rounding import Rounding
 from .settings import Program
+from .stale import Copies
 from .template import Template
 
 _WINDOWS_CRASH = 0x80000000  # such codes are looked up in hexadecimal
 FOLDER = "folder"
 SECONDS = OURS + "seconds"  # of a solver that had finished before the run was resumed
+ASSUMPTIONS = OURS + "assumptions"  # on their way to the run's `Evidence`
+_ABOUT_CONVERGENCE = re.compile("converg|diverg", re.IGNORECASE)
 
 
 class StoppedError(Exception):
@@ -65,7 +72,17 @@ class Runner:
                 f"Program: neither the command nor the template uses the variable {shown(unused)[1:-1]}. Write "
                 f"{{{{{unused[0]}}}}} where its value belongs; a binary file is not filled in"
             )
-        self._reader = Reader(definition.outputs(), self._variables.labels)
+        self._stdin = None if program.stdin is None else os.fspath(program.stdin)
+        if self._stdin is not None and not (
+            self._template.has(self._stdin) and self._template.source_of(self._stdin).is_file()
+        ):
+            raise FileNotFoundError(
+                f"Program: stdin is {self._stdin!r}, which the evaluation's folder lacks. Give the name of a file of "
+                "the template"
+            )
+        definition.operators.rounding = Rounding(checker.uses(), definition) or None
+        self._reader, self._fail_if, self.evidence = Reader(definition), program._failure_pattern(), Evidence()
+        self._constant_files = self._template.constant_files() if program.read else []
         self._wanted = (*definition.obj_names, *(definition.constraint_names or ()))
         self.folders, self._call = Folders(self._root, ""), os.urandom(8).hex()
 
@@ -86,15 +103,16 @@ class Runner:
             words, contents = self._command.filled(values), self._template.contents(values)
             digest = hashlib.sha256(repr((words, sorted(contents.items()))).encode(errors="replace")).hexdigest()
             folder, seconds = self.folders.take(number, digest)
-            start, code = time.perf_counter(), 0
+            start, code, copies = time.perf_counter(), 0, Copies(folder, (), ())
             if seconds is None:
                 self._template.copy_to(folder, contents)
-                code = command.run(words, folder, self.mark)
+                copies = Copies(folder, self._constant_files, contents)
+                code = command.run(words, folder, self._stdin, self.mark)
         except (OSError, ValueError) as error:
             raise FolderError from error
         if code in STOPPED_CODES:
             raise StoppedError
-        answer, faults = self._read(folder) if code == 0 else (dict.fromkeys(self._wanted), [_about_exit(code)])
+        answer, faults = self._read(folder, copies) if code == 0 else self._no_values(_about_exit(code))
         if faults:
             return answer | self.about_failure(folder, "; ".join(faults))
         if self._program.keep == "failed" or number == CHECK:
@@ -106,18 +124,46 @@ class Runner:
                 self.folders.mark_success(folder, time.perf_counter() - start)
         return answer | self._naming(folder) | ({} if seconds is None else {SECONDS: seconds})
 
-    def _read(self, folder: Path) -> tuple[dict[str, Any], list[str]]:
+    def _no_values(self, fault: str) -> tuple[dict[str, Any], list[str]]:
+        return dict.fromkeys(self._wanted), [fault]
+
+    def _from_files(self, folder: Path, copies: Copies) -> dict[str, Any]:
         try:
-            given = (self._program.read or self._reader.read)(folder)
-        except (FileNotFoundError, NoOutputError) as error:
-            cause = f"there is no file {error.filename}" if isinstance(error, OSError) and error.filename else error
-            return dict.fromkeys(self._wanted), [str(cause)]
+            with copies.watching():
+                given = (
+                    self._program.read(folder) if self._program.read else self._reader.read_results(folder / RESULTS)
+                )
+        except FileNotFoundError as error:
+            raise NoOutputError(f"there is no file {error.filename}" if error.filename else error) from None
         except Exception as error:
             vars(error).setdefault("__notes__", []).append(f"It was raised while {folder} was read.")
             raise
         if given is not None and not isinstance(given, Mapping) and not hasattr(given, "to_dict"):
             raise FolderError from TypeError(f"Program: read must return a dict of outputs; got {shown(given)}")
-        return self._reader.answer(dict(() if given is None else given))
+        return dict(() if given is None else given)
+
+    def _read(self, folder: Path, copies: Copies) -> tuple[dict[str, Any], list[str]]:
+        """The answer of a solver that has exited with 0, and its faults."""
+        stdout, stderr = printout.lines_of(folder / folders.STDOUT), printout.lines_of(folder / folders.STDERR)
+        if self._fail_if and (fault := complaints.stated_complaint(self._fail_if, stdout, stderr)):
+            return self._no_values(fault)
+        places, assumptions = None, Assumptions()
+        if self._program.read or (folder / RESULTS).is_file():
+            try:
+                given = self._from_files(folder, copies)
+            except NoOutputError as error:
+                return self._no_values(str(error))
+        else:
+            given, places = read_lines(stdout, self._reader.meant_by)
+        labels = self._reader.labels(given, assumptions)
+        answer, faults = self._reader.answer(given, labels)
+        fault = copies.fault(assumptions)
+        if not (fault or self._fail_if or any(map(_ABOUT_CONVERGENCE.search, self._wanted))):  # or its user limits that
+            last = None if places is None else max((places[label] for label in labels), default=0)
+            fault = complaints.usual_complaint(stdout, stderr, last, given)
+        if fault:
+            return {label: None if label in labels.values() else value for label, value in answer.items()}, [fault]
+        return answer | ({ASSUMPTIONS: assumptions.to_json()} if assumptions else {}), faults
 
     def _naming(self, folder: Path) -> dict[str, Any]:
         return {FOLDER: os.path.join(self._program.folder, folder.name)}
@@ -125,4 +171,5 @@ class Runner:
     def about_failure(self, folder: Path, cause: str) -> dict[str, Any]:
         """Its extras."""
         naming = self._naming(folder)
-        return naming | {ERROR: shortened(f"{cause}, in {naming[FOLDER]}{folders.tail(folder)}")}
+        tail = "" if cause.startswith(complaints.SAYS) else printout.tail(folder)
+        return naming | {ERROR: shortened(f"{cause}, in {naming[FOLDER]}{tail}")}

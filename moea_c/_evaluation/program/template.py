@@ -92,6 +92,9 @@ class Template:
         if not self._entries.get(Path(name)) and not (self._root / name).is_dir():
             self._entries.pop(Path(name), None)
 
+    def constant_files(self) -> list[Path]:
+        return [name for name, entry in self._entries.items() if not entry and not (self._root / name).is_dir()]
+
     def contents(self, values: Mapping[str, Any]) -> dict[Path, bytes]:
         """Of the files that have placeholders."""
         filled = ((name, entry) for name, entry in self._entries.items() if entry)
