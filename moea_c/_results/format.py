@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._spec.extras import FOLDER
 from .._spec.inputs import Floats
 from .._spec.names import default_names
 from .._spec.schema import read_entries
@@ -66,7 +67,7 @@ def _sections(result: Record) -> Iterator[tuple[str, bytes]]:
         yield "errors", json.dumps({"errors": list(log.errors.items()), "timeouts": log.timeouts}).encode()
     extras = {name: {k: v.tolist() for k, v in part.extras.items()} for name, part in parts.items() if part.extras}
     if extras:
-        yield "extras", json.dumps({"extras": extras}).encode()
+        yield "extras", json.dumps({"extras": extras, "unasked": result._unasked}).encode()
     limits = None if result.limits is None else result.limits[None]
     arrays = (limits, *(array for part in parts.values() for array in (part.X, part.F, part.G)))
     noisy = (result.F_error, result.G_error, None if result.counts is None else result.counts[:, None])
@@ -164,10 +165,11 @@ def _fields(facts: dict[str, Any], arrays: dict[str, Floats]) -> dict[str, Any]:
         given = designs("given") if "given.X" in arrays else bare.given
         return Log(bare.counted, numbers.astype(np.int64), seconds.copy(), errors, timeouts, given)
 
-    front = designs("front")
+    front = designs("front")  # if the file does not say which extras were unasked, its folders show a Program
     return {
         **front._asdict(),
         "extras": dict(front.extras),
+        "_unasked": tuple(facts.get("unasked", front.extras if FOLDER in front.extras else ())),
         "constraint_names": tuple(facts.get("constraint_names") or _default_constraint_names(facts, front.G)),
         "_entries": read_entries(facts.get("variables"), len(facts["var_names"])),
         "_problem": dict(facts.get("problem", {})),

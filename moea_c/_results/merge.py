@@ -133,6 +133,7 @@ def merge(results: Iterable[Result], size: int | None = None) -> Result:
         seed=given[0].seed,
         population=joined([result.population for result in found], n_obj),
         limits=None,
+        _unasked=tuple(dict.fromkeys(name for result in given for name in result._unasked)),
         _samples=None,
         _space=next((result._space for result in given if result._space), None),
         _history=joined_logs(logs, n_obj) if all(result._log is not None for result in found) else None,

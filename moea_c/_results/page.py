@@ -17,6 +17,7 @@ from .._spec.variables import Variable
 from .pick import pick
 from .record import Record
 from .regression import leading_variables, regressions_of
+from .sharing import shared_message, shared_table
 from .summary import headline
 from .tables import csv_lines, encodable
 from .training import Training
@@ -87,7 +88,7 @@ def _importance(result: Record) -> dict[str, Any] | None:
 
 
 def _contents(result: Record) -> dict[str, Any]:
-    table = result._table
+    table = shared_table(result)
     roles = ["variable"] * len(result.var_names) + ["objective"] * len(result.obj_names)
     roles += ["constraint"] * result.G.shape[1]
     roles += ["extra"] * (len(table) - len(roles))
@@ -95,7 +96,7 @@ def _contents(result: Record) -> dict[str, Any]:
     titles = {name: result._title(name) for name in result.var_names + result._output_names}
     return {
         "headline": headline(result),
-        "message": encodable(result.message),
+        "message": encodable(shared_message(result)),
         "count": len(result.F),
         "knee": pick(result._minimised, None) if len(result.F) else None,
         "columns": [

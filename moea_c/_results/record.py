@@ -49,6 +49,7 @@ class Record:
     F_error: Floats | None = None
     G_error: Floats | None = None
     counts: NDArray[np.int64] | None = None
+    _unasked: tuple[str, ...] = ()  # the extras that a Program gathered by itself
     _samples: Samples | None = None
     _entries: tuple[Variable, ...] | None = None
     _problem: Mapping[str, Any] = field(default_factory=dict)  # what `merge` compares, beyond the names
@@ -107,10 +108,13 @@ class Record:
 
     @property
     def _table(self) -> Columns:
+        return self._table_with(self.extras)
+
+    def _table_with(self, extras: Columns) -> Columns:
         """The variables, the objectives, the constraints and all else, in that order."""
         table = self._variables.columns(self.X)
         table |= zip(self._output_names, [*self.F.T, *self.G.T], strict=True)
-        add_columns(table, self.extras.items())
+        add_columns(table, extras.items())
         if self.F_error is not None and self.G_error is not None and self.counts is not None:
             errors = zip(self._output_names, [*self.F_error.T, *self.G_error.T], strict=True)
             add_columns(table, [*((f"{name}_error", values) for name, values in errors), ("count", self.counts)])

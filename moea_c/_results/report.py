@@ -9,9 +9,9 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from .._native.core import Engine, constants
-from .._spec.extras import record_of
+from .._spec.extras import FOLDER, record_of
 from .._spec.inputs import Floats
-from .._spec.schema import Schema, noted_units
+from .._spec.schema import Schema, noted_units, read_note
 from .designs import Designs
 from .extras import columns_of
 from .history import read_log
@@ -53,6 +53,12 @@ def _fill(result: Result) -> None:
 
 def _with_texts(rows: tuple[Floats, Floats, Floats], texts: Sequence[bytes | None] | None) -> Designs:
     return Designs(*rows)._with(columns_of(list(map(record_of, texts)))) if texts else Designs(*rows)
+
+
+def _unasked(engine: Engine, front: Designs) -> tuple[str, ...]:
+    """Only the run of a Program has a name."""
+    note = read_note(engine) if front.extras else {}
+    return () if "run" not in note else (FOLDER,) if note.get("has_read") else tuple(front.extras)
 
 
 class Reporter:
@@ -143,6 +149,7 @@ class Reporter:
             var_names=schema.var_names,
             obj_names=schema.outputs.objectives.names,
             constraint_names=schema.outputs.constraints.names,
+            _unasked=_unasked(engine, front),
             _samples=samples,
             _entries=schema.entries,
             _problem=self._problem | units,

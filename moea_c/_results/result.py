@@ -17,6 +17,7 @@ from .page import Page, page_of
 from .pick import pick
 from .plot import plot, plot_progress
 from .record import Record
+from .sharing import shared_table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -126,8 +127,12 @@ class Result(Record):
         return tables.to_frame(self._table, self._output_limits)
 
     def to_csv(self, path: FilePath) -> None:
-        """Write that table as CSV, in full precision. Text that a spreadsheet would not keep as such gets a `'`."""
-        files.write_atomically(path, tables.to_csv(self._table))
+        """Write that table as CSV, in full precision. Text that a spreadsheet would not keep as such gets a `'`.
+
+        Like the page of `explore`, it is fit to pass on: it lacks the extras that a `Program` gathered unasked, and
+        the folders of absolute paths.
+        """
+        files.write_atomically(path, tables.to_csv(shared_table(self)))
 
     def save(self, path: FilePath) -> None:
         """Write the whole result, atomically, in a format that later releases read."""

@@ -22,6 +22,7 @@ _ADVICE = "Save larger outputs to a file, and give its name"
 OURS = "\0"
 ERROR, TIMED_OUT = OURS + "error", OURS + "timeout"
 AS_DONE = OURS + "design"  # the JSON of its variables, where they lie a little beyond the space
+FOLDER = "folder"  # the extra that a Program adds
 _LONGEST_ERROR = 2000
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from ..._spec.extras import ERROR, record_of, with_notes
+from ..._spec.extras import ERROR, FOLDER, record_of, with_notes
 from ..._spec.inputs import Floats, warn
 from ..._spec.messages import MisfitError
 from .. import process_tree
@@ -16,7 +16,7 @@ from ..answer import Answer
 from ..evaluators import STOPPED, PointEvaluator
 from ..numbering import Call, evaluation_number
 from .assumptions import Assumptions
-from .runner import ASSUMPTIONS, FOLDER, SECONDS, FolderError, Runner, StoppedError
+from .runner import ASSUMPTIONS, SECONDS, FolderError, Runner, StoppedError
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from ..._spec.definition import Definition
-from ..._spec.extras import ERROR, OURS, shortened
+from ..._spec.extras import ERROR, FOLDER, OURS, shortened
 from ..._spec.inputs import Floats, shown
 from ..evaluators import STOPPED_CODES
 from ..numbering import CHECK, evaluation_number
@@ -29,7 +29,6 @@ from .stale import Copies
 from .template import Template
 
 _WINDOWS_CRASH = 0x80000000  # such codes are looked up in hexadecimal
-FOLDER = "folder"
 SECONDS = OURS + "seconds"  # of a solver that had finished before the run was resumed
 ASSUMPTIONS = OURS + "assumptions"  # on their way to the run's `Evidence`
 _ABOUT_CONVERGENCE = re.compile("converg|diverg", re.IGNORECASE)
