@@ -54,3 +54,16 @@ def test_any_text_stays_text_and_comes_back(first, second):
 )
 def test_ordinary_text_is_unchanged(text):
     assert list(csv.reader(csv_lines({text: np.array([text])}))) == [[text], [text]]
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["SEPT2", "MARCH1", "1-Mar", "Jan 5, 2020", "$5", "5 \u20ac", "(5)", "5 PM", "2020-01-31T10:00", "#N/A", "#REF!"],
+)
+def test_text_that_a_spreadsheet_would_convert_stays_text(text):
+    assert escaped(text) == f"'{text}"
+
+
+@pytest.mark.parametrize("text", ["x1", "T6", "M8", "5 mm", "march", "#3", "(a)", "Al 6061", "v[2]"])
+def test_other_text_is_left_alone(text):
+    assert escaped(text) == text
