@@ -105,7 +105,7 @@ cdef class Engine:
             "n_obj": p.n_obj,
             "n_constraints": p.n_constraints,
             "n_equalities": p.n_equalities,
-            "equality_tol": p.equality_tol,
+            "equality_tol": None if p.equality_tol == c.MOEA_AUTO else p.equality_tol,
             "maximize": self.maximize(),
             "directions": (copy_rows(p.directions, p.n_directions, p.n_obj) + 0.0).tobytes(),
             "constraints": self.output_limits(),

@@ -47,7 +47,7 @@ def minimize(
     n_obj: int | None = None,
     n_constraints: int = 0,
     n_equalities: int = 0,
-    equality_tol: float = 1e-4,
+    equality_tol: float | None = None,
     maximize: PerName = False,
     integrality: PerName | None = None,
     region: Region | None = None,
@@ -95,7 +95,8 @@ def minimize(
         n_constraints: If above 0, `fun` returns (objectives, constraints). A design is feasible where all are <= 0.
             Where one is violated, the objectives and the other constraints may be None.
         n_equalities: How many of the last constraints must be 0 instead.
-        equality_tol: How far from 0 these may be.
+        equality_tol: How far from its target an equality may be. None is 1e-4, times the target's size where that is
+            between 0 and 1.
         maximize: One bool, or one per objective, as in `{"yield": True}`. Every value shown keeps your sign.
         integrality: One bool, or one per variable: it takes whole numbers. A binary variable has bounds (0, 1).
         region: The part of the front to concentrate on.

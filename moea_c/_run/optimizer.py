@@ -62,7 +62,7 @@ class Optimizer:
         algorithm: Algorithm | None = None,
         n_constraints: int = 0,
         n_equalities: int = 0,
-        equality_tol: float = 1e-4,
+        equality_tol: float | None = None,
         maximize: PerName = False,
         integrality: PerName | None = None,
         region: Region | None = None,

@@ -49,7 +49,7 @@ class Definition:
     algorithm: Algorithm | None
     n_constraints: int
     n_equalities: int
-    equality_tol: float
+    equality_tol: float | None
     maximize: PerName
     integrality: PerName | None
     region: Region | None
@@ -205,7 +205,7 @@ class Definition:
         n_obj = inputs.whole(n_obj, "n_obj", 1, constants.MAX_OBJECTIVES)
         if self.obj_names is not None and len(self.obj_names) != n_obj:
             raise ValueError(f"obj_names has {len(self.obj_names)} names for {n_obj} objectives")
-        objectives = self._names(n_obj)[1]
+        objectives, tol = self._names(n_obj)[1], self.equality_tol
         problem: dict[str, Any] = {
             **space.arrays,
             **self.linear_arrays(),
@@ -215,7 +215,7 @@ class Definition:
             "n_obj": n_obj,
             "n_constraints": self.n_constraints,
             "n_equalities": self.n_equalities,
-            "equality_tol": inputs.real(self.equality_tol, "equality_tol"),
+            "equality_tol": constants.AUTO if tol is None else inputs.not_negative(tol, "equality_tol"),
             "noisy": inputs.boolean(self.noisy, "noisy"),
             "maximize": flags_in_order(self.maximize, objectives, "maximize", n_obj),
         }

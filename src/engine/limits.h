@@ -7,10 +7,10 @@
 #include "base/error.h"
 #include "population/designs.h"
 
-/* sign * (output - limit), where the outputs are the caller's F and then G. */
+/* factor * (output - limit), where the outputs are the caller's F and then G. */
 typedef struct {
     uint32_t output;
-    double sign, limit;
+    double factor, limit;
 } moea_term;
 
 typedef struct {
@@ -22,8 +22,9 @@ typedef struct {
 
 moea_status moea_limits_check(const moea_problem *problem, moea_error *error);
 
-/* Writes the problem as the search sees it. It leaves a failed allocation to the arena. */
-void moea_limits_init(moea_limits *limits, moea_arena *arena, const moea_problem *problem, moea_problem *searched);
+/* Writes the problem as the search sees it, in which one tolerance serves all equalities. `problem` gets that number in
+ * place of MOEA_AUTO if no target scales it. It leaves a failed allocation to the arena. */
+void moea_limits_init(moea_limits *limits, moea_arena *arena, moea_problem *problem, moea_problem *searched);
 
 /* Sets a design's row of constraints from row i of the caller's F and G. */
 MOEA_INLINE void moea_set_constraints(const moea_limits *limits, const double *F, const double *G, size_t i, double *g)
@@ -31,7 +32,7 @@ MOEA_INLINE void moea_set_constraints(const moea_limits *limits, const double *F
     for (const moea_term *term = limits->terms; term < limits->terms + limits->n_terms; term++) {
         const double value = term->output < limits->n_obj ? F[i * limits->n_obj + term->output]
                                                           : G[i * limits->n_stated + term->output - limits->n_obj];
-        *g++ = term->sign > 0 ? value - term->limit : term->limit - value;
+        *g++ = term->factor < 0 ? term->limit - value : term->factor * (value - term->limit);
     }
     for (size_t j = 0; j < limits->n_stated; j++)
         g[j] = G[i * limits->n_stated + j];

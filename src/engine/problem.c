@@ -7,7 +7,7 @@
 
 MOEA_ENTRY(moea_status, moea_problem_init, (moea_problem *problem, size_t size), (problem, size))
 {
-    return moea_init_struct(MOEA_PROBLEM_STRUCT, problem, size, &(moea_problem){.equality_tol = 1e-4});
+    return moea_init_struct(MOEA_PROBLEM_STRUCT, problem, size, &(moea_problem){.equality_tol = MOEA_AUTO});
 }
 
 static moea_status check_region(const moea_problem *problem, moea_error *error)
@@ -61,7 +61,7 @@ moea_status moea_problem_check(const moea_problem *problem, moea_error *error)
     if (problem->n_equalities > problem->n_constraints)
         return moea_invalid(error, "n_equalities must be at most n_constraints, which includes them; got %zu and %zu",
                             problem->n_equalities, problem->n_constraints);
-    if (!(problem->equality_tol >= 0 && isfinite(problem->equality_tol)))
+    if (!(problem->equality_tol >= 0 && isfinite(problem->equality_tol)) && problem->equality_tol != MOEA_AUTO)
         return moea_invalid(error, "equality_tol must be finite and at least 0; got %g", problem->equality_tol);
     if (problem->noisy != 0 && problem->noisy != 1)
         return moea_invalid(error, "noisy must be 0 or 1; got %lld", (long long)problem->noisy);

@@ -82,7 +82,7 @@ typedef struct moea_problem {
     size_t n_obj;            /* required */
     size_t n_constraints;    /* 0; a design is feasible where all are <= 0 */
     size_t n_equalities;     /* 0; this many of the last constraints must be 0 instead */
-    double equality_tol;     /* 1e-4; how far from 0 an equality may be */
+    double equality_tol;     /* MOEA_AUTO: 1e-4, times the target's size where that is between 0 and 1 */
     const double *lower;     /* required: n_var finite bounds */
     const double *upper;     /* required; equal bounds fix a variable */
     const uint8_t *integer;  /* NULL, or n_var flags: the variable takes whole numbers */

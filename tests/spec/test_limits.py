@@ -39,7 +39,9 @@ def test_the_run_is_that_of_the_rewritten_constraints_and_g_is_as_given(algorith
 
 
 def test_equal_limits_are_an_equality_wherever_they_stand():
-    ours = mc.minimize(outputs, CUBE, constraints={"width": (0.4, 0.4), "gain": (75, None)}, max_evals=1500, **NAMED)
+    ours = mc.minimize(
+        outputs, CUBE, equality_tol=1e-4, constraints={"width": (0.4, 0.4), "gain": (75, None)}, max_evals=1500, **NAMED
+    )
 
     def rewritten(x):
         return by_hand(x)[0], (by_hand(x)[1][0], x[2] - 0.4)
@@ -244,3 +246,35 @@ def test_a_vector_that_comes_before_the_objectives_works_with_a_precheck():
         options = {"workers": threads, "asynchronous": True, "precheck": lambda X: X[:, 0] < 0.5, "x0": [0.1] * 3}
         result = mc.minimize(fun, CUBE, constraints={"stress": (None, 2)}, max_evals=150, seed=1, **options)
     assert (result.success, result.n_evals, result.n_failed, result.G.shape[1]) == (True, 150, 0, 3)
+
+
+@pytest.mark.parametrize(
+    ("target", "tol", "width"),
+    [(5e-6, None, 5e-10), (-0.5, None, 5e-5), (0, None, 1e-4), (70, None, 1e-4), (5e-6, 1e-4, 1e-4)],
+)
+def test_the_default_tolerance_of_an_equality_follows_a_small_target(target, tol, width):
+    limits = {"gap": (target, target), "other": (2, 2)}
+    optimizer = mc.Optimizer([(0, 9)], obj_names=["f"], constraints=limits, equality_tol=tol, history=True)
+    optimizer = pickle.loads(pickle.dumps(optimizer))
+    gaps = target + width * np.array([-1.01, -0.99, 0.99, 1.01])
+    optimizer.tell({"x1": range(4), "f": range(4), "gap": gaps, "other": [2.00009] * 4})
+    assert optimizer.result().G.tolist() == [[gaps[1], 2.00009]]
+    assert optimizer.result().history.to_frame().status.tolist() == ["infeasible", "ok", "ok", "infeasible"]
+
+
+def test_a_small_target_is_met_by_the_default():
+    def fun(x):
+        return {"mass": x[0], "loss": 1 - x[0] + x[1], "gap": 1e-5 * (0.01 + x[1])}
+
+    result = mc.minimize(
+        fun, [(0, 1)] * 2, obj_names=["mass", "loss"], constraints={"gap": (5e-6, 5e-6)}, max_evals=2000, seed=1
+    )
+    assert result.success
+    np.testing.assert_allclose(result.G, 5e-6, rtol=1e-4)
+
+
+def test_the_noisy_mean_and_error_of_a_small_equality_are_in_its_own_unit():
+    optimizer = mc.Optimizer([(0, 9)], obj_names=["f"], constraints={"gap": (5e-6, 5e-6)}, noisy=True)
+    optimizer.tell({"x1": [1] * 3, "f": [1] * 3, "gap": [1e-6, 2e-6, 3e-6]})
+    result = optimizer.result()
+    np.testing.assert_allclose([result.G.item(), result.G_error.item()], [2e-6, 1e-6 / 3**0.5])
