@@ -282,6 +282,14 @@ cdef class Engine:
                                doubles(snapped, n * self.problem.n_var)))
         return snapped
 
+    def nearest(self, X):
+        """The same for designs that may lie beyond the space."""
+        cdef size_t n = len(X)
+        nearest = empty((n, self.problem.n_var))
+        self.check(moea_move_into_space(self.handle, n, doubles(X, n * self.problem.n_var),
+                                        doubles(nearest, n * self.problem.n_var)))
+        return nearest
+
     def batch_size(self):
         return c.moea_batch_size(self.handle)
 

@@ -38,13 +38,14 @@ cdef extern from "engine/history.h":
 
 cdef extern from "engine/matching.h":
     enum:
-        MOEA_FIT_WITHIN, MOEA_FIT_NEAR, MOEA_FIT_FAR, MOEA_FIT_INVALID
+        MOEA_FIT_WITHIN, MOEA_FIT_CLOSE, MOEA_FIT_NEAR, MOEA_FIT_FAR, MOEA_FIT_INVALID
 
     ctypedef struct moea_fit:
         int kind
         size_t culprit
 
     moea_fit moea_fit_of(c.moea_optimizer *optimizer, const double *x)
+    c.moea_status moea_move_into_space(c.moea_optimizer *optimizer, size_t n, const double *X, double *nearest)
 
 
 cdef extern from "engine/rebuild.h" nogil:
@@ -102,7 +103,8 @@ cdef extern from "storage/saving.h" nogil:
 
 vars(constants).update(
     HISTORY_OFF=MOEA_HISTORY_OFF, HISTORY_WHOLE=MOEA_HISTORY_WHOLE, HISTORY_LIMITED=MOEA_HISTORY_LIMITED,
-    FIT_WITHIN=MOEA_FIT_WITHIN, FIT_NEAR=MOEA_FIT_NEAR, FIT_FAR=MOEA_FIT_FAR, FIT_INVALID=MOEA_FIT_INVALID,
+    FIT_WITHIN=MOEA_FIT_WITHIN, FIT_CLOSE=MOEA_FIT_CLOSE, FIT_NEAR=MOEA_FIT_NEAR, FIT_FAR=MOEA_FIT_FAR,
+    FIT_INVALID=MOEA_FIT_INVALID,
     PART_GIVEN=MOEA_PART_GIVEN, PART_UNRECORDED=MOEA_PART_UNRECORDED, PART_RANKED=MOEA_PART_RANKED,
     PART_TOLD=MOEA_PART_TOLD, PART_OUTSTANDING=MOEA_PART_OUTSTANDING,
     VERDICT_FEASIBLE=MOEA_VERDICT_FEASIBLE, VERDICT_INFEASIBLE=MOEA_VERDICT_INFEASIBLE,

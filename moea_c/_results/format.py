@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import math
+import re
 import struct
 import zlib
 from collections.abc import Iterator
@@ -145,6 +146,11 @@ def _samples(facts: dict[str, Any], rows: Floats) -> Samples:
     return Samples(rows[:, 0].astype(np.int64), rows[:, 1:], None if advancing is None else bool(advancing))
 
 
+def _is_of_a_program(front: Designs) -> bool:
+    """For a file that does not say which extras were unasked."""
+    return any(re.search(r"[\\/]\d{6}(-\d+)?$", str(folder)) for folder in front.extras.get(FOLDER, ()))
+
+
 def _fields(facts: dict[str, Any], arrays: dict[str, Floats]) -> dict[str, Any]:
     def designs(part: str) -> Designs:
         extras = {key: column_of(values) for key, values in dict(dict(facts.get("extras", {})).get(part, {})).items()}
@@ -165,11 +171,11 @@ def _fields(facts: dict[str, Any], arrays: dict[str, Floats]) -> dict[str, Any]:
         given = designs("given") if "given.X" in arrays else bare.given
         return Log(bare.counted, numbers.astype(np.int64), seconds.copy(), errors, timeouts, given)
 
-    front = designs("front")  # if the file does not say which extras were unasked, its folders show a Program
+    front = designs("front")
     return {
         **front._asdict(),
         "extras": dict(front.extras),
-        "_unasked": tuple(facts.get("unasked", front.extras if FOLDER in front.extras else ())),
+        "_unasked": tuple(facts.get("unasked", front.extras if _is_of_a_program(front) else ())),
         "constraint_names": tuple(facts.get("constraint_names") or _default_constraint_names(facts, front.G)),
         "_entries": read_entries(facts.get("variables"), len(facts["var_names"])),
         "_problem": dict(facts.get("problem", {})),

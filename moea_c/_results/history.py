@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
-import json
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -11,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._native.core import Engine, constants
-from .._spec.extras import AS_DONE, ERROR, TIMED_OUT, record_of
+from .._spec.extras import ERROR, TIMED_OUT, record_of
+from .._spec.fit import put_as_done
 from .._spec.inputs import FilePath, Floats
 from .._spec.names import Names
 from .._spec.schema import read_entries
@@ -50,11 +49,11 @@ class Log(NamedTuple):
         return cls(counted, np.arange(1, len(X) + 1), np.full(len(X), np.nan), {}, [], Designs(X[:0], F[:0], G[:0]))
 
 
-def put_as_done(X: Floats, records: Sequence[dict[str, Any]]) -> None:
-    for row, record in enumerate(records):
-        if AS_DONE in record:
-            with contextlib.suppress(TypeError, ValueError):  # a C program may have attached any text
-                X[row] = json.loads(record[AS_DONE])
+def designs_of(rows: tuple[Floats, Floats, Floats], texts: Sequence[bytes | None] | None) -> Designs:
+    """The engine's rows as they were done, with their extras."""
+    records = list(map(record_of, texts or ()))
+    put_as_done(rows[0], records)
+    return Designs(*rows)._with(columns_of(records))
 
 
 def read_log(engine: Engine, n_evals: int) -> Log:
@@ -65,8 +64,9 @@ def read_log(engine: Engine, n_evals: int) -> Log:
     errors = {row: str(record[ERROR]) for row, record in enumerate(records) if ERROR in record}
     timeouts = [row for row, record in enumerate(records) if TIMED_OUT in record]
     given = engine.rows(constants.PART_GIVEN)
-    known = Designs(*given[:3])._with(columns_of(list(map(record_of, given[3] or ()))))
-    return Log(Designs(X, F, G)._with(columns_of(records)), numbers, seconds, errors, timeouts, known)
+    return Log(
+        Designs(X, F, G)._with(columns_of(records)), numbers, seconds, errors, timeouts, designs_of(given[:3], given[3])
+    )
 
 
 def joined_logs(logs: Sequence[Log], n_obj: int) -> Log:

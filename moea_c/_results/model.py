@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._spec.fit import tidied
 from .._spec.inputs import Floats
 from .model_plot import plot_model
 from .record import Record
@@ -39,7 +40,7 @@ class Model:
         `X` is a matrix, one design, or a dict or a table with the variables' names, within the bounds. With noise, the
         deviation is that of the mean, and a single measurement scatters more.
         """
-        designs = self._training.engine.snapped(self._result._variables.rows(X, "X"))
+        designs = tidied(self._training.engine, self._result._variables.rows(X, "X"))
         mean, std = np.array([output.predict(designs).T for output in self._outputs]).transpose(1, 2, 0).copy()
         return mean, std
 

@@ -5,16 +5,14 @@ from __future__ import annotations
 import functools
 import threading
 import weakref
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 from .._native.core import Engine, constants
-from .._spec.extras import FOLDER, record_of
-from .._spec.inputs import Floats
+from .._spec.extras import FOLDER
 from .._spec.schema import Schema, noted_units, read_note
 from .designs import Designs
-from .extras import columns_of
-from .history import read_log
+from .history import designs_of, read_log
 from .judging import UNIT_OF
 from .result import Result
 from .trace import Samples
@@ -49,10 +47,6 @@ def _fill(result: Result) -> None:
                 state.update(vars(reporter.result("The run goes on.", details(), lazy_history=True)))
                 object.__setattr__(result, "__class__", Result)
                 del state["_source"]
-
-
-def _with_texts(rows: tuple[Floats, Floats, Floats], texts: Sequence[bytes | None] | None) -> Designs:
-    return Designs(*rows)._with(columns_of(list(map(record_of, texts)))) if texts else Designs(*rows)
 
 
 def _unasked(engine: Engine, front: Designs) -> tuple[str, ...]:
@@ -101,7 +95,7 @@ class Reporter:
         engine, schema = self.engine, self._schema
         units = {UNIT_OF + name: unit.text for name, unit in noted_units(engine).items() if unit.text}
         rows, verdict, texts, errors = engine.front()
-        front = _with_texts(rows, texts)
+        front = designs_of(rows, texts)
         F_error, G_error, counts = errors or (None, None, None)
         n_evals, n_generations, n_failed, _ = engine.progress()
         trouble = (
@@ -143,7 +137,7 @@ class Reporter:
             n_generations=n_generations,
             n_failed=n_failed,
             seed=self._settings["seed"],
-            population=_with_texts(population[:3], population[3]),
+            population=designs_of(population[:3], population[3]),
             maximize=self._maximize,
             integrality=schema.integrality,
             var_names=schema.var_names,

@@ -23,6 +23,7 @@ from .._spec.bounds import Bounds
 from .._spec.carriers import listed
 from .._spec.definition import NOISY_HINT, Definition
 from .._spec.evaluations import Evaluations, widened
+from .._spec.fit import noted_as_done, remark_on_beyond, tidied
 from .._spec.fixed import ask_fixed
 from .._spec.inputs import FilePath, Floats, Seed
 from .._spec.labels import PerName
@@ -147,21 +148,45 @@ class Optimizer:
         too, and `X` all three; other columns beside the objectives are kept as extras.
 
         NaN or None in a row of `F` or `G` marks a failed evaluation, unless the row violates a constraint. A design
-        whose last digits were rounded settles the one that it came from.
+        whose last digits were rounded settles the one that it came from. One that lies beyond the bounds means what it
+        would in `x0`.
         """
         with self._lock:
-            if (were_pending := self._engine.tell_matrices(X, F, G)) is None:
-                units = dict(self._schema.units)
-                rows, layout = self._read(X, F, G, units)
-                engine = self._engine if layout == self._schema.outputs.layout else widened(self._engine, layout)
-                were_pending = engine.tell(*rows)
-                if has_new_units := units != self._schema.units:
-                    note_units(engine, units)
-                if has_new_units or engine is not self._engine:
-                    self._go_on_with(engine)
+            try:
+                were_pending = self._engine.tell_matrices(X, F, G)
+            except ValueError:  # a design does not quite fit the space
+                were_pending = None
+            if were_pending is None:
+                were_pending = self._tell_any(X, F, G)
             warning = None if were_pending else self._about_unasked()
         if warning:
             inputs.warn(warning)
+
+    def _tell_any(self, X: Any, F: Any, G: Any) -> bool:
+        """Returns whether every design settled one that was pending."""
+        units = dict(self._schema.units)
+        rows, layout = self._read(X, F, G, units)
+        engine = self._engine if layout == self._schema.outputs.layout else widened(self._engine, layout)
+        try:
+            were_pending = engine.tell(*rows)
+        except ValueError:
+            were_pending = self._tell_misfits(engine, rows)
+        if has_new_units := units != self._schema.units:
+            note_units(engine, units)
+        if has_new_units or engine is not self._engine:
+            self._go_on_with(engine)
+        return were_pending
+
+    def _tell_misfits(self, engine: core.Engine, rows: Evaluations) -> bool:
+        engine.nearest(rows.X)  # which refuses what could be no design
+        with Remarks() as remarks:
+            is_beyond = remark_on_beyond(engine, self._schema.variables, rows.X, "X")
+        self._warner.settle(remarks)
+        rows = noted_as_done(engine, rows)._replace(numbers=np.zeros(len(rows.X), np.int64))  # these admit close ones
+        were_pending = engine.tell(*rows.only(~is_beyond))
+        if is_beyond.any():
+            engine.add_known(*rows.only(is_beyond)[:4])
+        return were_pending
 
     def _about_unasked(self) -> str | None:
         """What to say, once each, after a design was told that was not pending."""
@@ -248,7 +273,7 @@ class Optimizer:
 
     def _snapped(self, X: ArrayLike) -> Floats:
         with self._lock:
-            return self._engine.snapped(self._designs(X))
+            return tidied(self._engine, self._designs(X))
 
     def _designs(self, X: Any) -> Floats:
         with Remarks(dict(self._schema.units)):

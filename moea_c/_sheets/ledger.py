@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from .._native.core import Engine, constants
-from .._results.history import put_as_done
 from .._spec.evaluations import PARTS, Evaluations
-from .._spec.extras import record_of, with_notes
+from .._spec.extras import AS_DONE, record_of, with_notes
+from .._spec.fit import noted_as_done, put_as_done
 from .._spec.inputs import Floats
 
 
@@ -27,7 +27,7 @@ class Entry:
 def evaluations_of(entries: list[Entry], engine: Engine) -> Evaluations:
     n_var, n_obj, n_constraints = engine.sizes
     values = np.array([entry.values for entry in entries]).reshape(-1, n_obj + n_constraints)
-    return Evaluations(
+    rows = Evaluations(
         np.array([entry.x for entry in entries]).reshape(-1, n_var),
         values[:, :n_obj].copy(),
         values[:, n_obj:].copy(),
@@ -35,6 +35,7 @@ def evaluations_of(entries: list[Entry], engine: Engine) -> Evaluations:
         np.array([entry.seconds for entry in entries], float),
         np.array([entry.number for entry in entries], np.int64),
     )
+    return noted_as_done(engine, rows)
 
 
 class Ledger:
@@ -45,6 +46,7 @@ class Ledger:
             X, F, G, texts, seconds, numbers = engine.rows(part)
             records = list(map(record_of, texts or [None] * len(X)))
             put_as_done(X, records)
+            records = [{key: value for key, value in record.items() if key != AS_DONE} for record in records]
             rows = zip(numbers.tolist(), X, np.hstack([F, G]), records, seconds.tolist(), strict=True)
             self.entries += (Entry(part, *row) for row in rows)
         self.numbered = {entry.number: entry for entry in self.entries if entry.number}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import json
+import functools
 import os
 import sys
 from collections import defaultdict
@@ -14,7 +14,7 @@ import numpy as np
 from .._native.core import Engine, constants
 from .._results import files
 from .._spec.evaluations import widened
-from .._spec.extras import AS_DONE, ERROR, OURS, TIMED_OUT
+from .._spec.extras import ERROR, OURS, TIMED_OUT
 from .._spec.fit import about_beyond, about_misfit
 from .._spec.inputs import FilePath, Flags, Floats
 from .._spec.messages import remark
@@ -40,9 +40,13 @@ def about_unknown_id(line: int, column: str, number: int) -> str:
     )
 
 
-def rounding_slack(engine: Engine) -> Floats:
+def rounding_slack(engine: Engine, x: Floats) -> Floats:
+    """How far a rounding may move each variable of x, on its own scale."""
     space = engine.space()
-    slack: Floats = _ROUNDED_SHARE * (np.array(space["upper"]) - space["lower"])
+    low, high, is_log = np.array(space["lower"]), np.array(space["upper"]), np.array(space["log_scale"], bool)
+    width = high - low
+    width[is_log] = abs(x[is_log]) * np.log(high[is_log] / low[is_log])
+    slack: Floats = _ROUNDED_SHARE * width
     return slack
 
 
@@ -85,32 +89,30 @@ class _Reconciler:
 
     # ---- What a row says ----
 
-    def _fit(self, row: Row) -> tuple[Floats, int, bool, str]:
-        """Its design; how that fits; whether it is off only in a linear constraint; and in words, how it is off."""
+    def _fit(self, row: Row) -> tuple[Floats, int, str]:
+        """Its design; how that fits; and in words, how it is off."""
         assert row.x is not None
         (kind,), (culprit,) = self._engine.fits(row.x[None])
         if kind == constants.FIT_WITHIN:
-            return self._engine.snapped(row.x[None])[0], kind, False, ""
+            return self._engine.snapped(row.x[None])[0], kind, ""
         cause = about_misfit(self._engine, self._header.wanted.variables, row.x, culprit)
         cause = f"row {row.line}, {'column ' * int(culprit < len(row.x))}{cause}"
         if kind == constants.FIT_INVALID:
             raise ValueError(cause)
-        return row.x, kind, culprit >= len(row.x), cause
+        return row.x, kind, cause
 
     def _entry_of(self, row: Row, old: Entry | None) -> tuple[Entry, str | None]:
         """With the reason, if it lies beyond the space."""
-        x, kind, is_linear, cause = self._fit(row)
+        x, kind, cause = self._fit(row)
         if row.id and kind == constants.FIT_FAR:
             raise ValueError(f"{cause}, by more than a slip would explain. Correct it, or empty the row's id")
-        is_beyond = not row.id and kind != constants.FIT_WITHIN and not (kind == constants.FIT_NEAR and is_linear)
+        is_beyond = not row.id and kind > constants.FIT_CLOSE
         if old and _is_same(x, old.x, _SAME_VARIABLE):
             x = old.x
         is_unchanged = old and _is_same(row.values, old.values, _SAME_RESULT)
-        stale = {AS_DONE, *map(caseless, self._header.extras), *(() if is_unchanged else (ERROR, TIMED_OUT))}
+        stale = {*map(caseless, self._header.extras), *(() if is_unchanged else (ERROR, TIMED_OUT))}
         record: dict[str, Any] = {k: v for k, v in (old.record if old else {}).items() if caseless(k) not in stale}
         record |= row.extras
-        if kind == constants.FIT_NEAR and not is_beyond:
-            record[AS_DONE] = json.dumps(x.tolist())
         values = old.values if old and is_unchanged else row.values
         return Entry(None, old.number if old else row.id or 0, x, values, record), cause if is_beyond else None
 
@@ -209,7 +211,8 @@ class _Reconciler:
     def _take_own(self, rows: list[Row]) -> None:
         """Such a row is known again by what has not changed in it: all of it; its variables; its results and most of
         its variables. Last comes a sheet that was saved with fewer digits, or has lost an id."""
-        slack, is_from_here = rounding_slack(self._engine), self._origin.is_this_sheet
+        slack = functools.cache(lambda row: rounding_slack(self._engine, row.x))
+        is_from_here = self._origin.is_this_sheet
 
         def is_own(entry: Entry) -> bool:
             return is_from_here(entry) and _WITHOUT_ID in entry.record
@@ -219,15 +222,16 @@ class _Reconciler:
 
         def are_near(row: Row, entry: Entry) -> Flags:
             assert row.x is not None
-            return abs(entry.x - row.x) <= slack
+            return abs(entry.x - row.x) <= slack(row)
 
         def has_most_variables(row: Row, entry: Entry) -> bool:
             n_changed = int(np.count_nonzero(~are_near(row, entry)))
-            return not np.isnan(row.values).all() and n_changed <= max(1, len(slack) // 2)
+            return not np.isnan(row.values).all() and n_changed <= max(1, len(entry.x) // 2)
 
         def is_rounded(row: Row, entry: Entry) -> bool:
+            assert row.x is not None
             is_near = row.state in (State.DONE, State.FAILED) and bool(are_near(row, entry).all())
-            return is_near and (is_own(entry) or _rounds_to(entry.values, row.values))
+            return is_near and (_rounds_to(entry.values, row.values) or (is_own(entry) and _rounds_to(entry.x, row.x)))
 
         rows = sorted(rows, key=lambda row: (row.state is State.OPEN, np.r_[row.x, np.nan_to_num(row.values)].tolist()))
         rows = self._pair(rows, lambda x, values: (_key(x), _key(values)), lambda _: True, has_results)

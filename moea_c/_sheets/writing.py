@@ -58,7 +58,7 @@ def _remark_if_another(reader: RowReader, line: Line, x: Floats, engine: Engine)
     """For a row with an id that this optimiser does not remember writing."""
     with contextlib.suppress(ValueError):  # which is for read_sheet to report
         row = reader.read(line)
-        if row.state is State.OPEN and row.x is not None and (abs(row.x - x) > rounding_slack(engine)).any():
+        if row.state is State.OPEN and row.x is not None and (abs(row.x - x) > rounding_slack(engine, x)).any():
             remark(
                 f"row {row.line} has the id {row.id} with another design than the pending one, which is therefore not "
                 "written. The sheet may be of another study, or the optimiser was not saved after write_sheet. Delete "

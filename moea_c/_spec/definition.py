@@ -15,7 +15,8 @@ from . import inputs
 from .algorithms import Adaptive, Algorithm, Surrogate
 from .bounds import Bounds, Space, read_bounds
 from .carriers import listed
-from .fit import about_beyond, about_misfit
+from .evaluations import Evaluations
+from .fit import moved_within, noted_as_done, remark_on_beyond
 from .inputs import Floats, Seed
 from .labels import PerName, flags_in_order, unpacked
 from .limits import Constraints, about_alias, read_limits
@@ -248,17 +249,15 @@ class Definition:
             self._queue(engine, X)
             return
         check_pairing({"x0": self.x0, "f0": self.f0, "g0": self.g0}, X, schema.variables)
-        engine.add_known(X, *schema.outputs.rows(self.f0, self.g0, len(X), ("f0", "g0"), schema.variables))
+        values = schema.outputs.rows(self.f0, self.g0, len(X), ("f0", "g0"), schema.variables)
+        engine.add_known(*noted_as_done(engine, Evaluations(X, *values))[:4])
         if engine.n_conflicts():
             inputs.warn(f"x0 has the same design with different values, and only the first counts. {NOISY_HINT}")
-        kinds, culprits = engine.fits(X)
-        if len(beyond := np.flatnonzero(kinds != constants.FIT_WITHIN)):
-            cause = about_misfit(engine, schema.variables, X[beyond[0]], culprits[beyond[0]])
-            remark(f"in row {beyond[0]} of x0, {cause}. {about_beyond(len(beyond))}")
+        remark_on_beyond(engine, schema.variables, X, "x0")
 
     def _queue(self, engine: Engine, X: Floats) -> None:
         operators = self.operators
         before = operators.n_tested - operators.n_passed
-        engine.start_from(X)
+        engine.start_from(moved_within(engine, X, constants.FIT_CLOSE))
         if rejected := operators.n_tested - operators.n_passed - before:
             remark(f"precheck rejects {rejected:,} of the {len(X):,} designs in x0, which are left out")

@@ -6,10 +6,7 @@ import reprlib
 import sys
 import warnings
 from contextvars import ContextVar
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from .units import Units
+from typing import Any
 
 
 class MisfitError(ValueError):
@@ -38,10 +35,10 @@ class Remarks:
 
     __slots__ = ("_token", "refusal", "units", "warnings")
 
-    def __init__(self, units: Units | None = None) -> None:
+    def __init__(self, units: dict[str, Any] | None = None) -> None:
         self.warnings: dict[str, str] = {}  # the first on each topic
         self.refusal: Exception | None = None
-        self.units: Units = {} if units is None else units
+        self.units = {} if units is None else units
 
     def __enter__(self) -> Remarks:
         self._token = _gathering.set(self)

@@ -12,6 +12,8 @@ class Decoded(NamedTuple):
 
 
 def decoded(data: bytes) -> Decoded:
+    if not data:  # for which bs4 would log a warning
+        return Decoded("", _ENCODINGS[0])
     from bs4 import UnicodeDammit
 
     found = UnicodeDammit(data, user_encodings=_ENCODINGS)

@@ -66,7 +66,9 @@ class Variable:
             return values.astype(np.int64 if self.whole else np.float64)
         kinds = {type(option) for option in self.options}
         table = np.array(self.options, object if self.is_indexed and kinds not in ({str}, {bool}) else None)
-        return table[values.astype(np.intp)] if self.is_indexed else values.astype(table.dtype)
+        if self.is_indexed:
+            return table[values.astype(np.intp)]
+        return values.astype(table.dtype if (values % 1 == 0).all() else np.float64)  # a level may have been measured
 
     def encode(self, values: Any, source: str) -> Floats:
         if isinstance(values, np.ndarray) and values.dtype == object:
@@ -133,7 +135,7 @@ class Variables:
                 design[entry.name] = entry.decode(x[span])
             else:
                 value = float(x[span])
-                design[entry.name] = entry.option_at[value] if entry.options else int(value) if entry.whole else value
+                design[entry.name] = entry.option_at.get(value, int(value) if entry.whole else value)
         return design
 
     def designs(self, X: Floats) -> dict[str, NDArray[Any]]:

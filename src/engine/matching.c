@@ -59,6 +59,28 @@ uint32_t moea_find_numbered(const moea_optimizer *self, uint64_t number, size_t 
     return MOEA_NONE;
 }
 
+/* The first linear constraint that x misses by more than MOEA_CLOSE, and if it is an equality, by more than rounding
+ * its terms to the last place that any of them has in `typed` explains: six sixths in whole percent add up to 102. */
+static uint32_t first_row_missed(const moea_optimizer *self, const double *x, const double *typed)
+{
+    const moea_problem *p = &self->problem;
+    for (uint32_t i = 0; i < p->n_linear; i++) {
+        double sum = 0, size = 0, weight = 0, place = 1;
+        for (size_t j = 0; j < p->n_var; j++) {
+            const double a = p->linear[i * p->n_var + j];
+            sum += a * x[j];
+            size += fabs(a * x[j]);
+            weight += x[j] != 0 && !self->variables.grid[j].count ? fabs(a) : 0;
+            place = a != 0 ? moea_min(place, moea_last_place(typed[j])) : place;
+        }
+        const double rounding = p->linear_lower[i] == p->linear_upper[i] ? 0.5 * place * weight : 0;
+        const double slack = moea_max(MOEA_CLOSE * size, rounding) + MOEA_LINEAR_ROUNDED * size;
+        if (!(sum >= p->linear_lower[i] - slack && sum <= p->linear_upper[i] + slack))
+            return i;
+    }
+    return MOEA_NONE;
+}
+
 MOEA_ENTRY(moea_fit, moea_fit_of, (moea_optimizer *self, const double *x), (self, x))
 {
     const size_t n_var = self->problem.n_var;
@@ -79,7 +101,12 @@ MOEA_ENTRY(moea_fit, moea_fit_of, (moea_optimizer *self, const double *x), (self
     const uint32_t near = moea_linear_violated(&self->linear, snapped, MOEA_LINEAR_ROUNDED);
     if (far != MOEA_NONE)
         return (moea_fit){MOEA_FIT_FAR, n_var + far};
-    return fit.kind == MOEA_FIT_WITHIN && near != MOEA_NONE ? (moea_fit){MOEA_FIT_NEAR, n_var + near} : fit;
+    if (near == MOEA_NONE || fit.kind == MOEA_FIT_NEAR)
+        return fit;
+    const uint32_t unexplained = first_row_missed(self, snapped, x);
+    if (unexplained != MOEA_NONE)
+        return (moea_fit){MOEA_FIT_NEAR, n_var + unexplained};
+    return fit.kind == MOEA_FIT_WITHIN ? (moea_fit){MOEA_FIT_CLOSE, n_var + near} : fit;
 }
 
 moea_status moea_check_near(moea_optimizer *self, size_t n, const double *X)
@@ -101,6 +128,14 @@ moea_status moea_check_told(moea_optimizer *self, const char *name, const double
             return moea_invalid(&self->error, "%s[%zu] does not meet linear constraint %lu", name, i,
                                 (unsigned long)row);
     }
+    return MOEA_OK;
+}
+
+MOEA_ENTRY(moea_status, moea_move_into_space, (moea_optimizer *self, size_t n, const double *X, double *nearest),
+           (self, n, X, nearest))
+{
+    MOEA_TRY(moea_check_near(self, n, X));
+    moea_snap_designs(&self->variables, X, n, nearest);
     return MOEA_OK;
 }
 

@@ -14,9 +14,9 @@ moea_status moea_check_told(moea_optimizer *self, const char *name, const double
 /* The outstanding design with that number, or MOEA_NONE. *cursor is as above. */
 uint32_t moea_find_numbered(const moea_optimizer *self, uint64_t number, size_t *cursor);
 
-/* How a design fits the space: as its worst value does, or its worst linear constraint, which is near if it is off by
- * at most MOEA_NEAR of the sum of its terms' sizes. The culprit counts the variables, then the linear constraints, and
- * last any permutation. */
+/* How a design fits the space: as its worst value does, or its worst linear constraint, whose shares are of the
+ * sum of its terms' sizes; a rounded recipe is close too. The culprit counts the variables, then the linear
+ * constraints, and last any permutation. */
 typedef struct {
     moea_fit_kind kind;
     size_t culprit;
@@ -26,5 +26,8 @@ moea_fit moea_fit_of(moea_optimizer *self, const double *x);
 
 /* Refuses the designs that no snapping could bring into the bounds. The caller has seen to it that they are near. */
 moea_status moea_check_near(moea_optimizer *self, size_t n, const double *X);
+
+/* Copies designs that are not invalid, with the nearest value of each variable. */
+moea_status moea_move_into_space(moea_optimizer *self, size_t n, const double *X, double *nearest);
 
 #endif

@@ -42,12 +42,13 @@ static moea_status queue_start(moea_optimizer *self, size_t n, double *X)
     return MOEA_OK;
 }
 
-static void add_within(moea_optimizer *self, size_t i, const moea_evaluations *known, size_t *copies)
+/* A design that is only close is searched from the nearest one, but is no repeat of it. */
+static void add_within(moea_optimizer *self, size_t i, const moea_evaluations *known, bool is_close, size_t *copies)
 {
     double *x = self->children;
     moea_snap_designs(&self->variables, known->X + i * self->problem.n_var, 1, x);
     const uint32_t hash = moea_hash_of(self, x), held = moea_designs_find(&self->search.designs, x, hash, MOEA_RANKED);
-    if (held != MOEA_NONE && !self->problem.noisy) {
+    if (held != MOEA_NONE && !self->problem.noisy && !is_close) {
         moea_compare_values(self, held, i, known->F, known->G);
         return;
     }
@@ -91,12 +92,18 @@ MOEA_HANDLE_ENTRY(moea_add_known, (moea_optimizer *self, const moea_evaluations 
     MOEA_TRY(moea_reserve_table(self, given, MOEA_MIN(n, moea_room_in_history(self, given))));
     MOEA_TRY(moea_reserve_extras(self, n, known->extras));
     self->last_ask.is_current = false;
-    for (size_t i = 0, copies = 0; i < n; i++) {
-        if (moea_fit_of(self, known->X + i * n_var).kind == MOEA_FIT_WITHIN)
-            add_within(self, i, known, &copies);
-        else
+    size_t copies = 0, n_close = 0;
+    for (size_t i = 0; i < n; i++) {
+        const moea_fit_kind kind = moea_fit_of(self, known->X + i * n_var).kind;
+        n_close += kind == MOEA_FIT_CLOSE;
+        if (kind == MOEA_FIT_WITHIN)
+            add_within(self, i, known, false, &copies);
+        else if (kind != MOEA_FIT_CLOSE)
             add_beyond(self, i, known);
     }
+    for (size_t i = 0; i < n && n_close > 0; i++) /* last, or one would hide the design that it is moved to */
+        if (moea_fit_of(self, known->X + i * n_var).kind == MOEA_FIT_CLOSE)
+            add_within(self, i, known, true, &copies);
     moea_run_survival(self);
     return MOEA_OK;
 }

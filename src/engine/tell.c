@@ -76,7 +76,10 @@ void moea_store_row(moea_optimizer *self, uint32_t slot, moea_stage stage, size_
         self->stamps[slot].number = ++self->n_numbered;
     store_rows(self, &slot, 1, stage, F + i * designs->n_obj, G ? G + i * self->problem.n_constraints : NULL,
                designs->n_obj);
-    if (!designs->is_noisy || moea_is_known(designs->record[slot]))
+    const bool was_moved =
+        memcmp(told->X + i * designs->n_var, moea_x(designs, slot), designs->n_var * sizeof *F) != 0 &&
+        moea_fit_of(self, told->X + i * designs->n_var).kind != MOEA_FIT_WITHIN;
+    if (!was_moved && (!designs->is_noisy || moea_is_known(designs->record[slot])))
         moea_compare_values(self, moea_next_copy(designs, slot, MOEA_NONE), i, F, G);
     if (designs->is_noisy)
         moea_pool_values(designs, slot);

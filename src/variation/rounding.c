@@ -3,6 +3,9 @@
 /* Single precision, and a little more for a value that was also printed. */
 #define SINGLE_ERROR 0x1p-22
 
+/* A value stands for an option only within this share of the way to any other, since options may span decades. */
+#define LEVEL_REACH 0.25
+
 /* Whether `told` is x in single precision, or x to as many decimal places as `told` has. */
 static bool is_rounding(double x, double told, double width)
 {
@@ -49,16 +52,50 @@ static moea_status check_value(const moea_variables *v, const char *name, size_t
     return moea_invalid(error, "%s[%zu, %zu] is %.17g, but that variable is an integer", name, i, j, told);
 }
 
+/* The distance from x to the variable's value `to`, as a share of the range. A constant has its size for a range. */
+static double share_off(const moea_variables *v, size_t j, double x, double to)
+{
+    if (v->lower[j] == v->upper[j])
+        return fabs(x - to) / fabs(to);
+    if (v->log_scale[j])
+        return fabs(moea_log(x) - moea_log(to)) / (moea_log(v->upper[j]) - moea_log(v->lower[j]));
+    return fabs(x - to) / (v->upper[j] - v->lower[j]);
+}
+
+/* To the nearest other option. */
+static double gap_to_other_level(const moea_variables *v, size_t j, double level)
+{
+    double gap = INFINITY;
+    for (uint64_t k = 0; k < v->n_options[j]; k++) {
+        const double other = moea_value_at(v, j, k);
+        gap = other == level ? gap : moea_min(gap, fabs(other - level));
+    }
+    return gap;
+}
+
 moea_fit_kind moea_fit_of_value(const moea_variables *v, size_t j, double x)
 {
     if (check_value(v, "", 0, j, x, true, NULL) == MOEA_OK)
         return MOEA_FIT_WITHIN;
-    if (v->kind[j] != MOEA_KIND_NUMBER || !isfinite(x) || (v->log_scale[j] && !(x >= DBL_MIN)) ||
+    const bool has_levels = v->n_options[j] > 0;
+    if ((v->kind[j] != MOEA_KIND_NUMBER && !has_levels) || !isfinite(x) || (v->log_scale[j] && !(x >= DBL_MIN)) ||
         (v->integer[j] && x != floor(x)))
         return MOEA_FIT_INVALID;
+    const double nearest = moea_nearest_value(v, j, x), share = share_off(v, j, x, nearest) / (1 + SINGLE_ERROR);
+    if (has_levels && !(share <= MOEA_NEAR && fabs(x - nearest) <= LEVEL_REACH * gap_to_other_level(v, j, nearest)))
+        return MOEA_FIT_INVALID;
+    if (share <= MOEA_CLOSE)
+        return MOEA_FIT_CLOSE;
     const double bound = moea_clamp(x, v->lower[j], v->upper[j]);
-    const double width = v->log_scale[j] || v->lower[j] == v->upper[j] ? fabs(bound) : v->upper[j] - v->lower[j];
-    return fabs(x - bound) <= MOEA_NEAR * width ? MOEA_FIT_NEAR : MOEA_FIT_FAR;
+    return x == bound || share_off(v, j, x, bound) / (1 + SINGLE_ERROR) <= MOEA_NEAR ? MOEA_FIT_NEAR : MOEA_FIT_FAR;
+}
+
+double moea_last_place(double x)
+{
+    double unit = 1;
+    while (fabs(x - round(x / unit) * unit) > SINGLE_ERROR * fabs(x) && unit > DBL_MIN)
+        unit /= 10;
+    return unit;
 }
 
 static moea_status check_permutations(const moea_variables *v, const char *name, size_t i, const double *x,

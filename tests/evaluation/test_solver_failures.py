@@ -214,3 +214,7 @@ def test_a_folder_that_is_half_removed_is_still_known_as_ours(monkeypatch):
     monkeypatch.setattr(Path, "unlink", unlink)
     folders.remove(Path("run"))
     assert left == [True] * 3
+
+
+def test_an_empty_stream_logs_nothing(caplog):
+    assert (record(solver("print('f = 1')", "{{x}}")).status[0], caplog.records) == ("ok", [])

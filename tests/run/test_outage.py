@@ -182,7 +182,8 @@ else:
     assert "no licence" in stopped.message
     down.unlink()
     resumed = mc.minimize(solver, SQUARE, checkpoint=tmp_path / "run", **options)
-    assert_same_run(resumed, mc.minimize(lambda x: {"f": x[0], "h": x[1], "gain": 80}, SQUARE, history=True, **options))
+    unbroken = mc.Program(solver.command, folder=tmp_path / "unbroken")
+    assert_same_run(resumed, mc.minimize(unbroken, SQUARE, **options))
 
 
 def test_a_given_design_serves_as_the_check(tmp_path):

@@ -77,10 +77,8 @@ def test_a_really_different_design_settles_nothing(bounds, asked, told):
 @pytest.mark.parametrize(
     ("bounds", "told", "message"),
     [
-        ([(0, 1)], 1.001, "outside the bounds"),
         ([mc.Real(1e-9, 1, log=True)], 0, "outside the bounds"),
         ([mc.Integer(0, 9)], 3.01, "is an integer"),
-        ([mc.Real(0, 1, step=0.05)], 0.52, "steps of 0.05"),
         ([mc.Choice([8, 10])], 9, "not one of that variable's options"),
         ([mc.Permutation(3)], [0, 1, 1], "permutation has twice"),
     ],

@@ -8,11 +8,13 @@ import subprocess
 import sys
 import time
 
+import numpy as np
 import psutil
 import pytest
 from support import assert_same_run, environment, is_running, posix_only, unsanitized, wait_until
 
 import moea_c as mc
+from moea_c._evaluation.program.formats import Format
 
 pytestmark = [posix_only, unsanitized]
 SETTINGS = {"algorithm": mc.NSGA2(6), "seed": 1, "history": True, "on_error": "skip", "obj_names": ["f", "h"]}
@@ -106,8 +108,12 @@ def test_an_interrupted_job_ends_as_an_unbroken_one_and_leaves_nothing_running(t
     assert start("threads", budget).wait(120) == 0
 
     result = mc.Optimizer.load(folder / "run").result()
+    as_written = np.vectorize(Format("").rounded) if kind == "Program" else None
     unbroken = mc.minimize(
-        lambda x: None if x[1] > 0.8 else (x[0], 1 - x[0] + x[1]), [(0, 1)] * 2, **SETTINGS | {"max_evals": budget}
+        lambda x: None if x[1] > 0.8 else (x[0], 1 - x[0] + x[1]),
+        [(0, 1)] * 2,
+        repair=as_written,
+        **SETTINGS | {"max_evals": budget},
     )
     record = result.history.to_frame()
     assert not len(lost := record[(record.status != "ok") & (record.x2 <= 0.8)]), (ways, lost.to_dict("records"))

@@ -182,8 +182,8 @@ def test_what_was_really_done_may_lie_a_little_beyond_the_space():
 
 
 def test_earlier_results_beyond_the_bounds_never_reach_the_front():
-    rows = [*ROWS, [None, 121, 2, "nickel", 9, 0], [None, 300, 2, "nickel", 9, 0]]
-    with pytest.warns(UserWarning, match=r"row 8, column 'temperature' is 121, outside the bounds \(20, 120\). 2 such"):
+    rows = [*ROWS, [None, 122, 2, "nickel", 9, 0], [None, 300, 2, "nickel", 9, 0]]
+    with pytest.warns(UserWarning, match=r"row 8, column 'temperature' is 122, outside the bounds \(20, 120\). 2 such"):
         optimizer = having_read(rows, algorithm=mc.Surrogate())
     optimizer.read_sheet(save([HEADER, *changed(rows, 6, "yield", 8)]))
     assert record(optimizer)["yield"][record(optimizer).status == "given"].tolist() == [8, 9]
