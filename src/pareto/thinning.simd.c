@@ -33,8 +33,12 @@ MOEA_INLINE void load(moea_thinner *t, const double *F, const uint32_t *rows, co
     }
 }
 
-/* A load at the right offset puts one lane infinitely far away. */
-static const float far_lane[2 * LANES] = {[LANES] = INFINITY};
+/* A load at the right offset puts one lane infinitely far away. MSVC may not take INFINITY for a constant, so these are
+ * its bits. */
+static const union {
+    uint32_t bits[2 * LANES];
+    float values[2 * LANES];
+} far_lane = {.bits = {[LANES] = 0x7F800000}};
 
 /* The squared distances from x to the regions that 16 points dominate, or with a sign of -1, from them to x's. */
 MOEA_INLINE void find_squares(const float *restrict points, size_t stride, size_t n_obj, const float *restrict x,
@@ -52,7 +56,7 @@ MOEA_INLINE void find_squares(const float *restrict points, size_t stride, size_
 /* Keeps the least in each lane, but for the lane `own`, if that is one. */
 MOEA_INLINE void lower_lanes(float *restrict least, const float *restrict squares, size_t own)
 {
-    const float *extra = far_lane + LANES - MOEA_MIN(own, LANES);
+    const float *extra = far_lane.values + LANES - MOEA_MIN(own, LANES);
     MOEA_KEEP_LOOP
     for (size_t j = 0; j < LANES; j++) {
         const float square = squares[j] + extra[j];
