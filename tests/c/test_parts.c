@@ -343,6 +343,9 @@ static void clusters_follow_blobs_that_come_and_go(moea_arena *arena, moea_rng *
 int main(void)
 {
     a_struct_of_an_earlier_release_is_neither_read_nor_written_past_its_size();
+#if defined(MOEA_X86_LEVELS) && !defined(_MSC_VER)
+    CHECK(moea_level_by_cpuid() == moea_cpu_level());
+#endif
     for (int level = 0; level <= moea_cpu_level(); level++) {
         moea_arena arena = {0};
         moea_rng rng;
