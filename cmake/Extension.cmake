@@ -24,6 +24,7 @@ target_link_libraries(moea_problems PUBLIC moea)
 
 python_add_library(core MODULE ${abi} WITH_SOABI ${PROJECT_BINARY_DIR}/core.c)
 set_target_properties(core PROPERTIES C_STANDARD 11 C_VISIBILITY_PRESET hidden)
+moea_undo_fast_math(core)
 target_include_directories(core PRIVATE src)
 target_link_libraries(core PRIVATE moea_problems)
 install(TARGETS core DESTINATION moea_c/_native)

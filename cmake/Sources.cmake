@@ -9,11 +9,16 @@ check_c_source_compiles("
 #endif
 int main(void) { return 0; }" MOEA_X86_LEVELS)
 
+# A host's flags reach us through add_subdirectory. Ours come after them, and undo its fast math.
 if(MSVC)
-  set(moea_flags /fp:precise /W3 /D_CRT_SECURE_NO_WARNINGS)
+  set(moea_exact_flags /fp:precise)
+  set(moea_flags /W3 /D_CRT_SECURE_NO_WARNINGS)
   set(moea_avx2_flags /arch:AVX2)
   set(moea_avx512_flags /arch:AVX512)
 else()
+  set(moea_exact_flags -fno-fast-math)
+  # Linked with fast math, a shared library makes every program that loads it flush to zero. Only a level undoes -Ofast.
+  set(moea_exact_link_flags -fno-fast-math -fno-unsafe-math-optimizations -O3)
   # No fused multiply-add, which would round differently by level. The other two only allow vectorising.
   set(moea_flags -ffp-contract=off -fno-math-errno -fno-trapping-math -Wall -Wextra -Wpedantic -Wshadow)
   set(moea_avx2_flags -mavx2 -mbmi -mbmi2 -mpopcnt)
@@ -37,7 +42,13 @@ if(MOEA_WERROR)
   list(APPEND moea_flags $<IF:$<BOOL:${MSVC}>,/WX,-Werror>)
 endif()
 
+function(moea_undo_fast_math target)
+  target_compile_options(${target} PRIVATE ${moea_exact_flags})
+  target_link_options(${target} PRIVATE ${moea_exact_link_flags})
+endfunction()
+
 function(moea_configure target)
+  moea_undo_fast_math(${target})
   set_target_properties(${target} PROPERTIES
     C_STANDARD 11 C_STANDARD_REQUIRED ON C_VISIBILITY_PRESET hidden POSITION_INDEPENDENT_CODE ON)
   target_include_directories(${target} PRIVATE ${moea_SOURCE_DIR}/src ${moea_SOURCE_DIR}/src/include)

@@ -1,13 +1,13 @@
 #!/usr/bin/env bash
 # Builds the C library with warnings as errors and runs its tests; every build must then give the same bits.
 # The last two run the Python tests, on the newest Python and on Windows'.
-# Usage: portability.sh [gcc] [clang] [shared] [subdirectory] [emulated] [musl] [aarch64] [windows] [python3.14] [wine];
-# by default, all.
+# Usage: portability.sh [gcc] [clang] [shared] [subdirectory] [fastmath] [emulated] [musl] [aarch64] [windows]
+# [python3.14] [wine]; by default, all.
 # Debian has what they need: clang, libsimde-dev, musl-tools, gcc-aarch64-linux-gnu, libc6-dev-arm64-cross, qemu-user,
 # gcc-mingw-w64-x86-64, wine and wine64. The Pythons come from conda-forge, by micromamba.
 set -euo pipefail
 out=$PWD/build/portability
-[ $# -gt 0 ] || set -- gcc clang shared subdirectory emulated musl aarch64 windows python3.14 wine
+[ $# -gt 0 ] || set -- gcc clang shared subdirectory fastmath emulated musl aarch64 windows python3.14 wine
 mkdir -p "$out"
 rm -f "$out/digest.txt"
 
@@ -54,6 +54,13 @@ for name in "$@"; do
         cmake -S examples/c -B "$out/$name" >/dev/null
         cmake --build "$out/$name" --parallel 2 >/dev/null
         "$out/$name/oven" | tail -n 1
+        ;;
+    fastmath) # which our flags must undo
+        for compiler in gcc clang; do
+            name=fastmath-$compiler
+            build -DCMAKE_C_COMPILER=$compiler -DCMAKE_C_FLAGS_RELEASE="-Ofast -ffast-math" -DBUILD_SHARED_LIBS=ON
+            run_tests env
+        done
         ;;
     emulated) # AVX-512
         build -DCMAKE_C_FLAGS="-include $PWD/tests/c/emulated_avx512.h -Wno-psabi"

@@ -15,6 +15,29 @@
 #include <intrin.h>
 #endif
 
+/* NaN marks a failed evaluation, and fast math assumes that there is none. Its other parts change the bits. */
+#if defined(__FAST_MATH__) || (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__) ||                               \
+    defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || defined(__NO_SIGNED_ZEROS__) ||                   \
+    defined(_M_FP_FAST)
+#error "moea must not be compiled with fast math: put -fno-fast-math or /fp:precise last, as its CMake target does"
+#elif defined(__clang__)
+/* Clang has no macro for the single parts. It refuses this pragma under those that change the bits. */
+#if defined(__x86_64__) && __clang_major__ >= 14
+#pragma float_control(except, on, push) /* moea must not be compiled with fast math */
+#pragma float_control(pop)
+#endif
+#if __has_attribute(error)
+void moea_refuse_fast_math(void) __attribute__((error("moea must not be compiled with fast math")));
+
+/* The call remains only if the optimiser takes every number to be finite. */
+__attribute__((used)) static void moea_check_for_fast_math(double x)
+{
+    if (__builtin_constant_p(__builtin_isnan(x)) || __builtin_constant_p(__builtin_isinf(x)))
+        moea_refuse_fast_math();
+}
+#endif
+#endif
+
 /* A fused multiply-add would change the bits. MSVC has no flag against it, and before version 17 it is the default.
  * GCC has only the flag. */
 #if defined(__clang__)
