@@ -17,6 +17,8 @@ try:
     from openmdao.core import driver as host
     from openmdao.core.analysis_error import AnalysisError
     from openmdao.utils.units import convert_units
+
+    from moea_c.integrations._solvers import strict_solvers
 except ImportError as error:
     raise ImportError(
         "this needs OpenMDAO: run `pip install openmdao`, or install moea-c with its `openmdao` extra"
@@ -110,8 +112,12 @@ def _limits(constraints: list[_Quantity], scaled_tol: float) -> dict[str, Any]:
     return {"constraints": limits or None, "equality_tol": least}
 
 
-def _joined(quantities: list[_Quantity]) -> _Floats:
-    return np.concatenate([each.get() for each in quantities])
+def _numbers(outputs: list[_Quantity]) -> _Floats:
+    """Their values in a row. A NaN among them fails the evaluation."""
+    values = np.concatenate([each.get() for each in outputs])
+    if np.isnan(values).any():
+        raise AnalysisError(f"NaN in {', '.join(each.name for each in outputs if np.isnan(each.get()).any())}")
+    return values
 
 
 class Driver(host.Driver):  # type: ignore[misc]
@@ -152,8 +158,7 @@ class Driver(host.Driver):  # type: ignore[misc]
         return metadata | ({} if self._failure is None else {"success": 0, "msg": self._failure})
 
     def _start_at(self, x: _Floats) -> None:
-        """The solvers get their first guesses back, so that no design's values depend on the one before."""
-        self._outputs.set_val(self._guesses)
+        self._restart_solvers()
         for variable, values in zip(self._variables, np.split(x, self._ends), strict=False):
             variable.set(values)
 
@@ -164,14 +169,14 @@ class Driver(host.Driver):  # type: ignore[misc]
             self._failure = None
             try:
                 self._run_solve_nonlinear()
+                values = [_numbers(group) for group in (self._objectives, self._constraints) if group]
             except BaseException as error:
                 self._failure = str(error)
                 self._problem().model._clear_iprint()
                 if not isinstance(error, AnalysisError):
                     raise
                 return {"analysis_error": self._failure}
-        F = _joined(self._objectives)
-        return (F, _joined(self._constraints)) if self._constraints else F
+        return tuple(values) if self._constraints else values[0]
 
     def _mark_whole(self, marks: Any) -> None:
         names = [variable.name for variable in self._variables]
@@ -213,8 +218,11 @@ class Driver(host.Driver):  # type: ignore[misc]
             for each in group:
                 each.name += f" ({kind})" * (each.name in self._designvars)
         self._ends = np.cumsum([variable.size for variable in self._variables])
-        self._outputs = self._problem().model.get_nonlinear_vectors()[1]
-        self._guesses, start = self._outputs.asarray(copy=True), _joined(self._variables)
+        with strict_solvers(self._problem().model) as self._restart_solvers:
+            return self._search()
+
+    def _search(self) -> bool:
+        start = np.concatenate([variable.get() for variable in self._variables])
         try:
             self.front = front = mc.minimize(self._evaluate, **self._arguments(start))
         except BaseException as error:

@@ -11,6 +11,7 @@ import moea_c as mc
 pytestmark = [
     unsanitized,
     pytest.mark.filterwarnings("ignore:.*no partials were defined"),
+    pytest.mark.filterwarnings("ignore:The following groups have a nonlinear solver"),
     pytest.mark.usefixtures("in_a_scratch_folder"),
 ]
 om = need("openmdao.api")
@@ -108,6 +109,22 @@ def test_an_equality_holds_within_the_tolerance_of_its_scaled_value(scales):
     assert (np.ptp(front.F[:, 0]) > 0.7, len(front.F) > 50) == (True, True)
 
 
+@pytest.mark.parametrize(("kelvins", "is_met"), [(303.15005, True), (303.1502, False), (303.16, False)])
+def test_the_tolerance_of_an_equality_is_a_difference_which_a_unit_s_offset_does_not_change(kelvins, is_met):
+    prob = problem("f = a", "wall = a", a={"units": "degK"}, wall={"units": "degK"})
+    prob.model.add_design_var("a", lower=0, upper=400)
+    prob.model.add_objective("f")
+    prob.model.add_constraint("wall", equals=30, units="degC")
+    assert run(prob, x0=[[kelvins]], max_evals=1).success == is_met
+
+
+def test_a_positive_scaler_minimises_whatever_the_offset_of_the_unit():
+    prob = problem("f = a", a={"units": "degC"}, f={"units": "degC"})
+    prob.model.add_design_var("a", lower=0, upper=1)
+    prob.model.add_objective("f", units="degK")
+    assert run(prob, max_evals=20).maximize == (False,)
+
+
 class Stack(om.ExplicitComponent):
     def setup(self):
         self.add_discrete_input("plies", 1)
@@ -174,6 +191,180 @@ def test_an_analysis_error_is_a_failed_evaluation_and_every_case_is_recorded():
     cases = om.CaseReader(prob.get_outputs_dir() / "cases.sql").get_cases("driver")
     assert [case["a"].item() for case in cases] == [*history.X[:, 0], prob.get_val("a").item()]
     assert [bool(case.success) for case in cases] == [*~is_bad, True]
+
+
+def loop(solver, model=None):
+    """y = 1 + k z and z = -y, so y = 1 / (1 + k). Iterating converges only for k < 1."""
+    model = om.Group() if model is None else model
+    model.add_subsystem("up", om.ExecComp("y = 1 + k * z"), promotes=["*"])
+    model.add_subsystem("down", om.ExecComp("z = -y"), promotes=["*"])
+    model.nonlinear_solver = solver
+    return model
+
+
+def gauss_seidel(maxiter=40, **options):
+    return om.NonlinearBlockGS(maxiter=maxiter, iprint=-1, **options)
+
+
+def within(solver, inner):
+    outer = om.Group()
+    outer.add_subsystem("inner", inner, promotes=["*"])
+    outer.nonlinear_solver, outer.linear_solver = solver, om.DirectSolver()
+    return outer
+
+
+def as_a_submodel(inner):
+    prob = om.Problem(reports=False)
+    prob.model.add_subsystem("inner", inner, promotes=["*"])
+    return om.SubmodelComp(problem=prob, inputs=["k"], outputs=["y"])
+
+
+class SquareRoot(om.ImplicitComponent):
+    """y**2 = 1 - k has no root for k > 1. With `by_root` it is y = sqrt(1 - k), which is NaN there."""
+
+    def __init__(self, solver, linear=None, lower=None, by_root=False):
+        super().__init__()
+        self.nonlinear_solver, self.linear_solver = solver, linear or om.DirectSolver()
+        self.lower, self.by_root = lower, by_root
+
+    def setup(self):
+        self.add_input("k", 0.5)
+        self.add_output("y", 1.0, lower=self.lower)
+        self.declare_partials("y", "y")
+
+    def apply_nonlinear(self, inputs, outputs, residuals):
+        y, k = outputs["y"], inputs["k"]
+        residuals["y"] = y**2 - 1 + k + (0 * np.sqrt(1 - k + 1e3 * (y == 1)) if self.by_root else 0)
+
+    def linearize(self, inputs, outputs, partials):
+        partials["y", "y"] = 2 * outputs["y"]
+
+
+class ExplicitRoot(om.ExplicitComponent):
+    def setup(self):
+        self.add_input("k", 0.5)
+        self.add_output("y")
+
+    def compute(self, inputs, outputs):
+        outputs["y"] = np.sqrt(1 - inputs["k"])
+
+
+def newton(**options):
+    return om.NewtonSolver(**{"solve_subsystems": False, "maxiter": 12, "iprint": -1} | options)
+
+
+def broyden():
+    return om.BroydenSolver(maxiter=20, iprint=-1)
+
+
+def evaluated_at(system, ks):
+    """The values of y at these designs, and the `success` that a recorder has for each."""
+    prob = om.Problem(reports=False)
+    prob.model.add_subsystem("system", system, promotes=["*"])
+    prob.model.add_design_var("k", lower=0, upper=5)
+    prob.model.add_objective("y")
+    prob.driver = Driver(x0=np.c_[ks], max_evals=len(ks), history=True, seed=1)
+    prob.driver.add_recorder(om.SqliteRecorder("cases.sql"))
+    prob.setup()
+    prob.run_driver()
+    prob.cleanup()
+    front, cases = prob.driver.front, om.CaseReader(prob.get_outputs_dir() / "cases.sql").get_cases("driver")
+    y = front.history.F[:, 0]
+    assert [bool(case.success) for case in cases] == [*~np.isnan(y), True]
+    assert (front.n_failed, prob.get_val("y").item()) == (np.isnan(y).sum(), np.nanmin(y))
+    return y
+
+
+KS = np.array([0.1, 3, 0.2, 2, 4, 0.3])
+LOOPS = {
+    "Gauss-Seidel": lambda: loop(gauss_seidel()),
+    "Jacobi": lambda: loop(om.NonlinearBlockJac(maxiter=60, iprint=-1)),
+    "nested": lambda: within(om.NonlinearRunOnce(), loop(gauss_seidel())),
+    "submodel": lambda: as_a_submodel(loop(gauss_seidel())),
+    "restarting": lambda: loop(gauss_seidel(err_on_non_converge=True, restart_from_successful=True)),
+    "inexact inner solver": lambda: within(gauss_seidel(rtol=1e-7), loop(gauss_seidel(2, atol=0.0, rtol=0.0))),
+}
+ROOTS = {
+    "Newton": lambda: SquareRoot(newton()),
+    "Newton, singular at a bound": lambda: SquareRoot(newton(), lower=0),
+    "Newton, stuck inside a solver that converges": lambda: within(gauss_seidel(), SquareRoot(newton(), lower=1e-3)),
+    "Broyden": lambda: within(broyden(), SquareRoot(None)),
+    "Broyden, with NaN": lambda: within(broyden(), SquareRoot(None, by_root=True)),
+    "Brent": lambda: within(om.BrentSolver(state_target="y", upper_bound=2.0, iprint=-1), SquareRoot(None)),
+    "NaN": lambda: ExplicitRoot(),
+}
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@pytest.mark.parametrize("name", LOOPS | ROOTS)
+def test_a_design_without_a_converged_solution_is_a_failure_and_spoils_no_other(name):
+    solution = 1 / (1 + KS) if name in LOOPS else np.sqrt(abs(1 - KS))
+    np.testing.assert_allclose(evaluated_at((LOOPS | ROOTS)[name](), KS), np.where(KS < 1, solution, np.nan), 1e-6)
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_a_linear_solver_that_has_overflowed_spoils_no_other_design():
+    model = loop(newton())
+    model.linear_solver = om.LinearBlockGS(maxiter=80, iprint=-1)
+    np.testing.assert_allclose(evaluated_at(model, KS), np.where(KS < 1, 1 / (1 + KS), np.nan), 1e-6)
+
+
+def test_inner_solvers_need_not_converge_if_newton_s_method_does():
+    model = within(newton(solve_subsystems=True, max_sub_solves=0), loop(gauss_seidel(3)))
+    np.testing.assert_allclose(evaluated_at(model, KS), 1 / (1 + KS))
+    model = loop(newton(maxiter=40))
+    model.linear_solver = om.LinearBlockGS(maxiter=3, iprint=-1)
+    np.testing.assert_allclose(evaluated_at(model, KS[KS < 1]), 1 / (1 + KS[KS < 1]))
+
+
+def test_an_error_that_a_solver_swallows_is_a_failure_unless_a_later_iteration_recovers():
+    class Limited(om.ExplicitComponent):
+        def setup(self):
+            self.add_input("k")
+            self.add_input("z")
+            self.add_output("y", 0.0)
+
+        def compute(self, inputs, outputs):
+            if inputs["z"] * inputs["k"] > 1 or self.iter_count == 1:
+                raise om.AnalysisError("beyond the table")
+            outputs["y"] = 1 + inputs["z"] / 2
+
+    model = om.Group()
+    model.add_subsystem("follower", om.ExecComp("z = (z0 + y) / 2", z0=0.0, y=0.0), promotes=["*"])
+    model.add_subsystem("limited", Limited(), promotes=["*"])
+    model.nonlinear_solver = gauss_seidel()
+    np.testing.assert_allclose(evaluated_at(model, KS), np.where(KS < 1, 4 / 3, np.nan))
+
+
+def test_an_inner_error_is_no_failure_if_newton_s_method_converges_without_that_solve(monkeypatch):
+    def gives_up(*_):
+        raise om.AnalysisError("no first guess")
+
+    monkeypatch.setattr(SquareRoot, "solve_nonlinear", gives_up)
+    model = within(newton(solve_subsystems=True, max_sub_solves=0), SquareRoot(None))
+    np.testing.assert_allclose(evaluated_at(model, KS[KS < 1]), np.sqrt(1 - KS[KS < 1]))
+
+
+def test_a_nan_is_a_failure_beside_a_violated_constraint_too():
+    prob = curve("g = a - 0.5", "k = 2 * a")
+    prob.model.add_subsystem("root", ExplicitRoot(), promotes=["*"])
+    prob.model.add_constraint("g", upper=0)
+    prob.model.add_constraint("y", upper=1)
+    with np.errstate(invalid="ignore"):
+        front = run(prob, x0=[[0.2, 0], [0.8, 0]], max_evals=2, history=True)
+    assert (front.n_failed, front.history.extras["analysis_error"][1]) == (1, "NaN in y")
+
+
+def test_after_a_run_the_solvers_are_as_lenient_as_the_user_made_them():
+    prob = om.Problem(loop(gauss_seidel()), reports=False)
+    prob.model.add_design_var("k", lower=0, upper=2)
+    prob.model.add_objective("y")
+    with pytest.raises(ZeroDivisionError):
+        run(prob, algorithm=mc.NSGA2(10), callback=lambda _: 1 / 0)
+    prob.set_val("k", 2)
+    prob.run_model()
+    assert abs(prob.get_val("y")) > 1e6
+    assert not prob.model.nonlinear_solver.options["err_on_non_converge"]
 
 
 def test_when_all_fails_it_says_so_and_leaves_the_model_as_it_was():
