@@ -12,6 +12,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
+from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -144,17 +145,26 @@ class _Trials:
 class _Search:
     """An optimiser that is kept in step with the trials. It can be made anew from them at any time."""
 
-    def __init__(self, space: _Space, maximize: list[bool], layout: _Layout, **options: Any) -> None:
+    def __init__(
+        self, space: _Space, maximize: list[bool], layout: _Layout, algorithm: mc.Algorithm | None, seed: int
+    ) -> None:
         self.problem = space, maximize, layout
         self._columns = {name: _Column(distribution) for name, distribution in space.items()}
         self._names = {name: f"x{place}" for place, name in enumerate(space)}  # Optuna's may be any text
         bounds = {self._names[name]: column.kind() for name, column in self._columns.items()}
-        options |= {
+        options: dict[str, Any] = {
+            "seed": seed,
             "n_constraints": len(layout[0]) + len(layout[1]),
             "n_equalities": len(layout[1]),
             "equality_tol": 1 - _ROUNDING,
         }
-        self._optimizer = mc.Optimizer(bounds, len(maximize), maximize=maximize, history=False, **options)
+        create = partial(mc.Optimizer, bounds, len(maximize), maximize=maximize, history=False, **options)
+        try:
+            self._optimizer = create(algorithm=algorithm or mc.Surrogate())
+        except ValueError:  # too many variables, objectives or constraints
+            if algorithm is not None:
+                raise
+            self._optimizer = create(algorithm=mc.Adaptive())
         self._pending: dict[int, _Design] = {}  # by the trial's number
         self._told: set[tuple[tuple[float, ...], bool]] = set()  # with whether it was complete
         self._n_read = 0
@@ -216,7 +226,8 @@ class Sampler(BaseSampler):
     that all complete trials share are chosen together, and the others at random.
 
     Args:
-        algorithm: None is `Surrogate()`. For thousands of quick trials, use `Adaptive()`.
+        algorithm: None is `Surrogate()`, or `Adaptive()` for a study beyond its limits. For thousands of quick trials,
+            use `Adaptive()`.
         seed: It repeats a study whose trials run one at a time.
     """
 
@@ -225,7 +236,7 @@ class Sampler(BaseSampler):
             raise TypeError(f"algorithm must be None or one of ours, such as mc.Adaptive(); got {algorithm!r}")
         if seed is not None and not (isinstance(seed, int | np.integer) and seed >= 0):
             raise ValueError(f"seed must be None or a whole number from 0; got {seed!r}")
-        self._algorithm, self._entropy = algorithm or mc.Surrogate(), np.random.SeedSequence(seed).entropy
+        self._algorithm, self._entropy = algorithm, np.random.SeedSequence(seed).entropy
         self._lock, self._trials = threading.Lock(), _Trials()
         self._search: _Search | None = None
 

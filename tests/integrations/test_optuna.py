@@ -186,6 +186,28 @@ def test_a_trial_that_succeeds_at_its_second_try_is_learnt_from():
     assert study_of(objective, 80).best_value < 1e-3
 
 
+def sized(n_var=1, n_obj=1, n_constraints=0):
+    def objective(trial):
+        x = [trial.suggest_float(f"x{i}", 0, 1) for i in range(n_var)]
+        for i in range(n_constraints if trial.number > 3 else 0):
+            trial.set_constraint(f"c{i}", x[0] - 2 - i)
+        return [np.mean(x) + i for i in range(n_obj)]
+
+    return objective
+
+
+@pytest.mark.parametrize("size", [{"n_var": 301}, {"n_obj": 11}, {"n_constraints": 101}], ids=str)
+def test_a_study_beyond_surrogate_s_limits_is_searched_unless_surrogate_was_named(size):
+    directions = ["minimize"] * size.get("n_obj", 1)
+    study = study_of(sized(**size), 12, directions)
+    study.sampler = pickle.loads(pickle.dumps(study.sampler))
+    study.optimize(sized(**size), 8)
+    assert [trial.state.name for trial in study.trials] == ["COMPLETE"] * 20
+    assert study.sampler._search._optimizer.n_evals == 19
+    with pytest.raises(ValueError, match="Surrogate takes at most"):
+        study_of(sized(**size), 12, directions, algorithm=mc.Surrogate())
+
+
 def test_ranges_with_more_values_than_a_float_can_count():
     def objective(trial):
         n, k = trial.suggest_int("n", 0, 2**63 - 1), trial.suggest_int("k", 1, 2**63 - 1, log=True)
