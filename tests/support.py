@@ -105,6 +105,13 @@ def need(module):
         _missing(module)
 
 
+def local_cluster(threads_per_worker=1, **options):
+    nowhere = {"dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
+    return need("distributed").LocalCluster(
+        host="127.0.0.1", threads_per_worker=threads_per_worker, **nowhere, **options
+    )
+
+
 def benchmark(name):
     """Importing them limits the libraries' threads, which must not reach other tests. A wheel's tests lack them."""
     with mock.patch.dict(os.environ):

@@ -6,6 +6,7 @@ import contextlib
 import itertools
 import pickle
 import traceback
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -15,6 +16,7 @@ from .._spec.inputs import Flags, Floats
 from .._spec.outputs import Extras
 from .._spec.units import Units
 from .._spec.vectors import Layout
+from .generators import Draws
 
 WORKER_DIED, WORKER_STOPPED = "a worker died", "a signal stopped a worker"
 
@@ -36,7 +38,7 @@ class Answer:
     times: Floats | None = None  # the seconds of each design, if each had a call of its own
     layout: Layout = ()  # of G
     n_bare: int = 0  # the first rows, to which `units` does not apply
-    streams: tuple[bytes, ...] = ()  # the states of the random generators that a worker's first request drew from
+    draws: Sequence[Draws] = ()  # from random generators that the workers may have copies of
 
     @classmethod
     def nothing(cls, **facts: Any) -> Answer:

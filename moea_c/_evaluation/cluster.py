@@ -41,7 +41,8 @@ def _evaluate(name: str, X: Floats, numbers: Numbers, n_obj: int | None, *resolv
     """Runs in a worker, each thread of which has its own copy of the task. None if the run has stopped."""
     from distributed import get_worker
 
-    plugin: Any = get_worker().plugins.get(name)
+    worker = get_worker()
+    plugin: Any = worker.plugins.get(name)
     if plugin is None:
         return None
     own = vars(plugin).setdefault("own", threading.local())
@@ -49,7 +50,7 @@ def _evaluate(name: str, X: Floats, numbers: Numbers, n_obj: int | None, *resolv
         unpickler = type("Unpickler", (pickle.Unpickler,), {"persistent_load": staticmethod(resolved.__getitem__)})
         own.task = unpickler(io.BytesIO(plugin.pickled)).load()
     task: Task = own.task
-    return task(X, numbers, n_obj)
+    return task(X, numbers, n_obj, getattr(worker.state, "rng", None))  # Dask seeds that alike in all its workers
 
 
 class DaskCluster(Workers):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import enum
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -17,6 +17,7 @@ from .._spec.kinds import Choice, Integer, Kind, Option, Real
 from .._spec.variables import Variables
 from .answer import Answer
 from .evaluators import BatchEvaluator
+from .generators import Draws, Watcher
 from .numbering import Call
 from .signature import Signature
 
@@ -213,21 +214,26 @@ class _Caught:
     """What a runner calls. An error comes back as a value, or the runner would drop the rest of its batch."""
 
     function: Callable[[Any], Any]
+    watcher: Watcher
 
-    def __call__(self, x: Any) -> Any:
+    def __call__(self, x: Any) -> tuple[Any, list[Draws]]:
         try:
-            return self.function(x)
+            return self.watcher.call(partial(self.function, x))
         except Exception as error:
-            return Answer.nothing(error=error)  # which can be pickled, whatever the error
+            return Answer.nothing(error=error), []  # which can be pickled, whatever the error
 
 
-def _run_batch(problem: Any, n: int, errors: dict[int, BaseException], f: Any, X: Any) -> Any:
-    """Calls the problem's own runner, and moves the errors among its n designs to `errors`."""
+def _run_batch(
+    problem: Any, n: int, errors: dict[int, BaseException], draws: list[Draws], watcher: Watcher, f: Any, X: Any
+) -> Any:
+    """Calls the problem's own runner, and moves the errors and the random draws of its n designs out of its answer."""
     if hasattr(f, "problem"):
         f.problem = problem  # what `_evaluate` counts or keeps belongs in the user's object, not in our copy
     if len(X) != n:  # a wrapper's own designs
         return problem.elementwise_runner(f, X)
-    outs = list(problem.elementwise_runner(_Caught(f), X))
+    replies = list(problem.elementwise_runner(_Caught(f, watcher), X))
+    outs = [out for out, _ in replies]
+    draws += [each for _, own in replies for each in own]
     good = next((out for out in outs if not isinstance(out, Answer)), {"F": np.zeros(problem.n_obj)})
     for row, out in enumerate(outs):
         if isinstance(out, Answer) and out.error is not None:
@@ -244,12 +250,17 @@ class RunnerEvaluator(BatchEvaluator):
     """
 
     fun: PymooCall
+    watcher: Watcher = field(default_factory=Watcher)
 
     def evaluate(self, X: Floats, n_obj: int | None, deadline: float, call: Call) -> Answer:
         errors: dict[int, BaseException] = {}
-        problem = _with_runners(self.fun.problem, lambda one: partial(_run_batch, one, len(X), errors))
+        draws: list[Draws] = []
+        problem = _with_runners(
+            self.fun.problem, lambda one: partial(_run_batch, one, len(X), errors, draws, self.watcher)
+        )
         evaluator = replace(self, fun=replace(self.fun, problem=problem))
         answer = BatchEvaluator.evaluate(evaluator, X, n_obj, deadline, call)
+        answer.draws = draws
         if not errors or len(answer.F) < len(X):
             return answer
         outcomes = {row: self._after_error(error, 1, n_obj) for row, error in errors.items()}
@@ -261,6 +272,7 @@ class RunnerEvaluator(BatchEvaluator):
         finished = np.array([row not in outcomes or len(outcomes[row].F) > 0 for row in range(len(X))])
         X[:] = np.concatenate([X[finished], X[~finished]])
         answer = answer.only(finished)
+        answer.draws = draws
         for outcome in outcomes.values():
             answer.error = outcome.error if answer.error is None else answer.error
             answer.skipped, answer.setback = answer.skipped or outcome.skipped, answer.setback or outcome.setback

@@ -9,17 +9,17 @@ from abc import ABC, abstractmethod
 from collections.abc import Collection
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
 
 from .._spec.inputs import Floats
 from .answer import Answer
 from .evaluators import Evaluator
-from .generators import Generators
+from .generators import Watcher
 from .numbering import Call, Numbers
 
 # A worker hands back what it has after this long, even if its designs had seemed cheap.
 _REQUEST_SECONDS = 0.25
-
-_served: set[tuple[str, int]] = set()  # the runs that this process has worked for
 
 
 def _host() -> str:
@@ -34,7 +34,7 @@ class Task:
 
     evaluator: Evaluator
     run: str = field(default_factory=lambda: os.urandom(8).hex())
-    parent: int = field(default_factory=os.getpid)
+    watcher: Watcher = field(default_factory=Watcher)
     deadline: float = math.inf  # for starting an evaluation, by the monotonic clock of this host
     host: str | None = None
 
@@ -42,21 +42,19 @@ class Task:
     def within(cls, seconds: float, evaluator: Evaluator) -> Task:
         return cls(evaluator, deadline=time.monotonic() + seconds, host=_host() if math.isfinite(seconds) else None)
 
-    def __call__(self, X: Floats, numbers: Numbers, n_obj: int | None) -> Answer:
+    def __call__(self, X: Floats, numbers: Numbers, n_obj: int | None, pool_s_generator: Any = None) -> Answer:
         if refusal := self.evaluator.prepare():
             return refusal
-        generators, job = None, (self.run, os.getpid())
-        if os.getpid() != self.parent and job not in _served:
-            _served.add(job)
-            generators = Generators()
         left = self.deadline - time.monotonic() if self.host and self.host == _host() else math.inf
         if left <= 0:  # it has waited in a queue, or for this worker to start
             return Answer.nothing()
+        made_by_setup = self.evaluator.setup and self.evaluator.setup.result()
         with Call.numbered(numbers).as_current() as call:
-            answer = self.evaluator(X, n_obj, min(left, _REQUEST_SECONDS), call)
+            evaluate = partial(self.evaluator, X, n_obj, min(left, _REQUEST_SECONDS), call)
+            answer, draws = self.watcher.call(evaluate, made_by_setup, pool_s_generator)
         answer.F = answer.F.copy()  # a vectorized function may reuse its buffers before they are read
         answer.G = None if answer.G is None else answer.G.copy()
-        answer.streams = generators.drawn_from() if generators else ()
+        answer.draws = draws
         return answer
 
 

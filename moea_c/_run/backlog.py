@@ -8,9 +8,9 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from .._evaluation import generators
 from .._evaluation.answer import WORKER_DIED, WORKER_STOPPED, Answer
 from .._evaluation.evaluators import LONGEST_WAIT, STOPPED, Evaluator
+from .._evaluation.generators import Comparison
 from .._spec.inputs import Floats, warn
 from .._spec.messages import MisfitError
 from .interrupts import Interrupts
@@ -46,7 +46,7 @@ class Backlog:
         self.waiting: deque[Request] = deque()
         self._given_up, self._any_answer = 0, False
         self._failing_seconds = 0.0
-        self._streams: set[bytes] | None = set()
+        self._generators = Comparison()
 
     def ask(self, n: int) -> bool:
         """Whether any new design was found."""
@@ -77,8 +77,8 @@ class Backlog:
             self._put_back(Request(rest, request.retried), answer.setback)
         if answer.skipped:
             self._warn_if_only_failing(answer)
-        if answer.streams:
-            self._compare_streams(answer.streams)
+        if answer.draws:
+            self._generators.refuse_repeats(answer.draws, answer.seconds)
 
     def record_successes(self, request: Request, answer: Answer) -> None:
         """What interrupts the run may have caused the failures, so those are left to be evaluated again."""
@@ -159,12 +159,3 @@ class Backlog:
         answer = self._evaluator.cut_off(int(self._state.numbers_of(X)[0]), self._state.n_obj, f"{setback} twice")
         answer.skipped = f"that {cause}."
         self._state.tell(X, answer)
-
-    def _compare_streams(self, streams: tuple[bytes, ...]) -> None:
-        if self._streams is None:
-            return
-        if self._streams.isdisjoint(streams):
-            self._streams.update(streams)
-        else:
-            self._streams = None
-            warn(generators.ADVICE, RuntimeWarning)

@@ -5,7 +5,7 @@ import time
 
 import pytest
 from functions import SQUARE, curve, dies_once
-from support import assert_same_run, environment, need, posix_only, unsanitized, wait_until
+from support import assert_same_run, environment, local_cluster, need, posix_only, unsanitized, wait_until
 
 import moea_c as mc
 
@@ -14,11 +14,6 @@ RUN = {"algorithm": mc.NSGA2(10), "max_evals": 25, "seed": 1, "history": True}
 
 # What the workers' threads share with the tests. The functions below are pickled by name, and so reach it.
 calls, gate = [], threading.Event()
-
-
-def local_cluster(**options):
-    nowhere = {"dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
-    return need("distributed").LocalCluster(host="127.0.0.1", threads_per_worker=1, **nowhere, **options)
 
 
 @pytest.fixture

@@ -4,13 +4,11 @@ import ctypes
 import math
 import multiprocessing
 import os
-import random
 import signal
 import subprocess
 import sys
 import threading
 import time
-import warnings
 from importlib.metadata import requires
 from unittest import mock
 
@@ -348,16 +346,6 @@ except OSError as error:
 """
     ran, refused = run_python(code).splitlines()
     assert (ran, "ulimit -n" in refused) == ("8", True)
-
-
-@pytest.mark.parametrize(
-    ("generator", "warns"), [(np.random.default_rng(), True), (random.Random(), True), (np.random, False)]
-)
-def test_workers_that_replay_one_random_stream_get_a_warning(generator, warns):
-    unused = np.random.default_rng()
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        mc.minimize(lambda x, _: generator.random(), SQUARE, args=(unused,), workers=2, **RUN)
-    assert ["default_rng" in str(warning.message) for warning in caught] == [True] * warns
 
 
 @pytest.mark.parametrize("method", ["spawn", *(["fork"] * (sys.platform == "linux"))])

@@ -132,6 +132,23 @@ def test_an_error_comes_back_from_a_runner_s_processes():
     assert_same_run(result, mc.minimize(elementwise(0.7), on_error="skip", **RUN))
 
 
+@unsanitized
+def test_a_generator_that_a_runner_copies_is_refused_and_one_that_its_threads_share_is_not(starmap):
+    class Noisy(need("pymoo.core.problem").ElementwiseProblem):
+        def _evaluate(self, x, out, **_):
+            out["F"] = self.generator.random()
+
+    def run(runner):
+        problem = Noisy(n_var=2, xl=0, xu=1, elementwise_runner=runner)
+        problem.generator = np.random.default_rng(0)
+        return mc.minimize(problem, **RUN)
+
+    assert len(set(run(starmap).history.F[:, 0])) == 30
+    with pytest.raises(ValueError, match="random generator of which the workers have copies"):
+        run(need("pymoo.parallelization.joblib").JoblibParallelization(2))
+    need("joblib.externals.loky").get_reusable_executor(reuse=True).shutdown()
+
+
 # ---- Options ----
 
 
