@@ -8,8 +8,8 @@ import math
 import statistics
 import threading
 import zlib
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
 from functools import partial
@@ -35,12 +35,16 @@ __all__ = ["Sampler"]
 
 _Space: TypeAlias = dict[str, BaseDistribution]
 _Design: TypeAlias = dict[str, float]
+_Row: TypeAlias = tuple[float, ...]  # the values of a design
 _Layout: TypeAlias = tuple[list[str], list[tuple[str, str, float]]]  # inequalities; equalities' halves and tolerances
 
 # A band is searched as an equality if it is narrower than this share of the median by which the first trials miss it.
 _NARROW, _FIRST_TRIALS = 0.01, 9
 _ROUNDING = 1e-3  # of a band's width
 _MOST_WHOLE = 2**50  # beyond this, whole numbers are searched as real ones
+# A trial may fail through no fault of its parameters, as when it is pre-empted. A design that has failed so often is
+# at fault itself, and further tries that fail again may take this share of a study.
+_MOST_TRIES, _WASTED_SHARE = 3, 0.1
 
 
 class _Column:
@@ -69,6 +73,14 @@ class _Column:
             return math.nan
         index = (number - self._of.low) / self._step if self._step else number
         return float(round(index)) if self._step or self._type is int else index
+
+    def gaps(self, a: Any, b: Any) -> Any:
+        """Between encoded values, as shares of the range. Different options are a whole range apart."""
+        if self._has_options:
+            return a != b
+        scale = np.log if self._of.log else np.asarray
+        low, high = scale([self.encode(self._of.low), self.encode(self._of.high)])
+        return abs(scale(a) - scale(b)) / (high - low)
 
     def decode(self, number: float) -> Any:
         if self._has_options:
@@ -142,6 +154,29 @@ class _Trials:
             self.unsettled = {name for name in self.common if own[name] != before[name]}
 
 
+class _Retries:
+    """The designs whose trials have failed, and that may have another."""
+
+    def __init__(self) -> None:
+        self._n_failures: Counter[_Row] = Counter()
+        self._settled: set[_Row] = set()  # a trial was complete, or was pruned
+        self._n_trials = self._n_wasted = 0
+
+    def add(self, x: _Row, state: TrialState) -> None:
+        self._n_trials += 1
+        if state is not TrialState.FAIL:
+            self._settled.add(x)
+        elif x not in self._settled:
+            self._n_wasted += x in self._n_failures
+            self._n_failures[x] += 1
+
+    def due(self, running: Collection[_Row]) -> list[_Row]:
+        if self._n_wasted + sum(x in self._n_failures for x in running) >= _WASTED_SHARE * self._n_trials:
+            return []
+        failures = self._n_failures.items()
+        return [x for x, count in failures if count < _MOST_TRIES and x not in self._settled and x not in running]
+
+
 class _Search:
     """An optimiser that is kept in step with the trials. It can be made anew from them at any time."""
 
@@ -166,7 +201,8 @@ class _Search:
                 raise
             self._optimizer = create(algorithm=mc.Adaptive())
         self._pending: dict[int, _Design] = {}  # by the trial's number
-        self._told: set[tuple[tuple[float, ...], bool]] = set()  # with whether it was complete
+        self._told: set[tuple[_Row, bool]] = set()  # with whether it was complete
+        self._retries = _Retries()
         self._n_read = 0
 
     def _design(self, params: Mapping[str, Any]) -> _Design:
@@ -193,6 +229,8 @@ class _Search:
             is_new = len(x) == len(self._columns) and self._told.isdisjoint([(x, True), (x, is_complete)])
             if asked and not (is_new and design == asked):
                 self._cancel(asked)
+            if len(x) == len(self._columns):
+                self._retries.add(x, trial.state)
             if is_new:
                 self._told.add((x, is_complete))
                 rows.append((x, *self._values(trial)))
@@ -205,6 +243,15 @@ class _Search:
         with contextlib.suppress(ValueError):  # another trial has had the same parameters, and settled it
             self._optimizer.cancel([list(design.values())])
 
+    def _retry(self) -> list[_Row]:
+        """Of the failed designs that are due, if any, the one nearest to the front, which would be missed the most."""
+        due = self._retries.due([tuple(design.values()) for design in self._pending.values()])
+        if len(due) < 2 or not len(front := self._optimizer.result().X):
+            return due[:1]
+        X = np.array(due)
+        squares = sum(column.gaps(X[:, [j]], front[:, j]) ** 2 for j, column in enumerate(self._columns.values()))
+        return [due[np.min(squares, axis=1).argmin()]]
+
     def hold(self, trial: FrozenTrial, may_choose_all: bool = False) -> dict[str, Any]:
         """Make a running trial pending, with the parameters that it has so far, and return all of them."""
         known = self._design(trial.system_attrs.get("fixed_params", {}) | trial.params)
@@ -212,10 +259,9 @@ class _Search:
         if (known or may_choose_all) if design is None else (design and not known.items() <= design.items()):
             if design:
                 self._cancel(design)
-            X = self._optimizer.ask(1, fixed={self._names[name]: value for name, value in known.items()} or None)
-            design = self._pending[trial.number] = (
-                dict(zip(self._columns, X[0].tolist(), strict=True)) if len(X) else {}
-            )
+            fixed = {self._names[name]: value for name, value in known.items()} or None
+            rows = (not fixed and self._retry()) or self._optimizer.ask(1, fixed=fixed).tolist()
+            design = self._pending[trial.number] = dict(zip(self._columns, rows[0], strict=True)) if rows else {}
         return {name: self._columns[name].decode(value) for name, value in (design or {}).items()}
 
 

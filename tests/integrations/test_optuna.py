@@ -133,8 +133,11 @@ def test_it_learns_from_trials_that_failed_or_were_pruned_before_they_had_all_pa
     study = study_of(objective, 60)
     assert study.best_value < 0.51
     learnt = study.sampler._search._optimizer.result()
-    is_complete = [trial.state.name == "COMPLETE" for trial in study.trials[:-1]]
-    assert learnt.n_failed == is_complete[is_complete.index(True) :].count(False)
+    trials = study.trials[:-1]
+    first = [trial.state.name for trial in trials].index("COMPLETE")
+    n_failed = sum(trial.state.name != "COMPLETE" for trial in trials[first:])
+    n_retries = 6 * (error is ZeroDivisionError)  # a tenth of the study; a design that fails again is not told again
+    assert n_failed - n_retries <= learnt.n_failed <= n_failed
 
 
 def test_enqueued_values_are_the_ones_that_it_learns_from_and_the_others_suit_them(told):
@@ -184,6 +187,58 @@ def test_a_trial_that_succeeds_at_its_second_try_is_learnt_from():
         return value
 
     assert study_of(objective, 80).best_value < 1e-3
+
+
+@pytest.mark.parametrize("algorithm", [None, mc.Adaptive()], ids=["Surrogate", "Adaptive"])
+@pytest.mark.parametrize(("n_accidents", "works_up_to"), [(1, 200), (2, 200), (1, 100)])
+def test_the_optimum_gets_another_try_after_an_accident(algorithm, n_accidents, works_up_to):
+    def objective(trial):
+        n = trial.suggest_int("n", 0, 200)
+        n_tries = sum(other.params["n"] == n for other in trial.study.get_trials(deepcopy=False))
+        if n > works_up_to or (n == 77 and n_tries <= n_accidents):
+            raise ZeroDivisionError
+        return abs(n - 77)
+
+    study = study_of(objective, 150, algorithm=algorithm)
+    assert study.best_params == {"n": 77}
+    assert (table(study.trials) == 77).sum() == n_accidents + 1
+
+
+def test_of_the_failures_in_a_resumed_study_the_one_nearest_to_the_front_is_tried_first():
+    def objective(trial):
+        kind, rate = trial.suggest_categorical("kind", list("abc")), trial.suggest_float("rate", 1e-6, 1, log=True)
+        return 1 / (kind == "b" and rate == 1e-3)
+
+    study = optuna.create_study(sampler=optuna.samplers.RandomSampler())
+    for kind, rate in [("a", 1e-3), ("b", 1e-6), ("b", 1e-3), ("b", 1e-2), ("b", 1)]:
+        study.enqueue_trial({"kind": kind, "rate": rate})
+    study.optimize(objective, 5, catch=[ZeroDivisionError])
+    study.sampler = Sampler()
+    study.optimize(objective, 1, catch=[ZeroDivisionError])
+    assert study.trials[-1].params == {"kind": "b", "rate": 1e-2}
+
+
+@pytest.mark.parametrize(("error", "n_repeats"), [(ZeroDivisionError, range(1, 11)), (optuna.TrialPruned, [0])])
+def test_designs_that_always_fail_are_repeated_in_a_tenth_of_the_trials_at_most_and_pruned_ones_never(error, n_repeats):
+    def objective(trial):
+        if (value := bowl(trial)) < 0.2:
+            raise error
+        return value
+
+    counts = np.unique(table(study_of(objective, 100, algorithm=mc.Adaptive()).trials), axis=0, return_counts=True)[1]
+    assert 100 - len(counts) in n_repeats
+    assert counts.max() <= 3
+
+
+def test_running_trials_do_not_all_retry_one_failure():
+    study = study_of(bowl, 40, algorithm=mc.Adaptive())
+    trials = [study.ask()]
+    bowl(trials[0])
+    study.tell(trials[0], state=optuna.trial.TrialState.FAIL)
+    for _ in range(3):
+        trials.append(study.ask())
+        bowl(trials[-1])
+    assert [trial.params == trials[0].params for trial in trials[1:]] == [True, False, False]
 
 
 def sized(n_var=1, n_obj=1, n_constraints=0):
