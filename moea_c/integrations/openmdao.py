@@ -46,6 +46,7 @@ _DEFAULTS = {name: parameter.default for name, parameter in inspect.signature(mc
 _OPTIONS = [name for name in _DEFAULTS if name not in _REFUSED]
 _INFINITE = 1e30  # older models write this for a side that is free
 # One tolerance serves all our equalities, so it is the least of theirs. One that is so much wider becomes a band.
+_DEFAULT_TOLERANCE = 1e-4  # that of `minimize`
 _WIDER = 100
 
 
@@ -101,13 +102,21 @@ class _Quantity:
         return [self.name] if self.size == 1 else [f"{self.name}[{k}]" for k in range(self.size)]
 
 
-def _limits(constraints: list[_Quantity], scaled_tol: float) -> dict[str, Any]:
-    """The arguments of `minimize` that state them. As in any driver, the tolerance is one of scaled values."""
-    sides = [(*each.limits(), scaled_tol * abs(each.unit())) for each in constraints]
+def _tolerances(constraint: _Quantity, scaled_tol: float | None) -> _Floats:
+    """As in any driver, a tolerance is one of scaled values. The default also follows a small target."""
+    if scaled_tol is not None:
+        return scaled_tol * abs(constraint.unit())
+    size = abs(constraint.limits()[0])
+    return _DEFAULT_TOLERANCE * np.minimum(abs(constraint.unit()), np.where((size > 0) & (size < 1), size, np.inf))
+
+
+def _limits(constraints: list[_Quantity], scaled_tol: float | None) -> dict[str, Any]:
+    """The arguments of `minimize` that state them."""
+    sides = [(*each.limits(), _tolerances(each, scaled_tol)) for each in constraints]
     least = min((tol for low, high, tols in sides for tol in tols[low == high].tolist()), default=scaled_tol)
     limits = {}
     for each, (low, high, tols) in zip(constraints, sides, strict=True):
-        band = np.where((low == high) & (tols > _WIDER * least), tols, 0)
+        band = np.where((low == high) & (tols > _WIDER * (least or 0)), tols, 0)
         limits[each.name] = each.as_given(low - band), each.as_given(high + band)
     return {"constraints": limits or None, "equality_tol": least}
 

@@ -470,3 +470,16 @@ def test_a_version_without_the_private_names_is_refused(monkeypatch):
 
 def test_it_is_registered():
     assert entry_points(group="openmdao_driver")["moea_c"].load() is Driver
+
+
+def test_the_default_tolerance_of_an_equality_follows_a_small_target():
+    prob = om.Problem(reports=False)
+    prob.model.add_subsystem("c", om.ExecComp(["f = x", "gap = 1e-5 * x"]), promotes=["*"])
+    prob.model.add_design_var("x", lower=0, upper=1)
+    prob.model.add_objective("f")
+    prob.model.add_constraint("gap", equals=5e-6)
+    prob.driver = Driver(max_evals=400, seed=1)
+    prob.setup()
+    prob.set_val("x", 0.5)
+    prob.run_driver()
+    assert prob.driver.front.X.item() == pytest.approx(0.5, rel=1e-4)
