@@ -110,11 +110,11 @@ def _vector(values: Any, expected: int | None, names: Names) -> Floats | None:
 def read_point(answer: Any, n_obj: int | None, outputs: Outputs) -> tuple[Floats | None, Floats | None, Extras]:
     """The objectives, constraints and extras of one design."""
     F, G, extras = _split(answer, outputs, None)
-    return (
-        _vector(F, n_obj, outputs.objectives),
-        None if G is None else _vector(G, len(outputs.constraints.names), outputs.constraints),
-        extras,
-    )
+    f = _vector(F, n_obj, outputs.objectives)
+    g = None if G is None else _vector(G, len(outputs.constraints.names), outputs.constraints)
+    if g is not None:
+        outputs.check_margins(G, "fun")
+    return f, g, extras
 
 
 def _from_columns(columns: tuple[Any, ...], n: int, names: Names) -> Floats:
@@ -164,8 +164,11 @@ def _matrix(values: Any, n: int, expected: int | None, names: Names) -> Floats |
 def read_batch(answer: Any, n: int, n_obj: int | None, outputs: Outputs) -> tuple[Floats | None, Floats | None, Extras]:
     """The objectives, constraints and extras of n designs."""
     F, G, extras = _split(answer, outputs, n)
-    return (
-        _matrix(F, n, n_obj, outputs.objectives),
-        None if G is None else _matrix(G, n, len(outputs.constraints.names), outputs.constraints),
-        extras,
-    )
+    objectives, names = _matrix(F, n, n_obj, outputs.objectives), outputs.constraints.names
+    if (constraints := None if G is None else _matrix(G, n, len(names), outputs.constraints)) is not None:
+        if isinstance(G, tuple):
+            for column, name in zip(G, names, strict=True):
+                outputs.check_margins(column, "fun", [name])
+        else:
+            outputs.check_margins([row for row in G if not is_missing(row)] if isinstance(G, list) else G, "fun")
+    return objectives, constraints, extras

@@ -13,10 +13,11 @@ from typing import Any
 from .._results.tables import NEEDS_QUOTES
 from .._spec.cells import escaped
 from .._spec.text import decoded
+from . import aligned
 from .grid import MOST_CELLS, MOST_TITLE_ROWS, Line, Wanted, below, find_header
 from .numbers import Style
 
-_SEPARATORS = ",;\t|"
+_SEPARATORS, _SPACES = ",;\t|", " "
 _SPLIT_NUMBER = re.compile(r"\s*[-+]?\d+,\d+\s*")
 
 
@@ -59,10 +60,14 @@ class CsvFile:
             raise ValueError(f"it has more than {MOST_CELLS:,} cells")
         starts = {s: list(itertools.islice(_lines(self._text, s, False), MOST_TITLE_ROWS)) for s in _SEPARATORS}
         headers = {separator: find_header(lines, wanted) for separator, lines in starts.items()}
+        texts = re.split("\r\n|\r|\n", self._text) if all(header.missing for header in headers.values()) else []
+        headers[_SPACES] = find_header(aligned.header_lines(texts[:MOST_TITLE_ROWS], wanted), wanted)
         self._separator = max(headers, key=lambda separator: len(headers[separator].places))
         self.header, self.expects_commas = headers[self._separator], self._separator == ";"
         self.header.check()
-        self.lines = below(self.header, list(_lines(self._text, self._separator, True)))
+        is_aligned = self._separator == _SPACES
+        lines = aligned.rows_below(self.header, texts) if is_aligned else _lines(self._text, self._separator, True)
+        self.lines = below(self.header, list(lines))
         for line in self.lines:
             self._check_width(line)
 
@@ -79,6 +84,8 @@ class CsvFile:
 
     def appended(self, rows: Sequence[Sequence[Any]]) -> bytes:
         """The bytes that are there stay as they are."""
+        if self._separator == _SPACES:
+            raise ValueError("its columns are set apart by spaces, which would hide empty cells. Save it as CSV")
         ours = [places[0] for places in self.header.places.values()]
         signs = Style(line.at(place) for line in self.lines for place in ours).signs
         decimal = "," if signs == {","} or (self.expects_commas and signs != {"."}) else "."

@@ -54,6 +54,11 @@ class Wanted:
     def results(self) -> tuple[str, ...]:
         return self.outputs.objectives.names + self.outputs.constraints.names
 
+    @cached_property
+    def flags(self) -> frozenset[str]:
+        """The results that may be TRUE or FALSE."""
+        return frozenset(self.results) - self.outputs.margins
+
     def _own(self, name: str) -> str:
         taken = set(map(caseless, self.variables.names + self.results))
         while name in taken:
@@ -83,6 +88,8 @@ class Header:
 
     def __init__(self, line: Line, wanted: Wanted) -> None:
         labels = ["" if (cell := line.at(k)) is None else str(cell) for k in range(len(line.cells))]
+        if labels and not wanted.names.meant_by(labels[0]):
+            labels[0] = labels[0].lstrip("#% ") or labels[0]  # NumPy and Dakota write the header as a comment
         self.line, self.labels, self.wanted = line, labels, wanted.sized_by(labels)
         self.places: dict[str, list[int]] = {}
         self.units: dict[str, str] = {}

@@ -20,7 +20,7 @@ _GROUPED = {
     for sign, group in (".,", ",.")
 }
 _SPACED = re.compile(r"[-+]?[1-9]\d{0,2}(?:[ '\u2019]\d{3})+(?:[.,]\d*)?", re.ASCII)
-_NO_VALUE = re.compile(r"[-\u2013\u2014?/x]+|n\.?/?[ad]\.?|nan|none|null|fail\w*|cancel\w*|tbd", re.IGNORECASE)
+_NO_VALUE = re.compile(r"[-\u2013\u2014?/x]+|n\.?/?[ad]\.?|nan|none|null|fail\w*|cancel\w*", re.IGNORECASE)
 _LONGEST = 400  # characters, which hold any double without an exponent
 
 
@@ -95,6 +95,8 @@ def _about(cell: Any) -> str:
         cause = "If the experiment has no results, leave them empty, or write failed or cancelled as its status"
     elif re.fullmatch(r"#[\w/]+[!?]?|Err:\d+", text):
         cause = "That is a spreadsheet's error; correct the cell, or empty it"
+    elif text.casefold() in ("true", "false"):
+        cause = "Only an objective, or an output with limits of its own, may be a truth value"
     elif text.startswith("="):
         cause = "That is a formula; save its value"
     else:

@@ -36,12 +36,13 @@ class State(enum.Enum):
     CANCELLED = enum.auto()
 
 
+_TO_COME = ("pending", "open", "planned", "running", "in progress", "to do", "todo", "tbd")  # as a status, or a result
 # The others leave it to the results.
 _STATUS: dict[str, State | None] = {
     **dict.fromkeys(("failed", "fail", "failure", "timeout"), State.FAILED),
     **dict.fromkeys(("cancelled", "canceled", "cancel"), State.CANCELLED),
     **dict.fromkeys(("", "ok", "done", "finished", "complete", "completed", "measured", "infeasible", "given")),
-    **dict.fromkeys(("pending", "open", "planned", "running", "in progress", "to do", "todo")),
+    **dict.fromkeys(_TO_COME),
 }
 
 
@@ -73,10 +74,14 @@ class RowReader:
         return (line.at(place) for line in self._sheet.lines)
 
     def _cell(self, line: Line, name: str) -> Any:
-        return line.at(self._header.place(name))
+        cell = line.at(self._header.place(name))
+        is_to_come = isinstance(cell, str) and cell.casefold() in _TO_COME and name in self._wanted.results
+        return None if is_to_come else cell
 
     def _number(self, line: Line, name: str) -> float:
         place = self._header.places[name][0]
+        if name in self._wanted.flags and (truth := caseless(str(line.at(place)))) in ("true", "false"):
+            return float(truth == "true")
         try:
             return self._readers[place].read(line.at(place))
         except ValueError as error:
@@ -99,6 +104,9 @@ class RowReader:
         names = (self._wanted.id, *self._entries, *self._wanted.results)
         filled = [cell for name in names if (cell := self._cell(line, name)) is not None]
         if any(not isinstance(cell, str) or _NUMBER.fullmatch(cell) for cell in filled):
+            return False
+        with contextlib.suppress(ValueError):
+            self._design(line)  # all of whose variables may be text
             return False
         return len(filled) <= 1 or (is_at_top and not any(map(_NUMBER_WITH_UNIT.match, filled)))
 

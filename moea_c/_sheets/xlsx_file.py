@@ -9,6 +9,7 @@ from __future__ import annotations
 import contextlib
 import html
 import io
+import itertools
 import posixpath
 import re
 import warnings
@@ -19,6 +20,7 @@ from xml.etree import ElementTree
 
 from .._native.installation import import_extra
 from .._spec.inputs import shown
+from .formulas import Cell, Cells, Formulas
 from .grid import MOST_CELLS, Header, Line, Uncomputed, Wanted, below, find_header
 
 MOST_UNPACKED_BYTES = 100_000_000
@@ -98,22 +100,31 @@ def _value(cell: Any) -> Any:
     return _CODE.sub(lambda code: _CODES[code[0]], cell.value) if isinstance(cell.value, str) else cell.value
 
 
-def _lines(values: Any, formulas: Any, may_have_stand_ins: bool) -> list[Line]:
-    """A formula that gives empty text has the type "str". One that was never computed has none, or 0 as a stand-in."""
-    lines, results = [], list[tuple[list[Any], int]]()
+def _cells(values: Any, formulas: Any) -> dict[tuple[int, int], Cell]:
+    """A formula that gives empty text has the type "str". One that was never computed has none."""
+    cells = {}
     for (number, row), (_, sources) in zip(_rows(values), _rows(formulas), strict=True):
-        cells = [
-            Uncomputed() if cell.value is None and source.data_type == "f" and cell.data_type != "str" else _value(cell)
-            for cell, source in zip(row, sources, strict=True)
-        ]
-        if any(source.value is not None for source in sources):
-            lines.append(Line(number, cells))
-        if may_have_stand_ins:
-            results += [(cells, place) for place, source in enumerate(sources) if source.data_type == "f"]
-    if all(cells[place] == 0 for cells, place in results):
-        for cells, place in results:
-            cells[place] = Uncomputed()
-    return lines
+        for column, (cell, source) in enumerate(zip(row, sources, strict=True), 1):
+            if source.data_type == "f":
+                value = "" if cell.value is None and cell.data_type == "str" else _value(cell)
+                cells[number, column] = Cell(value, str(getattr(source.value, "text", source.value)))
+            elif source.value is not None:
+                cells[number, column] = Cell(_value(cell), None)
+    return cells
+
+
+def _lines(title: str, cells: Cells, formulas: Formulas, may_have_stand_ins: bool) -> list[Line]:
+    """A program that cannot compute formulas may have saved 0 as a stand-in for each."""
+    are_stand_ins = may_have_stand_ins and all(cell.value == 0 for cell in cells.values() if cell.formula)
+    rows: dict[int, list[Any]] = {}
+    for (number, column), (value, formula) in cells.items():
+        row = rows.setdefault(number, [])
+        row += [None] * (column - len(row))
+        if formula is None:
+            row[-1] = value
+        elif not formulas.is_blank((title, number, column)):
+            row[-1] = Uncomputed() if value is None or are_stand_ins else value
+    return list(itertools.starmap(Line, rows.items()))
 
 
 def _target(archive: zipfile.ZipFile, source: str, is_meant: Any) -> str:
@@ -210,7 +221,9 @@ class XlsxFile:
         self._data = data
         with _opened(data, True) as values, _opened(data, False) as formulas:
             may_have_stand_ins = _is_to_be_calculated(data)
-            sheets = {one.title: _lines(one, formulas[one.title], may_have_stand_ins) for one in values.worksheets}
+            cells = {one.title: _cells(one, formulas[one.title]) for one in values.worksheets}
+        blanks = Formulas(cells)
+        sheets = {title: _lines(title, own, blanks, may_have_stand_ins) for title, own in cells.items()}
         headers: dict[str, Header] = {title: find_header(lines, wanted) for title, lines in sheets.items()}
         ranks = {title: (not header.missing, wanted.id in header.places) for title, header in headers.items()}
         if not headers:

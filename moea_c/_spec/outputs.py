@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -61,6 +62,35 @@ class Outputs:
         """Whether an answer could change the layout."""
         return bool(self.open_aliases) or any(output.is_open for output in self.layout)
 
+    @cached_property
+    def margins(self) -> frozenset[str]:
+        """The constraints that have no limits of their own, and are met at 0."""
+        limited = column_names(tuple(output for output in self.layout if output.size or output.is_open))
+        return frozenset(self.constraints.names).difference(limited)
+
+    def check_margins(self, values: Any, source: str, names: Sequence[str] | None = None) -> None:
+        """For the values of all constraints, or of those names. A tuple of columns is for the caller to take apart."""
+        names = self.constraints.names if names is None else names
+        if (
+            self.margins.isdisjoint(names)
+            or getattr(cells := plain(values), "dtype", np.dtype(object)).kind not in "bO"
+        ):
+            return
+        for cell, name in zip(np.array(cells, object).flat, itertools.cycle(names)):
+            if isinstance(cell, bool | np.bool_) and name in self.margins:
+                raise TypeError(
+                    f"the constraint {name!r} from {source} is the bool {cell}, which could mean that it is met or "
+                    "that it is violated. Give a number that is at most 0 where it is met, or state the value that it "
+                    f"must have, as in constraints={{{name!r}: (True, True)}}"
+                )
+
+    def _constraints_in(self, given: Labelled, n: int | None, source: str) -> Floats:
+        columns = {name: given[name] for name in self.margins}
+        G = _matrix(given, self.constraints.names, n, source)
+        for name in sorted(columns):
+            self.check_margins(columns[name], source, [name])
+        return G
+
     def with_layout(self, layout: Layout) -> Outputs:
         if layout == self.layout:
             return self
@@ -113,12 +143,12 @@ class Outputs:
             if match(given, objectives, source):
                 F = _matrix(given, objectives.names, n, source)
                 if is_read := G is None and _has(given, self.constraints, source):
-                    G = _matrix(given, self.constraints.names, n, source)
+                    G = self._constraints_in(given, n, source)
                 parts.append(given)
         if not is_read and (given := self._labelled(G, n)) is not None:
             spread(self.layout, given, n, source, self.objectives.others)
             if self.constraints.names and match(given, self.constraints, source):
-                G = _matrix(given, self.constraints.names, n, source)
+                G = self._constraints_in(given, n, source)
                 parts.append(given)
         return F, G, extras_of(self._others(parts, variables), n, source) if any(parts) else None
 
@@ -188,7 +218,9 @@ class Outputs:
         if not n_constraints:
             return objectives, np.empty((n, 0)), extras
         G = with_failed_rows(G, n, n_constraints)
-        return objectives, inputs.rows(G, name, n_constraints, n, self.constraints.names), extras
+        constraints = inputs.rows(G, name, n_constraints, n, self.constraints.names)
+        self.check_margins(G, name)
+        return objectives, constraints, extras
 
 
 def with_failed_rows(values: Any, n: int, width: int) -> Any:

@@ -278,3 +278,25 @@ def test_the_noisy_mean_and_error_of_a_small_equality_are_in_its_own_unit():
     optimizer.tell({"x1": [1] * 3, "f": [1] * 3, "gap": [1e-6, 2e-6, 3e-6]})
     result = optimizer.result()
     np.testing.assert_allclose([result.G.item(), result.G_error.item()], [2e-6, 1e-6 / 3**0.5])
+
+
+BOOLS = {
+    "point": lambda: mc.minimize(lambda x: (x[0], [x[1] - 1, x[0] >= 0.5]), CUBE, n_constraints=2),
+    "dict": lambda: mc.minimize(lambda x: {"f": 0, "g2": True}, CUBE, obj_names=["f"], constraint_names=["g2"]),
+    "columns": lambda: mc.minimize(lambda X: (X, (X[:, 0], X[:, 0] > 0)), CUBE, n_constraints=2, vectorized=True),
+    "rows": lambda: mc.minimize(lambda X: (X, [[x[0], x[0] > 0] for x in X]), CUBE, n_constraints=2, vectorized=True),
+    "tell": lambda: mc.Optimizer(CUBE, 1, n_constraints=2).tell([0, 0, 0], 1, [0.5, True]),
+    "g0": lambda: mc.Optimizer(CUBE, 1, n_constraints=2, x0=[0, 0, 0], f0=1, g0={"g1": 0, "g2": np.True_}),
+}
+
+
+@pytest.mark.parametrize("way", BOOLS)
+def test_a_bool_is_refused_as_a_constraint_without_limits(way):
+    with pytest.raises(TypeError, match="'g2' from .* is the bool .* could mean"):
+        BOOLS[way]()
+
+
+def test_a_bool_with_limits_of_its_own_is_read():
+    options = {"obj_names": ["f"], "constraint_names": ["g"], "constraints": {"stable": (True, True)}}
+    result = mc.minimize(lambda x: (x[0], [-1, x[0] >= 0.5]), CUBE, max_evals=100, seed=1, **options)
+    assert (result.feasible, result.X[0, 0] >= 0.5) == (True, True)

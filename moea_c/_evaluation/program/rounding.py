@@ -12,6 +12,7 @@ import numpy as np
 from ..._spec.definition import Definition
 from ..._spec.inputs import Floats, shown
 from ..._spec.kinds import is_number
+from ..._spec.sample import sample_of
 from .formats import BARE_WIDTH, Format
 from .placeholders import Use
 
@@ -93,7 +94,8 @@ class Rounding:
 
     def __init__(self, uses: Sequence[Sequence[Use]], definition: Definition) -> None:
         """`uses` has the placeholders of each column."""
-        arrays, sample = definition.space.arrays, definition.sample()
+        arrays, linear = definition.space.arrays, definition.linear_arrays()
+        sample = sample_of(arrays | linear)
         steps = arrays.get("step", np.zeros(len(uses)))
         self._columns: list[tuple[int, list[Format], Floats]] = []
         for j, (entry, own) in enumerate(zip(definition.variables().by_column(), uses, strict=True)):
@@ -106,11 +108,10 @@ class Rounding:
             else:
                 written = _written_bounds(tuple(own), low, high, entry.log)
                 self._columns.append((j, [use.format for use in own], np.array([low, high, *written])))
-        self._check_equalities(definition, sample, uses)
+        if linear and len(sample):
+            self._check_equalities(linear, sample, uses)
 
-    def _check_equalities(self, definition: Definition, sample: Floats, uses: Sequence[Sequence[Use]]) -> None:
-        if not (linear := definition.linear_arrays()) or not len(sample):
-            return
+    def _check_equalities(self, linear: dict[str, Floats], sample: Floats, uses: Sequence[Sequence[Use]]) -> None:
         is_equality, rounded = linear["linear_lower"] == linear["linear_upper"], self(sample)
         A = linear["linear"][is_equality]
         are_met = abs((rounded - sample) @ A.T) <= _SAME * (abs(sample) @ abs(A.T))
