@@ -8,6 +8,7 @@ import numpy as np
 
 from .._native.core import Engine, can_train_on, constants, training_rows
 from .._spec.inputs import Floats
+from .._spec.sample import engine_over
 from .designs import Designs
 from .record import Record
 
@@ -19,8 +20,6 @@ _FRONT_ROWS = 100  # of those, since the front is where predictions are wanted
 _LEAST_GAP = 0.005
 _MOST_SCANNED = 2_000_000  # values of X. Choosing among them takes about a second
 MOST_VARIABLES = 1000  # an output then takes about 20 s, and 500 rows can teach it little
-
-_TYPES: dict[str, Any] = {"kind": np.uint8, "log_scale": np.uint8, "n_options": np.uintp}
 
 
 class Values(NamedTuple):
@@ -44,11 +43,9 @@ def _space_of_history(result: Record, X: Floats) -> dict[str, Any]:
 
 def _engine_for(result: Record, X: Floats) -> Engine:
     """One that never runs: the core knows the variables through it."""
-    problem: dict[str, Any] = {"n_obj": 1, "n_constraints": 0, "n_equalities": 0, "equality_tol": 0, "maximize": None}
     try:
         space = result._space or _space_of_history(result, X)
-        problem |= {name: np.array(values, _TYPES.get(name, float)) for name, values in space.items()}
-        return Engine.create(problem | {"integrality": np.array(result.integrality)}, {"pop_size": 2})
+        return engine_over({**space, "integrality": result.integrality}, {"pop_size": 2})
     except (LookupError, TypeError, ValueError, OverflowError) as error:
         raise ValueError(f"the result's description of its variables is damaged: {error}") from None
 

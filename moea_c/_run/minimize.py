@@ -87,7 +87,7 @@ def minimize(
             mapping or a pandas Series, whose keys beyond the objectives and constraints are kept as extras. It may
             also be a `Program`, a compiled function, a pymoo problem, or a problem from `mc.problems`.
         bounds: A list with an entry per variable, or a dict that names them. Each is a (low, high) pair, a `Real`, an
-            `Integer`, a `Choice` or a `Permutation`. A `scipy.optimize.Bounds` will do too.
+            `Integer`, a `Choice`, a `Permutation` or a constant. A `scipy.optimize.Bounds` will do too.
         algorithm: None is `Adaptive()`. If an evaluation takes seconds or more, use `Surrogate()`.
         vectorized: Whether `fun` maps (n, n_var) designs to an (n, n_obj) array, or to a tuple of columns.
         args: Further arguments for `fun`. A compiled function takes one NumPy array, as its user data.
@@ -135,7 +135,8 @@ def minimize(
             leaves a side free, and equal limits make an equality. An output and its limits may be vectors. A key may
             be an objective; the others name the columns of `G`, which holds them as `fun` gave them.
         precheck: A cheap test of an (n, n_var) array of designs, or with `named` of an array per variable. It returns
-            a bool per design, or values that must be <= 0. A design that fails it is never evaluated.
+            a bool per design, or values that must be <= 0 and are not just 0 and 1. A design that fails it
+            is never evaluated.
         setup: Is called once in each worker process or thread, or once here. `fun` gets its result as its first
             argument.
     """

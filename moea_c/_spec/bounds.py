@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import numbers
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
@@ -16,6 +17,7 @@ from .kinds import Choice, Integer, Kind, Permutation, Real, is_number
 from .labels import flags_in_order
 from .names import Names, default_names
 from .units import Measured
+from .values import scalar
 from .variables import Variable
 
 
@@ -28,7 +30,7 @@ class LowerAndUpper(Protocol):
 
 _LONGEST_LIST = 200  # characters, in a hint
 
-Entry: TypeAlias = Kind | Sequence[float]
+Entry: TypeAlias = Kind | Sequence[float] | float | str
 Bounds: TypeAlias = "ArrayLike | Sequence[Entry] | Mapping[str, Entry] | Kind | LowerAndUpper"
 
 
@@ -112,7 +114,7 @@ def _with_kinds(given: Sequence[Any], names: Sequence[str], are_given: bool, int
             if isinstance(given[k], Real):
                 raise ValueError(f"integrality marks {names[k]!r}, which is an mc.Real; make it an mc.Integer")
             entries[k] = entries[k] if isinstance(given[k], Kind) else Variable(names[k], whole=True)
-    numbers = [() if entry.is_indexed else entry.options or () for entry in entries]
+    levels = [() if entry.is_indexed else entry.options or () for entry in entries]
     lower, upper, kind, step = by_column = np.empty((4, n_var))
     for row, end, size in zip(rows, itertools.accumulate(sizes), sizes, strict=True):
         for values, value in zip(by_column, row, strict=True):
@@ -124,11 +126,34 @@ def _with_kinds(given: Sequence[Any], names: Sequence[str], are_given: bool, int
         "step": step,
         "integrality": np.repeat([entry.whole for entry in entries], sizes),
         "log_scale": np.repeat([entry.log for entry in entries], sizes),
-        "n_options": np.repeat(list(map(len, numbers)), sizes).astype(np.uintp),
-        "options": np.concatenate([np.tile(np.array(n, float), size) for n, size in zip(numbers, sizes, strict=True)]),
+        "n_options": np.repeat(list(map(len, levels)), sizes).astype(np.uintp),
+        "options": np.concatenate([np.tile(np.array(n, float), size) for n, size in zip(levels, sizes, strict=True)]),
     }
     inputs.names(columns + [entry.name for entry in entries if entry.size], "the names of the columns in bounds")
     return Space(arrays, tuple(columns), entries)
+
+
+def _is_constant(entry: Any) -> bool:
+    return isinstance(entry, str | numbers.Real) or getattr(entry, "ndim", None) == 0
+
+
+def _with_constants(given: Sequence[Any], names: Sequence[str] | None) -> Sequence[Any]:
+    """With a variable of that one value for each constant. Constants alone are more likely a misplaced pair."""
+    if {tuple, list}.issuperset(map(type, given)):
+        return given
+    if (k := next((k for k, entry in enumerate(given) if entry is None), None)) is not None:
+        raise TypeError(f"the bounds of {repr(names[k]) if names else f'variable {k}'} are None; expected (low, high)")
+    if all(map(_is_constant, given)):
+        if names:
+            raise ValueError(f"bounds has only constants, such as {names[0]!r}; give a variable a (low, high) pair")
+        return given
+
+    def fixed(value: Any) -> Any:
+        if isinstance(value, str | bool):
+            return Choice([value])
+        return Integer(value, value) if isinstance(value, int) else (value, value)
+
+    return [fixed(scalar(entry)) if _is_constant(entry) else entry for entry in given]
 
 
 def read_bounds(bounds: Bounds, integrality: Any = None, taken: Sequence[str] = ()) -> Space:
@@ -139,7 +164,8 @@ def read_bounds(bounds: Bounds, integrality: Any = None, taken: Sequence[str] = 
         names, given = inputs.names(given, "the keys of bounds"), list(given.values())
     elif hasattr(given, "lb") and hasattr(given, "ub"):
         given = np.column_stack(np.broadcast_arrays(given.lb, given.ub))
-    is_list = isinstance(given, list | tuple)
+    if is_list := isinstance(given, list | tuple):
+        given = _with_constants(given, names)
     if is_list and not {Real, Integer, Choice, Permutation}.isdisjoint(map(type, given)):
         return _with_kinds(given, names or default_names("x", len(given), taken), bool(names), integrality)
     try:

@@ -39,7 +39,6 @@ NOISY_HINT = (
 )
 DEFAULT_ALGORITHM = Adaptive()
 _DEFAULT_OPTIONS = DEFAULT_ALGORITHM._options()
-_SAMPLED_DESIGNS, _SAMPLED_VALUES = 1000, 100_000  # at most, which takes milliseconds
 
 
 @dataclass(kw_only=True)
@@ -160,13 +159,6 @@ class Definition:
 
     def linear_arrays(self) -> dict[str, Floats]:
         return read_linear(self.linear, self._names(0)[0])
-
-    def sample(self) -> Floats:
-        """Random designs within the bounds and the linear constraints, for checks before the first evaluation."""
-        n = max(2, min(_SAMPLED_DESIGNS, _SAMPLED_VALUES // self.space.n_var))
-        problem = {**self.space.arrays, **self.linear_arrays(), "n_obj": 1, "maximize": None}
-        problem |= {"n_constraints": 0, "n_equalities": 0, "equality_tol": 0}
-        return Engine.create(problem, {"algorithm": constants.NSGA2, "pop_size": n, "seed": 0}).ask(n)
 
     def directions(self) -> dict[str, tuple[bool, bool]]:
         """For each named output, whether it is welcome to be ever smaller, and whether ever larger."""

@@ -15,6 +15,7 @@ from . import inputs
 from .inputs import Flags, Floats
 from .labels import NO_NAMES, columns_in_order
 from .messages import Remarks
+from .sample import sample_of
 from .schema import Schema
 from .values import plain
 from .variables import Variables
@@ -25,6 +26,7 @@ PrecheckFunction: TypeAlias = Callable[..., Any]
 
 # A precheck is called strict once it has tested so many designs and passed less than this share of them.
 _ENOUGH_TESTED, _FEW_PASSED = 20_000, 0.001
+_CHUNK = 64  # the most designs that the engine gives these functions at once
 
 
 def _parts(given: Any) -> Iterable[Any]:
@@ -34,22 +36,23 @@ def _parts(given: Any) -> Iterable[Any]:
     return given if isinstance(given, tuple) else given.values() if isinstance(given, Mapping) else [given]
 
 
-def _passes(given: Any, n: int) -> Flags:
+def _margins(given: Any, n: int) -> Floats:
     """From a bool per design, or values that must be <= 0: one per design, a row each, or a tuple of columns."""
-    parts = []
-    for part in _parts(given):
-        values = np.asarray(part := plain(part), object if isinstance(part, list) else None)
+    parts = [np.empty((n, 0))]
+    for part in map(plain, _parts(given)):
+        values = np.asarray(part, object if isinstance(part, list) else None)
         if values.ndim not in (1, 2) or len(values) != n:
             raise ValueError(
                 f"precheck returned {'None' if part is None else f'shape {values.shape}'} for {n} designs; expected a "
                 "bool for each, or values that must be <= 0, a row per design. It gets many designs at once"
             )
-        if values.dtype == object:
-            part = [float(not cell) if isinstance(cell, bool | np.bool_) else cell for cell in values.flat]
+        if values.dtype == bool:
+            part = np.where(values, -np.inf, np.inf)
+        elif values.dtype == object:
+            part = [(-np.inf if c else np.inf) if isinstance(c, bool | np.bool_) else c for c in values.flat]
         with Remarks():  # only the sign of a margin matters, in whatever unit
-            passes = values if values.dtype == bool else inputs.floats(part, "precheck's result", ["precheck"]) <= 0
-        parts.append(passes.reshape(n, -1).all(axis=1))
-    return np.array([np.ones(n, bool), *parts]).all(axis=0).astype(bool)
+            parts.append(inputs.floats(part, "precheck's result", ["precheck"]).reshape(n, -1))
+    return np.hstack(parts)
 
 
 class Operators:
@@ -69,7 +72,9 @@ class Operators:
         self._recorded: list[Any] | None = None
         self._replayed: deque[Any] = deque()
         self.n_tested = self.n_passed = 0
-        self._has_warned = False
+        self._has_warned = self._has_ones = False
+        self._clear: set[int] = set()  # the columns of precheck's result that are not just 0 and 1
+        self._space: dict[str, Any] | None = None  # until it has been sampled
 
     def attach(self, engine: Engine) -> None:
         """A function that is None is left as the engine has it: missing, if its run had one."""
@@ -81,6 +86,7 @@ class Operators:
             None if self.variation is None else self._vary,
         )
         if self.precheck is not None:
+            self._space = engine.space() | {"integrality": engine.integrality()}
             recorded, self._recorded = self._recorded, None  # an engine that catches up has nothing queued to test
             try:
                 engine.set_precheck(self.passes)
@@ -93,7 +99,10 @@ class Operators:
             return passes
         if self.precheck is None:
             return np.ones(len(X), bool)
-        passes = _passes(self.precheck(**self._variables.designs(X)) if self._named else self.precheck(X), len(X))
+        margins = self._margins(X)
+        if len(self._clear) < margins.shape[1]:
+            self._check_meaning(margins)
+        passes = np.asarray((margins <= 0).all(axis=1))
         if self._recorded is not None:
             self._recorded.append(passes)
         self.n_tested += len(X)
@@ -101,6 +110,27 @@ class Operators:
         if self.n_passed:  # otherwise the engine's own error may follow
             self.warn_if_strict()
         return passes
+
+    def _margins(self, X: Floats) -> Floats:
+        assert self.precheck is not None
+        return _margins(self.precheck(**self._variables.designs(X)) if self._named else self.precheck(X), len(X))
+
+    def _check_meaning(self, margins: Floats) -> None:
+        """A column of just 0 and 1 could be margins or bools. Random designs tell whether it has other values too."""
+        for may_sample in (True, False):
+            self._clear.update(np.flatnonzero(~np.isin(margins, (0, 1)).all(axis=0)).tolist())
+            if not (unclear := [k for k in range(margins.shape[1]) if k not in self._clear]):
+                return
+            if may_sample and self._space is not None:
+                sample, self._space = sample_of(self._space), None
+                chunks = (sample[at : at + _CHUNK] for at in range(0, len(sample), _CHUNK))
+                margins = np.vstack([margins, *map(self._margins, chunks)])
+        if self._has_ones or margins[:, unclear].any():
+            self._has_ones = True
+            raise ValueError(
+                "precheck returns only the numbers 0 and 1, so 1 could mean allowed, as True does, or forbidden, as a "
+                "value above 0 does. Return bools, which are True for a design that is allowed"
+            )
 
     @property
     def strictness(self) -> str | None:
