@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import csv
 import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -68,8 +69,9 @@ def header_lines(lines: Sequence[str], wanted: Wanted) -> list[Line]:
 
 
 def rows_below(header: Header, lines: Sequence[str]) -> Iterator[Line]:
-    """A row with a word for each name is read in order. In another, only alignment tells which cells are empty."""
+    """A row with a word for each name is read in order. In another, only its spaces tell which cells are empty."""
     labels = _labels(lines[header.line.number - 1], header.wanted)
+    is_delimited = "  " not in lines[header.line.number - 1]  # by single spaces, as a spreadsheet saves it
     for number, line in enumerate(lines[header.line.number :], header.line.number + 1):
         if _RULE.fullmatch(line):
             continue
@@ -77,6 +79,8 @@ def rows_below(header: Header, lines: Sequence[str]) -> Iterator[Line]:
         cells = _lined_up(words, labels) if "  " in line.expandtabs() or len(words) == 1 else None
         if len(words) == len(labels) and (cells is None or sum(map(bool, cells)) < 2):
             cells = [word.text for word in words]
+        if cells is None and is_delimited and len(fields := next(csv.reader([line], delimiter=" "))) == len(labels):
+            cells = fields
         if cells is None and [label.text for label in _labels(line, header.wanted)] != list(header.line.cells):
             if sum(bool(_NUMBER.match(word.text)) for word in words) > (not _NUMBER.match(words[0].text)):
                 raise ValueError(

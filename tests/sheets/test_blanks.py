@@ -32,6 +32,7 @@ def having_read(text, **options):
         "note       width  cost  wall height  mass\nday shift  -0.8         1.2          0.96\n"
         "           0.5    3     1            7\n           0.1    3     1\n",
         'note width "wall height" mass\n"day shift" -0.8 1.2 0.96\na 0.5 1 7\n',
+        'id width "wall height" cost mass\n -0.8 1.2  0.96\n 0.5 1 3 7\n 0.1 1  \n',
         "width,wall height,mass\n\u22120.8,1.2,0.96\n0.5,1,7\n0.1,1,PENDING\n0.2,1,tbd\n",
     ],
 )
