@@ -71,7 +71,11 @@ def header_lines(lines: Sequence[str], wanted: Wanted) -> list[Line]:
 def rows_below(header: Header, lines: Sequence[str]) -> Iterator[Line]:
     """A row with a word for each name is read in order. In another, only its spaces tell which cells are empty."""
     labels = _labels(lines[header.line.number - 1], header.wanted)
-    is_delimited = "  " not in lines[header.line.number - 1]  # by single spaces, as a spreadsheet saves it
+    fields = [Line(n, next(csv.reader([line], delimiter=" "))) for n, line in enumerate(lines, 1) if line.strip()]
+    fields = [line for line in fields if line.number >= header.line.number]
+    if all(len(line.cells) == len(labels) for line in fields):  # one space each, as a spreadsheet saves it
+        yield from fields
+        return
     for number, line in enumerate(lines[header.line.number :], header.line.number + 1):
         if _RULE.fullmatch(line):
             continue
@@ -79,8 +83,6 @@ def rows_below(header: Header, lines: Sequence[str]) -> Iterator[Line]:
         cells = _lined_up(words, labels) if "  " in line.expandtabs() or len(words) == 1 else None
         if len(words) == len(labels) and (cells is None or sum(map(bool, cells)) < 2):
             cells = [word.text for word in words]
-        if cells is None and is_delimited and len(fields := next(csv.reader([line], delimiter=" "))) == len(labels):
-            cells = fields
         if cells is None and [label.text for label in _labels(line, header.wanted)] != list(header.line.cells):
             if sum(bool(_NUMBER.match(word.text)) for word in words) > (not _NUMBER.match(words[0].text)):
                 raise ValueError(
