@@ -154,6 +154,7 @@ void moea_destroy(moea_optimizer *self)
     if (!self)
         return;
     moea_designs_free(&self->search.designs);
+    moea_archive_free(&self->search.archive);
     moea_visited_free(&self->visited);
     moea_extras_free(&self->extras);
     free(self->offspring.slot);

@@ -18,6 +18,8 @@ moea_status moea_reserve_offspring(moea_optimizer *self, size_t more)
     MOEA_TRY(moea_designs_reserve(&self->search.designs, more, &self->error));
     if (!moea_visited_reserve(&self->visited, more))
         return moea_no_memory(&self->error, "the designs that were visited");
+    if (!moea_archive_reserve(&self->search.archive, &self->search.designs, more))
+        return moea_no_memory(&self->error, "the archive");
     MOEA_TRY(reserve_stamps(self));
     if (more <= offspring->capacity - offspring->tail)
         return MOEA_OK;

@@ -5,6 +5,7 @@
 #include "engine/history.h"
 #include "engine/noise.h"
 #include "engine/offspring.h"
+#include "pareto/sieve.h"
 
 typedef moea_output_rows output;
 
@@ -244,12 +245,30 @@ static moea_status free_snapshot(moea_optimizer *self, snapshot *s)
     return failed ? moea_no_memory(&self->error, "the result") : MOEA_OK;
 }
 
-/* Writes the non-dominated rows among those with the given violation. */
+/* Lists in candidates.front the non-dominated rows of the subset with the given violation, and returns their number.
+ * Designs that are no longer held count too, unless they would leave none: a region may have moved away from them. */
+static size_t list_front(const moea_optimizer *self, snapshot *s, moea_violation violation)
+{
+    moea_candidates *c = &s->candidates;
+    const size_t listed = moea_candidates_subset(c, violation);
+    const size_t n = moea_first_front(&s->selector.ranker, c->subset_F, listed, c->front);
+    const moea_dropped dropped = self->search.archive.dropped;
+    if (violation || dropped.count == 0)
+        return n;
+    const moea_simd simd = self->search.rng.simd;
+    moea_sieve sieve;
+    MOEA_DISPATCH(simd, moea_sieve_init)(&sieve, &s->arena, n, self->problem.n_obj, simd);
+    if (s->arena.failed)
+        return n;
+    const size_t left = MOEA_DISPATCH(simd, moea_sift)(&sieve, c->subset_F, c->front, n, dropped.F, dropped.count);
+    return left ? left : n;
+}
+
+/* Writes at most pop_size of those rows. */
 static void put_front(const moea_optimizer *self, snapshot *s, moea_violation violation, output out)
 {
-    const size_t n_obj = self->problem.n_obj, listed = moea_candidates_subset(&s->candidates, violation);
-    uint32_t *front = s->candidates.front;
-    const size_t n = moea_first_front(&s->selector.ranker, s->candidates.subset_F, listed, front);
+    const size_t n_obj = self->problem.n_obj, n = list_front(self, s, violation);
+    const uint32_t *front = s->candidates.front;
     const size_t k = MOEA_MIN(n, self->search.pop_size);
     if (out.capacity == 0) { /* only the count is wanted */
         *out.count = k;

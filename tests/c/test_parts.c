@@ -5,6 +5,8 @@
 #include "cluster/xmeans.h"
 #include "engine/structs.h"
 #include "pareto/directions.h"
+#include "pareto/rank.h"
+#include "pareto/sieve.h"
 #include "pareto/strength.h"
 #include "pareto/subset.h"
 #include "pareto/thinning.h"
@@ -235,6 +237,39 @@ static void the_choice_by_directions_has_the_extremes_and_a_last_row_that_cannot
         CHECK(r2(F, n_obj, keep, k) >= sum - 1e-9);
 }
 
+/* Near the plane on which the objectives sum to 0, and on a grid, so that there are ties and equal rows. */
+static double *rows_near_a_plane(moea_arena *arena, moea_rng *rng, size_t n, size_t n_obj, size_t grid)
+{
+    double *F = MOEA_NEW_TABLE(arena, double, n, n_obj);
+    for (double *f = F; f < F + n * n_obj; f += n_obj) {
+        f[0] = moea_below(rng, 50) ? (double)moea_below(rng, 3) : INFINITY;
+        for (size_t k = 1; k < n_obj; k++)
+            f[0] -= f[k] = (double)moea_below(rng, grid);
+    }
+    return F;
+}
+
+static void sifting_equals_brute_force(moea_arena *arena, moea_rng *rng, size_t n, size_t n_obj)
+{
+    const size_t n_others = moea_below(rng, 300), grid = n_obj > 3 ? 2 : n_obj == 3 ? 20 : 500;
+    const double *F = rows_near_a_plane(arena, rng, n, n_obj, grid);
+    const double *others = rows_near_a_plane(arena, rng, n_others, n_obj, grid);
+    uint32_t *rows = MOEA_NEW(arena, uint32_t, n);
+    moea_sieve sieve;
+    MOEA_DISPATCH(rng->simd, moea_sieve_init)(&sieve, arena, n, n_obj, rng->simd);
+    for (size_t i = 0; i < n; i++)
+        rows[i] = (uint32_t)(n - 1 - i);
+    const size_t left = MOEA_DISPATCH(rng->simd, moea_sift)(&sieve, F, rows, n, others, n_others);
+    size_t expected = 0;
+    for (size_t row = n; row-- > 0;) {
+        bool is_dominated = false;
+        for (size_t i = 0; i < n_others; i++)
+            is_dominated |= moea_dominates(others + i * n_obj, F + row * n_obj, n_obj);
+        CHECK(is_dominated || (expected < left && rows[expected++] == row));
+    }
+    CHECK(left == expected);
+}
+
 static void a_struct_of_an_earlier_release_is_neither_read_nor_written_past_its_size(void)
 {
     typedef struct {
@@ -368,6 +403,10 @@ int main(void)
             thinning_equals_brute_force(&arena, &rng, sizes[i][0], sizes[i][1]);
             the_subset_has_the_extremes_and_a_last_row_that_cannot_be_bettered(&arena, &rng, sizes[i][0], sizes[i][1]);
         }
+        const size_t lengths[] = {1, 64, 65, 1022, 1023, 1024, 1025, 3000};
+        for (size_t i = 0; i < MOEA_COUNT(lengths); i++)
+            for (size_t n_obj = 1; n_obj <= MOEA_SIEVE_AXES + 2; n_obj++)
+                sifting_equals_brute_force(&arena, &rng, lengths[i], n_obj);
         moea_arena_free(&arena);
     }
     return 0;

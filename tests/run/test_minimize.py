@@ -367,9 +367,9 @@ def test_tol_ends_a_run_with_nothing_feasible():
     assert "tol" in mc.minimize(lambda x: (x, 1 + x[0]), SQUARE, n_constraints=1, tol=1e-4, seed=1).message
 
 
-@pytest.mark.parametrize(("name", "n_obj"), [("zdt1", 2), ("dtlz2", 4)])
+@pytest.mark.parametrize(("name", "n_obj"), [("zdt4", 2), ("dtlz2", 4)])
 def test_a_smaller_tol_gives_a_better_front(name, n_obj):
-    """With three objectives, refinement finishes DTLZ2 before any tol can stop it."""
+    """Refinement finishes ZDT1, and DTLZ2 with three objectives, before any tol can stop it."""
     problem = mc.problems.get(name, n_obj=n_obj)
     rough, fine = (mc.minimize(problem, tol=tol, seed=1) for tol in (1e-2, 1e-5))
     assert rough.n_evals < fine.n_evals < 500_000

@@ -192,6 +192,7 @@ static void resume(moea_search *search)
 static const moea_section sections[] = {
     {.name = "moves", .transfer = moea_transfer_moves, .is_used = moea_always, .optional = true},
     {.name = "steps", .transfer = moea_transfer_steps, .is_used = moea_always, .optional = true},
+    {.name = "dropped", .transfer = moea_transfer_dropped_of, .is_used = moea_has_dropped, .optional = true},
     {.name = "restarts", .transfer = transfer_restarts, .is_used = moea_always},
     {.name = "relaxation", .transfer = transfer_relaxation, .is_used = has_constraints, .optional = true},
     {.name = "refinement", .transfer = transfer_refinement, .is_used = has_refinement, .optional = true},

@@ -5,13 +5,19 @@ static void drop_nearest_misses(moea_search *search)
     moea_archive *archive = &search->archive;
     while (archive->is_infeasible && archive->count > 0)
         moea_designs_release(&search->designs, archive->slot[--archive->count]);
+    archive->is_infeasible = false;
 }
 
 void moea_archive_feasible(moea_search *search, uint32_t slot)
 {
     drop_nearest_misses(search);
-    search->archive.is_infeasible = false;
     moea_archive_add(&search->archive, &search->designs, &search->candidates.region, slot);
+}
+
+void moea_archive_near_copy(moea_search *search, uint32_t slot)
+{
+    drop_nearest_misses(search);
+    moea_archive_pass(&search->archive, &search->designs, &search->candidates.region, slot);
 }
 
 static void drop_farthest_miss(moea_search *search)
@@ -47,4 +53,15 @@ void moea_archive_nearest_miss(moea_search *search)
         nearest = candidates->violation[row] < candidates->violation[nearest] ? row : nearest;
     if (nearest >= candidates->members && moea_kind_of(candidates->violation[nearest]) == MOEA_INFEASIBLE)
         moea_archive_infeasible(search, candidates->slot[nearest]);
+}
+
+bool moea_has_dropped(const void *search)
+{
+    return ((const moea_search *)search)->archive.dropped.count > 0;
+}
+
+moea_status moea_transfer_dropped_of(void *context, moea_stream *stream)
+{
+    moea_search *search = context;
+    return moea_transfer_dropped(stream, &search->archive, &search->designs);
 }

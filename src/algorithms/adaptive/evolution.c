@@ -9,10 +9,11 @@ enum { ARCHIVE_POPULATIONS = 10 };
 
 void moea_evolution_init(moea_evolution *self, moea_arena *arena, moea_search *search, bool with_directions)
 {
+    const size_t most_ends = search->designs.is_noisy ? 0 : search->pop_size; /* the best noisy value is luck */
     self->selection = (moea_operator_selection){0};
     moea_operators_init(&self->operators, arena, search);
     moea_survival_init(&self->survival, arena, search, with_directions);
-    moea_archive_init(&search->archive, arena, ARCHIVE_POPULATIONS * search->pop_size, search->designs.n_obj,
+    moea_archive_init(&search->archive, arena, ARCHIVE_POPULATIONS * search->pop_size, most_ends, search->designs.n_obj,
                       search->rng.simd);
 }
 

@@ -5,6 +5,20 @@
 #include "pareto/subset.h"
 #include "pareto/thinning.h"
 
+/* Moves the best row in each objective among the first k of the n listed. Thinning may have traded it for another. */
+static void seat_ends(const double *F, size_t n_obj, uint32_t *rows, size_t n, size_t k)
+{
+    for (size_t j = 0, seated = 0; j < n_obj && seated < k; j++) {
+        size_t best = 0;
+        for (size_t i = 1; i < n; i++)
+            best = F[rows[i] * n_obj + j] < F[rows[best] * n_obj + j] ? i : best;
+        if (best < seated)
+            continue;
+        MOEA_SWAP(uint32_t, rows[seated], rows[best]);
+        seated++;
+    }
+}
+
 void moea_choose_final_front(const moea_search *search, moea_arena *arena, const double *F, size_t n, size_t k,
                              uint32_t *keep)
 {
@@ -27,5 +41,6 @@ void moea_choose_final_front(const moea_search *search, moea_arena *arena, const
         rows[i] = i;
     moea_find_ranges(F, NULL, n, n_obj, thinner.ranges);
     MOEA_DISPATCH(search->rng.simd, moea_thin_rows)(&thinner, F, rows, n, k);
+    seat_ends(F, n_obj, rows, n, k);
     memcpy(keep, rows, k * sizeof *keep);
 }

@@ -177,6 +177,8 @@ void moea_take_answers(moea_jobs *self, moea_search *search, bool keeps_apart)
         if (is_probe || keeps_apart || job == LINE) {
             if (!candidates->violation[row] && (!is_probe || adds_to_base(self, job, moea_f(&search->designs, slot))))
                 moea_archive_feasible(search, slot);
+            else if (!candidates->violation[row])
+                moea_archive_near_copy(search, slot);
             moea_set_aside(candidates, row);
         }
         if (is_answer)

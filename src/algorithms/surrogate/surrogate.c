@@ -1,6 +1,7 @@
 /* Surrogate: Bayesian optimisation, in which Gaussian processes of the outputs choose each design. Adaptive's evolution
  * runs beneath it: it keeps the population and the archive, and its operators take over where the models' choices do
  * not pay. docs/surrogate.md explains the method; `propose` and `improve` are its outline. */
+#include "algorithms/adaptive/archiving.h"
 #include "algorithms/adaptive/final_front.h"
 #include "algorithms/adaptive/growth.h"
 #include "algorithms/surrogate/evaluated.h"
@@ -183,6 +184,7 @@ static void transfer(moea_search *search, moea_stream *stream)
 static const moea_section sections[] = {
     {.name = "moves", .transfer = moea_transfer_moves, .is_used = moea_always, .optional = true},
     {.name = "steps", .transfer = moea_transfer_steps, .is_used = moea_always, .optional = true},
+    {.name = "dropped", .transfer = moea_transfer_dropped_of, .is_used = moea_has_dropped, .optional = true},
 };
 
 const moea_algorithm moea_surrogate = {
