@@ -353,7 +353,10 @@ static void transfer_undo(moea_optimizer *self, moea_stream stream)
 moea_status moea_breed(moea_optimizer *self, size_t n, const moea_fixing *fixing)
 {
     const moea_callbacks *c = &self->callbacks;
-    MOEA_TRY(moea_reserve_offspring(self, n + (self->search.capacity - self->search.pop_size)));
+    const size_t most = n + (self->search.capacity - self->search.pop_size);
+    MOEA_TRY(moea_reserve_offspring(self, most));
+    if (!moea_open_batch(&self->visited, most))
+        return moea_no_memory(&self->error, "the designs that were visited");
     moea_run_survival(self);
     moea_choose_side(self);
     const moea_rng rng = self->search.rng;
@@ -364,6 +367,7 @@ moea_status moea_breed(moea_optimizer *self, size_t n, const moea_fixing *fixing
     if (!started && self->search.n_known > 0) /* or runs from a growing table would all draw the same numbers */
         moea_rng_seed(&self->search.rng, self->search.options.seed + moea_mix(self->search.n_known), rng.simd);
     const moea_status status = queue_batches(self, n, fixing);
+    moea_close_batch(&self->visited);
     if (!status) {
         moea_mark_visited(self, self->offspring.queued - queued);
         return MOEA_OK;

@@ -3,15 +3,20 @@
 #include "engine/offspring.h"
 #include "variation/rounding.h"
 
+void moea_expect_repair(moea_optimizer *self, bool is_repaired)
+{
+    self->callbacks.needs_repair = self->visited.coarsener.is_repaired = is_repaired;
+    if (is_repaired) /* it may map many designs to one */
+        moea_use_filters(&self->visited);
+}
+
 MOEA_HANDLE_ENTRY(moea_set_repair, (moea_optimizer *self, moea_repair_function function, void *user_data),
                   (self, function, user_data))
 {
     MOEA_NEEDS_IDLE_HANDLE(self);
     self->callbacks.repair = function;
     self->callbacks.repair_data = user_data;
-    self->callbacks.needs_repair = function != NULL;
-    if (function) /* it may map many designs to one */
-        moea_use_filters(&self->visited);
+    moea_expect_repair(self, function != NULL);
     return MOEA_OK;
 }
 

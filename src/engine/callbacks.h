@@ -4,6 +4,9 @@
 
 #include "engine/optimizer.h"
 
+/* Notes whether the run has a repair function, which a loaded one has yet to be given. */
+void moea_expect_repair(moea_optimizer *self, bool is_repaired);
+
 /* Calls the caller's repair, if there is one, on n <= MOEA_CHUNK designs, and checks what it makes of them. */
 moea_status moea_repair(moea_optimizer *self, size_t n, double *X);
 

@@ -104,6 +104,9 @@ static moea_status build(moea_optimizer *self, const moea_problem *problem)
     moea_visited_init(&self->visited, arena, &self->variables, search->rng.simd);
     if (self->linear.n_rows > 0 || self->algorithm->propose) /* many designs end in the same corner */
         moea_use_filters(&self->visited);
+    for (size_t j = 0; j < problem->n_var && self->linear.n_rows > 0 && !arena->failed; j++)
+        if (self->linear.columns.start[j] < self->linear.columns.start[j + 1])
+            moea_link_variable(&self->visited.coarsener, j);
     moea_movement_init(&self->movement, arena, search->pop_size, problem->n_obj);
     moea_trace_init(&self->trace, arena, problem->n_obj);
     if (problem->noisy)

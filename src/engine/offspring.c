@@ -130,9 +130,13 @@ size_t moea_enqueue_new(moea_optimizer *self, const double *X, const uint32_t *o
     size_t fresh = 0;
     for (size_t i = 0; i < n && designs.outgrows_cache; i++)
         MOEA_PREFETCH(&designs.bucket[hashes[i] & designs.bucket_mask]);
-    for (size_t i = 0; i < n && fresh < most; i++, X += designs.n_var)
-        if (is_new(&designs, visited, X, hashes[i]))
-            slots[fresh++] = moea_designs_add(&designs, X, hashes[i], MOEA_QUEUED, origins[i]);
+    for (size_t i = 0; i < n && fresh < most; i++, X += designs.n_var) {
+        if (!is_new(&designs, visited, X, hashes[i]))
+            continue;
+        slots[fresh++] = moea_designs_add(&designs, X, hashes[i], MOEA_QUEUED, origins[i]);
+        if (visited)
+            moea_note_in_batch(&self->visited, X);
+    }
     for (size_t i = 0; i < fresh && designs.is_coded; i++)
         moea_encode(&self->variables, moea_x(&designs, slots[i]), moea_z(&designs, slots[i]));
     self->search.designs.used = designs.used;

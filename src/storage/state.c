@@ -3,6 +3,7 @@
 #include "storage/state.h"
 
 #include "algorithms/registry.h"
+#include "engine/callbacks.h"
 #include "engine/extras.h"
 #include "engine/history.h"
 #include "engine/matching.h"
@@ -205,8 +206,8 @@ static moea_status transfer_callbacks(void *context, moea_stream *stream)
 {
     moea_optimizer *self = optimizer_of(context);
     moea_transfer_flag(stream, &self->callbacks.needs_repair);
-    if (self->callbacks.needs_repair)
-        moea_use_filters(&self->visited);
+    if (stream->in)
+        moea_expect_repair(self, self->callbacks.needs_repair);
     return MOEA_OK;
 }
 

@@ -59,6 +59,12 @@ bool moea_get_unvisited(const moea_visited *visited, size_t number, double *x)
 
 /* ---- The filters ---- */
 
+static uint64_t print_of(const moea_visited *visited, const double *x)
+{
+    const double *coarse = moea_coarsens(&visited->coarsener) ? moea_coarsen(&visited->coarsener, x) : x;
+    return MOEA_DISPATCH(visited->simd, moea_fingerprint)(coarse, visited->variables->n_var);
+}
+
 /* The low bits of a fingerprint choose a word, and the high ones its bits. */
 static uint64_t pattern_of(uint64_t print)
 {
@@ -82,9 +88,49 @@ static size_t filters_in_use(uint64_t count)
     return count ? filter_for(&(uint64_t){count - 1}) + 1 : 0;
 }
 
+/* ---- The batch that is being bred ---- */
+
+bool moea_open_batch(moea_visited *visited, size_t most)
+{
+    if (!visited->has_filters || !moea_coarsens(&visited->coarsener))
+        return true;
+    const size_t size = (size_t)4 << moea_highest_bit(most); /* so it is never half full */
+    if (size > visited->batch.capacity) {
+        bool failed = false;
+        visited->batch.print = moea_resize(visited->batch.print, size, 1, sizeof(uint64_t), &failed);
+        if (failed)
+            return false;
+        visited->batch.capacity = size;
+    }
+    memset(visited->batch.print, 0, size * sizeof(uint64_t));
+    visited->batch.size = size;
+    return true;
+}
+
+/* The entry that has the fingerprint, or else the empty one that would take it. */
+static uint64_t *entry_in_batch(const moea_visited *visited, uint64_t print)
+{
+    const size_t mask = visited->batch.size - 1;
+    size_t at = print & mask;
+    while (visited->batch.print[at] && visited->batch.print[at] != print)
+        at = (at + 1) & mask;
+    return &visited->batch.print[at];
+}
+
+void moea_note_in_batch(moea_visited *visited, const double *x)
+{
+    if (visited->batch.size) {
+        const uint64_t print = print_of(visited, x);
+        *entry_in_batch(visited, print) = print;
+    }
+}
+
+/* ---- Either way of remembering ---- */
+
 void moea_visited_init(moea_visited *visited, moea_arena *arena, const moea_variables *variables, moea_simd simd)
 {
     *visited = (moea_visited){.simd = simd, .variables = variables, .designs = count_designs(variables)};
+    moea_coarsener_init(&visited->coarsener, arena, variables);
     visited->words = (visited->designs + 63) / 64;
     if (visited->designs)
         visited->bits = MOEA_ZEROS(arena, uint64_t, visited->words);
@@ -96,6 +142,7 @@ void moea_visited_free(moea_visited *visited)
 {
     for (size_t level = 0; level < MOEA_FILTERS; level++)
         free(visited->filter[level]);
+    free(visited->batch.print);
 }
 
 bool moea_visited_reserve_filters(moea_visited *visited, uint64_t more)
@@ -116,6 +163,7 @@ bool moea_visited_reserve(moea_visited *visited, uint64_t more)
 bool moea_visited_copy(moea_visited *to, const moea_visited *from)
 {
     to->has_filters |= from->has_filters;
+    to->coarsener.is_repaired = from->coarsener.is_repaired;
     if (!moea_visited_reserve(to, from->count))
         return false;
     to->count = from->count;
@@ -132,12 +180,11 @@ bool moea_was_visited(const moea_visited *visited, const double *x)
         const size_t number = number_of(visited->variables, x);
         return visited->bits[number / 64] >> number % 64 & 1;
     }
-    const uint64_t print = MOEA_DISPATCH(visited->simd, moea_fingerprint)(x, visited->variables->n_var),
-                   pattern = pattern_of(print);
+    const uint64_t print = print_of(visited, x), pattern = pattern_of(print);
     for (size_t level = filters_in_use(visited->count); level-- > 0;)
         if ((visited->filter[level][print & (filter_size[level] - 1)] & pattern) == pattern)
             return true;
-    return false;
+    return visited->batch.size && *entry_in_batch(visited, print);
 }
 
 void moea_visit(moea_visited *visited, const double *x)
@@ -149,7 +196,7 @@ void moea_visit(moea_visited *visited, const double *x)
     } else if (visited->has_filters) {
         uint64_t number = visited->count++;
         const size_t level = filter_for(&number);
-        const uint64_t print = MOEA_DISPATCH(visited->simd, moea_fingerprint)(x, visited->variables->n_var);
+        const uint64_t print = print_of(visited, x);
         if (number % (LAST_LOAD * filter_size[LAST]) == 0)
             memset(visited->filter[level], 0, filter_size[level] * sizeof(uint64_t));
         visited->filter[level][print & (filter_size[level] - 1)] |= pattern_of(print);

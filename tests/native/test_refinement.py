@@ -231,10 +231,10 @@ def test_answers_may_come_late_and_in_any_order(in_flight):
 def test_a_design_in_flight_is_not_asked_for_again():
     """This repair would hide the repeat."""
     rng = np.random.default_rng(0)
-    optimizer = mc.Optimizer(n_obj=2, **SPHERE, repair=lambda X: X * (1 - 1e-14 * rng.random(X.shape)), seed=1)
+    optimizer = mc.Optimizer(n_obj=2, **SPHERE, repair=lambda X: X * (1 - 1e-9 * rng.random(X.shape)), seed=1)
     while optimizer.n_evals < 400:
         X, more = optimizer.ask(), optimizer.ask(1)
-        assert np.abs(X - more).max(axis=1).min() > 1e-12
+        assert np.abs(X - more).max(axis=1).min() > 2e-9
         optimizer.tell(X := np.vstack([X, more]), *sphere(X))
 
 
