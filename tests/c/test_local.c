@@ -112,6 +112,26 @@ static void the_update_meets_the_secant_and_stays_positive(moea_rng *rng)
     }
 }
 
+/* [NW] Procedure 18.2 from the unit matrix, which the update first halves: the new B takes s to the mixture of the
+ * change and s / 2 that has a fifth of the curvature of the latter. */
+static void too_little_curvature_is_damped_by_powell_s_rule(moea_rng *rng)
+{
+    enum { SIZE = 3 };
+    double B[SIZE * SIZE], s[SIZE], y[SIZE], change[SIZE], scratch[SIZE];
+    for (int j = 0; j < SIZE; j++) {
+        s[j] = moea_gaussian(rng);
+        y[j] = moea_gaussian(rng);
+    }
+    const double square = moea_sum_products(s, s, SIZE), curvature = 0.09 - moea_uniform(rng);
+    moea_add_multiple(y, curvature - moea_sum_products(s, y, SIZE) / square, s, SIZE);
+    moea_copy(change, y, SIZE);
+    moea_reset_hessian(B, SIZE, 1);
+    moea_update_hessian(B, SIZE, s, change, false, scratch);
+    const double theta = 0.8 * 0.5 / (0.5 - curvature);
+    for (int j = 0; j < SIZE; j++)
+        CHECK(fabs(moea_sum_products(B + SIZE * j, s, SIZE) - (theta * y[j] + (1 - theta) * 0.5 * s[j])) < 1e-9);
+}
+
 /* ---- On the unit box in four variables, with one objective ---- */
 
 enum { N = 4 };
@@ -206,6 +226,7 @@ int main(void)
         an_indefinite_programme_is_refused(&qp, rng.simd);
         for (size_t round = 0; round < 50; round++) {
             the_update_meets_the_secant_and_stays_positive(&rng);
+            too_little_curvature_is_damped_by_powell_s_rule(&rng);
             probes_give_the_gradient_of_a_linear_function(&p, &arena, &rng);
         }
         lines_find_the_noise_and_the_ripples(&p, &arena);

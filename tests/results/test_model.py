@@ -54,6 +54,13 @@ def test_that_of_a_sum_goes_by_the_squares_of_its_weights(scale):
     assert model.accuracy[0] > 0.99
 
 
+@unsanitized
+def test_a_model_so_large_that_it_gets_fewer_samples_has_the_same_importance():
+    weights = np.r_[3, 1, 2, np.zeros(57)]
+    model = told(lambda X: X @ weights, uniform(200, 60)).model()
+    np.testing.assert_allclose(model.importance[0], weights**2 / 14, atol=0.04)
+
+
 KINDS = {
     "rate": mc.Real(1e-3, 1e3, log=True),
     "count": mc.Integer(1, 5),
