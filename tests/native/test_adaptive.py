@@ -31,8 +31,9 @@ def test_the_result_never_gets_noticeably_worse(name):
     assert (np.maximum.accumulate(volumes) - volumes).max() < 0.002
 
 
-def test_the_result_holds_the_best_value_seen_in_each_objective():
-    result = mc.minimize(lambda x: (x[0] + x[1], 1 / x[0] + x[1]), [(1e-3, 1e3), (0, 1)], history=True, seed=1)
+@pytest.mark.parametrize("seed", range(10))
+def test_the_result_holds_the_best_value_seen_in_each_objective(seed):
+    result = mc.minimize(lambda x: (x[0] + x[1], 1 / x[0] + x[1]), [(1e-3, 1e3), (0, 1)], history=True, seed=seed)
     np.testing.assert_array_equal(result.F.min(axis=0), result.history.F.min(axis=0))
     assert result.F.min(axis=0) == pytest.approx([1e-3, 1e-3], rel=0.01)
 
