@@ -1,4 +1,6 @@
 /* The ask-evaluate-tell loop, and when it stops. */
+#include "engine/run.h"
+
 #include "engine/history.h"
 #include "engine/offspring.h"
 #include "engine/structs.h"
@@ -18,6 +20,11 @@ MOEA_ENTRY(moea_status, moea_budget_init, (moea_budget *budget, size_t size), (b
 static bool only_fails(const moea_optimizer *self)
 {
     return self->n_failed + self->n_skipped == self->n_evals && self->n_failed >= LEAST_FAILURES;
+}
+
+uint64_t moea_hopeless_evals(const moea_optimizer *self)
+{
+    return only_fails(self) ? self->n_evals : 0;
 }
 
 static moea_status read_budget(moea_optimizer *self, const moea_budget *given, moea_budget *budget)
@@ -90,7 +97,7 @@ MOEA_HANDLE_ENTRY(moea_run,
                   (self, function, user_data, budget, stop))
 {
     MOEA_NEEDS_IDLE_HANDLE(self);
-    const uint64_t start = self->n_evals;
+    const uint64_t start = moea_hopeless_evals(self);
     moea_budget limits;
     if (!function)
         return moea_invalid(&self->error, "the function must not be NULL");

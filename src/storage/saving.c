@@ -3,6 +3,7 @@
 
 #include "engine/options.h"
 #include "engine/problem.h"
+#include "engine/run.h"
 #include "storage/journal.h"
 #include "storage/state.h"
 #include "storage/writing.h"
@@ -160,7 +161,7 @@ MOEA_ENTRY(moea_status, moea_load_with_batch,
         moea_destroy(saved.self);
         return status;
     }
-    saved.self->evals_at_load = saved.self->n_evals;
+    saved.self->evals_at_load = moea_hopeless_evals(saved.self);
     *optimizer = saved.self;
     return MOEA_OK;
 }

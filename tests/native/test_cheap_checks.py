@@ -92,8 +92,9 @@ def test_without_a_violation_a_missing_value_is_a_failure():
     assert np.isnan(result.F).all()
 
 
-def test_a_solver_that_only_fails_still_stops_the_run(tmp_path):
-    options = {"n_obj": 2, "n_constraints": 1, "seed": 1}
+@pytest.mark.parametrize("seed", range(10))
+def test_a_solver_that_only_fails_still_stops_the_run(tmp_path, seed):
+    options = {"n_obj": 2, "n_constraints": 1, "seed": seed}
     whole = mc.minimize(lambda x: (None, [excess(x)]), BOX, checkpoint=tmp_path / "whole", **options)
     assert ("only fails" in whole.message, whole.n_failed >= 20, whole.n_evals < 2000) == (True, True, True)
     for budget in (whole.n_evals - 50, None):
