@@ -187,6 +187,19 @@ MOEA_INLINE void update_members(moea_search *search, size_t kept, size_t n_obj, 
             compete(search, row, n_obj, member);
 }
 
+/* One admissible design spans no range. The width of all candidates stands in, or the objectives' units would count.
+ * The ideal point stays where it is, since it is remembered. */
+static void widen_flat_scale(moead *self, const moea_candidates *candidates)
+{
+    moea_range *ranges = self->scale.scaled.ranges, *all = self->scale.whole;
+    for (size_t k = 0; k < self->rays.n_obj; k++) {
+        if (ranges[k].low < ranges[k].high)
+            continue;
+        moea_find_ranges(candidates->F, NULL, candidates->count, self->rays.n_obj, all);
+        ranges[k].high = moea_min(ranges[k].low + (all[k].high - all[k].low), DBL_MAX);
+    }
+}
+
 static size_t survive(moea_search *search, moea_survivors next)
 {
     moead *self = search->state;
@@ -201,6 +214,7 @@ static size_t survive(moea_search *search, moea_survivors next)
         return kept;
     const size_t n = moea_candidates_subset(candidates, least);
     const bool has_plane = moea_find_intercepts(&self->scale, candidates->subset_F, NULL, n, self->rays.n_obj > 2);
+    widen_flat_scale(self, candidates);
     self->penalty = has_plane ? MOEA_RAY_PENALTY : PENALTY_WITHOUT_PLANE;
     self->scale.remembers = !least && candidates->region.kind == MOEA_REGION_NONE; /* or else its ends will move */
     moea_scale_by_intercepts(&self->scale, candidates->F, NULL, candidates->count);

@@ -138,16 +138,17 @@ def test_maximize_mirrors_the_run(algorithm):
 
 
 def test_the_units_of_objectives_and_constraints_do_not_matter(algorithm):
-    def scaled(factor):
+    def scaled(factor, seed):
         def fun(x):
             return curve(x) * factor, np.array([x[1] - 0.1, abs(x[0] - 0.5) - 0.1, x[2] - 0.2]) * factor[[0, 1, 0]]
 
         return mc.minimize(
-            fun, [(0, 1)] * 3, n_constraints=3, algorithm=small(algorithm), max_evals=evals(algorithm, 1500), seed=1
+            fun, [(0, 1)] * 3, n_constraints=3, algorithm=small(algorithm), max_evals=evals(algorithm, 1500), seed=seed
         )
 
     tiny_and_huge = np.array([2.0**-40, 2.0**40])  # powers of two scale exactly
-    np.testing.assert_array_equal(scaled(tiny_and_huge).X, scaled(np.ones(2)).X)
+    for seed in range(30 if isinstance(algorithm, mc.MOEAD) else 1):  # few runs have a lone feasible design for long
+        np.testing.assert_array_equal(scaled(tiny_and_huge, seed).X, scaled(np.ones(2), seed).X)
 
 
 def test_identical_start_rows_are_evaluated_once(algorithm):
