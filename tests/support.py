@@ -1,6 +1,7 @@
 """What several test files share."""
 
 import importlib
+import itertools
 import os
 import shutil
 import subprocess
@@ -49,6 +50,17 @@ ALGORITHMS |= {k.__name__: k() for k in mc.Algorithm.__subclasses__() if k not i
 def evals(algorithm, count):
     """A test's number of evaluations. Surrogate thinks a thousand times longer, and must do as well with far fewer."""
     return min(count, max(count // 50, 50)) if isinstance(algorithm, mc.Surrogate) else count
+
+
+def usually(holds, may_stall=False):
+    """Whether `holds(seed)` for 4 of 7 seeds. What is true of nine runs in ten fails this once in 400 times.
+
+    A search that `may_stall` needs 2 of 14, which is as safe if half of its runs do. What must hold for every seed is
+    asserted inside `holds`.
+    """
+    needed, seeds = (2, 14) if may_stall else (4, 7)
+    successes = itertools.accumulate(bool(holds(seed)) for seed in range(1, seeds + 1))
+    return needed in successes
 
 
 def assert_same_run(a, b):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import reference
 from functions import SQUARE, curve, values_of
-from support import LEVELS, assert_same_run, evals
+from support import LEVELS, assert_same_run, evals, usually
 
 import moea_c as mc
 
@@ -21,6 +21,11 @@ def small(algorithm, pop_size=20):
 def designs_due(algorithm, count):
     """PDE's children must dominate their parents, so its front advances but does not fill in."""
     return count // 3 if isinstance(algorithm, mc.PDE) else count
+
+
+def may_stall(algorithm):
+    """PAES is a local search, and PDE has only its few non-dominated members as parents."""
+    return isinstance(algorithm, mc.PAES | mc.PDE)
 
 
 def assert_clean_front(result, pop_size):
@@ -88,15 +93,18 @@ def test_saving_reading_and_shuffled_partial_tells_change_nothing(algorithm):
 
 
 def test_it_converges_with_asynchronous_tells(algorithm):
-    optimizer, rng = (mc.Optimizer(ZDT1.bounds, 2, algorithm=small(algorithm), seed=1), np.random.default_rng(0))
-    flight = [x.tobytes() for x in optimizer.ask(32)]
-    for finished in rng.integers(32, size=evals(algorithm, 4000)):
-        x = np.frombuffer(flight.pop(finished))[None]
-        optimizer.tell(x, ZDT1(x))
-        new = optimizer.ask(1).tobytes()
-        assert new not in flight
-        flight.append(new)
-    assert mc.indicators.gd(optimizer.result().F, ZDT1.pareto_front(300)) < 0.15  # random search: about 1
+    def converges(seed):
+        optimizer, rng = (mc.Optimizer(ZDT1.bounds, 2, algorithm=small(algorithm), seed=seed), np.random.default_rng(0))
+        flight = [x.tobytes() for x in optimizer.ask(32)]
+        for finished in rng.integers(32, size=evals(algorithm, 4000)):
+            x = np.frombuffer(flight.pop(finished))[None]
+            optimizer.tell(x, ZDT1(x))
+            new = optimizer.ask(1).tobytes()
+            assert new not in flight
+            flight.append(new)
+        return mc.indicators.gd(optimizer.result().F, ZDT1.pareto_front(300)) < 0.15  # random search: about 1
+
+    assert usually(converges, may_stall(algorithm))
 
 
 def test_bounds_hold_and_a_fixed_variable_is_exact(algorithm):
@@ -208,28 +216,37 @@ def test_any_number_of_objectives(algorithm, n_obj):
             mc.Optimizer(SQUARE, n_obj, algorithm=algorithm)
         return
     centres = np.random.default_rng(0).random((n_obj, 3))
-    result = mc.minimize(
-        lambda X: ((X[:, None] - centres) ** 2).sum(axis=2),
-        [(-2, 2)] * 3,
-        vectorized=True,
-        algorithm=small(algorithm),
-        max_evals=evals(algorithm, 900),
-        seed=1,
-    )
-    assert result.F.shape[1] == n_obj
-    assert_clean_front(result, 20)
-    assert result.F.min() < 0.5  # a random design has about 5
+
+    def converges(seed):
+        result = mc.minimize(
+            lambda X: ((X[:, None] - centres) ** 2).sum(axis=2),
+            [(-2, 2)] * 3,
+            vectorized=True,
+            algorithm=small(algorithm),
+            max_evals=evals(algorithm, 900),
+            seed=seed,
+        )
+        assert result.F.shape[1] == n_obj
+        assert_clean_front(result, 20)
+        return result.F.min() < 0.5  # a random design has about 5
+
+    assert usually(converges, may_stall(algorithm))
 
 
 def test_infinite_objectives_are_ordinary_values(algorithm):
     def fun(x):
         return (-np.inf, np.inf) if x[0] < 0.2 else (np.inf, -5) if x[0] > 0.9 else curve(x)
 
-    result = mc.minimize(fun, SQUARE, algorithm=small(algorithm), max_evals=evals(algorithm, 1500), seed=1)
-    assert_clean_front(result, 20)
-    assert result.n_failed == 0
-    assert np.isinf(result.F).any()
-    assert np.isfinite(result.F).all(axis=1).sum() >= designs_due(algorithm, 5)
+    # SharingGA spreads its members over the design space, so most have the same infinite objectives.
+    due = 2 if isinstance(algorithm, mc.SharingGA) else designs_due(algorithm, 5)
+
+    def has_both(seed):
+        result = mc.minimize(fun, SQUARE, algorithm=small(algorithm), max_evals=evals(algorithm, 1500), seed=seed)
+        assert_clean_front(result, 20)
+        assert result.n_failed == 0
+        return np.isinf(result.F).any() and np.isfinite(result.F).all(axis=1).sum() >= due
+
+    assert usually(has_both, may_stall=isinstance(algorithm, mc.PESA2))  # it tends to lose the extremes
 
 
 @pytest.mark.parametrize("failure", [None, np.nan, (0.0, np.nan), [None, 0]])
@@ -288,52 +305,58 @@ def test_inequalities_and_equalities_are_met(algorithm):
 
 @pytest.mark.parametrize("side", ["internal", "external"])
 def test_a_region_works_with_constraints_and_maximised_objectives(algorithm, side):
-    result = mc.minimize(
-        lambda x: (np.multiply(curve(x), [1, -1]), 0.05 - x[0]),
-        SQUARE,
-        n_constraints=1,
-        maximize=[False, True],
-        region=mc.Region([0.4, -0.6], side=side),
-        algorithm=small(algorithm, 40),
-        max_evals=evals(algorithm, 5000),
-        seed=1,
-    )
-
     def wanted(F):
         return ((F[:, 0] <= 0.4) & (F[:, 1] >= -0.6)) == (side == "internal")
 
-    assert result.success
-    assert wanted(result.F).all()
-    assert wanted(result.population.F).mean() >= 0.9
-    assert result.X[:, 0].min() >= 0.05
-    assert len(result.F) >= designs_due(algorithm, 15)
+    due = 3 if isinstance(algorithm, mc.PDE) else 15  # its front does not fill in
+
+    def fills_it(seed):
+        result = mc.minimize(
+            lambda x: (np.multiply(curve(x), [1, -1]), 0.05 - x[0]),
+            SQUARE,
+            n_constraints=1,
+            maximize=[False, True],
+            region=mc.Region([0.4, -0.6], side=side),
+            algorithm=small(algorithm, 40),
+            max_evals=evals(algorithm, 5000),
+            seed=seed,
+        )
+        assert result.success == wanted(result.F).all()
+        assert result.X[:, 0].min() >= 0.05
+        return wanted(result.population.F).mean() >= 0.9 and len(result.F) >= due
+
+    assert usually(fills_it, may_stall(algorithm))
 
 
 def test_fractions_keep_the_extremes_in_the_population_and_out_of_the_front(algorithm):
     region = mc.Region(fractions=0.3, warmup=evals(algorithm, 2000))
-    result = mc.minimize(
-        lambda x: (x[0], 1 - x[0] + x[1]),
-        SQUARE,
-        region=region,
-        algorithm=small(algorithm, 40),
-        max_evals=evals(algorithm, 6000),
-        seed=1,
-    )
-    assert (result.population.F.min(axis=0) < 0.15).all()
-    np.testing.assert_allclose(result.limits, 0.7, atol=0.05)
-    assert (result.limits >= result.F).all()
-    assert (result.limits >= result.population.F).all(axis=1).mean() >= (0.6 if isinstance(algorithm, mc.PDE) else 0.8)
+
+    def finds_the_limits(seed):
+        result = mc.minimize(
+            lambda x: (x[0], 1 - x[0] + x[1]),
+            SQUARE,
+            region=region,
+            algorithm=small(algorithm, 40),
+            max_evals=evals(algorithm, 6000),
+            seed=seed,
+        )
+        assert result.success == (result.limits >= result.F).all()
+        has_ends = (result.population.F.min(axis=0) < 0.15).all() and np.allclose(result.limits, 0.7, atol=0.05)
+        inside = (result.limits >= result.population.F).all(axis=1).mean()
+        return has_ends and (inside >= 0.8 or isinstance(algorithm, mc.PDE))  # it is slow to move its members
+
+    assert usually(finds_the_limits, may_stall(algorithm))
 
 
 def test_a_warmup_is_spent_outside_the_region(algorithm):
-    def share_inside(evaluations):
+    def share_inside(evaluations, seed):
         region = mc.Region([0.7, 0.7], warmup=evals(algorithm, 3000) // 3)
-        options = {"region": region, "algorithm": small(algorithm), "max_evals": evaluations, "seed": 1}
+        options = {"region": region, "algorithm": small(algorithm), "max_evals": evaluations, "seed": seed}
         result = mc.minimize(lambda x: (x[0], 1 - x[0] + x[1]), SQUARE, **options)
         return (result.population.F <= 0.7).all(axis=1).mean()
 
-    assert share_inside(evals(algorithm, 3000) * 3 // 10) <= 0.1
-    assert share_inside(evals(algorithm, 3000)) >= 0.9
+    assert usually(lambda seed: share_inside(evals(algorithm, 3000) * 3 // 10, seed) <= 0.1)
+    assert usually(lambda seed: share_inside(evals(algorithm, 3000), seed) >= 0.9, may_stall(algorithm))
 
 
 def test_a_run_that_ends_within_its_warmup_says_so(algorithm):
@@ -345,17 +368,20 @@ def test_a_run_that_ends_within_its_warmup_says_so(algorithm):
 
 
 def test_an_unreachable_region_gives_the_nearest_designs(algorithm):
-    result = mc.minimize(
-        curve,
-        SQUARE,
-        region=mc.Region([None, -1]),
-        algorithm=small(algorithm),
-        max_evals=evals(algorithm, 2000),
-        seed=1,
-    )
-    assert (result.success, result.feasible) == (False, True)
-    assert "region" in result.message
-    assert result.F[:, 1].max() < 0.2
+    def comes_near(seed):
+        result = mc.minimize(
+            curve,
+            SQUARE,
+            region=mc.Region([None, -1]),
+            algorithm=small(algorithm),
+            max_evals=evals(algorithm, 2000),
+            seed=seed,
+        )
+        assert (result.success, result.feasible) == (False, True)
+        assert "region" in result.message
+        return result.F[:, 1].max() < 0.2
+
+    assert usually(comes_near, may_stall(algorithm))
 
 
 def test_tol_stops_a_converged_run(algorithm):

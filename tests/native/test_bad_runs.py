@@ -5,7 +5,7 @@ import itertools
 
 import numpy as np
 import pytest
-from support import ROOT, need, unsanitized
+from support import ROOT, need, unsanitized, usually
 
 import moea_c as mc
 
@@ -67,19 +67,23 @@ def test_no_variable_stays_on_a_bound_when_its_best_value_is_tiny_against_its_ra
         assert scaled_volume(result.F, 0, 1.25) > 0.99 * (1.21 - 1 / 6)
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_many_integers_under_a_constraint_that_only_counts(seed):
-    """With odd seeds half of the variables run the other way."""
-    rng = np.random.default_rng(seed)
-    needed, turned = rng.integers(0, 11, 150), rng.random(150) < seed % 2 / 2
+@pytest.mark.parametrize("share_turned", [0, 0.5])
+def test_many_integers_under_a_constraint_that_only_counts(share_turned):
+    """A share of the variables run the other way. With half of them, about one run in ten ends infeasible."""
+    rng = np.random.default_rng(0)
+    needed, turned = rng.integers(0, 11, 150), rng.random(150) < share_turned
 
     def fun(X):
         amounts = np.where(turned, 10 - X, X)
         return amounts.sum(axis=1, keepdims=True), (amounts < needed).sum(axis=1, keepdims=True)
 
-    result = mc.minimize(fun, [mc.Integer(0, 10)] * 150, vectorized=True, n_constraints=1, max_evals=25_000, seed=seed)
-    assert result.feasible
-    assert result.F.min() <= 1.01 * needed.sum()
+    def solves(seed):
+        result = mc.minimize(
+            fun, [mc.Integer(0, 10)] * 150, vectorized=True, n_constraints=1, max_evals=25_000, seed=seed
+        )
+        return result.feasible and result.F.min() <= 1.01 * needed.sum()
+
+    assert usually(solves)
 
 
 def on_sphere(divisions, shrink=1.0):

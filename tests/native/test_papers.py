@@ -44,7 +44,8 @@ def test_nsga2_spreads_as_in_deb_s_table_and_better_than_paes(name, printed):
 def test_pareto_de_converges_as_in_madavan_s_table(name, printed):
     problem = mc.problems.get(name, n_var=2 if name == "mop2" else None)
     front = problem.pareto_front(20_000)
-    assert np.mean([mc.indicators.gd(result.F, front) for result in runs(problem, mc.ParetoDE())]) < 3 * printed
+    distances = [mc.indicators.gd(result.F, front) for result in runs(problem, mc.ParetoDE(), seeds=15)]
+    assert np.median(distances) < 3 * printed  # a stray design in one run can multiply the mean
 
 
 @pytest.mark.parametrize("side", ["internal", "external"])

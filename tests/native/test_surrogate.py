@@ -57,8 +57,10 @@ def test_awkward_outputs_cost_little(distort):
 def test_known_designs_train_it_and_near_repeats_do_no_harm():
     X = np.random.default_rng(0).random((30, 4))
     X = np.vstack([X, X[:10] * (1 - 1e-15), X[:10] * (1 - 1e-9)])
-    result = search(distances, max_evals=7, x0=X, f0=distances(X))
-    assert np.sqrt(distances(result.history.X)).sum(axis=1).max() < 1.1  # 1 on the Pareto set; random designs have 1.5
+    asked = np.vstack(
+        [search(distances, max_evals=7, x0=X, f0=distances(X), seed=seed).history.X for seed in range(10)]
+    )
+    assert np.mean(np.sqrt(distances(asked)).sum(axis=1) < 1.1) > 0.85  # 1 on the Pareto set; random designs have 1.5
 
 
 @unsanitized

@@ -112,7 +112,7 @@ def as_bits(X, bits, code):
 @pytest.mark.parametrize(("code", "all_ones"), [("binary", 0b11111111), ("gray", 0b10101010)])
 def test_two_point_crossover_swaps_one_stretch_of_bits(code, all_ones):
     X = children([0, all_ones], mc.BitString(8, "two-point", rate=1, mutation_rate=0, code=code), [(0, 255)] * 9, 100)
-    assert set(np.abs(np.diff(as_bits(X, 8, code))).sum(axis=1)) == {1, 2}
+    assert {2} <= set(np.abs(np.diff(as_bits(X, 8, code))).sum(axis=1)) <= {1, 2}  # 1 if it ends at the last bit
 
 
 def test_uniform_crossover_takes_each_bit_from_either_parent():

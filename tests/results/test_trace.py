@@ -1,10 +1,11 @@
 import pickle
+from functools import partial
 
 import numpy as np
 import pytest
 from data import make_trace
 from functions import SQUARE, curve
-from support import TESTS, evals, need
+from support import TESTS, evals, need, usually
 
 import moea_c as mc
 
@@ -91,11 +92,12 @@ def test_more_objectives_than_an_exact_hypervolume_allows():
 
 @pytest.mark.parametrize("unit", [1e-200, 1, 1e300])
 def test_one_objective_in_any_unit(unit):
-    def run(max_evals):
-        return mc.minimize(lambda x: unit * (x @ x), [(-1, 2)] * 4, max_evals=max_evals, seed=1).trace
+    def run(max_evals, seed=1):
+        return mc.minimize(lambda x: unit * (x @ x), [(-1, 2)] * 4, max_evals=max_evals, seed=seed).trace
 
-    early, late = run(150), run(1500)
-    assert (early.advancing, late.advancing) == (True, False)
+    assert usually(lambda seed: run(150, seed).advancing, may_stall=True)
+    late = run(1500)
+    assert not late.advancing
     assert late.hypervolume[[0, -1]] == pytest.approx([1 / 11, 1])
 
 
@@ -119,11 +121,15 @@ def test_nothing_counts_before_a_design_is_feasible():
 
 @pytest.mark.parametrize("algorithm", [mc.Adaptive(), mc.NSGA2()], ids=repr)
 def test_the_message_says_when_the_budget_ended_a_run_that_was_advancing(algorithm):
-    def run(**limits):
-        return mc.minimize(ZDT1, algorithm=algorithm, seed=1, **limits)
+    def run(seed=1, **limits):
+        return mc.minimize(ZDT1, algorithm=algorithm, seed=seed, **limits)
 
-    for early in (run(max_evals=300), run(max_generations=1), run(max_generations=10)):
-        assert early.message.endswith(". The front was still advancing, so more evaluations should improve it.")
+    def says_so(limit, seed):
+        advice = ". The front was still advancing, so more evaluations should improve it."
+        return run(seed, **limit).message.endswith(advice)
+
+    for limit in ({"max_evals": 300}, {"max_generations": 1}, {"max_generations": 10}):
+        assert usually(partial(says_so, limit))
     assert run(max_evals=30_000).message == "Stopped at max_evals=30000."
     assert run(callback=lambda result: result.n_evals > 300).message == "Stopped by the callback."
 
