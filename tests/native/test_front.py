@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 import pytest
+from data import make_dropped
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
-from support import assert_same_run, unsanitized
+from support import TESTS, assert_same_run, unsanitized
 
 import moea_c as mc
 
@@ -138,6 +139,12 @@ def test_a_checkpoint_remembers_the_designs_that_left_the_archive(tmp_path):
         resumed = mc.minimize(**run, max_evals=max_evals, checkpoint=tmp_path / "run.moea")
         assert_best_of(resumed.history.F, resumed.F)
     assert_same_run(mc.minimize(**run, max_evals=20_000), resumed)
+
+
+def test_a_stored_state_with_dropped_designs_goes_on():
+    optimizer = mc.Optimizer.load(TESTS / "data" / "dropped" / "pinned.moea")
+    result = make_dropped.go_on(optimizer, 3000).result()
+    assert_best_of(result.history.F, result.F)
 
 
 @unsanitized
