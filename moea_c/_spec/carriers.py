@@ -68,7 +68,7 @@ class _WithLabels(tuple[Any, ...]):
     labels: tuple[str, ...]
 
     def __eq__(self, other: object) -> bool:
-        return tuple.__eq__(self, other) is True and vars(self) == getattr(other, "__dict__", None)
+        return tuple.__eq__(self, other) is True and self.labels == getattr(other, "labels", None)
 
     def __ne__(self, other: object) -> bool:
         return not self == other

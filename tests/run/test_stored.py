@@ -117,7 +117,7 @@ def test_the_pickles_open_whole(copies):
     assert_has_all_of(stored.report_of_result(result), EXPECTED["record.result"])
     table = {"history": stored.columns(history.to_frame())}
     assert_has_all_of(table, {"history": EXPECTED["record.result"]["history"]})
-    assert repr(settings) == repr(stored.SETTINGS)
+    assert settings == stored.SETTINGS
 
 
 @pytest.mark.filterwarnings("ignore:.*outside the bounds")
