@@ -34,8 +34,8 @@ static adaptive *state_of(const moea_search *search)
 static size_t working_size(const moea_search *search, uint64_t n_searched)
 {
     const moea_phase *phase = &state_of(search)->phase;
-    return phase->kind == MOEA_REFINING ? moea_working_size(search, false, n_searched)
-                                        : moea_working_size(search, phase->is_broad, n_searched - phase->began);
+    return phase->kind == MOEA_CONVERGING ? moea_working_size(search, false, n_searched)
+                                          : moea_working_size(search, phase->is_broad, n_searched - phase->began);
 }
 
 /* Sets what the engine needs to know, which follows from the state. */
@@ -45,7 +45,7 @@ static void plan_batch(moea_search *search)
     const uint64_t samples = SAMPLES_PER_MEMBER * working_size(search, phase->began);
     if (search->options.batch == MOEA_AUTO)
         search->batch = working_size(search, moea_n_searched(search)) / 2;
-    search->is_exploring = phase->kind != MOEA_REFINING;
+    search->is_exploring = phase->kind != MOEA_CONVERGING;
     search->wants_samples =
         phase->kind == MOEA_RESTARTING || (search->is_exploring && phase->constraints == MOEA_ENFORCED &&
                                            moea_n_searched(search) - phase->began < samples);

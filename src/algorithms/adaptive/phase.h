@@ -5,9 +5,9 @@
 #include "algorithms/adaptive/birth.h"
 #include "algorithms/search.h"
 
-/* The main population refines the front. While restarting, it waits for the first samples of a fresh one, which then
- * explores. */
-enum { MOEA_REFINING, MOEA_RESTARTING, MOEA_EXPLORING };
+/* The main population converges on the front. While restarting, it waits for the first samples of a fresh one, which
+ * then explores. */
+enum { MOEA_CONVERGING, MOEA_RESTARTING, MOEA_EXPLORING };
 
 /* An exploring population may also be the main one, with its constraints relaxed (relaxation.h). */
 enum { MOEA_ENFORCED, MOEA_PUSHING, MOEA_PULLING };

@@ -13,11 +13,11 @@ size_t moea_set_stale_aside(moea_phase *self, moea_search *search)
 {
     moea_candidates *candidates = &search->candidates;
     size_t left = 0, fresh = 0;
-    if (self->kind == MOEA_REFINING && !search->is_refining)
+    if (self->kind == MOEA_CONVERGING && !search->is_refining)
         return candidates->count;
     for (size_t row = 0; row < candidates->count; row++) {
         left += !moea_is_set_aside(candidates, row);
-        fresh += !moea_is_set_aside(candidates, row) && self->kind != MOEA_REFINING && !is_stale(self, search, row);
+        fresh += !moea_is_set_aside(candidates, row) && self->kind != MOEA_CONVERGING && !is_stale(self, search, row);
     }
     if (fresh == 0)
         return left;
@@ -74,7 +74,7 @@ static void rejoin_archive(moea_phase *self, moea_search *search, size_t size)
         population->score[i] = moea_score_of(i >= best, 0);
     }
     population->count = count;
-    self->kind = MOEA_REFINING;
+    self->kind = MOEA_CONVERGING;
 }
 
 void moea_start_next_phase(moea_phase *self, moea_search *search, size_t size, bool is_blocked)
@@ -99,7 +99,7 @@ void moea_start_next_phase(moea_phase *self, moea_search *search, size_t size, b
 
 void moea_transfer_phase(moea_stream *stream, moea_phase *self, moea_search *search)
 {
-    moea_transfer_size(stream, &self->kind, MOEA_REFINING, MOEA_EXPLORING);
+    moea_transfer_size(stream, &self->kind, MOEA_CONVERGING, MOEA_EXPLORING);
     moea_transfer_count(stream, &self->n_restarts);
     moea_transfer_flag(stream, &self->is_broad);
     moea_transfer_flag(stream, &search->archive.is_infeasible);
