@@ -1,6 +1,6 @@
 """The algorithms' settings. The algorithms themselves are in the C core."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass
 from typing import Any, ClassVar, Literal
 
 import numpy as np
@@ -27,8 +27,8 @@ class Algorithm(Settings):
 
     def _line_with_batch(self, size: int) -> str:
         """The call that makes this algorithm with so many designs per generation."""
-        name = next((field.name for field in fields(self) if field.metadata.get("c_name") == "batch"), "pop_size")
-        return replace(self, **{name: size})._line()
+        name = next((field.name for field in self._our_fields() if field.metadata.get("c_name") == "batch"), "pop_size")
+        return self._line(**{name: size})
 
     def _n_obj(self) -> int | None:
         """The number of objectives, if a setting tells it."""
@@ -39,6 +39,11 @@ class Algorithm(Settings):
         return {}
 
     def _options(self) -> dict[str, float]:
+        if "algorithm" not in self._fixed:
+            raise TypeError(
+                f"{type(self).__name__} is not an algorithm that moea-c has. Choose one such as mc.NSGA2(), and give "
+                "code of your own as variation or repair"
+            )
         variation = getattr(self, "variation", None)
         if variation is None:
             return super()._options()

@@ -24,7 +24,7 @@ def option(default: _T, c_name: str, kind: type | dict[str, int]) -> _T:
 
 @dataclasses.dataclass(frozen=True)
 class Settings:
-    """Checks its fields as it is made."""
+    """The base of algorithms and variations: frozen fields, which are checked as it is made."""
 
     _fixed: ClassVar[dict[str, float]] = {}
 
@@ -34,22 +34,45 @@ class Settings:
             core.check_options(options)
         except ValueError as error:
             c_name, _, rule = str(error).partition(" ")
-            name = next((f.name for f in dataclasses.fields(self) if f.metadata.get("c_name") == c_name), c_name)
+            name = next((f.name for f in self._our_fields() if f.metadata.get("c_name") == c_name), c_name)
             raise ValueError(f"{type(self).__name__}: {name} {rule}") from None
 
-    def _line(self) -> str:
-        """The shortest call that makes it."""
-        given = ((field.name, getattr(self, field.name), field.default) for field in dataclasses.fields(self))
+    @classmethod
+    def _our_class(cls) -> type[Settings]:
+        """The nearest class that names something in the core. A user's subclass may lie below it."""
+        return next(kind for kind in cls.__mro__ if "_fixed" in vars(kind))
+
+    def _our_fields(self) -> tuple[dataclasses.Field[Any], ...]:
+        """The fields with their C options, which a subclass drops when it states another default."""
+        return dataclasses.fields(self._our_class())
+
+    def _check_subclass(self) -> None:
+        """Refuse all but preset fields, since the core calls no method and reads no other attribute."""
+        kind, ours = type(self), self._our_class()
+        unused = {name for name in dir(self) if not name.startswith("_")} - set(dir(ours))
+        unused |= {f.name for f in dataclasses.fields(self) if getattr(kind, f.name, f.default) is not f.default}
+        if unused:
+            raise TypeError(
+                f"{kind.__name__}.{min(unused)} would have no effect, since {ours.__name__} runs in C. A subclass may "
+                "only preset its fields, in __init__ or as a frozen dataclass. Give code of your own as variation or "
+                "repair"
+            )
+
+    def _line(self, **changes: Any) -> str:
+        """The shortest call that makes it, with these other values."""
+        given = ((f.name, changes.get(f.name, getattr(self, f.name)), f.default) for f in self._our_fields())
         texts = [
             f"{name}={value._line() if isinstance(value, Settings) else getattr(value, '__name__', repr(value))}"
             for name, value, default in given
             if value != default
         ]
-        return f"mc.{type(self).__name__}({', '.join(texts)})"
+        return f"mc.{self._our_class().__name__}({', '.join(texts)})"
 
     def _options(self) -> dict[str, float]:
+        if type(self) is not self._our_class():
+            self._check_subclass()
         options = dict(self._fixed)
-        for field in dataclasses.fields(self):
+        for field in self._our_fields():
             if field.metadata:
                 options[field.metadata["c_name"]] = self._number(field)
         return options

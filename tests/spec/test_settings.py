@@ -3,6 +3,8 @@ import pickle
 
 import numpy as np
 import pytest
+from functions import SQUARE, curve
+from support import assert_same_run, run_python
 
 import moea_c as mc
 from moea_c._native.core import Engine
@@ -72,3 +74,69 @@ def test_the_defaults_in_python_are_those_of_the_c_core():
         in_c = Engine.create(problem, kind._fixed).settings
         stated = kind()._options()
         assert in_c | stated == in_c | ({"pop_size": -1} if getattr(kind, "pop_size", 0) is None else {})
+
+
+# ---- Subclasses ----
+
+
+def test_an_algorithm_of_the_user_s_own_is_refused():
+    """In a process of its own, since other tests go through the subclasses of Algorithm."""
+    printed = run_python(
+        "import moea_c as mc\nclass Swarm(mc.Algorithm): pass\n"
+        "try: mc.minimize(lambda x: x, [(0, 1)], algorithm=Swarm(), max_evals=9)\n"
+        "except TypeError as error: print(error)"
+    )
+    assert "Swarm is not an algorithm that moea-c has" in printed
+
+
+@dataclasses.dataclass(frozen=True)
+class GentleSBX(mc.SBX):
+    eta: float = 5
+
+
+@dataclasses.dataclass(frozen=True)
+class WithDefaults(mc.SPEA2):
+    pop_size: int = 6
+    offspring: int | None = 4
+    variation: object = GentleSBX()
+
+
+class WithInit(mc.SPEA2):
+    def __init__(self):
+        super().__init__(6, 4, mc.SBX(eta=5))
+
+
+@pytest.mark.parametrize("kind", [WithDefaults, WithInit])
+def test_a_subclass_that_presets_fields_runs_with_them(kind):
+    def run(algorithm):
+        return mc.minimize(curve, SQUARE, algorithm=algorithm, max_evals=30, seed=1, history=True)
+
+    assert_same_run(run(kind()), run(mc.SPEA2(6, 4, mc.SBX(eta=5))))
+
+
+class WithMethod(mc.NSGA2):
+    def survive(self, population):
+        return population
+
+
+@dataclasses.dataclass(frozen=True)
+class WithField(mc.NSGA2):
+    elitism: float = 0.1
+
+
+class WithAttribute(mc.NSGA2):
+    pop_size = 6
+
+
+class WithCrossover(mc.SBX):
+    def cross(self, first, second):
+        return first
+
+
+@pytest.mark.parametrize(
+    ("kind", "name"),
+    [(WithMethod, "survive"), (WithField, "elitism"), (WithAttribute, "pop_size"), (WithCrossover, "cross")],
+)
+def test_a_subclass_with_something_that_would_have_no_effect_is_refused(kind, name):
+    with pytest.raises(TypeError, match=f"{kind.__name__}.{name} would have no effect"):
+        kind()
