@@ -14,6 +14,7 @@ from .evaluators import BatchEvaluator, CompiledEvaluator, Evaluator, PointEvalu
 from .program import Program
 from .program.evaluator import ProgramEvaluator
 from .program.runner import Runner
+from .pymoo_runner import RunnerEvaluator
 from .setup import Setup, WithSetup
 from .signature import Signature
 
@@ -75,7 +76,7 @@ def choose_evaluator(
         if workers != 1 or timeout is not None:
             fun = fun.with_plain_loop()
         elif pymoo_problem.has_runner(fun.problem):
-            return pymoo_problem.RunnerEvaluator(*common, fun, args)
+            return RunnerEvaluator(*common, fun, args)
     elif not callable(fun):
         raise TypeError(f"fun must be callable, a compiled function or a problem; got {inputs.shown(fun)}")
     elif by_name:

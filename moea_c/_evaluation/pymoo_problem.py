@@ -5,8 +5,7 @@ from __future__ import annotations
 import contextlib
 import enum
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from functools import partial
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -15,10 +14,6 @@ from .._spec.definition import Definition
 from .._spec.inputs import Floats, shown
 from .._spec.kinds import Choice, Integer, Kind, Option, Real
 from .._spec.variables import Variables
-from .answer import Answer
-from .evaluators import BatchEvaluator
-from .generators import Draws, Watcher
-from .numbering import Call
 from .signature import Signature
 
 
@@ -152,7 +147,7 @@ def has_runner(problem: Any) -> bool:
     return bool(getattr(problem, "elementwise", False)) and not is_plain
 
 
-def _with_runners(problem: Any, runner_for: Callable[[Any], Any]) -> Any:
+def with_runners(problem: Any, runner_for: Callable[[Any], Any]) -> Any:
     """A shallow copy with other runners. `copy.copy` would drop what the problem excludes from pickles."""
     family, copies = _family(problem), {}
     for one in family:
@@ -183,7 +178,7 @@ class PymooCall:
     def with_plain_loop(self) -> PymooCall:
         if not any(map(has_runner, _family(self.problem))):
             return self
-        return replace(self, problem=_with_runners(self.problem, lambda _: _plain_loop))
+        return replace(self, problem=with_runners(self.problem, lambda _: _plain_loop))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """In a worker. The problem may have left its runner out of the pickle, even a plain one."""
@@ -207,73 +202,3 @@ class PymooCall:
         out = problem.evaluate(designs, return_values_of=list(counts), return_as_dictionary=True)
         F, *others = (np.reshape(out[name], (*x.shape[:-1], counts[name])) for name in wanted)
         return (F, np.concatenate(others, axis=-1)) if others else F
-
-
-@dataclass(frozen=True)
-class _Caught:
-    """What a runner calls. An error comes back as a value, or the runner would drop the rest of its batch."""
-
-    function: Callable[[Any], Any]
-    watcher: Watcher
-
-    def __call__(self, x: Any) -> tuple[Any, list[Draws]]:
-        try:
-            return self.watcher.call(partial(self.function, x))
-        except Exception as error:
-            return Answer.nothing(error=error), []  # which can be pickled, whatever the error
-
-
-def _run_batch(
-    problem: Any, n: int, errors: dict[int, BaseException], draws: list[Draws], watcher: Watcher, f: Any, X: Any
-) -> Any:
-    """Calls the problem's own runner, and moves the errors and the random draws of its n designs out of its answer."""
-    if hasattr(f, "problem"):
-        f.problem = problem  # what `_evaluate` counts or keeps belongs in the user's object, not in our copy
-    if len(X) != n:  # a wrapper's own designs
-        return problem.elementwise_runner(f, X)
-    replies = list(problem.elementwise_runner(_Caught(f, watcher), X))
-    outs = [out for out, _ in replies]
-    draws += [each for _, own in replies for each in own]
-    good = next((out for out in outs if not isinstance(out, Answer)), {"F": np.zeros(problem.n_obj)})
-    for row, out in enumerate(outs):
-        if isinstance(out, Answer) and out.error is not None:
-            errors[row] = out.error
-            outs[row] = good | {name: np.full(np.shape(good[name]), np.nan) for name in "FGH" if name in good}
-    return outs
-
-
-@dataclass(frozen=True)
-class RunnerEvaluator(BatchEvaluator):
-    """Gives a problem's runner whole batches, in which each design fails or succeeds alone. Only for this thread.
-
-    An answer covers the first rows of its request, so designs that are left without values are moved to the end of X.
-    """
-
-    fun: PymooCall
-    watcher: Watcher = field(default_factory=Watcher)
-
-    def evaluate(self, X: Floats, n_obj: int | None, deadline: float, call: Call) -> Answer:
-        errors: dict[int, BaseException] = {}
-        draws: list[Draws] = []
-        problem = _with_runners(
-            self.fun.problem, lambda one: partial(_run_batch, one, len(X), errors, draws, self.watcher)
-        )
-        evaluator = replace(self, fun=replace(self.fun, problem=problem))
-        answer = BatchEvaluator.evaluate(evaluator, X, n_obj, deadline, call)
-        answer.draws = draws
-        if not errors or len(answer.F) < len(X):
-            return answer
-        outcomes = {row: self._after_error(error, 1, n_obj) for row, error in errors.items()}
-        for values in (answer.F, answer.G):
-            if values is not None:
-                values[list(errors)] = np.nan  # the problem may have replaced NaN
-        if self.recorded:
-            answer.extras = [(outcomes[row].extras or [None])[0] if row in outcomes else None for row in range(len(X))]
-        finished = np.array([row not in outcomes or len(outcomes[row].F) > 0 for row in range(len(X))])
-        X[:] = np.concatenate([X[finished], X[~finished]])
-        answer = answer.only(finished)
-        answer.draws = draws
-        for outcome in outcomes.values():
-            answer.error = outcome.error if answer.error is None else answer.error
-            answer.skipped, answer.setback = answer.skipped or outcome.skipped, answer.setback or outcome.setback
-        return answer

@@ -123,6 +123,57 @@ def test_an_error_keeps_the_rest_of_its_batch(tmp_path, journalled):
     assert len(problem.seen) == 30 - journalled * len(good)
 
 
+class StoppingRunner:
+    """It works from the end of its batch, and raises in place of the evaluation with that number."""
+
+    def __init__(self, error, number):
+        self.error, self.number, self.count = error, number, 0
+
+    def __call__(self, f, X):
+        outs = []
+        for x in X[::-1]:
+            self.count += 1
+            if self.count == self.number:
+                raise self.error
+            outs.append(f(x))
+        return outs[::-1]
+
+
+@pytest.mark.parametrize("error", [KeyboardInterrupt, ConnectionError])
+@pytest.mark.parametrize("number", [1, 5, 16])
+def test_what_a_runner_has_finished_is_kept_when_its_batch_is_cut_short(tmp_path, error, number):
+    problem = elementwise(elementwise_runner=StoppingRunner(error, number))
+    options = RUN | {"checkpoint": tmp_path / "run"}
+    with pytest.raises(error) as caught:
+        mc.minimize(problem, **options)
+    history = caught.value.result.history
+    assert len(problem.seen) == number - 1
+    assert sorted(map(tuple, history.X)) == sorted(problem.seen)
+    np.testing.assert_array_equal(history.F[:, 0], history.X[:, 0])
+    assert_same_run(mc.minimize(problem, **options), mc.minimize(elementwise(), **RUN))
+
+
+def test_ctrl_c_within_a_design_of_named_variables_keeps_those_before_it():
+    class Interrupted(need("pymoo.core.problem").ElementwiseProblem):
+        def _evaluate(self, x, out, **_):
+            if len(seen) == 15:
+                raise KeyboardInterrupt
+            seen.append(x["t"])
+            out["F"] = x["t"]
+
+    seen, variables = [], {"t": need("pymoo.core.variable").Real(bounds=(0, 1))}
+    with pytest.raises(KeyboardInterrupt) as caught:
+        mc.minimize(Interrupted(vars=variables, elementwise_runner=Runner()), **RUN)
+    history = caught.value.result.history
+    assert history.X[:, 0].tolist() == history.F[:, 0].tolist() == seen
+
+
+def test_a_skipped_error_of_the_runner_fails_no_design_and_repeats_none():
+    problem = elementwise(elementwise_runner=StoppingRunner(ConnectionError, 16))
+    assert_same_run(mc.minimize(problem, on_error="skip", **RUN), mc.minimize(elementwise(), **RUN))
+    assert len(problem.seen) == 30
+
+
 @unsanitized
 def test_an_error_comes_back_from_a_runner_s_processes():
     loky = need("joblib.externals.loky")
