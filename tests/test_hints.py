@@ -18,28 +18,13 @@ def message_of(call, *arguments, **options):
 
 
 @pytest.mark.parametrize(
-    ("entry", "meant"),
-    [
-        (range(1, 10), [mc.Integer(1, 9)]),
-        (range(10, 0, -3), [mc.Integer(1, 10, step=3)]),
-        ((0, 10, 0.5), [mc.Real(0, 10, step=0.5), mc.Choice([0, 10, 0.5])]),
-        ((1, 100, "log"), [mc.Real(1, 100), mc.Integer(1, 100)]),
-        ([8, 10, 12], [mc.Choice([8, 10, 12])]),
-        (np.arange(9.0), [mc.Choice(range(9))]),
-        (
-            ["a long name for the first of the two alloys", "tin"],
-            [mc.Choice(["a long name for the first of the two alloys", "tin"])],
-        ),
-    ],
+    "entry", [range(1, 10), (0, 10, 0.5), (1, 100, "log"), np.arange(9.0), ["lead", "tin"], ["1e-3", 1], {1, 2}]
 )
 @pytest.mark.parametrize("other", [(0, 1), mc.Real(0, 1)])
-def test_the_code_in_a_hint_on_bounds_runs_and_shows_each_reading(entry, meant, other):
+def test_the_hint_on_bounds_that_are_no_pair_names_the_variable_and_shows_each_reading(entry, other):
     message = message_of(mc.Optimizer, {"a": entry, "b": other}, 1)
-    assert [eval(code) for code in re.findall(r"mc\.\w+\([^()]*\)", message)] == meant
-
-
-def test_a_pair_of_numbers_as_text_is_not_just_sent_to_choice():
-    assert "For a range, give numbers and not text" in message_of(mc.Optimizer, {"rate": ["1e-3", 1]}, 1)
+    assert "the bounds of 'a' must be a (low, high) pair of numbers" in message
+    assert re.findall(r"mc\.(\w+)", message) == ["Choice", "Real", "Integer"]
 
 
 def test_text_that_could_have_a_thousands_point_is_not_just_to_be_converted():

@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._native.core import constants
-from . import inputs, misread
+from . import inputs
 from .inputs import Floats, shown
-from .kinds import Choice, Integer, Kind, Permutation, Real, is_number
+from .kinds import Choice, Integer, Kind, Permutation, Real
 from .labels import flags_in_order
 from .names import Names, default_names
 from .units import Measured
@@ -28,7 +28,10 @@ class LowerAndUpper(Protocol):
     ub: Any
 
 
-_LONGEST_LIST = 200  # characters, in a hint
+_OTHER_FORMS = (
+    "For options, write mc.Choice([...]). For steps, a log scale or whole numbers, write mc.Real(low, high, ...) or "
+    "mc.Integer(low, high), whose high is included. If bounds is a row of lows and a row of highs, transpose it"
+)
 
 Entry: TypeAlias = Kind | Sequence[float] | float | str
 Bounds: TypeAlias = "ArrayLike | Sequence[Entry] | Mapping[str, Entry] | Kind | LowerAndUpper"
@@ -44,46 +47,30 @@ class Space(NamedTuple):
         return len(self.arrays["lower"])
 
 
-def _hint_for(items: list[Any]) -> str:
-    """For a list that is no pair of numbers. Where it can be read two ways, both are shown."""
-    options = f"mc.Choice({items!r})" if len(repr(items)) <= _LONGEST_LIST else "mc.Choice(that list)"
-    if len(items) == 2 and all(map(misread.is_number, items)):
-        return f"For a range, give numbers and not text, in a tuple. For just these two options, write {options}"
-    if len(items) == 3 and all(map(is_number, items[:2])) and items[0] < items[1]:
-        low, high, third = items
-        if isinstance(third, str):
-            return f"For a range, write mc.Real({low}, {high}) or mc.Integer({low}, {high}), which take log=True"
-        if is_number(third) and 0 < third < high:
-            return f"For steps, write mc.Real({low}, {high}, step={third}). For just these three options, {options}"
-    return f"For options, write {options}"
-
-
 def _check_pair(entry: Any, name: str) -> None:
-    if isinstance(entry, range):
-        values = entry if entry.step > 0 else entry[::-1]
-        step = f", step={values.step}" * (values.step > 1)
-        hint = f"; write mc.Integer({values[0]}, {values[-1]}{step}), whose high is included" if values else ""
-        raise TypeError(f"the bounds of {name} are {entry}{hint}")
-    if isinstance(entry, list | tuple | set) or (isinstance(entry, np.ndarray) and entry.ndim == 1):
-        items = [item.item() if isinstance(item, np.generic) else item for item in entry]
-        has_text = any(isinstance(item, str) for item in items)
-        if has_text or len(items) > 2 or isinstance(entry, set):
-            error = TypeError if has_text else ValueError
-            raise error(f"the bounds of {name} must be a (low, high) pair. {_hint_for(items)}")
+    """Refuse a collection that cannot be a low and a high: one with text, more than two items or no order."""
+    if isinstance(entry, list | tuple | set | range) or (isinstance(entry, np.ndarray) and entry.ndim == 1):
+        has_text = not isinstance(entry, range) and any(isinstance(item, str) for item in entry)
+        if has_text or isinstance(entry, set | range) or len(entry) > 2:
+            raise (TypeError if has_text or isinstance(entry, range) else ValueError)(
+                f"the bounds of {name} must be a (low, high) pair of numbers; got {shown(entry)}. {_OTHER_FORMS}"
+            )
 
 
-def _pairs(given: Any, bounds: Bounds, names: Sequence[str] | None, taken: Sequence[str] = ()) -> Floats:
+def _pairs(given: Any, names: Sequence[str] | None, taken: Sequence[str] = ()) -> Floats:
+    """A row of low and high for each variable, in the first unit of its name."""
+
     def of_cells(shape: tuple[int, ...]) -> list[str]:
         return [name for name in names or default_names("x", shape[0] if shape else 1, taken) for _ in ("low", "high")]
 
-    pairs = inputs.floats(given, "bounds", of_cells)
-    if pairs.ndim != 2 or pairs.shape[1] != 2:
-        hint = " For a row of lows and a row of highs, transpose it." if pairs.ndim == 2 == len(pairs) else ""
-        if pairs.ndim == 2 and pairs.shape[1] > 2:
-            hint += " For lists of options, use mc.Choice, and for steps mc.Real(low, high, step=...)."
-        raise ValueError(
-            f"bounds must be a (low, high) pair per variable, such as [(0, 1)]; got {shown(bounds)}.{hint}"
-        )
+    try:
+        pairs = inputs.floats(given, "bounds", of_cells)
+        if pairs.ndim != 2 or pairs.shape[1] != 2:
+            raise ValueError(f"bounds must be a (low, high) pair per variable, such as [(0, 1)]; got {shown(given)}")
+    except (TypeError, ValueError):
+        for k, entry in enumerate(given if isinstance(given, list | tuple) or np.ndim(given) == 2 else ()):
+            _check_pair(entry, repr(names[k]) if names else f"variable {k}")
+        raise
     return pairs
 
 
@@ -100,7 +87,7 @@ def _describe(entry: Any, name: str) -> tuple[Variable, tuple[Any, ...]]:
     if isinstance(entry, Permutation):
         return Variable(name, entry.size, True), (0, entry.size - 1, constants.KIND_PERMUTATION, 0)
     _check_pair(entry, repr(name))
-    return Variable(name), (*_pairs([entry], entry, [name])[0], constants.KIND_NUMBER, 0)
+    return Variable(name), (*_pairs([entry], [name])[0], constants.KIND_NUMBER, 0)
 
 
 def _with_kinds(given: Sequence[Any], names: Sequence[str], are_given: bool, integrality: Any) -> Space:
@@ -168,14 +155,7 @@ def read_bounds(bounds: Bounds, integrality: Any = None, taken: Sequence[str] = 
         given = _with_constants(given, names)
     if is_list and not {Real, Integer, Choice, Permutation}.isdisjoint(map(type, given)):
         return _with_kinds(given, names or default_names("x", len(given), taken), bool(names), integrality)
-    try:
-        pairs = _pairs(given, bounds, names, taken)
-    except (TypeError, ValueError):
-        could_be_transposed = names is None and is_list and len(given) == 2 and len(set(map(np.size, given))) == 1
-        for k, entry in enumerate(given if is_list else ()):
-            if not could_be_transposed or np.asarray(entry).dtype.kind == "U":
-                _check_pair(entry, repr(names[k]) if names else f"variable {k}")
-        raise
+    pairs = _pairs(given, names, taken)
     columns = Names(names or default_names("x", len(pairs), taken), "variables", bool(names))
     flags = flags_in_order(integrality, columns, "integrality", len(pairs))
     return Space({"lower": pairs[:, 0].copy(), "upper": pairs[:, 1].copy(), "integrality": flags}, names, None)

@@ -201,9 +201,9 @@ def test_a_model_s_arrays_of_one_number_are_objectives(form):
         (lambda x: {"mass": 1, "field": np.ones(3)}, {"obj_names": ["mass"]}, "extra 'field'.*number or text"),
         (curve, {"constraint_names": ["p"], "n_constraints": 2}, "1 names for 2 constraints"),
         (curve, {"constraint_names": ["a"]}, "must differ"),
-        (curve, {"bounds": {"alloy": ["steel", "aluminium"]}}, r"mc.Choice\(\['steel', 'aluminium'\]\)"),
-        (curve, {"bounds": {"bolt": [8, 10, 12], "t": mc.Real(0, 1)}}, r"mc.Choice\(\[8, 10, 12\]\)"),
-        (curve, {"bounds": [(0, 1), [8, 10, 12]]}, r"mc.Choice\(\[8, 10, 12\]\)"),
+        (curve, {"bounds": {"alloy": ["steel", "aluminium"]}}, "'alloy'.*mc.Choice"),
+        (curve, {"bounds": {"bolt": [8, 10, 12], "t": mc.Real(0, 1)}}, "'bolt'.*mc.Choice"),
+        (curve, {"bounds": [(0, 1), [8, 10, 12]]}, "variable 1.*mc.Choice"),
         (curve, {"bounds": [mc.Real(0, 1)], "integrality": True}, "mc.Integer"),
     ],
 )
