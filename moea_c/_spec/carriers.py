@@ -48,7 +48,6 @@ class Labelled(dict[str, Any]):
     has_text = True  # among its labels; those of a table may be just numbers, and it is then read by position
     twice: frozenset[str] = frozenset()  # labels that stand more than once
     gaps: frozenset[str] = frozenset()  # those that some rows lack
-    table: Any = None  # the data frame that it was
 
     @staticmethod
     def of(labels: Iterable[Any], values: Iterable[Any], **facts: Any) -> Labelled:
@@ -107,7 +106,7 @@ def _of_frame(frame: Any, names: Names | None) -> Labelled | None:
     columns = (c for _, c in frame.items()) if is_pandas else frame.columns if is_arrow else (frame[k] for k in labels)
     may_be_turned = is_pandas and (names is None or len(frame) < 2 * len(names.names))
     rows = (Labelled.of(frame.index, frame.to_numpy()) for _ in range(may_be_turned))
-    return _of_axes(Labelled.of(labels, map(np.asarray, columns), table=frame), rows, names)
+    return _of_axes(Labelled.of(labels, map(np.asarray, columns)), rows, names)
 
 
 def _of_xarray(array: Any, names: Names | None) -> Labelled | None:
@@ -139,7 +138,7 @@ def _of_records(rows: Sequence[Any], names: Names | None) -> Labelled | None:
     """A row that is None or NaN has failed. One without labels, among others that have ours, is in our order."""
     records = [None if type(row) in _PLAIN_ITEMS else labelled(row, names, nested=True) for row in rows]
     found = [record for record in records if record is not None]
-    if not found or found[0].table is not None:
+    if not found or any(hasattr(row, "columns") for row in rows):
         return None
     for k, row in enumerate(rows):
         if records[k] is None and not is_missing(row):

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import inputs, misread
+from . import inputs
 from .carriers import Labelled, is_plain, labelled, listed
 from .inputs import Flags, Floats
 from .messages import shown
@@ -18,7 +17,10 @@ from .names import Names
 PerName: TypeAlias = ArrayLike | Mapping[str, Any]  # a value per variable or objective
 
 NO_NAMES = Names((), "objectives", False)
-_ITERTUPLES_HINT = "itertuples renames a column whose name is no identifier: give the table itself"
+_MISREAD_HINT = (
+    "If the labels are not those of your file, read it with its own separator (sep=) and the row of its names "
+    "(header=). itertuples renames a column whose name is no identifier"
+)
 _NAMING_ARGUMENT = {"variables": "a dict as bounds", "objectives": "obj_names", "constraints": "constraint_names"}
 
 
@@ -45,7 +47,6 @@ def match(given: Labelled, names: Names, source: str, wanted: Sequence[str] | No
     if (missing := [name for name in wanted if name not in given or name in given.gaps]) or not wanted:
         if not given.has_text and not given.is_mapping:
             return False
-        _check_header(given, names, source)
         raise ValueError(_about_labels(given, names, source, missing))
     if twice := given.twice.intersection(wanted):
         raise ValueError(f"{source} has the label {min(twice)!r} more than once")
@@ -60,21 +61,9 @@ def _about_labels(given: Labelled, names: Names, source: str, missing: list[str]
         found = f"has the labels {labels}, but the {names.what} are {shown(list(names.names))}"
     else:
         found = f"has some of the {names.what}' names but lacks {shown(missing)}; its labels are {labels}"
-    if any(re.fullmatch(r"_\d+", label) for label in given):
-        return f"{source} {found}. {_ITERTUPLES_HINT}"
     mend = "Label it with those names" if names.are_given else f"Name them with {_NAMING_ARGUMENT[names.what]}"
-    return f"{source} {found}. {mend}, or give values without labels, in the order of the {names.what}"
-
-
-def _check_header(given: Labelled, names: Names, source: str) -> None:
-    """A table that has none of our names, and text in its cells, may have been read wrongly from its file."""
-    if given.table is None or any(map(names.meant_by, given)) or not given:
-        return
-    rows: Iterable[Iterable[Any]] = zip(*given.values(), strict=True)
-    if hasattr(given.table, "itertuples"):  # pandas makes an index of the cells that the first line has no label for
-        rows = ((*np.ravel(np.array(row[0], object)), *row[1:]) for row in given.table.itertuples())
-    if cause := misread.about_header(list(given), rows, lambda text: text in names.others or names.meant_by(text)):
-        raise TypeError(f"{source} has none of the {names.what}' names as labels: {cause}")
+    hint = "" if given.is_mapping else f". {_MISREAD_HINT}"
+    return f"{source} {found}. {mend}, or give values without labels, in the order of the {names.what}{hint}"
 
 
 def _stacked(given: Labelled, labels: Sequence[str], source: str) -> Floats:
