@@ -18,17 +18,16 @@ from .._spec.values import is_missing, plain
 
 
 def _as_pair(answer: Any, outputs: Outputs, n: int | None) -> tuple[Any, Any] | None:
-    """The objectives and the constraints, if it has them apart."""
+    """The objectives and the constraints, if the answer is such a pair. A namedtuple is one if it has F and G."""
     if not isinstance(answer, (tuple, list)) or len(answer) != 2:
         return None
     if n == 2 and isinstance(answer, list) and _are_rows(answer, outputs):
         return None
-    first, second = getattr(answer, "_fields", ("F", "G"))
-    if _is_part(first, outputs.objectives, "f") or _is_part(second, outputs.constraints, "g"):
+    if (fields := getattr(answer, "_fields", None)) is None:
         return answer[0], answer[1]
-    if _is_part(second, outputs.objectives, "f") or _is_part(first, outputs.constraints, "g"):
-        return answer[1], answer[0]
-    return None
+    parts = dict(zip(map(caseless, fields), answer, strict=True))
+    is_pair = parts.keys() == {"f", "g"} and not outputs.objectives.meant_by("g")
+    return (parts["f"], parts["g"]) if is_pair else None
 
 
 def sized_by(answer: Any, outputs: Outputs, n: int | None) -> Outputs:
@@ -58,11 +57,6 @@ def _split(answer: Any, outputs: Outputs, n: int | None) -> tuple[Any, Any, Extr
             f"has the keys in {labels} too; got {shown(answer)}"
         )
     return F, G, extras
-
-
-def _is_part(field: str, names: Names, letter: str) -> bool:
-    """Whether the field of a namedtuple says that it holds the objectives, or the constraints."""
-    return bool(names.meant_by(field)) or caseless(field) in (letter, names.what, names.what.removesuffix("s"))
 
 
 def _are_rows(answer: list[Any], outputs: Outputs) -> bool:

@@ -406,14 +406,12 @@ def first_answer(answer, **options):
     return np.hstack(mc.minimize(lambda x: answer, [(0, 1)], max_evals=1, history=True, **options).history[1:]).tolist()
 
 
-def test_a_namedtuple_of_two_is_a_pair_in_the_order_of_its_labels():
-    names = {"obj_names": ["p"], "constraint_names": ["u"]}
-    assert first_answer(namedtuple("Out", "u p")(-1, 5), **names) == [[5, -1]]
-    assert first_answer(namedtuple("Out", "g p")(-1, 5), obj_names=["p"], n_constraints=1) == [[5, -1]]
-    assert first_answer(namedtuple("Out", "constraints objectives")(-1, 5), n_constraints=1) == [[5, -1]]
+def test_a_namedtuple_of_two_is_a_pair_only_with_the_fields_f_and_g():
+    assert first_answer(namedtuple("Out", "G F")(-1, [5, 6]), n_constraints=1) == [[5, 6, -1]]
+    assert first_answer(namedtuple("Out", "u p")(-1, 5), obj_names=["p"], constraint_names=["u"]) == [[5, -1]]
+    assert first_answer(namedtuple("Out", "f g")(-1, 5), obj_names=["g"], constraint_names=["f"]) == [[5, -1]]
     with pytest.raises(ValueError, match="has the labels"):
         first_answer(namedtuple("Out", "stress mass")(-1, 5), n_constraints=1)
-    assert first_answer(namedtuple("Out", "F u")([5, 6], -1), **names | {"obj_names": ["p", "q"]}) == [[5, 6, -1]]
 
 
 def test_our_default_names_are_matched_before_their_number_is_known():
