@@ -51,6 +51,13 @@ def floats(value: Any, name: str, columns: ColumnNames | None = None) -> Floats:
     raise TypeError(f"{name} must be real numbers; got {shown(value)}")
 
 
+def side_of_limits(value: Any, free: float, name: str, columns: ColumnNames | None = None) -> Floats:
+    """The lower or the upper limits of something, with `free` for each None."""
+    if value is None or isinstance(value, list | tuple):
+        value = free if value is None else [free if limit is None else limit for limit in value]
+    return floats(value, name, columns)
+
+
 def table(value: Any, name: str, empty_width: int = 1) -> Floats:
     """A 2-D array whose width is not known beforehand."""
     array = floats(value, name, lambda shape: default_names("f", shape[-1] if shape else 1))

@@ -19,9 +19,8 @@ _FREE = np.array([-np.inf, np.inf])
 
 
 def _side(given: Any, free: float, source: str, name: str) -> Floats:
-    if given is None or isinstance(given, list | tuple):
-        given = free if given is None else [free if value is None else value for value in given]
-    if (values := inputs.floats(given, source, [name])).ndim > 1 or not values.size or np.isnan(values).any():
+    values = inputs.side_of_limits(given, free, source, [name])
+    if values.ndim > 1 or not values.size or np.isnan(values).any():
         raise ValueError(f"{source} must be None, a number, or a flat sequence of them; got {shown(given)}")
     return values
 

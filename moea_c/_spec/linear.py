@@ -21,9 +21,7 @@ def _is_constraint(value: Any) -> bool:
 
 
 def _limits(given: Any, count: int, free: float, name: str) -> Floats:
-    if given is None or isinstance(given, list | tuple):
-        given = free if given is None else [free if value is None else value for value in given]
-    limits = inputs.floats(given, f"{name} of linear")
+    limits = inputs.side_of_limits(given, free, f"{name} of linear")
     if limits.shape not in ((), (1,), (count,)):
         raise ValueError(
             f"{name} of linear has shape {limits.shape}; expected one number, or {count}: one per row of A"
