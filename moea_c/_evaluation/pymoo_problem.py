@@ -29,7 +29,7 @@ def _listed_options(variable: Any) -> list[Any] | None:
 
 
 def _label(option: Any) -> str:
-    """The same in every process, as a checkpoint needs. An object's repr may hold its address."""
+    """A text for an option that is the same in every process, as a checkpoint needs. A repr may hold an address."""
     if isinstance(option, tuple | list):
         return f"({', '.join(map(_label, option))})"
     if isinstance(option, Option | np.generic | enum.Enum):
@@ -38,7 +38,7 @@ def _label(option: Any) -> str:
 
 
 def _choice(variable: Any) -> Choice:
-    """Options that our Choice does not take are searched by index, under labels."""
+    """A pymoo Choice as ours. Options that ours does not take are searched by index, under labels."""
     options = _listed_options(variable)
     if options is None:
         return Choice(variable.options)
@@ -82,7 +82,7 @@ def _dtype(problem: Any) -> np.dtype[Any]:
 
 
 def _exact_dtype(problem: Any, definition: Definition) -> type:
-    """vtype is only a hint. The problem gets bools or 64-bit integers only if they hold every design exactly."""
+    """The dtype of the problem's designs: bool or int64 if its vtype asks for it and that holds them exactly."""
     hint, arrays = _dtype(problem).kind, definition.space.arrays
     if hint not in "iub" or not all(e.whole or e.options for e in definition.variables().entries):
         return np.float64
@@ -104,7 +104,7 @@ def _bounds(problem: Any) -> Any:
 
 
 def signature_of(problem: Any, stated: Signature) -> Signature:
-    """Bounds of the user's own replace the problem's."""
+    """The signature that the problem states. Bounds of the user's own replace the problem's."""
     n_constraints = problem.n_ieq_constr + problem.n_eq_constr
     for name, given, own in [
         ("n_obj", stated.n_obj, problem.n_obj),
@@ -181,13 +181,13 @@ class PymooCall:
         return replace(self, problem=with_runners(self.problem, lambda _: _plain_loop))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """In a worker. The problem may have left its runner out of the pickle, even a plain one."""
+        """Give a worker's copy of the problem a plain loop, since it may have left its runner out of the pickle."""
         vars(self).update(state)
         for one in _family(self.problem):
             vars(one)["elementwise_runner"] = _plain_loop
 
     def _design(self, x: Floats) -> dict[str, Any]:
-        """With the problem's own objects as options."""
+        """One design by name, with the problem's own objects as options."""
         design = self.variables.design(x)
         for name, place_of in self.places.items():
             design[name] = self.problem.vars[name].options[place_of[_key(design[name])]]

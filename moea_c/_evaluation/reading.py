@@ -31,7 +31,7 @@ def _as_pair(answer: Any, outputs: Outputs, n: int | None) -> tuple[Any, Any] | 
 
 
 def sized_by(answer: Any, outputs: Outputs, n: int | None) -> Outputs:
-    """With the sizes of the vectors that the answer has."""
+    """The outputs, with the sizes of the vectors that the answer has."""
     if not outputs.may_learn:
         return outputs
     F, G = _as_pair(answer, outputs, n) or (answer, None)

@@ -75,7 +75,7 @@ def _pairs(given: Any, names: Sequence[str] | None, taken: Sequence[str] = ()) -
 
 
 def _describe(entry: Any, name: str) -> tuple[Variable, tuple[Any, ...]]:
-    """With the low, high, kind and step of its columns: for each, or one for all."""
+    """An entry of bounds as a Variable, and the low, high, kind and step of its columns."""
     if isinstance(entry, Real | Integer):
         if entry._unit:
             inputs.real(Measured(0.0, entry._unit), "bounds", [name])  # which makes it that name's first unit
@@ -125,7 +125,7 @@ def _is_constant(entry: Any) -> bool:
 
 
 def _with_constants(given: Sequence[Any], names: Sequence[str] | None) -> Sequence[Any]:
-    """With a variable of that one value for each constant. Constants alone are more likely a misplaced pair."""
+    """The entries, with each constant made a variable of one value. Constants alone are likely a misplaced pair."""
     if {tuple, list}.issuperset(map(type, given)):
         return given
     if (k := next((k for k, entry in enumerate(given) if entry is None), None)) is not None:
@@ -144,7 +144,7 @@ def _with_constants(given: Sequence[Any], names: Sequence[str] | None) -> Sequen
 
 
 def read_bounds(bounds: Bounds, integrality: Any = None, taken: Sequence[str] = ()) -> Space:
-    """`taken` are names that variables without one must not get."""
+    """The space that `bounds` and `integrality` state. Unnamed variables get default names that are not `taken`."""
     given: Any = [bounds] if isinstance(bounds, Kind) else bounds
     names = None
     if isinstance(given, Mapping):

@@ -23,7 +23,7 @@ _NUMBERED = re.compile(r"(col|column_)?\d+")  # as pandas, astropy and polars la
 
 
 def is_plain(value: Any) -> bool:
-    """A quick test that the usual forms without labels pass."""
+    """Whether the value is a number, a plain array, or a list or tuple of these, and so has no labels."""
     kind = type(value)
     if kind is np.ndarray:
         return value.dtype.names is None
@@ -82,7 +82,7 @@ class _WithLabels(tuple[Any, ...]):
 
 
 def with_labels(values: Iterable[Any], given: Labelled | None) -> tuple[Any, ...]:
-    """The values as a tuple that keeps the labels of `given`."""
+    """A setting's values as a tuple, which keeps the labels of `given` if there are any."""
     if given is None:
         return tuple(values)
     kept = _WithLabels(values)
@@ -91,8 +91,9 @@ def with_labels(values: Iterable[Any], given: Labelled | None) -> tuple[Any, ...
 
 
 def _of_axes(last: Labelled | None, others: Iterable[Labelled], names: Names | None) -> Labelled | None:
-    """A table may have labels along each axis. The last counts, unless it has none of our names and another has mostly
-    those. While the names are not known, any text will do."""
+    """The labelled axis to read a table by: the last, unless it has none of the names and another has mostly those.
+
+    While the names are not known, any text counts as one."""
 
     def count(axis: Labelled) -> int:
         return len(axis) * axis.has_text if names is None else sum(bool(names.meant_by(label)) for label in axis)
@@ -121,21 +122,21 @@ def _of_xarray(array: Any, names: Names | None) -> Labelled | None:
 
 
 def _of_series(series: Any, names: Names | None) -> Labelled | None:
-    """Where there is only one name, a longer Series is its column, whose index labels the rows."""
+    """A Series as a record. None if it is the column of the only name, and its index labels the rows."""
     if names and len(names.names) == 1 < len(series) and not any(names.meant_by(str(key)) for key in series.index):
         return None
     return Labelled.of(series.keys(), (item for _, item in series.items()))
 
 
 def says_why(record: Labelled, names: Names | None) -> bool:
-    """A mapping with some text and none of the outputs' names stands for a failure."""
+    """Whether the record reports a failure: it is a mapping with some text, and no label resembles an output."""
     if not record.is_mapping or names is None or names.what == "variables" or any(map(names.resembled_by, record)):
         return False
     return any(isinstance(value, str) for value in record.values())
 
 
 def _of_records(rows: Sequence[Any], names: Names | None) -> Labelled | None:
-    """A row that is None or NaN has failed. One without labels, among others that have ours, is in our order."""
+    """A list of records as columns. A row of None or NaN has failed; one without labels is in the names' order."""
     records = [None if type(row) in _PLAIN_ITEMS else labelled(row, names, nested=True) for row in rows]
     found = [record for record in records if record is not None]
     if not found or any(hasattr(row, "columns") for row in rows):
@@ -160,7 +161,7 @@ def _of_records(rows: Sequence[Any], names: Names | None) -> Labelled | None:
 
 
 def labelled(value: Any, names: Names | None, *, nested: bool = False) -> Labelled | None:
-    """None if it has no labels. `names` are those that will be looked for; None if they are not known yet."""
+    """The value taken apart by its labels, or None if it has none. `names` are those to look for, if known yet."""
     if type(value) is dict and all(type(label) is str for label in value):  # the usual answer of a function
         found = Labelled(value)
         found.is_mapping = True

@@ -84,7 +84,7 @@ def rows(value: Any, name: str, width: int, count: int | None = None, columns: C
 
 
 def flags(value: Any, name: str, count: int, per: str) -> Flags:
-    """One bool for all, or one each."""
+    """An array of `count` bools, from one for all or one each."""
     array = np.asarray(value)
     if array.dtype.kind not in "biuf" or not np.isin(array, (0, 1)).all():
         raise TypeError(f"{name} must be a bool, or one per {per}; got {shown(value)}")

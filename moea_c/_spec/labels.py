@@ -25,7 +25,7 @@ _NAMING_ARGUMENT = {"variables": "a dict as bounds", "objectives": "obj_names", 
 
 
 def respell(given: Labelled, names: Names) -> None:
-    """Each label that means one of the names becomes that name, unless the name is there to the letter."""
+    """Replace each label that means one of the names by that name, unless the name is there to the letter."""
     meant = {label: name for label in given if (name := names.meant_by(label)) and name not in given}
     if not meant:
         return
@@ -40,7 +40,7 @@ def respell(given: Labelled, names: Names) -> None:
 
 
 def match(given: Labelled, names: Names, source: str, wanted: Sequence[str] | None = None) -> bool:
-    """True if `given` now has all the wanted names as labels, and False if its labels only number its columns."""
+    """Respell the labels as the wanted names, and refuse a table that lacks one. False if they are only numbers."""
     wanted = names.names if wanted is None else wanted
     if not all(map(given.__contains__, wanted)):
         respell(given, names)
@@ -87,7 +87,7 @@ def columns_in_order(value: Any, names: Names, source: str) -> Any:
 def values_in_order(
     value: Any, names: Names, source: str, default: float | None = None, *, has_no_others: bool = True
 ) -> Any:
-    """The same for one value per name. With a `default`, names may be left out."""
+    """A record's values in the order of the names, or as they are without labels. `default` fills missing names."""
     if (given := labelled(value, names)) is None:
         return value
     respell(given, names)
@@ -102,14 +102,14 @@ def values_in_order(
 
 
 def flags_in_order(value: Any, names: Names, source: str, count: int) -> Flags | None:
-    """One bool for all, or one each; None stands for all false. With labels, those that are left out are false."""
+    """A bool per name, from one for all or one each; None if none is given. Names that are left out are false."""
     if value is False or value is None:
         return None
     return inputs.flags(values_in_order(value, names, source, 0), source, count, names.what.removesuffix("s"))
 
 
 def unpacked(value: Any, source: str, names: Names | None = NO_NAMES) -> tuple[Any, Labelled | None]:
-    """Input that comes before there are names: its values in the order of its labels, and these if they are text."""
+    """The values of an input in the order of its own labels, and those labels if they are text."""
     if is_plain(value):
         return value, None
     value = listed(value)

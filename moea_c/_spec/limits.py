@@ -66,7 +66,7 @@ def read_limits(
     n_constraints: int,
     n_equalities: int,
 ) -> Limits:
-    """Constraints that are stated by their names or their number come first, and are <= 0 unless they get limits."""
+    """The layout of G and each output's limits. Constraints stated by name or number come first, by default <= 0."""
     if not isinstance(constraints, Mapping):
         raise TypeError(f'constraints must be a dict such as {{"gain": (75, None)}}; got {shown(constraints)}')
     pairs = {name: _pair(constraints[name], name) for name in inputs.names(constraints, "the keys of constraints")}
@@ -98,7 +98,7 @@ def read_limits(
 
 
 def in_words(low: float, high: float) -> str:
-    """Empty if there is no limit."""
+    """A pair of limits as text, such as ">= 75"; empty if both sides are free."""
     if low == high:
         return f"= {low:g}"
     if math.isinf(low):

@@ -28,7 +28,7 @@ def default_names(letter: str, count: int, taken: Collection[str] = ()) -> tuple
 
 
 def bare(text: str) -> str:
-    """Without what a trip through a CSV file can leave: outer spaces, and the quotes that keep a cell text."""
+    """The text without what a CSV file can add: outer spaces, and the apostrophes that keep a cell text."""
     return unescaped(unicodedata.normalize("NFC", text).translate(_INVISIBLE)).strip()
 
 
@@ -42,7 +42,7 @@ def _words(text: str) -> tuple[str, ...]:
 
 @dataclass(frozen=True)
 class Names:
-    """Those of the variables, of the objectives or of the constraints."""
+    """The names of a problem's variables, objectives or constraints."""
 
     names: tuple[str, ...]
     what: str  # such as "objectives"
@@ -62,7 +62,7 @@ class Names:
         return spellings
 
     def or_defaults(self, count: int) -> tuple[str, ...]:
-        """For objectives, which have no names while their number is not known."""
+        """The names, or so many default ones for objectives whose number was not known."""
         return self.names or default_names("f", count, self.others)
 
     def meant_by(self, label: str) -> str | None:

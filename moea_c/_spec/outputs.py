@@ -23,7 +23,7 @@ from .vectors import Layout, Output, by_position, column_names, sized_by, spread
 
 
 def _matrix(given: Labelled, names: Sequence[str], n: int | None, source: str) -> Floats:
-    """Takes the names out of `given`."""
+    """Remove the named columns from `given`, and return them as a matrix; as a vector if n is None."""
     matrix = np.empty((1 if n is None else n, len(names)))
     for k, name in enumerate(names):
         column = inputs.floats(given.pop(name), f"{name!r} from {source}", [name])
@@ -50,7 +50,7 @@ class Outputs:
 
     @cached_property
     def has_vectors(self) -> bool:
-        """Or may have."""
+        """Whether any constraint is a vector, or could turn out to be one."""
         return any(output.size or output.is_open for output in self.layout)
 
     @cached_property
@@ -69,7 +69,7 @@ class Outputs:
         return frozenset(self.constraints.names).difference(limited)
 
     def check_margins(self, values: Any, source: str, names: Sequence[str] | None = None) -> None:
-        """For the values of all constraints, or of those names. A tuple of columns is for the caller to take apart."""
+        """Refuse a bool for a constraint without limits. `values` has rows of the named constraints, or of all."""
         names = self.constraints.names if names is None else names
         if (
             self.margins.isdisjoint(names)
@@ -103,14 +103,14 @@ class Outputs:
         return given
 
     def sized_by(self, F: Any, G: Any, n: int | None) -> Outputs:
-        """With the sizes of the vectors that these values have. F may hold the constraints too."""
+        """These outputs, with the sizes of the vectors among the values. F may hold the constraints too."""
         if not self.may_learn:
             return self
         given = labelled(F, self.objectives) if G is None else self._labelled(G, n)
         return self if given is None else self.learnt_from(given, n, holds_objectives=G is None)
 
     def learnt_from(self, given: Labelled, n: int | None, holds_objectives: bool = True) -> Outputs:
-        """With the vectors among these values, and with each alias that stands beside its objective."""
+        """These outputs, with the vectors' sizes in `given`, and with each alias that it has as a separate output."""
         found = tuple(
             Output(key, is_open=True)
             for key, name in self.open_aliases.items()
@@ -119,7 +119,7 @@ class Outputs:
         return self.with_layout(sized_by(self.layout + found, given, n, self.objectives.others))
 
     def objectives_in(self, given: Labelled) -> Names:
-        """While their number is not known, labels that are all our default names tell it."""
+        """The objectives' names. While their number is unknown, a default name for each label that is no constraint."""
         if self.objectives.names:
             return self.objectives
         count = sum(not self.constraints.meant_by(label) for label in given)
@@ -158,7 +158,7 @@ class Outputs:
         )
 
     def _only_says_why(self, given: Labelled) -> bool:
-        """Whether it is the answer of a failure. Without names for the objectives, a number could be one of them."""
+        """Whether the answer only reports a failure. If the objectives have no names, it must be all text."""
         if not given.keys().isdisjoint(self.objectives.names):  # the usual answer
             return False
         may_lack_names = not self.objectives.are_given and not all(isinstance(value, str) for value in given.values())
@@ -171,7 +171,7 @@ class Outputs:
         return F, G if G.size else None
 
     def _fill_skipped(self, given: Labelled, holds_constraints: bool) -> None:
-        """An answer with a constraint, and no other number, is of a design whose solver was skipped."""
+        """Add None for the missing outputs of an answer whose only numbers are constraints: its solver was skipped."""
         if not given.is_mapping or not holds_constraints or not (self.constraints.names and self.objectives.names):
             return
         others = [value for label, value in given.items() if not self.constraints.meant_by(label)]
@@ -180,7 +180,7 @@ class Outputs:
             given |= {name: None for name in self.objectives.names + self.constraints.names if name not in given}
 
     def _others(self, parts: Sequence[Labelled], variables: Variables | None) -> dict[str, Any]:
-        """The columns that are left. Those of the variables are no extras."""
+        """The extras: the columns that are neither outputs nor variables."""
         others: dict[str, Any] = {}
         ours = {*self.objectives.names, *self.constraints.names, *(variables.labels.names if variables else ())}
         for given in parts:
@@ -224,7 +224,7 @@ class Outputs:
 
 
 def with_failed_rows(values: Any, n: int, width: int) -> Any:
-    """With a row of NaN for each design that has a lone None or NaN."""
+    """The values of n designs, with a row of NaN for each design that has a lone None or NaN."""
     if n == 1 and is_missing(values):
         return np.full((1, width), np.nan)
     if isinstance(values, list) and len(values) == n and any(map(is_missing, values)):

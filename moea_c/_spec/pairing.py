@@ -42,7 +42,7 @@ def _by_index(call: str) -> str:
 
 
 def check_row_order(tables: Mapping[str, Any], n: int) -> None:
-    """For tables of n rows each, by their names."""
+    """Refuse tables of n rows whose indexes have the same labels in different orders. The keys name the tables."""
     seen: list[tuple[str, list[Any]]] = []
     for source, table in tables.items() if n > 1 else ():
         for index in (index for index in _row_labels(table) if len(index) == n):
@@ -53,7 +53,7 @@ def check_row_order(tables: Mapping[str, Any], n: int) -> None:
 
 
 def check_answer(answer: Any, X: Floats, variables: Variables) -> None:
-    """For a function's answer to the designs X, whose table was numbered as they are before it was sorted."""
+    """Refuse a function's answer whose index, or whose copy of the designs X, shows that its rows were reordered."""
     parts = answer if isinstance(answer, tuple) else [answer]
     if any(_is_shuffled(index, list(range(len(X)))) for part in parts for index in _row_labels(part)):
         raise _doubt("the designs", "fun's answer", "index", "Put its rows back in order with sort_index()")
@@ -79,7 +79,7 @@ def _has_other_order(X: Floats, table: Any, variables: Variables) -> bool:
 
 
 def check_pairing(tables: Mapping[str, Any], X: Floats, variables: Variables) -> None:
-    """For the designs X, which are the first table, and their values."""
+    """Refuse tables of values whose index or shared columns contradict the row order of the first, the designs X."""
     if len(X) < 2 or all(map(is_plain, tables.values())):
         return
     check_row_order(tables, len(X))

@@ -54,7 +54,7 @@ class Variable:
 
     @cached_property
     def option_at(self) -> dict[float, Option]:
-        """By its value in X."""
+        """Each option, by its value in X."""
         options: Any = self.options or ()
         return dict(enumerate(options)) if self.is_indexed else {option: option for option in options}
 
@@ -80,7 +80,7 @@ class Variable:
 
     @cached_property
     def _indices(self) -> dict[tuple[Any, Any], list[int]]:
-        """Of the options, by what they are and by how they may be spelt."""
+        """The indices of the options, by their exact values and by each spelling that a file may give them."""
         found: dict[tuple[Any, Any], list[int]] = {}
         for index, option in enumerate(self.options or ()):
             for key in ((isinstance(option, bool), option), _spelling(option), ("caseless", caseless(str(option)))):
@@ -106,7 +106,7 @@ class Variable:
 
 
 class Variables:
-    """All of them. `entries` may be left out if each column is a plain number with a name of its own."""
+    """A problem's variables. `entries` may be None if each column is a plain number with a name of its own."""
 
     def __init__(self, columns: Names, whole: Sequence[bool], entries: Sequence[Variable] | None) -> None:
         self.column_names, self.names, self._whole, self._entries = columns, columns.names, whole, entries
@@ -128,7 +128,7 @@ class Variables:
         return (entry for entry in self.entries for _ in range(entry.size or 1))
 
     def design(self, x: Floats) -> dict[str, Any]:
-        """Python's own numbers and options, and an array for a variable with a size."""
+        """One design by name: Python's own numbers and options, and an array for a variable with a size."""
         design: dict[str, Any] = {}
         for entry, span in self._spans:
             if entry.size is not None:
@@ -147,7 +147,7 @@ class Variables:
 
     @cached_property
     def labels(self) -> Names:
-        """Those of the columns, and of the variables that have several."""
+        """The names that a table may use: those of the columns, and of the variables that have several."""
         sized = tuple(entry.name for entry in self._entries or () if entry.size)
         return replace(self.column_names, names=self.names + sized) if sized else self.column_names
 

@@ -45,7 +45,7 @@ def blocks(values: Floats, layout: Layout) -> dict[str, Floats]:
 
 
 def joined(one: Layout, other: Layout) -> Layout:
-    """With the outputs and the sizes that either has learnt."""
+    """The layout with all the outputs and sizes that either of two has learnt."""
     found = {output.name: output for output in one}
     for output in other:
         if not found.setdefault(output.name, output).size:
@@ -54,7 +54,7 @@ def joined(one: Layout, other: Layout) -> Layout:
 
 
 def rearranged(G: Floats, old: Layout, new: Layout) -> Floats:
-    """An output can only take another size while it has had no value."""
+    """G with the columns of a new layout. An output may change its size only while it has had no value."""
     before, after = blocks(G, old), [G[:, :0]]
     for output in new:
         block = before.get(output.name, G[:, :0])
@@ -76,7 +76,7 @@ def _rows_of(value: Any) -> Any:
 
 
 def _size_of(value: Any, n: int | None) -> int | None:
-    """n is None for a single design's value."""
+    """The size of a vector output, from its values for n designs or (n=None) one; None if it is a single number."""
     if type(value) is float or isinstance(value, str):
         return None
     value = _rows_of(value)
@@ -88,13 +88,13 @@ def _size_of(value: Any, n: int | None) -> int | None:
 
 
 def _label_of(name: str, given: Labelled, taken: Collection[str]) -> str | None:
-    """`taken` are the problem's names, none of which is another spelling of this one."""
+    """The label that spells the name, in any letter case. The problem's own names, `taken`, match only exactly."""
     alike = (label for label in given if caseless(label) == caseless(name) and label not in taken)
     return name if name in given else next(alike, None)
 
 
 def sized_by(layout: Layout, given: Labelled, n: int | None, taken: Collection[str]) -> Layout:
-    """With the sizes of the open outputs that are vectors here, or that have a label for each element."""
+    """The layout, with the size of each open output that `given` has as a vector or as a label per element."""
 
     def sized(output: Output) -> Output:
         if (label := _label_of(output.name, given, taken)) is not None:
@@ -108,7 +108,7 @@ def sized_by(layout: Layout, given: Labelled, n: int | None, taken: Collection[s
 
 
 def by_position(layout: Layout, values: Any, n: int | None) -> Labelled | None:
-    """Constraints without labels, if they are an item for each output and not just a value for each column."""
+    """Unlabelled constraints under their outputs' names, if they have an item per output; else None."""
     is_rows = n is not None and n > 1 and isinstance(values, list)
     items: Sequence[Any] = values if isinstance(values, list | tuple) and not is_rows else ()
     if len(items) == len(layout) and any(_size_of(item, n) for item in items):
