@@ -1,7 +1,7 @@
 """What can carry labels, taken apart into a value or a column under each label.
 
 Mappings, namedtuples and other records; structured arrays; tables of pandas, polars, pyarrow and astropy; Series;
-xarray; and lists of records. Each is known by its attributes, so no library is imported.
+xarray; and lists of records. narwhals reads the data frames. The others are known by their attributes.
 """
 
 from __future__ import annotations
@@ -101,13 +101,23 @@ def _of_axes(last: Labelled | None, others: Iterable[Labelled], names: Names | N
     return last if last and count(last) else next((axis for axis in others if 2 * count(axis) > len(axis)), last)
 
 
-def _of_frame(frame: Any, names: Names | None) -> Labelled | None:
-    is_pandas, is_arrow = hasattr(type(frame), "iloc"), hasattr(type(frame), "column_names")
-    labels = frame.column_names if is_arrow else list(frame.columns)
-    columns = (c for _, c in frame.items()) if is_pandas else frame.columns if is_arrow else (frame[k] for k in labels)
-    may_be_turned = is_pandas and (names is None or len(frame) < 2 * len(names.names))
-    rows = (Labelled.of(frame.index, frame.to_numpy()) for _ in range(may_be_turned))
-    return _of_axes(Labelled.of(labels, map(np.asarray, columns)), rows, names)
+def _of_frame(table: Any, names: Names | None) -> Labelled | None:
+    """A data frame by its columns, or by its index if the names are there."""
+    import narwhals.stable.v2 as nw
+
+    try:
+        frame = nw.from_native(table, eager_only=True)
+    except nw.exceptions.DuplicateError:
+        if not hasattr(table, "items"):
+            raise
+        return Labelled.of(table.columns, (np.asarray(column) for _, column in table.items()))  # as pd.concat makes
+    except TypeError:  # a frame that narwhals does not know, such as a RecordBatch
+        labels = getattr(table, "column_names", table.columns)
+        return Labelled.of(labels, (np.asarray(table[label]) for label in labels))
+    index = nw.maybe_get_index(frame) if names is None or len(frame) < 2 * len(names.names) else None
+    rows = [] if index is None else [Labelled.of(index, frame.to_numpy())]
+    columns = (np.asarray(column.to_native()) for column in frame.iter_columns())  # to_numpy drops a time zone
+    return _of_axes(Labelled.of(frame.columns, columns), rows, names)
 
 
 def _of_xarray(array: Any, names: Names | None) -> Labelled | None:

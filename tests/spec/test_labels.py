@@ -255,6 +255,14 @@ def test_one_table_may_hold_everything(carrier):
     np.testing.assert_array_equal(answered(outputs, vectorized=True), np.hstack([F, G]))
 
 
+def test_joined_tables_may_repeat_any_label_but_ours():
+    assert told(X, pd.concat([pd.DataFrame(F[:, :2]), pd.DataFrame(F[:, 2:])], axis=1), G) == told(X, F, G)
+    runs = pd.DataFrame({"run": [7, 8, 9]})
+    assert told(X, pd.concat([runs, FRAME, runs], axis=1), G) == told(X, FRAME.join(runs), G)
+    with pytest.raises(ValueError, match="'p' more than once"):
+        told(X, pd.concat([FRAME, FRAME.p], axis=1), G)
+
+
 def test_a_table_may_have_our_names_along_its_other_axis():
     turned = FRAME[["r", "p", "q"]].T
     assert told(X, turned, G) == told(X, need("xarray").DataArray(turned), G) == told(X, F, G)

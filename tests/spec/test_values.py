@@ -198,6 +198,12 @@ def test_an_extra_that_is_refused_ends_the_run_at_once_and_loses_no_evaluation(e
     assert pickle.dumps(optimizer) == before
 
 
+def test_a_time_keeps_its_zone():
+    optimizer = mc.Optimizer({"x": (0, 9)}, obj_names=["a"])
+    optimizer.tell(pd.DataFrame({"x": [1], "a": [2], "at": [pd.Timestamp("2020-01-01 10:00+01:00")]}))
+    assert optimizer.result().extras["at"].tolist() == ["2020-01-01 10:00:00+01:00"]
+
+
 def test_a_long_log_is_kept():
     log = "iteration 1: residual 0.5\n" * 200_000
     assert mc.minimize(lambda x: {"a": 1, "b": 1, "log": log}, SQUARE, **RUN | {"max_evals": 2}).extras["log"][0] == log
