@@ -20,3 +20,13 @@ moea_status moea_check_size(const char *name, size_t value, size_t least, size_t
         return moea_invalid(error, "%s must be between %zu and %zu; got %zu", name, least, most, value);
     return MOEA_OK;
 }
+
+moea_status moea_check_struct(const char *name, const void *given, size_t size, moea_error *error)
+{
+    if (!given)
+        return moea_invalid(error, "the %s must not be NULL", name);
+    if (*(const size_t *)given != size)
+        return moea_invalid(error, "%s.size is %zu, not %zu: it was not initialised, or the program has another moea.h",
+                            name, *(const size_t *)given, size);
+    return MOEA_OK;
+}

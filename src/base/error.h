@@ -11,6 +11,10 @@ moea_status moea_fail(moea_error *error, moea_status status, const char *format,
 #define moea_invalid(error, ...) (moea_fail(error, MOEA_INVALID, __VA_ARGS__), MOEA_INVALID)
 #define moea_no_memory(error, what) (moea_fail(error, MOEA_NO_MEMORY, "out of memory for " what), MOEA_NO_MEMORY)
 
+/* For a public struct, which starts with its size. */
+moea_status moea_check_struct(const char *name, const void *given, size_t size, moea_error *error);
+#define MOEA_CHECK_STRUCT(type, given, error) moea_check_struct(#type, given, sizeof(type), error)
+
 moea_status moea_check_size(const char *name, size_t value, size_t least, size_t most, moea_error *error);
 
 /* Returns from the calling function if the call fails. */

@@ -103,3 +103,16 @@ void moea_transfer_checksum(moea_stream *stream, size_t start)
     moea_transfer_u32(stream, &stored, 1);
     moea_stream_require(stream, stored == expected);
 }
+
+void moea_transfer_text(moea_stream *stream, const char **text)
+{
+    if (!stream->in) {
+        const char *written = *text ? *text : "";
+        moea_transfer_bytes(stream, (void *)written, strlen(written) + 1);
+        return;
+    }
+    const char *start = (const char *)stream->in + stream->at, *end = memchr(start, '\0', stream->size - stream->at);
+    moea_stream_require(stream, end != NULL);
+    *text = end ? start : "";
+    stream->at += end ? (size_t)(end - start) + 1 : 0;
+}

@@ -29,6 +29,9 @@ void moea_transfer_flag(moea_stream *stream, bool *flag);
 /* `count` items of 1 or 8 bytes. Returns the array, which comes from the arena when reading. */
 const void *moea_transfer_array(moea_stream *stream, const void *array, size_t count, size_t width, moea_arena *arena);
 
+/* A text with its terminator. NULL is written as an empty one, and reading points into the stream. */
+void moea_transfer_text(moea_stream *stream, const char **text);
+
 /* The CRC-32 of the bytes since `start`. A mismatch breaks the stream. */
 void moea_transfer_checksum(moea_stream *stream, size_t start);
 

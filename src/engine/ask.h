@@ -1,18 +1,24 @@
-/* What the Python bridge needs beyond moea_ask. */
+/* Handing designs out, and taking them back. */
 #ifndef MOEA_ASK_H
 #define MOEA_ASK_H
 
-#include "moea.h"
+#include "engine/engine.h"
 
-/* Breeds and hands out up to n designs that have the n_var values, but for those that are NaN. Other designs that are
- * queued stay so. It has no journal entry. */
-moea_status moea_ask_fixed(moea_optimizer *self, size_t n, const double *values, double *X, size_t *count);
+size_t moea_next_batch_size(const moea_engine *self);
 
-/* The number of the pending design x, or 0 if it is none. */
-uint64_t moea_number_of(const moea_optimizer *self, const double *x);
+/* Whether handing out n designs needs breeding first. */
+MOEA_INLINE bool moea_must_breed(const moea_engine *self, size_t n)
+{
+    return n > self->offspring.queued || (n > 0 && !self->started);
+}
 
-/* Queues n designs that another optimiser with the same variables has bred, as if they were the next batch of this one.
- * The bridge hands designs out before it knows the number of objectives. */
-moea_status moea_adopt_batch(moea_optimizer *self, size_t n, const double *X);
+/* Queues up to n designs that have the n_var values, but for those that are NaN. */
+moea_status moea_breed_fixed(moea_engine *self, size_t n, const double *values);
+
+/* Makes every pending design a queued one again. */
+void moea_take_back_pending(moea_engine *self);
+
+/* Gives up a design that was handed out. moea_remove_dropped must follow the last. */
+void moea_cancel_slot(moea_engine *self, uint32_t slot);
 
 #endif

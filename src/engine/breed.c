@@ -20,7 +20,7 @@ typedef enum { FROM_PARENTS, FROM_ENDS, FROM_NOTHING } source;
 
 /* One call, and what happened to its designs that were not repeats and yet were dropped. */
 typedef struct {
-    moea_optimizer *self;
+    moea_engine *self;
     const moea_fixing *fixing; /* or NULL */
     const moea_linear *linear;
     bool any_unfit;   /* its discrete variables could not be made to meet the linear constraints */
@@ -29,7 +29,7 @@ typedef struct {
     size_t n_rejected; /* by the caller's precheck */
 } breeding;
 
-static moea_status make_children(moea_optimizer *self, source from, size_t count, uint32_t *origins)
+static moea_status make_children(moea_engine *self, source from, size_t count, uint32_t *origins)
 {
     MOEA_ASSERT(count >= 1 && count <= MOEA_CHUNK);
     const moea_algorithm *algorithm = self->algorithm;
@@ -95,7 +95,7 @@ static bool keep_fitting(const breeding *b, fitting *fit, size_t *count, uint32_
 
 static moea_status repair_children(breeding *b, source from, size_t *count, uint32_t *origins)
 {
-    moea_optimizer *self = b->self;
+    moea_engine *self = b->self;
     if (b->fixing)
         keep_fitting(b, fix, count, origins);
     if (b->linear->n_rows > 0)
@@ -112,7 +112,7 @@ static moea_status repair_children(breeding *b, source from, size_t *count, uint
     return *count < tested ? moea_poll(self) : MOEA_OK;
 }
 
-static size_t most_rejected(const moea_optimizer *self, source from)
+static size_t most_rejected(const moea_engine *self, source from)
 {
     const size_t most = from == FROM_NOTHING ? REJECTED_SAMPLES : REJECTED_CHILDREN, designs = self->visited.designs;
     return designs && !self->callbacks.needs_repair ? MOEA_MIN(most, REJECTED_PER_DESIGN * designs) : most;
@@ -122,7 +122,7 @@ static size_t most_rejected(const moea_optimizer *self, source from)
  * one by one. They then do not depend on it, and Python can hand out the first before it has learnt n_obj. */
 static moea_status queue_from(breeding *b, source from, size_t *missing)
 {
-    moea_optimizer *self = b->self;
+    moea_engine *self = b->self;
     const size_t patience = most_rejected(self, from);
     for (size_t repeats = 0, rejected = 0;
          *missing > 0 && repeats < PATIENCE && rejected < patience && !moea_all_visited(&self->visited);) {
@@ -161,7 +161,7 @@ static moea_status queue_from_ends(breeding *b, size_t *missing)
 /* Repairs the children, and leaves the new ones in Z and X. */
 static moea_status keep_new_trials(breeding *b, source from, size_t *count, double *Z, double *X)
 {
-    moea_optimizer *self = b->self;
+    moea_engine *self = b->self;
     const size_t n_var = self->problem.n_var;
     uint32_t origins[MOEA_CHUNK] = {0};
     size_t made = *count;
@@ -181,7 +181,7 @@ static moea_status keep_new_trials(breeding *b, source from, size_t *count, doub
 static moea_status finish_trials(const moea_trials *trials, size_t *count, double *Z, double *X)
 {
     MOEA_ASSERT(*count <= MOEA_CHUNK);
-    moea_optimizer *self = ((breeding *)trials->engine)->self;
+    moea_engine *self = ((breeding *)trials->engine)->self;
     moea_copy(self->children, Z, *count * self->problem.n_var);
     moea_decode(&self->variables, *count, self->children);
     return keep_new_trials(trials->engine, FROM_PARENTS, count, Z, X);
@@ -212,7 +212,7 @@ static moea_trials trials_of(breeding *b)
 
 static moea_status queue_requests(breeding *b, size_t *missing)
 {
-    moea_optimizer *self = b->self;
+    moea_engine *self = b->self;
     const moea_trials trials = trials_of(b);
     uint32_t origins[MOEA_CHUNK];
     for (size_t cursor = 0, count; *missing > 0;) {
@@ -230,7 +230,7 @@ static moea_status queue_requests(breeding *b, size_t *missing)
 /* Each proposal is pending for the next. */
 static moea_status queue_proposals(breeding *b, size_t *missing)
 {
-    moea_optimizer *self = b->self;
+    moea_engine *self = b->self;
     for (bool found = true; found && *missing > 0 && !moea_all_visited(&self->visited); *missing -= found) {
         const moea_trials trials = trials_of(b);
         uint32_t origin = MOEA_NONE;
@@ -243,7 +243,7 @@ static moea_status queue_proposals(breeding *b, size_t *missing)
 /* The last designs of a small discrete space, which chance would take long to find. */
 static moea_status queue_unvisited(breeding *b, size_t missing)
 {
-    moea_optimizer *self = b->self;
+    moea_engine *self = b->self;
     const size_t designs = self->visited.designs, start = moea_below(&self->search.rng, designs);
     uint32_t origins[MOEA_CHUNK];
     memset(origins, 0xFF, sizeof origins);
@@ -284,7 +284,7 @@ static moea_status queue_children(breeding *b, size_t *missing)
     return queue_from(b, FROM_PARENTS, missing);
 }
 
-size_t moea_first_batch_gap(const moea_optimizer *self)
+size_t moea_first_batch_gap(const moea_engine *self)
 {
     return self->started || self->n_created >= self->search.first_batch
                ? 0
@@ -294,7 +294,7 @@ size_t moea_first_batch_gap(const moea_optimizer *self)
 /* With fixed values, the batch is just the n designs that are wanted. */
 static moea_status queue_batch(breeding *b, size_t n, bool *found)
 {
-    moea_optimizer *self = b->self;
+    moea_engine *self = b->self;
     moea_search *search = &self->search;
     const bool is_first = !self->started && (self->offspring.queued > 0 || moea_first_batch_gap(self) > 0);
     const bool is_usual = !is_first && !b->fixing, mates = !is_first && can_mate(search);
@@ -322,7 +322,7 @@ static moea_status queue_batch(breeding *b, size_t n, bool *found)
     return MOEA_OK;
 }
 
-static moea_status queue_batches(moea_optimizer *self, size_t n, const moea_fixing *fixing)
+static moea_status queue_batches(moea_engine *self, size_t n, const moea_fixing *fixing)
 {
     breeding b = {.self = self, .fixing = fixing, .linear = fixing ? &fixing->linear : &self->linear};
     bool found;
@@ -330,33 +330,33 @@ static moea_status queue_batches(moea_optimizer *self, size_t n, const moea_fixi
         MOEA_TRY(queue_batch(&b, n, &found));
     while (found && !fixing && n > self->offspring.queued);
     if (b.any_spoiled && !b.any_sound)
-        return moea_invalid(&self->error, "repair's results do not meet the linear constraints%s",
+        return moea_invalid(self->error, "repair's results do not meet the linear constraints%s",
                             fixing ? ", or do not have the fixed values" : "");
     if (b.n_rejected > 0 && self->n_evals == 0 && self->n_created == self->search.n_known)
-        return moea_invalid(&self->error,
+        return moea_invalid(self->error,
                             "precheck rejected all %zu designs that were tried. It must give true, or values <= 0, for "
                             "a design that may work. If that is right, narrow the bounds, or give such a design as x0",
                             b.n_rejected);
     if (b.any_unfit && self->n_created == 0)
-        return moea_invalid(&self->error, "no design was found whose discrete variables meet the linear constraints; "
+        return moea_invalid(self->error, "no design was found whose discrete variables meet the linear constraints; "
                                           "they seem infeasible. If you know such a design, give it as x0");
     return MOEA_OK;
 }
 
-static void transfer_undo(moea_optimizer *self, moea_stream stream)
+static void transfer_undo(moea_engine *self, moea_stream stream)
 {
     if (self->algorithm->breeding_changes_state)
         self->algorithm->transfer(&self->search, &stream);
 }
 
 /* All that breeding changes is put back if it fails, so the same designs come when it is tried again. */
-moea_status moea_breed(moea_optimizer *self, size_t n, const moea_fixing *fixing)
+moea_status moea_breed(moea_engine *self, size_t n, const moea_fixing *fixing)
 {
     const moea_callbacks *c = &self->callbacks;
     const size_t most = n + (self->search.capacity - self->search.pop_size);
     MOEA_TRY(moea_reserve_offspring(self, most));
     if (!moea_open_batch(&self->visited, most))
-        return moea_no_memory(&self->error, "the designs that were visited");
+        return moea_no_memory(self->error, "the designs that were visited");
     moea_run_survival(self);
     moea_choose_side(self);
     const moea_rng rng = self->search.rng;

@@ -5,9 +5,9 @@
 #include "engine/fixing.h"
 
 /* Breeds whole batches until n designs are queued, or no new one is found. With fixed values it breeds n more. */
-moea_status moea_breed(moea_optimizer *self, size_t n, const moea_fixing *fixing);
+moea_status moea_breed(moea_engine *self, size_t n, const moea_fixing *fixing);
 
 /* The designs that the first batch still lacks. */
-size_t moea_first_batch_gap(const moea_optimizer *self);
+size_t moea_first_batch_gap(const moea_engine *self);
 
 #endif

@@ -3,42 +3,11 @@
 #include "engine/offspring.h"
 #include "variation/rounding.h"
 
-void moea_expect_repair(moea_optimizer *self, bool is_repaired)
+void moea_expect_repair(moea_engine *self, bool is_repaired)
 {
     self->callbacks.needs_repair = self->visited.coarsener.is_repaired = is_repaired;
     if (is_repaired) /* it may map many designs to one */
         moea_use_filters(&self->visited);
-}
-
-MOEA_HANDLE_ENTRY(moea_set_repair, (moea_optimizer *self, moea_repair_function function, void *user_data),
-                  (self, function, user_data))
-{
-    MOEA_NEEDS_IDLE_HANDLE(self);
-    self->callbacks.repair = function;
-    self->callbacks.repair_data = user_data;
-    moea_expect_repair(self, function != NULL);
-    return MOEA_OK;
-}
-
-MOEA_HANDLE_ENTRY(moea_set_variation, (moea_optimizer *self, moea_variation_function function, void *user_data),
-                  (self, function, user_data))
-{
-    MOEA_NEEDS_IDLE_HANDLE(self);
-    if (!function || self->search.options.variation != MOEA_VARIATION_CUSTOM)
-        return moea_invalid(&self->error, "a variation function must not be NULL, and needs an optimiser that was "
-                                          "created for one (MOEA_VARIATION_CUSTOM)");
-    self->callbacks.vary = function;
-    self->callbacks.vary_data = user_data;
-    return MOEA_OK;
-}
-
-MOEA_HANDLE_ENTRY(moea_set_poll, (moea_optimizer *self, moea_poll_function function, void *user_data),
-                  (self, function, user_data))
-{
-    MOEA_NEEDS_IDLE_HANDLE(self);
-    self->callbacks.poll = function;
-    self->callbacks.poll_data = user_data;
-    return MOEA_OK;
 }
 
 typedef struct {
@@ -56,36 +25,45 @@ static void do_task(void *context, size_t i)
     moea_release(&host);
 }
 
-static void run_in_parallel(size_t n, moea_task task, void *context, void *optimizer)
+static void run_in_parallel(size_t n, moea_task task, void *context, void *engine)
 {
-    moea_optimizer *self = optimizer;
+    moea_engine *self = engine;
     shared_work work = {task, context};
     MOEA_AS_HOST(self, self->callbacks.parallel(n, do_task, &work, self->callbacks.parallel_data));
 }
 
-MOEA_HANDLE_ENTRY(moea_set_parallel,
-                  (moea_optimizer *self, size_t n_threads, moea_parallel_function function, void *user_data),
-                  (self, n_threads, function, user_data))
+moea_status moea_use_threads(moea_engine *self, size_t n_threads, moea_parallel_function function, void *user_data)
 {
-    MOEA_NEEDS_IDLE_HANDLE(self);
-    if (function && n_threads == 0)
-        return moea_invalid(&self->error, "n_threads must be at least 1");
     moea_arena arena = {0};
     if (self->algorithm->take_threads)
         self->algorithm->take_threads(&self->search, &arena,
                                       (moea_parallel){function ? n_threads : 1, run_in_parallel, self});
     if (arena.failed) {
         moea_arena_free(&arena);
-        return moea_no_memory(&self->error, "the threads");
+        return moea_no_memory(self->error, "the threads");
     }
     moea_arena_free(&self->thread_arena);
     self->thread_arena = arena;
+    self->callbacks.n_threads = n_threads;
     self->callbacks.parallel = function;
     self->callbacks.parallel_data = user_data;
     return MOEA_OK;
 }
 
-moea_status moea_poll(moea_optimizer *self)
+moea_status moea_take_callbacks(moea_engine *self, const moea_callbacks *from)
+{
+    moea_callbacks *own = &self->callbacks;
+    const moea_callbacks before = *own;
+    *own = *from;
+    own->parents = before.parents;
+    own->undo = before.undo;
+    own->undo_size = before.undo_size;
+    own->needs_precheck |= before.needs_precheck;
+    moea_expect_repair(self, from->needs_repair || before.needs_repair);
+    return from->parallel ? moea_use_threads(self, from->n_threads, from->parallel, from->parallel_data) : MOEA_OK;
+}
+
+moea_status moea_poll(moea_engine *self)
 {
     moea_callbacks *c = &self->callbacks;
     int code = 0;
@@ -93,29 +71,29 @@ moea_status moea_poll(moea_optimizer *self)
     if (c->poll)
         MOEA_AS_HOST(self, code = c->poll(c->poll_data));
     c->running = c->polling = false;
-    return code ? moea_fail(&self->error, MOEA_FUNCTION_FAILED, "the poll function returned %d", code) : MOEA_OK;
+    return code ? moea_fail(self->error, MOEA_FUNCTION_FAILED, "the poll function returned %d", code) : MOEA_OK;
 }
 
-static moea_status missing(moea_optimizer *self, const char *name)
+static moea_status missing(moea_engine *self, const char *name)
 {
-    return moea_invalid(&self->error,
+    return moea_invalid(self->error,
                         "this optimiser needs its %s function, which is never saved: give it again, as "
                         "Optimizer.load(path, %s=...) or moea_set_%s do",
                         name, name, name);
 }
 
-static moea_status take_result(moea_optimizer *self, const char *name, const char *result, int code, size_t n,
+static moea_status take_result(moea_engine *self, const char *name, const char *result, int code, size_t n,
                                double *X)
 {
     self->callbacks.running = false;
     if (code)
-        return moea_fail(&self->error, MOEA_FUNCTION_FAILED, "%s returned %d", name, code);
-    MOEA_TRY(moea_check_designs(&self->variables, result, X, 0, n, true, &self->error));
+        return moea_fail(self->error, MOEA_FUNCTION_FAILED, "%s returned %d", name, code);
+    MOEA_TRY(moea_check_designs(&self->variables, result, X, 0, n, true, self->error));
     moea_snap_designs(&self->variables, X, n, X);
     return MOEA_OK;
 }
 
-moea_status moea_repair(moea_optimizer *self, size_t n, double *X)
+moea_status moea_repair(moea_engine *self, size_t n, double *X)
 {
     moea_callbacks *c = &self->callbacks;
     if (!c->needs_repair || n == 0)
@@ -129,7 +107,7 @@ moea_status moea_repair(moea_optimizer *self, size_t n, double *X)
 }
 
 /* For n <= MOEA_CHUNK designs. */
-static moea_status precheck(moea_optimizer *self, size_t n, const double *X, uint8_t *passes)
+static moea_status precheck(moea_engine *self, size_t n, const double *X, uint8_t *passes)
 {
     moea_callbacks *c = &self->callbacks;
     if (!c->precheck)
@@ -139,10 +117,10 @@ static moea_status precheck(moea_optimizer *self, size_t n, const double *X, uin
     int code;
     MOEA_AS_HOST(self, code = c->precheck(n, self->problem.n_var, X, passes, c->precheck_data));
     c->running = false;
-    return code ? moea_fail(&self->error, MOEA_FUNCTION_FAILED, "precheck returned %d", code) : MOEA_OK;
+    return code ? moea_fail(self->error, MOEA_FUNCTION_FAILED, "precheck returned %d", code) : MOEA_OK;
 }
 
-moea_status moea_keep_passing(moea_optimizer *self, size_t *n, double *X, uint32_t *origins)
+moea_status moea_keep_passing(moea_engine *self, size_t *n, double *X, uint32_t *origins)
 {
     const size_t n_var = self->problem.n_var;
     size_t kept = 0;
@@ -165,7 +143,7 @@ moea_status moea_keep_passing(moea_optimizer *self, size_t *n, double *X, uint32
     return MOEA_OK;
 }
 
-moea_status moea_passes_precheck(moea_optimizer *self, uint32_t slot, bool *passes)
+moea_status moea_passes_precheck(moea_engine *self, uint32_t slot, bool *passes)
 {
     uint8_t flag = 1;
     if (self->callbacks.needs_precheck)
@@ -175,7 +153,7 @@ moea_status moea_passes_precheck(moea_optimizer *self, uint32_t slot, bool *pass
 }
 
 /* All are tested before any is dropped, since the test may fail. */
-static moea_status drop_rejected(moea_optimizer *self)
+static moea_status drop_rejected(moea_engine *self)
 {
     const moea_designs *designs = &self->search.designs;
     const moea_offspring *offspring = &self->offspring;
@@ -192,7 +170,7 @@ static moea_status drop_rejected(moea_optimizer *self)
     }
     size_t n_passed = n;
     const moea_status status =
-        arena.failed ? moea_no_memory(&self->error, "the designs") : moea_keep_passing(self, &n_passed, X, passed);
+        arena.failed ? moea_no_memory(self->error, "the designs") : moea_keep_passing(self, &n_passed, X, passed);
     for (size_t i = 0, next = 0; i < n && !status; i++) {
         if (next < n_passed && passed[next] == slots[i])
             next++;
@@ -205,10 +183,8 @@ static moea_status drop_rejected(moea_optimizer *self)
     return status;
 }
 
-MOEA_HANDLE_ENTRY(moea_set_precheck, (moea_optimizer *self, moea_precheck_function function, void *user_data),
-                  (self, function, user_data))
+moea_status moea_use_precheck(moea_engine *self, moea_precheck_function function, void *user_data)
 {
-    MOEA_NEEDS_IDLE_HANDLE(self);
     const moea_callbacks before = self->callbacks;
     self->callbacks.precheck = function;
     self->callbacks.precheck_data = user_data;
@@ -216,11 +192,10 @@ MOEA_HANDLE_ENTRY(moea_set_precheck, (moea_optimizer *self, moea_precheck_functi
     const moea_status status = function ? drop_rejected(self) : MOEA_OK;
     if (status)
         self->callbacks = before;
-    self->last_ask.is_current = false;
     return status;
 }
 
-moea_status moea_vary_custom(moea_optimizer *self, moea_mating *mate, size_t n, double *children, uint32_t *origins)
+moea_status moea_vary_custom(moea_engine *self, moea_mating *mate, size_t n, double *children, uint32_t *origins)
 {
     moea_callbacks *c = &self->callbacks;
     moea_search *search = &self->search;

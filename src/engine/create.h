@@ -1,15 +1,14 @@
-/* What the Python bridge needs beyond moea_get_progress. */
+/* Creating and destroying an engine. */
 #ifndef MOEA_CREATE_H
 #define MOEA_CREATE_H
 
-#include "moea.h"
+#include "engine/engine.h"
 
-typedef struct {
-    uint64_t n_complete; /* evaluations that gave all their values */
-    uint64_t n_numbered; /* the last number that an evaluation has got */
-    uint64_t n_repeats;  /* designs told again with the very same values, since creating or loading */
-} moea_tallies;
+/* It checks and copies the problem and the options. `host` and `error` must outlive it. */
+moea_status moea_engine_create(const moea_problem *problem, const moea_options *options, moea_host *host,
+                               moea_error *error, moea_engine **engine);
 
-moea_tallies moea_get_tallies(const moea_optimizer *self);
+/* Accepts NULL. */
+void moea_engine_destroy(moea_engine *self);
 
 #endif

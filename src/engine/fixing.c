@@ -18,7 +18,7 @@ bool moea_is_fixed(const moea_fixing *fixing, const double *x)
 }
 
 /* They are checked as a part of a design whose other values are sound. */
-static moea_status take_values(moea_fixing *fixing, moea_optimizer *self, const double *values)
+static moea_status take_values(moea_fixing *fixing, moea_engine *self, const double *values)
 {
     const moea_space *space = &self->search.space;
     double *x = self->children;
@@ -28,11 +28,11 @@ static moea_status take_values(moea_fixing *fixing, moea_optimizer *self, const 
         for (size_t k = 0; k < p->size; k++) {
             x[p->start + k] = (double)k;
             if (!isnan(values[p->start + k]) != !isnan(values[p->start]))
-                return moea_invalid(&self->error, "a permutation can only be fixed as a whole");
+                return moea_invalid(self->error, "a permutation can only be fixed as a whole");
         }
     }
     moea_fix(fixing, x);
-    MOEA_TRY(moea_check_designs(&self->variables, "fixed", x, 0, 1, true, &self->error));
+    MOEA_TRY(moea_check_designs(&self->variables, "fixed", x, 0, 1, true, self->error));
     for (size_t j = 0; j < fixing->n_var; j++)
         fixing->values[j] = isnan(values[j]) ? NAN : moea_nearest_value(&self->variables, j, values[j]);
     return MOEA_OK;
@@ -43,7 +43,7 @@ static bool needs_equality(const moea_fixing *fixing, const moea_linear *linear,
     return !isnan(fixing->values[j]) && linear->columns.start[j + 1] > linear->columns.start[j];
 }
 
-static moea_status add_equalities(moea_fixing *fixing, moea_optimizer *self)
+static moea_status add_equalities(moea_fixing *fixing, moea_engine *self)
 {
     moea_problem p = self->problem;
     size_t n_rows = p.n_linear;
@@ -67,16 +67,16 @@ static moea_status add_equalities(moea_fixing *fixing, moea_optimizer *self)
     p.linear_lower = low;
     p.linear_upper = high;
     if (moea_linear_init(&fixing->linear, &fixing->arena, &p, &self->variables, NULL))
-        return moea_invalid(&self->error, "no design with the fixed values meets the linear constraints");
+        return moea_invalid(self->error, "no design with the fixed values meets the linear constraints");
     return MOEA_OK;
 }
 
-moea_status moea_fixing_init(moea_fixing *fixing, moea_optimizer *self, const double *values)
+moea_status moea_fixing_init(moea_fixing *fixing, moea_engine *self, const double *values)
 {
     *fixing = (moea_fixing){.n_var = self->problem.n_var, .linear = self->linear};
     if ((fixing->values = MOEA_NEW(&fixing->arena, double, fixing->n_var)))
         MOEA_TRY(take_values(fixing, self, values));
     if (!fixing->arena.failed && self->linear.n_rows > 0)
         MOEA_TRY(add_equalities(fixing, self));
-    return fixing->arena.failed ? moea_no_memory(&self->error, "the fixed values") : MOEA_OK;
+    return fixing->arena.failed ? moea_no_memory(self->error, "the fixed values") : MOEA_OK;
 }

@@ -2,7 +2,7 @@
 #ifndef MOEA_FIXING_H
 #define MOEA_FIXING_H
 
-#include "engine/optimizer.h"
+#include "engine/engine.h"
 
 typedef struct {
     size_t n_var;
@@ -12,7 +12,7 @@ typedef struct {
 } moea_fixing;
 
 /* Checks the values. The arena must be freed whatever the outcome. */
-moea_status moea_fixing_init(moea_fixing *fixing, moea_optimizer *self, const double *values);
+moea_status moea_fixing_init(moea_fixing *fixing, moea_engine *self, const double *values);
 
 void moea_fix(const moea_fixing *fixing, double *x);
 

@@ -11,7 +11,7 @@ enum { MOST_COMPARED = 1 << 14 };
 
 /* The largest rounding, as a share of each range, whose box around so many designs leaves that chance. Their discrete
  * variables must agree too, which makes it smaller. */
-static double most_rounding(const moea_optimizer *self, size_t designs)
+static double most_rounding(const moea_engine *self, size_t designs)
 {
     double chance = CONFUSION / (double)MOEA_MAX(designs, 1);
     size_t continuous = 0;
@@ -22,7 +22,7 @@ static double most_rounding(const moea_optimizer *self, size_t designs)
     return continuous && designs ? moea_min(0.5 * moea_pow(chance, 1 / (double)continuous), MOEA_MOST_ROUNDING) : 0;
 }
 
-uint32_t moea_find_asked(const moea_optimizer *self, const double *x, uint32_t hash, size_t *cursor)
+uint32_t moea_find_asked(const moea_engine *self, const double *x, uint32_t hash, size_t *cursor)
 {
     const moea_designs *designs = &self->search.designs;
     const uint32_t *slots = self->offspring.slot + self->offspring.head;
@@ -47,13 +47,13 @@ uint32_t moea_find_asked(const moea_optimizer *self, const double *x, uint32_t h
     return best;
 }
 
-uint32_t moea_find_numbered(const moea_optimizer *self, uint64_t number, size_t *cursor)
+uint32_t moea_find_outstanding(const moea_engine *self, int64_t id, size_t *cursor)
 {
     const uint32_t *slots = self->offspring.slot + self->offspring.head;
     const size_t count = self->offspring.tail - self->offspring.head;
     for (size_t k = 0; k < count; k++, ++*cursor) {
         *cursor = *cursor < count ? *cursor : 0;
-        if (self->stamps[slots[*cursor]].number == number && moea_is_outstanding(self, slots[*cursor]))
+        if (self->ids[slots[*cursor]] == id && moea_is_outstanding(self, slots[*cursor]))
             return slots[*cursor];
     }
     return MOEA_NONE;
@@ -61,7 +61,7 @@ uint32_t moea_find_numbered(const moea_optimizer *self, uint64_t number, size_t 
 
 /* The first linear constraint that x misses by more than MOEA_CLOSE, and if it is an equality, by more than rounding
  * its terms to the last place that any of them has in `typed` explains: six sixths in whole percent add up to 102. */
-static uint32_t first_row_missed(const moea_optimizer *self, const double *x, const double *typed)
+static uint32_t first_row_missed(const moea_engine *self, const double *x, const double *typed)
 {
     const moea_problem *p = &self->problem;
     for (uint32_t i = 0; i < p->n_linear; i++) {
@@ -81,7 +81,7 @@ static uint32_t first_row_missed(const moea_optimizer *self, const double *x, co
     return MOEA_NONE;
 }
 
-MOEA_ENTRY(moea_fit, moea_fit_of, (moea_optimizer *self, const double *x), (self, x))
+moea_fit moea_fit_of(moea_engine *self, const double *x)
 {
     const size_t n_var = self->problem.n_var;
     moea_fit fit = {MOEA_FIT_WITHIN, 0};
@@ -91,7 +91,7 @@ MOEA_ENTRY(moea_fit, moea_fit_of, (moea_optimizer *self, const double *x), (self
     }
     if (fit.kind == MOEA_FIT_INVALID)
         return fit;
-    double *snapped = self->children;
+    double *snapped = self->one_design;
     moea_snap_designs(&self->variables, x, 1, snapped);
     if (!self->variables.is_plain && moea_check_designs(&self->variables, "", snapped, 0, 1, false, NULL))
         return (moea_fit){MOEA_FIT_INVALID, n_var + self->linear.n_rows};
@@ -109,42 +109,16 @@ MOEA_ENTRY(moea_fit, moea_fit_of, (moea_optimizer *self, const double *x), (self
     return fit.kind == MOEA_FIT_WITHIN ? (moea_fit){MOEA_FIT_CLOSE, n_var + near} : fit;
 }
 
-moea_status moea_check_near(moea_optimizer *self, size_t n, const double *X)
+moea_status moea_check_told(moea_engine *self, const char *name, const double *X, size_t first, size_t n)
 {
-    for (size_t i = 0; i < n; i++)
-        if (moea_fit_of(self, X + i * self->problem.n_var).kind == MOEA_FIT_INVALID)
-            return moea_check_told(self, "X", X, i, i + 1);
-    return MOEA_OK;
-}
-
-moea_status moea_check_told(moea_optimizer *self, const char *name, const double *X, size_t first, size_t n)
-{
-    MOEA_TRY(moea_check_designs(&self->variables, name, X, first, n, true, &self->error));
+    MOEA_TRY(moea_check_designs(&self->variables, name, X, first, n, true, self->error));
     for (size_t i = first, cursor = 0; i < n && self->linear.n_rows > 0; i++) {
         double *x = self->children;
         moea_snap_designs(&self->variables, X + i * self->problem.n_var, 1, x);
         const uint32_t row = moea_linear_violated(&self->linear, x, MOEA_LINEAR_ROUNDED);
         if (row != MOEA_NONE && moea_find_asked(self, x, moea_hash_of(self, x), &cursor) == MOEA_NONE)
-            return moea_invalid(&self->error, "%s[%zu] does not meet linear constraint %lu", name, i,
+            return moea_invalid(self->error, "%s[%zu] does not meet linear constraint %lu", name, i,
                                 (unsigned long)row);
     }
-    return MOEA_OK;
-}
-
-MOEA_ENTRY(moea_status, moea_move_into_space, (moea_optimizer *self, size_t n, const double *X, double *nearest),
-           (self, n, X, nearest))
-{
-    MOEA_TRY(moea_check_near(self, n, X));
-    moea_snap_designs(&self->variables, X, n, nearest);
-    return MOEA_OK;
-}
-
-MOEA_HANDLE_ENTRY(moea_snap, (moea_optimizer *self, size_t n, const double *X, double *snapped), (self, n, X, snapped))
-{
-    MOEA_NEEDS_HANDLE(self);
-    if (n > 0 && (!X || !snapped))
-        return moea_invalid(&self->error, "X and snapped must not be NULL");
-    MOEA_TRY(moea_check_designs(&self->variables, "X", X, 0, n, true, &self->error));
-    moea_snap_designs(&self->variables, X, n, snapped);
     return MOEA_OK;
 }

@@ -2,17 +2,17 @@
 #ifndef MOEA_MATCHING_H
 #define MOEA_MATCHING_H
 
-#include "engine/optimizer.h"
+#include "engine/engine.h"
 #include "variation/rounding.h"
 
 /* The queued or pending design that x is, or else the one that it is the closest rounding of; or MOEA_NONE. */
-uint32_t moea_find_asked(const moea_optimizer *self, const double *x, uint32_t hash, size_t *cursor);
+uint32_t moea_find_asked(const moea_engine *self, const double *x, uint32_t hash, size_t *cursor);
 
 /* Refuses rows first .. n-1 of designs from outside unless they are within the problem, but for rounding. */
-moea_status moea_check_told(moea_optimizer *self, const char *name, const double *X, size_t first, size_t n);
+moea_status moea_check_told(moea_engine *self, const char *name, const double *X, size_t first, size_t n);
 
-/* The outstanding design with that number, or MOEA_NONE. *cursor is as above. */
-uint32_t moea_find_numbered(const moea_optimizer *self, uint64_t number, size_t *cursor);
+/* The outstanding design with that id, or MOEA_NONE. *cursor is as above. */
+uint32_t moea_find_outstanding(const moea_engine *self, int64_t id, size_t *cursor);
 
 /* How a design fits the space: as its worst value does, or its worst linear constraint, whose shares are of the
  * sum of its terms' sizes; a rounded recipe is close too. The culprit counts the variables, then the linear
@@ -22,12 +22,6 @@ typedef struct {
     size_t culprit;
 } moea_fit;
 
-moea_fit moea_fit_of(moea_optimizer *self, const double *x);
-
-/* Refuses the designs that no snapping could bring into the bounds. The caller has seen to it that they are near. */
-moea_status moea_check_near(moea_optimizer *self, size_t n, const double *X);
-
-/* Copies designs that are not invalid, with the nearest value of each variable. */
-moea_status moea_move_into_space(moea_optimizer *self, size_t n, const double *X, double *nearest);
+moea_fit moea_fit_of(moea_engine *self, const double *x);
 
 #endif

@@ -17,7 +17,7 @@ enum { MODELLED_DESIGNS = MOEA_SIZE(256, 8) };
 
 #define POPULATION_SHARE 0.3 /* of the replicates */
 
-void moea_noise_init(moea_optimizer *self)
+void moea_noise_init(moea_engine *self)
 {
     const moea_search *search = &self->search;
     moea_finalists *finalists = &self->finalists;
@@ -32,7 +32,7 @@ void moea_noise_init(moea_optimizer *self)
     self->remembered.slot = MOEA_NEW(&self->arena, uint32_t, self->remembered.most);
 }
 
-static void rate_finalists(moea_optimizer *self)
+static void rate_finalists(moea_engine *self)
 {
     moea_rate(&self->finalists.rating, &self->search.designs, self->finalists.slot, self->finalists.count,
               MOEA_RUN_CAUTION, self->search.candidates.region.external);
@@ -54,7 +54,7 @@ static bool has_marked_copy(const moea_designs *designs, uint32_t slot)
     return copy != MOEA_NONE;
 }
 
-static void add_finalists(moea_optimizer *self, const uint32_t *slots, size_t n)
+static void add_finalists(moea_engine *self, const uint32_t *slots, size_t n)
 {
     moea_designs *designs = &self->search.designs;
     moea_finalists *finalists = &self->finalists;
@@ -89,7 +89,7 @@ static void remember(moea_remembered *ring, moea_designs *designs, uint32_t slot
     ring->oldest = (ring->oldest + 1) % ring->most;
 }
 
-size_t moea_sift_newcomers(moea_optimizer *self, size_t first, size_t count)
+size_t moea_sift_newcomers(moea_engine *self, size_t first, size_t count)
 {
     moea_designs *designs = &self->search.designs;
     const moea_population *population = &self->search.population;
@@ -105,7 +105,7 @@ size_t moea_sift_newcomers(moea_optimizer *self, size_t first, size_t count)
     add_finalists(self, slots + first, count - first);
     mark(designs, population->slot, population->count, true);
     for (size_t i = first; i < count; i++) {
-        const moea_record *record = &designs->record[slots[i]];
+        const moea_slot_facts *record = &designs->record[slots[i]];
         if (moea_is_replicate(*record) && (record->failed || has_marked_copy(designs, slots[i]))) {
             moea_designs_release(designs, slots[i]);
         } else {
@@ -123,7 +123,7 @@ size_t moea_sift_newcomers(moea_optimizer *self, size_t first, size_t count)
 /* Queues some of n designs, each once, and counts them off `wanted`: those that have been measured least for their
  * rank.
  */
-static moea_status queue_neediest(moea_optimizer *self, const uint32_t *slots, const uint32_t *rows,
+static moea_status queue_neediest(moea_engine *self, const uint32_t *slots, const uint32_t *rows,
                                   const moea_score *score, size_t n, size_t *wanted)
 {
     const moea_designs *designs = &self->search.designs;
@@ -135,7 +135,7 @@ static moea_status queue_neediest(moea_optimizer *self, const uint32_t *slots, c
     moea_sort_rows(&finalists->rating.selector.ranker.sorter, finalists->urgency, n, 1, finalists->order);
     for (size_t i = 0; i < n && *wanted > 0; i++) {
         const uint32_t slot = slots[rows ? rows[finalists->order[i]] : finalists->order[i]];
-        const moea_record record = designs->record[slot];
+        const moea_slot_facts record = designs->record[slot];
         bool may_go =
             !record.failed && moea_designs_find(designs, moea_x(designs, slot), record.hash, MOEA_PENDING) == MOEA_NONE;
         if (may_go) /* a known design has not been tested */
@@ -156,7 +156,7 @@ static size_t share_of(double share, uint64_t start, size_t n)
     return MOEA_MIN(count, n);
 }
 
-moea_status moea_queue_replicates(moea_optimizer *self, size_t *missing, bool all)
+moea_status moea_queue_replicates(moea_engine *self, size_t *missing, bool all)
 {
     const moea_population *population = &self->search.population;
     const moea_finalists *finalists = &self->finalists;
@@ -180,7 +180,7 @@ moea_status moea_queue_replicates(moea_optimizer *self, size_t *missing, bool al
 
 /* ---- Saving ---- */
 
-moea_status moea_transfer_estimates(moea_optimizer *self, moea_stream *stream)
+moea_status moea_transfer_estimates(moea_engine *self, moea_stream *stream)
 {
     moea_search *search = &self->search;
     const struct {

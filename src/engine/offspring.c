@@ -1,26 +1,26 @@
 #include "engine/offspring.h"
 
-static moea_status reserve_stamps(moea_optimizer *self)
+static moea_status reserve_ids(moea_engine *self)
 {
     bool failed = false;
-    if (self->n_stamps >= self->search.designs.capacity)
+    if (self->n_ids >= self->search.designs.capacity)
         return MOEA_OK;
-    self->stamps = moea_resize(self->stamps, self->search.designs.capacity, 1, sizeof *self->stamps, &failed);
+    self->ids = moea_resize(self->ids, self->search.designs.capacity, 1, sizeof *self->ids, &failed);
     if (failed)
-        return moea_no_memory(&self->error, "the designs");
-    self->n_stamps = self->search.designs.capacity;
+        return moea_no_memory(self->error, "the designs");
+    self->n_ids = self->search.designs.capacity;
     return MOEA_OK;
 }
 
-moea_status moea_reserve_offspring(moea_optimizer *self, size_t more)
+moea_status moea_reserve_offspring(moea_engine *self, size_t more)
 {
     moea_offspring *offspring = &self->offspring;
-    MOEA_TRY(moea_designs_reserve(&self->search.designs, more, &self->error));
+    MOEA_TRY(moea_designs_reserve(&self->search.designs, more, self->error));
     if (!moea_visited_reserve(&self->visited, more))
-        return moea_no_memory(&self->error, "the designs that were visited");
+        return moea_no_memory(self->error, "the designs that were visited");
     if (!moea_archive_reserve(&self->search.archive, &self->search.designs, more))
-        return moea_no_memory(&self->error, "the archive");
-    MOEA_TRY(reserve_stamps(self));
+        return moea_no_memory(self->error, "the archive");
+    MOEA_TRY(reserve_ids(self));
     if (more <= offspring->capacity - offspring->tail)
         return MOEA_OK;
     const size_t count = offspring->tail - offspring->head;
@@ -28,7 +28,7 @@ moea_status moea_reserve_offspring(moea_optimizer *self, size_t more)
         bool failed = false;
         offspring->slot = moea_resize(offspring->slot, 2 * (count + more), 1, sizeof *offspring->slot, &failed);
         if (failed)
-            return moea_no_memory(&self->error, "the designs");
+            return moea_no_memory(self->error, "the designs");
         offspring->capacity = 2 * (count + more);
     }
     memmove(offspring->slot, offspring->slot + offspring->head, count * sizeof *offspring->slot);
@@ -39,7 +39,7 @@ moea_status moea_reserve_offspring(moea_optimizer *self, size_t more)
     return MOEA_OK;
 }
 
-uint32_t moea_hash_of(const moea_optimizer *self, const double *x)
+uint32_t moea_hash_of(const moea_engine *self, const double *x)
 {
     uint32_t hash;
     MOEA_DISPATCH(self->search.rng.simd, moea_hash_rows)(&self->search.designs, x, 1, &hash);
@@ -47,16 +47,16 @@ uint32_t moea_hash_of(const moea_optimizer *self, const double *x)
 }
 
 /* For n designs whose slots have been put after the tail. */
-static void count_queued(moea_optimizer *self, size_t n)
+static void count_queued(moea_engine *self, size_t n)
 {
     for (size_t i = 0; i < n; i++)
-        self->stamps[self->offspring.slot[self->offspring.tail + i]] = (moea_stamp){.seconds = NAN};
+        self->ids[self->offspring.slot[self->offspring.tail + i]] = 0;
     self->n_created += n;
     self->offspring.queued += n;
     self->offspring.tail += n;
 }
 
-uint32_t moea_store(moea_optimizer *self, const double *x, uint32_t hash, moea_stage stage, uint32_t origin)
+uint32_t moea_store(moea_engine *self, const double *x, uint32_t hash, moea_stage stage, uint32_t origin)
 {
     const uint32_t slot = moea_designs_add(&self->search.designs, x, hash, stage, origin);
     if (self->variables.is_coded)
@@ -65,41 +65,43 @@ uint32_t moea_store(moea_optimizer *self, const double *x, uint32_t hash, moea_s
     return slot;
 }
 
-void moea_replace(moea_optimizer *self, uint32_t slot, const double *x, uint32_t hash)
+void moea_replace(moea_engine *self, uint32_t slot, const double *x, uint32_t hash)
 {
-    const moea_record before = self->search.designs.record[slot];
+    const moea_slot_facts before = self->search.designs.record[slot];
     moea_designs_release(&self->search.designs, slot);
     moea_store(self, x, hash, (moea_stage)before.stage, before.origin); /* takes the slot that was freed last */
 }
 
-uint32_t moea_enqueue_unmarked(moea_optimizer *self, const double *x, uint32_t hash, uint32_t origin)
+uint32_t moea_enqueue_unmarked(moea_engine *self, const double *x, uint32_t hash, uint32_t origin)
 {
     const uint32_t slot = self->offspring.slot[self->offspring.tail] = moea_store(self, x, hash, MOEA_QUEUED, origin);
     count_queued(self, 1);
+    self->n_created -= origin == MOEA_CONTROL;
     return slot;
 }
 
-uint32_t moea_enqueue(moea_optimizer *self, const double *x, uint32_t hash, uint32_t origin)
+uint32_t moea_enqueue(moea_engine *self, const double *x, uint32_t hash, uint32_t origin)
 {
-    moea_visit(&self->visited, x);
+    if (origin != MOEA_CONTROL)
+        moea_visit(&self->visited, x);
     return moea_enqueue_unmarked(self, x, hash, origin);
 }
 
-moea_status moea_reserve_known(moea_optimizer *self, size_t n)
+moea_status moea_reserve_known(moea_engine *self, size_t n)
 {
     MOEA_TRY(moea_reserve_offspring(self, n));
     if (n > 0 && !moea_visited_reserve_filters(&self->visited, n))
-        return moea_no_memory(&self->error, "the designs that were visited");
+        return moea_no_memory(self->error, "the designs that were visited");
     return MOEA_OK;
 }
 
-uint32_t moea_enqueue_known(moea_optimizer *self, const double *x, uint32_t hash)
+uint32_t moea_enqueue_known(moea_engine *self, const double *x, uint32_t hash)
 {
     moea_use_filters(&self->visited);
     return moea_enqueue(self, x, hash, MOEA_UNASKED);
 }
 
-void moea_enqueue_again(moea_optimizer *self, uint32_t slot)
+void moea_enqueue_again(moea_engine *self, uint32_t slot)
 {
     const moea_designs *designs = &self->search.designs;
     moea_enqueue_unmarked(self, moea_x(designs, slot), designs->record[slot].hash, MOEA_NONE);
@@ -111,17 +113,17 @@ MOEA_INLINE bool is_new(const moea_designs *designs, const moea_visited *visited
     return moea_designs_find(designs, x, hash, MOEA_RANKED) == MOEA_NONE && !(visited && moea_was_visited(visited, x));
 }
 
-static const moea_visited *tracked_visits(const moea_optimizer *self)
+static const moea_visited *tracked_visits(const moea_engine *self)
 {
     return moea_tracks_visits(&self->visited) ? &self->visited : NULL;
 }
 
-bool moea_is_new(const moea_optimizer *self, const double *x, uint32_t hash)
+bool moea_is_new(const moea_engine *self, const double *x, uint32_t hash)
 {
     return is_new(&self->search.designs, tracked_visits(self), x, hash);
 }
 
-size_t moea_enqueue_new(moea_optimizer *self, const double *X, const uint32_t *origins, size_t n, size_t most)
+size_t moea_enqueue_new(moea_engine *self, const double *X, const uint32_t *origins, size_t n, size_t most)
 {
     uint32_t hashes[MOEA_CHUNK], *slots = self->offspring.slot + self->offspring.tail;
     MOEA_DISPATCH(self->search.rng.simd, moea_hash_rows)(&self->search.designs, X, n, hashes);
@@ -145,14 +147,14 @@ size_t moea_enqueue_new(moea_optimizer *self, const double *X, const uint32_t *o
     return fresh;
 }
 
-void moea_mark_visited(moea_optimizer *self, size_t n)
+void moea_mark_visited(moea_engine *self, size_t n)
 {
     const moea_offspring *offspring = &self->offspring;
     for (size_t i = offspring->tail - n; i < offspring->tail && moea_tracks_visits(&self->visited); i++)
         moea_visit(&self->visited, moea_x(&self->search.designs, offspring->slot[i]));
 }
 
-void moea_take_back(moea_optimizer *self, size_t n)
+void moea_take_back(moea_engine *self, size_t n)
 {
     self->n_created -= n;
     self->offspring.queued -= n;
@@ -160,16 +162,16 @@ void moea_take_back(moea_optimizer *self, size_t n)
         moea_designs_release(&self->search.designs, self->offspring.slot[--self->offspring.tail]);
 }
 
-void moea_drop(moea_optimizer *self, uint32_t slot)
+void moea_drop(moea_engine *self, uint32_t slot)
 {
-    moea_record *record = &self->search.designs.record[slot];
+    moea_slot_facts *record = &self->search.designs.record[slot];
     MOEA_ASSERT(record->stage <= MOEA_PENDING);
     --*(record->stage == MOEA_QUEUED ? &self->offspring.queued : &self->offspring.pending);
-    self->n_created -= self->n_created > 0;
+    self->n_created -= self->n_created > 0 && record->origin != MOEA_CONTROL;
     record->stage = MOEA_DROPPED;
 }
 
-void moea_remove_dropped(moea_optimizer *self)
+void moea_remove_dropped(moea_engine *self)
 {
     moea_offspring *offspring = &self->offspring;
     size_t kept = offspring->head;
@@ -183,33 +185,47 @@ void moea_remove_dropped(moea_optimizer *self)
     offspring->next_queued = offspring->next_pending = offspring->head;
 }
 
-size_t moea_hand_out_from(moea_optimizer *self, size_t at, size_t n, double *X)
+size_t moea_hand_out_from(moea_engine *self, size_t at, size_t n, double *X, int64_t *ids)
 {
     moea_offspring *offspring = &self->offspring;
     const moea_designs designs = self->search.designs;
-    uint64_t numbered = self->n_numbered;
+    uint64_t last_id = self->last_id;
     for (size_t i = 0; i < n; at++) {
         const uint32_t slot = offspring->slot[at];
         if (at + MOEA_AHEAD < offspring->tail)
             moea_designs_prefetch(&designs, offspring->slot[at + MOEA_AHEAD]);
         if (designs.record[slot].stage == MOEA_QUEUED) {
             designs.record[slot].stage = MOEA_PENDING;
-            if (self->stamps[slot].number == 0) /* a design that was recalled keeps its number */
-                self->stamps[slot].number = ++numbered;
+            if (self->ids[slot] == 0) /* a design that was recalled keeps its id */
+                self->ids[slot] = (int64_t)++last_id;
+            if (ids)
+                ids[i] = self->ids[slot];
             if (X)
                 moea_copy(X + i * designs.n_var, moea_x(&designs, slot), designs.n_var);
             i++;
         }
     }
-    self->n_numbered = numbered;
+    self->last_id = last_id;
     offspring->queued -= n;
     offspring->pending += n;
     return at;
 }
 
-size_t moea_hand_out(moea_optimizer *self, size_t n, double *X)
+size_t moea_held_lists(const moea_engine *self, moea_slot_list lists[MOEA_HELD_LISTS])
 {
-    n = MOEA_MIN(n, self->offspring.queued);
-    self->offspring.next_queued = moea_hand_out_from(self, self->offspring.next_queued, n, X);
-    return n;
+    const moea_search *search = &self->search;
+    const moea_remembered *ring = &self->remembered;
+    const moea_slot_list all[MOEA_HELD_LISTS] = {
+        {search->population.slot, search->population.count},
+        {search->archive.slot, search->archive.count},
+        {self->offspring.slot + self->offspring.head, self->offspring.tail - self->offspring.head},
+        {search->evaluated.slot, search->evaluated.count},
+        {self->finalists.slot, self->finalists.count},
+        {ring->count ? ring->slot + ring->oldest : NULL, ring->count - ring->oldest},
+        {ring->slot, ring->oldest},
+    };
+    size_t count = 0;
+    for (size_t l = 0; l < MOEA_HELD_LISTS; l++)
+        count += (lists[l] = all[l]).count;
+    return count;
 }

@@ -2,14 +2,13 @@
 
 #include "algorithms/registry.h"
 #include "base/host.h"
-#include "engine/structs.h"
 
 enum { USUAL_POP_SIZE = 100 };
 
 /* But for pop_size, whose range depends on the algorithm. */
 static const moea_setting shared_settings[] = {
     MOEA_WHOLE(batch, MOEA_AUTO, 1, MOEA_MAX_POPULATION),
-    MOEA_WHOLE(history, 0, 0, 1),
+    MOEA_WHOLE(history, MOEA_AUTO, 0, 1),
     MOEA_WHOLE(variation, MOEA_VARIATION_SBX, 0, MOEA_VARIATION_CUSTOM),
     MOEA_REAL(sbx_rate, 0.8, 0, 1),
     MOEA_REAL(sbx_eta, 20, 0, 1e6),
@@ -66,8 +65,9 @@ static moea_options defaults_of(int64_t number)
 MOEA_ENTRY(moea_status, moea_options_init, (moea_options *options, size_t size, int algorithm),
            (options, size, algorithm))
 {
-    const moea_options defaults = defaults_of(algorithm);
-    MOEA_TRY(moea_init_struct(MOEA_OPTIONS_STRUCT, options, size, &defaults));
+    if (!options || size != sizeof *options)
+        return MOEA_INVALID;
+    *options = defaults_of(algorithm);
     return moea_find_algorithm(algorithm) ? MOEA_OK : MOEA_INVALID;
 }
 
@@ -88,14 +88,12 @@ static moea_status check_algorithm(const moea_options *options, moea_error *erro
     return check_setting(options, (moea_setting)MOEA_WHOLE(algorithm, 0, 0, (double)last), error);
 }
 
-moea_status moea_take_options(const moea_options *given, moea_options *options, moea_error *error)
+MOEA_ENTRY(moea_status, moea_options_check, (const moea_options *options, moea_error *error), (options, error))
 {
-    MOEA_TRY(moea_check_struct(MOEA_OPTIONS_STRUCT, given, error));
-    MOEA_TRY(check_algorithm(given, error));
-    const moea_algorithm *algorithm = moea_find_algorithm(given->algorithm);
-    const moea_options defaults = *options = defaults_of(given->algorithm);
-    moea_read_struct(given, options);
-
+    MOEA_TRY(MOEA_CHECK_STRUCT(moea_options, options, error));
+    MOEA_TRY(check_algorithm(options, error));
+    const moea_algorithm *algorithm = moea_find_algorithm(options->algorithm);
+    const moea_options defaults = defaults_of(options->algorithm);
     const double most = (double)(algorithm->most_pop_size ? algorithm->most_pop_size : MOEA_MAX_POPULATION);
     const moea_setting size = MOEA_WHOLE(pop_size, (double)defaults.pop_size, (double)algorithm->least_pop_size, most);
     MOEA_TRY(check_setting(options, size, error));
@@ -116,7 +114,17 @@ moea_status moea_fit_options(moea_options *options, const moea_problem *problem,
     return algorithm->fit ? algorithm->fit(options, problem, error) : MOEA_OK;
 }
 
-MOEA_ENTRY(moea_status, moea_options_check, (const moea_options *options, moea_error *error), (options, error))
+bool moea_find_other_setting(const moea_options *one, const moea_options *other, const char **name, double values[2])
 {
-    return moea_take_options(options, &(moea_options){0}, error);
+    const moea_setting size = MOEA_WHOLE(pop_size, 0, 0, 0);
+    moea_settings settings = {&size, 1};
+    int64_t group = 0;
+    do {
+        for (const moea_setting *setting = settings.at; setting < settings.at + settings.count; setting++) {
+            *name = setting->name;
+            if ((values[0] = value_of(one, *setting)) != (values[1] = value_of(other, *setting)))
+                return true;
+        }
+    } while (find_group(group++, &settings));
+    return false;
 }

@@ -1,13 +1,13 @@
-/* The caller's moea_options: their defaults and their checks. Each algorithm describes its own. */
+/* The defaults and the ranges of moea_options. */
 #ifndef MOEA_OPTIONS_H
 #define MOEA_OPTIONS_H
 
 #include "base/error.h"
 
-/* Checks the caller's struct, and gives a copy in which the fields that its release lacks have their defaults. */
-moea_status moea_take_options(const moea_options *given, moea_options *options, moea_error *error);
-
-/* Checks that options which were taken suit the problem, and replaces a pop_size of MOEA_AUTO. */
+/* Refuses a problem that the algorithm does not take, and fills in what checked options leave to the problem. */
 moea_status moea_fit_options(moea_options *options, const moea_problem *problem, moea_error *error);
+
+/* The first field from pop_size on in which they differ, if there is one, and its two values. */
+bool moea_find_other_setting(const moea_options *one, const moea_options *other, const char **name, double values[2]);
 
 #endif

@@ -2,12 +2,14 @@
 
 #include "base/host.h"
 #include "engine/limits.h"
-#include "engine/structs.h"
 #include "linear/linear.h"
 
 MOEA_ENTRY(moea_status, moea_problem_init, (moea_problem *problem, size_t size), (problem, size))
 {
-    return moea_init_struct(MOEA_PROBLEM_STRUCT, problem, size, &(moea_problem){.equality_tol = MOEA_AUTO});
+    if (!problem || size != sizeof *problem)
+        return MOEA_INVALID;
+    *problem = (moea_problem){.size = size, .equality_tol = MOEA_AUTO, .noisy = MOEA_AUTO};
+    return MOEA_OK;
 }
 
 static moea_status check_region(const moea_problem *problem, moea_error *error)
@@ -54,6 +56,7 @@ static moea_status check_directions(const moea_problem *problem, moea_error *err
 
 moea_status moea_problem_check(const moea_problem *problem, moea_error *error)
 {
+    MOEA_TRY(MOEA_CHECK_STRUCT(moea_problem, problem, error));
     MOEA_TRY(moea_variables_check(problem, error));
     MOEA_TRY(moea_linear_check(problem, error));
     MOEA_TRY(moea_check_size("n_obj", problem->n_obj, 1, MOEA_MAX_OBJECTIVES, error));
@@ -63,17 +66,9 @@ moea_status moea_problem_check(const moea_problem *problem, moea_error *error)
                             problem->n_equalities, problem->n_constraints);
     if (!(problem->equality_tol >= 0 && isfinite(problem->equality_tol)) && problem->equality_tol != MOEA_AUTO)
         return moea_invalid(error, "equality_tol must be finite and at least 0; got %g", problem->equality_tol);
-    if (problem->noisy != 0 && problem->noisy != 1)
-        return moea_invalid(error, "noisy must be 0 or 1; got %lld", (long long)problem->noisy);
+    if (problem->noisy < MOEA_AUTO || problem->noisy > 1)
+        return moea_invalid(error, "noisy must be 0, 1 or MOEA_AUTO; got %lld", (long long)problem->noisy);
     MOEA_TRY(moea_limits_check(problem, error));
     MOEA_TRY(check_directions(problem, error));
     return check_region(problem, error);
-}
-
-moea_status moea_take_problem(const moea_problem *given, moea_problem *problem, moea_error *error)
-{
-    MOEA_TRY(moea_check_struct(MOEA_PROBLEM_STRUCT, given, error));
-    moea_problem_init(problem, sizeof *problem);
-    moea_read_struct(given, problem);
-    return moea_problem_check(problem, error);
 }

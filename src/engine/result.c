@@ -1,183 +1,62 @@
-/* Reading the front, the population and the history. Designs that are told but have not been through survival
- * are included, so no evaluation is missing from a result. */
 #include "engine/result.h"
 
-#include "engine/history.h"
 #include "engine/noise.h"
 #include "engine/offspring.h"
 #include "pareto/sieve.h"
+#include "population/estimates.h"
 
-typedef moea_output_rows output;
+typedef struct {
+    const moea_rows *rows;
+    size_t *count;
+} output;
 
-static moea_status open_output(moea_optimizer *self, output out)
+void moea_read_values(const moea_engine *self, const moea_designs *designs, uint32_t slot, double *f, double *g)
 {
-    MOEA_NEEDS_HANDLE(self);
-    if (!out.count)
-        return moea_invalid(&self->error, "count must not be NULL");
-    *out.count = 0;
-    return MOEA_OK;
+    for (size_t k = 0; k < designs->n_obj && f; k++)
+        f[k] = isnan(moea_f(designs, slot)[k]) ? NAN : self->sign[k] * moea_f(designs, slot)[k];
+    for (size_t j = 0; j < self->problem.n_constraints && g; j++)
+        g[j] = moea_reported_g(&self->limits, designs, slot, j);
 }
 
-static void put_row(const moea_optimizer *self, output out, const double *x, const double *f, const double *g,
-                    const size_t *text, moea_stamp stamp)
+static void put_design(const moea_engine *self, const moea_designs *designs, output out, uint32_t slot)
 {
-    const moea_problem *p = &self->problem;
-    const size_t i = (*out.count)++;
-    if (i >= out.capacity)
+    const moea_rows *rows = out.rows;
+    const size_t i = (*out.count)++, n_obj = designs->n_obj, n_constraints = self->problem.n_constraints;
+    if (i >= rows->n)
         return;
-    if (out.extras)
-        out.extras[i] = self->extras.pool + *text;
-    if (out.numbers)
-        out.numbers[i] = stamp.number;
-    if (out.seconds)
-        out.seconds[i] = stamp.seconds;
-    if (out.X)
-        moea_copy(out.X + i * p->n_var, x, p->n_var);
-    for (size_t k = 0; k < p->n_obj && out.F; k++)
-        out.F[i * p->n_obj + k] = isnan(f[k]) ? NAN : self->sign[k] * f[k];
-    if (out.G)
-        moea_copy(out.G + i * p->n_constraints, g, p->n_constraints);
+    if (rows->ids)
+        rows->ids[i] = self->ids[slot];
+    if (rows->X)
+        moea_copy(rows->X + i * designs->n_var, moea_x(designs, slot), designs->n_var);
+    moea_read_values(self, designs, slot, rows->F ? rows->F + i * n_obj : NULL,
+                     rows->G ? rows->G + i * n_constraints : NULL);
+    for (size_t k = 0; k < n_obj && rows->F_error; k++)
+        rows->F_error[i * n_obj + k] = designs->is_noisy ? moea_standard_error(designs, slot, k) : NAN;
+    for (size_t j = 0; j < n_constraints && rows->G_error; j++)
+        rows->G_error[i * n_constraints + j] =
+            designs->is_noisy ? moea_reported_g_error(&self->limits, designs, slot, j) : NAN;
+    if (rows->counts)
+        rows->counts[i] = designs->is_noisy ? designs->tally[slot].count : 1;
 }
 
-/* Over what put_row has written, for a noisy design. */
-static void put_estimates(const moea_optimizer *self, const moea_designs *designs, output out, uint32_t slot)
-{
-    const size_t i = *out.count - 1, n_obj = designs->n_obj, n_constraints = self->problem.n_constraints;
-    for (size_t k = 0; k < n_obj && out.F_error; k++)
-        out.F_error[i * n_obj + k] = moea_standard_error(designs, slot, k);
-    for (size_t j = 0; j < n_constraints && out.G; j++)
-        out.G[i * n_constraints + j] = moea_reported_g(&self->limits, designs, slot, j);
-    for (size_t j = 0; j < n_constraints && out.G_error; j++)
-        out.G_error[i * n_constraints + j] = moea_reported_g_error(&self->limits, designs, slot, j);
-    if (out.counts)
-        out.counts[i] = designs->tally[slot].count;
-}
-
-static void put_values(const moea_optimizer *self, const moea_designs *designs, output out, uint32_t slot)
-{
-    put_row(self, out, moea_x(designs, slot), moea_f(designs, slot), moea_stated_g(&self->limits, designs, slot),
-            self->extras.pool ? &self->extras.of_slot[slot] : NULL,
-            designs->record[slot].stage == MOEA_TOLD ? self->stamps[slot] : (moea_stamp){.seconds = NAN});
-}
-
-static void put_design(const moea_optimizer *self, const moea_designs *designs, output out, uint32_t slot)
-{
-    put_values(self, designs, out, slot);
-    if (designs->is_noisy && *out.count <= out.capacity)
-        put_estimates(self, designs, out, slot);
-}
-
-/* The designs that wait for survival: each evaluation, or else each design once with its means. */
-static void put_told(const moea_optimizer *self, output out, size_t most, bool pooled)
-{
-    const moea_designs designs = pooled ? moea_means_of(&self->search.designs) : self->search.designs;
-    for (size_t i = self->offspring.head; i < self->offspring.tail && *out.count < most; i++) {
-        const moea_record record = designs.record[self->offspring.slot[i]];
-        if (record.stage == MOEA_TOLD && !(pooled && moea_is_replicate(record)))
-            (pooled ? put_design : put_values)(self, record.failed ? &self->search.designs : &designs, out,
-                                               self->offspring.slot[i]);
-    }
-}
-
-static moea_status put_population(moea_optimizer *self, output out)
-{
-    MOEA_TRY(open_output(self, out));
-    for (size_t i = 0; i < self->search.population.count; i++)
-        put_design(self, &self->search.designs, out, self->search.population.slot[i]);
-    if (self->n_generations == 0)
-        put_told(self, out, self->search.pop_size, true);
-    return MOEA_OK;
-}
-
-static void put_table(const moea_optimizer *self, const moea_table *table, output out)
-{
-    const size_t end = *out.count + table->count;
-    for (size_t i = 0; i < table->count && *out.count < out.capacity; i++) {
-        const double *x = table->rows + i * moea_row_width(self), *f = x + self->problem.n_var;
-        put_row(self, out, x, f, f + self->problem.n_obj, &table->texts[i], table->stamps[i]);
-    }
-    *out.count = end;
-}
-
-static moea_status put_history(moea_optimizer *self, output out)
-{
-    MOEA_TRY(open_output(self, out));
-    const size_t room = moea_room_in_history(self, &self->history.counted);
-    put_table(self, &self->history.counted, out);
-    put_told(self, out, *out.count + MOEA_MIN(room, self->offspring.told), false);
-    return MOEA_OK;
-}
-
-static void mark_copies(const moea_designs *designs, const double *x, uint32_t hash, uint8_t *is_marked)
-{
-    for (uint32_t slot = moea_designs_find(designs, x, hash, MOEA_RANKED); slot != MOEA_NONE;
-         slot = moea_designs_find_from(designs, designs->record[slot].next, x, hash, MOEA_RANKED))
-        is_marked[slot] = true;
-}
-
-/* The ranked designs that are held and that the history lacks, each once. */
-static moea_status put_unrecorded(moea_optimizer *self, output out)
+void moea_read_population(const moea_engine *self, const moea_rows *rows, size_t *count)
 {
     const moea_search *search = &self->search;
-    const moea_designs *designs = &search->designs;
-    const moea_table *const tables[] = {&self->history.given, &self->history.counted};
-    const moea_rows lists[] = {{search->evaluated.slot, search->evaluated.count},
-                               {self->finalists.slot, self->finalists.count},
-                               {search->archive.slot, search->archive.count},
-                               {search->population.slot, search->population.count}};
-    moea_arena arena = {0};
-    uint8_t *is_marked = MOEA_ZEROS(&arena, uint8_t, designs->used);
-    if (!is_marked)
-        return moea_no_memory(&self->error, "the result");
-    for (size_t t = 0; t < MOEA_COUNT(tables); t++) {
-        for (size_t i = 0; i < tables[t]->count; i++) {
-            const double *x = tables[t]->rows + i * moea_row_width(self);
-            mark_copies(designs, x, moea_hash_of(self, x), is_marked);
-        }
-    }
-    for (const moea_rows *list = lists; list < lists + MOEA_COUNT(lists); list++) {
-        for (size_t i = 0; i < list->count; i++) {
-            const uint32_t slot = list->at[i];
-            if (!is_marked[slot])
-                put_design(self, designs, out, slot);
-            mark_copies(designs, moea_x(designs, slot), designs->record[slot].hash, is_marked);
-        }
-    }
-    moea_arena_free(&arena);
-    return MOEA_OK;
-}
-
-static void put_outstanding(const moea_optimizer *self, output out)
-{
-    const moea_designs *designs = &self->search.designs;
-    out.F = out.G = NULL;
-    out.extras = NULL;
-    for (size_t i = self->offspring.head; i < self->offspring.tail; i++) {
-        const uint32_t slot = self->offspring.slot[i];
-        if (moea_is_outstanding(self, slot))
-            put_row(self, out, moea_x(designs, slot), NULL, NULL, NULL, self->stamps[slot]);
+    const moea_designs means = moea_means_of(&search->designs);
+    const output out = {rows, count};
+    *count = 0;
+    for (size_t i = 0; i < search->population.count; i++)
+        put_design(self, &search->designs, out, search->population.slot[i]);
+    for (size_t i = self->offspring.head; i < self->offspring.tail && self->n_generations == 0; i++) {
+        const moea_slot_facts facts = means.record[self->offspring.slot[i]];
+        if (facts.stage == MOEA_TOLD && !moea_is_replicate(facts) && *count < search->pop_size)
+            put_design(self, facts.failed ? &search->designs : &means, out, self->offspring.slot[i]);
     }
 }
 
-MOEA_HANDLE_ENTRY(moea_read_rows, (moea_optimizer *self, int part, output out), (self, part, out))
-{
-    MOEA_TRY(open_output(self, out));
-    if (part == MOEA_PART_POPULATION)
-        return put_population(self, out);
-    if (part == MOEA_PART_HISTORY)
-        return put_history(self, out);
-    if (part == MOEA_PART_UNRECORDED)
-        return put_unrecorded(self, out);
-    if (part == MOEA_PART_GIVEN || part == MOEA_PART_RANKED)
-        put_table(self, part == MOEA_PART_GIVEN ? &self->history.given : &self->history.counted, out);
-    else if (part == MOEA_PART_TOLD)
-        put_told(self, out, SIZE_MAX, false);
-    else
-        put_outstanding(self, out);
-    return MOEA_OK;
-}
+/* ---- The front ---- */
 
-/* Every evaluated design that is held, as candidates apart from the run's own. */
+/* All that a front is chosen from, in memory of its own, so that reading does not change the run. */
 typedef struct {
     moea_arena arena;
     moea_designs designs; /* with the means, if the problem is noisy */
@@ -186,7 +65,7 @@ typedef struct {
 } snapshot;
 
 /* Of noisy designs only those count that lead when each is rated with caution. */
-static void keep_the_sure(const moea_optimizer *self, snapshot *s)
+static void keep_the_sure(const moea_engine *self, snapshot *s)
 {
     moea_candidates *candidates = &s->candidates;
     moea_rating rating;
@@ -207,7 +86,7 @@ static void keep_the_sure(const moea_optimizer *self, snapshot *s)
     candidates->count = sure;
 }
 
-static void take_snapshot(const moea_optimizer *self, snapshot *s)
+static void take_snapshot(const moea_engine *self, snapshot *s)
 {
     const moea_search *search = &self->search;
     const size_t n_evaluated = self->problem.noisy ? search->evaluated.count : 0;
@@ -238,16 +117,16 @@ static void take_snapshot(const moea_optimizer *self, snapshot *s)
     moea_find_violations(candidates, &s->designs, &s->selector.ranker, false);
 }
 
-static moea_status free_snapshot(moea_optimizer *self, snapshot *s)
+static moea_status free_snapshot(moea_engine *self, snapshot *s)
 {
     const bool failed = s->arena.failed;
     moea_arena_free(&s->arena);
-    return failed ? moea_no_memory(&self->error, "the result") : MOEA_OK;
+    return failed ? moea_no_memory(self->error, "the result") : MOEA_OK;
 }
 
 /* Lists in candidates.front the non-dominated rows of the subset with the given violation, and returns their number.
  * Designs that are no longer held count too, unless they would leave none: a region may have moved away from them. */
-static size_t list_front(const moea_optimizer *self, snapshot *s, moea_violation violation)
+static size_t list_front(const moea_engine *self, snapshot *s, moea_violation violation)
 {
     moea_candidates *c = &s->candidates;
     const size_t listed = moea_candidates_subset(c, violation);
@@ -265,12 +144,12 @@ static size_t list_front(const moea_optimizer *self, snapshot *s, moea_violation
 }
 
 /* Writes at most pop_size of those rows. */
-static void put_front(const moea_optimizer *self, snapshot *s, moea_violation violation, output out)
+static void put_front(const moea_engine *self, snapshot *s, moea_violation violation, output out)
 {
     const size_t n_obj = self->problem.n_obj, n = list_front(self, s, violation);
     const uint32_t *front = s->candidates.front;
     const size_t k = MOEA_MIN(n, self->search.pop_size);
-    if (out.capacity == 0) { /* only the count is wanted */
+    if (out.rows->n == 0) { /* only the count is wanted */
         *out.count = k;
         return;
     }
@@ -295,78 +174,26 @@ static void put_front(const moea_optimizer *self, snapshot *s, moea_violation vi
         put_design(self, &s->designs, out, s->candidates.slot[s->candidates.subset[front[keep[order[i]]]]]);
 }
 
-MOEA_HANDLE_ENTRY(moea_read_front, (moea_optimizer *self, output out, int *verdict), (self, out, verdict))
+moea_status moea_read_front(moea_engine *self, const moea_rows *rows, size_t *count, int *verdict)
 {
     static const int verdicts[] = {[MOEA_ADMISSIBLE] = MOEA_FRONT_FOUND,
                                    [MOEA_OUTSIDE] = MOEA_FRONT_OUTSIDE,
                                    [MOEA_INFEASIBLE] = MOEA_FRONT_INFEASIBLE,
                                    [MOEA_FAILED] = MOEA_FRONT_EMPTY};
     snapshot s;
-    MOEA_TRY(open_output(self, out));
+    *count = 0;
     take_snapshot(self, &s);
     const moea_violation least = moea_least_violation(&s.candidates);
     if (moea_kind_of(least) != MOEA_FAILED)
-        put_front(self, &s, least, out);
+        put_front(self, &s, least, (output){rows, count});
     if (verdict)
         *verdict = verdicts[moea_kind_of(least)];
     return free_snapshot(self, &s);
 }
 
-MOEA_HANDLE_ENTRY(moea_get_front,
-                  (moea_optimizer *self, size_t capacity, double *X, double *F, double *G, size_t *count, int *verdict),
-                  (self, capacity, X, F, G, count, verdict))
+moea_status moea_read_limits(moea_engine *self, double *limits)
 {
-    return moea_read_front(self, (output){.capacity = capacity, .X = X, .F = F, .G = G, .count = count}, verdict);
-}
-
-MOEA_HANDLE_ENTRY(moea_get_errors,
-                  (moea_optimizer *self, size_t capacity, double *F_error, double *G_error, uint64_t *counts,
-                   size_t *count),
-                  (self, capacity, F_error, G_error, counts, count))
-{
-    const output out = {.capacity = capacity, .count = count, .F_error = F_error, .G_error = G_error, .counts = counts};
-    MOEA_TRY(open_output(self, out));
-    return self->problem.noisy ? moea_read_front(self, out, NULL) : MOEA_OK;
-}
-
-MOEA_HANDLE_ENTRY(moea_get_population,
-                  (moea_optimizer *self, size_t capacity, double *X, double *F, double *G, size_t *count),
-                  (self, capacity, X, F, G, count))
-{
-    return put_population(self, (output){.capacity = capacity, .X = X, .F = F, .G = G, .count = count});
-}
-
-MOEA_HANDLE_ENTRY(moea_get_history,
-                  (moea_optimizer *self, size_t capacity, double *X, double *F, double *G, size_t *count),
-                  (self, capacity, X, F, G, count))
-{
-    return put_history(self, (output){.capacity = capacity, .X = X, .F = F, .G = G, .count = count});
-}
-
-bool moea_has_extras(const moea_optimizer *self)
-{
-    return self->extras.pool != NULL;
-}
-
-MOEA_HANDLE_ENTRY(moea_get_extras,
-                  (moea_optimizer *self, int part, size_t capacity, const char **extras, size_t *count),
-                  (self, part, capacity, extras, count))
-{
-    const output out = {.capacity = capacity, .extras = extras, .count = count};
-    MOEA_TRY(open_output(self, out));
-    if (part < MOEA_PART_FRONT || part > MOEA_PART_HISTORY)
-        return moea_invalid(&self->error, "part must be a MOEA_PART_ value; got %d", part);
-    if (!moea_has_extras(self))
-        return MOEA_OK;
-    return part == MOEA_PART_FRONT ? moea_read_front(self, out, NULL) : moea_read_rows(self, part, out);
-}
-
-MOEA_HANDLE_ENTRY(moea_get_limits, (moea_optimizer *self, double *limits), (self, limits))
-{
-    MOEA_NEEDS_HANDLE(self);
     snapshot s;
-    if (!limits)
-        return moea_invalid(&self->error, "limits must not be NULL");
     take_snapshot(self, &s);
     for (size_t k = 0; k < self->problem.n_obj && !s.arena.failed; k++)
         limits[k] = self->sign[k] * s.candidates.region.limits[k];

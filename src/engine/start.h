@@ -1,12 +1,17 @@
-/* Start designs, and designs that are given with their values. */
+/* Designs that come from the caller, and not from breeding. */
 #ifndef MOEA_START_H
 #define MOEA_START_H
 
-#include "engine/evaluations.h"
-#include "engine/optimizer.h"
+#include "engine/engine.h"
 
-/* moea_start_from_extras with values, but at any time, and also for designs beyond the space (matching.h). These train
- * the algorithm's models, if it has any, and never reach the front. */
-moea_status moea_add_known(moea_optimizer *self, const moea_evaluations *known);
+/* Takes *n snapped start designs the way of new ones, through the linear constraints, repair and precheck, in place. */
+moea_status moea_prepare_start(moea_engine *self, size_t *n, double *X);
+
+/* Queues one of them in reserved room, unless it is held or visited. */
+void moea_queue_start(moea_engine *self, const double *x);
+
+/* Takes in a design that came with its values, in room from moea_reserve_known. One that lies beyond the space only
+ * trains the models. `copies` is as for moea_has_many_copies. */
+void moea_add_known(moea_engine *self, int64_t id, const double *x, const double *f, const double *g, size_t *copies);
 
 #endif

@@ -1,6 +1,5 @@
 #include "engine/survival.h"
 
-#include "engine/history.h"
 #include "engine/noise.h"
 #include "engine/trace.h"
 
@@ -43,7 +42,7 @@ static void release(moea_search *search, const uint32_t *slot, size_t dropped)
 }
 
 /* Survival among the population and the newcomers, which fill the candidates' slots up to `count`. */
-static void survive(moea_optimizer *self, size_t count)
+static void survive(moea_engine *self, size_t count)
 {
     moea_search *search = &self->search;
     moea_population *population = &search->population;
@@ -87,7 +86,7 @@ static void survive(moea_optimizer *self, size_t count)
         self->algorithm->regroup(search);
 }
 
-void moea_run_survival(moea_optimizer *self)
+void moea_run_survival(moea_engine *self)
 {
     moea_search *search = &self->search;
     moea_offspring *offspring = &self->offspring;
@@ -97,11 +96,9 @@ void moea_run_survival(moea_optimizer *self)
         return;
     for (size_t left = told; left > 0; end++) {
         const uint32_t slot = offspring->slot[end];
-        moea_record *record = &search->designs.record[slot];
+        moea_slot_facts *record = &search->designs.record[slot];
         if (record->stage < MOEA_TOLD)
             continue;
-        if (search->options.history && record->stage == MOEA_TOLD)
-            moea_add_to_history(self, &self->history.counted, slot);
         record->stage = MOEA_RANKED;
         offspring->slot[end] = MOEA_NONE;
         search->candidates.slot[count++] = slot;

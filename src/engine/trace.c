@@ -45,7 +45,7 @@ static void add_members(sample *s, const moea_designs *designs, const moea_popul
 }
 
 /* Into the scratch sample: the population, the designs that wait for survival, and the archive's newest. */
-static sample *take_sample(moea_optimizer *self)
+static sample *take_sample(moea_engine *self)
 {
     const moea_search *search = &self->search;
     const moea_designs designs = moea_means_of(&search->designs);
@@ -76,7 +76,7 @@ static void drop_a_sample(moea_trace *trace)
     trace->sample[trace->count] = spare;
 }
 
-void moea_extend_trace(moea_optimizer *self)
+void moea_extend_trace(moea_engine *self)
 {
     moea_trace *trace = &self->trace;
     const uint64_t last = trace->count ? trace->sample[trace->count - 1].n_evals : 0;
@@ -87,7 +87,7 @@ void moea_extend_trace(moea_optimizer *self)
         drop_a_sample(trace);
 }
 
-void moea_transfer_trace(moea_stream *stream, moea_optimizer *self)
+void moea_transfer_trace(moea_stream *stream, moea_engine *self)
 {
     moea_trace *trace = &self->trace;
     moea_transfer_size(stream, &trace->count, 0, MOEA_TRACE_SAMPLES);
@@ -103,12 +103,8 @@ void moea_transfer_trace(moea_stream *stream, moea_optimizer *self)
 
 /* ---- Reading ---- */
 
-MOEA_HANDLE_ENTRY(moea_get_trace, (moea_optimizer *self, size_t capacity, uint64_t *n_evals, double *F, size_t *count),
-                  (self, capacity, n_evals, F, count))
+void moea_read_trace(moea_engine *self, size_t capacity, uint64_t *n_evals, double *F, size_t *count)
 {
-    MOEA_NEEDS_HANDLE(self);
-    if (!count)
-        return moea_invalid(&self->error, "count must not be NULL");
     const size_t n_obj = self->problem.n_obj;
     const sample *now = take_sample(self);
     *count = 0;
@@ -122,11 +118,10 @@ MOEA_HANDLE_ENTRY(moea_get_trace, (moea_optimizer *self, size_t capacity, uint64
         }
         *count += rows;
     }
-    return MOEA_OK;
 }
 
 /* The mean over movement.h's directions of the best value along each, on the scale of the trace's ranges. */
-static double shortfall(const moea_optimizer *self, const sample *s, moea_records *records)
+static double shortfall(const moea_engine *self, const sample *s, moea_records *records)
 {
     moea_movement scale = self->movement;
     scale.ranges = self->trace.ranges;
@@ -139,7 +134,7 @@ static double shortfall(const moea_optimizer *self, const sample *s, moea_record
 
 /* The ranges of the best rows, since dominated ones may lie far off. Where they have none, as with one objective, it is
  * the distance that the run has come. */
-static void find_scale(moea_optimizer *self, const sample *now)
+static void find_scale(moea_engine *self, const sample *now)
 {
     const size_t n_obj = self->problem.n_obj;
     moea_range *ranges = self->trace.ranges;
@@ -155,17 +150,14 @@ static void find_scale(moea_optimizer *self, const sample *now)
             ranges[k].high = moea_max(ranges[k].high, first->F[k]);
 }
 
-MOEA_HANDLE_ENTRY(moea_is_advancing, (moea_optimizer *self, int *advancing), (self, advancing))
+void moea_judge_advance(moea_engine *self, int *advancing)
 {
-    MOEA_NEEDS_HANDLE(self);
-    if (!advancing)
-        return moea_invalid(&self->error, "advancing must not be NULL");
     const sample *first = self->trace.sample, *now = take_sample(self), *earlier = first;
     while (earlier < now && earlier->n_evals <= self->n_evals - (self->n_evals + 4) / 5)
         earlier++;
     *advancing = now->count == 0 ? 0 : earlier > first || self->n_generations <= 1 ? 1 : -1;
     if (*advancing != 1)
-        return MOEA_OK;
+        return;
     moea_records records;
     find_scale(self, now);
     const double to_beat = shortfall(self, now, &records) + LEAST_LEAD;
@@ -173,5 +165,4 @@ MOEA_HANDLE_ENTRY(moea_is_advancing, (moea_optimizer *self, int *advancing), (se
         first = earlier - MOEA_MIN(earlier - first, RECENT_SAMPLES);
     while (*advancing && earlier > first)
         *advancing = shortfall(self, --earlier, &records) > to_beat;
-    return MOEA_OK;
 }

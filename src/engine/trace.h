@@ -3,13 +3,17 @@
 #ifndef MOEA_TRACE_H
 #define MOEA_TRACE_H
 
-#include "engine/optimizer.h"
+#include "engine/engine.h"
 
 void moea_trace_init(moea_trace *trace, moea_arena *arena, size_t n_obj);
 
 /* After survival: adds a sample if the evaluations have grown by a tenth since the last. */
-void moea_extend_trace(moea_optimizer *self);
+void moea_extend_trace(moea_engine *self);
 
-void moea_transfer_trace(moea_stream *stream, moea_optimizer *self);
+void moea_transfer_trace(moea_stream *stream, moea_engine *self);
+
+/* moea_get_trace and moea_is_advancing. */
+void moea_read_trace(moea_engine *self, size_t capacity, uint64_t *n_evals, double *F, size_t *count);
+void moea_judge_advance(moea_engine *self, int *advancing);
 
 #endif

@@ -4,6 +4,7 @@
  * The library copies what it is given, keeps no global state, and never prints, exits or aborts.
  * The caller's floating-point state does not affect it, and is as the caller left it in callbacks and on return.
  * Separate handles may be used on separate threads; one handle needs the caller's lock.
+ * Each struct starts with its size, which must be that of this header.
  * A call that fails changes nothing, and the handle stays usable. */
 #ifndef MOEA_H
 #define MOEA_H
@@ -11,7 +12,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define MOEA_VERSION "0.3.0"
+#define MOEA_VERSION "0.4.0"
 
 #if defined(_WIN32) && defined(MOEA_BUILDING_SHARED)
 #define MOEA_API __declspec(dllexport)
@@ -37,6 +38,12 @@ extern "C" {
 #define MOEA_MAX_ROWS 1000000000     /* rows given to a stand-alone kernel */
 #define MOEA_MAX_VALUES 1000000000   /* designs held at once x (n_var + n_obj + n_constraints) */
 
+/* By default the record keeps so many evaluations, or as many as have so many variables and outputs between them. Past
+ * so many bytes of errors and extras, only their first lines are kept, and past twice as many, none. */
+#define MOEA_RECORD_ROWS 1000000
+#define MOEA_RECORD_VALUES 32000000
+#define MOEA_RECORD_TEXT 100000000
+
 /* Those of MOEA_SURROGATE, which keeps a model of each objective and constraint. */
 #define MOEA_SURROGATE_MAX_VARIABLES 300
 #define MOEA_SURROGATE_MAX_OBJECTIVES 10
@@ -46,15 +53,19 @@ extern "C" {
 
 typedef enum moea_status {
     MOEA_OK = 0,
-    MOEA_INVALID = 1,        /* an argument is wrong */
-    MOEA_NO_MEMORY = 2,      /* an allocation failed */
-    MOEA_BAD_STATE = 3,      /* the bytes are not a saved state, are damaged, or come from a later release */
-    MOEA_FUNCTION_FAILED = 4 /* a function of the caller's returned non-zero */
+    MOEA_INVALID = 1,         /* an argument is wrong */
+    MOEA_NO_MEMORY = 2,       /* an allocation failed */
+    MOEA_BAD_STATE = 3,       /* the bytes are not a saved state, are damaged, or come from a later release */
+    MOEA_FUNCTION_FAILED = 4, /* a function of the caller's returned non-zero */
+    MOEA_FILE_ERROR = 5,      /* the system has refused to read or write the study's file */
+    MOEA_IN_USE = 6,          /* a run of another handle has that file */
+    MOEA_OTHER_STUDY = 7      /* the file holds another problem, or evaluations that would be lost */
 } moea_status;
 
 /* Receives the cause from calls that have no handle. Pass NULL to do without it. */
 typedef struct moea_error {
-    char message[256];
+    char message[512];
+    int system; /* the errno of a MOEA_FILE_ERROR */
 } moea_error;
 
 /* The version of the library, to compare with MOEA_VERSION. */
@@ -63,6 +74,9 @@ MOEA_API const char *moea_version(void);
 /* The vector level in use: "baseline", "neon", "avx2" or "avx512". The environment variable MOEA_C_SIMD caps
  * it. If that holds an unknown name this returns NULL, and calls that need the level fail. */
 MOEA_API const char *moea_simd_name(void);
+
+/* Where a field allows it: derive the value from the problem, as the field's comment says. */
+#define MOEA_AUTO (-1)
 
 /* ---- The problem ---- */
 
@@ -105,8 +119,9 @@ typedef struct moea_problem {
     const double *linear_lower; /* -INFINITY leaves a side free, and equal limits make an equality */
     const double *linear_upper;
 
-    /* 0. With 1 the same design may give other values: its evaluations are pooled, some asks are for designs to measure
-     * again, and the front holds means. */
+    /* With 1 the same design may give other values: its evaluations are pooled, some asks are for designs to measure
+     * again, and the front holds means. With 0 that is an error. MOEA_AUTO becomes 1 as soon as it happens, and a run
+     * repeats a design to find out. */
     int64_t noisy;
 
     /* Reference directions for MOEA_NSGA3 and MOEA_MOEAD, from the ideal point on scaled objectives. No value is
@@ -118,6 +133,12 @@ typedef struct moea_problem {
      * output_lower <= (F, G) <= output_upper. An infinite limit leaves a side free, and equal ones make an equality. */
     const double *output_lower; /* NULL, or n_obj + n_constraints */
     const double *output_upper;
+
+    /* NULL, or a name in UTF-8 for each. They are saved, and a study is not resumed under other names. */
+    const char *const *var_names;
+    const char *const *obj_names;
+    const char *const *constraint_names;
+    const char *note; /* NULL; what moea_get_note gives at first */
 } moea_problem;
 
 /* Sets the defaults. Call it as moea_problem_init(&problem, sizeof problem). */
@@ -149,16 +170,13 @@ enum { MOEA_MATING_ALL, MOEA_MATING_FRONT };
 enum { MOEA_TRUNCATION_CROWDING, MOEA_TRUNCATION_CLUSTERING };
 enum { MOEA_SPACE_DESIGN, MOEA_SPACE_OBJECTIVE };
 
-/* Where a field allows it: derive the value from the problem, as the field's comment says. */
-#define MOEA_AUTO (-1)
-
 typedef struct moea_options {
     size_t size;       /* set by moea_options_init */
     uint64_t seed;     /* 0 */
     int64_t algorithm; /* set by moea_options_init */
     int64_t pop_size;  /* 100; also the most rows that the front has. NSGA3 and MOEAD have AUTO: one per direction */
     int64_t batch;   /* designs per generation. AUTO: pop_size; SharingGA 2, PAES and Surrogate 1; Adaptive grows it */
-    int64_t history; /* 0; 1 keeps every evaluation */
+    int64_t history; /* AUTO: the record keeps evaluations up to MOEA_RECORD_; 1 keeps all, 0 only those in use */
     int64_t variation; /* MOEA_VARIATION_SBX; ParetoDE and PDE have _DE; Adaptive and Surrogate choose their own */
 
     double sbx_rate;          /* 0.8, or 1 for NSGA3 and MOEAD; chance that a pair is crossed */
@@ -203,19 +221,31 @@ typedef struct moea_optimizer moea_optimizer;
 MOEA_API moea_status moea_create(const moea_problem *problem, const moea_options *options, moea_optimizer **optimizer,
                                  moea_error *error);
 
+/* Makes the study's file, or resumes it. Each later call is in the file when it returns, and first takes in what other
+ * handles, of any process, have written there. `path` is in UTF-8. The file of another problem, algorithm or seed is
+ * refused with MOEA_OTHER_STUDY, and only `batch`, `history` and `noisy` may differ. With a NULL problem and options it
+ * resumes whatever study is there. */
+MOEA_API moea_status moea_open(const char *path, const moea_problem *problem, const moea_options *options,
+                               moea_optimizer **optimizer, moea_error *error);
+
 /* Accepts NULL. */
 MOEA_API void moea_destroy(moea_optimizer *optimizer);
 
 /* The cause of the last failed call on this handle. */
 MOEA_API const char *moea_message(const moea_optimizer *optimizer);
+MOEA_API const moea_error *moea_get_error(const moea_optimizer *optimizer);
 
-/* Gives back the settings, into structs that were set up by their init functions; either may be NULL.
- * The arrays belong to the handle. */
+/* Gives back the settings, into structs that were set up by their init functions; either may be NULL. The arrays belong
+ * to the handle, until the next call on it. */
 MOEA_API moea_status moea_describe(moea_optimizer *optimizer, moea_problem *problem, moea_options *options);
+
+/* Goes on with other outputs, limits or options, and the same variables. The search is rebuilt from the record. Outputs
+ * are matched by name, or without names by their place; a new one has no values so far. */
+MOEA_API moea_status moea_change(moea_optimizer *optimizer, const moea_problem *problem, const moea_options *options);
 
 /* Your own operators, which moea_ask calls on up to 64 designs at a time, before repeats are dropped. They return 0, or
  * anything else to make that call fail. They may read from the optimiser, but not change or save it. They are not
- * saved: after moea_load, set them again before the next moea_ask. */
+ * saved: after moea_load or moea_open, set them again before the next moea_ask. */
 
 /* Changes new designs, start designs without values too, into the ones to evaluate. They meet the linear constraints as
  * they arrive, and one that no longer does is dropped. */
@@ -229,7 +259,7 @@ typedef int (*moea_variation_function)(size_t n, size_t n_var, const double *fir
  * handed out. */
 typedef int (*moea_precheck_function)(size_t n, size_t n_var, const double *X, uint8_t *passes, void *user_data);
 
-/* NULL ends the testing. The designs that are bred and not handed out are tested at once; that has no journal entry.
+/* NULL ends the testing. The designs that are bred and not handed out are tested at once.
  * moea_ask gives up after 100,000 random designs in a row that do not pass, and fails if none has been evaluated. */
 MOEA_API moea_status moea_set_precheck(moea_optimizer *optimizer, moea_precheck_function function, void *user_data);
 
@@ -253,9 +283,10 @@ typedef void (*moea_parallel_function)(size_t n, moea_task task, void *context, 
 MOEA_API moea_status moea_set_parallel(moea_optimizer *optimizer, size_t n_threads, moea_parallel_function function,
                                        void *user_data);
 
-/* Adds start designs, before the first ask. With F (and G, if there are constraints) they are neither
- * evaluated nor counted; with F = NULL they are the first that moea_ask hands out. Repeats are dropped.
- * Known designs, from here or told without being asked for, are never handed out and never count towards `tol`. */
+/* Adds start designs. With F (and G, if there are constraints) they are given rows, which are neither evaluated nor
+ * counted. With F = NULL they are queued, and before the first ask are the first to be handed out. Those that the study
+ * has already are passed over. Known designs, from here or told without being asked for, are never handed out and never
+ * count towards `tol`. */
 MOEA_API moea_status moea_start_from(moea_optimizer *optimizer, size_t n, const double *X, const double *F,
                                      const double *G);
 
@@ -267,21 +298,79 @@ MOEA_API size_t moea_batch_size(const moea_optimizer *optimizer);
  * found, as in a small discrete space. It may be called again before a tell. */
 MOEA_API moea_status moea_ask(moea_optimizer *optimizer, size_t n, double *X, size_t *count);
 
+/* The same, with the id of each design: 1, 2, ... in the order handed out. `ids` may be NULL. `fixed` is NULL, or has a
+ * value for each variable that the designs must have, and NaN for the others. */
+MOEA_API moea_status moea_ask_rows(moea_optimizer *optimizer, size_t n, const double *fixed, double *X, int64_t *ids,
+                                   size_t *count);
+
 /* Reports evaluations: any part of what was asked, in any order, or designs that were never asked for.
  * A design whose last digits were rounded settles the pending one that it came from, and is stored as told.
  * A NaN in a row of F or G marks a failed evaluation, unless the row violates a constraint: it is then infeasible, so a
- * cheap check can spare the solver. G may be NULL if there are no constraints. */
+ * cheap check can spare the solver. G may be NULL if there are no constraints. A row that the record has already
+ * changes nothing. A design that fits worse than MOEA_FIT_CLOSE becomes a given row, which only trains the models. */
 MOEA_API moea_status moea_tell(moea_optimizer *optimizer, size_t n, const double *X, const double *F, const double *G);
+
+/* The status of a row of the record. */
+enum {
+    MOEA_ROW_OK,
+    MOEA_ROW_INFEASIBLE,
+    MOEA_ROW_FAILED,
+    MOEA_ROW_TIMEOUT, /* a failure, for want of time */
+    MOEA_ROW_PENDING,
+    MOEA_ROW_CANCELLED,
+    MOEA_ROW_GIVEN /* it came with its values, and is not counted. Such rows have the ids -1, -2, ... */
+};
+
+/* Rows of the record, to tell or to read. Any array may be NULL. Start from {sizeof(moea_rows)}. */
+typedef struct moea_rows {
+    size_t size;
+    size_t n; /* rows to tell; or the room for those to read */
+    int64_t *ids;
+    double *X, *F, *G;
+    uint8_t *status;
+    const char **errors; /* why each has failed. Any text may be NULL */
+    const char **extras; /* kept, and not read. Python keeps JSON there */
+    double *seconds;
+
+    /* Only for reading a noisy front: the standard errors of F and G, and the evaluations behind each row. The errors
+     * are NaN for a design that was measured once, except with MOEA_SURROGATE, which has those of its models. */
+    double *F_error, *G_error;
+    uint64_t *counts;
+} moea_rows;
+
+/* moea_tell with all that is known of each row, which it only reads. A row whose id is not 0 is known by that, and X,
+ * if given, says what was really done, up to MOEA_FIT_NEAR. Its values again change nothing, and others are a
+ * correction. An id that was not handed out is taken up, with its X. The values decide among the first three statuses.
+ * MOEA_ROW_PENDING has a row evaluated again. MOEA_ROW_CANCELLED gives up a pending row, and if F is given, also
+ * withdraws one that has results, which stay in the record. */
+MOEA_API moea_status moea_tell_rows(moea_optimizer *optimizer, const moea_rows *rows);
+
+/* How a design from outside fits the variables and the linear constraints. Shares are of a variable's range on its own
+ * scale, or of the sizes of a constraint's terms. */
+enum {
+    MOEA_FIT_WITHIN, /* but for rounding */
+    MOEA_FIT_CLOSE,  /* off by at most 1%, as a measured setting is; or a recipe whose shares were rounded */
+    MOEA_FIT_NEAR,   /* between two steps, or off by at most 5% */
+    MOEA_FIT_FAR,
+    MOEA_FIT_INVALID /* no other bounds or steps would allow it */
+};
+
+/* Gives each design's fit; its culprit, which counts the variables, then the linear constraints, and last any
+ * permutation; and the nearest values that its variables take. Any of the three may be NULL. */
+MOEA_API moea_status moea_get_fits(moea_optimizer *optimizer, size_t n, const double *X, uint8_t *fits,
+                                   size_t *culprits, double *nearest);
 
 /* Checks that n designs hold values that their variables may take, and copies them to `snapped`, which may be X. A
  * value that rounding has moved past a bound or off a step is put back, as moea_tell does. */
 MOEA_API moea_status moea_snap(moea_optimizer *optimizer, size_t n, const double *X, double *snapped);
 
-/* Takes back the designs that were asked for and not told: moea_ask hands them out again. */
+/* The status that n rows of outputs would get. */
+MOEA_API moea_status moea_judge(moea_optimizer *optimizer, size_t n, const double *F, const double *G, uint8_t *status);
+
+/* Takes back the designs that were asked for and not told: moea_ask hands them out again, with the same ids. */
 MOEA_API moea_status moea_recall(moea_optimizer *optimizer);
 
-/* Gives up designs that were asked for and not told: they are not counted, and nothing is learnt from them. It has no
- * journal entry, so save the state anew. */
+/* Gives up designs that were asked for and not told: they are not counted, and nothing is learnt from them. */
 MOEA_API moea_status moea_cancel(moea_optimizer *optimizer, size_t n, const double *X);
 
 typedef struct moea_progress {
@@ -292,7 +381,9 @@ typedef struct moea_progress {
     uint64_t n_pending;     /* asked for and not told */
     double movement;        /* the front's last advance, as a share of its extent; INFINITY until measured */
     uint64_t batch;         /* designs per generation after the first, for now: the most workers that it can fill */
-    uint64_t n_conflicts;   /* without `noisy`: designs told again with other values, since creating or loading */
+    uint64_t n_complete;    /* evaluations that gave all their values */
+    uint64_t n_given;       /* given rows so far */
+    uint64_t last_id;
 } moea_progress;
 
 MOEA_API moea_status moea_get_progress(moea_optimizer *optimizer, moea_progress *progress);
@@ -322,15 +413,32 @@ enum {
     MOEA_STOP_GENERATIONS,
     MOEA_STOP_TOL,
     MOEA_STOP_ALL_FAILED, /* the first 200 evaluations all failed; another moea_run, or loading, allows 200 more */
-    MOEA_STOP_EXHAUSTED   /* no new design can be found */
+    MOEA_STOP_EXHAUSTED,  /* no new design can be found */
+    MOEA_STOP_OUTAGE,     /* designs that once succeeded fail too. The latest failures are to be evaluated again */
+    MOEA_STOP_OTHER_FUNCTION, /* it gives a design other values than the record has from before this run */
+    MOEA_STOP_DISTURBED       /* a design gives other values alone than beside other evaluations */
 };
 
 /* For callers with a loop of their own: *stop receives the reason to stop, or MOEA_STOP_NONE. */
 MOEA_API moea_status moea_check_budget(moea_optimizer *optimizer, const moea_budget *budget, int *stop);
 
-/* Asks, calls the function and tells until the budget is spent. stop may be NULL. */
+/* Asks, calls the function and tells until the budget is spent. stop may be NULL. After the last three reasons to stop,
+ * moea_message has the details. */
 MOEA_API moea_status moea_run(moea_optimizer *optimizer, moea_function function, void *user_data,
                               const moea_budget *budget, int *stop);
+
+/* The same run for callers who evaluate by themselves, so many designs side by side. It recalls what is pending, and
+ * has the study's file to itself until it ends. An asynchronous run does not wait for the end of a batch. */
+MOEA_API moea_status moea_begin_run(moea_optimizer *optimizer, size_t n_workers, int is_asynchronous);
+MOEA_API moea_status moea_end_run(moea_optimizer *optimizer);
+
+/* The id of a design that is evaluated again, alone, to check the function. */
+#define MOEA_CHECK INT64_MAX
+
+/* Hands out the run's next designs, at most n, to be evaluated and told by their ids. If there are none, *stop has the
+ * reason, or is MOEA_STOP_NONE while pending designs must be told first. */
+MOEA_API moea_status moea_next(moea_optimizer *optimizer, const moea_budget *budget, size_t n, double *X, int64_t *ids,
+                               size_t *count, int *stop);
 
 /* ---- Results ----
  * Each call writes the number of rows to *count, and the first `capacity` of them to those of X, F and G that
@@ -348,9 +456,7 @@ enum {
 MOEA_API moea_status moea_get_front(moea_optimizer *optimizer, size_t capacity, double *X, double *F, double *G,
                                     size_t *count, int *verdict);
 
-/* For each row of the front of a noisy problem: the standard errors of F and G, and the number of its evaluations. The
- * errors are NaN for a design that was measured once, except with MOEA_SURROGATE, whose means and errors are those of
- * its models. Without `noisy` there are no rows. */
+/* The last three arrays of moea_rows, for each row of the front of a noisy problem. Otherwise there are no rows. */
 MOEA_API moea_status moea_get_errors(moea_optimizer *optimizer, size_t capacity, double *F_error, double *G_error,
                                      uint64_t *counts, size_t *count);
 
@@ -358,9 +464,23 @@ MOEA_API moea_status moea_get_errors(moea_optimizer *optimizer, size_t capacity,
 MOEA_API moea_status moea_get_population(moea_optimizer *optimizer, size_t capacity, double *X, double *F, double *G,
                                          size_t *count);
 
-/* Every counted evaluation, generation by generation in the order asked; none unless options.history is 1. */
+/* The counted evaluations that the record keeps, in the order of their ids. */
 MOEA_API moea_status moea_get_history(moea_optimizer *optimizer, size_t capacity, double *X, double *F, double *G,
                                       size_t *count);
+
+enum {
+    MOEA_PART_FRONT,
+    MOEA_PART_POPULATION,
+    MOEA_PART_HISTORY,
+    MOEA_PART_GIVEN,
+    MOEA_PART_PENDING, /* with those that were recalled */
+    MOEA_PART_KNOWN    /* every row that the study still knows, of any status */
+};
+
+/* All that is known of the rows of a part. The texts belong to the handle, until the next call on it. `verdict` is as
+ * in moea_get_front, for that part. */
+MOEA_API moea_status moea_get_rows(moea_optimizer *optimizer, int part, const moea_rows *rows, size_t *count,
+                                   int *verdict);
 
 /* How the front has advanced: up to 33 samples of it, the last of which is the present one. A sample has the objectives
  * of up to 128 good feasible designs, each in a row with the number of evaluations at that time; or one row of NaN if
@@ -375,45 +495,22 @@ MOEA_API moea_status moea_is_advancing(moea_optimizer *optimizer, int *advancing
 /* The n_obj limits in force: those given, or those found from the fractions. Infinite where there is none. */
 MOEA_API moea_status moea_get_limits(moea_optimizer *optimizer, double *limits);
 
-/* ---- Saving ----
- * The writing calls store the length in *length. With buffer = NULL they only measure. */
+/* ---- Saving ---- */
 
-/* The whole state, in a versioned and checksummed format that is the same on every platform. */
+/* The whole state, in a versioned and checksummed format that is the same on every platform. It stores the length in
+ * *length, and with buffer = NULL only measures. */
 MOEA_API moea_status moea_save(moea_optimizer *optimizer, void *buffer, size_t capacity, size_t *length);
 
-/* Journal entries, to append to a saved state right after each moea_ask (with its n) and each moea_tell. moea_recall
- * needs none. An ask's entry holds the designs that it bred, so measure it first. */
-MOEA_API moea_status moea_journal_ask(moea_optimizer *optimizer, size_t n, void *buffer, size_t capacity,
-                                      size_t *length);
-MOEA_API moea_status moea_journal_tell(moea_optimizer *optimizer, size_t n, const double *X, const double *F,
-                                       const double *G, void *buffer, size_t capacity, size_t *length);
+/* The same to a file, in one atomic step. One that has an evaluation which this study lacks is refused with
+ * MOEA_OTHER_STUDY. */
+MOEA_API moea_status moea_save_to(moea_optimizer *optimizer, const char *path);
 
-/* Opens a saved state and replays the journal that follows it. A torn last entry is dropped. */
+/* Opens a saved state, or the contents of a study's file, which it does not keep up to date. */
 MOEA_API moea_status moea_load(const void *buffer, size_t length, moea_optimizer **optimizer, moea_error *error);
 
-/* Text that is saved with the state and not read by the library. Python keeps the variables' names there. */
+/* Text that is saved with the state and not read by the library. Python keeps the options of choices there. */
 MOEA_API moea_status moea_set_note(moea_optimizer *optimizer, const char *note);
 MOEA_API const char *moea_get_note(const moea_optimizer *optimizer);
-
-/* ---- Extras ----
- * A design can carry a text, such as the folder of its simulation, that the library keeps and saves with it but does
- * not read. Python keeps JSON there. These three are the calls of the same names with a text per design; `extras`, or
- * any text in it, may be NULL. */
-
-MOEA_API moea_status moea_start_from_extras(moea_optimizer *optimizer, size_t n, const double *X, const double *F,
-                                            const double *G, const char *const *extras);
-MOEA_API moea_status moea_tell_extras(moea_optimizer *optimizer, size_t n, const double *X, const double *F,
-                                      const double *G, const char *const *extras);
-MOEA_API moea_status moea_journal_tell_extras(moea_optimizer *optimizer, size_t n, const double *X, const double *F,
-                                              const double *G, const char *const *extras, void *buffer, size_t capacity,
-                                              size_t *length);
-
-enum { MOEA_PART_FRONT, MOEA_PART_POPULATION, MOEA_PART_HISTORY };
-
-/* The text of each row of moea_get_front, _population or _history, or no rows if no design ever had one. The texts
- * belong to the handle, until the next call that changes it. */
-MOEA_API moea_status moea_get_extras(moea_optimizer *optimizer, int part, size_t capacity, const char **extras,
-                                     size_t *count);
 
 /* ---- Stand-alone kernels ----
  * F is n x n_obj and holds no NaN. maximize is NULL or n_obj flags. */

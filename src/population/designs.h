@@ -24,7 +24,7 @@ typedef struct {
     uint16_t stage;  /* not a byte: a store to one could alias anything, and slows the loops around it */
     uint8_t holders; /* the lists that it is in */
     bool failed;
-} moea_record;
+} moea_slot_facts;
 
 /* The origins that the engine gives. A replicate has been pooled with earlier evaluations of its design. A known design
  * came with its values, at the start or in a tell, without having been asked for: it is knowledge, but no progress. */
@@ -32,20 +32,21 @@ typedef struct {
 #define MOEA_UNASKED (MOEA_NONE - 2)
 #define MOEA_UNASKED_REPLICATE (MOEA_NONE - 3)
 #define MOEA_BEYOND_SPACE (MOEA_NONE - 4) /* known, but not a design that the problem allows */
+#define MOEA_CONTROL (MOEA_NONE - 5)      /* a repeat that checks the function, and never reaches the search */
 
-MOEA_INLINE bool moea_is_replicate(moea_record record)
+MOEA_INLINE bool moea_is_replicate(moea_slot_facts record)
 {
     return record.origin == MOEA_REPLICATE || record.origin == MOEA_UNASKED_REPLICATE;
 }
 
-MOEA_INLINE bool moea_is_known(moea_record record)
+MOEA_INLINE bool moea_is_known(moea_slot_facts record)
 {
     return record.origin == MOEA_UNASKED || record.origin == MOEA_UNASKED_REPLICATE ||
            record.origin == MOEA_BEYOND_SPACE;
 }
 
 /* Whether it can never be on a front. */
-MOEA_INLINE bool moea_is_barred(moea_record record)
+MOEA_INLINE bool moea_is_barred(moea_slot_facts record)
 {
     return record.failed || record.origin == MOEA_BEYOND_SPACE;
 }
@@ -65,7 +66,7 @@ typedef struct {
     double *X, *F, *G; /* F is minimised */
     double *Z;         /* the coordinates of X, which operators work on; X itself unless `is_coded` */
     bool is_coded;
-    moea_record *record;
+    moea_slot_facts *record;
 
     /* Only for a noisy problem; see estimates.h. F and G are a design's own values until it is ranked, and then these
      * means. `squares` has each output's sum of squared deviations. */
@@ -158,14 +159,14 @@ MOEA_INLINE uint32_t moea_designs_add(moea_designs *designs, const double *x, ui
     if (n_free > MOEA_AHEAD)
         moea_designs_prefetch(designs, designs->free_slots[n_free - 1 - MOEA_AHEAD]);
     moea_copy(moea_x(designs, slot), x, designs->n_var);
-    designs->record[slot] = (moea_record){hash, *bucket, origin, (uint16_t)stage, 1, false};
+    designs->record[slot] = (moea_slot_facts){hash, *bucket, origin, (uint16_t)stage, 1, false};
     return *bucket = slot;
 }
 
 /* Takes one holder away; the last one frees the slot. */
 MOEA_INLINE void moea_designs_release(moea_designs *designs, uint32_t slot)
 {
-    moea_record *record = &designs->record[slot];
+    moea_slot_facts *record = &designs->record[slot];
     if (--record->holders > 0)
         return;
     uint32_t *link = &designs->bucket[record->hash & designs->bucket_mask];

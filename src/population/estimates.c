@@ -11,7 +11,7 @@ moea_designs moea_new_outputs(moea_arena *arena, const moea_designs *designs, si
                             .equality_tol = designs->equality_tol};
     outputs.F = MOEA_NEW_TABLE(arena, double, capacity, designs->n_obj);
     outputs.G = MOEA_NEW_TABLE(arena, double, capacity, designs->n_constraints);
-    outputs.record = MOEA_ZEROS(arena, moea_record, capacity);
+    outputs.record = MOEA_ZEROS(arena, moea_slot_facts, capacity);
     return outputs;
 }
 

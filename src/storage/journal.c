@@ -1,182 +1,205 @@
 /* An ask's entry holds the designs that it bred, and the generator's state after them, so replaying it breeds nothing.
- * Designs are handed out oldest first, which makes their number enough to name those that it handed out.
- *
- * moea_recall has no entry. It leaves no design pending, so each entry says whether any was. */
+ * A tell's entry holds its rows with the ids that they got, so replaying it matches nothing. */
 #include "storage/journal.h"
 
-#include "base/sections.h"
-#include "engine/extras.h"
+#include "engine/ask.h"
 #include "engine/offspring.h"
 #include "engine/survival.h"
-#include "engine/tell.h"
-#include "storage/writing.h"
+#include "study/telling.h"
 #include "variation/rounding.h"
 
-/* The short entries are those of version 1. A short ask has only its n, and is replayed by breeding again. */
-enum { SHORT_ASK = 1, SHORT_TELL = 2, SECTIONS = 3 };
-enum { SHORT_HEAD_SIZE = 12, HEAD_SIZE = 16 };
+enum { SHORT_HEAD_SIZE = 12, HEAD_SIZE = 16, TOLD_ROW_SIZE = 8 + 1 + 8 + 2 };
 
-typedef struct {
-    moea_optimizer *self;
-    bool is_tell;
-    size_t n;
-    double *X, *F, *G;
-    const char **extras; /* NULL, or n_extras texts */
-    size_t n_extras;
-    double *seconds; /* NULL, or n_seconds */
-    size_t n_seconds;
-    moea_arena arena; /* holds the rows when reading */
-} entry;
-
-/* ---- The contents of entries ---- */
-
-static moea_status transfer_rows(entry *e, moea_stream *stream)
+static bool has_ended(const moea_entry_context *e)
 {
-    const moea_problem *p = &e->self->problem;
-    if (stream->in) {
-        if (!(e->X = MOEA_NEW_TABLE(&e->arena, double, e->n, moea_row_width(e->self))))
-            return MOEA_NO_MEMORY;
-        e->F = e->X + e->n * p->n_var;
-        e->G = e->F + e->n * p->n_obj;
-    }
-    moea_transfer_64(stream, e->X, e->n * p->n_var);
-    moea_transfer_64(stream, e->F, e->n * p->n_obj);
-    moea_transfer_64(stream, e->G, e->n * p->n_constraints);
-    return MOEA_OK;
+    return e->filter && e->filter->has_ended;
 }
 
-static moea_status transfer_child(moea_optimizer *self, moea_stream *stream, size_t at)
+/* ---- Asks ---- */
+
+static moea_status transfer_child(moea_study *study, moea_stream *stream, size_t at)
 {
-    moea_designs *designs = &self->search.designs;
-    uint32_t origin = stream->in ? 0 : designs->record[self->offspring.slot[at]].origin;
-    double *x = stream->in ? self->children : moea_x(designs, self->offspring.slot[at]);
+    moea_engine *engine = study->engine;
+    moea_designs *designs = &engine->search.designs;
+    uint32_t origin = stream->in ? 0 : designs->record[engine->offspring.slot[at]].origin;
+    double *x = stream->in ? engine->children : moea_x(designs, engine->offspring.slot[at]);
     moea_transfer_u32(stream, &origin, 1);
     moea_transfer_64(stream, x, designs->n_var);
-    if (stream->in) {
-        MOEA_TRY(moea_check_designs(&self->variables, "", x, 0, 1, false, NULL));
-        moea_enqueue(self, x, moea_hash_of(self, x), origin);
-    }
+    if (!stream->in)
+        return MOEA_OK;
+    if (origin == MOEA_BEYOND_SPACE || moea_check_designs(&engine->variables, "", x, 0, 1, false, NULL))
+        return MOEA_BAD_STATE;
+    moea_enqueue(engine, x, moea_hash_of(engine, x), origin);
+    if (origin == MOEA_CONTROL)
+        moea_note_control(study);
     return MOEA_OK;
 }
 
 static moea_status transfer_bred(void *context, moea_stream *stream)
 {
-    moea_optimizer *self = ((entry *)context)->self;
-    size_t count = self->last_ask.n_bred;
-    moea_transfer_size(stream, &count, 0, moea_stream_room(stream, 4 + 8 * self->problem.n_var));
+    moea_entry_context *e = context;
+    moea_engine *engine = e->study->engine;
+    size_t *count = &e->entry.asked->n_bred;
+    if (e->filter && (e->filter->has_ended = e->filter->has_left_out))
+        return MOEA_BAD_STATE;
+    moea_transfer_size(stream, count, 0, moea_stream_room(stream, 4 + 8 * engine->problem.n_var));
     if (stream->in) {
-        MOEA_TRY(moea_reserve_offspring(self, count));
-        moea_run_survival(self); /* as before any breeding */
-        self->started = true;
+        MOEA_TRY(moea_reserve_offspring(engine, *count));
+        moea_run_survival(engine); /* as before any breeding */
+        engine->started = true;
+        moea_note_batch(e->study);
     }
-    for (size_t i = 0; i < count; i++)
-        MOEA_TRY(transfer_child(self, stream, self->offspring.tail - count + i));
-    moea_transfer_count(stream, &self->due);
-    moea_transfer_count(stream, &self->arrived);
-    moea_stream_require(stream, self->due > 0);
-    moea_transfer_rng(stream, &self->search.rng);
+    for (size_t i = 0; i < *count; i++)
+        MOEA_TRY(transfer_child(e->study, stream, engine->offspring.tail - *count + i));
+    moea_transfer_count(stream, &engine->due);
+    moea_transfer_count(stream, &engine->arrived);
+    moea_stream_require(stream, engine->due > 0);
+    moea_transfer_rng(stream, &engine->search.rng);
     return MOEA_OK;
 }
 
 static moea_status transfer_algorithm(void *context, moea_stream *stream)
 {
-    moea_optimizer *self = ((entry *)context)->self;
-    if (self->algorithm->transfer)
-        self->algorithm->transfer(&self->search, stream);
+    moea_engine *engine = ((moea_entry_context *)context)->study->engine;
+    if (engine->algorithm->transfer)
+        engine->algorithm->transfer(&engine->search, stream);
     return MOEA_OK;
 }
 
-static moea_status transfer_asked(void *context, moea_stream *stream)
+static moea_status transfer_handed_out(void *context, moea_stream *stream)
 {
-    moea_optimizer *self = ((entry *)context)->self;
-    size_t count = self->last_ask.count;
-    bool none_was_pending = self->last_ask.none_was_pending;
-    moea_transfer_flag(stream, &none_was_pending);
-    moea_transfer_size(stream, &count, 0, MOEA_MAX_POPULATION);
-    if (stream->in && none_was_pending && self->offspring.pending > 0)
-        moea_recall(self);
+    moea_entry_context *e = context;
+    moea_transfer_flag(stream, &e->entry.asked->is_fixed);
+    moea_transfer_size(stream, &e->entry.asked->count, 0, MOEA_MAX_POPULATION);
+    return stream->in ? moea_hand_out_rows(e->study, e->entry.asked, NULL, NULL) : MOEA_OK;
+}
+
+static moea_status transfer_recalled(void *context, moea_stream *stream)
+{
     if (stream->in)
-        moea_hand_out(self, count, NULL);
+        moea_take_back_pending(((moea_entry_context *)context)->study->engine);
     return MOEA_OK;
 }
 
-static moea_status transfer_extras(void *context, moea_stream *stream)
+/* ---- Tells ---- */
+
+static void write_told(const moea_study *study, const moea_plan *plan, moea_stream *stream)
 {
-    entry *e = context;
-    moea_transfer_size(stream, &e->n_extras, 0, moea_stream_room(stream, 1));
-    if (stream->in && !(e->extras = MOEA_NEW(&e->arena, const char *, e->n_extras)))
+    size_t n = 0;
+    for (size_t i = 0; i < plan->n; i++)
+        n += plan->steps[i].action != MOEA_PASS_OVER;
+    moea_transfer_size(stream, &n, 0, SIZE_MAX);
+    for (moea_step *step = plan->steps; step < plan->steps + plan->n; step++) {
+        if (step->action == MOEA_PASS_OVER)
+            continue;
+        const bool is_new_given = step->id < -(int64_t)study->record.n_given;
+        const moea_row row = {.texts = step->texts};
+        moea_transfer_64(stream, &(int64_t){is_new_given ? 0 : step->id}, 1);
+        moea_transfer_bytes(stream, &(uint8_t){(uint8_t)((is_new_given ? MOEA_ROW_GIVEN : step->status) | MOEA_ROW_REPEAT * step->is_repeat)}, 1);
+        moea_transfer_64(stream, &step->seconds, 1);
+        moea_transfer_64(stream, step->values, study->record.counted.width);
+        moea_transfer_text(stream, &(const char *){moea_error_of(&row)});
+        moea_transfer_text(stream, &(const char *){moea_extras_of(&row)});
+    }
+}
+
+static bool is_left_out(moea_entry_context *e, int64_t id, uint8_t status, const double *f, const double *g)
+{
+    const moea_problem *p = &e->study->engine->problem;
+    bool lacks_a_value = false;
+    for (size_t k = 0; k < p->n_obj + p->n_constraints && e->filter; k++)
+        lacks_a_value |= isnan(k < p->n_obj ? f[k] : g[k - p->n_obj]);
+    if (!lacks_a_value || status >= MOEA_ROW_PENDING || id <= (int64_t)e->filter->floor)
+        return false;
+    return e->filter->has_left_out = true;
+}
+
+static moea_status read_told(moea_entry_context *e, moea_stream *stream, moea_arena *arena)
+{
+    const moea_problem *p = &e->study->engine->problem;
+    size_t n = 0;
+    moea_transfer_size(stream, &n, 0, moea_stream_room(stream, TOLD_ROW_SIZE + 8 * e->study->record.counted.width));
+    moea_rows rows = {sizeof rows,
+                      .ids = MOEA_NEW(arena, int64_t, n),
+                      .X = MOEA_NEW_TABLE(arena, double, n, p->n_var),
+                      .F = MOEA_NEW_TABLE(arena, double, n, p->n_obj),
+                      .G = MOEA_NEW_TABLE(arena, double, n, p->n_constraints),
+                      .status = MOEA_NEW(arena, uint8_t, n),
+                      .errors = MOEA_NEW(arena, const char *, n),
+                      .extras = MOEA_NEW(arena, const char *, n),
+                      .seconds = MOEA_NEW(arena, double, n)};
+    if (arena->failed)
         return MOEA_NO_MEMORY;
-    for (size_t i = 0; i < e->n_extras; i++)
-        moea_transfer_text(stream, &e->extras[i]);
-    return MOEA_OK;
-}
-
-static moea_status transfer_seconds(void *context, moea_stream *stream)
-{
-    entry *e = context;
-    moea_transfer_size(stream, &e->n_seconds, 0, moea_stream_room(stream, 8));
-    e->seconds = (double *)moea_transfer_array(stream, e->seconds, e->n_seconds, 8, &e->arena);
-    return e->arena.failed ? MOEA_NO_MEMORY : MOEA_OK;
+    for (size_t read = 0; read < n; read++) {
+        const size_t i = rows.n;
+        double *f = rows.F + i * p->n_obj, *g = rows.G + i * p->n_constraints;
+        moea_transfer_64(stream, &rows.ids[i], 1);
+        moea_transfer_bytes(stream, &rows.status[i], 1);
+        moea_transfer_64(stream, &rows.seconds[i], 1);
+        moea_transfer_64(stream, rows.X + i * p->n_var, p->n_var);
+        moea_transfer_64(stream, f, p->n_obj);
+        moea_transfer_64(stream, g, p->n_constraints);
+        moea_transfer_text(stream, &rows.errors[i]);
+        moea_transfer_text(stream, &rows.extras[i]);
+        rows.n += !is_left_out(e, rows.ids[i], rows.status[i], f, g);
+    }
+    return stream->broken ? MOEA_BAD_STATE : moea_tell_verbatim(e->study, &rows);
 }
 
 static moea_status transfer_told(void *context, moea_stream *stream)
 {
-    entry *e = context;
-    bool none_is_pending = e->self->offspring.pending == 0;
-    moea_transfer_flag(stream, &none_is_pending);
-    moea_transfer_size(stream, &e->n, 0, moea_stream_room(stream, 8 * moea_row_width(e->self)));
-    moea_stream_require(stream, (!e->extras || e->n_extras == e->n) && (!e->seconds || e->n_seconds == e->n));
-    MOEA_TRY(transfer_rows(e, stream));
-    if (!stream->in || stream->broken)
-        return MOEA_OK;
-    MOEA_TRY(moea_tell_all(e->self, &(moea_evaluations){e->n, e->X, e->F, e->G, e->extras, e->seconds, NULL}));
-    return none_is_pending && e->self->offspring.pending > 0 ? moea_recall(e->self) : MOEA_OK;
+    moea_entry_context *e = context;
+    moea_arena arena = {0};
+    if (!stream->in)
+        write_told(e->study, e->entry.plan, stream);
+    const moea_status status = stream->in ? read_told(e, stream, &arena) : MOEA_OK;
+    moea_arena_free(&arena);
+    return status;
 }
 
-static bool is_tell(const void *context)
-{
-    return ((const entry *)context)->is_tell;
-}
-
-static bool has_extras(const void *context)
-{
-    return ((const entry *)context)->extras != NULL;
-}
-
-static bool has_seconds(const void *context)
-{
-    return ((const entry *)context)->seconds != NULL;
-}
+/* ---- Entries ---- */
 
 static bool is_ask(const void *context)
 {
-    return !is_tell(context);
+    return ((const moea_entry_context *)context)->entry.asked != NULL;
 }
 
 static bool has_bred(const void *context)
 {
-    return is_ask(context) && ((const entry *)context)->self->last_ask.bred;
+    return is_ask(context) && ((const moea_entry_context *)context)->entry.asked->has_bred;
 }
 
 static bool has_changed_algorithm(const void *context)
 {
-    return has_bred(context) && ((const entry *)context)->self->algorithm->breeding_changes_state;
+    return has_bred(context) && ((const moea_entry_context *)context)->study->engine->algorithm->breeding_changes_state;
 }
 
-static const moea_section table[] = {
+static bool is_tell(const void *context)
+{
+    return ((const moea_entry_context *)context)->entry.plan != NULL;
+}
+
+static bool is_recall(const void *context)
+{
+    return ((const moea_entry_context *)context)->entry.recalls;
+}
+
+const moea_section moea_breeding_sections[2] = {
     {.name = "bred", .transfer = transfer_bred, .is_used = has_bred},
     {.name = "algorithm", .transfer = transfer_algorithm, .is_used = has_changed_algorithm},
-    {.name = "asked", .transfer = transfer_asked, .is_used = is_ask},
-    {.name = "extras", .transfer = transfer_extras, .is_used = has_extras},
-    {.name = "seconds", .transfer = transfer_seconds, .is_used = has_seconds, .optional = true},
-    {.name = "told", .transfer = transfer_told, .is_used = is_tell},
 };
 
-static const moea_sections sections = MOEA_LIST(table);
+static const moea_section other_sections[] = {
+    {.name = "handed out", .transfer = transfer_handed_out, .is_used = is_ask},
+    {.name = "rows", .transfer = transfer_told, .is_used = is_tell},
+    {.name = "recalled", .transfer = transfer_recalled, .is_used = is_recall},
+};
+
+static const moea_sections breeding = MOEA_LIST(moea_breeding_sections), others = MOEA_LIST(other_sections);
 
 static bool is_known_section(const char *name)
 {
-    return moea_has_section(sections, name);
+    return moea_has_section(breeding, name) || moea_has_section(others, name);
 }
 
 /* The size is that of the sections in bytes, or a short entry's number of designs. The head has a checksum of its own,
@@ -184,9 +207,9 @@ static bool is_known_section(const char *name)
 static void transfer_head(moea_stream *stream, uint32_t *kind, uint64_t *size)
 {
     const size_t start = stream->at;
-    uint32_t short_size = (uint32_t)*size;
+    uint32_t short_size = 0;
     moea_transfer_u32(stream, kind, 1);
-    if (*kind == SECTIONS) {
+    if (*kind == MOEA_SECTIONS_ENTRY) {
         moea_transfer_64(stream, size, 1);
     } else {
         moea_transfer_u32(stream, &short_size, 1);
@@ -195,153 +218,18 @@ static void transfer_head(moea_stream *stream, uint32_t *kind, uint64_t *size)
     moea_transfer_checksum(stream, start);
 }
 
-/* ---- Writing ---- */
-
-static void write_entry(moea_stream *stream, void *e)
+void moea_write_entry(moea_stream *stream, moea_study *study, moea_entry entry)
 {
-    transfer_head(stream, &(uint32_t){SECTIONS}, &(uint64_t){stream->size - HEAD_SIZE - MOEA_CHECKSUM_SIZE});
-    moea_write_sections(stream, sections, e);
-    moea_transfer_checksum(stream, HEAD_SIZE);
-}
-
-static void write_short_entry(moea_stream *stream, void *context)
-{
-    entry *e = context;
-    transfer_head(stream, &(uint32_t){e->is_tell ? SHORT_TELL : SHORT_ASK}, &(uint64_t){e->n});
-    if (e->is_tell) {
-        transfer_rows(e, stream);
-        moea_transfer_checksum(stream, SHORT_HEAD_SIZE);
-    }
-}
-
-/* A program written for version 1 may have sized its buffer for a short entry. */
-static moea_status write_what_fits(entry *e, void *buffer, size_t capacity, size_t *length)
-{
-    size_t short_length;
-    const moea_status status = moea_write(e->self, write_entry, e, buffer, capacity, length);
-    if (!status || !length || e->extras || moea_write(e->self, write_short_entry, e, NULL, 0, &short_length) ||
-        short_length > capacity)
-        return status;
-    return moea_write(e->self, write_short_entry, e, buffer, capacity, length);
-}
-
-MOEA_HANDLE_ENTRY(moea_journal_ask, (moea_optimizer *self, size_t n, void *buffer, size_t capacity, size_t *length),
-                  (self, n, buffer, capacity, length))
-{
-    MOEA_NEEDS_HANDLE(self);
-    MOEA_TRY(moea_check_size("n", n, 0, MOEA_MAX_POPULATION, &self->error));
-    entry e = {.self = self, .n = n};
-    if (self->last_ask.is_current && self->last_ask.n == n)
-        return write_what_fits(&e, buffer, capacity, length);
-    return moea_write(self, write_short_entry, &e, buffer, capacity, length); /* what it bred may be gone */
-}
-
-MOEA_HANDLE_ENTRY(moea_journal_tell_all,
-                  (moea_optimizer *self, const moea_evaluations *told, void *buffer, size_t capacity, size_t *length),
-                  (self, told, buffer, capacity, length))
-{
-    MOEA_NEEDS_HANDLE(self);
-    MOEA_TRY(moea_check_evaluations(self, told->n, told->X, told->F, told->G));
-    entry e = {.self = self, .is_tell = true, .X = (double *)told->X, .F = (double *)told->F, .G = (double *)told->G};
-    e.extras = (const char **)told->extras;
-    e.seconds = (double *)told->seconds;
-    e.n = e.n_extras = e.n_seconds = told->n;
-    return write_what_fits(&e, buffer, capacity, length);
-}
-
-MOEA_HANDLE_ENTRY(moea_journal_tell_extras,
-                  (moea_optimizer *self, size_t n, const double *X, const double *F, const double *G,
-                   const char *const *extras, void *buffer, size_t capacity, size_t *length),
-                  (self, n, X, F, G, extras, buffer, capacity, length))
-{
-    const moea_evaluations told = {.n = n, .X = X, .F = F, .G = G, .extras = extras};
-    return moea_journal_tell_all(self, &told, buffer, capacity, length);
-}
-
-MOEA_HANDLE_ENTRY(moea_journal_tell,
-                  (moea_optimizer *self, size_t n, const double *X, const double *F, const double *G, void *buffer,
-                   size_t capacity, size_t *length),
-                  (self, n, X, F, G, buffer, capacity, length))
-{
-    return moea_journal_tell_extras(self, n, X, F, G, NULL, buffer, capacity, length);
+    moea_entry_context e = {.study = study, .entry = entry};
+    moea_stream head = *stream;
+    const size_t body = stream->at += HEAD_SIZE;
+    moea_write_sections(stream, breeding, &e);
+    moea_write_sections(stream, others, &e);
+    transfer_head(&head, &(uint32_t){MOEA_SECTIONS_ENTRY}, &(uint64_t){stream->at - body});
+    moea_transfer_checksum(stream, body);
 }
 
 /* ---- Replaying ---- */
-
-static moea_status replay_short_ask(entry *e, bool *bred_again)
-{
-    moea_optimizer *self = e->self;
-    size_t count;
-    if (self->callbacks.needs_repair || self->callbacks.needs_precheck ||
-        self->search.options.variation == MOEA_VARIATION_CUSTOM)
-        return MOEA_OK; /* the caller's functions are not here; the tells count all the same */
-    if (e->n > MOEA_MAX_POPULATION || e->n > MOEA_MAX_VALUES / self->problem.n_var)
-        return MOEA_BAD_STATE;
-    if (!(e->X = MOEA_NEW_TABLE(&e->arena, double, e->n, self->problem.n_var)))
-        return MOEA_NO_MEMORY;
-    MOEA_TRY(moea_ask(self, e->n, e->X, &count));
-    *bred_again |= self->last_ask.bred;
-    return MOEA_OK;
-}
-
-/* This release may breed other designs than the one that wrote the journal. A told design that is not among them then
- * takes the place of one, so that none is left pending that nobody was given, and the batches end as they did. */
-static void put_in_place_of_pending(moea_optimizer *self, size_t n, const double *X)
-{
-    const moea_designs *designs = &self->search.designs;
-    for (size_t at = self->offspring.head; at < self->offspring.tail && n > 0; at++) {
-        const uint32_t slot = self->offspring.slot[at], hash = moea_hash_of(self, X);
-        if (designs->record[slot].stage != MOEA_PENDING)
-            continue;
-        if (moea_designs_find(designs, X, hash, MOEA_PENDING) == MOEA_NONE) {
-            moea_forget_visit(&self->visited, moea_x(designs, slot));
-            moea_visit(&self->visited, X);
-            moea_replace(self, slot, X, hash);
-        }
-        X += designs->n_var;
-        n--;
-    }
-}
-
-static moea_status replay_short_tell(entry *e, moea_stream rows, bool bred_again)
-{
-    MOEA_TRY(transfer_rows(e, &rows));
-    if (bred_again && moea_check_designs(&e->self->variables, "", e->X, 0, e->n, false, NULL) == MOEA_OK) {
-        MOEA_TRY(moea_reserve_offspring(e->self, e->n));
-        put_in_place_of_pending(e->self, e->n, e->X);
-    }
-    return moea_tell(e->self, e->n, e->X, e->F, e->G);
-}
-
-/* A checksum that fails leaves the stream broken, and just after it. An entry that is cut short leaves it at its end.
- */
-static moea_status replay_entry(entry *e, moea_stream *stream, bool *bred_again, moea_error *unknown)
-{
-    uint32_t kind = 0;
-    uint64_t size = 0;
-    transfer_head(stream, &kind, &size);
-    if (stream->broken)
-        return MOEA_OK;
-    e->n = (size_t)size;
-    if (kind == SHORT_ASK)
-        return replay_short_ask(e, bred_again);
-    if (kind != SHORT_TELL && kind != SECTIONS)
-        return MOEA_BAD_STATE;
-    const uint64_t bytes = kind == SECTIONS ? size : size * moea_row_width(e->self) * 8;
-    if (bytes > moea_stream_room(stream, 1) || MOEA_CHECKSUM_SIZE > moea_stream_room(stream, 1) - bytes) {
-        stream->at = stream->size;
-        return MOEA_OK;
-    }
-    const moea_stream body = {.in = stream->in, .size = stream->at + (size_t)bytes, .at = stream->at};
-    stream->at = body.size;
-    moea_transfer_checksum(stream, body.at);
-    if (stream->broken)
-        return MOEA_OK;
-    if (kind == SHORT_TELL)
-        return replay_short_tell(e, body, *bred_again);
-    MOEA_TRY(moea_check_sections(body, is_known_section, unknown));
-    return moea_read_sections(body, sections, e);
-}
 
 /* After a power cut a file can end in zeros where its last writes should be. */
 static bool only_zeros_from(const moea_stream *stream, size_t start)
@@ -352,29 +240,65 @@ static bool only_zeros_from(const moea_stream *stream, size_t start)
     return true;
 }
 
-static bool has_whole_head(const moea_stream *stream)
+/* False at a torn end. A checksum that fails leaves the stream broken, and just after it. */
+static bool next_entry(const moea_study *study, moea_stream *stream, uint32_t *kind, uint64_t *size, moea_stream *body)
 {
     const size_t left = moea_stream_room(stream, 1);
-    return left >= HEAD_SIZE || (left >= SHORT_HEAD_SIZE && stream->in[stream->at] != SECTIONS);
+    if (left < SHORT_HEAD_SIZE || (left < HEAD_SIZE && stream->in[stream->at] == MOEA_SECTIONS_ENTRY))
+        return false;
+    transfer_head(stream, kind, size);
+    *body = (moea_stream){.in = stream->in, .size = stream->at, .at = stream->at};
+    if (stream->broken || *kind == MOEA_SHORT_ASK)
+        return !stream->broken;
+    const uint64_t bytes = *kind == MOEA_SECTIONS_ENTRY ? *size : *size * study->record.counted.width * 8;
+    if (bytes > moea_stream_room(stream, 1) || MOEA_CHECKSUM_SIZE > moea_stream_room(stream, 1) - bytes)
+        return false;
+    stream->at = body->size += (size_t)bytes;
+    moea_transfer_checksum(stream, body->at);
+    return !stream->broken;
 }
 
-moea_status moea_replay(moea_optimizer *self, moea_stream *stream, moea_error *error)
+moea_status moea_read_entries(moea_study *study, moea_stream *stream, moea_entry_reader read, void *context)
 {
-    bool bred_again = false;
-    while (!stream->broken && has_whole_head(stream)) {
+    moea_error *error = study->engine->error;
+    for (;;) {
         const size_t start = stream->at;
-        entry e = {.self = self};
-        moea_error unknown = {{0}};
-        const moea_status status = replay_entry(&e, stream, &bred_again, &unknown);
-        moea_arena_free(&e.arena);
+        uint32_t kind = 0;
+        uint64_t size = 0;
+        moea_stream body;
+        const bool is_whole = next_entry(study, stream, &kind, &size, &body);
+        error->message[0] = '\0';
+        const moea_status status = is_whole ? read(context, kind, size, body) : MOEA_OK;
         if (status == MOEA_NO_MEMORY)
             return moea_no_memory(error, "the journal");
-        if (unknown.message[0])
-            return moea_fail(error, status, "%s", unknown.message);
+        if (status == MOEA_BAD_STATE && error->message[0]) /* it names a section of a later release */
+            return status;
         if (status || (stream->broken && !only_zeros_from(stream, stream->at)))
             return moea_fail(error, MOEA_BAD_STATE,
                              "the journal is damaged at byte %zu; the bytes before it hold a valid state", start);
+        if (!is_whole) {
+            *stream = (moea_stream){.in = stream->in, .size = stream->size, .at = start};
+            return MOEA_OK;
+        }
     }
-    self->last_ask.is_current = false;
-    return MOEA_OK;
+}
+
+static moea_status read_entry(void *context, uint32_t kind, uint64_t size, moea_stream body)
+{
+    moea_entry_context *e = context;
+    (void)size;
+    if (has_ended(e))
+        return MOEA_OK;
+    if (kind != MOEA_SECTIONS_ENTRY)
+        return MOEA_BAD_STATE;
+    e->asked = (moea_asked){0};
+    e->entry.asked = &e->asked;
+    MOEA_TRY(moea_check_sections(body, is_known_section, e->study->engine->error));
+    const moea_status status = moea_read_sections(body, breeding, e);
+    return has_ended(e) ? MOEA_OK : status ? status : moea_read_sections(body, others, e);
+}
+
+moea_status moea_replay(moea_study *study, moea_stream *stream, moea_replay_filter *filter)
+{
+    return moea_read_entries(study, stream, read_entry, &(moea_entry_context){.study = study, .filter = filter});
 }

@@ -1,21 +1,19 @@
-/* Saving and loading: the header and the checksum around a state's sections. */
 #include "storage/saving.h"
 
 #include "engine/options.h"
 #include "engine/problem.h"
-#include "engine/run.h"
-#include "storage/journal.h"
+#include "storage/older/older.h"
 #include "storage/state.h"
-#include "storage/writing.h"
 
-enum { FORMAT_VERSION = 2, MAGIC_SIZE = 8, HEADER_SIZE = MAGIC_SIZE + 4 + 8 };
+enum { FORMAT_VERSION = 3, MAGIC_SIZE = 8, HEADER_SIZE = MOEA_HEADER_SIZE };
 
 static const char magic[MAGIC_SIZE + 1] = "MOEA-C\r\n";
 
 /* ---- Writing ---- */
 
-static void write_state(moea_stream *stream, void *saved)
+static void transfer_state(moea_study *study, moea_stream *stream)
 {
+    moea_saved saved = {.setup = {.problem = study->engine->problem, .options = study->engine->search.options}, .study = study};
     uint32_t version = FORMAT_VERSION;
     uint64_t length = stream->size;
     moea_transfer_bytes(stream, (void *)magic, MAGIC_SIZE);
@@ -23,19 +21,22 @@ static void write_state(moea_stream *stream, void *saved)
     moea_transfer_64(stream, &length, 1);
     for (int part = 0; part < MOEA_STATE_PARTS; part++) {
         void *context;
-        const moea_sections sections = moea_sections_of_part(saved, part, &context);
+        const moea_sections sections = moea_sections_of_part(&saved, part, &context);
         moea_write_sections(stream, sections, context);
     }
     moea_transfer_checksum(stream, 0);
 }
 
-MOEA_HANDLE_ENTRY(moea_save, (moea_optimizer *self, void *buffer, size_t capacity, size_t *length),
-                  (self, buffer, capacity, length))
+size_t moea_measure_state(moea_study *study)
 {
-    if (!self || !self->callbacks.polling) /* between two proposals the state is whole */
-        MOEA_NEEDS_IDLE_HANDLE(self);
-    moea_saved saved = {.setup = {.problem = self->problem, .options = self->search.options}, .self = self};
-    return moea_write(self, write_state, &saved, buffer, capacity, length);
+    moea_stream measured = {0};
+    transfer_state(study, &measured);
+    return measured.at;
+}
+
+void moea_write_state(moea_study *study, void *buffer, size_t length)
+{
+    transfer_state(study, &(moea_stream){.out = buffer, .size = length});
 }
 
 /* ---- Reading ---- */
@@ -70,36 +71,22 @@ static moea_status inconsistent(moea_error *error)
     return moea_fail(error, MOEA_BAD_STATE, "the saved state is damaged: its contents are inconsistent");
 }
 
+static moea_status explained(moea_status status, moea_error *error)
+{
+    return status == MOEA_NO_MEMORY ? moea_no_memory(error, "the saved state") : status ? inconsistent(error) : MOEA_OK;
+}
+
 static moea_status read_part(moea_stream *stream, uint32_t version, int part, moea_saved *saved, moea_error *error)
 {
     void *context;
     const moea_sections table = moea_sections_of_part(saved, part, &context);
-    moea_status status = version > 1 ? moea_read_sections(*stream, table, context) : MOEA_OK;
-    for (size_t i = 0; version == 1 && i < table.count && !status && !stream->broken; i++)
-        status = table.at[i].is_used ? MOEA_OK : table.at[i].transfer(context, stream);
-    if (status == MOEA_NO_MEMORY)
-        return moea_no_memory(error, "the saved state");
-    return status || stream->broken ? inconsistent(error) : MOEA_OK;
-}
-
-/* Release 0.1 kept no filters of visited designs. Its history and the designs that it holds are what can be known. */
-static moea_status remember_designs(moea_optimizer *self, moea_error *error)
-{
-    const moea_designs *designs = &self->search.designs;
-    if (!self->variables.any_discrete || !self->visited.has_filters || self->visited.count > 0)
-        return MOEA_OK;
-    if (!moea_visited_reserve(&self->visited, designs->used + self->history.counted.count))
-        return moea_no_memory(error, "the saved state");
-    for (size_t slot = 0; slot < designs->used; slot++)
-        if (designs->record[slot].origin != MOEA_BEYOND_SPACE) /* those are never marked */
-            moea_visit(&self->visited, moea_x(designs, slot));
-    for (size_t i = 0; i < self->history.counted.count; i++)
-        moea_visit(&self->visited, self->history.counted.rows + i * moea_row_width(self));
-    return MOEA_OK;
+    const moea_status status = version > 1 ? moea_read_sections(*stream, table, context)
+                                           : moea_read_unnamed_sections(stream, table, context, saved->study);
+    return explained(status ? status : stream->broken ? MOEA_BAD_STATE : MOEA_OK, error);
 }
 
 /* A state that was saved by a poll function has queued designs that are not yet marked. */
-static moea_status mark_queued(moea_optimizer *self, moea_error *error)
+static moea_status mark_queued(moea_engine *self, moea_error *error)
 {
     const moea_offspring *offspring = &self->offspring;
     if (!self->algorithm->propose)
@@ -115,59 +102,54 @@ static moea_status mark_queued(moea_optimizer *self, moea_error *error)
     return MOEA_OK;
 }
 
-/* A batch of 0 leaves that setting as it was saved. */
-static moea_status read_state(moea_stream stream, uint32_t version, int64_t batch, moea_saved *saved, moea_error *error)
+static moea_status read_state(moea_stream stream, uint32_t version, int64_t batch, moea_saved *saved, moea_host *host,
+                              moea_error *error)
 {
     moea_setup *setup = &saved->setup;
+    const bool is_older = version < FORMAT_VERSION;
     if (version > 1)
-        MOEA_TRY(moea_check_sections(stream, moea_is_known_section, error));
+        MOEA_TRY(moea_check_sections(stream, is_older ? moea_is_older_section : moea_is_known_section, error));
     for (int part = 0; part < MOEA_STATE_RUN; part++)
         MOEA_TRY(read_part(&stream, version, part, saved, error));
     setup->options.batch = batch ? batch : setup->options.batch;
     if (moea_problem_check(&setup->problem, NULL) || moea_options_check(&setup->options, NULL) ||
         moea_fit_options(&setup->options, &setup->problem, NULL))
         return inconsistent(error);
-    MOEA_TRY(moea_create(&setup->problem, &setup->options, &saved->self, error));
+    MOEA_TRY(moea_study_init(saved->study, &setup->problem, &setup->options, host, error));
+    moea_engine *engine = saved->study->engine;
     for (int part = MOEA_STATE_RUN; part < MOEA_STATE_PARTS; part++)
         MOEA_TRY(read_part(&stream, version, part, saved, error));
-    if (setup->problem.noisy && !saved->has_estimates)
+    if ((engine->problem.noisy && !saved->has_estimates) || saved->has_ids == is_older ||
+        (is_older && saved->study->record.given.count + (version > 1 ? saved->study->record.counted.count : 0) > 0) ||
+        (version == 1 && stream.at != stream.size))
         return inconsistent(error);
-    if (saved->self->algorithm->resume)
-        saved->self->algorithm->resume(&saved->self->search);
-    MOEA_TRY(remember_designs(saved->self, error));
-    MOEA_TRY(mark_queued(saved->self, error));
-    return version == 1 && stream.at != stream.size ? inconsistent(error) : MOEA_OK;
+    if (engine->algorithm->resume)
+        engine->algorithm->resume(&engine->search);
+    if (is_older)
+        MOEA_TRY(explained(moea_read_older_record(saved->study, version > 1 ? &stream : NULL), error));
+    return mark_queued(engine, error);
 }
 
-MOEA_ENTRY(moea_status, moea_load_with_batch,
-           (const void *buffer, size_t length, int64_t batch, moea_optimizer **optimizer, moea_error *error),
-           (buffer, length, batch, optimizer, error))
+moea_status moea_load_study(moea_study *study, const void *buffer, size_t length, moea_loading *loading, moea_host *host,
+                            moea_error *error)
 {
-    if (!buffer || !optimizer)
-        return moea_invalid(error, "the buffer and the place for the optimiser must not be NULL");
-    *optimizer = NULL;
     moea_stream whole = {.in = buffer, .size = length};
     uint32_t version = 0;
+    *study = (moea_study){0};
     MOEA_TRY(check_envelope(&whole, &version, error));
+    loading->state_size = whole.at;
+    loading->is_older = version < FORMAT_VERSION;
     const moea_stream state = {.in = buffer, .size = whole.at - MOEA_CHECKSUM_SIZE, .at = HEADER_SIZE};
-    moea_saved saved = {0};
+    moea_saved saved = {.study = study};
     moea_problem_init(&saved.setup.problem, sizeof saved.setup.problem);
     moea_options_init(&saved.setup.options, sizeof saved.setup.options, MOEA_ADAPTIVE);
-    moea_status status = read_state(state, version, batch, &saved, error);
+    moea_status status = read_state(state, version, loading->batch, &saved, host, error);
     moea_arena_free(&saved.setup.arena);
     if (!status)
-        status = moea_replay(saved.self, &whole, error);
-    if (status) {
-        moea_destroy(saved.self);
-        return status;
-    }
-    saved.self->evals_at_load = moea_hopeless_evals(saved.self);
-    *optimizer = saved.self;
-    return MOEA_OK;
-}
-
-MOEA_ENTRY(moea_status, moea_load, (const void *buffer, size_t length, moea_optimizer **optimizer, moea_error *error),
-           (buffer, length, optimizer, error))
-{
-    return moea_load_with_batch(buffer, length, 0, optimizer, error);
+        status = loading->is_older ? moea_replay_older(study, &whole) : moea_replay(study, &whole, loading->filter);
+    loading->end = whole.at;
+    study->was_loaded = true;
+    if (status)
+        moea_study_free(study);
+    return status;
 }

@@ -4,19 +4,22 @@
 
 #include "algorithms/registry.h"
 #include "engine/callbacks.h"
-#include "engine/extras.h"
-#include "engine/history.h"
 #include "engine/matching.h"
 #include "engine/noise.h"
 #include "engine/offspring.h"
 #include "engine/trace.h"
-#include "storage/record.h"
+#include "storage/rows.h"
 #include "storage/setup.h"
 #include "variation/rounding.h"
 
-static moea_optimizer *optimizer_of(const void *context)
+static moea_study *study_of(const void *context)
 {
-    return ((const moea_saved *)context)->self;
+    return ((const moea_saved *)context)->study;
+}
+
+static moea_engine *engine_of(const void *context)
+{
+    return study_of(context)->engine;
 }
 
 static moea_status transfer_problem(void *context, moea_stream *stream)
@@ -34,7 +37,7 @@ static moea_status transfer_options(void *context, moea_stream *stream)
 
 static moea_status transfer_counters(void *context, moea_stream *stream)
 {
-    moea_optimizer *self = optimizer_of(context);
+    moea_engine *self = engine_of(context);
     uint64_t *const counters[] = {&self->n_created, &self->n_evals, &self->n_failed,       &self->n_generations,
                                   &self->due,       &self->arrived, &self->search.n_ranked};
     moea_transfer_flag(stream, &self->started);
@@ -49,7 +52,7 @@ static moea_status transfer_counters(void *context, moea_stream *stream)
 typedef enum { OFFSPRING, RANKED, TRAINING } list_kind;
 
 /* Reading stores the design in reserved room, and sets *slot. */
-static void transfer_design(moea_optimizer *self, moea_stream *stream, uint32_t *slot, list_kind list)
+static void transfer_design(moea_engine *self, moea_stream *stream, uint32_t *slot, list_kind list)
 {
     moea_designs *designs = &self->search.designs;
     uint32_t facts[2] = {0};
@@ -70,6 +73,8 @@ static void transfer_design(moea_optimizer *self, moea_stream *stream, uint32_t 
         if (stream->broken)
             return;
         *slot = moea_store(self, x, moea_hash_of(self, x), (moea_stage)facts[0], facts[1]);
+        self->ids[*slot] = 0;
+        moea_stream_require(stream, facts[1] != MOEA_CONTROL || (list == OFFSPRING && facts[0] < MOEA_TOLD));
         self->offspring.queued += facts[0] == MOEA_QUEUED;
         self->offspring.pending += facts[0] == MOEA_PENDING;
         self->offspring.told += facts[0] == MOEA_TOLD;
@@ -81,13 +86,13 @@ static void transfer_design(moea_optimizer *self, moea_stream *stream, uint32_t 
     }
 }
 
-static moea_status transfer_length(moea_optimizer *self, moea_stream *stream, size_t *count, size_t most)
+static moea_status transfer_length(moea_engine *self, moea_stream *stream, size_t *count, size_t most)
 {
     moea_transfer_size(stream, count, 0, MOEA_MIN(most, moea_stream_room(stream, 8 * (self->problem.n_var + 1))));
     return stream->in ? moea_reserve_offspring(self, *count) : MOEA_OK;
 }
 
-static void transfer_list(moea_optimizer *self, moea_stream *stream, uint32_t *slots, size_t count, list_kind list)
+static void transfer_list(moea_engine *self, moea_stream *stream, uint32_t *slots, size_t count, list_kind list)
 {
     for (size_t i = 0; i < count && !stream->broken; i++)
         transfer_design(self, stream, &slots[i], list);
@@ -95,7 +100,7 @@ static void transfer_list(moea_optimizer *self, moea_stream *stream, uint32_t *s
 
 static moea_status transfer_designs(void *context, moea_stream *stream)
 {
-    moea_optimizer *self = optimizer_of(context);
+    moea_engine *self = engine_of(context);
     moea_search *search = &self->search;
     MOEA_TRY(transfer_length(self, stream, &search->population.count, search->pop_size));
     transfer_list(self, stream, search->population.slot, search->population.count, RANKED);
@@ -111,48 +116,38 @@ static moea_status transfer_designs(void *context, moea_stream *stream)
     return MOEA_OK;
 }
 
-static moea_status transfer_history(void *context, moea_stream *stream)
-{
-    moea_optimizer *self = optimizer_of(context);
-    MOEA_TRY(moea_transfer_table(self, stream, &self->history.counted));
-    if (!stream->in)
-        return MOEA_OK;
-    moea_guess_numbers(self);
-    return moea_reserve_history(self, 0);
-}
-
 static moea_status transfer_note(void *context, moea_stream *stream)
 {
-    moea_optimizer *self = optimizer_of(context);
-    size_t length = strlen(moea_get_note(self));
+    moea_study *study = study_of(context);
+    size_t length = study->note ? strlen(study->note) : 0;
     moea_transfer_size(stream, &length, 0, moea_stream_room(stream, 1));
     if (stream->in) {
         bool failed = false;
-        self->note = moea_resize(self->note, length + 1, 1, 1, &failed);
+        study->note = moea_resize(study->note, length + 1, 1, 1, &failed);
         if (failed)
-            return moea_no_memory(&self->error, "the note");
-        self->note[length] = '\0';
+            return MOEA_NO_MEMORY;
+        study->note[length] = '\0';
     }
-    moea_transfer_bytes(stream, self->note, length);
+    moea_transfer_bytes(stream, study->note, length);
     return MOEA_OK;
 }
 
 static moea_status transfer_visited(void *context, moea_stream *stream)
 {
-    moea_transfer_visited_bits(stream, &optimizer_of(context)->visited);
+    moea_transfer_visited_bits(stream, &engine_of(context)->visited);
     return MOEA_OK;
 }
 
 static moea_status transfer_movement(void *context, moea_stream *stream)
 {
-    moea_optimizer *self = optimizer_of(context);
+    moea_engine *self = engine_of(context);
     moea_transfer_movement(stream, &self->movement, self->problem.n_obj);
     return MOEA_OK;
 }
 
 static moea_status transfer_algorithm(void *context, moea_stream *stream)
 {
-    moea_optimizer *self = optimizer_of(context);
+    moea_engine *self = engine_of(context);
     if (self->algorithm->transfer)
         self->algorithm->transfer(&self->search, stream);
     return MOEA_OK;
@@ -162,7 +157,7 @@ static moea_status transfer_algorithm(void *context, moea_stream *stream)
 
 static bool has_kinds(const void *context)
 {
-    return !optimizer_of(context)->variables.is_plain;
+    return !engine_of(context)->variables.is_plain;
 }
 
 static moea_status transfer_kinds(void *context, moea_stream *stream)
@@ -174,7 +169,7 @@ static moea_status transfer_kinds(void *context, moea_stream *stream)
 
 static bool has_linear(const void *context)
 {
-    return optimizer_of(context)->linear.n_rows > 0;
+    return engine_of(context)->linear.n_rows > 0;
 }
 
 static moea_status transfer_linear(void *context, moea_stream *stream)
@@ -186,7 +181,7 @@ static moea_status transfer_linear(void *context, moea_stream *stream)
 
 static bool has_limits(const void *context)
 {
-    return optimizer_of(context)->problem.output_lower != NULL;
+    return engine_of(context)->problem.output_lower != NULL;
 }
 
 static moea_status transfer_limits(void *context, moea_stream *stream)
@@ -198,13 +193,13 @@ static moea_status transfer_limits(void *context, moea_stream *stream)
 
 static bool has_callbacks(const void *context)
 {
-    const moea_optimizer *self = optimizer_of(context);
+    const moea_engine *self = engine_of(context);
     return self->callbacks.needs_repair || self->search.options.variation == MOEA_VARIATION_CUSTOM;
 }
 
 static moea_status transfer_callbacks(void *context, moea_stream *stream)
 {
-    moea_optimizer *self = optimizer_of(context);
+    moea_engine *self = engine_of(context);
     moea_transfer_flag(stream, &self->callbacks.needs_repair);
     if (stream->in)
         moea_expect_repair(self, self->callbacks.needs_repair);
@@ -213,46 +208,46 @@ static moea_status transfer_callbacks(void *context, moea_stream *stream)
 
 static bool has_known(const void *context)
 {
-    return optimizer_of(context)->search.n_known > 0;
+    return engine_of(context)->search.n_known > 0;
 }
 
 static moea_status transfer_known(void *context, moea_stream *stream)
 {
-    moea_search *search = &optimizer_of(context)->search;
+    moea_search *search = &engine_of(context)->search;
     moea_transfer_count(stream, &search->n_known);
     return search->n_known <= search->n_ranked ? MOEA_OK : MOEA_BAD_STATE;
 }
 
 static bool has_skipped(const void *context)
 {
-    return optimizer_of(context)->n_skipped > 0;
+    return engine_of(context)->n_skipped > 0;
 }
 
 static moea_status transfer_skipped(void *context, moea_stream *stream)
 {
-    moea_transfer_count(stream, &optimizer_of(context)->n_skipped);
+    moea_transfer_count(stream, &engine_of(context)->n_skipped);
     return MOEA_OK;
 }
 
 static bool has_filters(const void *context)
 {
-    const moea_visited *visited = &optimizer_of(context)->visited;
+    const moea_visited *visited = &engine_of(context)->visited;
     return visited->has_filters && visited->count > 0;
 }
 
 static moea_status transfer_filters(void *context, moea_stream *stream)
 {
-    return moea_transfer_visited_filters(stream, &optimizer_of(context)->visited);
+    return moea_transfer_visited_filters(stream, &engine_of(context)->visited);
 }
 
 static bool has_evaluated(const void *context)
 {
-    return optimizer_of(context)->search.evaluated.capacity > 0;
+    return engine_of(context)->search.evaluated.capacity > 0;
 }
 
 static moea_status transfer_evaluated(void *context, moea_stream *stream)
 {
-    moea_optimizer *self = optimizer_of(context);
+    moea_engine *self = engine_of(context);
     moea_evaluated *evaluated = &self->search.evaluated;
     MOEA_TRY(transfer_length(self, stream, &evaluated->count, evaluated->capacity));
     transfer_list(self, stream, evaluated->slot, evaluated->count, TRAINING);
@@ -261,7 +256,7 @@ static moea_status transfer_evaluated(void *context, moea_stream *stream)
 
 static bool is_noisy(const void *context)
 {
-    return optimizer_of(context)->problem.noisy;
+    return engine_of(context)->problem.noisy;
 }
 
 /* Its presence says it all. */
@@ -274,7 +269,7 @@ static moea_status transfer_noisy(void *context, moea_stream *stream)
 
 static moea_status transfer_estimates(void *context, moea_stream *stream)
 {
-    moea_optimizer *self = optimizer_of(context);
+    moea_engine *self = engine_of(context);
     moea_finalists *finalists = &self->finalists;
     if (!is_noisy(context))
         return MOEA_BAD_STATE;
@@ -288,12 +283,12 @@ static moea_status transfer_estimates(void *context, moea_stream *stream)
 
 static bool has_remembered(const void *context)
 {
-    return optimizer_of(context)->remembered.count > 0;
+    return engine_of(context)->remembered.count > 0;
 }
 
 static moea_status transfer_remembered(void *context, moea_stream *stream)
 {
-    moea_optimizer *self = optimizer_of(context);
+    moea_engine *self = engine_of(context);
     moea_remembered *ring = &self->remembered;
     MOEA_TRY(transfer_length(self, stream, &ring->count, ring->most));
     for (size_t i = 0; i < ring->count && !stream->broken; i++) {
@@ -305,85 +300,66 @@ static moea_status transfer_remembered(void *context, moea_stream *stream)
     return MOEA_OK;
 }
 
-static bool has_extras(const void *context)
+static moea_status transfer_rows(void *context, moea_stream *stream)
 {
-    return optimizer_of(context)->extras.pool != NULL;
+    return moea_transfer_record(study_of(context), stream);
 }
 
-static moea_status transfer_extras(void *context, moea_stream *stream)
+static moea_status transfer_ids(void *context, moea_stream *stream)
 {
-    return moea_transfer_extras(optimizer_of(context), stream, false);
-}
-
-static bool has_further_extras(const void *context)
-{
-    const moea_optimizer *self = optimizer_of(context);
-    return has_extras(context) && self->search.evaluated.count + self->history.given.count > 0;
-}
-
-static moea_status transfer_further_extras(void *context, moea_stream *stream)
-{
-    return moea_transfer_extras(optimizer_of(context), stream, true);
-}
-
-static moea_status transfer_numbers(void *context, moea_stream *stream)
-{
-    moea_transfer_numbers(optimizer_of(context), stream);
+    moea_transfer_ids(study_of(context), stream);
+    ((moea_saved *)context)->has_ids = true;
     return MOEA_OK;
 }
 
-static bool has_history(const void *context)
+static moea_status transfer_names(void *context, moea_stream *stream)
 {
-    return optimizer_of(context)->search.options.history;
+    return moea_transfer_names(study_of(context), stream);
 }
 
-static moea_status transfer_record(void *context, moea_stream *stream)
+static moea_status transfer_checks(void *context, moea_stream *stream)
 {
-    return has_history(context) ? moea_transfer_record(optimizer_of(context), stream) : MOEA_BAD_STATE;
+    moea_study *study = study_of(context);
+    moea_control *control = &study->control;
+    moea_outcomes *outcomes = &study->outcomes;
+    uint64_t *const ids[] = {&control->id, &outcomes->last_success, &outcomes->last_failure, &outcomes->before_batch,
+                             &outcomes->vouched};
+    bool *const flags[] = {&study->may_be_noisy, &control->is_waiting, &control->is_settled, &control->is_spoiled};
+    for (size_t i = 0; i < MOEA_COUNT(ids); i++) {
+        moea_transfer_count(stream, ids[i]);
+        moea_stream_require(stream, *ids[i] <= study->engine->last_id);
+    }
+    for (size_t i = 0; i < MOEA_COUNT(flags); i++)
+        moea_transfer_flag(stream, flags[i]);
+    moea_transfer_count(stream, &control->tries);
+    moea_transfer_count(stream, &study->engine->n_start);
+    return MOEA_OK;
 }
 
 static bool has_precheck(const void *context)
 {
-    return optimizer_of(context)->callbacks.needs_precheck;
+    return engine_of(context)->callbacks.needs_precheck;
 }
 
 /* Its presence says it all. */
 static moea_status transfer_precheck(void *context, moea_stream *stream)
 {
     (void)stream;
-    optimizer_of(context)->callbacks.needs_precheck = true;
-    return MOEA_OK;
-}
-
-static bool has_beyond(const void *context)
-{
-    const moea_search *search = &optimizer_of(context)->search;
-    for (size_t i = 0; i < search->evaluated.count; i++)
-        if (search->designs.record[search->evaluated.slot[i]].origin == MOEA_BEYOND_SPACE)
-            return true;
-    return false;
-}
-
-/* It only tells earlier releases why they cannot read the state. */
-static moea_status transfer_beyond(void *context, moea_stream *stream)
-{
-    (void)context;
-    (void)stream;
+    engine_of(context)->callbacks.needs_precheck = true;
     return MOEA_OK;
 }
 
 static bool has_trace(const void *context)
 {
-    return optimizer_of(context)->trace.count > 0;
+    return engine_of(context)->trace.count > 0;
 }
 
 static moea_status transfer_trace(void *context, moea_stream *stream)
 {
-    moea_transfer_trace(stream, optimizer_of(context));
+    moea_transfer_trace(stream, engine_of(context));
     return MOEA_OK;
 }
 
-/* Version 1 has the contents of the sections without an `is_used`, in this order and without their heads. */
 static const moea_section setup_sections[] = {
     {.name = "problem", .transfer = transfer_problem},
     {.name = "options", .transfer = transfer_options},
@@ -399,7 +375,6 @@ static const moea_section run_sections[] = {
     {.name = "known", .transfer = transfer_known, .is_used = has_known, .optional = true},
     {.name = "skipped", .transfer = transfer_skipped, .is_used = has_skipped, .optional = true},
     {.name = "designs", .transfer = transfer_designs},
-    {.name = "history", .transfer = transfer_history},
     {.name = "visited", .transfer = transfer_visited},
     {.name = "movement", .transfer = transfer_movement},
     {.name = "algorithm", .transfer = transfer_algorithm},
@@ -411,12 +386,11 @@ static const moea_section added_sections[] = {
     {.name = "remembered", .transfer = transfer_remembered, .is_used = has_remembered, .optional = true},
     {.name = "filters", .transfer = transfer_filters, .is_used = has_filters, .optional = true},
     {.name = "callbacks", .transfer = transfer_callbacks, .is_used = has_callbacks},
-    {.name = "extras", .transfer = transfer_extras, .is_used = has_extras},
     {.name = "precheck", .transfer = transfer_precheck, .is_used = has_precheck},
-    {.name = "beyond", .transfer = transfer_beyond, .is_used = has_beyond},
-    {.name = "numbers", .transfer = transfer_numbers, .is_used = moea_always, .optional = true},
-    {.name = "record", .transfer = transfer_record, .is_used = has_history, .optional = true},
-    {.name = "further extras", .transfer = transfer_further_extras, .is_used = has_further_extras, .optional = true},
+    {.name = "rows", .transfer = transfer_rows, .is_used = moea_always},
+    {.name = "ids", .transfer = transfer_ids, .is_used = moea_always},
+    {.name = "names", .transfer = transfer_names, .is_used = moea_always},
+    {.name = "checks", .transfer = transfer_checks, .is_used = moea_always},
     {.name = "trace", .transfer = transfer_trace, .is_used = has_trace, .optional = true},
 };
 
@@ -435,7 +409,7 @@ static moea_sections sections_of(const moea_algorithm *algorithm, int part)
 moea_sections moea_sections_of_part(moea_saved *saved, int part, void **context)
 {
     *context = part == MOEA_STATE_ALGORITHM_SETUP ? (void *)&saved->setup
-               : part == MOEA_STATE_ALGORITHM     ? (void *)&saved->self->search
+               : part == MOEA_STATE_ALGORITHM     ? (void *)&saved->study->engine->search
                                                   : (void *)saved;
     return sections_of(moea_find_algorithm(saved->setup.options.algorithm), part);
 }

@@ -3,13 +3,13 @@
 #define MOEA_STATE_H
 
 #include "base/sections.h"
-#include "engine/optimizer.h"
+#include "study/study.h"
 
-/* While the setup is read there is no optimiser yet. */
+/* While the setup is read the study has no engine yet. */
 typedef struct {
     moea_setup setup;
-    moea_optimizer *self;
-    bool has_estimates; /* a noisy state is not whole without them */
+    moea_study *study;
+    bool has_estimates, has_ids; /* a state is not whole without these, if it is noisy, and from version 3 on */
 } moea_saved;
 
 /* The parts of a state, in their order. The first ones are what moea_create needs. */
@@ -23,7 +23,7 @@ enum {
 };
 
 /* The sections of a part, and the context that they get. The algorithm is that of saved->setup.options, and the parts
- * from MOEA_STATE_RUN on need saved->self. */
+ * from MOEA_STATE_RUN on need the engine. */
 moea_sections moea_sections_of_part(moea_saved *saved, int part, void **context);
 
 /* Whether this release knows a section, of whichever algorithm. */

@@ -19,14 +19,10 @@ void moea_snap_designs(const moea_variables *variables, const double *X, size_t 
  * largest such share. Otherwise INFINITY. */
 double moea_rounding_gap(const moea_variables *variables, const double *x, const double *told, double most);
 
-/* How a value from outside fits its variable. Shares are of the range, on the variable's own scale.
- *   within:  it is a value of the variable, but for rounding
- *   close:   it is beside one by at most MOEA_CLOSE, as a measured setting is
- *   near:    it is between two steps, or off by at most MOEA_NEAR, as a slip in weighing or dosing would leave it
- *   invalid: it could not be a value of that variable whatever its bounds and steps */
+/* How a value from outside fits its variable, as moea.h has it. A slip in weighing or dosing leaves one near. */
 #define MOEA_CLOSE 0.01
 #define MOEA_NEAR 0.05
-typedef enum { MOEA_FIT_WITHIN, MOEA_FIT_CLOSE, MOEA_FIT_NEAR, MOEA_FIT_FAR, MOEA_FIT_INVALID } moea_fit_kind;
+typedef int moea_fit_kind;
 moea_fit_kind moea_fit_of_value(const moea_variables *variables, size_t j, double x);
 
 /* The unit of the last decimal place that x has, which is at most 1. */

@@ -22,7 +22,7 @@ typedef struct {
 } moea_phase;
 
 /* Whether a design comes from an earlier population, or from the caller. */
-MOEA_INLINE bool moea_predates_phase(const moea_phase *phase, moea_record record)
+MOEA_INLINE bool moea_predates_phase(const moea_phase *phase, moea_slot_facts record)
 {
     return moea_is_known(record) || moea_birth_of(record.origin).op == MOEA_REFINED ||
            (record.origin != MOEA_NONE && moea_birth_of(record.origin).restarts != (uint8_t)phase->n_restarts);

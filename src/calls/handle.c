@@ -1,0 +1,127 @@
+#include "calls/handle.h"
+
+#include "engine/ask.h"
+#include "engine/callbacks.h"
+#include "study/telling.h"
+
+moea_status moea_refresh(moea_optimizer *self)
+{
+    MOEA_NEEDS_HANDLE(self);
+    const bool is_ours = self->file.lock.path != NULL; /* in a run, or in a callback */
+    return self->file.path && !is_ours ? moea_catch_up(&self->file, &self->study, false) : MOEA_OK;
+}
+
+static moea_status poll(void *optimizer)
+{
+    const moea_optimizer *self = optimizer;
+    return self->study.engine ? moea_poll(self->study.engine) : MOEA_OK;
+}
+
+moea_status moea_lock_file(moea_optimizer *self, moea_file *file, bool is_for_run)
+{
+    return moea_take_lock(&file->lock, file->path, is_for_run, poll, self, &self->error);
+}
+
+moea_status moea_begin_change(moea_optimizer *self)
+{
+    MOEA_NEEDS_HANDLE(self);
+    if (self->study.engine->callbacks.running)
+        return moea_invalid(&self->error, "a callback must not change or save its optimiser");
+    if (!self->file.path || self->run.is_on)
+        return MOEA_OK;
+    MOEA_TRY(moea_lock_file(self, &self->file, false));
+    const moea_status status = moea_catch_up(&self->file, &self->study, false);
+    if (status)
+        moea_release_lock(&self->file.lock);
+    return status;
+}
+
+uint64_t moea_last_vouched(const moea_optimizer *self)
+{
+    const moea_outcomes *outcomes = &self->study.outcomes;
+    const uint64_t overlap = self->run.n_workers > 1 ? self->run.n_workers : 0;
+    return MOEA_MAX(outcomes->vouched, outcomes->last_success - MOEA_MIN(outcomes->last_success, overlap));
+}
+
+/* A run keeps what it could not write, for its result and for another try. Any other call goes back to the file. While a
+ * run has failures that nothing vouches for, its journal is the way back to the state before them. */
+moea_status moea_end_change(moea_optimizer *self, moea_status status)
+{
+    moea_file *file = &self->file;
+    if (!file->path)
+        return status;
+    if (!status && self->run.is_on) {
+        MOEA_TRY(moea_catch_up(file, &self->study, true));
+        return moea_write_changes(file, &self->study, self->study.outcomes.last_failure <= moea_last_vouched(self), false);
+    }
+    if (!status && (status = moea_write_changes(file, &self->study, true, false)))
+        moea_forget_file(file);
+    if (!self->run.is_on)
+        moea_release_lock(&file->lock);
+    return status;
+}
+
+static void note(moea_optimizer *self, moea_entry entry)
+{
+    if (self->file.path)
+        moea_add_entry(&self->file, &self->study, entry);
+}
+
+moea_status moea_note_change(moea_optimizer *self, moea_status status)
+{
+    self->file.needs_rewriting |= !status;
+    return status;
+}
+
+moea_status moea_ask_noted(moea_optimizer *self, size_t n, const double *fixed, double *X, int64_t *ids, size_t *count)
+{
+    moea_asked asked;
+    MOEA_TRY(moea_ask_study(&self->study, n, fixed, X, ids, &asked));
+    if ((*count = asked.count) > 0 || asked.has_bred)
+        note(self, (moea_entry){.asked = &asked});
+    return MOEA_OK;
+}
+
+static bool changes_anything(const moea_plan *plan)
+{
+    for (size_t i = 0; i < plan->n; i++)
+        if (plan->steps[i].action != MOEA_PASS_OVER)
+            return true;
+    return false;
+}
+
+moea_status moea_tell_noted(moea_optimizer *self, const moea_rows *rows, bool verbatim)
+{
+    if (!self->file.path && moea_tell_expected(&self->study, rows))
+        return MOEA_OK;
+    const size_t before = self->file.n_bytes;
+    moea_plan plan;
+    moea_status status = moea_plan_tell(&self->study, rows, verbatim, &plan);
+    if (!status && !plan.revises && changes_anything(&plan))
+        note(self, (moea_entry){.plan = &plan});
+    if (!status && (status = moea_carry_out(&self->study, &plan)))
+        self->file.n_bytes = before;
+    self->file.needs_rewriting |= !status && plan.revises;
+    moea_free_plan(&plan);
+    return status;
+}
+
+moea_status moea_recall_noted(moea_optimizer *self)
+{
+    if (self->study.engine->offspring.pending > 0)
+        note(self, (moea_entry){.recalls = true});
+    moea_take_back_pending(self->study.engine);
+    return MOEA_OK;
+}
+
+moea_status moea_replace_study(moea_optimizer *self, moea_study *next)
+{
+    const moea_status status = moea_take_callbacks(next->engine, &self->study.engine->callbacks);
+    if (!status) {
+        next->repeats = self->study.repeats;
+        next->was_loaded = self->study.was_loaded;
+        MOEA_SWAP(moea_study, *next, self->study);
+    }
+    moea_study_free(next);
+    return moea_note_change(self, status);
+}
