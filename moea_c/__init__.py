@@ -12,7 +12,6 @@ from ._results.merge import merge
 from ._results.result import Result
 from ._results.trace import Trace
 from ._run.minimize import minimize
-from ._run.optimizer import Optimizer
 from ._spec.algorithms import (
     MOCS,
     MOEAD,
@@ -32,6 +31,7 @@ from ._spec.carriers import _WithLabels as _WithLabels
 from ._spec.kinds import Choice, Integer, Permutation, Real
 from ._spec.region import Region
 from ._spec.variations import DE, SBX, BitString
+from ._study.optimizer import Optimizer
 
 __version__ = _version()
 

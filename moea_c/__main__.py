@@ -7,9 +7,9 @@ import os
 import sys
 from collections.abc import Sequence
 
-from ._results import summary
+from ._results import files, summary
 from ._results.result import Result
-from ._run.optimizer import Optimizer
+from ._study.optimizer import Optimizer
 
 
 def _printable(text: str) -> str:
@@ -24,23 +24,15 @@ def _read(path: str) -> tuple[Result, list[str]]:
     if os.path.exists(path) and not os.path.isfile(path):  # opening a pipe would wait for a writer
         raise ValueError(f"{path} is not a regular file")
     with open(path, "rb") as file:
-        start = file.read(6)  # a foreign file may be huge
-    if start == b"MOEA-R":
+        start = file.read(len(files.STUDY))  # a foreign file may be huge
+    if start == files.RESULT:
         result = Result.load(path)
         return result, [f"{path}: a saved result", *summary.as_report(result, 0, show_message=True)]
-    if start != b"MOEA-C":
+    if start != files.STUDY:
         raise ValueError(f"{path} is not a checkpoint or a saved result of moea-c, or its first bytes are damaged")
     optimizer = Optimizer.load(path)
     result = optimizer.result()
     return result, [f"{path}: a checkpoint", *summary.as_report(result, optimizer.n_pending, not result.success)]
-
-
-def _check_target(target: str | None, source: str) -> None:
-    """Some shared folders make up inode numbers, so the paths are compared too."""
-    if target is None or not os.path.exists(target):
-        return
-    if os.path.realpath(target) == os.path.realpath(source) or os.path.samefile(target, source):
-        raise ValueError(f"{target} is the file that is being read; export to another path")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -55,8 +47,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = parser.parse_args(arguments)
     try:
         result, lines = _read(options.file)
-        for target in (options.csv, options.history, options.html):
-            _check_target(target, options.file)
         if options.history is not None:
             if result.history is None:
                 raise ValueError(f"{options.file} holds no history; a run with history=True keeps one")

@@ -5,8 +5,9 @@ from collections.abc import Iterable
 
 from ._native import installation
 from ._results import result
-from ._run import minimize, optimizer
+from ._run import minimize
 from ._spec import algorithms, region, variations
+from ._study import optimizer
 
 # The private modules that pickles of release 0.1 name, and where their contents are now.
 _MOVED = {

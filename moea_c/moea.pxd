@@ -5,13 +5,18 @@ from libc.stdint cimport int64_t, uint8_t, uint64_t
 cdef extern from "moea.h" nogil:
     const char *MOEA_VERSION
     const uint64_t MOEA_UNLIMITED
+    const int64_t MOEA_CHECK
 
     enum:
         MOEA_AUTO, MOEA_MAX_VARIABLES, MOEA_MAX_OBJECTIVES, MOEA_MAX_CONSTRAINTS, MOEA_MAX_POPULATION
         MOEA_MAX_ROWS, MOEA_MAX_VALUES, MOEA_MAX_OPTIONS, MOEA_MAX_LINEAR, MOEA_MAX_DIRECTIONS
         MOEA_SURROGATE_MAX_VARIABLES, MOEA_SURROGATE_MAX_OBJECTIVES, MOEA_SURROGATE_MAX_CONSTRAINTS
         MOEA_KIND_NUMBER, MOEA_KIND_CHOICE, MOEA_KIND_ORDERED_CHOICE, MOEA_KIND_PERMUTATION
-        MOEA_PART_FRONT, MOEA_PART_POPULATION, MOEA_PART_HISTORY
+        MOEA_RECORD_ROWS, MOEA_RECORD_VALUES, MOEA_RECORD_TEXT
+        MOEA_PART_FRONT, MOEA_PART_POPULATION, MOEA_PART_HISTORY, MOEA_PART_GIVEN, MOEA_PART_PENDING, MOEA_PART_KNOWN
+        MOEA_ROW_OK, MOEA_ROW_INFEASIBLE, MOEA_ROW_FAILED, MOEA_ROW_TIMEOUT, MOEA_ROW_BEYOND, MOEA_ROW_PENDING
+        MOEA_ROW_CANCELLED, MOEA_ROW_GIVEN
+        MOEA_FIT_WITHIN, MOEA_FIT_CLOSE, MOEA_FIT_NEAR, MOEA_FIT_FAR, MOEA_FIT_INVALID
         MOEA_REGION_NONE, MOEA_REGION_LIMITS, MOEA_REGION_FRACTIONS
         MOEA_SIDE_INTERNAL, MOEA_SIDE_EXTERNAL
         MOEA_ADAPTIVE, MOEA_NSGA2, MOEA_PARETO_DE, MOEA_MOCS, MOEA_SHARING_GA, MOEA_SPEA2, MOEA_PESA2
@@ -26,14 +31,16 @@ cdef extern from "moea.h" nogil:
         MOEA_TRUNCATION_CROWDING, MOEA_TRUNCATION_CLUSTERING
         MOEA_SPACE_DESIGN, MOEA_SPACE_OBJECTIVE
         MOEA_STOP_NONE, MOEA_STOP_EVALS, MOEA_STOP_GENERATIONS, MOEA_STOP_TOL, MOEA_STOP_ALL_FAILED
-        MOEA_STOP_EXHAUSTED
+        MOEA_STOP_EXHAUSTED, MOEA_STOP_OUTAGE, MOEA_STOP_OTHER_FUNCTION, MOEA_STOP_DISTURBED
         MOEA_FRONT_FOUND, MOEA_FRONT_OUTSIDE, MOEA_FRONT_INFEASIBLE, MOEA_FRONT_EMPTY
 
     ctypedef enum moea_status:
-        MOEA_OK, MOEA_INVALID, MOEA_NO_MEMORY, MOEA_BAD_STATE, MOEA_FUNCTION_FAILED
+        MOEA_OK, MOEA_INVALID, MOEA_NO_MEMORY, MOEA_BAD_STATE, MOEA_FUNCTION_FAILED, MOEA_FILE_ERROR, MOEA_IN_USE
+        MOEA_OTHER_STUDY
 
     ctypedef struct moea_error:
-        char message[256]
+        char message[512]
+        int system
 
     ctypedef struct moea_problem:
         size_t size, n_var, n_obj, n_constraints, n_equalities
@@ -60,6 +67,24 @@ cdef extern from "moea.h" nogil:
         const double *directions
         const double *output_lower
         const double *output_upper
+        const char *const *var_names
+        const char *const *obj_names
+        const char *const *constraint_names
+        const char *note
+
+    ctypedef struct moea_rows:
+        size_t size, n
+        int64_t *ids
+        double *X
+        double *F
+        double *G
+        uint8_t *status
+        const char **errors
+        const char **extras
+        double *seconds
+        double *F_error
+        double *G_error
+        uint64_t *counts
 
     ctypedef struct moea_options:
         size_t size
@@ -80,7 +105,7 @@ cdef extern from "moea.h" nogil:
         size_t size
         uint64_t n_evals, n_failed, n_generations, n_pending
         double movement
-        uint64_t batch, n_conflicts
+        uint64_t batch, n_complete, n_given, last_id
 
     ctypedef struct moea_budget:
         size_t size
@@ -110,6 +135,10 @@ cdef extern from "moea.h" nogil:
 
     moea_status moea_create(const moea_problem *problem, const moea_options *options,
                             moea_optimizer **optimizer, moea_error *error)
+    moea_status moea_open(const char *path, const moea_problem *problem, const moea_options *options,
+                          moea_optimizer **optimizer, moea_error *error)
+    moea_status moea_change(moea_optimizer *optimizer, const moea_problem *problem, const moea_options *options)
+    const moea_error *moea_get_error(const moea_optimizer *optimizer)
     void moea_destroy(moea_optimizer *optimizer)
     const char *moea_message(const moea_optimizer *optimizer)
     moea_status moea_describe(moea_optimizer *optimizer, moea_problem *problem, moea_options *options)
@@ -125,6 +154,12 @@ cdef extern from "moea.h" nogil:
     moea_status moea_ask(moea_optimizer *optimizer, size_t n, double *X, size_t *count)
     moea_status moea_tell(moea_optimizer *optimizer, size_t n, const double *X, const double *F,
                           const double *G)
+    moea_status moea_ask_rows(moea_optimizer *optimizer, size_t n, const double *fixed, double *X, int64_t *ids,
+                              size_t *count)
+    moea_status moea_tell_rows(moea_optimizer *optimizer, const moea_rows *rows)
+    moea_status moea_get_fits(moea_optimizer *optimizer, size_t n, const double *X, uint8_t *fits, size_t *culprits,
+                              double *nearest)
+    moea_status moea_judge(moea_optimizer *optimizer, size_t n, const double *F, const double *G, uint8_t *status)
     moea_status moea_snap(moea_optimizer *optimizer, size_t n, const double *X, double *snapped)
     moea_status moea_recall(moea_optimizer *optimizer)
     moea_status moea_cancel(moea_optimizer *optimizer, size_t n, const double *X)
@@ -132,7 +167,12 @@ cdef extern from "moea.h" nogil:
     moea_status moea_check_budget(moea_optimizer *optimizer, const moea_budget *budget, int *stop)
     moea_status moea_run(moea_optimizer *optimizer, moea_function function, void *user_data,
                          const moea_budget *budget, int *stop)
+    moea_status moea_begin_run(moea_optimizer *optimizer, size_t n_workers, int is_asynchronous)
+    moea_status moea_next(moea_optimizer *optimizer, const moea_budget *budget, size_t n, double *X, int64_t *ids,
+                          size_t *count, int *stop)
+    moea_status moea_end_run(moea_optimizer *optimizer)
 
+    moea_status moea_get_rows(moea_optimizer *optimizer, int part, const moea_rows *rows, size_t *count, int *verdict)
     moea_status moea_get_front(moea_optimizer *optimizer, size_t capacity, double *X, double *F, double *G,
                                size_t *count, int *verdict)
     moea_status moea_get_population(moea_optimizer *optimizer, size_t capacity, double *X, double *F,
@@ -146,23 +186,10 @@ cdef extern from "moea.h" nogil:
     moea_status moea_get_limits(moea_optimizer *optimizer, double *limits)
 
     moea_status moea_save(moea_optimizer *optimizer, void *buffer, size_t capacity, size_t *length)
-    moea_status moea_journal_ask(moea_optimizer *optimizer, size_t n, void *buffer, size_t capacity,
-                                 size_t *length)
-    moea_status moea_journal_tell(moea_optimizer *optimizer, size_t n, const double *X, const double *F,
-                                  const double *G, void *buffer, size_t capacity, size_t *length)
+    moea_status moea_save_to(moea_optimizer *optimizer, const char *path)
     moea_status moea_load(const void *buffer, size_t length, moea_optimizer **optimizer, moea_error *error)
     moea_status moea_set_note(moea_optimizer *optimizer, const char *note)
     const char *moea_get_note(const moea_optimizer *optimizer)
-
-    moea_status moea_start_from_extras(moea_optimizer *optimizer, size_t n, const double *X, const double *F,
-                                       const double *G, const char *const *extras)
-    moea_status moea_tell_extras(moea_optimizer *optimizer, size_t n, const double *X, const double *F,
-                                 const double *G, const char *const *extras)
-    moea_status moea_journal_tell_extras(moea_optimizer *optimizer, size_t n, const double *X, const double *F,
-                                         const double *G, const char *const *extras, void *buffer, size_t capacity,
-                                         size_t *length)
-    moea_status moea_get_extras(moea_optimizer *optimizer, int part, size_t capacity, const char **extras,
-                                size_t *count)
 
     moea_status moea_pareto_rank(size_t n, size_t n_obj, const double *F, const uint8_t *maximize,
                                  int64_t *rank, moea_error *error)

@@ -26,9 +26,9 @@ def algorithm(request):
 
 @pytest.fixture
 def clock(monkeypatch):
-    """The clock that max_time and the checkpoint read. It stands still until a test moves `clock.now`."""
+    """The clock that max_time reads. It stands still until a test moves `clock.now`."""
     clock = SimpleNamespace(now=0.0)
-    for module in ("_run.monitor", "_run.serial", "_run.checkpoint", "_evaluation.evaluators"):
+    for module in ("_run.monitor", "_run.loop", "_evaluation.evaluators"):
         monkeypatch.setattr(f"moea_c.{module}.perf_counter", lambda: clock.now)
     return clock
 

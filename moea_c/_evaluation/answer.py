@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from .._spec.evaluations import Errors, Ids
 from .._spec.inputs import Flags, Floats
 from .._spec.outputs import Extras
 from .._spec.units import Units
@@ -21,6 +22,18 @@ from .generators import Draws
 WORKER_DIED, WORKER_STOPPED = "a worker died", "a signal stopped a worker"
 
 
+@dataclass(slots=True, eq=False)
+class Request:
+    """Designs to evaluate."""
+
+    X: Floats
+    ids: Ids
+    retried: bool = False  # its one design has had a setback before
+
+    def part(self, rows: Any) -> Request:
+        return Request(self.X[rows], self.ids[rows], self.retried)
+
+
 @dataclass(slots=True)
 class Answer:
     """The values of the first len(F) designs of a request. F has no columns if all failed before n_obj was known."""
@@ -28,7 +41,7 @@ class Answer:
     F: Floats
     G: Floats | None
     error: BaseException | None = None  # what ended the request early; the run must raise it
-    skipped: str | None = None  # the first error that was counted as a failure
+    errors: Errors = None  # of the designs that count as failed
     seconds: float = 0.0
     # Why the other designs have no values, if that does not show which of them has failed, or that any has.
     setback: str | None = None
@@ -39,6 +52,8 @@ class Answer:
     layout: Layout = ()  # of G
     n_bare: int = 0  # the first rows, to which `units` does not apply
     draws: Sequence[Draws] = ()  # from random generators that the workers may have copies of
+    order: Ids | None = None  # of the request's rows, if those that have finished were not its first
+    assumptions: Any = None  # that a Program's reading has made
 
     @classmethod
     def nothing(cls, **facts: Any) -> Answer:
@@ -52,10 +67,11 @@ class Answer:
 
     def only(self, rows: Flags) -> Answer:
         extras = self.extras and list(itertools.compress(self.extras, rows))
+        errors = self.errors and list(itertools.compress(self.errors, rows))
         G, times = (None if values is None else values[rows] for values in (self.G, self.times))
         if times is None and self.seconds and not rows.all():
             times = np.full(np.count_nonzero(rows), self.seconds / len(rows))
-        kept = Answer(self.F[rows], G, seconds=self.seconds, extras=extras, times=times, layout=self.layout)
+        kept = Answer(self.F[rows], G, None, errors, self.seconds, extras=extras, times=times, layout=self.layout)
         kept.units, kept.n_bare = self.units, int(np.count_nonzero(rows[: self.n_bare]))
         return kept
 

@@ -50,7 +50,7 @@ def choose_evaluator(
     if setup is not None and not callable(setup):
         raise TypeError(f"setup must be a function without arguments, or None; got {inputs.shown(setup)}")
     once = None if setup is None else Setup(setup)
-    is_recorded = journalled or bool(definition.history_kind)
+    is_recorded = journalled or definition.history is not False
     common = (definition.variables(), definition.outputs(), skip, journalled, is_recorded, once)
     vectorized, by_name = inputs.boolean(signature.vectorized, "vectorized"), inputs.boolean(signature.named, "named")
     in_processes = not isinstance(workers, int) or timeout is not None

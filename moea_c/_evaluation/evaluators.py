@@ -16,7 +16,8 @@ import numpy as np
 
 from .._native import core
 from .._spec.carriers import listed
-from .._spec.extras import ERROR, TIMED_OUT, shortened, with_notes
+from .._spec.evaluations import Errors
+from .._spec.extras import shortened
 from .._spec.inputs import Floats
 from .._spec.messages import MisfitError, Remarks
 from .._spec.outputs import Extras, Outputs
@@ -53,8 +54,8 @@ class Evaluator(ABC):
     variables: Variables
     outputs: Outputs
     skip_errors: bool
-    journalled: bool
-    recorded: bool  # the run keeps a history, which wants each evaluation's time and error
+    journalled: bool  # the study has a file
+    recorded: bool  # it keeps a history, which wants each evaluation's time
     setup: Setup | None
 
     @cached_property
@@ -86,14 +87,11 @@ class Evaluator(ABC):
 
     def failures(self, n: int, n_obj: int | None, cause: str | None = None) -> Answer:
         F, G = np.full((n, n_obj or 0), np.nan), np.full((n, self.n_constraints), np.nan)
-        extras: Extras = [with_notes(None, {ERROR: shortened(cause)})] * n if cause and self.recorded else None
-        return Answer(F, G, skipped=cause, extras=extras, layout=self.outputs.layout)
+        return Answer(F, G, errors=[shortened(cause)] * n if cause else None, layout=self.outputs.layout)
 
-    def cut_off(self, number: int, n_obj: int | None, cause: str, timeout: float | None = None) -> Answer:
+    def cut_off(self, id: int, n_obj: int | None, cause: str, timeout: float | None = None) -> Answer:
         """The failure of a design whose evaluation never answered. With a timeout, it was killed after that."""
-        answer = self.failures(1, n_obj)
-        notes = self._about_cut_off(number, cause) | ({} if timeout is None else {TIMED_OUT: True})
-        answer.extras = [with_notes(None, notes)] if self.recorded else None
+        answer = self._failure_of(id, n_obj, cause)
         answer.timed_out, answer.seconds = timeout is not None, math.nan if timeout is None else timeout
         return answer
 
@@ -105,8 +103,8 @@ class Evaluator(ABC):
         """What stands for an answer in which an output has not the size or the unit that it had in others."""
         raise error
 
-    def _about_cut_off(self, number: int, cause: str) -> dict[str, Any]:
-        return {ERROR: cause}
+    def _failure_of(self, id: int, n_obj: int | None, cause: str) -> Answer:
+        return self.failures(1, n_obj, cause)
 
     def _after_failure(self, n: int, n_obj: int | None, cause: str | None = None) -> Answer:
         """The answer when one call for n designs has failed as a whole, which any one of them may have caused."""
@@ -130,10 +128,11 @@ class PointEvaluator(Evaluator):
 
     def evaluate(self, X: Floats, n_obj: int | None, deadline: float, call: Call) -> Answer:
         n, row, outputs = len(X), 0, self.outputs
-        own, call.X = X.copy(), X  # fun may change or keep its row
+        own, call.is_on = X.copy(), True  # fun may change or keep its row
         F, G = np.empty((n, n_obj or 0)), np.empty((n, self.n_constraints))
         times = np.empty(n) if self.recorded else None
-        error = skipped = setback = None
+        error = setback = None
+        errors: Errors = None
         extras: Extras = None
         remarks = Remarks()
         while row < n:
@@ -143,8 +142,10 @@ class PointEvaluator(Evaluator):
             note = None
             if error is not None:
                 outcome = self._after_error(error, 1, n_obj)
-                error, setback, skipped, unusual = outcome.error, outcome.setback, skipped or outcome.skipped, [None]
-                note = outcome.extras
+                error, setback, unusual, note = outcome.error, outcome.setback, [None], outcome.extras
+                if outcome.errors:
+                    errors = errors or [None] * n
+                    errors[row] = outcome.errors[0]
             if error is not None or setback or unusual is None:
                 break
             try:
@@ -165,10 +166,11 @@ class PointEvaluator(Evaluator):
             row += 1
             if (error := remarks.refusal) or remarks.units or perf_counter() >= deadline:  # the run converts units
                 break
-        call.X = None
+        call.is_on = False
         if row < n:
+            errors = errors and errors[:row]
             F, G, extras, times = F[:row], G[:row], extras and extras[:row], None if times is None else times[:row]
-        return Answer(F, G, error, skipped, 0.0, setback, extras, remarks.units, False, times, outputs.layout, row - 1)
+        return Answer(F, G, error, errors, 0.0, setback, extras, remarks.units, False, times, outputs.layout, row - 1)
 
 
 @dataclass(frozen=True)
@@ -177,13 +179,13 @@ class BatchEvaluator(Evaluator):
     args: tuple[Any, ...]
 
     def evaluate(self, X: Floats, n_obj: int | None, deadline: float, call: Call) -> Answer:
-        call.X, call.row = X, WHOLE_BATCH
+        call.is_on, call.row = True, WHOLE_BATCH
         try:
             answer = self.fun(X.copy(), *self.args)
         except BaseException as error:
             return self._after_error(error, len(X), n_obj)
         finally:
-            call.X = None
+            call.is_on = False
         if n_obj and not self.n_constraints and (F := core.read_matrix(answer, len(X), n_obj)) is not None:
             return Answer(F, None)
         if n_obj and self.n_constraints and type(answer) is tuple and len(answer) == 2:

@@ -2,40 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._native import core
-from .._spec.inputs import Floats
+from .._spec.evaluations import Ids
 
-Numbers: TypeAlias = NDArray[np.int64]
 WHOLE_BATCH = -1
-CHECK = 0  # the number of an evaluation that only shows whether the function works
+CHECK = 0  # the number that the function gets for an evaluation which only checks it
+
+
+def numbers_of(ids: Ids) -> Ids:
+    return np.where(ids == core.constants.CHECK, CHECK, ids)
 
 
 class Call(core.Cursor):
-    """The designs that the function is being called on. Their numbers are only looked up if it asks."""
+    """The ids of the designs that are being evaluated. It `is_on` only inside the function."""
 
-    def __init__(self, numbers_of: Callable[[Floats], Numbers]) -> None:
-        self._numbers_of = numbers_of
-        self.X: Floats | None = None
-        self._found: tuple[Floats, Numbers] | None = None
+    def __init__(self, ids: Ids | None = None) -> None:
+        self.ids, self.is_on = ids, False
 
-    @classmethod
-    def numbered(cls, numbers: Numbers) -> Call:
-        return cls(lambda _: numbers)
-
-    def number(self) -> int | Numbers | None:
-        if self.X is None:
+    def number(self) -> int | Ids | None:
+        if self.ids is None or not self.is_on:
             return None
-        if self._found is None or self._found[0] is not self.X:
-            self._found = self.X, self._numbers_of(self.X)
-        return self._found[1].copy() if self.row == WHOLE_BATCH else int(self._found[1][self.row])
+        return numbers_of(self.ids) if self.row == WHOLE_BATCH else int(numbers_of(self.ids[self.row]))
 
     @contextmanager
     def as_current(self) -> Iterator[Call]:
@@ -50,10 +44,10 @@ _current: ContextVar[Call | None] = ContextVar("call", default=None)
 
 
 def evaluation_number() -> Any:
-    """Inside `fun`, in any worker: the number of this evaluation, as in the history's table.
+    """Inside `fun`, in any worker: the id of this evaluation, as in the history.
 
     Designs are numbered 1, 2, ... in the order handed out, and keep their numbers when a run is resumed. A vectorized
-    function gets an array. It is 0 for a design that is evaluated again only to check for an outage.
+    function gets an array. It is 0 for a design that is evaluated again only to check the function.
     """
     call = _current.get()
     if (number := call and call.number()) is None:

@@ -12,11 +12,11 @@ from collections import deque
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
+from .._spec.evaluations import Ids
 from .._spec.inputs import Floats
 from . import process_tree, worker_process
 from .answer import WORKER_DIED, WORKER_STOPPED, Answer
 from .evaluators import STOPPED_CODES
-from .numbering import Numbers
 from .workers import Task, Workers
 
 _POLL_SECONDS = 0.1
@@ -121,7 +121,7 @@ class Processes(Workers):
     def size(self) -> int:
         return self._count
 
-    def submit(self, X: Floats, numbers: Numbers, n_obj: int | None) -> Future[Answer]:
+    def submit(self, X: Floats, ids: Ids, n_obj: int | None) -> Future[Answer]:
         if not self._idle:
             self._watchdog = self._watchdog or process_tree.start_watchdog(self._mark)
             number = next(self._numbers)
@@ -129,25 +129,23 @@ class Processes(Workers):
             self._all.add(worker)
         else:
             worker = self._idle.pop()
-        return self._attendants.submit(self._attend, worker, X, numbers, n_obj)
+        return self._attendants.submit(self._attend, worker, X, ids, n_obj)
 
-    def _attend(self, worker: _Worker, X: Floats, numbers: Numbers, n_obj: int | None) -> Answer:
+    def _attend(self, worker: _Worker, X: Floats, ids: Ids, n_obj: int | None) -> Answer:
         started = False
         try:
             if not worker.has_task:
                 worker.receive()
                 worker.connection.send_bytes(self._pickled)
                 worker.has_task = True
-            worker.connection.send((X, numbers, n_obj))
+            worker.connection.send((X, ids, n_obj))
             answer = worker.receive()
             if started := answer == worker_process.STARTED:
                 self._false_starts, worker.last_seen = 0, math.inf
                 answer = worker.receive(self._timeout or math.inf)
         except TimeoutError:
             self._discard(worker)
-            return self._evaluator.cut_off(
-                int(numbers[0]), n_obj, f"timed out after {self._timeout:g} s", self._timeout
-            )
+            return self._evaluator.cut_off(int(ids[0]), n_obj, f"timed out after {self._timeout:g} s", self._timeout)
         except (EOFError, OSError):
             self._discard(worker)
             setback = WORKER_STOPPED if worker.process.exitcode in STOPPED_CODES else WORKER_DIED

@@ -82,10 +82,7 @@ class _Batch:
 
 @dataclass(frozen=True)
 class RunnerEvaluator(BatchEvaluator):
-    """Gives a problem's runner whole batches, in which each design fails or succeeds alone. Only for this thread.
-
-    An answer covers the first rows of its request, so designs that are left without values are moved to the end of X.
-    """
+    """Gives a problem's runner whole batches, in which each design fails or succeeds alone. Only for this thread."""
 
     fun: PymooCall
     watcher: Watcher = field(default_factory=Watcher)
@@ -102,21 +99,21 @@ class RunnerEvaluator(BatchEvaluator):
         stops = [] if batch.stop is None else [self._after_error(batch.stop, n, n_obj)]
         outcomes |= {row: stops[0] for row in batch.errors if row not in outcomes}
         if outcomes and len(answer.F) == n:
-            answer = self._without_unfinished(answer, X, outcomes)
+            answer = self._without_unfinished(answer, outcomes)
         for outcome in [*stops, *outcomes.values()]:
             answer.error = outcome.error if answer.error is None else answer.error
-            answer.skipped, answer.setback = answer.skipped or outcome.skipped, answer.setback or outcome.setback
+            answer.setback = answer.setback or outcome.setback
         answer.draws = batch.draws
         return answer
 
-    def _without_unfinished(self, answer: Answer, X: Floats, outcomes: Mapping[int, Answer]) -> Answer:
+    def _without_unfinished(self, answer: Answer, outcomes: Mapping[int, Answer]) -> Answer:
         """The rows that succeeded or count as failed. `outcomes` has the answer of each row that has no values."""
-        rows = range(len(X))
+        rows = range(len(answer.F))
         for values in (answer.F, answer.G):
             if values is not None:
                 values[list(outcomes)] = np.nan  # the problem may have replaced NaN
-        if self.recorded:
-            answer.extras = [(outcomes[row].extras or [None])[0] if row in outcomes else None for row in rows]
+        answer.errors = [(outcomes[row].errors or [None])[0] if row in outcomes else None for row in rows]
         finished = np.array([row not in outcomes or len(outcomes[row].F) > 0 for row in rows])
-        X[:] = np.concatenate([X[finished], X[~finished]])
-        return answer.only(finished)
+        kept = answer.only(finished)
+        kept.order = np.argsort(~finished, kind="stable")
+        return kept

@@ -14,7 +14,7 @@ from numpy import float64, ndarray
 cdef object numpy_float = float64
 
 
-cdef extern from "<time.h>":
+cdef extern from "<time.h>" nogil:
     cdef struct timespec:
         long long tv_sec
         long tv_nsec
@@ -156,25 +156,11 @@ cdef bint read_floats(values, double *out, Py_ssize_t count) except -1:
     return type(values) is ndarray and read_array(values, out, count)
 
 
-cdef inline double now() noexcept:
+cdef inline double now() noexcept nogil:
     """A fifth of the cost of Python's clocks. If this one is set meanwhile, a piece of work is only cut differently."""
     cdef timespec time
     timespec_get(&time, TIME_UTC)
     return time.tv_sec + 1e-9 * time.tv_nsec
-
-
-def ends_complete(F, G):
-    """Whether the last design has all its values."""
-    cdef Py_ssize_t n = len(F), width, k
-    cdef const double *values
-    for part in (F, G):
-        if part is not None:
-            width = part.shape[1]
-            values = doubles(part, n * width)
-            for k in range((n - 1) * width if n else 0, n * width):
-                if values[k] != values[k]:
-                    return False
-    return True
 
 
 cdef class Cursor:

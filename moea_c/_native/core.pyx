@@ -3,11 +3,13 @@
 from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
 from cpython.bytes cimport PyBytes_AsString, PyBytes_FromStringAndSize
 from cpython.exc cimport PyErr_CheckSignals
-from libc.stdint cimport SIZE_MAX, int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
+from libc.math cimport NAN
 from libc.time cimport CLOCKS_PER_SEC, clock, clock_t
 
 from moea_c cimport moea as c
 
+import os
 from types import SimpleNamespace
 
 from numpy import empty, int64, uint8, uint32, uintp
@@ -17,7 +19,12 @@ constants = SimpleNamespace()
 include "constants.pxi"
 
 
-include "internal.pxi"
+cdef extern from "variation/variables.h":
+    c.moea_status moea_variables_check(const c.moea_problem *problem, c.moea_error *error)
+
+
+class OtherStudyError(ValueError):
+    """A file holds another problem, or evaluations that would be lost."""
 
 
 cdef void *address(array, size_t length) except? NULL:
@@ -41,8 +48,16 @@ cdef inline double *doubles(array, size_t count) except? NULL:
 cdef int check(c.moea_status status, const char *message) except -1:
     if status == c.MOEA_OK:
         return 0
-    kind = {c.MOEA_NO_MEMORY: MemoryError, c.MOEA_FUNCTION_FAILED: RuntimeError}.get(status, ValueError)
-    raise kind(message.decode("utf-8", "replace"))
+    kinds = {c.MOEA_NO_MEMORY: MemoryError, c.MOEA_FUNCTION_FAILED: RuntimeError, c.MOEA_IN_USE: RuntimeError,
+             c.MOEA_OTHER_STUDY: OtherStudyError}
+    raise kinds.get(status, ValueError)(message.decode("utf-8", "replace"))
+
+
+cdef int check_error(c.moea_status status, const c.moea_error *error) except -1:
+    """Like `check`, for calls that may use a study's file."""
+    if status == c.MOEA_FILE_ERROR:
+        raise OSError(error.system, os.strerror(error.system), os.fsdecode(error.message.rpartition(b": ")[0]))
+    return check(status, error.message)
 
 
 cdef c.moea_options options_from(dict settings) except *:
@@ -81,5 +96,6 @@ include "kernels.pxi"
 include "calls.pxi"
 include "operators.pxi"
 include "threads.pxi"
+include "problem.pxi"
 include "engine.pxi"
 include "metamodel.pxi"

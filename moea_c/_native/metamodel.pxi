@@ -1,7 +1,7 @@
 # Models of outputs over an engine's variables. Every design is one that the engine has held.
 
 
-cdef extern from "engine/metamodel.h" nogil:
+cdef extern from "calls/metamodel.h" nogil:
     ctypedef struct moea_metamodel
     ctypedef struct moea_moments
 
@@ -35,7 +35,7 @@ def training_rows(Engine engine not None, X, size_t most, size_t n_favoured, siz
     cdef size_t n = len(X), count = 0
     cdef moea_subset_rule rule = moea_subset_rule(most, min(n, n_favoured), most_favoured, least_gap)
     rows = empty(most, uint32)
-    cdef const double *x = doubles(X, n * engine.problem.n_var)
+    cdef const double *x = doubles(X, n * engine.n_var)
     cdef uint32_t *out = <uint32_t *>address(rows, most * sizeof(uint32_t))
     with nogil:
         status = moea_choose_training_rows(engine.handle, n, x, rule, out, &count)
@@ -44,11 +44,11 @@ def training_rows(Engine engine not None, X, size_t most, size_t n_favoured, siz
 
 
 def can_train_on(Engine engine not None, x):
-    return moea_can_train_on(engine.handle, doubles(x, engine.problem.n_var))
+    return moea_can_train_on(engine.handle, doubles(x, engine.n_var))
 
 
 def sweep(Engine engine not None, size_t column, size_t n):
-    if column >= engine.problem.n_var or n < 2:
+    if column >= engine.n_var or n < 2:
         raise ValueError("a sweep needs a variable, and two values or more")
     values = empty(n)
     check_memory(moea_sweep_variable(engine.handle, column, n, doubles(values, n)))
@@ -61,7 +61,7 @@ cdef class Metamodel:
 
     def __cinit__(self, Engine engine not None, X, y, repeats, bint is_constraint, bint is_noisy):
         cdef size_t n = len(X)
-        cdef const double *x = doubles(X, n * engine.problem.n_var)
+        cdef const double *x = doubles(X, n * engine.n_var)
         cdef const double *counts = doubles(repeats, n)
         cdef moea_output_values values = moea_output_values(doubles(y, n), is_constraint, is_noisy)
         self.engine = engine
@@ -76,7 +76,7 @@ cdef class Metamodel:
         """A mean and a deviation per design."""
         cdef size_t n = len(X)
         moments = empty((n, 2))
-        cdef const double *x = doubles(X, n * self.engine.problem.n_var)
+        cdef const double *x = doubles(X, n * self.engine.n_var)
         cdef moea_moments *out = <moea_moments *>doubles(moments, 2 * n)
         with nogil:
             status = moea_metamodel_predict(self.handle, n, x, out)
@@ -84,8 +84,8 @@ cdef class Metamodel:
         return moments
 
     def importance(self):
-        indices = empty(self.engine.problem.n_var)
-        cdef double *out = doubles(indices, self.engine.problem.n_var)
+        indices = empty(self.engine.n_var)
+        cdef double *out = doubles(indices, self.engine.n_var)
         with nogil:
             status = moea_metamodel_importance(self.handle, out)
         check_memory(status)

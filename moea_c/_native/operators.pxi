@@ -1,4 +1,4 @@
-# What an engine is handed besides numbers: Python's repair, variation and precheck, and the designs' texts.
+# What an engine is handed besides numbers: Python's repair, variation and precheck.
 
 cdef class Operator:
     """A Python function for the core to call. Its exception waits here until the core has returned."""
@@ -80,18 +80,3 @@ cdef int call_variation(size_t n, size_t n_var, const double *first, const doubl
 
 cdef int call_precheck(size_t n, size_t n_var, const double *X, uint8_t *passes, void *operator) noexcept with gil:
     return (<Precheck>operator).test(n, n_var, X, passes)
-
-
-cdef object pointers_to(list texts):
-    """An array of pointers into the bytes of the list, which the caller keeps alive; None for None."""
-    if texts is None:
-        return None
-    pointers = empty(len(texts), uintp)
-    cdef const char **pointer = texts_of(pointers, len(texts))
-    for i, text in enumerate(texts):
-        pointer[i] = NULL if text is None else PyBytes_AsString(text)
-    return pointers
-
-
-cdef inline const char **texts_of(pointers, size_t n) except? NULL:
-    return <const char **>address(pointers, n * sizeof(char *))

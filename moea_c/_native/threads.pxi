@@ -3,8 +3,6 @@
 
 from libc.stdlib cimport calloc, free
 
-import os
-
 
 cdef extern from "pythread.h" nogil:
     ctypedef void *PyThread_type_lock

@@ -20,10 +20,12 @@ class _Rows(NamedTuple):
 class Designs(_Rows):
     """Variables `X`, objectives `F` and constraints `G`, a row per design. Without constraints `G` has no columns.
 
-    It unpacks into these three. `extras` has a column for each further key of the function's answers.
+    It unpacks into these three. `extras` has a column for each further key of the function's answers. In a history
+    and among pending designs, `ids` has the id of each row; elsewhere it is None.
     """
 
     extras: Mapping[str, NDArray[Any]] = MappingProxyType({})
+    ids: NDArray[np.int64] | None = None
 
     def _with(self, extras: Columns) -> Self:
         if extras:

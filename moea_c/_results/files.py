@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import contextlib
 import errno
+import itertools
 import os
 import stat
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import TypeVar
 
 from .._spec.inputs import FilePath, shown
 
 _T = TypeVar("_T")
+STUDY, RESULT = b"MOEA-C", b"MOEA-R"
 _PAUSES = (0.01, 0.03, 0.1, 0.3)
 _LOST_WRITE = (errno.EIO, errno.ENOSPC)  # not refusals: a second attempt to sync could report success without the data
 
@@ -35,7 +37,26 @@ def read(path: FilePath, parse: Callable[[bytes], _T]) -> _T:
         raise ValueError(f"cannot load {os.fspath(path)}: {error}") from None
 
 
-def sync(descriptor: int) -> None:
+def kind_of(path: FilePath) -> bytes:
+    """The first bytes of a file, which are STUDY or RESULT for one of ours; or none, if it is no readable file."""
+    with contextlib.suppress(OSError):
+        if os.path.isfile(path):  # opening a pipe would wait for a writer
+            with open(path, "rb") as file:
+                return file.read(len(STUDY))
+    return b""
+
+
+def names_beside(path: str) -> Iterator[str]:
+    """study-2.moea, study-3.moea and so on, for study.moea."""
+    stem, suffix = os.path.splitext(path)
+    return (f"{stem}-{number}{suffix}" for number in itertools.count(2))
+
+
+def free_name_beside(path: str) -> str:
+    return next(name for name in names_beside(path) if not os.path.lexists(name))
+
+
+def _sync(descriptor: int) -> None:
     """Force a file to the disk. On macOS, fsync stops at the drive's cache, and not every file system can go on."""
     if sys.platform != "win32":
         import fcntl
@@ -59,21 +80,24 @@ def _replace(draft: str, target: str) -> None:
     os.replace(draft, target)
 
 
-def write_atomically(path: FilePath, data: bytes, draft_suffix: str | None = None) -> None:
-    """Replace the file by way of a draft beside it. Only the holder of a lock may fix the draft's suffix."""
+def write_atomically(path: FilePath, data: bytes) -> None:
+    """Replace the file by way of a draft beside it. A file of evaluations is replaced only by one of its kind."""
     target = real_path(path)
+    if (kind := kind_of(target)) in (STUDY, RESULT) and not data.startswith(kind):
+        what = "a study" if kind == STUDY else "a saved result"
+        raise ValueError(f"{os.fspath(path)} holds {what}, whose evaluations would be lost. Choose another path")
     if os.path.exists(path) and not os.path.isfile(path):  # a pipe or a device must not be replaced
         with open(path, "wb") as file:
             file.write(data)
         return
-    draft = target + (draft_suffix or f".{os.urandom(4).hex()}.tmp")
+    draft = f"{target}.{os.urandom(4).hex()}.tmp"
     try:
         with open(draft, "wb") as file:
             with contextlib.suppress(OSError):
                 os.chmod(draft, stat.S_IMODE(os.stat(target).st_mode))
             file.write(data)
             file.flush()
-            sync(file.fileno())
+            _sync(file.fileno())
         _replace(draft, target)
     except BaseException as error:
         with contextlib.suppress(OSError):
@@ -84,6 +108,6 @@ def write_atomically(path: FilePath, data: bytes, draft_suffix: str | None = Non
     with contextlib.suppress(OSError):  # not every system can sync a folder
         folder = os.open(os.path.dirname(target), os.O_RDONLY)
         try:
-            sync(folder)
+            _sync(folder)
         finally:
             os.close(folder)

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+import functools
+import threading
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._native.core import Engine, constants
-from .._spec.extras import ERROR, TIMED_OUT, record_of
-from .._spec.fit import put_as_done
+from .._spec.evaluations import Evaluations, Ids
+from .._spec.extras import record_of
 from .._spec.inputs import FilePath, Floats
 from .._spec.names import Names
 from .._spec.schema import read_entries
@@ -23,12 +25,7 @@ from .judging import engine_for, limits_by_name
 if TYPE_CHECKING:
     import pandas as pd
 
-_STATUS = {
-    constants.VERDICT_FEASIBLE: "ok",
-    constants.VERDICT_INFEASIBLE: "infeasible",
-    constants.VERDICT_SKIPPED: "infeasible",
-    constants.VERDICT_FAILED: "failed",
-}
+_STATUS = {constants.ROW_OK: "ok", constants.ROW_INFEASIBLE: "infeasible", constants.ROW_FAILED: "failed"}
 _NAMED_GAPS = 3
 
 
@@ -49,24 +46,43 @@ class Log(NamedTuple):
         return cls(counted, np.arange(1, len(X) + 1), np.full(len(X), np.nan), {}, [], Designs(X[:0], F[:0], G[:0]))
 
 
-def designs_of(rows: tuple[Floats, Floats, Floats], texts: Sequence[bytes | None] | None) -> Designs:
-    """The engine's rows as they were done, with their extras."""
-    records = list(map(record_of, texts or ()))
-    put_as_done(rows[0], records)
-    return Designs(*rows)._with(columns_of(records))
+def designs_of(rows: Evaluations) -> Designs:
+    """The engine's rows, with their extras as columns."""
+    return Designs(*rows[:3])._with(columns_of(list(map(record_of, rows.extras or ()))))
 
 
-def read_log(engine: Engine, n_evals: int) -> Log:
-    """As it was after so many evaluations."""
-    X, F, G, texts, seconds, numbers = engine.rows(constants.PART_HISTORY, n_evals)
-    records = list(map(record_of, texts or ()))
-    put_as_done(X, records)
-    errors = {row: str(record[ERROR]) for row, record in enumerate(records) if ERROR in record}
-    timeouts = [row for row, record in enumerate(records) if TIMED_OUT in record]
-    given = engine.rows(constants.PART_GIVEN)
-    return Log(
-        Designs(X, F, G)._with(columns_of(records)), numbers, seconds, errors, timeouts, designs_of(given[:3], given[3])
-    )
+class RecordView:
+    """The source of results' histories. Copying the record for each result would take quadratic time, so it is read
+    when a history is first used, or by `freeze`, which must come before any of its rows changes."""
+
+    def __init__(self, engine: Engine, lock: threading.RLock) -> None:
+        self._lock, self._source = lock, cast("Engine | tuple[Evaluations, Evaluations]", engine)
+
+    def _read(self) -> tuple[Evaluations, Evaluations]:
+        with self._lock:
+            if not isinstance(source := self._source, Engine):
+                return source
+            return Evaluations(*source.rows(constants.PART_HISTORY)), Evaluations(*source.rows(constants.PART_GIVEN))
+
+    def freeze(self) -> None:
+        self._source = self._read()
+
+    def log_for_later(self, engine: Engine) -> Log | Callable[[], Log]:
+        """The log as it is now. Rows that were recalled or cancelled could not be told apart later."""
+        now, pending = engine.progress(), engine.rows(constants.PART_PENDING)[5]
+        read = functools.partial(self._log, now["last_id"], now["n_given"], pending)
+        return read if now["n_evals"] + len(pending) == now["last_id"] else read()
+
+    def _log(self, last_id: int, n_given: int, pending: NDArray[np.int64]) -> Log:
+        counted, given = self._read()
+        ids, given_ids = cast(Ids, counted.ids), cast(Ids, given.ids)
+        was_there = (ids <= last_id) & ~np.isin(ids, pending)
+        counted, given = counted.only(was_there), given.only(-given_ids <= n_given)
+        errors = {row: error for row, error in enumerate(counted.errors or ()) if error}
+        timeouts = np.flatnonzero(counted.status == constants.ROW_TIMEOUT).tolist()
+        return Log(
+            designs_of(counted), ids[was_there], cast(Floats, counted.seconds), errors, timeouts, designs_of(given)
+        )
 
 
 def joined_logs(logs: Sequence[Log], n_obj: int) -> Log:
@@ -102,11 +118,15 @@ class _History(Designs):
         history._rest, history._facts = tuple(log[1:]), facts
         return history
 
+    @property
+    def ids(self) -> NDArray[np.int64]:  # type: ignore[override]
+        return Log(self, *self._rest).numbers
+
     def _outcomes(self, log: Log) -> tuple[list[str], list[str]]:
         """The status and the error of each counted row."""
-        verdicts = engine_for(self.F, self.G, self._facts, {"pop_size": 2}).verdicts(self.F, self.G)
+        verdicts = engine_for(self.F, self.G, self._facts, {"pop_size": 2}).judge(self.F, self.G)
         status, errors = [_STATUS[verdict] for verdict in verdicts.tolist()], [""] * len(verdicts)
-        for row in np.flatnonzero(verdicts == constants.VERDICT_FAILED).tolist():
+        for row in np.flatnonzero(verdicts == constants.ROW_FAILED).tolist():
             errors[row] = _gaps(np.r_[self.F[row], self.G[row]], self._facts["outputs"])
         for row, text in log.errors.items():
             errors[row] = text

@@ -1,8 +1,9 @@
-"""Asking the core about values, apart from any run. `facts` are those of `Engine.fingerprint`, if a result has them."""
+"""Asking the core about values, apart from any run. `facts` are those of `fingerprint`, if a result has them."""
 
 from __future__ import annotations
 
 import math
+import zlib
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -13,6 +14,23 @@ from .._spec.inputs import Floats
 
 OUTPUT_LIMITS = "limits on outputs"
 UNIT_OF = "unit of "  # and a name
+
+
+def _checksum(*arrays: Floats) -> int:
+    return zlib.crc32(b"".join((array + 0.0).tobytes() for array in arrays))
+
+
+def fingerprint(problem: Mapping[str, Any]) -> dict[str, Any]:
+    """The parts of `Engine.problem()` that a result does not show. They are part of its saved format."""
+    lower, upper = problem["output_lower"], problem["output_upper"]
+    has_equalities = problem["n_equalities"] or (lower is not None and (lower == upper).any())
+    return {
+        **({} if lower is None else {OUTPUT_LIMITS: np.column_stack([lower, upper]).tolist()}),
+        "bounds": _checksum(problem["upper"], problem["lower"]),
+        "steps or options": _checksum(problem["options"], problem["step"]),
+        "equalities": [problem["n_equalities"], problem["equality_tol"] if has_equalities else 0],
+        "linear constraints": _checksum(problem["linear_upper"], problem["linear_lower"], problem["linear"]),
+    }
 
 
 def limits_by_name(facts: Mapping[str, Any], names: Sequence[str]) -> dict[str, tuple[float, float]]:

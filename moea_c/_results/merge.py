@@ -78,7 +78,7 @@ def _front_of(F: Floats, G: Floats, maximize: Sequence[bool], facts: Mapping[str
     if size is not None and 1 < size < n:
         settings = {"algorithm": constants.ADAPTIVE, "pop_size": size, "batch": n + 1}
     engine = engine_for(F, G, facts, settings, maximize)
-    engine.tell(np.arange(float(n))[:, None], F, G, None)
+    engine.tell(np.arange(float(n))[:, None], F, G)
     rows = engine.front()[0][0][:, 0].astype(np.intp)
     return rows[[pick(np.where(maximize, -F[rows], F[rows]), None)]] if size == 1 and n else rows
 

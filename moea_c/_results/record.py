@@ -42,7 +42,7 @@ class Record:
     var_names: tuple[str, ...]
     obj_names: tuple[str, ...]
     limits: Floats | None
-    # Fetched on first use in a callback's result: copying it after every generation would take quadratic time.
+    # It may be fetched on first use: see `RecordView`.
     _history: Log | Callable[[], Log] | None
     constraint_names: tuple[str, ...] = ()
     extras: Columns = field(default_factory=dict)
@@ -77,7 +77,7 @@ class Record:
 
     @cached_property
     def history(self) -> _History | None:
-        """Every evaluation, batch by batch in the order asked, as `Designs`; None if the run kept no history.
+        """Every evaluation, in the order of its `ids`, as `Designs`; None if the run kept no history.
 
         Its `to_frame()` and `to_csv(path)` give the whole record: a row per evaluation with its number, variables,
         outputs, extras, status, error and seconds.

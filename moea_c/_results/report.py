@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-import functools
 import threading
 import weakref
 from collections.abc import Callable
 from typing import Any
 
 from .._native.core import Engine, constants
+from .._spec.evaluations import Evaluations
 from .._spec.extras import FOLDER
-from .._spec.schema import Schema, noted_units, read_note
+from .._spec.sample import space_of
+from .._spec.schema import Schema
 from .designs import Designs
-from .history import designs_of, read_log
-from .judging import UNIT_OF
+from .history import RecordView, designs_of
+from .judging import UNIT_OF, fingerprint
 from .result import Result
 from .trace import Samples
 
@@ -44,26 +45,27 @@ def _fill(result: Result) -> None:
         reporter, details = source
         with reporter.lock:
             if "_source" in state:
-                state.update(vars(reporter.result("The run goes on.", details(), lazy_history=True)))
+                state.update(vars(reporter.result("The run goes on.", details(), is_passing=True)))
                 object.__setattr__(result, "__class__", Result)
                 del state["_source"]
 
 
-def _unasked(engine: Engine, front: Designs) -> tuple[str, ...]:
-    """Only the run of a Program has a name."""
-    note = read_note(engine) if front.extras else {}
-    return () if "run" not in note else (FOLDER,) if note.get("has_read") else tuple(front.extras)
+def _unasked(schema: Schema, front: Designs) -> tuple[str, ...]:
+    """The extras that a Program has gathered by itself. Only the study of a Program names its run."""
+    return () if "run" not in schema.facts else (FOLDER,) if schema.facts.get("has_read") else tuple(front.extras)
 
 
 class Reporter:
-    """Holds what all results of one engine have in common, since a callback wants one per generation."""
+    """Holds what all results of one problem have in common, since a callback wants one per generation."""
 
-    def __init__(self, engine: Engine, schema: Schema | None = None) -> None:
-        self.engine, self._schema = engine, schema or Schema(engine)
-        self._maximize, self._settings = tuple(engine.maximize()), engine.settings
-        self._problem = {"function": self._schema.function_name, **engine.fingerprint()}
-        self._space = engine.space() if self._settings["history"] else None
-        self.lock = threading.RLock()
+    def __init__(self, engine: Engine, schema: Schema, lock: threading.RLock, view: Callable[[], RecordView]) -> None:
+        self._engine, self.schema, self.lock, self._view = engine, schema, lock, view
+        problem, self._settings = schema.problem, engine.settings
+        self._maximize = tuple(problem["maximize"].astype(bool).tolist())
+        units = {UNIT_OF + name: unit.text for name, unit in schema.units.items() if unit.text}
+        self._problem = {"function": schema.function_name, **fingerprint(problem), **units}
+        self._space = space_of(problem) if self._settings["history"] else None
+        self._warmup = problem["warmup"] if problem["region"] and problem["side"] == constants.SIDE_INTERNAL else 0
 
     def show(
         self, counts: tuple[int, ...], details: Callable[[], str], call: Callable[..., object], callback: object
@@ -88,38 +90,35 @@ class Reporter:
         *,
         at_limit: bool = False,
         is_cut_short: bool = False,
-        lazy_history: bool = False,
+        is_passing: bool = False,
     ) -> Result:
         """The result so far. `ending` is a sentence on the state of the run. `at_limit` says that its budget is spent,
-        and `is_cut_short` that something kept it from going on. The message ends with `details`."""
-        engine, schema = self.engine, self._schema
-        units = {UNIT_OF + name: unit.text for name, unit in noted_units(engine).items() if unit.text}
-        rows, verdict, texts, errors = engine.front()
-        front = designs_of(rows, texts)
+        and `is_cut_short` that something kept it from going on. The message ends with `details`. A result
+        that `is_passing` is a callback's."""
+        engine, schema = self._engine, self.schema
+        rows, verdict, errors = engine.front()
+        front = designs_of(Evaluations(*rows))
         F_error, G_error, counts = errors or (None, None, None)
-        n_evals, n_generations, n_failed, _ = engine.progress()
+        n_evals, n_generations, n_failed, _ = engine.counts()
         trouble = (
             "Nothing has been evaluated." if verdict == constants.FRONT_EMPTY and not n_evals else _TROUBLE.get(verdict)
         )
         if n_evals and n_failed == n_evals and not trouble:
             trouble = "Every evaluation failed; these are the designs that were given."
-        elif n_evals and n_evals <= engine.warmup and verdict in (constants.FRONT_FOUND, constants.FRONT_OUTSIDE):
+        elif n_evals and n_evals <= self._warmup and verdict in (constants.FRONT_FOUND, constants.FRONT_OUTSIDE):
             trouble = (
-                f"The region itself has not been searched: its warmup takes the first {engine.warmup:,} evaluations."
+                f"The region itself has not been searched: its warmup takes the first {self._warmup:,} evaluations."
             )
 
         samples = Samples(*engine.trace())
         ending += _ADVICE * bool(at_limit and samples.advancing and not trouble)
 
-        population = engine.rows(constants.PART_POPULATION)
-        history: Any = None
-        if self._settings["history"]:
-            history = functools.partial(read_log, engine, n_evals) if lazy_history else read_log(engine, n_evals)
-            if not lazy_history and (kept := len(history.numbers)) < n_evals:
-                is_full = engine.history_kind == constants.HISTORY_LIMITED and history.numbers[:1].sum() == 1
-                ending += f" The history has {kept:,} of the evaluations" + (
-                    "; history=True keeps all." if is_full else "."
-                )
+        history = self._view().log_for_later(engine) if self._settings["history"] else None
+        if history is not None and not is_passing and (kept := engine.count(constants.PART_HISTORY)) < n_evals:
+            is_full = kept >= min(constants.RECORD_ROWS, constants.RECORD_VALUES // sum(engine.sizes))
+            ending += f" The history has {kept:,} of the evaluations{'; history=True keeps all' * is_full}."
+        if isinstance(earlier := schema.facts.get("earlier"), str):
+            ending += f" {earlier}"
         ending += details
 
         return Result(
@@ -137,16 +136,16 @@ class Reporter:
             n_generations=n_generations,
             n_failed=n_failed,
             seed=self._settings["seed"],
-            population=designs_of(population[:3], population[3]),
+            population=designs_of(Evaluations(*engine.rows(constants.PART_POPULATION))),
             maximize=self._maximize,
             integrality=schema.integrality,
             var_names=schema.var_names,
             obj_names=schema.outputs.objectives.names,
             constraint_names=schema.outputs.constraints.names,
-            _unasked=_unasked(engine, front),
+            _unasked=_unasked(schema, front),
             _samples=samples,
             _entries=schema.entries,
-            _problem=self._problem | units,
+            _problem=self._problem,
             _space=self._space,
             limits=engine.limits(),
             _history=history,

@@ -17,6 +17,7 @@ from .page import Page, page_of
 from .pick import pick
 from .plot import plot, plot_progress
 from .record import Record
+from .saving import save_result
 from .sharing import shared_table
 
 if TYPE_CHECKING:
@@ -46,10 +47,10 @@ class Result(Record):
         obj_names: The names of the columns of `F`.
         constraint_names: The names of the columns of `G`.
         extras: For each further key of the function's answers, an array with a value per row.
-        F_error: With `noisy=True`, the standard errors of `F`, which then holds means; otherwise None. NaN for a design
+        F_error: With noise, the standard errors of `F`, which then holds means; otherwise None. NaN for a design
             that was evaluated once, unless `Surrogate` ran, whose means and errors are those of its models.
         G_error: The same for `G`.
-        counts: With `noisy=True`, the number of evaluations behind each row; otherwise None.
+        counts: With noise, the number of evaluations behind each row; otherwise None.
         limits: The region's final limits, infinite for a free objective; None without a region.
     """
 
@@ -135,8 +136,12 @@ class Result(Record):
         files.write_atomically(path, tables.to_csv(shared_table(self)))
 
     def save(self, path: FilePath) -> None:
-        """Write the whole result, atomically, in a format that later releases read."""
-        files.write_atomically(path, to_bytes(self))
+        """Write the whole result, atomically, in a format that later releases read.
+
+        It takes no evaluation off the disk. A checkpoint, or a result with more evaluations, is not replaced: this one
+        goes beside it, and `ValueError` says where. Any other result with evaluations of its own is moved aside.
+        """
+        save_result(self, path)
 
     @staticmethod
     def load(path: FilePath) -> Result:

@@ -55,7 +55,7 @@ class Training:
         if (log := result._log) is None:
             raise ValueError(
                 "model() needs the evaluations, and this result has no history: run with history=True. If they are "
-                "in a table, give it as x0 and f0 to an mc.Optimizer with history=True, and call result().model()"
+                "in a table, give it as x0 and f0 to an mc.Optimizer, and call result().model()"
             )
         history = Designs(*map(np.vstack, zip(log.given, log.counted, strict=True)))
         if history.X.shape[1] > MOST_VARIABLES:
@@ -76,7 +76,7 @@ class Training:
         self._chosen: dict[bytes, Any] = {}
 
     def _leave_out_far_rows(self, rows: Floats, n_front: int) -> None:
-        kinds, _ = self.engine.fits(rows)
+        kinds, _, _ = self.engine.fits(rows)
         if (kinds == constants.FIT_INVALID).any():
             self.engine.snapped(rows[kinds == constants.FIT_INVALID])  # which says why
         for row in np.flatnonzero(kinds[n_front:] == constants.FIT_FAR):

@@ -1,1 +1,1 @@
-"""Running an optimisation: `minimize`, `Optimizer`, the loops, stopping, checkpoints and progress."""
+"""`minimize`: the loop, stopping, signals and progress."""

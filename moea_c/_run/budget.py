@@ -8,8 +8,6 @@ from .._spec import inputs
 
 _DEFAULT_EVALS = 25_000
 
-EXHAUSTED = "Stopped: no new design is left to try."
-
 
 class Budget:
     """The arguments of `minimize` that end a run."""
@@ -38,4 +36,5 @@ class Budget:
             constants.STOP_GENERATIONS: f"Stopped at max_generations={self.generations}.",
             constants.STOP_TOL: f"Stopped: the front moved by less than tol={self.tol:g}.",
             constants.STOP_ALL_FAILED: "Stopped early, since fun only fails.",
+            constants.STOP_EXHAUSTED: "Stopped: no new design is left to try.",
         }[stop]

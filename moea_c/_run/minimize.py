@@ -3,22 +3,24 @@
 from __future__ import annotations
 
 import contextlib
+import os
 from collections.abc import Callable, Sequence
 from typing import Any, Literal
 
 from .._evaluation import unraisable
 from .._evaluation.builtin import BuiltIn
 from .._evaluation.choosing import choose_evaluator, completed_by_fun
-from .._evaluation.evaluators import CompiledEvaluator, Evaluator
+from .._evaluation.evaluators import CompiledEvaluator
+from .._evaluation.numbering import Call
 from .._evaluation.pool import checked_timeout, open_workers
 from .._evaluation.program import Program
 from .._evaluation.program.evaluator import ProgramEvaluator
 from .._evaluation.signature import Signature
-from .._evaluation.workers import Task, Workers
-from .._results import files
+from .._evaluation.sources import Elsewhere, Here, Source
+from .._evaluation.workers import Task
 from .._results.result import Result
 from .._spec import inputs
-from .._spec.algorithms import Algorithm
+from .._spec.algorithms import Algorithm, Surrogate
 from .._spec.bounds import Bounds
 from .._spec.definition import Definition
 from .._spec.inputs import FilePath, Seed
@@ -26,15 +28,16 @@ from .._spec.labels import PerName
 from .._spec.limits import Constraints
 from .._spec.operators import PrecheckFunction, RepairFunction
 from .._spec.region import Region
+from .._study.opening import open_study
+from .._study.optimizer import earlier_study
+from .._study.start import Start
+from .._study.study import Study
+from .advice import Advice
 from .budget import Budget
-from .checkpoint import Checkpoint
 from .interrupts import Terminated
-from .lock import locked
-from .monitor import Monitor, OutOfTimeError
-from .outage import OutageError
-from .parallel import ParallelLoop
-from .serial import run_in_c, run_in_python
-from .state import RunState
+from .loop import Loop
+from .monitor import Monitor
+from .recording import Recorder
 
 
 def minimize(
@@ -72,7 +75,7 @@ def minimize(
     constraint_names: Sequence[str] | None = None,
     linear: Any = None,
     repair: RepairFunction | None = None,
-    noisy: bool = False,
+    noisy: bool | None = None,
     constraints: Constraints | None = None,
     precheck: PrecheckFunction | None = None,
     setup: Callable[[], Any] | None = None,
@@ -100,7 +103,9 @@ def minimize(
         maximize: One bool, or one per objective, as in `{"yield": True}`. Every value shown keeps your sign.
         integrality: One bool, or one per variable: it takes whole numbers. A binary variable has bounds (0, 1).
         region: The part of the front to concentrate on.
-        x0: Designs to start from, a row each, or as dicts or a table with the variables' names.
+        x0: Designs to start from, a row each, or as dicts or a table with the variables' names. Or an earlier study:
+            a `Result`, an `Optimizer` or the path of either. All its evaluations are then matched by name and option,
+            and judged by today's bounds and limits.
         f0: Their objectives, if known. They are then neither evaluated nor counted. Those beyond the bounds only
             train the models.
         g0: Their constraints, with `f0`.
@@ -114,11 +119,11 @@ def minimize(
             `concurrent.futures.Executor` or a Dask client. The result is the same as with 1.
         asynchronous: Give each worker a new design as soon as it is free. The result then depends on timing.
         on_error: With `"skip"`, an exception in `fun` counts as a failed evaluation.
-        checkpoint: A file that records every finished evaluation. If it exists, the run resumes from it, and `x0`
-            is not used again.
+        checkpoint: A file that records every finished evaluation. If it exists, the run resumes from it, and new
+            rows of `x0` join it. None is no file, but a `Program` keeps one in its folder.
         callback: Gets a `Result` after each generation. A true answer stops the run.
-        history: Keep every evaluation in `result.history`. None keeps the first 100,000 if there is a checkpoint, a
-            `Program` or `Surrogate`, and otherwise none.
+        history: Keep every evaluation in `result.history`. None keeps the first 1,000,000, or as many as have
+            32,000,000 values; but none of a problem from `mc.problems`, unless it has a checkpoint or `Surrogate`.
         progress: Show a bar. None shows one on a terminal or in a notebook, once the run has passed a second.
         obj_names: The objectives' names in `fun`'s answer, tables and plots.
         timeout: Seconds for one evaluation. After them it is killed, with the programs that it started, and has
@@ -130,7 +135,8 @@ def minimize(
             design that is evaluated has `low <= A @ x <= high`. None leaves a side free; equal sides make an equality.
         repair: Maps an (n, n_var) array of new designs to the ones to evaluate, store and report in their place.
         noisy: The same design may give other values. Part of the budget then measures the best designs again, and the
-            result holds their means, with `F_error`, `G_error` and `counts`.
+            result holds their means, with `F_error`, `G_error` and `counts`. None repeats one design to find out, and
+            one more on resuming, to see that `fun` is the same. False repeats nothing.
         constraints: Limits on named outputs in their own units, as in `{"gain": (75, None), "lift": (1, 1)}`. None
             leaves a side free, and equal limits make an equality. An output and its limits may be vectors. A key may
             be an objective; the others name the columns of `G`, which holds them as `fun` gave them.
@@ -149,6 +155,9 @@ def minimize(
     progress = None if progress is None else inputs.boolean(progress, "progress")
     asynchronous = inputs.boolean(asynchronous, "asynchronous")
     budget = Budget(max_evals, max_generations, max_time, tol)
+    if isinstance(fun, BuiltIn):  # it is known to be cheap, and to repeat itself
+        noisy = False if noisy is None else noisy
+        history = False if history is None and checkpoint is None and not isinstance(algorithm, Surrogate) else history
     definition = Definition(
         bounds=signature.bounds,
         algorithm=algorithm,
@@ -158,9 +167,6 @@ def minimize(
         maximize=maximize,
         integrality=signature.integrality,
         region=region,
-        x0=x0,
-        f0=f0,
-        g0=g0,
         seed=seed,
         history=history,
         obj_names=obj_names,
@@ -171,68 +177,72 @@ def minimize(
         constraints=constraints,
         precheck=precheck,
         named=inputs.boolean(named, "named"),
-        has_read=isinstance(fun, Program) and fun.read is not None,
-        is_dear=checkpoint is not None or isinstance(fun, Program),
     )
+    definition.facts["problem"] = fun.name if isinstance(fun, BuiltIn) else None
+    start, folder = Start(earlier_study(x0), f0, g0, definition), fun.folder if isinstance(fun, Program) else None
     timeout = checked_timeout(timeout)
     evaluator = choose_evaluator(
         fun,
         signature,
         definition,
         on_error=on_error,
-        journalled=checkpoint is not None,
+        journalled=checkpoint is not None or folder is not None,
         workers=workers,
         timeout=timeout,
         setup=setup,
     )
 
+    pool = open_workers(workers, Task.within(budget.seconds, evaluator), timeout, getattr(algorithm, "pop_size", None))
+    may_discard = folder is None and isinstance(checkpoint, str | os.PathLike) and not os.path.exists(checkpoint)
+    study = open_study(definition, start, signature.n_obj, checkpoint, folder)
+    engine, is_fresh = study.engine, study.engine.progress()["last_id"] == 0
+    advice = Advice(algorithm, budget.evals, is_fresh, None if asynchronous else pool)
+
     with contextlib.ExitStack() as cleanup:
-        file = None
-        if checkpoint is not None:
-            file = Checkpoint(files.real_path(checkpoint))
-            cleanup.enter_context(locked(file.path))
-        problem_name = fun.name if isinstance(fun, BuiltIn) else None
-        state = RunState(definition, signature.n_obj, problem_name, file, seed is not None)
-        monitor = Monitor(state, budget, callback, progress)
+        engine.begin_run(max(pool.size(), 1 + pool.may_grow()) if pool else 1, asynchronous and pool is not None)
+        cleanup.callback(_end_quietly, study)
+        monitor = Monitor(study, budget, advice, callback, progress)
         if isinstance(evaluator, ProgramEvaluator):
-            cleanup.enter_context(evaluator.running(*state.name_of_run()))
-        pool = open_workers(
-            workers, Task.within(monitor.seconds_left(), evaluator), timeout, state.engine.settings["pop_size"]
-        )
+            cleanup.enter_context(evaluator.running(study.schema.facts["run"], is_fresh))
         if isinstance(evaluator, CompiledEvaluator):
             cleanup.enter_context(unraisable.watching())
         cleanup.enter_context(monitor.interrupts)
         cleanup.callback(monitor.close)
+        source: Source
+        if pool:
+            batch = (lambda: engine.progress()["batch"]) if asynchronous else None
+            source = Elsewhere(evaluator, monitor.interrupts.allow, pool, batch)
+        else:
+            source = Here(evaluator, monitor.interrupts.allow, cleanup.enter_context(Call().as_current()))
         try:
-            _run(monitor, evaluator, pool, asynchronous)
-            state.close()
+            Loop(study, Recorder(study, definition), source, monitor).run()
             result = monitor.result(str(monitor.stop_reason))
+            _end(study)
             monitor.interrupts.check()
         except BaseException as error:
             _rescue(error, monitor)
+            _end_quietly(study)
+            if may_discard:
+                study.discard_if_empty()
             raise
         return result
 
 
-def _run(monitor: Monitor, evaluator: Evaluator, pool: Workers | None, asynchronous: bool) -> None:
-    monitor.check()
-    try:
-        if pool:
-            ParallelLoop(monitor, evaluator, pool, asynchronous).run()
-        elif isinstance(evaluator, CompiledEvaluator) and not evaluator.recorded and not evaluator.skip_errors:
-            run_in_c(monitor, evaluator)
-        else:
-            run_in_python(monitor, evaluator)
-    except OutOfTimeError:
-        monitor.check()
-    except OutageError as outage:
-        monitor.cut_short(str(outage))
+def _end(study: Study) -> None:
+    """Others may write to the study's file from now on, so its results must read their histories first."""
+    with study.lock:
+        if study.path:
+            study.freeze_results()
+        study.engine.end_run()
+
+
+def _end_quietly(study: Study) -> None:
+    with contextlib.suppress(OSError, MemoryError, RuntimeError):  # the file already has what could be written
+        _end(study)
 
 
 def _rescue(error: BaseException, monitor: Monitor) -> None:
-    """Save the checkpoint and hang the front so far on the exception, without ever hiding that exception."""
-    with contextlib.suppress(OSError, MemoryError):  # the journal already has what could be written
-        monitor.state.close()
+    """Hang the front so far on the exception, without ever hiding that exception."""
     with contextlib.suppress(MemoryError):
         result = monitor.result(
             f"Interrupted by {'SIGTERM' if isinstance(error, Terminated) else type(error).__name__}."

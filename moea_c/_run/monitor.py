@@ -6,47 +6,79 @@ import math
 from collections.abc import Callable
 from time import perf_counter
 
+from .._evaluation.answer import Answer
 from .._native.core import constants
-from .._results.report import Reporter
 from .._results.result import Result
-from .advice import SurrogateAdvice
+from .._study.study import Study
+from .advice import Advice
 from .budget import Budget
 from .interrupts import Interrupts
 from .progress import Progress, is_watched
-from .state import RunState
 
 
 class OutOfTimeError(Exception):
     """Ends an ask that max_time has overtaken. It never reaches the user."""
 
 
+def _about_other_function(details: str, path: str | None) -> str:
+    if details.startswith("the given row"):
+        return (
+            f"the values that came with x0 are not those of fun: {details}. If options or names have changed since, "
+            "pass the earlier study itself, as x0=result. If the function, its args or its units have, give only the "
+            "designs, without their values. If it is random, pass noisy=True"
+        )
+    return (
+        f"fun is not the function that the study in {path} was made with: {details}. The file is untouched. If the "
+        f"function or its args have changed, choose another checkpoint or folder, and pass the old front's designs as "
+        f"x0, which evaluates them again. Where the old values still hold, pass x0={path!r} and noisy=False"
+    )
+
+
+def _about_disturbance(details: str) -> str:
+    return (
+        f"evaluations that run side by side disturb each other: {details}. The workers probably share a file, a folder "
+        "or an object. Give each evaluation its own, as with setup= or a Program, or use workers=1; and start a new "
+        "study, since the values so far may be of other designs"
+    )
+
+
 class Monitor:
     """`stop_reason` is None while the run should go on."""
 
     def __init__(
-        self, state: RunState, budget: Budget, callback: Callable[[Result], object] | None, progress: bool | None
+        self,
+        study: Study,
+        budget: Budget,
+        advice: Advice,
+        callback: Callable[[Result], object] | None,
+        progress: bool | None,
     ) -> None:
-        self.state, self.budget, self.callback = state, budget, callback
-        self.interrupts = Interrupts()
-        state.set_poll(self._poll)
-        self._advice = SurrogateAdvice(state.is_fresh_default, budget.evals)
+        self._study, self._budget, self.advice, self.callback = study, budget, advice, callback
+        self.interrupts, self.core_budget = Interrupts(), budget.for_core()
+        study.engine.set_poll(self._poll)
         self.deadline = perf_counter() + budget.seconds
         self.stop_reason: str | None = None
         self._at_limit = self._is_cut_short = False
-        self.core_budget = budget.for_core()
-        self._generations = state.engine.progress()[1]
-        self._reporter: Reporter | None = None
+        self._generations = study.engine.counts()[1]
+        self._first_error, self._last_error, self._n_timed_out = self._first_error_on_record(), "", 0
         self._progress = None
         if is_watched() if progress is None else progress:
             seconds = budget.seconds if math.isfinite(budget.seconds) else None
             self._progress = Progress(bool(progress), budget.evals, budget.generations, seconds)
 
+    def _first_error_on_record(self) -> str | None:
+        if self._study.engine.progress()["n_complete"] == self._study.engine.counts()[0]:
+            return None
+        *_, status, errors = self._study.engine.rows(constants.PART_HISTORY)
+        return next(
+            (error for one, error in zip(status, errors or (), strict=False) if error and one != constants.ROW_TIMEOUT),
+            None,
+        )
+
     def allowance(self, wanted: int) -> int:
-        """How many of the wanted designs the budget has room for."""
-        if self.budget.evals is None:
-            return wanted
-        n_evals, _, _, n_pending = self.state.engine.progress()
-        return min(wanted, self.budget.evals - n_evals - n_pending)
+        """How many of the wanted designs the budget has room for; at least one, which may be a check."""
+        n_evals, _, _, n_pending = self._study.engine.counts()
+        return max(1, wanted if self._budget.evals is None else min(wanted, self._budget.evals - n_evals - n_pending))
 
     def seconds_left(self) -> float:
         return self.deadline - perf_counter()
@@ -60,55 +92,71 @@ class Monitor:
         self.interrupts.check()
         self.check_time()
 
-    def quiet_until(self, seconds: float) -> float:
-        """The time by which `check` must be called again, at most so many seconds from now."""
-        return -math.inf if self._advice.is_open else min(perf_counter() + seconds, self.deadline)
+    def observe(self, answer: Answer) -> None:
+        """Take note of an answer that has been recorded."""
+        self._n_timed_out += answer.timed_out
+        if errors := [error for error in answer.errors or () if error]:
+            self._first_error = self._first_error or (None if answer.timed_out else errors[0])
+            self._last_error = errors[-1]
+        if len(answer.F):
+            with self._study.lock:
+                self.advice.consider_answer(self._study.engine, answer, self._first_error)
 
     def check(self) -> None:
         """Call it at the start, after each tell, and now and then while waiting."""
         self.interrupts.check()
-        engine = self.state.engine
-        if self._progress:
-            self._progress.update(engine)
+        with self._study.lock:
+            if self._progress:
+                self._progress.update(self._study.engine)
+            counts = self._study.engine.counts()
+        is_new_generation, self._generations = counts[1] > self._generations, counts[1]
         if self.stop_reason:
             return
-        if self._advice.is_open:
-            self._advice.consider(engine, self.state.seconds_per_design)
-        if self.callback and (counts := engine.progress())[1] > self._generations:
-            self._generations = counts[1]
-            reporter = self._reporter_now()
-            if reporter.show(counts, self._details, self.interrupts.allow, self.callback):
-                self.stop_reason = "Stopped by the callback."
-                return
-        if stop := engine.check_budget(self.core_budget):
-            self.stop_reason = self.budget.stop_reason(stop)
-            self._at_limit = stop in (constants.STOP_EVALS, constants.STOP_GENERATIONS)
+        if (
+            self.callback
+            and is_new_generation
+            and self._study.reporter.show(counts, self._details, self.interrupts.allow, self.callback)
+        ):
+            self.stop_reason = "Stopped by the callback."
         elif perf_counter() >= self.deadline:
-            self.stop_reason, self._at_limit = f"Stopped at max_time={self.budget.seconds:g}.", True
+            self.stop_reason, self._at_limit = f"Stopped at max_time={self._budget.seconds:g}.", True
 
-    def result(self, ending: str) -> Result:
-        return self._reporter_now().result(
-            ending, self._details(), at_limit=self._at_limit, is_cut_short=self._is_cut_short
+    def stop_for(self, stop: int) -> None:
+        """Act on a MOEA_STOP_ value."""
+        if stop == constants.STOP_NONE:
+            return
+        details = self._study.engine.message
+        if stop == constants.STOP_OTHER_FUNCTION:
+            raise ValueError(_about_other_function(details, self._study.path))
+        if stop == constants.STOP_DISTURBED:
+            raise ValueError(_about_disturbance(details))
+        self._at_limit = stop in (constants.STOP_EVALS, constants.STOP_GENERATIONS)
+        self._is_cut_short = stop == constants.STOP_OUTAGE
+        self.stop_reason = self._about_outage(details) if self._is_cut_short else self._budget.stop_reason(stop)
+
+    def _about_outage(self, details: str) -> str:
+        return (
+            f"Stopped by an outage: {details}. Those failures are not counted, and a run with a checkpoint makes them "
+            f"again when it is resumed.{f' The last error was {self._last_error}' if self._last_error else ''}"
         )
 
-    def cut_short(self, reason: str) -> None:
-        self.stop_reason, self._at_limit, self._is_cut_short = reason, False, True
-
-    def _reporter_now(self) -> Reporter:
-        if self._reporter is None or self._reporter.engine is not self.state.engine:
-            self._reporter = Reporter(self.state.engine)
-        return self._reporter
+    def result(self, ending: str) -> Result:
+        with self._study.lock:
+            if self._first_error and self._study.engine.settings["history"]:  # its design may have been tried again
+                self._first_error = self._first_error_on_record()
+            return self._study.reporter.result(
+                ending, self._details(), at_limit=self._at_limit, is_cut_short=self._is_cut_short
+            )
 
     def _details(self) -> str:
-        state, details = self.state, ""
-        if strictness := state.operators.strictness:
-            details += f" {strictness}."
-        if state.n_timed_out and not self._is_cut_short:
-            details += f" {state.n_timed_out:,} evaluation{'s' * (state.n_timed_out > 1)} timed out."
-        if state.first_error and not self._is_cut_short:
-            details += f" The first error was {state.first_error}"
+        details = f" {strictness}." if (strictness := self._study.operators.strictness) else ""
+        if self._n_timed_out and not self._is_cut_short:
+            details += f" {self._n_timed_out:,} evaluation{'s' * (self._n_timed_out > 1)} timed out."
+        if self._first_error and not self._is_cut_short:
+            details += f" The first error was {self._first_error}"
         return details
 
     def close(self) -> None:
+        self._study.engine.set_poll(None)
         if self._progress:
-            self._progress.close(self.state.engine)
+            self._progress.close(self._study.engine)

@@ -6,7 +6,7 @@ import sys
 from time import perf_counter
 from typing import Any
 
-from .._native.core import Engine
+from .._native.core import Engine, constants
 
 _QUIET_SECONDS = 1.0
 _REFRESH_SECONDS = 0.25
@@ -31,7 +31,7 @@ class Progress:
 
     def update(self, engine: Engine, last: bool = False) -> None:
         now = perf_counter()
-        self._first_counts = self._first_counts or engine.progress()[:2]
+        self._first_counts = self._first_counts or engine.counts()[:2]
         if now < self._next and not (last and self._bar is not None):
             return
         if self._bar is None:
@@ -39,7 +39,7 @@ class Progress:
 
             # The clock and the estimate are ours: the bar may start late, and any limit may end the run.
             self._bar = tqdm(total=1.0, bar_format="{percentage:3.0f}%|{bar}| {desc}", dynamic_ncols=True)
-        n_evals, n_generations, n_failed, _ = engine.progress()
+        n_evals, n_generations, n_failed, _ = engine.counts()
         elapsed = now - self._start
         share, left = 0.0, None
         counts = zip((n_evals, n_generations, elapsed), (*self._first_counts, 0), self._limits, strict=True)
@@ -53,7 +53,9 @@ class Progress:
         failed = f" ({n_failed:,} failed)" if n_failed else ""
         times = clock(elapsed) + ("" if left is None else f", {clock(left)} left")
         self._bar.n = share
-        self._bar.set_description_str(f"{n_evals:,} evaluations{failed}, front {engine.front_size()}, {times}")
+        self._bar.set_description_str(
+            f"{n_evals:,} evaluations{failed}, front {engine.count(constants.PART_FRONT)}, {times}"
+        )
         self._next = perf_counter() + _REFRESH_SECONDS
 
     def close(self, engine: Engine) -> None:

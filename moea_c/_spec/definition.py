@@ -1,8 +1,7 @@
-"""A problem and its algorithm as the user stated them, and the engine that they make."""
+"""A problem and its algorithm as the user stated them, and as the core takes them."""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,40 +9,34 @@ from typing import Any, cast
 
 import numpy as np
 
-from .._native.core import Engine, constants
+from .._native.core import constants
 from . import inputs
-from .algorithms import Adaptive, Algorithm, Surrogate
+from .algorithms import Adaptive, Algorithm
 from .bounds import Bounds, Space, read_bounds
-from .carriers import listed
-from .evaluations import Evaluations
-from .fit import moved_within, noted_as_done, remark_on_beyond
 from .inputs import Floats, Seed
 from .labels import PerName, flags_in_order, unpacked
 from .limits import Constraints, about_alias, read_limits
 from .linear import read_linear
-from .messages import Remarks, Warner, remark
-from .names import Names, default_names, names_of_problem
+from .messages import Remarks
+from .names import Names, names_of_problem
 from .operators import Operators, PrecheckFunction, RepairFunction
 from .outputs import Outputs
-from .pairing import check_pairing
 from .region import Region
-from .schema import Schema, note_units, write_note
 from .units import Units
 from .variables import Variables
 from .vectors import Layout, column_names, joined
 
-NOISY_HINT = (
-    "If one is a mistake, keep the results in a sheet, where read_sheet takes a correction, or correct the table and "
-    "start from it as x0 and f0. If both are true, since the function is random or measured, pass noisy=True, which "
-    "takes their mean"
-)
 DEFAULT_ALGORITHM = Adaptive()
 _DEFAULT_OPTIONS = DEFAULT_ALGORITHM._options()
 
 
+def _flag_or_auto(value: bool | None, name: str) -> int:
+    return constants.AUTO if value is None else inputs.boolean(value, name)
+
+
 @dataclass(kw_only=True)
 class Definition:
-    """The arguments that `minimize` and `Optimizer` share, but for n_obj, which may be learnt later."""
+    """The arguments that `minimize` and `Optimizer` share, but for n_obj, which may be learnt later, and x0."""
 
     bounds: Bounds
     algorithm: Algorithm | None
@@ -53,25 +46,20 @@ class Definition:
     maximize: PerName
     integrality: PerName | None
     region: Region | None
-    x0: Any
-    f0: Any
-    g0: Any
     seed: Seed
     history: bool | None
     obj_names: Sequence[str] | None
     constraint_names: Sequence[str] | None
     linear: Any
     repair: RepairFunction | None
-    noisy: bool
+    noisy: bool | None
     constraints: Constraints | None
     precheck: PrecheckFunction | None
     named: bool = False  # how precheck is called
-    has_read: bool = False  # a Program's extras are those of its user's `read`
-    is_dear: bool = False  # there are signs that evaluations are, beyond the algorithm
 
     def __post_init__(self) -> None:
-        self._seed = inputs.seed_number(self.seed)  # drawn once, so that every engine of one definition is the same
-        self.x0, self.f0, self.g0 = listed(self.x0), listed(self.f0), listed(self.g0)
+        self.seed_number = inputs.seed_number(self.seed)
+        self.facts: dict[str, Any] = {}  # what the study's note says of the function
         if self.obj_names is not None:
             self.obj_names = inputs.names(self.obj_names, "obj_names")
         if self.constraint_names is not None:
@@ -83,8 +71,6 @@ class Definition:
             raise TypeError(f"algorithm must be one such as mc.NSGA2(), or None; got {inputs.shown(algorithm)}")
         if not isinstance(self.region, Region | None):
             raise TypeError(f"region must be an mc.Region or None; got {inputs.shown(self.region)}")
-        if (self.f0 is not None and self.x0 is None) or (self.g0 is not None and self.f0 is None):
-            raise ValueError("f0 needs x0, and g0 needs f0: they are the known values of those designs")
         if self.constraint_names is not None and len(self.constraint_names) != self.n_constraints:
             raise ValueError(
                 f"constraint_names has {len(self.constraint_names)} names for {self.n_constraints} constraints"
@@ -100,13 +86,9 @@ class Definition:
                 raise ValueError(about_alias(key, self._limits.aliases[key], "an output of its own, in that unit"))
             self.n_equalities = 0
             self.take_layout(self._limits.layout)
-            if self.f0 is not None:
-                with Remarks():  # these are read again
-                    designs = len(self.variables().rows(self.x0, "x0"))
-                    self.take_layout(self.outputs().sized_by(self.f0, self.g0, designs).layout)
 
     def take_layout(self, layout: Layout) -> None:
-        """The engines that it makes from now on have these sizes of vectors."""
+        """From now on its vectors have these sizes."""
         self.layout, self.constraint_names = layout, column_names(layout) or None
         self.n_constraints = len(self.constraint_names or ())
 
@@ -115,13 +97,6 @@ class Definition:
         if self._limits:
             may_learn = {*self._limits.aliases, *(output.name for output in self.layout if output.is_open)}
             self.take_layout(joined(self.layout, tuple(output for output in saved if output.name in may_learn)))
-
-    @property
-    def history_kind(self) -> int:
-        if self.history is not None:
-            return constants.HISTORY_WHOLE if inputs.boolean(self.history, "history") else constants.HISTORY_OFF
-        is_dear = self.is_dear or isinstance(self.algorithm, Surrogate)
-        return constants.HISTORY_LIMITED if is_dear else constants.HISTORY_OFF
 
     @cached_property
     def _output_names(self) -> tuple[str, ...]:
@@ -139,10 +114,6 @@ class Definition:
     def operators(self) -> Operators:
         variation = getattr(self.algorithm, "variation", None)
         return Operators(self.repair, variation if callable(variation) else None, self.precheck, self.named)
-
-    @cached_property
-    def warner(self) -> Warner:
-        return Warner()
 
     def _names(self, n_obj: int) -> tuple[Names, ...]:
         given = (self.space.names, tuple(self.obj_names or ()), tuple(self.constraint_names or ()))
@@ -175,25 +146,12 @@ class Definition:
         """The number of objectives, if an argument tells it."""
         if self.obj_names is not None:
             return len(self.obj_names)
-        if self.f0 is not None:
-            with Remarks():  # these are read again
-                designs = len(self.variables().rows(self.x0, "x0"))
-                f0 = self.outputs().unlabel(self.f0, None, designs, "f0")[0]
-                f0 = inputs.floats(f0, "f0", lambda shape: default_names("f", math.prod(shape)))
-            return int(f0.shape[1]) if f0.ndim == 2 else f0.size if designs == 1 else 1
         if not isinstance(self.maximize, bool) and np.ndim(flags := unpacked(self.maximize, "maximize", None)[0]):
             return int(np.size(flags))
         return (self.region._n_obj() if self.region else None) or (self.algorithm or DEFAULT_ALGORITHM)._n_obj()
 
-    def create(self, n_obj: int, function_name: str | None = None) -> Engine:
-        with Remarks(self.units) as remarks:
-            engine = self._create(n_obj, function_name)
-        if self.units:
-            note_units(engine, self.units)
-        self.warner.settle(remarks)
-        return engine
-
-    def _create(self, n_obj: int, function_name: str | None) -> Engine:
+    def for_core(self, n_obj: int) -> tuple[dict[str, Any], dict[str, float]]:
+        """The problem and the settings, as `Engine.create` takes them."""
         space = self.space
         n_obj = inputs.whole(n_obj, "n_obj", 1, constants.MAX_OBJECTIVES)
         if self.obj_names is not None and len(self.obj_names) != n_obj:
@@ -209,47 +167,22 @@ class Definition:
             "n_constraints": self.n_constraints,
             "n_equalities": self.n_equalities,
             "equality_tol": constants.AUTO if tol is None else inputs.not_negative(tol, "equality_tol"),
-            "noisy": inputs.boolean(self.noisy, "noisy"),
+            "noisy": _flag_or_auto(self.noisy, "noisy"),
+            "var_names": space.names,
+            "obj_names": self.obj_names,
+            "constraint_names": self.constraint_names,
             "maximize": flags_in_order(self.maximize, objectives, "maximize", n_obj),
         }
         settings = self.algorithm._options() if self.algorithm else dict(_DEFAULT_OPTIONS)
-        settings["seed"] = self._seed
-        engine = Engine.create(problem, settings)
-        if kind := self.history_kind:
-            engine.history_kind = kind
-        write_note(
-            engine,
-            var_names=space.names,
-            obj_names=self.obj_names,
-            problem=function_name,
-            constraint_names=self.constraint_names,
-            outputs=self.layout or None,
-            aliases=(self._limits and self._limits.aliases) or None,
-            variables=space.entries,
-            has_read=self.has_read or None,
-            repair=None if self.repair is None else True,
-        )
-        self.operators.attach(engine)
-        if self.x0 is not None:
-            self._start(engine)
-        return engine
+        return problem, settings | {"seed": self.seed_number, "history": _flag_or_auto(self.history, "history")}
 
-    def _start(self, engine: Engine) -> None:
-        schema = Schema(engine)
-        X = schema.variables.rows(self.x0, "x0")
-        if self.f0 is None:
-            self._queue(engine, X)
-            return
-        check_pairing({"x0": self.x0, "f0": self.f0, "g0": self.g0}, X, schema.variables)
-        values = schema.outputs.rows(self.f0, self.g0, len(X), ("f0", "g0"), schema.variables)
-        engine.add_known(*noted_as_done(engine, Evaluations(X, *values))[:4])
-        if engine.n_conflicts():
-            inputs.warn(f"x0 has the same design with different values, and only the first counts. {NOISY_HINT}")
-        remark_on_beyond(engine, schema.variables, X, "x0")
-
-    def _queue(self, engine: Engine, X: Floats) -> None:
-        operators = self.operators
-        before = operators.n_tested - operators.n_passed
-        engine.start_from(moved_within(engine, X, constants.FIT_CLOSE))
-        if rejected := operators.n_tested - operators.n_passed - before:
-            remark(f"precheck rejects {rejected:,} of the {len(X):,} designs in x0, which are left out")
+    def note(self) -> dict[str, Any]:
+        """What the study's note says of the problem. `Schema` reads it."""
+        return {
+            "outputs": self.layout or None,
+            "aliases": (self._limits and self._limits.aliases) or None,
+            "variables": self.space.entries,
+            "repair": None if self.repair is None else True,
+            "units": self.units or None,
+            **self.facts,
+        }

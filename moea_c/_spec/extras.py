@@ -1,4 +1,7 @@
-"""The further values of an answer, which are kept with its design as a JSON object."""
+"""The further values of an answer, which are kept with its design as JSON.
+
+Long texts have an object of their own, on a second line, which a record that is full drops first.
+"""
 
 from __future__ import annotations
 
@@ -17,17 +20,17 @@ Extras: TypeAlias = "list[bytes | None] | None"  # a JSON object per design
 MOST_CHARACTERS = 10_000_000
 _ADVICE = "Save larger outputs to a file, and give its name"
 
+_LONGEST_SHORT_TEXT = 200  # characters, as of a path or a remark
 
-# What we note of an evaluation travels in that object too, under keys that no user has.
-OURS = "\0"
-ERROR, TIMED_OUT = OURS + "error", OURS + "timeout"
-AS_DONE = OURS + "design"  # the JSON of its variables, where they lie a little beyond the space
+OURS = "\0"  # starts the keys that say which sheet a row came from, which are not shown
 FOLDER = "folder"  # the extra that a Program adds
 _LONGEST_ERROR = 2000
 
 
-def with_notes(text: bytes | None, notes: Mapping[str, Any]) -> bytes:
-    return json.dumps(record_of(text) | dict(notes)).encode()
+def text_of(record: Mapping[str, Any]) -> bytes:
+    long = {key: value for key, value in record.items() if isinstance(value, str) and len(value) > _LONGEST_SHORT_TEXT}
+    parts = [{**record, **dict.fromkeys(long)}, long] if long else [record]
+    return "\n".join(map(json.dumps, parts)).encode()
 
 
 def shortened(error: str) -> str:
@@ -38,8 +41,9 @@ def shortened(error: str) -> str:
 def record_of(text: bytes | None) -> dict[str, Any]:
     """A C program may have attached any text."""
     try:
-        record = json.loads(text or b"{}")
-    except (ValueError, RecursionError):
+        first, _, second = (text or b"{}").partition(b"\n{")
+        record = json.loads(first) | (json.loads(b"{" + second) if second else {})
+    except (TypeError, ValueError, RecursionError):
         record = None
     is_ours = isinstance(record, dict) and not any(isinstance(value, dict | list) for value in record.values())
     return record if is_ours else {"text": (text or b"").decode(errors="replace")}
@@ -58,7 +62,7 @@ def _extra(given: Any, label: str, source: str) -> Any:
     return str(value)  # a path, a date or a value with its unit, say
 
 
-def _text_of(row: dict[str, Any], source: str) -> bytes:
+def _checked_text(row: dict[str, Any], source: str) -> bytes:
     lengths = {label: len(value) for label, value in row.items() if isinstance(value, str)}
     while sum(lengths.values()) > MOST_CHARACTERS:
         longest = max(lengths, key=lengths.__getitem__)
@@ -69,7 +73,7 @@ def _text_of(row: dict[str, Any], source: str) -> bytes:
             )
         )
         row[longest] = None
-    return json.dumps(row).encode()
+    return text_of(row)
 
 
 def extras_of(others: Mapping[str, Any], n: int | None, source: str) -> Extras:
@@ -83,4 +87,4 @@ def extras_of(others: Mapping[str, Any], n: int | None, source: str) -> Extras:
             raise ValueError(f"the extra {label!r} from {source} has {len(values)} values for {n} designs")
         for row, value in zip(rows, values, strict=True):
             row[label] = _extra(value, label, source)
-    return [_text_of(row, source) for row in rows] if others else None
+    return [_checked_text(row, source) for row in rows] if others else None

@@ -1,36 +1,28 @@
 """Designs from outside that do not quite fit the space. They mean the same through `x0`, `tell` and a sheet.
 
-One that is close counts. The search has the nearest design in its place, and a note among its extras keeps it as it
-was done. One that is further off is an earlier result, which only trains the models.
+One that is close counts: the record has it as it was done, and the search has the nearest design in its place. One that
+is further off is an earlier result, which only trains the models.
 """
 
 from __future__ import annotations
 
-import contextlib
-import json
-from collections.abc import Sequence
-from typing import Any
-
 import numpy as np
 
 from .._native.core import Engine, constants
-from .evaluations import Evaluations
-from .extras import AS_DONE, with_notes
-from .inputs import Flags, Floats
+from .inputs import Floats
 from .messages import remark
-from .variables import Variables
+from .schema import Schema
 
 
-def about_misfit(engine: Engine, variables: Variables, x: Floats, culprit: int) -> str:
-    """`culprit` is from `Engine.fits`."""
+def about_misfit(schema: Schema, x: Floats, culprit: int) -> str:
+    """How a design is off, in words. `culprit` is from `Engine.fits`."""
     if culprit >= len(x):
         row = culprit - len(x)
-        is_linear = row < len(engine.describe()["linear"][1])
+        is_linear = row < len(schema.problem["linear"])
         return f"the variables do not meet linear constraint {row}" if is_linear else "a permutation has an item twice"
-    space, value = engine.space(), x[culprit]
-    low, high = space["lower"][culprit], space["upper"][culprit]
+    low, value, high = schema.problem["lower"][culprit], x[culprit], schema.problem["upper"][culprit]
     cause = "not a value that it takes" if low <= value <= high else f"outside the bounds ({low:.15g}, {high:.15g})"
-    return f"{variables.names[culprit]!r} is {value:.15g}, {cause}"
+    return f"{schema.var_names[culprit]!r} is {value:.15g}, {cause}"
 
 
 def about_beyond(count: int) -> str:
@@ -38,40 +30,18 @@ def about_beyond(count: int) -> str:
     return f"{subject} kept for the models of Surrogate and of Result.model, and can never be on the front"
 
 
-def noted_as_done(engine: Engine, rows: Evaluations) -> Evaluations:
-    """With that note for each design that is off."""
-    if not len(off := np.flatnonzero(engine.fits(rows.X)[0] != constants.FIT_WITHIN)):
-        return rows
-    extras = list(rows.extras or [None] * len(rows.X))
-    for row in off:
-        extras[row] = with_notes(extras[row], {AS_DONE: json.dumps(rows.X[row].tolist())})
-    return rows._replace(extras=extras)
-
-
-def put_as_done(X: Floats, records: Sequence[dict[str, Any]]) -> None:
-    """In place, from those notes."""
-    for row, record in enumerate(records):
-        if AS_DONE in record:
-            with contextlib.suppress(TypeError, ValueError):  # a C program may have attached any text
-                X[row] = json.loads(record[AS_DONE])
-
-
-def remark_on_beyond(engine: Engine, variables: Variables, X: Floats, source: str) -> Flags:
-    """Returns which of the designs lie beyond the space."""
-    kinds, culprits = engine.fits(X)
-    is_beyond: Flags = kinds > constants.FIT_CLOSE
-    if len(beyond := np.flatnonzero(is_beyond)):
-        cause = about_misfit(engine, variables, X[beyond[0]], culprits[beyond[0]])
+def remark_on_beyond(engine: Engine, schema: Schema, X: Floats, source: str) -> None:
+    """Say which of the designs will only train the models. The engine refuses those that are invalid."""
+    kinds, culprits, _ = engine.fits(X)
+    if len(beyond := np.flatnonzero(kinds > constants.FIT_CLOSE)) and (kinds < constants.FIT_INVALID).all():
+        cause = about_misfit(schema, X[beyond[0]], int(culprits[beyond[0]]))
         remark(f"in row {beyond[0]} of {source}, {cause}. {about_beyond(len(beyond))}")
-    return is_beyond
 
 
 def moved_within(engine: Engine, X: Floats, worst: int = constants.FIT_NEAR) -> Floats:
-    """With the nearest design for each that is off, as a front's may be. Those that fit worse stay as they are."""
-    kinds, moved = engine.fits(X)[0], X.copy()
-    is_off = (kinds != constants.FIT_WITHIN) & (kinds <= worst)
-    moved[is_off] = engine.nearest(X[is_off])
-    return moved
+    """The nearest design for each that is off, as a front's may be. Those that fit worse stay as they are."""
+    kinds, _, nearest = engine.fits(X)
+    return np.where(((kinds != constants.FIT_WITHIN) & (kinds <= worst))[:, None], nearest, X)
 
 
 def tidied(engine: Engine, X: Floats) -> Floats:

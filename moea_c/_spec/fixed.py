@@ -9,6 +9,7 @@ import numpy as np
 
 from .._native.core import Engine
 from .carriers import labelled
+from .evaluations import Ids
 from .inputs import Floats, shown
 from .messages import Remarks
 from .schema import Schema
@@ -32,11 +33,11 @@ def _values(variables: Variables, fixed: Any) -> Floats:
     return values
 
 
-def ask_fixed(engine: Engine, schema: Schema, n: int, fixed: Any) -> Floats:
+def ask_fixed(engine: Engine, schema: Schema, n: int, fixed: Any, ids: Ids | None) -> Floats:
     with Remarks(dict(schema.units)):
         values = _values(schema.variables, fixed)
     try:
-        return engine.ask_fixed(n, values)
+        return engine.ask(n, values, ids)
     except ValueError as error:  # the core knows a variable only by its number
         if not (place := re.match(r"fixed\[0, (\d+)\]", str(error))):
             raise

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -15,7 +13,7 @@ from . import inputs
 from .inputs import Flags, Floats
 from .labels import NO_NAMES, columns_in_order
 from .messages import Remarks
-from .sample import sample_of
+from .sample import sample_of, space_of
 from .schema import Schema
 from .values import plain
 from .variables import Variables
@@ -69,42 +67,27 @@ class Operators:
         self.repair, self.variation, self.precheck, self._named = repair, variation, precheck, named
         self.rounding: Callable[[Floats], Floats] | None = None  # by a Program's formats, after any repair
         self._variables = Variables(NO_NAMES, (), None)
-        self._recorded: list[Any] | None = None
-        self._replayed: deque[Any] = deque()
         self.n_tested = self.n_passed = 0
         self._has_warned = self._has_ones = False
         self._clear: set[int] = set()  # the columns of precheck's result that are not just 0 and 1
         self._space: dict[str, Any] | None = None  # until it has been sampled
 
-    def attach(self, engine: Engine) -> None:
+    def attach(self, engine: Engine, schema: Schema) -> None:
         """A function that is None is left as the engine has it: missing, if its run had one."""
-        if self.repair is None and self.variation is None and self.precheck is None and self.rounding is None:
-            return
-        self._variables = Schema(engine).variables
-        engine.set_operators(
-            None if self.repair is None and self.rounding is None else self._repair,
-            None if self.variation is None else self._vary,
-        )
+        self._variables = schema.variables
+        if self.repair is not None or self.rounding is not None:
+            engine.set_repair(self._repair)
+        if self.variation is not None:
+            engine.set_variation(self._vary)
         if self.precheck is not None:
-            self._space = engine.space() | {"integrality": engine.integrality()}
-            recorded, self._recorded = self._recorded, None  # an engine that catches up has nothing queued to test
-            try:
-                engine.set_precheck(self.passes)
-            finally:
-                self._recorded = recorded
+            self._space = {**space_of(schema.problem), "integrality": schema.integrality}
+            engine.set_precheck(self.passes)
 
     def passes(self, X: Floats) -> Flags:
-        if self._replayed:
-            passes: Flags = self._replayed.popleft()
-            return passes
-        if self.precheck is None:
-            return np.ones(len(X), bool)
         margins = self._margins(X)
         if len(self._clear) < margins.shape[1]:
             self._check_meaning(margins)
         passes = np.asarray((margins <= 0).all(axis=1))
-        if self._recorded is not None:
-            self._recorded.append(passes)
         self.n_tested += len(X)
         self.n_passed += int(np.count_nonzero(passes))
         if self.n_passed:  # otherwise the engine's own error may follow
@@ -144,18 +127,6 @@ class Operators:
             self._has_warned = True
             inputs.warn(f"{remark}. Narrow the bounds, or state the rule as linear= or repair=")
 
-    def record(self) -> None:
-        self._recorded = []
-
-    @contextmanager
-    def replaying(self) -> Iterator[None]:
-        """The calls within it get the recorded results again, since the user's functions might not repeat them."""
-        self._replayed, self._recorded = deque(self._recorded or ()), None
-        try:
-            yield
-        finally:
-            self._replayed.clear()
-
     def _repair(self, X: Floats) -> Floats:
         X = X if self.repair is None else self._result("repair", self.repair, X)
         return X if self.rounding is None else self.rounding(X)
@@ -164,9 +135,6 @@ class Operators:
         return self._result("variation", self.variation, first, second, np.random.default_rng(seed))
 
     def _result(self, name: str, function: Any, X: Floats, *more: Any) -> Floats:
-        if self._replayed:
-            result: Floats = self._replayed.popleft()
-            return result
         shape, given = X.shape, function(X, *more)
         if given is None:
             raise ValueError(f"{name} returned None; expected an array of shape {shape}, a row per design")
@@ -175,6 +143,4 @@ class Operators:
         )
         if result.shape != shape:
             raise ValueError(f"{name} returned shape {result.shape}; expected {shape}, a row per design")
-        if self._recorded is not None:
-            self._recorded.append(result.copy())
         return result

@@ -14,11 +14,17 @@ _MOST_DESIGNS, _MOST_VALUES = 1000, 100_000  # which take milliseconds
 _TYPES: dict[str, Any] = {"kind": np.uint8, "log_scale": np.uint8, "n_options": np.uintp, "integrality": bool}
 
 
+def space_of(problem: Mapping[str, Any]) -> dict[str, list[float]]:
+    """The variables of `Engine.problem()` but for their integrality, as a result saves them."""
+    return {
+        key: problem[key].tolist() for key in ("lower", "upper", "step", "kind", "log_scale", "n_options", "options")
+    }
+
+
 def engine_over(space: Mapping[str, Any], settings: dict[str, Any]) -> Engine:
     """One with these variables and linear constraints, and no outputs that matter."""
-    problem: dict[str, Any] = {"n_obj": 1, "n_constraints": 0, "n_equalities": 0, "equality_tol": 0, "maximize": None}
     arrays = {name: np.array(values, _TYPES.get(name, float)) for name, values in space.items() if values is not None}
-    return Engine.create(problem | arrays, settings)
+    return Engine.create({"n_obj": 1, **arrays}, settings)
 
 
 def sample_of(space: Mapping[str, Any]) -> Floats:

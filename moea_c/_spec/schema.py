@@ -1,41 +1,35 @@
-"""What Python knows of a problem beyond the C core: names and options. They travel in the state's note, as JSON."""
+"""What Python knows of a problem beyond the C core: options, vectors and units. The study's note has them."""
 
 from __future__ import annotations
 
 import json
+from collections.abc import Mapping
 from dataclasses import astuple
 from typing import Any
 
 from .._native.core import Engine
 from .names import names_of_problem
 from .outputs import Outputs
-from .units import Units, from_json
+from .units import from_json
 from .variables import Variable, Variables
 from .vectors import Layout, Output, column_names
 
 
-def write_note(engine: Engine, **facts: Any) -> None:
+def note_of(facts: Mapping[str, Any]) -> bytes:
+    """The note that holds these facts, but for those that are None."""
     given = {name: value for name, value in facts.items() if value is not None}
-    engine.note = json.dumps(given, default=astuple).encode() if given else b""
+    return json.dumps(given, default=astuple).encode() if given else b""
 
 
-def read_note(engine: Engine) -> dict[str, Any]:
+def _facts_in(note: bytes) -> dict[str, Any]:
     """A state that a C program saved may have any note, or none."""
-    if not engine.note:
+    if not note:
         return {}
     try:
-        facts = json.loads(engine.note)
+        facts = json.loads(note)
     except (ValueError, RecursionError):
         return {}
     return facts if isinstance(facts, dict) else {}
-
-
-def note_units(engine: Engine, units: Units) -> None:
-    write_note(engine, **read_note(engine) | {"units": units or None})
-
-
-def noted_units(engine: Engine) -> Units:
-    return from_json(read_note(engine).get("units"))
 
 
 def read_entries(stored: Any, n_var: int) -> tuple[Variable, ...] | None:
@@ -62,19 +56,17 @@ def _read_aliases(stored: Any, objectives: tuple[str, ...]) -> dict[str, str]:
 
 
 class Schema:
+    """A study's problem, with its names. It holds until the study's note or outputs change."""
+
     def __init__(self, engine: Engine) -> None:
-        facts = read_note(engine)
-
-        def given(key: str, count: int) -> tuple[str, ...]:
-            names = facts.get(key)
-            return tuple(map(str, names)) if isinstance(names, list) and len(names) == count else ()
-
-        keys = ("var_names", "obj_names", "constraint_names")
-        columns, objectives, constraints = names_of_problem(tuple(map(given, keys, engine.sizes)), engine.sizes)
+        self.note, self.problem = engine.note, engine.problem()
+        facts = self.facts = _facts_in(self.note)
+        names = tuple(self.problem[key] for key in ("var_names", "obj_names", "constraint_names"))
+        columns, objectives, constraints = names_of_problem(names, engine.sizes)
         self.var_names = columns.names
         self.units = from_json(facts.get("units"))
         self.function_name = facts.get("problem")  # of a built-in problem
-        self.integrality = tuple(engine.integrality())
+        self.integrality = tuple(self.problem["integrality"].astype(bool).tolist())
         self.entries = read_entries(facts["variables"], len(columns.names)) if "variables" in facts else None
         self.variables = Variables(columns, self.integrality, self.entries)
         layout = _read_layout(facts["outputs"], constraints.names) if "outputs" in facts else ()

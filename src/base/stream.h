@@ -5,6 +5,8 @@
 
 #include "base/memory.h"
 
+enum { MOEA_CHECKSUM_SIZE = 4 };
+
 typedef struct {
     const uint8_t *in; /* set when reading */
     uint8_t *out;      /* set when writing; with neither, the stream only measures */

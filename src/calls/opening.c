@@ -89,12 +89,12 @@ static moea_status take_batch(moea_optimizer *self, int64_t batch)
     return status ? status : moea_replace_study(self, &next);
 }
 
-/* Finds whether the settings that may change on resuming differ, and if `acts`, takes them. A record is never cut. */
+/* Finds whether the settings that may change on resuming differ, and if `acts`, takes them. */
 static moea_status take_settings(moea_optimizer *self, const moea_study *wanted, bool acts, bool *differs)
 {
     moea_study *study = &self->study;
     const moea_engine *next = wanted->engine;
-    const int64_t had = study->record.history, history = had == 0 || wanted->record.history == 1 ? wanted->record.history : had;
+    const int64_t had = study->record.history, history = moea_history_after(study, wanted);
     const bool has_other_batch = next->search.options.batch != study->engine->search.options.batch;
     const bool turns_noisy = next->problem.noisy && !study->engine->problem.noisy;
     *differs = has_other_batch || turns_noisy || history != had || study->may_be_noisy != wanted->may_be_noisy;

@@ -110,7 +110,8 @@ static moea_status next(moea_optimizer *self, const moea_budget *budget, size_t 
         self->error = run->about_stop;
     if (kind || (*stop = run->stop ? run->stop : reason_to_stop(self, budget)))
         return MOEA_OK;
-    const uint64_t room = budget->max_evals - engine->n_evals;
+    const uint64_t hopeless = moea_count_hopeless(engine);
+    const uint64_t room = MOEA_MIN(budget->max_evals - engine->n_evals, hopeless ? HOPELESS_AFTER - hopeless % HOPELESS_AFTER : UINT64_MAX);
     if (n == 0 || room <= pending || (pending > 0 && engine->offspring.queued == 0 && !run->is_asynchronous))
         return MOEA_OK;
     MOEA_TRY(moea_ask_noted(self, (size_t)MOEA_MIN(MOEA_MIN(n, moea_next_batch_size(engine)), room - pending), NULL, X, ids, count));

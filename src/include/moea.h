@@ -240,7 +240,7 @@ MOEA_API const moea_error *moea_get_error(const moea_optimizer *optimizer);
 MOEA_API moea_status moea_describe(moea_optimizer *optimizer, moea_problem *problem, moea_options *options);
 
 /* Goes on with other outputs, limits or options, and the same variables. The search is rebuilt from the record. Outputs
- * are matched by name, or without names by their place; a new one has no values so far. */
+ * are matched by name, or without names by their place; a new one has no values so far. A record is never cut. */
 MOEA_API moea_status moea_change(moea_optimizer *optimizer, const moea_problem *problem, const moea_options *options);
 
 /* Your own operators, which moea_ask calls on up to 64 designs at a time, before repeats are dropped. They return 0, or
@@ -316,6 +316,7 @@ enum {
     MOEA_ROW_INFEASIBLE,
     MOEA_ROW_FAILED,
     MOEA_ROW_TIMEOUT, /* a failure, for want of time */
+    MOEA_ROW_BEYOND,  /* a given row that only trains the models, however close to the space it is */
     MOEA_ROW_PENDING,
     MOEA_ROW_CANCELLED,
     MOEA_ROW_GIVEN /* it came with its values, and is not counted. Such rows have the ids -1, -2, ... */
@@ -473,7 +474,7 @@ enum {
     MOEA_PART_POPULATION,
     MOEA_PART_HISTORY,
     MOEA_PART_GIVEN,
-    MOEA_PART_PENDING, /* with those that were recalled */
+    MOEA_PART_PENDING,
     MOEA_PART_KNOWN    /* every row that the study still knows, of any status */
 };
 

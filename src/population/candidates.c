@@ -52,7 +52,7 @@ static void measure_region(moea_candidates *c, moea_ranker *ranker, bool excuse)
     const size_t size = moea_first_front(ranker, c->subset_F, feasible, c->front);
     for (size_t i = 0; i < size; i++)
         c->front[i] = c->subset[c->front[i]];
-    moea_region_update(&c->region, ranker, c->F, (moea_rows){c->subset, feasible}, (moea_rows){c->front, size},
+    moea_region_update(&c->region, ranker, c->F, (moea_points){c->subset, feasible}, (moea_points){c->front, size},
                        c->guarded);
     moea_widen_flat_ranges(c->subset_F, feasible, n_obj, c->region.ranges);
     for (size_t i = 0; i < c->count; i++) {

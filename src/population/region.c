@@ -37,8 +37,8 @@ static size_t count_infinities(const double *f, size_t n_obj)
 
 /* A row with an infinite value has no place on any scale, so it must neither hold an end nor hide one that it
  * dominates. Leaves the feasible rows with the fewest such values, usually none, and their own front. */
-static void drop_infinite(moea_region *region, moea_ranker *ranker, const double *F, moea_rows *feasible,
-                          moea_rows *front)
+static void drop_infinite(moea_region *region, moea_ranker *ranker, const double *F, moea_points *feasible,
+                          moea_points *front)
 {
     const size_t n_obj = region->n_obj;
     size_t fewest = n_obj, count = 0;
@@ -53,8 +53,8 @@ static void drop_infinite(moea_region *region, moea_ranker *ranker, const double
         return;
     for (size_t i = 0; i < count; i++)
         moea_copy(region->blended + i * n_obj, F + region->finite[i] * n_obj, n_obj);
-    *feasible = (moea_rows){region->finite, count};
-    *front = (moea_rows){region->finite_front, moea_first_front(ranker, region->blended, count, region->finite_front)};
+    *feasible = (moea_points){region->finite, count};
+    *front = (moea_points){region->finite_front, moea_first_front(ranker, region->blended, count, region->finite_front)};
     for (size_t i = 0; i < front->count; i++)
         front->at[i] = feasible->at[front->at[i]];
 }
@@ -71,7 +71,7 @@ static double scale_row(const moea_region *region, const double *f, double *scal
 /* A design that is best by a hair in one objective and poor in the others is not dominated, and would hold an extreme.
  * So only those count that are left after alpha-dominance (Ikeda, Kita and Kobayashi 2001), under which each objective
  * has a small share of the others. */
-static moea_rows drop_lopsided(moea_region *region, moea_ranker *ranker, const double *F, moea_rows front)
+static moea_points drop_lopsided(moea_region *region, moea_ranker *ranker, const double *F, moea_points front)
 {
     const size_t n_obj = region->n_obj;
     for (size_t i = 0; i < front.count; i++) {
@@ -80,7 +80,7 @@ static moea_rows drop_lopsided(moea_region *region, moea_ranker *ranker, const d
         for (size_t k = 0; k < n_obj; k++)
             blended[k] += ALPHA * (sum - blended[k]);
     }
-    const moea_rows left = {region->sound, moea_first_front(ranker, region->blended, front.count, region->sound)};
+    const moea_points left = {region->sound, moea_first_front(ranker, region->blended, front.count, region->sound)};
     for (size_t i = 0; i < left.count; i++)
         left.at[i] = front.at[left.at[i]];
     return left;
@@ -88,7 +88,7 @@ static moea_rows drop_lopsided(moea_region *region, moea_ranker *ranker, const d
 
 /* Widens each range up to the median of the front's finite values. On a scale that one far-off row has stretched, a
  * single corner may be all that is left. Its ranges are specks, on which the next round would go wrong too. */
-static void widen_to_medians(moea_region *region, moea_ranker *ranker, const double *F, moea_rows front)
+static void widen_to_medians(moea_region *region, moea_ranker *ranker, const double *F, moea_points front)
 {
     for (size_t k = 0; k < region->n_obj; k++) {
         size_t n = 0, above = 0;
@@ -114,7 +114,7 @@ static double badness(end_role role, double own, double sum)
 }
 
 /* Guards the row that plays the role best, for each objective. */
-static void guard(moea_region *region, const double *F, moea_rows rows, end_role role, uint8_t *guarded)
+static void guard(moea_region *region, const double *F, moea_points rows, end_role role, uint8_t *guarded)
 {
     const size_t n_obj = region->n_obj;
     double *least = region->blended, *scaled = least + n_obj;
@@ -133,7 +133,7 @@ static void guard(moea_region *region, const double *F, moea_rows rows, end_role
 }
 
 /* An objective without a finite value has no range to cut, and so no limit. */
-static void set_limits(moea_region *region, const double *F, moea_rows sound)
+static void set_limits(moea_region *region, const double *F, moea_points sound)
 {
     for (size_t k = 0; k < region->n_obj; k++) {
         const moea_range range = region->ranges[k];
@@ -148,7 +148,7 @@ static void set_limits(moea_region *region, const double *F, moea_rows sound)
 }
 
 /* The last two roles may go to dominated rows. They keep the way to an end open while it lags behind the region. */
-void moea_region_update(moea_region *region, moea_ranker *ranker, const double *F, moea_rows feasible, moea_rows front,
+void moea_region_update(moea_region *region, moea_ranker *ranker, const double *F, moea_points feasible, moea_points front,
                         uint8_t *guarded)
 {
     if (region->kind == MOEA_REGION_FRACTIONS)
@@ -156,7 +156,7 @@ void moea_region_update(moea_region *region, moea_ranker *ranker, const double *
     moea_find_ranges(F, front.at, front.count, region->n_obj, region->ranges);
     if (region->kind != MOEA_REGION_FRACTIONS)
         return;
-    moea_rows sound = {NULL, 0};
+    moea_points sound = {NULL, 0};
     for (int round = 0; round < ROUNDS && sound.count < front.count; round++) {
         if (round > 0)
             widen_to_medians(region, ranker, F, front);

@@ -22,12 +22,12 @@ void moea_region_init(moea_region *region, moea_arena *arena, int kind, size_t c
 typedef struct {
     uint32_t *at;
     size_t count;
-} moea_rows;
+} moea_points;
 
 /* Sets the ranges and limits from the non-dominated ones among the feasible rows of F (eq. 7). With fractions it
  * marks in `guarded` the rows at the ends, since the limits would creep inwards without them. Rows with
  * infinite values then count only if all have some. */
-void moea_region_update(moea_region *region, moea_ranker *ranker, const double *F, moea_rows feasible, moea_rows front,
+void moea_region_update(moea_region *region, moea_ranker *ranker, const double *F, moea_points feasible, moea_points front,
                         uint8_t *guarded);
 
 bool moea_region_wants(const moea_region *region, const double *f);

@@ -1,5 +1,6 @@
 #include "record/agreement.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 #include "variation/rounding.h"

@@ -1,5 +1,6 @@
 #include "record/index.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 #include "base/random.h"

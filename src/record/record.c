@@ -1,5 +1,6 @@
 #include "record/record.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 enum {

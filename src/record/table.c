@@ -1,5 +1,6 @@
 #include "record/table.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 bool moea_table_reserve(moea_table *table, size_t more)

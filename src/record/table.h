@@ -10,7 +10,7 @@ typedef struct {
     uint64_t id;
     double seconds; /* NaN if unknown */
     char *texts;    /* NULL, or the error and then the extras, each with its terminator */
-    uint8_t status; /* MOEA_ROW_OK, _TIMEOUT, _PENDING or _CANCELLED */
+    uint8_t status; /* MOEA_ROW_OK, _TIMEOUT, _BEYOND, _PENDING or _CANCELLED */
 
     /* Past the record's limits, a row or its texts are kept only while the search holds that design. */
     bool is_loose, has_loose_texts;

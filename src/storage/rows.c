@@ -34,7 +34,7 @@ static moea_status transfer_row(moea_study *study, moea_stream *stream, moea_tab
     row->has_loose_texts = flags & HAS_LOOSE_TEXTS;
     row->texts = moea_new_texts(error, extras, &failed);
     moea_stream_require(stream, row->status == MOEA_ROW_OK || row->status == MOEA_ROW_CANCELLED ||
-                                    row->status == MOEA_ROW_TIMEOUT || (row->status == MOEA_ROW_PENDING && !is_given));
+                                    row->status == MOEA_ROW_TIMEOUT || row->status == (is_given ? MOEA_ROW_BEYOND : MOEA_ROW_PENDING));
     moea_stream_require(stream, moea_is_sound_row(study, moea_values_of(table, row), is_given));
     return failed ? MOEA_NO_MEMORY : MOEA_OK;
 }

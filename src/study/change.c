@@ -116,6 +116,11 @@ moea_status moea_compare_studies(const moea_study *saved, const moea_study *want
 
 /* ---- Other outputs ---- */
 
+int64_t moea_history_after(const moea_study *self, const moea_study *wanted)
+{
+    return self->record.history == 0 || wanted->record.history == 1 ? wanted->record.history : self->record.history;
+}
+
 static const char *name_of_output(const moea_problem *p, size_t k)
 {
     const char *const *names = k < p->n_obj ? p->obj_names : p->constraint_names;
@@ -158,6 +163,7 @@ moea_status moea_change_study(moea_study *self, const moea_study *wanted)
     revision.problem = next;
     revision.problem.noisy = next.noisy == MOEA_AUTO && old.noisy == 1 ? 1 : next.noisy;
     revision.options = wanted->engine->search.options;
-    revision.options.history = self->record.history;
+    revision.problem.note = next.note ? next.note : old.note;
+    revision.options.history = revision.record.history = moea_history_after(self, wanted);
     return moea_rebuild(self, &revision);
 }

@@ -25,7 +25,7 @@ static moea_status no_memory(const planner *p)
     return moea_no_memory(p->engine->error, "the evaluations");
 }
 
-static bool has_values(const moea_step *step)
+static bool has_values(const moea_told_row *step)
 {
     return step->status < MOEA_ROW_PENDING;
 }
@@ -33,7 +33,7 @@ static bool has_values(const moea_step *step)
 /* ---- Finding a row's design ---- */
 
 /* A slot that is found is hidden from the later rows, since two designs that differ little may be rounded to the same. */
-static void claim(planner *p, moea_step *step, uint32_t slot, moea_action action)
+static void claim(planner *p, moea_told_row *step, uint32_t slot, moea_action action)
 {
     moea_slot_facts *facts = &p->engine->search.designs.record[slot];
     step->action = action;
@@ -45,12 +45,12 @@ static void claim(planner *p, moea_step *step, uint32_t slot, moea_action action
 
 static void release_claims(planner *p)
 {
-    for (const moea_step *step = p->plan->steps; step < p->plan->steps + p->plan->n; step++)
+    for (const moea_told_row *step = p->plan->steps; step < p->plan->steps + p->plan->n; step++)
         if (step->slot != MOEA_NONE)
             p->engine->search.designs.record[step->slot].stage = step->stage;
 }
 
-static uint32_t find_asked(planner *p, const moea_step *step)
+static uint32_t find_asked(planner *p, const moea_told_row *step)
 {
     double *x = p->engine->children;
     moea_snap_designs(&p->engine->variables, step->values, 1, x);
@@ -76,7 +76,7 @@ static uint32_t find_outstanding(planner *p, int64_t id, const moea_row *row)
 /* Puts row i of X into its step, with any rounding undone, and gives its fit. */
 static moea_status take_design(planner *p, size_t i, moea_fit *fit)
 {
-    moea_step *step = &p->plan->steps[i];
+    moea_told_row *step = &p->plan->steps[i];
     const double *x = p->rows->X + i * p->engine->problem.n_var;
     if ((*fit = moea_fit_of(p->engine, x)).kind == MOEA_FIT_INVALID)
         return moea_check_told(p->engine, step->is_given ? "x0" : "X", p->rows->X, i, i + 1);
@@ -110,7 +110,7 @@ static bool has_all_rows(planner *p)
 
 static moea_status plan_for_results(planner *p, size_t i, const moea_row *row)
 {
-    moea_step *step = &p->plan->steps[i];
+    moea_told_row *step = &p->plan->steps[i];
     const moea_rows *rows = p->rows;
     const double *old = moea_row_values(&p->study->record, step->id);
     const size_t n_var = p->engine->problem.n_var, width = moea_row_width(p->engine);
@@ -134,7 +134,7 @@ static moea_status plan_for_results(planner *p, size_t i, const moea_row *row)
 }
 
 /* For an id whose design is neither outstanding nor evaluated. */
-static moea_status plan_for_newcomer(planner *p, moea_step *step, bool is_known)
+static moea_status plan_for_newcomer(planner *p, moea_told_row *step, bool is_known)
 {
     const bool was_used = step->id < 0 || (uint64_t)step->id <= p->engine->last_id;
     if (step->status == MOEA_ROW_CANCELLED && was_used)
@@ -153,7 +153,7 @@ static moea_status plan_for_newcomer(planner *p, moea_step *step, bool is_known)
 
 static moea_status plan_by_id(planner *p, size_t i)
 {
-    moea_step *step = &p->plan->steps[i];
+    moea_told_row *step = &p->plan->steps[i];
     moea_record *record = &p->study->record;
     if (step->id > LARGEST_ID || step->id < -LARGEST_ID)
         return moea_invalid(p->engine->error, "the id %lld has not been handed out", (long long)step->id);
@@ -183,7 +183,7 @@ static moea_status plan_by_id(planner *p, size_t i)
 
 static moea_status plan_by_design(planner *p, size_t i)
 {
-    moea_step *step = &p->plan->steps[i];
+    moea_told_row *step = &p->plan->steps[i];
     moea_fit fit;
     if (!p->rows->X)
         return moea_invalid(p->engine->error, "row %zu has no id, so X must not be NULL", i);
@@ -218,7 +218,7 @@ static void pass_over_known_rows(planner *p)
 {
     const moea_record *record = &p->study->record;
     for (size_t i = 0; i < p->plan->n; i++) {
-        moea_step *step = &p->plan->steps[i];
+        moea_told_row *step = &p->plan->steps[i];
         if (!is_unsorted(p, i, MOEA_ADD))
             continue;
         const uint64_t key = moea_key_of(moea_key_of(0, step->values, record->n_var), step->values + record->n_var,
@@ -235,7 +235,7 @@ static void match_replicates(planner *p)
     bool is_old_table = false;
     for (moea_action action = MOEA_ADD; !is_old_table; action = MOEA_PASS_OVER) {
         for (size_t i = 0; i < p->plan->n; i++) {
-            moea_step *step = &p->plan->steps[i];
+            moea_told_row *step = &p->plan->steps[i];
             const uint32_t slot = is_unsorted(p, i, action) && !step->is_given ? find_asked(p, step) : MOEA_NONE;
             if (slot != MOEA_NONE && (action == MOEA_ADD || p->engine->ids[slot]))
                 claim(p, step, slot, MOEA_SETTLE);
@@ -261,7 +261,7 @@ static moea_status find_repeats(planner *p)
 {
     moea_record *record = &p->study->record;
     for (size_t i = 0; i < p->plan->n; i++) {
-        moea_step *step = &p->plan->steps[i];
+        moea_told_row *step = &p->plan->steps[i];
         const bool is_complete = has_values(step) && moea_is_complete(record, step->values);
         if (step->action != MOEA_ADD && (step->action != MOEA_SETTLE || !is_complete))
             continue;
@@ -286,7 +286,7 @@ static moea_status find_repeats(planner *p)
 static moea_status compare_with_record(planner *p)
 {
     bool any_new = false;
-    for (const moea_step *step = p->plan->steps; step < p->plan->steps + p->plan->n; step++) {
+    for (const moea_told_row *step = p->plan->steps; step < p->plan->steps + p->plan->n; step++) {
         if (step->action != MOEA_ADD)
             continue;
         any_new = true;
@@ -312,11 +312,11 @@ static moea_status read_row(planner *p, size_t i, double *values)
 {
     const moea_problem *problem = &p->engine->problem;
     const moea_rows *rows = p->rows;
-    moea_step *step = &p->plan->steps[p->plan->n++];
+    moea_told_row *step = &p->plan->steps[p->plan->n++];
     const int flags = rows->status ? rows->status[i] : MOEA_ROW_OK, status = p->verbatim ? flags & ~MOEA_ROW_REPEAT : flags;
-    *step = (moea_step){.id = rows->ids ? rows->ids[i] : 0, .slot = MOEA_NONE, .values = values};
+    *step = (moea_told_row){.id = rows->ids ? rows->ids[i] : 0, .slot = MOEA_NONE, .values = values};
     step->status = (uint8_t)(status < MOEA_ROW_TIMEOUT || status == MOEA_ROW_GIVEN ? MOEA_ROW_OK : status);
-    step->is_given = status == MOEA_ROW_GIVEN;
+    step->is_given = status == MOEA_ROW_GIVEN || status == MOEA_ROW_BEYOND;
     step->is_repeat = status != flags;
     step->seconds = rows->seconds ? rows->seconds[i] : NAN;
     if (status > MOEA_ROW_GIVEN || (step->is_given && step->id > 0))
@@ -351,7 +351,7 @@ static moea_status plan_rows(planner *p)
 {
     moea_plan *plan = p->plan;
     const size_t n = p->rows->n, width = moea_row_width(p->engine);
-    plan->steps = MOEA_NEW(&plan->arena, moea_step, n);
+    plan->steps = MOEA_NEW(&plan->arena, moea_told_row, n);
     double *values = MOEA_NEW_TABLE(&plan->arena, double, n, width);
     if (plan->arena.failed || (n > 1 && p->rows->ids && !moea_index_reserve(&p->seen, n)))
         return no_memory(p);
@@ -364,7 +364,7 @@ static moea_status plan_rows(planner *p)
         MOEA_TRY(plan->steps[i].id ? MOEA_OK : plan_by_design(p, i));
     MOEA_TRY(p->verbatim ? MOEA_OK : compare_with_record(p));
     plan->n_given = p->study->record.n_given;
-    for (moea_step *step = plan->steps; step < plan->steps + n; step++) {
+    for (moea_told_row *step = plan->steps; step < plan->steps + n; step++) {
         if (step->id == 0 && step->action != MOEA_PASS_OVER)
             step->id = step->is_given ? -(int64_t)++plan->n_given : (int64_t)++plan->last_id;
         plan->revises |= step->action == MOEA_REVISE || plan->finds_noise;

@@ -28,11 +28,11 @@ typedef struct {
     double *values; /* X as the record keeps it, F and G */
     double seconds;
     char *texts; /* until the record takes them over */
-} moea_step;
+} moea_told_row;
 
 typedef struct {
     size_t n;
-    moea_step *steps;
+    moea_told_row *steps;
     uint64_t last_id, n_given; /* as they will be */
     bool revises, finds_noise;
     moea_arena arena;

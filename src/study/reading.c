@@ -60,7 +60,7 @@ static void put_pending(moea_study *self, const moea_rows *rows, size_t *count)
     for (size_t at = engine->offspring.head; at < engine->offspring.tail; at++) {
         const uint32_t slot = engine->offspring.slot[at];
         const size_t i = *count;
-        if (!moea_is_outstanding(engine, slot) || ++*count > rows->n)
+        if (engine->search.designs.record[slot].stage != MOEA_PENDING || ++*count > rows->n)
             continue;
         put_details(self, rows, i, engine->ids[slot], NULL);
         if (rows->X)

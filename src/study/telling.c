@@ -59,13 +59,13 @@ bool moea_tell_expected(moea_study *self, const moea_rows *rows)
 
 /* ---- The record ---- */
 
-static bool is_control(const moea_engine *engine, const moea_step *step)
+static bool is_control(const moea_engine *engine, const moea_told_row *step)
 {
     return step->slot != MOEA_NONE && engine->search.designs.record[step->slot].origin == MOEA_CONTROL;
 }
 
 /* Past the record's limits, a row is needed only for what the search does not hold itself. */
-static bool needs_row(moea_record *record, const moea_step *step)
+static bool needs_row(moea_record *record, const moea_told_row *step)
 {
     return step->action != MOEA_SETTLE || step->texts || step->is_moved || !moea_is_complete(record, step->values) ||
            moea_is_listed(record, step->id) || moea_find_row(record, step->id);
@@ -82,7 +82,7 @@ static bool reserve_rows(moea_record *record, const moea_plan *plan)
 
 static void write_rows(moea_record *record, moea_plan *plan)
 {
-    for (moea_step *step = plan->steps; step < plan->steps + plan->n; step++) {
+    for (moea_told_row *step = plan->steps; step < plan->steps + plan->n; step++) {
         if (step->action == MOEA_PASS_OVER || !needs_row(record, step))
             continue;
         moea_row *row = moea_open_row(record, step->id, step->values);
@@ -99,7 +99,7 @@ static void write_rows(moea_record *record, moea_plan *plan)
 
 static void note_outcomes(moea_study *self, const moea_plan *plan)
 {
-    for (const moea_step *step = plan->steps; step < plan->steps + plan->n; step++) {
+    for (const moea_told_row *step = plan->steps; step < plan->steps + plan->n; step++) {
         if (step->id <= 0 || step->status >= MOEA_ROW_PENDING || step->action == MOEA_PASS_OVER || step->is_repeat)
             continue;
         if (moea_is_complete(&self->record, step->values))
@@ -111,7 +111,7 @@ static void note_outcomes(moea_study *self, const moea_plan *plan)
 
 /* ---- The search ---- */
 
-static uint32_t place_design(moea_engine *engine, const moea_step *step)
+static uint32_t place_design(moea_engine *engine, const moea_told_row *step)
 {
     double *x = engine->children;
     moea_snap_designs(&engine->variables, step->values, 1, x);
@@ -125,7 +125,7 @@ static uint32_t place_design(moea_engine *engine, const moea_step *step)
     return slot;
 }
 
-static void take_up(moea_engine *engine, const moea_step *step)
+static void take_up(moea_engine *engine, const moea_told_row *step)
 {
     engine->search.designs.record[place_design(engine, step)].stage = MOEA_PENDING;
     engine->offspring.queued--;
@@ -136,10 +136,10 @@ static void teach_given(moea_engine *engine, const moea_plan *plan)
 {
     const uint64_t before = engine->n_created;
     size_t copies = 0;
-    for (const moea_step *step = plan->steps; step < plan->steps + plan->n; step++) {
+    for (const moea_told_row *step = plan->steps; step < plan->steps + plan->n; step++) {
         const double *f = step->values + engine->problem.n_var;
         if (step->action == MOEA_ADD && step->id < 0 && !step->is_repeat)
-            moea_add_known(engine, step->id, step->values, f, f + engine->problem.n_obj, &copies);
+            moea_add_known(engine, step->id, step->values, f, f + engine->problem.n_obj, step->status == MOEA_ROW_BEYOND, &copies);
     }
     if (engine->n_created > before)
         moea_run_survival(engine);
@@ -151,7 +151,7 @@ static void teach_counted(moea_study *self, const moea_plan *plan)
     moea_engine *engine = self->engine;
     size_t n_arrived = 0, copies = 0;
     bool any_asked = false, any_dropped = false;
-    for (const moea_step *step = plan->steps; step < plan->steps + plan->n; step++) {
+    for (const moea_told_row *step = plan->steps; step < plan->steps + plan->n; step++) {
         const double *f = step->values + engine->problem.n_var, *g = f + engine->problem.n_obj;
         const bool was_control = is_control(engine, step);
         if (was_control || step->action == MOEA_GIVE_UP) {
@@ -173,7 +173,7 @@ static void teach_counted(moea_study *self, const moea_plan *plan)
     }
     if (any_dropped)
         moea_remove_dropped(engine);
-    for (const moea_step *step = plan->steps; step < plan->steps + plan->n; step++) {
+    for (const moea_told_row *step = plan->steps; step < plan->steps + plan->n; step++) {
         const double *f = step->values + engine->problem.n_var, *g = f + engine->problem.n_obj;
         if (step->action != MOEA_ADD || step->id < 0)
             continue;
@@ -200,7 +200,7 @@ static moea_status revise(moea_study *self, moea_plan *plan)
         moea_record_free(&revision.record);
         return moea_no_memory(self->engine->error, "the record");
     }
-    for (moea_step *step = plan->steps; step < plan->steps + plan->n; step++) {
+    for (moea_told_row *step = plan->steps; step < plan->steps + plan->n; step++) {
         moea_action *action = &step->action;
         revision.keeps_queued &= *action != MOEA_REVISE || moea_waits_for_survival(self->engine, step->id);
         *action = *action == MOEA_SETTLE ? MOEA_ADD : *action; /* so that it gets a row in any case */
@@ -218,7 +218,7 @@ moea_status moea_carry_out(moea_study *self, moea_plan *plan)
         MOEA_TRY(revise(self, plan));
     } else {
         size_t n_new = 0;
-        for (const moea_step *step = plan->steps; step < plan->steps + plan->n; step++) {
+        for (const moea_told_row *step = plan->steps; step < plan->steps + plan->n; step++) {
             n_new += step->action == MOEA_ADD || step->action == MOEA_TAKE_UP;
             if (is_control(engine, step)) /* it and its original need rows, to be compared */
                 MOEA_TRY(moea_recover_rows(self));

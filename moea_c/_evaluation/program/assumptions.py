@@ -6,24 +6,13 @@ design. A label in another letter case is taken for an output, until a printout 
 
 from __future__ import annotations
 
-import json
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 
 
 @dataclass
 class Assumptions:
     made: dict[str, str] = field(default_factory=dict)  # for each, the fault if it is wrong
     disproved: list[str] = field(default_factory=list)
-
-    def __bool__(self) -> bool:
-        return bool(self.made or self.disproved)
-
-    def to_json(self) -> str:
-        return json.dumps(asdict(self))
-
-    @classmethod
-    def from_json(cls, text: str) -> Assumptions:
-        return cls(**json.loads(text))
 
 
 class Evidence:

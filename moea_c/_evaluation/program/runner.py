@@ -9,11 +9,12 @@ import re
 import signal
 import time
 from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from ..._spec.definition import Definition
-from ..._spec.extras import ERROR, FOLDER, OURS, shortened
+from ..._spec.extras import FOLDER
 from ..._spec.inputs import Floats, shown
 from ..evaluators import STOPPED_CODES
 from ..numbering import CHECK, evaluation_number
@@ -29,8 +30,6 @@ from .stale import Copies
 from .template import Template
 
 _WINDOWS_CRASH = 0x80000000  # such codes are looked up in hexadecimal
-SECONDS = OURS + "seconds"  # of a solver that had finished before the run was resumed
-ASSUMPTIONS = OURS + "assumptions"  # on their way to the run's `Evidence`
 _ABOUT_CONVERGENCE = re.compile("converg|diverg", re.IGNORECASE)
 
 
@@ -40,6 +39,15 @@ class StoppedError(Exception):
 
 class FolderError(Exception):
     """The folder could not be made, or the solver not be started. Its cause ends the run."""
+
+
+@dataclass
+class Report:
+    """What an evaluation has to say beside its outputs."""
+
+    error: str | None = None
+    seconds: float | None = None  # of a solver that had finished before the run was resumed
+    assumptions: Assumptions = field(default_factory=Assumptions)
 
 
 def _about_exit(code: int) -> str:
@@ -84,6 +92,9 @@ class Runner:
         self._constant_files = self._template.constant_files() if program.read else []
         self._wanted = (*definition.obj_names, *(definition.constraint_names or ()))
         self.folders, self._call = Folders(self._root, ""), os.urandom(8).hex()
+        called = hashlib.sha256(repr((program.command, self._stdin)).encode(errors="replace")).hexdigest()
+        solver = {"the command": called, **self._template.digests()}
+        definition.facts |= {"run": self._call, "solver": solver, "has_read": program.read is not None or None}
 
     @property
     def mark(self) -> str:
@@ -91,12 +102,12 @@ class Runner:
         return f"MOEA_C_SOLVER_{self._call.upper()}"
 
     def begin(self, run: str) -> None:
-        """`run` is the same again after resuming."""
+        """`run` is the study's name for its folders."""
         self.folders = Folders(self._root, run)
         self._root.mkdir(parents=True, exist_ok=True)
         self.folders.remove_check()
 
-    def __call__(self, x: Floats) -> dict[str, Any]:
+    def __call__(self, x: Floats, report: Report) -> dict[str, Any]:
         number, values = evaluation_number(), values_of(self._variables, x)
         try:
             words, contents = self._command.filled(values), self._template.contents(values)
@@ -111,9 +122,12 @@ class Runner:
             raise FolderError from error
         if code in STOPPED_CODES:
             raise StoppedError
-        answer, faults = self._read(folder, copies) if code == 0 else self._no_values(_about_exit(code))
+        answer, faults = (
+            self._read(folder, copies, report.assumptions) if code == 0 else self._no_values(_about_exit(code))
+        )
         if faults:
-            return answer | self.about_failure(folder, "; ".join(faults))
+            report.error = self.about_failure(folder, "; ".join(faults))
+            return answer | self.naming(folder)
         if self._program.keep == "failed" or number == CHECK:
             with contextlib.suppress(OSError):  # the evaluation must not be lost for that
                 folders.remove(folder)
@@ -121,7 +135,8 @@ class Runner:
         if seconds is None:
             with contextlib.suppress(OSError):
                 self.folders.mark_success(folder, time.perf_counter() - start)
-        return answer | self._naming(folder) | ({} if seconds is None else {SECONDS: seconds})
+        report.seconds = seconds
+        return answer | self.naming(folder)
 
     def _no_values(self, fault: str) -> tuple[dict[str, Any], list[str]]:
         return dict.fromkeys(self._wanted), [fault]
@@ -141,12 +156,12 @@ class Runner:
             raise FolderError from TypeError(f"Program: read must return a dict of outputs; got {shown(given)}")
         return dict(() if given is None else given)
 
-    def _read(self, folder: Path, copies: Copies) -> tuple[dict[str, Any], list[str]]:
+    def _read(self, folder: Path, copies: Copies, assumptions: Assumptions) -> tuple[dict[str, Any], list[str]]:
         """The answer of a solver that has exited with 0, and its faults."""
         stdout, stderr = printout.lines_of(folder / folders.STDOUT), printout.lines_of(folder / folders.STDERR)
         if self._fail_if and (fault := complaints.stated_complaint(self._fail_if, stdout, stderr)):
             return self._no_values(fault)
-        places, assumptions = None, Assumptions()
+        places = None
         if self._program.read or (folder / RESULTS).is_file():
             try:
                 given = self._from_files(folder, copies)
@@ -162,13 +177,13 @@ class Runner:
             fault = complaints.usual_complaint(stdout, stderr, last, given)
         if fault:
             return {label: None if label in labels.values() else value for label, value in answer.items()}, [fault]
-        return answer | ({ASSUMPTIONS: assumptions.to_json()} if assumptions else {}), faults
+        return answer, faults
 
-    def _naming(self, folder: Path) -> dict[str, Any]:
+    def naming(self, folder: Path) -> dict[str, Any]:
+        """The extra that names an evaluation's folder."""
         return {FOLDER: os.path.join(self._program.folder, folder.name)}
 
-    def about_failure(self, folder: Path, cause: str) -> dict[str, Any]:
-        """Its extras."""
-        naming = self._naming(folder)
+    def about_failure(self, folder: Path, cause: str) -> str:
+        """The error of an evaluation, with its folder and the end of its printout."""
         tail = "" if cause.startswith(complaints.SAYS) else printout.tail(folder)
-        return naming | {ERROR: shortened(f"{cause}, in {naming[FOLDER]}{tail}")}
+        return f"{cause}, in {self.naming(folder)[FOLDER]}{tail}"

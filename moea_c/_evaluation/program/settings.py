@@ -25,6 +25,7 @@ class Program:
         command: The program and its arguments, which may have placeholders. It runs in that folder, without a shell.
         template: A file or a folder, which is copied there with its placeholders filled in.
         folder: Where those folders go, each named by its evaluation's number. They get `stdout.txt` and `stderr.txt`.
+            Without a checkpoint the study is kept there too, and the same script resumes it.
         read: Maps such a folder, as a `Path`, to a dict of outputs. None reads its `results.json`, or else the
             `name = value` and `name: value` lines that the program printed.
         keep: With `"failed"`, the folders of the other evaluations are deleted.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import mmap
 import os
 import re
@@ -15,6 +16,7 @@ from ..._spec.text import decoded
 from .placeholders import Checker, Form
 
 _SAMPLE_BYTES = 8192  # a binary file shows itself in so many, and is then not read whole
+_LARGEST_TEXT = 1_000_000  # bytes. A larger file is no input deck that an editor would save anew
 _BRACES = re.compile(rb"\{\x00{0,3}\{")  # in any encoding
 _NOT_TEXT = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")  # control characters but for white space, Ctrl-Z and escape
 
@@ -34,6 +36,16 @@ def _has_braces(path: Path) -> bool:
 
 def is_text(data: bytes) -> bool:
     return not _NOT_TEXT.search(decoded(data).text)
+
+
+def _digest(path: Path) -> str:
+    """The same for the same text, in any encoding and with any line ends."""
+    with path.open("rb") as file:
+        if path.stat().st_size > _LARGEST_TEXT:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+        data = file.read()
+    text = "\n".join(decoded(data).text.splitlines()).encode(errors="replace") if is_text(data) else data
+    return hashlib.sha256(text).hexdigest()
 
 
 def _read_form(path: Path, source: str, checker: Checker) -> _Filled | None:
@@ -94,6 +106,17 @@ class Template:
 
     def constant_files(self) -> list[Path]:
         return [name for name, entry in self._entries.items() if not entry and not (self._root / name).is_dir()]
+
+    def digests(self) -> dict[str, str]:
+        """One for each file, by its description. In the working directory, which also has scripts and logs, only the
+        files with placeholders count."""
+        has_others = len(self._entries) > 1 and Path.cwd().is_relative_to(self._root.resolve())
+        names = (name for name, entry in self._entries.items() if entry or not has_others)
+        return {
+            f"the template's file {name.as_posix()!r}": _digest(self._root / name)
+            for name in names
+            if (self._root / name).is_file()
+        }
 
     def contents(self, values: Mapping[str, Any]) -> dict[Path, bytes]:
         """Of the files that have placeholders."""

@@ -13,12 +13,12 @@ from typing import Any
 
 import numpy as np
 
-from .._spec.cells import unescaped
-from .._spec.inputs import Floats, shown
-from .._spec.messages import MisfitError
-from .._spec.names import caseless
-from .._spec.units import Unit, Units, converted
-from .._spec.variables import Variable
+from ..._spec.cells import unescaped
+from ..._spec.inputs import Floats, shown
+from ..._spec.messages import MisfitError
+from ..._spec.names import caseless
+from ..._spec.units import Unit, Units, converted
+from ..._spec.variables import Variable
 from .grid import Line, Uncomputed
 from .numbers import NumberReader, Style
 from .opening import Sheet

@@ -11,8 +11,8 @@ import os
 from collections import Counter
 from collections.abc import Collection, Iterable
 
-from .._spec.extras import OURS
-from .ledger import Entry
+from ..._spec.extras import OURS
+from .entries import Entry
 
 _FILE, _FAMILY = OURS + "sheet", OURS + "family"  # a digest of the path, and that of the first of its earlier names
 
@@ -21,9 +21,14 @@ def is_from_a_sheet(entry: Entry) -> bool:
     return _FILE in entry.record
 
 
+def digest_of(real_path: str) -> str:
+    """What a sheet is known by, in either format. The path itself stays out of the study's file."""
+    return hashlib.sha256(os.fsencode(os.path.splitext(real_path)[0])).hexdigest()[:12]
+
+
 class Origin:
     def __init__(self, real_path: str) -> None:
-        self._file = hashlib.sha256(os.fsencode(os.path.splitext(real_path)[0])).hexdigest()[:12]
+        self._file = digest_of(real_path)
         self._families: list[str] = []
         self._noted: list[dict[str, object]] = []
 

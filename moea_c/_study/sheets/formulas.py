@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
-from .._native.installation import import_extra
+from ..._native.installation import import_extra
 
 _SKIPS_EMPTY_CELLS = re.compile(r"(?:_XLFN\.)?(?:SUM|AVERAGE|MEDIAN|MIN|MAX|PRODUCT|GEOMEAN|STDEV|VAR|COUNT)[\w.]*\(")
 _CHOOSES = re.compile(r"(?:_XLFN\.)?(?:IFS?|CHOOSE|SWITCH)\(")

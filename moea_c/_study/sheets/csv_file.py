@@ -10,9 +10,9 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from .._results.tables import NEEDS_QUOTES
-from .._spec.cells import escaped
-from .._spec.text import decoded
+from ..._results.tables import NEEDS_QUOTES
+from ..._spec.cells import escaped
+from ..._spec.text import decoded
 from . import aligned
 from .grid import MOST_CELLS, MOST_TITLE_ROWS, Line, Wanted, below, find_header
 from .numbers import Style

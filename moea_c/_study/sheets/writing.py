@@ -4,22 +4,23 @@ from __future__ import annotations
 
 import contextlib
 import os
+from dataclasses import replace
 from typing import Any
 
-from .._native.core import Engine, constants
-from .._results import files
-from .._spec.inputs import FilePath, Floats
-from .._spec.limits import about_alias
-from .._spec.messages import remark
-from .._spec.schema import Schema, read_note, write_note
-from .._spec.units import Units, with_unit
+from ..._native.core import constants
+from ..._results import files
+from ..._spec.inputs import FilePath, Floats
+from ..._spec.limits import about_alias
+from ..._spec.units import Units, with_unit
+from ..study import Study
 from . import csv_file, opening, xlsx_file
-from .grid import Header, Line, Wanted
-from .reading import about_unknown_id, rounding_slack
-from .rows import RowReader, State
+from .entries import Entry, entries_of, evaluations_of
+from .grid import Header, Wanted
+from .origin import digest_of
+from .rows import RowReader
+from .strangers import LAST_WRITTEN, SHEETS, find_strangers
 
 _OTHER_FORMATS = (".xls", ".xlsm", ".xlsb", ".ods", ".numbers")
-_WRITTEN = "last_id_written"
 
 
 def _new_file(path: str, wanted: Wanted, units: Units) -> bytes:
@@ -54,20 +55,23 @@ def _check_not_open(path: str) -> None:
         raise opening.held_elsewhere(path)
 
 
-def _remark_if_another(reader: RowReader, line: Line, x: Floats, engine: Engine) -> None:
-    """For a row with an id that this optimiser does not remember writing."""
-    with contextlib.suppress(ValueError):  # which is for read_sheet to report
-        row = reader.read(line)
-        if row.state is State.OPEN and row.x is not None and (abs(row.x - x) > rounding_slack(engine, x)).any():
-            remark(
-                f"row {row.line} has the id {row.id} with another design than the pending one, which is therefore not "
-                "written. The sheet may be of another study, or the optimiser was not saved after write_sheet. Delete "
-                "such rows and write again, or keep them in place of the pending designs",
-                topic="ids of another study",
-            )
+def _designs_to_write(study: Study, reader: RowReader, real: str) -> tuple[list[Entry], list[Entry]]:
+    """The pending designs that the sheet lacks; and the changes that give new ids to those whose own it has used."""
+    entries, rows, used = {entry.id: entry for entry in entries_of(study.engine)}, [], set()
+    for line in reader.lines():
+        used.add(reader.id_of(line) or 0)
+        with contextlib.suppress(ValueError):  # which is for read_sheet to report
+            rows.append(reader.read(line))
+    taken = {row.id for row in find_strangers(rows, entries, study.schema, real)}
+    pending = [entry for entry in entries.values() if entry.status == constants.ROW_PENDING]
+    ousted, last = [entry for entry in pending if entry.id in taken], max([study.engine.progress()["last_id"], *used])
+    renamed = [replace(entry, id=number) for number, entry in enumerate(ousted, last + 1)]
+    cancelled = [replace(entry, status=constants.ROW_CANCELLED) for entry in ousted]
+    return [entry for entry in pending if entry.id not in used] + renamed, cancelled + renamed
 
 
-def write_sheet(engine: Engine, schema: Schema, path: FilePath) -> None:
+def write_sheet(study: Study, path: FilePath) -> None:
+    engine, schema = study.engine, study.schema
     real, wanted = files.real_path(path), Wanted(schema.variables, schema.outputs)
     with opening.naming(path, "add to"):
         old = opening.read_bytes(real) if os.path.exists(real) else b""
@@ -77,25 +81,19 @@ def write_sheet(engine: Engine, schema: Schema, path: FilePath) -> None:
             raise ValueError(f"row {sheet.header.line.number} has no column {wanted.id!r}. Add one, and leave it empty")
         reader = RowReader(sheet)
         reader.check_units(dict(schema.units))
-        lines = {number: line for line in reader.lines() if (number := reader.id_of(line))}
-        if (last := max(lines, default=0)) > engine.tallies()[1]:
-            raise ValueError(about_unknown_id(lines[last].number, wanted.id, last))
-        X, *_, numbers = engine.rows(constants.PART_OUTSTANDING)
-        pending = sorted(zip(numbers.tolist(), range(len(X)), strict=True))
-        rows = [_cells(sheet.header, number, X[row]) for number, row in pending if number not in lines]
-        n_written = read_note(engine).get(_WRITTEN, 0)
-        for number, row in pending:
-            if number in lines and number > n_written:
-                _remark_if_another(reader, lines[number], X[row], engine)
-        if old and not rows:
-            return
+        designs, changes = _designs_to_write(study, reader, real)
+        rows = [_cells(sheet.header, entry.id, entry.x) for entry in designs]
         data = sheet.appended(rows) if rows else data
         if len(data) > opening.MOST_BYTES:
             raise ValueError(f"it would have more than {opening.MOST_BYTES:,} bytes, the limit for a sheet")
-    if old:
+    if old and rows:
         _check_not_open(real)
     try:
-        files.write_atomically(real, data)
+        if rows or not old:
+            files.write_atomically(real, data)
     except PermissionError as error:
         raise opening.held_elsewhere(real) from error
-    write_note(engine, **read_note(engine) | {_WRITTEN: engine.tallies()[1]})
+    study.keep_history()
+    engine.tell(*evaluations_of(changes, engine))
+    sheets = sorted({*study.schema.facts.get(SHEETS, ()), digest_of(real)})
+    study.note(**{LAST_WRITTEN: engine.progress()["last_id"], SHEETS: sheets})

@@ -1,0 +1,1 @@
+"""A study: opening it, `Optimizer`, and its sheets."""

@@ -1,0 +1,218 @@
+"""Bringing a study into line with a sheet."""
+
+from __future__ import annotations
+
+import functools
+import os
+import sys
+from collections import defaultdict
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+
+import numpy as np
+
+from ..._native.core import constants
+from ..._results import files
+from ..._spec.extras import OURS
+from ..._spec.fit import about_beyond, about_misfit
+from ..._spec.inputs import FilePath, Flags, Floats, warn
+from ..._spec.names import caseless
+from ..study import Study
+from . import opening
+from .entries import Entry, entries_of, evaluations_of
+from .grid import Header, Wanted
+from .origin import Origin, is_from_a_sheet
+from .rows import Row, RowReader, State
+from .strangers import ROUNDED, find_strangers, slack_of
+
+# A spreadsheet keeps 15 digits, and its General format shows and exports about 10. Variables are written with all
+# their digits, and results are typed with few.
+_SAME_VARIABLE, _SAME_RESULT = 1e-8, 1e-14
+_WITHOUT_ID = OURS + "own"
+
+
+def _is_same(one: Floats, other: Floats, share: float) -> bool:
+    return bool(np.isclose(one, other, rtol=share, atol=0, equal_nan=True).all())
+
+
+def _key(values: Floats) -> tuple[str, ...]:
+    return tuple(f"{value + 0.0:.12g}" for value in values.tolist())
+
+
+def _rounds_to(exact: Floats, typed: Floats) -> bool:
+    with np.errstate(all="ignore"):
+        roundings = np.array([exact, *(exact.round(digits) for digits in range(sys.float_info.dig))])
+    return bool(np.isclose(roundings, typed, rtol=_SAME_VARIABLE, atol=0, equal_nan=True).any(axis=0).all())
+
+
+class _Reconciler:
+    """Finds the `changes` that bring the record into line with a sheet. It makes none of them."""
+
+    def __init__(self, study: Study, header: Header, real_path: str) -> None:
+        self._engine, self._schema, self._header, self._path = study.engine, study.schema, header, real_path
+        self._entries, self._origin = entries_of(study.engine), Origin(real_path)
+        self._claimed: set[Entry] = set()
+        self.changes: list[Entry] = []
+        self.beyond: list[str] = []  # why each new row lies beyond the space
+
+    def take(self, rows: list[Row]) -> None:
+        """In an order of its own, so that the order of the rows does not matter."""
+        numbered, last_id = {entry.id: entry for entry in self._entries}, self._engine.progress()["last_id"]
+        for row in find_strangers(rows, numbered, self._schema, self._path):
+            row.id = None
+        for number, row in sorted((row.id, row) for row in rows if row.id):
+            self._take_numbered(row, numbered.get(number), is_unknown=number > last_id)
+        self._take_own([row for row in rows if not row.id and row.x is not None])
+        self._origin.complete_notes()
+
+    # ---- What a row says ----
+
+    def _fit(self, row: Row) -> tuple[Floats, int, str]:
+        """Its design; how that fits; and in words, how it is off."""
+        assert row.x is not None
+        (kind,), (culprit,), (nearest,) = self._engine.fits(row.x[None])
+        if kind == constants.FIT_WITHIN:
+            return nearest, kind, ""
+        cause = (
+            f"row {row.line}, {'column ' * int(culprit < len(row.x))}{about_misfit(self._schema, row.x, int(culprit))}"
+        )
+        if kind == constants.FIT_INVALID:
+            raise ValueError(cause)
+        return row.x, kind, cause
+
+    def _entry_of(self, row: Row, old: Entry | None) -> tuple[Entry, str | None]:
+        """The row as an evaluation, and the reason if it lies beyond the space. What has not changed is `old`'s."""
+        x, kind, cause = self._fit(row)
+        if row.id and kind == constants.FIT_FAR:
+            raise ValueError(f"{cause}, by more than a slip would explain. Correct it, or empty the row's id")
+        x = old.x if old and _is_same(x, old.x, _SAME_VARIABLE) else x
+        values = old.values if old and _is_same(row.values, old.values, _SAME_RESULT) else row.values
+        stale = set(map(caseless, self._header.extras))
+        record = {key: value for key, value in (old.record if old else {}).items() if caseless(key) not in stale}
+        entry = Entry(old.id if old else row.id or 0, constants.ROW_OK, x, values, record | row.extras)
+        return entry, cause if not row.id and kind > constants.FIT_CLOSE else None
+
+    def _tell(self, entry: Entry, row: Row) -> None:
+        entry.record |= {} if row.id else {_WITHOUT_ID: True}
+        self._origin.note(entry)
+        self.changes.append(entry)
+
+    def _add(self, row: Row, old: Entry | None = None) -> None:
+        entry, cause = self._entry_of(row, old)
+        self.beyond += [cause] if cause else []
+        self._tell(entry, row)
+
+    def _withdraw(self, entry: Entry) -> None:
+        self.changes.append(replace(entry, status=constants.ROW_CANCELLED))
+
+    def _correct(self, row: Row, old: Entry) -> None:
+        new, cause = self._entry_of(row, old)
+        is_known_again = row.id or is_from_a_sheet(old)  # otherwise it must be noted as this sheet's
+        if new.x is old.x and new.values is old.values and new.record == old.record and is_known_again:
+            return
+        if new.x is not old.x and (cause is None) != (old.id > 0):  # it has crossed the bounds
+            self._withdraw(old)
+            self._add(row)
+        else:
+            self._tell(new, row)
+
+    # ---- Rows with an id ----
+
+    def _take_numbered(self, row: Row, entry: Entry | None, is_unknown: bool) -> None:
+        """An id that is unknown was handed out by an optimiser that was not saved afterwards."""
+        self._claimed.update([entry] if entry else [])
+        if row.state in (State.DONE, State.FAILED):
+            if row.x is None and entry is None:
+                raise ValueError(f"row {row.line} has no variables, and this optimiser does not know those of its id")
+            row.x = entry.x if entry and row.x is None else row.x
+            if entry and entry.has_results:
+                self._correct(row, entry)
+            else:
+                self._add(row, entry)
+        elif row.state is State.CANCELLED:
+            if entry and entry.status != constants.ROW_CANCELLED:
+                self._withdraw(entry)
+        elif is_unknown and row.x is not None and self._engine.fits(row.x[None])[0][0] < constants.FIT_FAR:
+            self.changes.append(Entry(row.id or 0, constants.ROW_PENDING, row.x, row.values))
+
+    # ---- Rows without one ----
+
+    def _pair(
+        self,
+        rows: list[Row],
+        key: Callable[[Floats, Floats], Hashable],
+        is_eligible: Callable[[Entry], bool],
+        is_like: Callable[[Row, Entry], bool],
+    ) -> list[Row]:
+        """Settles each row that has the key of an evaluation which no row has claimed, and returns the others."""
+        free = defaultdict(list)
+        for entry in self._entries:
+            if entry not in self._claimed and entry.has_results and is_eligible(entry):
+                free[key(entry.x, entry.values)].append(entry)
+        left = []
+        for row in rows:
+            assert row.x is not None
+            has_outcome = row.state in (State.DONE, State.FAILED)
+            alike = free.get(key(self._fit(row)[0] if has_outcome else row.x, row.values), [])
+            if not (found := next((entry for entry in alike if is_like(row, entry)), None)):
+                left.append(row)
+                continue
+            alike.remove(found)
+            self._claimed.add(found)
+            if has_outcome:
+                self._correct(row, found)
+            elif row.state is State.CANCELLED:
+                self._withdraw(found)
+        return left
+
+    def _take_own(self, rows: list[Row]) -> None:
+        """Such a row is known again by what has not changed in it: all of it; its variables; its results and most of
+        its variables. Last comes a sheet that was saved with fewer digits, or has lost an id."""
+        slack = functools.cache(lambda row: slack_of(self._schema, row.x, ROUNDED))
+        is_from_here = self._origin.is_this_sheet
+
+        def is_own(entry: Entry) -> bool:
+            return is_from_here(entry) and _WITHOUT_ID in entry.record
+
+        def has_results(row: Row, _: Entry) -> bool:
+            return row.state is State.FAILED or not np.isnan(row.values).all()
+
+        def are_near(row: Row, entry: Entry) -> Flags:
+            assert row.x is not None
+            return abs(entry.x - row.x) <= slack(row)
+
+        def has_most_variables(row: Row, entry: Entry) -> bool:
+            n_changed = int(np.count_nonzero(~are_near(row, entry)))
+            return not np.isnan(row.values).all() and n_changed <= max(1, len(entry.x) // 2)
+
+        def is_rounded(row: Row, entry: Entry) -> bool:
+            assert row.x is not None
+            is_near = row.state in (State.DONE, State.FAILED) and bool(are_near(row, entry).all())
+            return is_near and (_rounds_to(entry.values, row.values) or (is_own(entry) and _rounds_to(entry.x, row.x)))
+
+        rows = sorted(rows, key=lambda row: (row.state is State.OPEN, np.r_[row.x, np.nan_to_num(row.values)].tolist()))
+        rows = self._pair(rows, lambda x, values: (_key(x), _key(values)), lambda _: True, has_results)
+        self._origin.find_earlier_names(self._entries, self._claimed)
+        rows = self._pair(rows, lambda x, _: _key(x), is_own, lambda *_: True)
+        rows = self._pair(rows, lambda _, values: _key(values), is_own, has_most_variables)
+        for row in self._pair(rows, lambda *_: None, is_from_here, is_rounded):
+            if row.state in (State.DONE, State.FAILED):
+                self._add(row)
+
+
+def read_sheet(study: Study, path: FilePath) -> None:
+    study.engine.counts()  # which takes in what other processes have written
+    real, schema = files.real_path(path), study.schema
+    with opening.naming(path, "read"):
+        sheet = opening.parse(opening.read_bytes(real), Wanted(schema.variables, schema.outputs))
+        reader, units, layout = RowReader(sheet), dict(schema.units), sheet.header.wanted.outputs.layout
+        rows = reader.rows()
+        reader.check_units(units)
+        reconciler = _Reconciler(trial := study.trial_with(layout), sheet.header, real)
+        reconciler.take(rows)
+        if reconciler.changes:
+            study.freeze_results()
+            study.keep_history()
+            study.tell(evaluations_of(reconciler.changes, trial.engine), layout, units)
+    if reconciler.beyond:
+        warn(f"in {os.path.basename(path)}, {reconciler.beyond[0]}. {about_beyond(len(reconciler.beyond))}")

@@ -1,0 +1,102 @@
+"""From the arguments of `tell` and `cancel` to rows of the record."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .._native.core import constants
+from .._spec import inputs
+from .._spec.carriers import labelled, listed
+from .._spec.evaluations import Ids
+from .._spec.fit import remark_on_beyond
+from .._spec.inputs import Floats
+from .._spec.messages import Remarks, remark
+from .._spec.pairing import check_pairing, check_row_order
+from .study import Study
+
+# So many designs in flight, after one was told that matched none of them, suggest that none ever will.
+_MANY_PENDING, _MANY_BATCHES = 50, 3
+
+
+def designs_in(study: Study, X: Any) -> Floats:
+    with Remarks(dict(study.schema.units)):
+        return study.schema.variables.rows(X, "X")
+
+
+def _ids_in(study: Study, given: Any) -> Ids:
+    """One id or several, each of which has been handed out."""
+    ids = np.atleast_1d(inputs.floats(given, "ids"))
+    if ids.ndim != 1 or np.asarray(given).dtype == bool:
+        raise ValueError(f"ids must be a flat sequence of whole numbers; got {inputs.shown(given)}")
+    last = study.engine.progress()["last_id"]
+    if len(unknown := ids[~((ids >= 1) & (ids <= last) & (ids == np.floor(ids)))]):
+        raise ValueError(f"the id {unknown[0]:.17g} has not been handed out; {last:,} have been so far")
+    return ids.astype(np.int64)
+
+
+def _count(X: Floats | None, ids: Ids | None) -> int:
+    """The number of designs, on which the two must agree."""
+    counts = [len(part) for part in (X, ids) if part is not None]
+    if not counts:
+        raise TypeError("X or ids is required, to say which designs these are")
+    if counts[0] != counts[-1]:
+        raise ValueError(f"X has {counts[0]} designs, and ids has {counts[1]}")
+    return counts[0]
+
+
+def cancel(study: Study, X: Any, ids: Any) -> None:
+    designs, numbers = None if X is None else designs_in(study, X), None if ids is None else _ids_in(study, ids)
+    status = np.full(_count(designs, numbers), constants.ROW_CANCELLED, np.uint8)
+    study.engine.tell(designs, None, None, ids=numbers, status=status)
+
+
+def tell(study: Study, X: Any, F: Any, G: Any, ids: Any) -> None:
+    engine = study.engine
+    n_pending = engine.counts()[3]
+    if ids is not None or not engine.tell_matrices(X, F, G):
+        X = _tell_any(study, X, F, G, ids)
+    if ids is None and engine.counts()[3] != n_pending - len(X):
+        with Remarks() as remarks:
+            _remark_on_unasked(study, X)
+        study.warner.settle(remarks)
+
+
+def _tell_any(study: Study, X: Any, F: Any, G: Any, given_ids: Any) -> Floats | None:
+    """Returns the designs, if they were given."""
+    schema = study.schema
+    variables, outputs, units = schema.variables, schema.outputs, dict(schema.units)
+    ids = None if given_ids is None else _ids_in(study, given_ids)
+    X, F, G = map(listed, (X, F, G))
+    if X is None and ids is not None and (table := labelled(F, variables.labels)) and variables.are_in(table):
+        X = F
+    with Remarks(units) as remarks:
+        designs = None if X is None else variables.rows(X, "X")
+        n = _count(designs, ids)
+        if F is ... and not outputs.are_in(X):  # None cannot be the default, since it marks a failure
+            raise TypeError(f"F is missing, and X has no columns {list(outputs.objectives.names)}")
+        F = X if F is ... else F
+        outputs = outputs.sized_by(F, G, n)
+        values = outputs.rows(F, G, n, ("F", "G"), variables)
+    check_row_order({"ids": given_ids, "X": X, "F": F, "G": G} if ids is not None else {}, n)
+    if designs is not None:
+        check_pairing({"X": X, "F": F, "G": G}, designs, variables)
+    study.warner.settle(remarks)
+    if ids is not None:
+        study.freeze_results(ids)
+    study.tell((designs, *values, None, ids), outputs.layout, units)
+    return designs
+
+
+def _remark_on_unasked(study: Study, X: Floats) -> None:
+    """After designs were told of which some settled none of those that were pending."""
+    remark_on_beyond(study.engine, study.schema, X, "X")
+    now = study.engine.progress()
+    if (n_pending := now["n_pending"]) >= max(_MANY_PENDING, _MANY_BATCHES * now["batch"]) and not study.path:
+        remark(
+            f"a design was told that matches none of the {n_pending:,} that are pending. If you change designs before "
+            "evaluating them, tell them with their ids, or state that as repair= or as step= of mc.Real. Those that "
+            "you give up go to cancel(); NaN would teach the search that they fail",
+            topic="unmatched",
+        )
