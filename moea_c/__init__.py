@@ -6,13 +6,7 @@ from ._evaluation.program import Program
 from ._kernels import Clusters, crowding_distance, de_trials, is_nondominated, pareto_rank, select, xmeans
 from ._native.core import version as _version
 from ._native.installation import build_info, get_cmake_dir, get_include, get_library_dir
-from ._results.designs import Designs
-from ._results.history import _History as _History
-from ._results.merge import merge
-from ._results.result import Result
-from ._results.trace import Trace
-from ._run.minimize import minimize
-from ._spec.algorithms import (
+from ._problem.algorithms import (
     MOCS,
     MOEAD,
     NSGA2,
@@ -27,11 +21,17 @@ from ._spec.algorithms import (
     SharingGA,
     Surrogate,
 )
-from ._spec.carriers import _WithLabels as _WithLabels
-from ._spec.kinds import Choice, Integer, Permutation, Real
-from ._spec.region import Region
-from ._spec.variations import DE, SBX, BitString
+from ._problem.kinds import Choice, Integer, Permutation, Real
+from ._problem.region import Region
+from ._problem.variations import DE, SBX, BitString
+from ._results.designs import Designs
+from ._results.history import _History as _History
+from ._results.merge import merge
+from ._results.result import Result
+from ._results.trace import Trace
+from ._run.minimize import minimize
 from ._study.optimizer import Optimizer
+from ._tables.carriers import _WithLabels as _WithLabels
 
 __version__ = _version()
 

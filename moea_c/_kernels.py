@@ -6,13 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._native import core
-from ._spec import inputs
-from ._spec.bounds import Bounds, read_bounds
-from ._spec.inputs import Flags, Floats, Seed
-from ._spec.labels import PerName, columns_in_order, flags_in_order, table_and_names
-from ._spec.messages import Remarks
-from ._spec.names import names_of_problem
-from ._spec.variations import DE, Base, Repair
+from ._problem.bounds import Bounds, read_bounds
+from ._problem.variations import DE, Base, Repair
+from ._tables import inputs
+from ._tables.inputs import Flags, Floats, Seed
+from ._tables.labels import PerName, columns_in_order, flags_in_order, table_and_names
+from ._tables.messages import Remarks
+from ._tables.names import names_of_problem
 
 _MOST_CLUSTERS = 1000
 

@@ -4,9 +4,9 @@ import sys
 from collections.abc import Iterable
 
 from ._native import installation
+from ._problem import algorithms, region, variations
 from ._results import result
 from ._run import minimize
-from ._spec import algorithms, region, variations
 from ._study import optimizer
 
 # The private modules that pickles of release 0.1 name, and where their contents are now.

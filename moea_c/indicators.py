@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from ._results.curves import breaks, gaps
 from ._results.hypervolume import hypervolume
-from ._spec.inputs import Floats
-from ._spec.labels import columns_in_order, table_and_names
+from ._tables.inputs import Floats
+from ._tables.labels import columns_in_order, table_and_names
 
 __all__ = ["gd", "hypervolume", "igd", "igd_plus", "spacing_deviation", "spread"]
 

@@ -12,11 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from .._spec.evaluations import Errors, Ids
-from .._spec.inputs import Flags, Floats
-from .._spec.outputs import Extras
-from .._spec.units import Units
-from .._spec.vectors import Layout
+from .._problem.evaluations import Errors, Ids
+from .._problem.outputs import Extras
+from .._problem.vectors import Layout
+from .._tables.inputs import Flags, Floats
+from .._tables.units import Units
 from .generators import Draws
 
 WORKER_DIED, WORKER_STOPPED = "a worker died", "a signal stopped a worker"

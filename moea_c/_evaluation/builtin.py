@@ -9,8 +9,8 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from .._native import core
-from .._spec.bounds import Bounds, read_bounds
-from .._spec.inputs import Floats
+from .._problem.bounds import Bounds, read_bounds
+from .._tables.inputs import Floats
 
 
 @dataclass(frozen=True)

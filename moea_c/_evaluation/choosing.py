@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from .._spec import inputs
-from .._spec.definition import Definition
+from .._problem.definition import Definition
+from .._tables import inputs
 from . import named, pymoo_problem
 from .builtin import BuiltIn
 from .compiled import find_compiled

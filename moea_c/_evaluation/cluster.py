@@ -13,8 +13,8 @@ from collections.abc import Collection
 from concurrent.futures import CancelledError, Future
 from typing import Any
 
-from .._spec.evaluations import Ids
-from .._spec.inputs import Floats
+from .._problem.evaluations import Ids
+from .._tables.inputs import Floats
 from .answer import WORKER_DIED, Answer
 from .workers import Task, Workers
 

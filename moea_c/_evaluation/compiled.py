@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._native import core
-from .._spec.inputs import shown
+from .._tables.inputs import shown
 
 SIGNATURE = (
     "int (size_t n, size_t n_var, size_t n_obj, size_t n_constraints, const double *X, double *F, double *G, "

@@ -15,15 +15,15 @@ from typing import Any
 import numpy as np
 
 from .._native import core
-from .._spec.carriers import listed
-from .._spec.evaluations import Errors
-from .._spec.extras import shortened
-from .._spec.inputs import Floats
-from .._spec.messages import MisfitError, Remarks
-from .._spec.outputs import Extras, Outputs
-from .._spec.pairing import check_answer
-from .._spec.variables import Variables
-from .._spec.vectors import rearranged
+from .._problem.evaluations import Errors
+from .._problem.extras import shortened
+from .._problem.outputs import Extras, Outputs
+from .._problem.pairing import check_answer
+from .._problem.variables import Variables
+from .._problem.vectors import rearranged
+from .._tables.carriers import listed
+from .._tables.inputs import Floats
+from .._tables.messages import MisfitError, Remarks
 from . import reading
 from .answer import Answer
 from .named import NAMED_HINT

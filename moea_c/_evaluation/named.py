@@ -8,8 +8,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from .._spec.inputs import Floats, shown
-from .._spec.variables import Variables
+from .._problem.variables import Variables
+from .._tables.inputs import Floats, shown
 from .setup import WithSetup
 
 NAMED_HINT = "pass named=True and a dict as bounds, and give fun a parameter per variable, as in fun(width, height)"

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._native import core
-from .._spec.evaluations import Ids
+from .._problem.evaluations import Ids
 
 WHOLE_BATCH = -1
 CHECK = 0  # the number that the function gets for an evaluation which only checks it

@@ -6,7 +6,7 @@ import math
 from concurrent.futures import Executor
 from typing import Any
 
-from .._spec import inputs
+from .._tables import inputs
 from .cluster import DaskCluster
 from .evaluators import CompiledEvaluator
 from .processes import Processes

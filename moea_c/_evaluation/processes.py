@@ -12,8 +12,8 @@ from collections import deque
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
-from .._spec.evaluations import Ids
-from .._spec.inputs import Floats
+from .._problem.evaluations import Ids
+from .._tables.inputs import Floats
 from . import process_tree, worker_process
 from .answer import WORKER_DIED, WORKER_STOPPED, Answer
 from .evaluators import STOPPED_CODES

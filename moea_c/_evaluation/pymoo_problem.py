@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from .._spec.definition import Definition
-from .._spec.inputs import Floats, shown
-from .._spec.kinds import Choice, Integer, Kind, Option, Real
-from .._spec.variables import Variables
+from .._problem.definition import Definition
+from .._problem.kinds import Choice, Integer, Kind, Option, Real
+from .._problem.variables import Variables
+from .._tables.inputs import Floats, shown
 from .signature import Signature
 
 

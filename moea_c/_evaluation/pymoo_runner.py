@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from .._spec.inputs import Floats
+from .._tables.inputs import Floats
 from .answer import Answer
 from .evaluators import BatchEvaluator
 from .generators import Draws, Watcher

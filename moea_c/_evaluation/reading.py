@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from .._spec import inputs
-from .._spec.carriers import labelled, listed
-from .._spec.inputs import Floats, shown
-from .._spec.messages import MisfitError
-from .._spec.names import Names, caseless
-from .._spec.outputs import Extras, Outputs, with_failed_rows
-from .._spec.values import is_missing, plain
+from .._problem.outputs import Extras, Outputs, with_failed_rows
+from .._tables import inputs
+from .._tables.carriers import labelled, listed
+from .._tables.inputs import Floats, shown
+from .._tables.messages import MisfitError
+from .._tables.names import Names, caseless
+from .._tables.values import is_missing, plain
 
 
 def _as_pair(answer: Any, outputs: Outputs, n: int | None) -> tuple[Any, Any] | None:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from .._spec.bounds import Bounds
-from .._spec.labels import PerName
+from .._problem.bounds import Bounds
+from .._tables.labels import PerName
 
 
 class Signature(NamedTuple):

@@ -12,8 +12,8 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from .._spec.evaluations import Ids
-from .._spec.inputs import Floats
+from .._problem.evaluations import Ids
+from .._tables.inputs import Floats
 from .answer import Answer
 from .evaluators import Evaluator
 from .generators import Watcher

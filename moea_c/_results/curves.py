@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._spec.inputs import Flags, Floats
+from .._tables.inputs import Flags, Floats
 from .pick import unit_scaled
 
 

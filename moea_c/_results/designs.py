@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from .._spec.inputs import Floats
+from .._tables.inputs import Floats
 from .extras import Columns, column_of
 
 

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .._spec.extras import OURS
+from .._problem.extras import OURS
 
 Columns: TypeAlias = dict[str, NDArray[Any]]
 

@@ -12,7 +12,7 @@ import time
 from collections.abc import Callable, Iterator
 from typing import TypeVar
 
-from .._spec.inputs import FilePath, shown
+from .._tables.inputs import FilePath, shown
 
 _T = TypeVar("_T")
 STUDY, RESULT = b"MOEA-C", b"MOEA-R"

@@ -14,10 +14,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._spec.extras import FOLDER
-from .._spec.inputs import Floats
-from .._spec.names import default_names
-from .._spec.schema import read_entries
+from .._problem.extras import FOLDER
+from .._problem.schema import read_entries
+from .._tables.inputs import Floats
+from .._tables.names import default_names
 from .designs import Designs
 from .extras import column_of
 from .history import Log

@@ -11,12 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._native.core import Engine, constants
-from .._spec.evaluations import Evaluations, Ids
-from .._spec.extras import record_of
-from .._spec.inputs import FilePath, Floats
-from .._spec.names import Names
-from .._spec.schema import read_entries
-from .._spec.variables import Variables
+from .._problem.evaluations import Evaluations, Ids
+from .._problem.extras import record_of
+from .._problem.schema import read_entries
+from .._problem.variables import Variables
+from .._tables.inputs import FilePath, Floats
+from .._tables.names import Names
 from . import files, tables
 from .designs import Designs, joined
 from .extras import Columns, columns_of

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._native import core
-from .._spec import inputs
-from .._spec.labels import PerName, flags_in_order, table_and_names, values_in_order
+from .._tables import inputs
+from .._tables.labels import PerName, flags_in_order, table_and_names, values_in_order
 
 _MOOCORE_OBJECTIVES = 31
 _MOST_WORK = 5e10  # in subsets of points; 100 points in 8 objectives have 1e9, and take seconds

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._native.core import Engine
-from .._spec.inputs import Floats
+from .._tables.inputs import Floats
 
 OUTPUT_LIMITS = "limits on outputs"
 UNIT_OF = "unit of "  # and a name

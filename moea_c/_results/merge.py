@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._native.core import constants
-from .._spec import inputs
-from .._spec.inputs import Floats
+from .._tables import inputs
+from .._tables.inputs import Floats
 from .designs import Designs, joined, widened
 from .history import joined_logs
 from .judging import OUTPUT_LIMITS, engine_for

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._spec.fit import tidied
-from .._spec.inputs import Floats
+from .._problem.fit import tidied
+from .._tables.inputs import Floats
 from .model_plot import plot_model
 from .record import Record
 from .regression import Regression, leading_variables, regressions_of

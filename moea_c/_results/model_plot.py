@@ -12,8 +12,8 @@ import numpy as np
 
 from .._native.core import Engine, sweep
 from .._native.installation import import_extra
-from .._spec.inputs import Floats
-from .._spec.variables import Variable
+from .._problem.variables import Variable
+from .._tables.inputs import Floats
 from .pick import pick
 from .plot import FRONT, LIMIT, PICK, fit_axis
 from .record import Record

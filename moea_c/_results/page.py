@@ -13,7 +13,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 from .._native.installation import import_extra
-from .._spec.variables import Variable
+from .._problem.variables import Variable
 from .pick import pick
 from .record import Record
 from .regression import leading_variables, regressions_of

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._spec import inputs
-from .._spec.inputs import Floats
+from .._tables import inputs
+from .._tables.inputs import Floats
 
 # A bulge smaller than this share of a range is taken for noise on a flat front.
 _LEAST_BULGE = 0.02

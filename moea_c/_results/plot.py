@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._native.installation import import_extra
-from .._spec import inputs
-from .._spec.inputs import Floats
-from .._spec.variables import Variable
+from .._problem.variables import Variable
+from .._tables import inputs
+from .._tables.inputs import Floats
 from .pick import pick, unit_scaled
 from .record import Record
 from .trace import MOST_EXACT_OBJECTIVES, Trace

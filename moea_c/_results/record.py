@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._spec.inputs import Floats
-from .._spec.labels import PerName, values_in_order
-from .._spec.limits import in_words
-from .._spec.names import Names, default_names
-from .._spec.units import vector_of
-from .._spec.variables import Variable, Variables
+from .._problem.limits import in_words
+from .._problem.variables import Variable, Variables
+from .._tables.inputs import Floats
+from .._tables.labels import PerName, values_in_order
+from .._tables.names import Names, default_names
+from .._tables.units import vector_of
 from .designs import Designs
 from .extras import Columns
 from .history import Log, _History

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from .._native.core import Metamodel, constants
-from .._spec.inputs import Floats
+from .._tables.inputs import Floats
 from .record import Record
 from .training import Training, Values
 

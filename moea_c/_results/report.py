@@ -8,10 +8,10 @@ from collections.abc import Callable
 from typing import Any
 
 from .._native.core import Engine, constants
-from .._spec.evaluations import Evaluations
-from .._spec.extras import FOLDER
-from .._spec.sample import space_of
-from .._spec.schema import Schema
+from .._problem.evaluations import Evaluations
+from .._problem.extras import FOLDER
+from .._problem.sample import space_of
+from .._problem.schema import Schema
 from .designs import Designs
 from .history import RecordView, designs_of
 from .judging import UNIT_OF, fingerprint

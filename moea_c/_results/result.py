@@ -6,8 +6,8 @@ import operator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
-from .._spec.inputs import FilePath
-from .._spec.labels import PerName, values_in_order
+from .._tables.inputs import FilePath
+from .._tables.labels import PerName, values_in_order
 from . import files, summary, tables
 from .designs import Designs as Designs  # pickles of release 0.1 look for it here
 from .format import read_fields, to_bytes

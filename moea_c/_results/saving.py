@@ -7,7 +7,7 @@ import os
 
 import numpy as np
 
-from .._spec.inputs import FilePath, Floats
+from .._tables.inputs import FilePath, Floats
 from . import files
 from .format import read_fields, to_bytes
 from .record import Record

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._spec.inputs import Floats
+from .._tables.inputs import Floats
 from .pick import pick
 from .record import Record
 from .tables import encodable

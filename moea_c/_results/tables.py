@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import NDArray
 
 from .._native.installation import import_extra
-from .._spec.cells import escaped
+from .._tables.cells import escaped
 from .extras import Columns
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._spec.inputs import Floats
+from .._tables.inputs import Floats
 from .hypervolume import hypervolume
 
 MOST_EXACT_OBJECTIVES = 5

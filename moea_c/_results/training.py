@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._native.core import Engine, can_train_on, constants, training_rows
-from .._spec.inputs import Floats
-from .._spec.sample import engine_over
+from .._problem.sample import engine_over
+from .._tables.inputs import Floats
 from .designs import Designs
 from .record import Record
 

@@ -5,9 +5,9 @@ import math
 from .._evaluation.answer import Answer
 from .._evaluation.workers import Workers
 from .._native.core import Engine, constants
-from .._spec.algorithms import Algorithm
-from .._spec.definition import DEFAULT_ALGORITHM
-from .._spec.inputs import warn
+from .._problem.algorithms import Algorithm
+from .._problem.definition import DEFAULT_ALGORITHM
+from .._tables.inputs import warn
 
 _SLOW_SECONDS = 1.0  # twice, since a first call may only be loading or compiling
 _SURELY_SLOW_SECONDS = 60.0

@@ -4,7 +4,7 @@ import math
 
 from .._native import core
 from .._native.core import constants
-from .._spec import inputs
+from .._tables import inputs
 
 _DEFAULT_EVALS = 25_000
 

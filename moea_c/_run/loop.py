@@ -15,9 +15,9 @@ from .._evaluation.evaluators import LONGEST_WAIT, STOPPED, CompiledEvaluator
 from .._evaluation.generators import Comparison
 from .._evaluation.sources import CHUNK_SECONDS, Here, Source
 from .._evaluation.unraisable import call_checked
-from .._spec.inputs import warn
-from .._spec.messages import MisfitError
 from .._study.study import Study
+from .._tables.inputs import warn
+from .._tables.messages import MisfitError
 from .monitor import Monitor, OutOfTimeError
 from .recording import Recorder
 

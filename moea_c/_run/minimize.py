@@ -18,20 +18,20 @@ from .._evaluation.program.evaluator import ProgramEvaluator
 from .._evaluation.signature import Signature
 from .._evaluation.sources import Elsewhere, Here, Source
 from .._evaluation.workers import Task
+from .._problem.algorithms import Algorithm, Surrogate
+from .._problem.bounds import Bounds
+from .._problem.definition import Definition
+from .._problem.limits import Constraints
+from .._problem.operators import PrecheckFunction, RepairFunction
+from .._problem.region import Region
 from .._results.result import Result
-from .._spec import inputs
-from .._spec.algorithms import Algorithm, Surrogate
-from .._spec.bounds import Bounds
-from .._spec.definition import Definition
-from .._spec.inputs import FilePath, Seed
-from .._spec.labels import PerName
-from .._spec.limits import Constraints
-from .._spec.operators import PrecheckFunction, RepairFunction
-from .._spec.region import Region
 from .._study.opening import open_study
 from .._study.optimizer import earlier_study
 from .._study.start import Start
 from .._study.study import Study
+from .._tables import inputs
+from .._tables.inputs import FilePath, Seed
+from .._tables.labels import PerName
 from .advice import Advice
 from .budget import Budget
 from .interrupts import Terminated

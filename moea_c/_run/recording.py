@@ -7,13 +7,13 @@ import numpy as np
 from .._evaluation.answer import Answer
 from .._evaluation.reading import check_count
 from .._native.core import constants
-from .._spec.definition import Definition
-from .._spec.evaluations import Ids
-from .._spec.inputs import Floats
-from .._spec.units import columns_converted
-from .._spec.vectors import Layout, joined, rearranged
+from .._problem.definition import Definition
+from .._problem.evaluations import Ids
+from .._problem.vectors import Layout, joined, rearranged
 from .._study.opening import LACKS_N_OBJ
 from .._study.study import Study
+from .._tables.inputs import Floats
+from .._tables.units import columns_converted
 
 
 class Recorder:

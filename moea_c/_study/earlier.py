@@ -8,19 +8,19 @@ from typing import Any
 import numpy as np
 
 from .._native.core import constants
+from .._problem.definition import Definition
+from .._problem.evaluations import Evaluations
+from .._problem.extras import text_of
+from .._problem.kinds import is_number
+from .._problem.variables import Variable, Variables
 from .._results.designs import Designs, joined
 from .._results.judging import OUTPUT_LIMITS, UNIT_OF, fingerprint
 from .._results.result import Result
-from .._spec.carriers import Labelled
-from .._spec.definition import Definition
-from .._spec.evaluations import Evaluations
-from .._spec.extras import text_of
-from .._spec.inputs import Flags, Floats, shown
-from .._spec.kinds import is_number
-from .._spec.messages import remark
-from .._spec.names import Names, default_names
-from .._spec.units import Unit, converted
-from .._spec.variables import Variable, Variables
+from .._tables.carriers import Labelled
+from .._tables.inputs import Flags, Floats, shown
+from .._tables.messages import remark
+from .._tables.names import Names, default_names
+from .._tables.units import Unit, converted
 from .study import Study
 
 _SPACE = ("bounds", "steps or options", "linear constraints")  # parts of a fingerprint

@@ -9,11 +9,11 @@ import re
 from collections.abc import Iterator
 
 from .._native.core import Engine, OtherStudyError
+from .._problem.definition import Definition
+from .._problem.schema import Schema, note_of
 from .._results import files
-from .._spec.definition import Definition
-from .._spec.inputs import FilePath, shown
-from .._spec.messages import Remarks
-from .._spec.schema import Schema, note_of
+from .._tables.inputs import FilePath, shown
+from .._tables.messages import Remarks
 from .start import Start
 from .study import Study, load_engine
 

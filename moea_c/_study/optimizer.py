@@ -11,21 +11,21 @@ from numpy.typing import ArrayLike
 
 from .._native.core import OtherStudyError, constants
 from .._native.installation import import_extra
+from .._problem.algorithms import Algorithm
+from .._problem.bounds import Bounds
+from .._problem.definition import Definition
+from .._problem.evaluations import Ids
+from .._problem.fit import tidied
+from .._problem.fixed import ask_fixed
+from .._problem.limits import Constraints
+from .._problem.operators import Operators, PrecheckFunction, RepairFunction, VariationFunction
+from .._problem.region import Region
 from .._results import files
 from .._results.designs import Designs
 from .._results.result import Result
-from .._spec import inputs
-from .._spec.algorithms import Algorithm
-from .._spec.bounds import Bounds
-from .._spec.definition import Definition
-from .._spec.evaluations import Ids
-from .._spec.fit import tidied
-from .._spec.fixed import ask_fixed
-from .._spec.inputs import FilePath, Floats, Seed
-from .._spec.labels import PerName
-from .._spec.limits import Constraints
-from .._spec.operators import Operators, PrecheckFunction, RepairFunction, VariationFunction
-from .._spec.region import Region
+from .._tables import inputs
+from .._tables.inputs import FilePath, Floats, Seed
+from .._tables.labels import PerName
 from . import telling
 from .opening import open_study
 from .start import Start

@@ -10,16 +10,16 @@ from typing import Any
 import numpy as np
 
 from .._native.core import constants
+from .._problem.definition import Definition
+from .._problem.evaluations import Evaluations
+from .._problem.fit import moved_within, remark_on_beyond
+from .._problem.pairing import check_pairing
 from .._results.result import Result
-from .._spec import inputs
-from .._spec.carriers import labelled, listed
-from .._spec.definition import Definition
-from .._spec.evaluations import Evaluations
-from .._spec.fit import moved_within, remark_on_beyond
-from .._spec.inputs import Floats
-from .._spec.messages import Remarks, remark
-from .._spec.names import default_names
-from .._spec.pairing import check_pairing
+from .._tables import inputs
+from .._tables.carriers import labelled, listed
+from .._tables.inputs import Floats
+from .._tables.messages import Remarks, remark
+from .._tables.names import default_names
 from . import earlier
 from .study import Study
 

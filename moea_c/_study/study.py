@@ -11,15 +11,15 @@ from typing import Any
 import numpy as np
 
 from .._native.core import Engine, constants
+from .._problem.evaluations import Ids
+from .._problem.operators import Operators
+from .._problem.schema import Schema, note_of
+from .._problem.vectors import Layout, blocks, column_names, rearranged
 from .._results import files
 from .._results.history import RecordView
 from .._results.report import Reporter
-from .._spec.evaluations import Ids
-from .._spec.messages import Warner
-from .._spec.operators import Operators
-from .._spec.schema import Schema, note_of
-from .._spec.units import Units
-from .._spec.vectors import Layout, blocks, column_names, rearranged
+from .._tables.messages import Warner
+from .._tables.units import Units
 
 
 def load_engine(data: bytes) -> Engine:

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from .._native.core import constants
-from .._spec import inputs
-from .._spec.carriers import labelled, listed
-from .._spec.evaluations import Ids
-from .._spec.fit import remark_on_beyond
-from .._spec.inputs import Floats
-from .._spec.messages import Remarks, remark
-from .._spec.pairing import check_pairing, check_row_order
+from .._problem.evaluations import Ids
+from .._problem.fit import remark_on_beyond
+from .._problem.pairing import check_pairing, check_row_order
+from .._tables import inputs
+from .._tables.carriers import labelled, listed
+from .._tables.inputs import Floats
+from .._tables.messages import Remarks, remark
 from .study import Study
 
 # So many designs in flight, after one was told that matched none of them, suggest that none ever will.

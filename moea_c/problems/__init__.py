@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 
 from .._evaluation.builtin import BuiltIn
 from .._native import core
-from .._spec import inputs
-from .._spec.inputs import Floats
-from .._spec.labels import columns_in_order
-from .._spec.names import Names, default_names
+from .._tables import inputs
+from .._tables.inputs import Floats
+from .._tables.labels import columns_in_order
+from .._tables.names import Names, default_names
 from ._catalogue import CATALOGUE
 from ._fronts import true_front
 

@@ -6,7 +6,7 @@ import math
 from typing import NamedTuple
 
 from .._native.core import constants
-from .._spec import inputs
+from .._tables import inputs
 
 
 class Entry(NamedTuple):

@@ -14,7 +14,7 @@ from .._evaluation.builtin import BuiltIn
 from .._kernels import is_nondominated
 from .._results.curves import breaks, gaps
 from .._results.pick import unit_scaled
-from .._spec.inputs import Floats
+from .._tables.inputs import Floats
 
 _Rows = NDArray[np.intp]
 

@@ -43,8 +43,8 @@ uint64_t moea_last_vouched(const moea_optimizer *self)
     return MOEA_MAX(outcomes->vouched, outcomes->last_success - MOEA_MIN(outcomes->last_success, overlap));
 }
 
-/* A run keeps what it could not write, for its result and for another try. Any other call goes back to the file. While a
- * run has failures that nothing vouches for, its journal is the way back to the state before them. */
+/* A run keeps what it could not write, for its result and for another try. Any other call goes back to the file. While
+ * a run has failures that nothing vouches for, its journal is the way back to the state before them. */
 moea_status moea_end_change(moea_optimizer *self, moea_status status)
 {
     moea_file *file = &self->file;
@@ -52,7 +52,8 @@ moea_status moea_end_change(moea_optimizer *self, moea_status status)
         return status;
     if (!status && self->run.is_on) {
         MOEA_TRY(moea_catch_up(file, &self->study, true));
-        return moea_write_changes(file, &self->study, self->study.outcomes.last_failure <= moea_last_vouched(self), false);
+        return moea_write_changes(file, &self->study, self->study.outcomes.last_failure <= moea_last_vouched(self),
+                                  false);
     }
     if (!status && (status = moea_write_changes(file, &self->study, true, false)))
         moea_forget_file(file);

@@ -8,9 +8,9 @@
 typedef struct {
     int64_t subject, twin; /* rows to repeat: now, and next. 0 for none */
     size_t n_values, n_alone;
-    double *values;      /* F and G of the subject, and of each repeat */
-    bool is_earlier;     /* the subject's values come from before this run */
-    bool was_beside;     /* some were evaluated side by side with others */
+    double *values;  /* F and G of the subject, and of each repeat */
+    bool is_earlier; /* the subject's values come from before this run */
+    bool was_beside; /* some were evaluated side by side with others */
     bool is_counted;
 } moea_trial;
 
@@ -27,8 +27,8 @@ typedef struct {
     moea_check_kind check; /* that is handed out */
     int64_t checked;       /* the row that it repeats */
     moea_trial trial;
-    size_t n_confirmations;     /* still allowed, of a study that was loaded */
-    uint64_t confirm_after;     /* the next waits for a success beyond this id */
+    size_t n_confirmations; /* still allowed, of a study that was loaded */
+    uint64_t confirm_after; /* the next waits for a success beyond this id */
     bool is_confirmed;
     size_t n_failed_witnesses;
     uint64_t retry_from, retry_to; /* failures with ids in (from, to] may be an outage's */
@@ -46,24 +46,24 @@ struct moea_optimizer {
     moea_error error;
 };
 
-#define MOEA_NEEDS_HANDLE(optimizer) \
-    do { \
-        if (!(optimizer)) \
-            return MOEA_INVALID; \
+#define MOEA_NEEDS_HANDLE(optimizer)                                                                                   \
+    do {                                                                                                               \
+        if (!(optimizer))                                                                                              \
+            return MOEA_INVALID;                                                                                       \
     } while (0)
 
 /* A call that reads starts with this, which takes in what others have written. */
 moea_status moea_refresh(moea_optimizer *self);
 
-/* One that changes the study stands between these two, which lock the file, catch up with it and write to it. The second
- * passes `status` on. */
+/* One that changes the study stands between these two, which lock the file, catch up with it and write to it. The
+ * second passes `status` on. */
 moea_status moea_begin_change(moea_optimizer *self);
 moea_status moea_end_change(moea_optimizer *self, moea_status status);
 
-#define MOEA_CHANGE(self, call) \
-    do { \
-        MOEA_TRY(moea_begin_change(self)); \
-        return moea_end_change(self, call); \
+#define MOEA_CHANGE(self, call)                                                                                        \
+    do {                                                                                                               \
+        MOEA_TRY(moea_begin_change(self));                                                                             \
+        return moea_end_change(self, call);                                                                            \
     } while (0)
 
 moea_status moea_lock_file(moea_optimizer *self, moea_file *file, bool is_for_run);

@@ -48,7 +48,8 @@ static moea_status handed_over(moea_optimizer **optimizer, moea_status status, m
     return status;
 }
 
-static moea_status init_study(moea_optimizer *self, moea_study *study, const moea_problem *problem, const moea_options *options)
+static moea_status init_study(moea_optimizer *self, moea_study *study, const moea_problem *problem,
+                              const moea_options *options)
 {
     return moea_study_init(study, problem, options, &self->host, &self->error);
 }
@@ -66,10 +67,11 @@ MOEA_ENTRY(moea_status, moea_load, (const void *buffer, size_t length, moea_opti
 {
     MOEA_TRY(new_handle(optimizer, error));
     moea_optimizer *self = *optimizer;
-    return handed_over(optimizer,
-                       buffer ? moea_load_study(&self->study, buffer, length, &(moea_loading){0}, &self->host, &self->error)
-                              : moea_invalid(&self->error, "the buffer must not be NULL"),
-                       error);
+    return handed_over(
+        optimizer,
+        buffer ? moea_load_study(&self->study, buffer, length, &(moea_loading){0}, &self->host, &self->error)
+               : moea_invalid(&self->error, "the buffer must not be NULL"),
+        error);
 }
 
 /* ---- Resuming ---- */
@@ -84,7 +86,8 @@ static moea_status take_batch(moea_optimizer *self, int64_t batch)
         return moea_no_memory(&self->error, "the saved state");
     moea_write_state(&self->study, state, size);
     moea_study next;
-    const moea_status status = moea_load_study(&next, state, size, &(moea_loading){.batch = batch}, &self->host, &self->error);
+    const moea_status status =
+        moea_load_study(&next, state, size, &(moea_loading){.batch = batch}, &self->host, &self->error);
     free(state);
     return status ? status : moea_replace_study(self, &next);
 }
@@ -234,15 +237,16 @@ static moea_status check_nothing_is_lost(moea_optimizer *self, moea_study *old, 
             const moea_row *row = &table->rows[i], *same = moea_find_row(own, sign * (int64_t)row->id);
             if (row->is_loose || !moea_has_results(row))
                 continue;
-            const bool is_kept = moea_index_get(&designs, moea_key_of(0, moea_values_of(table, row), old->record.n_var));
+            const bool is_kept =
+                moea_index_get(&designs, moea_key_of(0, moea_values_of(table, row), old->record.n_var));
             ++*(is_kept ? &n_kept : is_akin && same && same->status != MOEA_ROW_PENDING ? &n_corrected : &n_lacking);
         }
     moea_index_free(&designs);
     n_lacking += n_corrected > n_kept + 1 ? n_corrected : 0;
     if (old->record.history == 0 && old->engine->n_evals > self->study.engine->n_evals)
         n_lacking = old->engine->n_evals - self->study.engine->n_evals;
-    return n_lacking ? moea_fail(&self->error, MOEA_OTHER_STUDY, "%s has %llu evaluations that this optimiser lacks", path,
-                                 (unsigned long long)n_lacking)
+    return n_lacking ? moea_fail(&self->error, MOEA_OTHER_STUDY, "%s has %llu evaluations that this optimiser lacks",
+                                 path, (unsigned long long)n_lacking)
                      : MOEA_OK;
 }
 

@@ -10,7 +10,7 @@ typedef struct {
 static const rarity WORTH_A_RETRY = {1e-2, 5, 50}, SUSPICIOUS = {1e-3, 5, 50}, CONCLUSIVE = {1e-5, 3, 200};
 
 enum {
-    WITNESSES = 5,         /* designs, which take turns, in case one only worked by luck */
+    WITNESSES = 5,          /* designs, which take turns, in case one only worked by luck */
     RETRIES_ON_RESUMING = 3 /* some of the failures may be their designs' own */
 };
 
@@ -82,7 +82,8 @@ static void scan(moea_optimizer *self)
         const moea_row *next = moea_table_find(table, id + 1);
         if (next && (next->status == MOEA_ROW_PENDING || moea_is_failure(study, next)))
             continue;
-        const bool is_long = n >= WORTH_A_RETRY.least && (first == 1 || n >= run_length(study->engine, n, WORTH_A_RETRY));
+        const bool is_long =
+            n >= WORTH_A_RETRY.least && (first == 1 || n >= run_length(study->engine, n, WORTH_A_RETRY));
         if (is_long || (first <= run->doubted && run->doubted <= id)) {
             plan_retries(run, first - 1, id, 1);
             return;
@@ -131,7 +132,8 @@ moea_status moea_find_outage_check(moea_optimizer *self, moea_check_kind *kind, 
 {
     moea_run_state *run = &self->run;
     const moea_outcomes *outcomes = &self->study.outcomes;
-    if (run->n_retried >= run->n_retries && outcomes->last_failure > run->scanned && outcomes->last_success > run->scanned)
+    if (run->n_retried >= run->n_retries && outcomes->last_failure > run->scanned &&
+        outcomes->last_success > run->scanned)
         scan(self);
     MOEA_TRY(run->n_retried < run->n_retries ? find_retry(self, id) : MOEA_OK);
     if (*id) {
@@ -159,7 +161,8 @@ static moea_status go_back(moea_optimizer *self, uint64_t floor, int64_t kept, s
     if (!self->file.path || self->file.needs_rewriting || moea_write_changes(&self->file, &self->study, false, false))
         return MOEA_OK;
     MOEA_TRY(moea_file_init(&file, self->file.path, &self->error));
-    const moea_status status = moea_read_study(&file, &earlier, &(moea_loading){.filter = &filter}, &self->host, &self->error);
+    const moea_status status =
+        moea_read_study(&file, &earlier, &(moea_loading){.filter = &filter}, &self->host, &self->error);
     moea_file_free(&file);
     *has_gone = !status && earlier.engine && earlier.engine->n_evals + n_failures == study->engine->n_evals &&
                 earlier.record.n_given == study->record.n_given && kept <= (int64_t)earlier.engine->last_id;
@@ -181,7 +184,8 @@ static moea_status reopen(moea_optimizer *self, uint64_t from, uint64_t to, cons
     if (to >= self->study.outcomes.last_failure)
         MOEA_TRY(go_back(self, from, row ? self->run.checked : 0, n, &has_gone_back));
     moea_arena arena = {0};
-    moea_rows rows = {sizeof rows, has_gone_back ? 0 : n, MOEA_NEW(&arena, int64_t, n), .status = MOEA_NEW(&arena, uint8_t, n)};
+    moea_rows rows = {sizeof rows, has_gone_back ? 0 : n, MOEA_NEW(&arena, int64_t, n),
+                      .status = MOEA_NEW(&arena, uint8_t, n)};
     moea_status status = arena.failed ? moea_no_memory(&self->error, "a check") : MOEA_OK;
     if (!status && !has_gone_back) {
         list_failures(&self->study, from, to, rows.ids);
@@ -227,7 +231,8 @@ moea_status moea_tell_witness(moea_optimizer *self, bool is_complete)
     if (n_checks < run_length(self->study.engine, streak, CONCLUSIVE))
         return MOEA_OK;
     run->stop = MOEA_STOP_OUTAGE;
-    moea_fail(&run->about_stop, MOEA_OK, "%llu evaluations in a row failed, and so did %llu checks of designs that had succeeded before",
+    moea_fail(&run->about_stop, MOEA_OK,
+              "%llu evaluations in a row failed, and so did %llu checks of designs that had succeeded before",
               (unsigned long long)streak, (unsigned long long)n_checks);
     return reopen(self, from, UINT64_MAX, NULL);
 }

@@ -2,8 +2,8 @@
  *
  * After a run of failures that chance would seldom give, designs that once succeeded are evaluated again. If these
  * witnesses fail too, it is an outage: the run stops, and those failures are to be evaluated again. If such a run of
- * failures has ended by itself, or ends a study that is resumed, one of its designs is tried again, and if that succeeds,
- * so are the others. */
+ * failures has ended by itself, or ends a study that is resumed, one of its designs is tried again, and if that
+ * succeeds, so are the others. */
 #ifndef MOEA_OUTAGES_H
 #define MOEA_OUTAGES_H
 

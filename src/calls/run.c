@@ -20,8 +20,8 @@ static moea_status check_budget(moea_optimizer *self, const moea_budget *budget)
     return budget->tol >= 0 ? MOEA_OK : moea_invalid(&self->error, "tol must be at least 0; got %g", budget->tol);
 }
 
-/* While every evaluation fails, a run stops at each multiple of HOPELESS_AFTER that it passes. So it can be taken up again
- * once the function is mended, and where it stops does not depend on where it was interrupted. */
+/* While every evaluation fails, a run stops at each multiple of HOPELESS_AFTER that it passes. So it can be taken up
+ * again once the function is mended, and where it stops does not depend on where it was interrupted. */
 static int reason_to_stop(const moea_optimizer *self, const moea_budget *budget)
 {
     const moea_engine *engine = self->study.engine;
@@ -79,7 +79,8 @@ MOEA_HANDLE_ENTRY(moea_end_run, (moea_optimizer *self), (self))
     MOEA_TRY(moea_begin_change(self));
     moea_status status = self->file.path ? moea_catch_up(&self->file, &self->study, true) : MOEA_OK;
     if (self->file.path && !status)
-        status = moea_write_changes(&self->file, &self->study, self->study.outcomes.last_failure <= moea_last_vouched(self), true);
+        status = moea_write_changes(&self->file, &self->study,
+                                    self->study.outcomes.last_failure <= moea_last_vouched(self), true);
     moea_release_lock(&self->file.lock);
     if (status) /* the study keeps what the file lacks, and can still be read and saved elsewhere */
         moea_file_free(&self->file);
@@ -88,8 +89,8 @@ MOEA_HANDLE_ENTRY(moea_end_run, (moea_optimizer *self), (self))
     return status;
 }
 
-static moea_status next(moea_optimizer *self, const moea_budget *budget, size_t n, double *X, int64_t *ids, size_t *count,
-                        int *stop)
+static moea_status next(moea_optimizer *self, const moea_budget *budget, size_t n, double *X, int64_t *ids,
+                        size_t *count, int *stop)
 {
     moea_run_state *run = &self->run;
     moea_check_kind kind = MOEA_NO_CHECK;
@@ -111,23 +112,27 @@ static moea_status next(moea_optimizer *self, const moea_budget *budget, size_t 
     if (kind || (*stop = run->stop ? run->stop : reason_to_stop(self, budget)))
         return MOEA_OK;
     const uint64_t hopeless = moea_count_hopeless(engine);
-    const uint64_t room = MOEA_MIN(budget->max_evals - engine->n_evals, hopeless ? HOPELESS_AFTER - hopeless % HOPELESS_AFTER : UINT64_MAX);
+    const uint64_t room = MOEA_MIN(budget->max_evals - engine->n_evals,
+                                   hopeless ? HOPELESS_AFTER - hopeless % HOPELESS_AFTER : UINT64_MAX);
     if (n == 0 || room <= pending || (pending > 0 && engine->offspring.queued == 0 && !run->is_asynchronous))
         return MOEA_OK;
-    MOEA_TRY(moea_ask_noted(self, (size_t)MOEA_MIN(MOEA_MIN(n, moea_next_batch_size(engine)), room - pending), NULL, X, ids, count));
+    MOEA_TRY(moea_ask_noted(self, (size_t)MOEA_MIN(MOEA_MIN(n, moea_next_batch_size(engine)), room - pending), NULL, X,
+                            ids, count));
     *stop = *count == 0 && pending == 0 ? MOEA_STOP_EXHAUSTED : MOEA_STOP_NONE;
     return MOEA_OK;
 }
 
 /* Its entry is written with the next tell. */
 MOEA_HANDLE_ENTRY(moea_next,
-                  (moea_optimizer *self, const moea_budget *budget, size_t n, double *X, int64_t *ids, size_t *count, int *stop),
+                  (moea_optimizer *self, const moea_budget *budget, size_t n, double *X, int64_t *ids, size_t *count,
+                   int *stop),
                   (self, budget, n, X, ids, count, stop))
 {
     MOEA_NEEDS_HANDLE(self);
     MOEA_TRY(check_budget(self, budget));
     if (!self->run.is_on || !count || !stop || (n > 0 && (!X || !ids)))
-        return moea_invalid(&self->error, self->run.is_on ? "X, ids, count and stop must not be NULL" : "no run has been begun");
+        return moea_invalid(&self->error,
+                            self->run.is_on ? "X, ids, count and stop must not be NULL" : "no run has been begun");
     MOEA_TRY(moea_begin_change(self));
     *count = 0;
     *stop = MOEA_STOP_NONE;
@@ -148,10 +153,12 @@ static moea_status reserve_rows(moea_optimizer *self, size_t rows)
     return MOEA_OK;
 }
 
-static moea_status step(moea_optimizer *self, moea_function function, void *user_data, const moea_budget *budget, int *stop)
+static moea_status step(moea_optimizer *self, moea_function function, void *user_data, const moea_budget *budget,
+                        int *stop)
 {
     const moea_engine *engine = self->study.engine;
-    const size_t n_var = engine->problem.n_var, n_obj = engine->problem.n_obj, n_constraints = engine->problem.n_constraints;
+    const size_t n_var = engine->problem.n_var, n_obj = engine->problem.n_obj,
+                 n_constraints = engine->problem.n_constraints;
     const size_t n = (size_t)MOEA_MAX(MOEA_MIN(moea_next_batch_size(engine), budget->max_evals), 1);
     MOEA_TRY(reserve_rows(self, n));
     moea_rows rows = {sizeof rows, .F = self->buffer + n * n_var};
@@ -166,7 +173,8 @@ static moea_status step(moea_optimizer *self, moea_function function, void *user
     const bool is_timed = self->study.record.history != 0;
     const double start = is_timed ? moea_seconds_now() : 0;
     int code;
-    MOEA_AS_HOST(self->study.engine, code = function(rows.n, n_var, n_obj, n_constraints, self->buffer, rows.F, rows.G, user_data));
+    MOEA_AS_HOST(self->study.engine,
+                 code = function(rows.n, n_var, n_obj, n_constraints, self->buffer, rows.F, rows.G, user_data));
     if (code)
         return moea_fail(&self->error, MOEA_FUNCTION_FAILED, "the function returned %d", code);
     const double each = is_timed ? (moea_seconds_now() - start) / (double)rows.n : 0;

@@ -34,7 +34,8 @@ MOEA_HANDLE_ENTRY(moea_tell_rows, (moea_optimizer *self, const moea_rows *rows),
 }
 
 /* For rows without ids that all have one status. */
-static moea_status tell_all(moea_optimizer *self, size_t n, const double *X, const double *F, const double *G, int status)
+static moea_status tell_all(moea_optimizer *self, size_t n, const double *X, const double *F, const double *G,
+                            int status)
 {
     MOEA_NEEDS_HANDLE(self);
     MOEA_TRY(moea_check_size("the number of designs", n, 0, MOEA_MAX_POPULATION, &self->error));

@@ -4,7 +4,8 @@
 #include "study/rebuild.h"
 #include "variation/rounding.h"
 
-/* So many repeats alone must agree before other values are called wrong. Noise in a count often gives one value twice. */
+/* So many repeats alone must agree before other values are called wrong. Noise in a count often gives one value twice.
+ */
 enum { AGREEING = 2, AGREEING_COUNTS = 6, MOST_VALUES = 2 + AGREEING_COUNTS };
 
 enum { MOST_CONFIRMATIONS = 3 }; /* one that fails shows nothing */
@@ -54,7 +55,8 @@ static moea_status begin_trial(moea_optimizer *self, moea_trial trial)
 void moea_begin_trials(moea_optimizer *self)
 {
     const moea_study *study = &self->study;
-    if (study->was_loaded && study->may_be_noisy && !study->engine->problem.noisy && moea_count_complete(study->engine) > 0)
+    if (study->was_loaded && study->may_be_noisy && !study->engine->problem.noisy &&
+        moea_count_complete(study->engine) > 0)
         self->run.n_confirmations = MOST_CONFIRMATIONS;
     if (study->control.is_spoiled) {
         self->run.stop = MOEA_STOP_DISTURBED;
@@ -126,16 +128,20 @@ static moea_status judge_control(moea_optimizer *self)
     moea_study *study = &self->study;
     moea_record *record = &study->record;
     const int64_t id = (int64_t)study->control.id;
-    const bool has_succeeded = moea_has_results(moea_find_row(record, id)) && moea_is_complete(record, moea_row_values(record, id));
+    const bool has_succeeded =
+        moea_has_results(moea_find_row(record, id)) && moea_is_complete(record, moea_row_values(record, id));
     const int64_t original = has_succeeded && !study->engine->problem.noisy ? find_original(study) : 0;
     if (original && !moea_has_results(moea_find_row(record, original)))
         return MOEA_OK;
     if (!original || !moea_is_complete(record, moea_row_values(record, original))) {
         study->control.id = 0;
-        return original ? moea_note_change(self, moea_rebuild_as_it_is(study, false)) : MOEA_OK; /* to learn its values */
+        return original ? moea_note_change(self, moea_rebuild_as_it_is(study, false))
+                        : MOEA_OK; /* to learn its values */
     }
     const bool was_beside = self->run.n_workers > 1;
-    MOEA_TRY(begin_trial(self, (moea_trial){.subject = original, .is_earlier = original < 0, .was_beside = was_beside, .is_counted = true}));
+    MOEA_TRY(begin_trial(
+        self,
+        (moea_trial){.subject = original, .is_earlier = original < 0, .was_beside = was_beside, .is_counted = true}));
     add_row(self, id);
     self->run.trial.n_alone = !was_beside;
     if (disagreement(self, 0, 1, MOEA_SAME_SHARE) != SIZE_MAX)
@@ -189,9 +195,11 @@ static moea_status refute(moea_optimizer *self, int stop, size_t wrong, size_t k
     const moea_problem problem = moea_problem_of(&self->study);
     const moea_trial *trial = &self->run.trial;
     const bool is_given = trial->subject < 0;
-    moea_fail(&self->run.about_stop, MOEA_OK, "%s %lld had %.10g for %s, and evaluated again alone it has %.10g each time",
-              is_given ? "the given row" : "the design of evaluation", (long long)(is_given ? -trial->subject : trial->subject),
-              values_at(self, wrong)[k], moea_name_of_output(&problem, k).text, values_at(self, trial->n_values - 1)[k]);
+    moea_fail(&self->run.about_stop, MOEA_OK,
+              "%s %lld had %.10g for %s, and evaluated again alone it has %.10g each time",
+              is_given ? "the given row" : "the design of evaluation",
+              (long long)(is_given ? -trial->subject : trial->subject), values_at(self, wrong)[k],
+              moea_name_of_output(&problem, k).text, values_at(self, trial->n_values - 1)[k]);
     self->run.stop = stop;
     self->run.trial.subject = 0;
     self->study.control.is_spoiled = stop == MOEA_STOP_DISTURBED;
@@ -218,7 +226,8 @@ static moea_status judge(moea_optimizer *self)
     while (wrong < last && (k = disagreement(self, wrong, last, MOEA_NOISE_SHARE)) == SIZE_MAX)
         wrong++;
     const bool is_steady = disagreement(self, last - 1, last, MOEA_SAME_SHARE / 10) == SIZE_MAX;
-    if (k == SIZE_MAX && !(is_steady && trial->is_earlier && (k = disagreement(self, wrong = 0, last, MOEA_SAME_SHARE)) != SIZE_MAX))
+    if (k == SIZE_MAX &&
+        !(is_steady && trial->is_earlier && (k = disagreement(self, wrong = 0, last, MOEA_SAME_SHARE)) != SIZE_MAX))
         return end_trial(self, true); /* too little to matter */
     const bool is_stale = trial->is_earlier && wrong == 0;
     if (!is_steady || wrong + trial->n_alone > last || !(is_stale || trial->was_beside))
@@ -237,7 +246,8 @@ static moea_status record_repeat(moea_optimizer *self, const moea_rows *row)
     moea_rows own = *row;
     own.ids = NULL;
     own.X = moea_row_values(&self->study.record, self->run.trial.subject);
-    own.status = &(uint8_t){MOEA_ROW_REPEAT | (row->status && *row->status == MOEA_ROW_TIMEOUT ? MOEA_ROW_TIMEOUT : MOEA_ROW_OK)};
+    own.status = &(uint8_t){MOEA_ROW_REPEAT |
+                            (row->status && *row->status == MOEA_ROW_TIMEOUT ? MOEA_ROW_TIMEOUT : MOEA_ROW_OK)};
     return moea_tell_noted(self, &own, true);
 }
 

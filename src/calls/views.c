@@ -92,7 +92,8 @@ MOEA_HANDLE_ENTRY(moea_get_errors,
 {
     MOEA_TRY(moea_refresh(self));
     const bool is_noisy = self->study.engine->problem.noisy;
-    const moea_rows rows = {sizeof rows, is_noisy ? capacity : 0, .F_error = F_error, .G_error = G_error, .counts = counts};
+    const moea_rows rows = {sizeof rows, is_noisy ? capacity : 0, .F_error = F_error, .G_error = G_error,
+                            .counts = counts};
     MOEA_TRY(moea_get_rows(self, MOEA_PART_FRONT, &rows, count, NULL));
     *count = is_noisy ? *count : 0;
     return MOEA_OK;
@@ -120,7 +121,8 @@ MOEA_HANDLE_ENTRY(moea_is_advancing, (moea_optimizer *self, int *advancing), (se
 MOEA_HANDLE_ENTRY(moea_get_limits, (moea_optimizer *self, double *limits), (self, limits))
 {
     MOEA_TRY(moea_refresh(self));
-    return limits ? moea_read_limits(self->study.engine, limits) : moea_invalid(&self->error, "limits must not be NULL");
+    return limits ? moea_read_limits(self->study.engine, limits)
+                  : moea_invalid(&self->error, "limits must not be NULL");
 }
 
 /* ---- Designs and values from outside ---- */

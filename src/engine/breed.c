@@ -339,7 +339,7 @@ static moea_status queue_batches(moea_engine *self, size_t n, const moea_fixing 
                             b.n_rejected);
     if (b.any_unfit && self->n_created == 0)
         return moea_invalid(self->error, "no design was found whose discrete variables meet the linear constraints; "
-                                          "they seem infeasible. If you know such a design, give it as x0");
+                                         "they seem infeasible. If you know such a design, give it as x0");
     return MOEA_OK;
 }
 

@@ -82,8 +82,7 @@ static moea_status missing(moea_engine *self, const char *name)
                         name, name, name);
 }
 
-static moea_status take_result(moea_engine *self, const char *name, const char *result, int code, size_t n,
-                               double *X)
+static moea_status take_result(moea_engine *self, const char *name, const char *result, int code, size_t n, double *X)
 {
     self->callbacks.running = false;
     if (code)

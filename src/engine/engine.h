@@ -106,13 +106,13 @@ typedef struct moea_engine {
 } moea_engine;
 
 /* Runs a statement that calls a function of the host's, in the host's floating-point state. */
-#define MOEA_AS_HOST(engine, statement) \
-    do { \
-        moea_host *const held = (engine)->host; \
-        MOEA_ASSERT(held->is_held); \
-        moea_release(held); \
-        statement; \
-        moea_hold(held); \
+#define MOEA_AS_HOST(engine, statement)                                                                                \
+    do {                                                                                                               \
+        moea_host *const held = (engine)->host;                                                                        \
+        MOEA_ASSERT(held->is_held);                                                                                    \
+        moea_release(held);                                                                                            \
+        statement;                                                                                                     \
+        moea_hold(held);                                                                                               \
     } while (0)
 
 MOEA_INLINE size_t moea_row_width(const moea_engine *self)

@@ -57,7 +57,8 @@ static void add_beyond(moea_engine *self, int64_t id, const double *x, const dou
     moea_designs_release(&search->designs, slot);
 }
 
-void moea_add_known(moea_engine *self, int64_t id, const double *x, const double *f, const double *g, bool is_beyond, size_t *copies)
+void moea_add_known(moea_engine *self, int64_t id, const double *x, const double *f, const double *g, bool is_beyond,
+                    size_t *copies)
 {
     if (is_beyond || moea_fit_of(self, x).kind > MOEA_FIT_CLOSE) {
         add_beyond(self, id, x, f, g);

@@ -12,6 +12,7 @@ void moea_queue_start(moea_engine *self, const double *x);
 
 /* Takes in a design that came with its values, in room from moea_reserve_known. One that lies beyond the space only
  * trains the models. `copies` is as for moea_has_many_copies. */
-void moea_add_known(moea_engine *self, int64_t id, const double *x, const double *f, const double *g, bool is_beyond, size_t *copies);
+void moea_add_known(moea_engine *self, int64_t id, const double *x, const double *f, const double *g, bool is_beyond,
+                    size_t *copies);
 
 #endif

@@ -413,9 +413,9 @@ enum {
     MOEA_STOP_EVALS,
     MOEA_STOP_GENERATIONS,
     MOEA_STOP_TOL,
-    MOEA_STOP_ALL_FAILED, /* the first 200 evaluations all failed; another moea_run, or loading, allows 200 more */
-    MOEA_STOP_EXHAUSTED,  /* no new design can be found */
-    MOEA_STOP_OUTAGE,     /* designs that once succeeded fail too. The latest failures are to be evaluated again */
+    MOEA_STOP_ALL_FAILED,     /* the first 200 evaluations all failed; another moea_run, or loading, allows 200 more */
+    MOEA_STOP_EXHAUSTED,      /* no new design can be found */
+    MOEA_STOP_OUTAGE,         /* designs that once succeeded fail too. The latest failures are to be evaluated again */
     MOEA_STOP_OTHER_FUNCTION, /* it gives a design other values than the record has from before this run */
     MOEA_STOP_DISTURBED       /* a design gives other values alone than beside other evaluations */
 };
@@ -475,7 +475,7 @@ enum {
     MOEA_PART_HISTORY,
     MOEA_PART_GIVEN,
     MOEA_PART_PENDING,
-    MOEA_PART_KNOWN    /* every row that the study still knows, of any status */
+    MOEA_PART_KNOWN /* every row that the study still knows, of any status */
 };
 
 /* All that is known of the rows of a part. The texts belong to the handle, until the next call on it. `verdict` is as

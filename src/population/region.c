@@ -54,7 +54,8 @@ static void drop_infinite(moea_region *region, moea_ranker *ranker, const double
     for (size_t i = 0; i < count; i++)
         moea_copy(region->blended + i * n_obj, F + region->finite[i] * n_obj, n_obj);
     *feasible = (moea_points){region->finite, count};
-    *front = (moea_points){region->finite_front, moea_first_front(ranker, region->blended, count, region->finite_front)};
+    *front =
+        (moea_points){region->finite_front, moea_first_front(ranker, region->blended, count, region->finite_front)};
     for (size_t i = 0; i < front->count; i++)
         front->at[i] = feasible->at[front->at[i]];
 }
@@ -148,8 +149,8 @@ static void set_limits(moea_region *region, const double *F, moea_points sound)
 }
 
 /* The last two roles may go to dominated rows. They keep the way to an end open while it lags behind the region. */
-void moea_region_update(moea_region *region, moea_ranker *ranker, const double *F, moea_points feasible, moea_points front,
-                        uint8_t *guarded)
+void moea_region_update(moea_region *region, moea_ranker *ranker, const double *F, moea_points feasible,
+                        moea_points front, uint8_t *guarded)
 {
     if (region->kind == MOEA_REGION_FRACTIONS)
         drop_infinite(region, ranker, F, &feasible, &front);

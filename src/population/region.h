@@ -27,8 +27,8 @@ typedef struct {
 /* Sets the ranges and limits from the non-dominated ones among the feasible rows of F (eq. 7). With fractions it
  * marks in `guarded` the rows at the ends, since the limits would creep inwards without them. Rows with
  * infinite values then count only if all have some. */
-void moea_region_update(moea_region *region, moea_ranker *ranker, const double *F, moea_points feasible, moea_points front,
-                        uint8_t *guarded);
+void moea_region_update(moea_region *region, moea_ranker *ranker, const double *F, moea_points feasible,
+                        moea_points front, uint8_t *guarded);
 
 bool moea_region_wants(const moea_region *region, const double *f);
 

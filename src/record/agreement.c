@@ -7,8 +7,8 @@
 
 enum { SAMPLED_ROWS = 64, LEAST_ROWS = 4 };
 
-#define LAST_DIGITS 1e-7 /* of a value: what another processor or order of summing may change */
-#define ZERO_SHARE 1e-12 /* of a row's largest output: below it, an output is rounding error around 0 */
+#define LAST_DIGITS 1e-7   /* of a value: what another processor or order of summing may change */
+#define ZERO_SHARE 1e-12   /* of a row's largest output: below it, an output is rounding error around 0 */
 #define MOST_ROUNDING 0.05 /* of the spread. A coarser difference is no rounding, unless it is in the third decimal */
 #define FINE_PLACE 1.5e-3
 

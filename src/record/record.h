@@ -9,8 +9,8 @@ typedef struct {
     size_t n_var;
     int64_t history; /* as in moea_options */
     moea_table counted, given;
-    uint64_t n_given;    /* the rows that were ever given */
-    uint64_t text_bytes; /* but for loose texts */
+    uint64_t n_given;                /* the rows that were ever given */
+    uint64_t text_bytes;             /* but for loose texts */
     size_t loose_bytes, swept_bytes; /* of loose rows and texts: now, and after the last sweep */
 
     /* Of the rows with results, once moea_index_record has been called. The key of a design gives the id of its first

@@ -95,7 +95,8 @@ static moea_status load(moea_file *file, const news *found, moea_study *study, m
     return MOEA_OK;
 }
 
-moea_status moea_read_study(moea_file *file, moea_study *study, moea_loading *loading, moea_host *host, moea_error *error)
+moea_status moea_read_study(moea_file *file, moea_study *study, moea_loading *loading, moea_host *host,
+                            moea_error *error)
 {
     news found;
     *study = (moea_study){0};
@@ -127,11 +128,11 @@ static moea_status load_again(moea_file *file, const news *found, moea_study *st
     moea_study next;
     MOEA_TRY(load(file, found, &next, &(moea_loading){0}, old->host, old->error));
     const moea_problem *a = &old->problem, *b = &next.engine->problem;
-    const moea_status status =
-        a->n_var == b->n_var && a->n_obj == b->n_obj && a->n_constraints == b->n_constraints &&
-                old->search.options.seed == next.engine->search.options.seed
-            ? moea_take_callbacks(next.engine, &old->callbacks)
-            : moea_fail(old->error, MOEA_OTHER_STUDY, "%s now has another study, or other outputs; open it again", file->path);
+    const moea_status status = a->n_var == b->n_var && a->n_obj == b->n_obj && a->n_constraints == b->n_constraints &&
+                                       old->search.options.seed == next.engine->search.options.seed
+                                   ? moea_take_callbacks(next.engine, &old->callbacks)
+                                   : moea_fail(old->error, MOEA_OTHER_STUDY,
+                                               "%s now has another study, or other outputs; open it again", file->path);
     if (status)
         moea_forget_file(file);
     else

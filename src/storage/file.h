@@ -1,7 +1,7 @@
 /* A study's file: a state, and a journal that grows until it is folded into a new state.
  *
- * The file is only appended to, or replaced in one step, so a reader needs no lock. It is opened anew for each call, which
- * is when a network file system shows what others have written. */
+ * The file is only appended to, or replaced in one step, so a reader needs no lock. It is opened anew for each call,
+ * which is when a network file system shows what others have written. */
 #ifndef MOEA_FILE_H
 #define MOEA_FILE_H
 
@@ -17,7 +17,8 @@ typedef struct {
      * it. */
     uint64_t state_size, end;
     uint8_t checksum[MOEA_CHECKSUM_SIZE];
-    bool needs_rewriting; /* entries cannot be appended, since it is torn, older or absent, or the study has been rebuilt */
+    bool needs_rewriting; /* entries cannot be appended, since it is torn, older or absent, or the study has been
+                             rebuilt */
 
     uint8_t *entries; /* that are not written yet */
     size_t n_bytes, capacity;
@@ -29,7 +30,8 @@ moea_status moea_file_init(moea_file *file, const char *path, moea_error *error)
 void moea_file_free(moea_file *file);
 
 /* The study in the file, with `loading` as for moea_load_study. If there is no file, study->engine stays NULL. */
-moea_status moea_read_study(moea_file *file, moea_study *study, moea_loading *loading, moea_host *host, moea_error *error);
+moea_status moea_read_study(moea_file *file, moea_study *study, moea_loading *loading, moea_host *host,
+                            moea_error *error);
 
 /* Whether the file starts as a study or a saved result does, even if it cannot be read. */
 bool moea_has_study_start(const moea_file *file);

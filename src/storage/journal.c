@@ -95,7 +95,11 @@ static void write_told(const moea_study *study, const moea_plan *plan, moea_stre
         const bool is_new_given = step->id < -(int64_t)study->record.n_given;
         const moea_row row = {.texts = step->texts};
         moea_transfer_64(stream, &(int64_t){is_new_given ? 0 : step->id}, 1);
-        moea_transfer_bytes(stream, &(uint8_t){(uint8_t)((is_new_given && step->status != MOEA_ROW_BEYOND ? MOEA_ROW_GIVEN : step->status) | MOEA_ROW_REPEAT * step->is_repeat)}, 1);
+        moea_transfer_bytes(
+            stream,
+            &(uint8_t){(uint8_t)((is_new_given && step->status != MOEA_ROW_BEYOND ? MOEA_ROW_GIVEN : step->status) |
+                                 MOEA_ROW_REPEAT * step->is_repeat)},
+            1);
         moea_transfer_64(stream, &step->seconds, 1);
         moea_transfer_64(stream, step->values, study->record.counted.width);
         moea_transfer_text(stream, &(const char *){moea_error_of(&row)});

@@ -7,8 +7,8 @@
 #include "storage/system.h"
 
 /* A new holder takes a moment to write its name over that of a killed one. So a name counts only once it has been read
- * so many times in a row: for a run that lives, and for a holder that has died. Without locks, a call on another machine
- * is taken to have died after some minutes. */
+ * so many times in a row: for a run that lives, and for a holder that has died. Without locks, a call on another
+ * machine is taken to have died after some minutes. */
 enum { LONGEST_PAUSE = 20, SIGHTINGS_OF_RUN = 8, SIGHTINGS_OF_DEAD = 25, SIGHTINGS_OF_STRANGER = 15000 };
 
 /* "run" or "call", the process, a token and the machine, padded so that each covers the last. */
@@ -91,8 +91,9 @@ static moea_status wait_for_lock(moea_lock *lock, const char *study_path, bool i
         sightings = strcmp(other.text, last.text) == 0 ? sightings + 1 : 0;
         last = other;
         if (is_run && !has_died && sightings >= SIGHTINGS_OF_RUN)
-            return moea_fail(error, MOEA_IN_USE, "%s is in use by another run; stop that one, or choose another path%s%s",
-                             study_path, has_locks || is_near ? "" : ". If it has ended, delete ",
+            return moea_fail(error, MOEA_IN_USE,
+                             "%s is in use by another run; stop that one, or choose another path%s%s", study_path,
+                             has_locks || is_near ? "" : ". If it has ended, delete ",
                              has_locks || is_near ? "" : lock->path);
         /* A process that a killed holder had forked still has its lock. */
         if (has_died ? sightings >= SIGHTINGS_OF_DEAD : !has_locks && !is_near && sightings >= SIGHTINGS_OF_STRANGER)

@@ -34,7 +34,8 @@ static moea_status transfer_row(moea_study *study, moea_stream *stream, moea_tab
     row->has_loose_texts = flags & HAS_LOOSE_TEXTS;
     row->texts = moea_new_texts(error, extras, &failed);
     moea_stream_require(stream, row->status == MOEA_ROW_OK || row->status == MOEA_ROW_CANCELLED ||
-                                    row->status == MOEA_ROW_TIMEOUT || row->status == (is_given ? MOEA_ROW_BEYOND : MOEA_ROW_PENDING));
+                                    row->status == MOEA_ROW_TIMEOUT ||
+                                    row->status == (is_given ? MOEA_ROW_BEYOND : MOEA_ROW_PENDING));
     moea_stream_require(stream, moea_is_sound_row(study, moea_values_of(table, row), is_given));
     return failed ? MOEA_NO_MEMORY : MOEA_OK;
 }
@@ -50,7 +51,8 @@ static moea_status transfer_table(moea_study *study, moea_stream *stream, moea_t
         if (stream->in)
             table->rows[table->count++] = (moea_row){0};
         MOEA_TRY(transfer_row(study, stream, table, &table->rows[i]));
-        moea_stream_require(stream, table->rows[i].id > (i ? table->rows[i - 1].id : 0) && table->rows[i].id <= *last_id);
+        moea_stream_require(stream,
+                            table->rows[i].id > (i ? table->rows[i - 1].id : 0) && table->rows[i].id <= *last_id);
     }
     return MOEA_OK;
 }
@@ -77,8 +79,10 @@ void moea_transfer_ids(moea_study *study, moea_stream *stream)
             const moea_slot_facts facts = engine->search.designs.record[lists[l].slot[i]];
             int64_t *id = &engine->ids[lists[l].slot[i]];
             moea_transfer_64(stream, id, 1);
-            const int64_t least = facts.stage == MOEA_RANKED ? -(int64_t)study->record.n_given : facts.stage != MOEA_QUEUED;
-            moea_stream_require(stream, *id >= least && *id <= (facts.origin == MOEA_BEYOND_SPACE ? 0 : (int64_t)engine->last_id));
+            const int64_t least =
+                facts.stage == MOEA_RANKED ? -(int64_t)study->record.n_given : facts.stage != MOEA_QUEUED;
+            moea_stream_require(stream, *id >= least &&
+                                            *id <= (facts.origin == MOEA_BEYOND_SPACE ? 0 : (int64_t)engine->last_id));
         }
     }
 }

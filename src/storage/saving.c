@@ -13,7 +13,8 @@ static const char magic[MAGIC_SIZE + 1] = "MOEA-C\r\n";
 
 static void transfer_state(moea_study *study, moea_stream *stream)
 {
-    moea_saved saved = {.setup = {.problem = study->engine->problem, .options = study->engine->search.options}, .study = study};
+    moea_saved saved = {.setup = {.problem = study->engine->problem, .options = study->engine->search.options},
+                        .study = study};
     uint32_t version = FORMAT_VERSION;
     uint64_t length = stream->size;
     moea_transfer_bytes(stream, (void *)magic, MAGIC_SIZE);
@@ -130,8 +131,8 @@ static moea_status read_state(moea_stream stream, uint32_t version, int64_t batc
     return mark_queued(engine, error);
 }
 
-moea_status moea_load_study(moea_study *study, const void *buffer, size_t length, moea_loading *loading, moea_host *host,
-                            moea_error *error)
+moea_status moea_load_study(moea_study *study, const void *buffer, size_t length, moea_loading *loading,
+                            moea_host *host, moea_error *error)
 {
     moea_stream whole = {.in = buffer, .size = length};
     uint32_t version = 0;

@@ -19,7 +19,7 @@ typedef struct {
 } moea_loading;
 
 /* On failure there is nothing to free. */
-moea_status moea_load_study(moea_study *study, const void *buffer, size_t length, moea_loading *loading, moea_host *host,
-                            moea_error *error);
+moea_status moea_load_study(moea_study *study, const void *buffer, size_t length, moea_loading *loading,
+                            moea_host *host, moea_error *error);
 
 #endif

@@ -40,7 +40,10 @@ char *moea_path_with(const char *path, const char *suffix)
 #include <sys/locking.h>
 #include <windows.h>
 
-enum { LONGEST_PATH = 4096, LOCKED_BYTE = 1 << 30 /* far past the end, since nobody could read a byte that is locked */ };
+enum {
+    LONGEST_PATH = 4096,
+    LOCKED_BYTE = 1 << 30 /* far past the end, since nobody could read a byte that is locked */
+};
 
 typedef struct {
     wchar_t text[LONGEST_PATH];
@@ -57,7 +60,8 @@ static const wchar_t *widened(const char *path, wide_path *wide)
 int moea_open_file(const char *path, moea_access access, int *file)
 {
     wide_path wide;
-    return outcome(*file = _wopen(widened(path, &wide), access_flags[access] | _O_BINARY | _O_NOINHERIT, _S_IREAD | _S_IWRITE));
+    return outcome(
+        *file = _wopen(widened(path, &wide), access_flags[access] | _O_BINARY | _O_NOINHERIT, _S_IREAD | _S_IWRITE));
 }
 
 int moea_close_file(int file)
@@ -133,7 +137,8 @@ void moea_machine_name(char *name, size_t size)
 bool moea_has_ended(long process)
 {
     const HANDLE handle = OpenProcess(SYNCHRONIZE, FALSE, (DWORD)process);
-    const bool has_ended = handle ? WaitForSingleObject(handle, 0) == WAIT_OBJECT_0 : GetLastError() == ERROR_INVALID_PARAMETER;
+    const bool has_ended =
+        handle ? WaitForSingleObject(handle, 0) == WAIT_OBJECT_0 : GetLastError() == ERROR_INVALID_PARAMETER;
     if (handle)
         CloseHandle(handle);
     return has_ended;
@@ -244,7 +249,8 @@ char *moea_real_path(const char *path)
     char real[PATH_MAX + 1];
     if (realpath(path, real))
         return moea_path_with(real, "");
-    return path[0] != '/' && getcwd(real, PATH_MAX) ? moea_path_with(strcat(real, "/"), path) : moea_path_with(path, "");
+    return path[0] != '/' && getcwd(real, PATH_MAX) ? moea_path_with(strcat(real, "/"), path)
+                                                    : moea_path_with(path, "");
 }
 
 long moea_process_number(void)
@@ -257,7 +263,8 @@ void moea_machine_name(char *name, size_t size)
 {
     char host[64] = {0}, numbers[32] = {0};
     gethostname(host, sizeof host - 1);
-    snprintf(name, size, "%s%s", host, readlink("/proc/self/ns/pid", numbers, sizeof numbers - 1) > 0 ? numbers + 3 : "");
+    snprintf(name, size, "%s%s", host,
+             readlink("/proc/self/ns/pid", numbers, sizeof numbers - 1) > 0 ? numbers + 3 : "");
 }
 
 bool moea_has_ended(long process)
@@ -282,7 +289,8 @@ double moea_seconds_now(void)
 int moea_read_file(int file, uint64_t offset, void *bytes, size_t size, size_t *count)
 {
     for (*count = 0; *count < size;) {
-        const long long done = read_some(file, offset + *count, (char *)bytes + *count, MOEA_MIN(size - *count, LARGEST_TRANSFER));
+        const long long done =
+            read_some(file, offset + *count, (char *)bytes + *count, MOEA_MIN(size - *count, LARGEST_TRANSFER));
         if (done == 0 || (done < 0 && errno != EINTR))
             return outcome(done);
         *count += done > 0 ? (size_t)done : 0;

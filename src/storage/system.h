@@ -1,5 +1,5 @@
-/* The calls of the operating system that a study's file needs. Paths are in UTF-8. Each returns 0 or an errno, unless it
- * says otherwise. */
+/* The calls of the operating system that a study's file needs. Paths are in UTF-8. Each returns 0 or an errno, unless
+ * it says otherwise. */
 #ifndef MOEA_SYSTEM_H
 #define MOEA_SYSTEM_H
 
@@ -31,8 +31,8 @@ int moea_remove_file(const char *path);
 /* Until it is closed. EAGAIN if another has it, and any other errno if the file system has no locks. */
 int moea_try_to_lock(int file);
 
-/* The path with a suffix; and one that is absolute and has no links, as far as it exists. To be released with free(), or
- * NULL if there is no memory. */
+/* The path with a suffix; and one that is absolute and has no links, as far as it exists. To be released with free(),
+ * or NULL if there is no memory. */
 char *moea_path_with(const char *path, const char *suffix);
 char *moea_real_path(const char *path);
 

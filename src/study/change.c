@@ -32,13 +32,14 @@ static moea_status compare_variables(const moea_problem *a, const moea_problem *
 {
     MOEA_TRY(compare_names(a, b, MOEA_VAR_NAMES, error));
     for (size_t j = 0, first = 0; j < a->n_var; first += a->n_options[j++]) {
-        const char *what = a->kind[j] != b->kind[j] || !a->integer[j] != !b->integer[j] ? "is of another kind"
-                           : !a->log_scale[j] != !b->log_scale[j]                       ? "has another scale"
-                           : a->step[j] != b->step[j]                                   ? "has another step"
-                           : a->n_options[j] != b->n_options[j] ||
-                                   (a->n_options[j] && !are_equal(a->options + first, b->options + first, a->n_options[j]))
-                               ? "has other options"
-                               : NULL;
+        const char *what =
+            a->kind[j] != b->kind[j] || !a->integer[j] != !b->integer[j] ? "is of another kind"
+            : !a->log_scale[j] != !b->log_scale[j]                       ? "has another scale"
+            : a->step[j] != b->step[j]                                   ? "has another step"
+            : a->n_options[j] != b->n_options[j] ||
+                    (a->n_options[j] && !are_equal(a->options + first, b->options + first, a->n_options[j]))
+                ? "has other options"
+                : NULL;
         const bool has_other_bounds = a->lower[j] != b->lower[j] || a->upper[j] != b->upper[j];
         if (what || (has_other_bounds && a->kind[j] != MOEA_KIND_NUMBER))
             return DIFFERS("%s %s there", moea_name_of(b, MOEA_VAR_NAMES, j).text, what ? what : "has other options");
@@ -70,7 +71,8 @@ static moea_status compare_outputs(const moea_problem *a, const moea_problem *b,
         find_limits(a, k, there);
         find_limits(b, k, here);
         if (k < a->n_obj && a->maximize[k] != b->maximize[k])
-            return DIFFERS("maximize is %s there for %s", a->maximize[k] ? "true" : "false", moea_name_of_output(b, k).text);
+            return DIFFERS("maximize is %s there for %s", a->maximize[k] ? "true" : "false",
+                           moea_name_of_output(b, k).text);
         if (!are_equal(there, here, 2))
             return DIFFERS("the limits of %s are (%.15g, %.15g) there, and (%.15g, %.15g) here",
                            moea_name_of_output(b, k).text, there[0], there[1], here[0], here[1]);
@@ -101,7 +103,8 @@ static moea_status compare_options(const moea_engine *saved, const moea_engine *
     if (moea_find_other_setting(a, &b, &name, values))
         return DIFFERS("its algorithm's %s is %.15g, and here it is %.15g", name, values[0], values[1]);
     if (a->seed != b.seed)
-        return DIFFERS("its seed is %llu, and here it is %llu", (unsigned long long)a->seed, (unsigned long long)b.seed);
+        return DIFFERS("its seed is %llu, and here it is %llu", (unsigned long long)a->seed,
+                       (unsigned long long)b.seed);
     return MOEA_OK;
 }
 
@@ -127,7 +130,8 @@ static const char *name_of_output(const moea_problem *p, size_t k)
     return names ? names[k < p->n_obj ? k : k - p->n_obj] : NULL;
 }
 
-/* The old output that new output k is, or SIZE_MAX. The search starts after the last match, as most keep their order. */
+/* The old output that new output k is, or SIZE_MAX. The search starts after the last match, as most keep their order.
+ */
 static size_t find_output(const moea_problem *old, const moea_problem *next, size_t k, size_t *cursor)
 {
     const size_t n = old->n_obj + old->n_constraints, place = k < next->n_obj ? k : k - next->n_obj + old->n_obj;

@@ -7,7 +7,7 @@
 #include "record/agreement.h"
 
 #define LARGEST_ID ((int64_t)1 << 53) /* that a spreadsheet holds */
-enum { ID_SALT = 1 }; /* keeps the key of an id apart from that of a design with one variable */
+enum { ID_SALT = 1 };                 /* keeps the key of an id apart from that of a design with one variable */
 
 typedef struct {
     moea_study *study;
@@ -32,7 +32,8 @@ static bool has_values(const moea_told_row *step)
 
 /* ---- Finding a row's design ---- */
 
-/* A slot that is found is hidden from the later rows, since two designs that differ little may be rounded to the same. */
+/* A slot that is found is hidden from the later rows, since two designs that differ little may be rounded to the same.
+ */
 static void claim(planner *p, moea_told_row *step, uint32_t slot, moea_action action)
 {
     moea_slot_facts *facts = &p->engine->search.designs.record[slot];
@@ -61,7 +62,8 @@ static uint32_t find_outstanding(planner *p, int64_t id, const moea_row *row)
 {
     const moea_designs *designs = &p->engine->search.designs;
     if (!row)
-        return id > 0 && (uint64_t)id <= p->engine->last_id ? moea_find_outstanding(p->engine, id, &p->cursor) : MOEA_NONE;
+        return id > 0 && (uint64_t)id <= p->engine->last_id ? moea_find_outstanding(p->engine, id, &p->cursor)
+                                                            : MOEA_NONE;
     if (row->status != MOEA_ROW_PENDING)
         return MOEA_NONE;
     double *x = p->engine->children;
@@ -188,8 +190,8 @@ static moea_status plan_by_design(planner *p, size_t i)
     if (!p->rows->X)
         return moea_invalid(p->engine->error, "row %zu has no id, so X must not be NULL", i);
     MOEA_TRY(take_design(p, i, &fit));
-    const bool may_match = !step->is_given && !step->is_repeat &&
-                           (fit.kind <= MOEA_FIT_CLOSE || fit.culprit >= p->engine->problem.n_var);
+    const bool may_match =
+        !step->is_given && !step->is_repeat && (fit.kind <= MOEA_FIT_CLOSE || fit.culprit >= p->engine->problem.n_var);
     const uint32_t slot = may_match ? find_asked(p, step) : MOEA_NONE;
     if (step->status == MOEA_ROW_CANCELLED) {
         if (slot == MOEA_NONE || !moea_is_outstanding(p->engine, slot))
@@ -313,7 +315,8 @@ static moea_status read_row(planner *p, size_t i, double *values)
     const moea_problem *problem = &p->engine->problem;
     const moea_rows *rows = p->rows;
     moea_told_row *step = &p->plan->steps[p->plan->n++];
-    const int flags = rows->status ? rows->status[i] : MOEA_ROW_OK, status = p->verbatim ? flags & ~MOEA_ROW_REPEAT : flags;
+    const int flags = rows->status ? rows->status[i] : MOEA_ROW_OK,
+              status = p->verbatim ? flags & ~MOEA_ROW_REPEAT : flags;
     *step = (moea_told_row){.id = rows->ids ? rows->ids[i] : 0, .slot = MOEA_NONE, .values = values};
     step->status = (uint8_t)(status < MOEA_ROW_TIMEOUT || status == MOEA_ROW_GIVEN ? MOEA_ROW_OK : status);
     step->is_given = status == MOEA_ROW_GIVEN || status == MOEA_ROW_BEYOND;
@@ -341,8 +344,8 @@ static moea_status recover_if_needed(planner *p)
 {
     const moea_rows *rows = p->rows;
     for (size_t i = 0; i < rows->n && rows->ids; i++)
-        if (rows->ids[i] && !moea_find_row(&p->study->record, rows->ids[i]) && rows->ids[i] <= (int64_t)p->engine->last_id &&
-            find_outstanding(p, rows->ids[i], NULL) == MOEA_NONE)
+        if (rows->ids[i] && !moea_find_row(&p->study->record, rows->ids[i]) &&
+            rows->ids[i] <= (int64_t)p->engine->last_id && find_outstanding(p, rows->ids[i], NULL) == MOEA_NONE)
             return moea_recover_rows(p->study);
     return MOEA_OK;
 }

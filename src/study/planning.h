@@ -4,7 +4,8 @@
 
 #include "study/study.h"
 
-/* A flag on a status, in rows that are taken as they are: an earlier row has this design, and the search needs no other. */
+/* A flag on a status, in rows that are taken as they are: an earlier row has this design, and the search needs no
+ * other. */
 enum { MOEA_ROW_REPEAT = 0x80 };
 
 typedef enum {
@@ -20,9 +21,9 @@ typedef enum {
 typedef struct {
     moea_action action;
     int64_t id;
-    uint32_t slot;    /* among the offspring, or MOEA_NONE */
-    uint16_t stage;   /* that the slot had */
-    uint8_t status;   /* as the record keeps it */
+    uint32_t slot;  /* among the offspring, or MOEA_NONE */
+    uint16_t stage; /* that the slot had */
+    uint8_t status; /* as the record keeps it */
     bool is_given, is_repeat;
     bool is_moved;  /* the search has another design in its place */
     double *values; /* X as the record keeps it, F and G */

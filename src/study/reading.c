@@ -29,8 +29,9 @@ static void put_details(moea_study *self, const moea_rows *rows, size_t i, int64
         rows->seconds[i] = row ? row->seconds : NAN;
     if (rows->status && row)
         rows->status[i] = row->status != MOEA_ROW_OK ? row->status
-                          : id < 0 ? MOEA_ROW_GIVEN
-                                   : moea_status_of_values(self->engine, x + n_var, x + n_var + self->engine->problem.n_obj);
+                          : id < 0
+                              ? MOEA_ROW_GIVEN
+                              : moea_status_of_values(self->engine, x + n_var, x + n_var + self->engine->problem.n_obj);
 }
 
 static void put_table(moea_study *self, int64_t sign, bool all, const moea_rows *rows, size_t *count)

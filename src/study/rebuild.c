@@ -86,7 +86,8 @@ static moea_status teach_given(moea_study *self)
         const int64_t id = -(int64_t)table->rows[i].id;
         const double *x = moea_values_of(table, &table->rows[i]), *f = x + engine->problem.n_var;
         if (moea_has_results(&table->rows[i]) && !is_repeat(self, id))
-            moea_add_known(engine, id, x, f, f + engine->problem.n_obj, table->rows[i].status == MOEA_ROW_BEYOND, &copies);
+            moea_add_known(engine, id, x, f, f + engine->problem.n_obj, table->rows[i].status == MOEA_ROW_BEYOND,
+                           &copies);
     }
     moea_run_survival(engine);
     return MOEA_OK;
@@ -256,7 +257,8 @@ static moea_status derive(moea_study *self, moea_study *old, const moea_revision
 moea_status moea_rebuild(moea_study *self, moea_revision *revision)
 {
     moea_study next;
-    moea_status status = moea_study_init(&next, &revision->problem, &revision->options, self->engine->host, self->engine->error);
+    moea_status status =
+        moea_study_init(&next, &revision->problem, &revision->options, self->engine->host, self->engine->error);
     if (status) {
         moea_record_free(&revision->record);
         return status;

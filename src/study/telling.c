@@ -32,8 +32,9 @@ bool moea_tell_expected(moea_study *self, const moea_rows *rows)
     moea_table *table = &self->record.counted;
     const size_t n = rows->n, n_obj = engine->problem.n_obj, n_constraints = engine->problem.n_constraints;
     if (n == 0 || !(rows->X || rows->ids) || !rows->F || (!rows->G && n_constraints > 0) || rows->status ||
-        rows->errors || rows->extras || self->record.index.entries || !moea_are_expected(engine, n, rows->X, rows->ids) ||
-        has_nan(rows->F, n * n_obj) || has_nan(rows->G, n * n_constraints))
+        rows->errors || rows->extras || self->record.index.entries ||
+        !moea_are_expected(engine, n, rows->X, rows->ids) || has_nan(rows->F, n * n_obj) ||
+        has_nan(rows->G, n * n_constraints))
         return false;
     const uint32_t *slots = engine->offspring.slot + engine->offspring.next_pending;
     const size_t place = moea_table_place(table, (uint64_t)engine->ids[slots[0]]);
@@ -118,7 +119,8 @@ static uint32_t place_design(moea_engine *engine, const moea_told_row *step)
     const uint32_t hash = moea_hash_of(engine, x);
     uint32_t slot = step->slot;
     if (slot == MOEA_NONE)
-        slot = step->action == MOEA_ADD ? moea_enqueue_known(engine, x, hash) : moea_enqueue(engine, x, hash, MOEA_NONE);
+        slot =
+            step->action == MOEA_ADD ? moea_enqueue_known(engine, x, hash) : moea_enqueue(engine, x, hash, MOEA_NONE);
     else if (memcmp(x, moea_x(&engine->search.designs, slot), engine->problem.n_var * sizeof *x) != 0)
         moea_replace(engine, slot, x, hash); /* the design that was evaluated is the one told */
     engine->ids[slot] = step->id;
@@ -139,7 +141,8 @@ static void teach_given(moea_engine *engine, const moea_plan *plan)
     for (const moea_told_row *step = plan->steps; step < plan->steps + plan->n; step++) {
         const double *f = step->values + engine->problem.n_var;
         if (step->action == MOEA_ADD && step->id < 0 && !step->is_repeat)
-            moea_add_known(engine, step->id, step->values, f, f + engine->problem.n_obj, step->status == MOEA_ROW_BEYOND, &copies);
+            moea_add_known(engine, step->id, step->values, f, f + engine->problem.n_obj,
+                           step->status == MOEA_ROW_BEYOND, &copies);
     }
     if (engine->n_created > before)
         moea_run_survival(engine);

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import moea_c as mc
 from moea_c._results.tables import csv_lines
-from moea_c._spec.cells import escaped, unescaped
+from moea_c._tables.cells import escaped, unescaped
 
 SEPARATORS = ",;\t| :~#"
 TEXTS = st.text(SEPARATORS + "\n\r\"'=+-@a1.)", max_size=10)

@@ -14,8 +14,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from ..._spec.inputs import shown
-from ..._spec.variables import Variables
+from ..._problem.variables import Variables
+from ..._tables.inputs import shown
 from .. import process_tree
 from .folders import STDERR, STDOUT
 from .placeholders import Checker, Placeholder

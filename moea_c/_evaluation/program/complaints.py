@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from ..._spec.inputs import shown
+from ..._tables.inputs import shown
 from .lines import pairs_of
 
 SAYS = "the solver says"

@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 
 from ..._native.core import constants
-from ..._spec.extras import FOLDER, record_of, shortened, text_of
-from ..._spec.inputs import Floats, warn
-from ..._spec.messages import MisfitError
+from ..._problem.extras import FOLDER, record_of, shortened, text_of
+from ..._tables.inputs import Floats, warn
+from ..._tables.messages import MisfitError
 from .. import process_tree
 from ..answer import Answer
 from ..evaluators import STOPPED, PointEvaluator

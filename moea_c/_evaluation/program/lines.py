@@ -8,7 +8,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
-from ..._spec.inputs import shown
+from ..._tables.inputs import shown
 from .printed import read_number
 
 _ONLY_NUMBERS = re.compile(r"\s*[-+]?\.?\d[-+.,\s\deEdD]*")

@@ -14,11 +14,11 @@ from typing import Any
 
 import numpy as np
 
-from ..._spec.definition import Definition
-from ..._spec.inputs import shown
-from ..._spec.text import decoded
-from ..._spec.units import Measured, Unit, vector_of
-from ..._spec.values import is_missing, plain
+from ..._problem.definition import Definition
+from ..._tables.inputs import shown
+from ..._tables.text import decoded
+from ..._tables.units import Measured, Unit, vector_of
+from ..._tables.values import is_missing, plain
 from .assumptions import Assumptions
 from .printed import read_measured, read_number
 

@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-from ..._spec.inputs import Floats, shown
-from ..._spec.variables import Variables
+from ..._problem.variables import Variables
+from ..._tables.inputs import Floats, shown
 from .formats import Format
 
 # Of three braces in a row, as around a parameter of SPICE, the inner two count.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from ..._spec.inputs import shown
+from ..._tables.inputs import shown
 
 # Fortran writes D for E, and leaves the letter out of an exponent of three digits. Asterisks fill a field that is too
 # narrow for its number. The forms with # and with brackets are those of C on Windows.

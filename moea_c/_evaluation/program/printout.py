@@ -7,7 +7,7 @@ import os
 import re
 from pathlib import Path
 
-from ..._spec.text import decoded
+from ..._tables.text import decoded
 from .folders import STDERR, STDOUT
 
 _TAIL_BYTES = 65_536  # enough for a cause above the backtraces of several ranks

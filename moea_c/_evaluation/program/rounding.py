@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from ..._spec.definition import Definition
-from ..._spec.inputs import Floats, shown
-from ..._spec.kinds import is_number
-from ..._spec.sample import sample_of
+from ..._problem.definition import Definition
+from ..._problem.kinds import is_number
+from ..._problem.sample import sample_of
+from ..._tables.inputs import Floats, shown
 from .formats import BARE_WIDTH, Format
 from .placeholders import Use
 

@@ -13,9 +13,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..._spec.definition import Definition
-from ..._spec.extras import FOLDER
-from ..._spec.inputs import Floats, shown
+from ..._problem.definition import Definition
+from ..._problem.extras import FOLDER
+from ..._tables.inputs import Floats, shown
 from ..evaluators import STOPPED_CODES
 from ..numbering import CHECK, evaluation_number
 from . import command, complaints, folders, printout

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
-from ..._spec import inputs
-from ..._spec.inputs import FilePath, shown
+from ..._tables import inputs
+from ..._tables.inputs import FilePath, shown
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..._spec.text import decoded
+from ..._tables.text import decoded
 from .placeholders import Checker, Form
 
 _SAMPLE_BYTES = 8192  # a binary file shows itself in so many, and is then not read whole

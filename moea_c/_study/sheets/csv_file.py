@@ -11,8 +11,8 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ..._results.tables import NEEDS_QUOTES
-from ..._spec.cells import escaped
-from ..._spec.text import decoded
+from ..._tables.cells import escaped
+from ..._tables.text import decoded
 from . import aligned
 from .grid import MOST_CELLS, MOST_TITLE_ROWS, Line, Wanted, below, find_header
 from .numbers import Style

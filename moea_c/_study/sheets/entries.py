@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from ..._native.core import Engine, constants
-from ..._spec.evaluations import Evaluations
-from ..._spec.extras import record_of, text_of
-from ..._spec.inputs import Floats
+from ..._problem.evaluations import Evaluations
+from ..._problem.extras import record_of, text_of
+from ..._tables.inputs import Floats
 
 
 @dataclass(eq=False)

@@ -8,11 +8,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from ..._spec.carriers import Labelled
-from ..._spec.inputs import shown
-from ..._spec.names import Names, bare, caseless
-from ..._spec.outputs import Outputs
-from ..._spec.variables import Variables
+from ..._problem.outputs import Outputs
+from ..._problem.variables import Variables
+from ..._tables.carriers import Labelled
+from ..._tables.inputs import shown
+from ..._tables.names import Names, bare, caseless
 
 MOST_TITLE_ROWS = 100
 MOST_CELLS = 5_000_000

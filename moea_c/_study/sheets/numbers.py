@@ -8,7 +8,7 @@ import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
-from ..._spec.inputs import shown
+from ..._tables.inputs import shown
 from .grid import Uncomputed
 
 _EXPONENT = r"(?:[eE][-+]?\d+)?"

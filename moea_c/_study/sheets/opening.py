@@ -7,7 +7,7 @@ import os
 from collections.abc import Iterator
 from typing import TypeAlias
 
-from ..._spec.inputs import FilePath
+from ..._tables.inputs import FilePath
 from .csv_file import CsvFile
 from .grid import Wanted
 from .xlsx_file import XlsxFile

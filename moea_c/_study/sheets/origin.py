@@ -11,7 +11,7 @@ import os
 from collections import Counter
 from collections.abc import Collection, Iterable
 
-from ..._spec.extras import OURS
+from ..._problem.extras import OURS
 from .entries import Entry
 
 _FILE, _FAMILY = OURS + "sheet", OURS + "family"  # a digest of the path, and that of the first of its earlier names

@@ -12,11 +12,11 @@ from dataclasses import replace
 import numpy as np
 
 from ..._native.core import constants
+from ..._problem.extras import OURS
+from ..._problem.fit import about_beyond, about_misfit
 from ..._results import files
-from ..._spec.extras import OURS
-from ..._spec.fit import about_beyond, about_misfit
-from ..._spec.inputs import FilePath, Flags, Floats, warn
-from ..._spec.names import caseless
+from ..._tables.inputs import FilePath, Flags, Floats, warn
+from ..._tables.names import caseless
 from ..study import Study
 from . import opening
 from .entries import Entry, entries_of, evaluations_of

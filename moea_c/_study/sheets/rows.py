@@ -13,12 +13,12 @@ from typing import Any
 
 import numpy as np
 
-from ..._spec.cells import unescaped
-from ..._spec.inputs import Floats, shown
-from ..._spec.messages import MisfitError
-from ..._spec.names import caseless
-from ..._spec.units import Unit, Units, converted
-from ..._spec.variables import Variable
+from ..._problem.variables import Variable
+from ..._tables.cells import unescaped
+from ..._tables.inputs import Floats, shown
+from ..._tables.messages import MisfitError
+from ..._tables.names import caseless
+from ..._tables.units import Unit, Units, converted
 from .grid import Line, Uncomputed
 from .numbers import NumberReader, Style
 from .opening import Sheet

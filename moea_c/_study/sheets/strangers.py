@@ -11,8 +11,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ..._native.core import constants
-from ..._spec.inputs import Floats
-from ..._spec.schema import Schema
+from ..._problem.schema import Schema
+from ..._tables.inputs import Floats
 from .entries import Entry
 from .origin import Origin, digest_of
 from .rows import Row

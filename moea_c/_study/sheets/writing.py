@@ -8,10 +8,10 @@ from dataclasses import replace
 from typing import Any
 
 from ..._native.core import constants
+from ..._problem.limits import about_alias
 from ..._results import files
-from ..._spec.inputs import FilePath, Floats
-from ..._spec.limits import about_alias
-from ..._spec.units import Units, with_unit
+from ..._tables.inputs import FilePath, Floats
+from ..._tables.units import Units, with_unit
 from ..study import Study
 from . import csv_file, opening, xlsx_file
 from .entries import Entry, entries_of, evaluations_of

@@ -19,7 +19,7 @@ from typing import Any
 from xml.etree import ElementTree
 
 from ..._native.installation import import_extra
-from ..._spec.inputs import shown
+from ..._tables.inputs import shown
 from .formulas import Cell, Cells, Formulas
 from .grid import MOST_CELLS, Header, Line, Uncomputed, Wanted, below, find_header
 

@@ -71,7 +71,8 @@ static moea_status transfer_told(void *context, moea_stream *stream)
     bool none_is_pending = false;
     moea_transfer_flag(stream, &none_is_pending);
     moea_transfer_size(stream, &rows->n, 0, moea_stream_room(stream, 8 * moea_row_width(engine_of(r))));
-    moea_stream_require(stream, (!rows->extras || r->n_extras == rows->n) && (!rows->seconds || r->n_seconds == rows->n));
+    moea_stream_require(stream,
+                        (!rows->extras || r->n_extras == rows->n) && (!rows->seconds || r->n_seconds == rows->n));
     MOEA_TRY(read_rows(r, stream));
     MOEA_TRY(moea_tell_verbatim(r->breeding.study, rows));
     if (none_is_pending)
@@ -135,7 +136,8 @@ static moea_status replay_short_tell(reader *r, uint64_t n, moea_stream body)
     moea_engine *engine = engine_of(r);
     r->rows.n = (size_t)n;
     MOEA_TRY(read_rows(r, &body));
-    if (r->has_bred_again && moea_check_designs(&engine->variables, "", r->rows.X, 0, r->rows.n, false, NULL) == MOEA_OK) {
+    if (r->has_bred_again &&
+        moea_check_designs(&engine->variables, "", r->rows.X, 0, r->rows.n, false, NULL) == MOEA_OK) {
         MOEA_TRY(moea_reserve_offspring(engine, r->rows.n));
         put_in_place_of_pending(r->breeding.study, r->rows.n, r->rows.X);
     }

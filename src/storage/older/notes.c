@@ -5,8 +5,10 @@
 
 #include "storage/rows.h"
 
-/* As json.dumps wrote them, in ASCII. Within a user's string the quotes would have backslashes, so none matches there. */
-static const char *const NAME_KEYS[MOEA_NAME_LISTS] = {"\"var_names\": [", "\"obj_names\": [", "\"constraint_names\": ["};
+/* As json.dumps wrote them, in ASCII. Within a user's string the quotes would have backslashes, so none matches there.
+ */
+static const char *const NAME_KEYS[MOEA_NAME_LISTS] = {"\"var_names\": [", "\"obj_names\": [",
+                                                       "\"constraint_names\": ["};
 static const char ERROR_KEY[] = "\"\\u0000error\": ", TIMEOUT_KEY[] = "\"\\u0000timeout\": true",
                   DESIGN_KEY[] = "\"\\u0000design\": \"[";
 
@@ -75,7 +77,9 @@ static moea_status read_names(moea_study *study, int list)
         names[k] = out;
         out += text ? strlen(out) + 1 : 0;
     }
-    const moea_status status = arena.failed ? MOEA_NO_MEMORY : text && *text == ']' ? moea_take_names(study, list, names) : MOEA_OK;
+    const moea_status status = arena.failed           ? MOEA_NO_MEMORY
+                               : text && *text == ']' ? moea_take_names(study, list, names)
+                                                      : MOEA_OK;
     moea_arena_free(&arena);
     return status;
 }
@@ -102,7 +106,8 @@ static moea_status read_notes_of_row(moea_study *study, moea_table *table, moea_
 {
     const char *extras = moea_extras_of(row), *design = after(extras, DESIGN_KEY), *error = after(extras, ERROR_KEY);
     double *x = study->engine->children + study->record.n_var; /* the checks use the first row */
-    if (design && read_numbers(design, study->record.n_var, x) && moea_is_sound_row(study, x, table == &study->record.given))
+    if (design && read_numbers(design, study->record.n_var, x) &&
+        moea_is_sound_row(study, x, table == &study->record.given))
         moea_copy(moea_values_of(table, row), x, study->record.n_var);
     if (after(extras, TIMEOUT_KEY) && row->status == MOEA_ROW_OK)
         row->status = MOEA_ROW_TIMEOUT;
@@ -128,7 +133,8 @@ moea_status moea_read_older_notes(moea_study *study)
             moea_row *row = &table->rows[i];
             MOEA_TRY(read_notes_of_row(study, table, row));
             if (sign > 0 && moea_has_results(row))
-                *(moea_is_complete(&study->record, moea_values_of(table, row)) ? &outcomes->last_success : &outcomes->last_failure) = row->id;
+                *(moea_is_complete(&study->record, moea_values_of(table, row)) ? &outcomes->last_success
+                                                                               : &outcomes->last_failure) = row->id;
         }
     }
     outcomes->vouched = study->record.history ? outcomes->vouched : study->engine->last_id;

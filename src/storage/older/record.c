@@ -70,7 +70,8 @@ static moea_status transfer_numbers(void *context, moea_stream *stream)
         const uint32_t slot = engine->offspring.slot[at];
         uint64_t id = 0;
         moea_transfer_count(stream, &id);
-        moea_stream_require(stream, id <= engine->last_id && (id > 0 || engine->search.designs.record[slot].stage == MOEA_QUEUED));
+        moea_stream_require(stream, id <= engine->last_id &&
+                                        (id > 0 || engine->search.designs.record[slot].stage == MOEA_QUEUED));
         engine->ids[slot] = (int64_t)id;
     }
     return MOEA_OK;
@@ -121,7 +122,8 @@ static moea_status transfer_extras(void *context, moea_stream *stream)
     const moea_offspring *offspring = &engine->offspring;
     read_texts_of_list(r, stream, (moea_slot_list){engine->search.population.slot, engine->search.population.count});
     read_texts_of_list(r, stream, (moea_slot_list){engine->search.archive.slot, engine->search.archive.count});
-    read_texts_of_list(r, stream, (moea_slot_list){offspring->slot + offspring->head, offspring->tail - offspring->head});
+    read_texts_of_list(r, stream,
+                       (moea_slot_list){offspring->slot + offspring->head, offspring->tail - offspring->head});
     read_texts_of_list(r, stream, (moea_slot_list){engine->finalists.slot, engine->finalists.count});
     return read_texts_of_table(stream, &r->study->record.counted);
 }
@@ -194,7 +196,8 @@ static moea_status match_ranked(reader *r, moea_index *rows)
     moea_study *study = r->study;
     moea_engine *engine = study->engine;
     moea_slot_list lists[MOEA_HELD_LISTS];
-    if (!moea_index_reserve(rows, moea_held_lists(engine, lists) + study->record.counted.count + study->record.given.count))
+    if (!moea_index_reserve(rows,
+                            moea_held_lists(engine, lists) + study->record.counted.count + study->record.given.count))
         return MOEA_NO_MEMORY;
     for (int64_t sign = -1; sign <= 1; sign += 2) {
         const moea_table *own = moea_table_of(&study->record, sign);
@@ -260,7 +263,8 @@ static moea_status remember_designs(moea_study *study)
         if (designs->record[slot].origin != MOEA_BEYOND_SPACE) /* those are never marked */
             moea_visit(&engine->visited, moea_x(designs, slot));
     for (size_t i = 0; i < counted->count; i++)
-        if (moea_check_designs(&engine->variables, "", moea_values_of(counted, &counted->rows[i]), 0, 1, false, NULL) == MOEA_OK)
+        if (moea_check_designs(&engine->variables, "", moea_values_of(counted, &counted->rows[i]), 0, 1, false, NULL) ==
+            MOEA_OK)
             moea_visit(&engine->visited, moea_values_of(counted, &counted->rows[i]));
     return MOEA_OK;
 }

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._native.core import constants
-from .carriers import with_labels
-from .inputs import floats, shown
-from .labels import columns_in_order, unpacked
-from .names import Names
+from .._tables.carriers import with_labels
+from .._tables.inputs import floats, shown
+from .._tables.labels import columns_in_order, unpacked
+from .._tables.names import Names
 from .settings import Settings, option, words
 from .variations import BASES, REPAIRS, Base, Repair, Variation
 

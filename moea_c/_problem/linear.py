@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from . import inputs
-from .inputs import Floats, shown
-from .labels import columns_in_order
-from .names import Names
+from .._tables import inputs
+from .._tables.inputs import Floats, shown
+from .._tables.labels import columns_in_order
+from .._tables.names import Names
 from .pairing import check_row_order
 
 

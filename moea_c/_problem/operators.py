@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._native.core import Engine
-from . import inputs
-from .inputs import Flags, Floats
-from .labels import NO_NAMES, columns_in_order
-from .messages import Remarks
+from .._tables import inputs
+from .._tables.inputs import Flags, Floats
+from .._tables.labels import NO_NAMES, columns_in_order
+from .._tables.messages import Remarks
+from .._tables.values import plain
 from .sample import sample_of, space_of
 from .schema import Schema
-from .values import plain
 from .variables import Variables
 
 RepairFunction: TypeAlias = Callable[[Floats], ArrayLike]

@@ -10,14 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from . import inputs
-from .carriers import Labelled, is_plain, labelled, says_why
+from .._tables import inputs
+from .._tables.carriers import Labelled, is_plain, labelled, says_why
+from .._tables.inputs import Floats, shown
+from .._tables.labels import match, respell
+from .._tables.names import Names, default_names
+from .._tables.values import is_missing, plain
 from .extras import Extras as Extras
 from .extras import extras_of
-from .inputs import Floats, shown
-from .labels import match, respell
-from .names import Names, default_names
-from .values import is_missing, plain
 from .variables import Variables
 from .vectors import Layout, Output, by_position, column_names, sized_by, spread
 

@@ -9,8 +9,8 @@ from __future__ import annotations
 import numpy as np
 
 from .._native.core import Engine, constants
-from .inputs import Floats
-from .messages import remark
+from .._tables.inputs import Floats
+from .._tables.messages import remark
 from .schema import Schema
 
 

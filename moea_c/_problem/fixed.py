@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from .._native.core import Engine
-from .carriers import labelled
+from .._tables.carriers import labelled
+from .._tables.inputs import Floats, shown
+from .._tables.messages import Remarks
 from .evaluations import Ids
-from .inputs import Floats, shown
-from .messages import Remarks
 from .schema import Schema
 from .variables import Variables
 

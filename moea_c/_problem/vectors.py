@@ -8,12 +8,12 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from . import inputs
-from .carriers import Labelled
-from .inputs import Floats
-from .messages import MisfitError
-from .names import caseless
-from .values import is_missing, plain
+from .._tables import inputs
+from .._tables.carriers import Labelled
+from .._tables.inputs import Floats
+from .._tables.messages import MisfitError
+from .._tables.names import caseless
+from .._tables.values import is_missing, plain
 
 
 class Output(NamedTuple):

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from .carriers import Labelled, is_plain, labelled
-from .inputs import Floats
-from .messages import Remarks
+from .._tables.carriers import Labelled, is_plain, labelled
+from .._tables.inputs import Floats
+from .._tables.messages import Remarks
 from .variables import Variables
 
 _ROUNDING = 0.01  # as a share of a column's range, between two copies of a design

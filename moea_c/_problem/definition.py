@@ -10,19 +10,19 @@ from typing import Any, cast
 import numpy as np
 
 from .._native.core import constants
-from . import inputs
+from .._tables import inputs
+from .._tables.inputs import Floats, Seed
+from .._tables.labels import PerName, flags_in_order, unpacked
+from .._tables.messages import Remarks
+from .._tables.names import Names, names_of_problem
+from .._tables.units import Units
 from .algorithms import Adaptive, Algorithm
 from .bounds import Bounds, Space, read_bounds
-from .inputs import Floats, Seed
-from .labels import PerName, flags_in_order, unpacked
 from .limits import Constraints, about_alias, read_limits
 from .linear import read_linear
-from .messages import Remarks
-from .names import Names, names_of_problem
 from .operators import Operators, PrecheckFunction, RepairFunction
 from .outputs import Outputs
 from .region import Region
-from .units import Units
 from .variables import Variables
 from .vectors import Layout, column_names, joined
 

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from . import inputs
-from .inputs import Floats, shown
-from .names import Names, default_names
+from .._tables import inputs
+from .._tables.inputs import Floats, shown
+from .._tables.names import Names, default_names
 from .vectors import Layout, Output
 
 Constraints: TypeAlias = Mapping[str, Sequence[Any]]

@@ -12,14 +12,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import inputs
-from .carriers import Labelled, labelled, listed
-from .cells import unescaped
-from .inputs import Floats, shown
+from .._tables import inputs
+from .._tables.carriers import Labelled, labelled, listed
+from .._tables.cells import unescaped
+from .._tables.inputs import Floats, shown
+from .._tables.labels import match, respell
+from .._tables.names import Names, bare, caseless
+from .._tables.values import scalar
 from .kinds import Option, is_number
-from .labels import match, respell
-from .names import Names, bare, caseless
-from .values import scalar
 
 # What a file or a table may have made of None.
 _MISSING = ("", "none", "nan", "na", "n/a", "null", "<na>")

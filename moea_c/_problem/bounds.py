@@ -11,13 +11,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._native.core import constants
-from . import inputs
-from .inputs import Floats, shown
+from .._tables import inputs
+from .._tables.inputs import Floats, shown
+from .._tables.labels import flags_in_order
+from .._tables.names import Names, default_names
+from .._tables.units import Measured
+from .._tables.values import scalar
 from .kinds import Choice, Integer, Kind, Permutation, Real
-from .labels import flags_in_order
-from .names import Names, default_names
-from .units import Measured
-from .values import scalar
 from .variables import Variable
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._native.core import Engine, constants
-from .inputs import Floats
+from .._tables.inputs import Floats
 
 _MOST_DESIGNS, _MOST_VALUES = 1000, 100_000  # which take milliseconds
 _TYPES: dict[str, Any] = {"kind": np.uint8, "log_scale": np.uint8, "n_options": np.uintp, "integrality": bool}

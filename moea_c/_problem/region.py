@@ -8,10 +8,10 @@ from typing import Any, Literal
 import numpy as np
 
 from .._native.core import constants
-from . import inputs
-from .carriers import labelled, with_labels
-from .labels import unpacked, values_in_order
-from .names import Names
+from .._tables import inputs
+from .._tables.carriers import labelled, with_labels
+from .._tables.labels import unpacked, values_in_order
+from .._tables.names import Names
 from .settings import words
 
 SIDES = words("SIDE", "internal", "external")

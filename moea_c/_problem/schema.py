@@ -8,9 +8,9 @@ from dataclasses import astuple
 from typing import Any
 
 from .._native.core import Engine
-from .names import names_of_problem
+from .._tables.names import names_of_problem
+from .._tables.units import from_json
 from .outputs import Outputs
-from .units import from_json
 from .variables import Variable, Variables
 from .vectors import Layout, Output, column_names
 

@@ -7,7 +7,7 @@ from typing import Any, ClassVar, TypeVar
 
 from .._native import core
 from .._native.core import constants
-from . import inputs
+from .._tables import inputs
 
 _T = TypeVar("_T")
 

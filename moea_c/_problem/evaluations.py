@@ -8,8 +8,8 @@ from typing import Any, NamedTuple, TypeAlias, cast
 import numpy as np
 from numpy.typing import NDArray
 
+from .._tables.inputs import Flags, Floats
 from .extras import Extras
-from .inputs import Flags, Floats
 
 Ids: TypeAlias = NDArray[np.int64]
 Errors: TypeAlias = "list[str | None] | None"  # why each design has failed

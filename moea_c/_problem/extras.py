@@ -10,9 +10,9 @@ import numbers
 from collections.abc import Collection, Mapping
 from typing import Any, TypeAlias
 
-from .messages import refuse, shown
-from .units import has_unit
-from .values import scalar
+from .._tables.messages import refuse, shown
+from .._tables.units import has_unit
+from .._tables.values import scalar
 
 Extras: TypeAlias = "list[bytes | None] | None"  # a JSON object per design
 

@@ -12,10 +12,10 @@ from numpy.typing import ArrayLike
 
 from .._native import core
 from .._native.core import constants
-from . import inputs
-from .inputs import Floats
-from .messages import Remarks
-from .units import Unit
+from .._tables import inputs
+from .._tables.inputs import Floats
+from .._tables.messages import Remarks
+from .._tables.units import Unit
 
 Option: TypeAlias = str | int | float | bool | None
 _BOUNDS = ["the bounds"]  # under this name low, high and step share a unit, while their variable has none yet

@@ -1,0 +1,1 @@
+"""What the user states: variables, outputs, algorithms and regions."""

@@ -1,1 +1,0 @@
-"""What the user states: bounds, algorithms, variations and regions, and their checks."""

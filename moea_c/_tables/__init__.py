@@ -1,0 +1,1 @@
+"""Any labelled input in, arrays out."""
