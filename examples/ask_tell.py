@@ -1,4 +1,4 @@
-"""Your own loop: here, a test rig that takes six designs a day, with the optimiser saved overnight."""
+"""Your own loop: here, a test rig that takes six designs a day, with the study in a file overnight."""
 
 import numpy as np
 
@@ -11,12 +11,11 @@ def test_rig(X: np.ndarray) -> np.ndarray:
     return np.column_stack([1 - np.exp(-hours * np.exp((temperature - 80) / 25)), hours * (temperature - 15)])
 
 
-mc.Optimizer({"temperature": (20, 120), "hours": (0.1, 8)}, n_obj=2, maximize=[True, False], seed=1).save("rig.moea")
+bounds = {"temperature": (20, 120), "hours": (0.1, 8)}
 
 for _day in range(30):
-    optimizer = mc.Optimizer.load("rig.moea")
-    X = optimizer.ask(6)
-    optimizer.tell(X, test_rig(X))
-    optimizer.save("rig.moea")
+    optimizer = mc.Optimizer(bounds, n_obj=2, maximize=[True, False], seed=1, checkpoint="rig.moea")
+    X, ids = optimizer.ask(6, return_ids=True)
+    optimizer.tell(ids=ids, F=test_rig(X))
 
 print(optimizer.result())
