@@ -37,13 +37,14 @@ def test_the_hints_on_constraints_say_what_one_is():
     assert "constraint_names" in message_of(mc.minimize, lambda x: {"mass": 1, "stress": 2}, SQUARE)
 
 
-def test_a_typing_error_is_not_just_sent_to_noisy():
-    optimizer = mc.Optimizer([(0, 9)], 1)
-    with pytest.warns(
-        UserWarning, match="If one is a mistake.* read_sheet .* or correct the table and start from it as x0 and f0"
-    ):
-        optimizer.tell([1, 1, 2], [5.514, 55.14, 50])
-    assert mc.Optimizer([(0, 9)], x0=[1, 2], f0=[55.14, 50]).result().F.item() == 50
+def test_two_values_for_one_design_are_pooled_or_corrected_as_the_hint_says():
+    strict, pooling = mc.Optimizer([(0, 9)], 1, noisy=False), mc.Optimizer([(0, 9)], 1, noisy=None)
+    for optimizer in (strict, pooling):
+        optimizer.tell([1, 2], [5.0, 50.0])
+    assert re.search(r"noisy=None.* mean.* tell it with its id", message_of(strict.tell, 1, 55.0))
+    strict.tell(ids=1, F=55.0)
+    pooling.tell(1, 55.0)
+    assert (strict.result().F.item(), pooling.result().F.item()) == (50, 30)
 
 
 def test_designs_that_were_given_up_are_not_to_be_told_as_failures():
