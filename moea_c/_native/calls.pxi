@@ -7,7 +7,7 @@ from cpython.object cimport Py_SIZE, PyObject, PyObject_CallFunctionObjArgs
 from cpython.pycapsule cimport PyCapsule_GetContext, PyCapsule_GetName, PyCapsule_GetPointer
 from cpython.sequence cimport PySequence_GetItem
 from cpython.tuple cimport PyTuple_GetItem
-from libc.string cimport memcpy, strcmp
+from libc.string cimport memcmp, memcpy, strcmp
 
 from numpy import float64, ndarray
 

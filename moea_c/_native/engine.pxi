@@ -23,6 +23,7 @@ cdef class Engine:
     cdef size_t n_var, n_obj, n_constraints
     cdef Operator repair, variation, precheck, poll
     cdef Team team
+    cdef bytes last_asked  # a copy of those designs, which need no check when they come back
 
     def __dealloc__(self):
         c.moea_destroy(self.handle)
@@ -212,6 +213,7 @@ cdef class Engine:
             status = c.moea_ask_rows(self.handle, n, values, x, numbers, &count)
             dismiss(&self.team)
         self.check(status)
+        self.last_asked = PyBytes_FromStringAndSize(<char *>x, count * self.n_var * sizeof(double))
         return X if count == n else X[:count]
 
     cdef int tell_rows(self, const c.moea_rows *rows) except -1:
@@ -238,12 +240,16 @@ cdef class Engine:
         self.tell_rows(&rows)
 
     def tell_matrices(self, X, F, G):
-        """Tells them if they are plain matrices of the right shapes, and returns whether they were."""
+        """Tells them if they are plain matrices of the right shapes, and all the designs count. Returns whether so."""
         cdef Py_ssize_t n = -1
         cdef c.moea_rows rows = no_rows(0)
         rows.X, rows.F = as_matrix(X, &n, self.n_var), as_matrix(F, &n, self.n_obj)
         rows.G, rows.n = as_matrix(G, &n, self.n_constraints), n
         if rows.X == NULL or rows.F == NULL or (rows.G == NULL if self.n_constraints else G is not None):
+            return False
+        cdef size_t size = n * self.n_var * sizeof(double)
+        is_as_asked = len(self.last_asked or b"") == size and not (size and memcmp(rows.X, <char *>self.last_asked, size))
+        if not is_as_asked and self.fits(X)[0].max() > c.MOEA_FIT_CLOSE:
             return False
         self.tell_rows(&rows)
         return True

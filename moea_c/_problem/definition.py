@@ -183,6 +183,7 @@ class Definition:
             "aliases": (self._limits and self._limits.aliases) or None,
             "variables": self.space.entries,
             "repair": None if self.repair is None else True,
+            "looks_for_noise": self.noisy is None or None,
             "units": self.units or None,
             **self.facts,
         }

@@ -37,7 +37,7 @@ def _description(result: Result) -> dict[str, Any]:
         else None,
         "variables": (result.var_names, result.integrality, entries),
         "constraints": result.constraint_names,
-        "noisy": result.counts is not None if len(result.F) else None,
+        "noise": result.counts is not None if len(result.F) else None,
         **(outputs if _has_objectives(result) else {}),
     }
 

@@ -117,6 +117,8 @@ class Reporter:
         if history is not None and not is_passing and (kept := engine.count(constants.PART_HISTORY)) < n_evals:
             is_full = kept >= min(constants.RECORD_ROWS, constants.RECORD_VALUES // sum(engine.sizes))
             ending += f" The history has {kept:,} of the evaluations{'; history=True keeps all' * is_full}."
+        if errors and schema.facts.get("looks_for_noise"):
+            ending += " One design gave different values, so they are taken as noisy, and the front holds means."
         if isinstance(earlier := schema.facts.get("earlier"), str):
             ending += f" {earlier}"
         ending += details

@@ -106,8 +106,8 @@ def minimize(
         x0: Designs to start from, a row each, or as dicts or a table with the variables' names. Or an earlier study:
             a `Result`, an `Optimizer` or the path of either. All its evaluations are then matched by name and option,
             and judged by today's bounds and limits.
-        f0: Their objectives, if known. They are then neither evaluated nor counted. Those beyond the bounds only
-            train the models.
+        f0: Their objectives, if known. They are then not counted, and at most one is evaluated again, as a control.
+            Those beyond the bounds only train the models.
         g0: Their constraints, with `f0`.
         max_evals: The exact number of evaluations, counting those in the checkpoint.
         max_generations: The first population counts as one.

@@ -23,7 +23,7 @@ _OWN_NAME = re.compile(r"study(-\d+)?\.moea")  # of a study in a Program's folde
 
 
 def how_to_go_on(path: str) -> str:
-    return f"To go on with its evaluations, pass x0={path!r} and another checkpoint"
+    return f"If its values still hold, go on with them as x0={path!r}, with another checkpoint"
 
 
 def _differences(saved: Schema, definition: Definition) -> Iterator[str]:

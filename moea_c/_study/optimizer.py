@@ -150,7 +150,7 @@ class Optimizer:
         With `ids`, `X` may be left out, or say what was really done. The same values again change nothing, and other
         values are a correction.
 
-        Without them, a design whose last digits were rounded settles the one that it came from, and one that lies
+        Without `ids`, a design whose last digits were rounded settles the one that it came from, and one that lies
         beyond the bounds means what it would in `x0`. A row that the record has already changes nothing, and other
         values for its design show noise.
         """
@@ -267,7 +267,7 @@ class Optimizer:
     ) -> Optimizer:
         """Read a saved optimiser or a checkpoint. It never unpickles, and a damaged file raises `ValueError`.
 
-        Its calls do not change that file. A file holds no functions.
+        Its calls do not change that file; those of `Optimizer(..., checkpoint=path)` do. A file holds no functions.
         If the optimiser had a `repair`, `variation` or `precheck`, `ask` needs it again.
         """
         optimizer = cls.__new__(cls)

@@ -58,9 +58,7 @@ def tell(study: Study, X: Any, F: Any, G: Any, ids: Any) -> None:
     if ids is not None or not engine.tell_matrices(X, F, G):
         X = _tell_any(study, X, F, G, ids)
     if ids is None and engine.counts()[3] != n_pending - len(X):
-        with Remarks() as remarks:
-            _remark_on_unasked(study, X)
-        study.warner.settle(remarks)
+        _warn_if_many_are_pending(study)
 
 
 def _tell_any(study: Study, X: Any, F: Any, G: Any, given_ids: Any) -> Floats | None:
@@ -79,6 +77,8 @@ def _tell_any(study: Study, X: Any, F: Any, G: Any, given_ids: Any) -> Floats | 
         F = X if F is ... else F
         outputs = outputs.sized_by(F, G, n)
         values = outputs.rows(F, G, n, ("F", "G"), variables)
+        if designs is not None and ids is None:
+            remark_on_beyond(study.engine, schema, designs, "X")
     check_row_order({"ids": given_ids, "X": X, "F": F, "G": G} if ids is not None else {}, n)
     if designs is not None:
         check_pairing({"X": X, "F": F, "G": G}, designs, variables)
@@ -89,14 +89,16 @@ def _tell_any(study: Study, X: Any, F: Any, G: Any, given_ids: Any) -> Floats | 
     return designs
 
 
-def _remark_on_unasked(study: Study, X: Floats) -> None:
-    """After designs were told of which some settled none of those that were pending."""
-    remark_on_beyond(study.engine, study.schema, X, "X")
+def _warn_if_many_are_pending(study: Study) -> None:
+    """After designs were told of which some settled none. Those that are pending in a file may be other processes'."""
     now = study.engine.progress()
-    if (n_pending := now["n_pending"]) >= max(_MANY_PENDING, _MANY_BATCHES * now["batch"]) and not study.path:
+    if (n_pending := now["n_pending"]) < max(_MANY_PENDING, _MANY_BATCHES * now["batch"]) or study.path:
+        return
+    with Remarks() as remarks:
         remark(
             f"a design was told that matches none of the {n_pending:,} that are pending. If you change designs before "
             "evaluating them, tell them with their ids, or state that as repair= or as step= of mc.Real. Those that "
             "you give up go to cancel(); NaN would teach the search that they fail",
             topic="unmatched",
         )
+    study.warner.settle(remarks)

@@ -98,13 +98,12 @@ moea_status moea_take_note(moea_study *self, const char *note)
 
 moea_name moea_name_of(const moea_problem *problem, int list, size_t k)
 {
-    static const char *const kinds[MOEA_NAME_LISTS] = {"variable", "objective", "constraint"};
     const char *const *names = moea_names_of(problem, list);
     moea_name name;
     if (names)
         snprintf(name.text, sizeof name.text, "'%.70s'", names[k]);
     else
-        snprintf(name.text, sizeof name.text, "%s %zu", kinds[list], k);
+        snprintf(name.text, sizeof name.text, "%c%zu", "xfg"[list], k + 1);
     return name;
 }
 

@@ -91,14 +91,14 @@ def test_a_design_that_always_kills_its_worker_counts_as_failed():
 
 @pytest.mark.filterwarnings("ignore:a worker died")
 def test_workers_that_only_die_end_the_run(monkeypatch):
-    monkeypatch.setattr("moea_c._run.backlog._HOPELESS_DEATHS", 2)
+    monkeypatch.setattr("moea_c._run.loop._HOPELESS_DEATHS", 2)
     with pytest.raises(RuntimeError, match="every worker died"):
         mc.minimize(lambda x: os._exit(1), SQUARE, workers=2)
 
 
 @pytest.mark.filterwarnings("ignore:a worker died")
 def test_deadly_designs_do_not_end_a_run_that_has_had_an_answer(monkeypatch):
-    monkeypatch.setattr("moea_c._run.backlog._HOPELESS_DEATHS", 1)
+    monkeypatch.setattr("moea_c._run.loop._HOPELESS_DEATHS", 1)
     options = {"x0": [[0, 0], [1, 1]], "max_evals": 2, "timeout": 1000}  # one worker, so they go in order
     result = mc.minimize(lambda x: os._exit(1) if x[0] else x, SQUARE, **options)
     assert (result.n_evals, result.n_failed) == (2, 1)

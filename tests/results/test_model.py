@@ -208,7 +208,7 @@ def test_the_rows_are_those_of_farthest_point_sampling(seed):
     while len(expected) < most and (nearest := distances[expected].min(axis=0)).max() > gap * distances[0].max():
         is_favoured = len(expected) < most_favoured and nearest[:n_favoured].max() > gap * distances[0].max()
         expected.append(nearest[: n_favoured if is_favoured else None].argmax())
-    engine = mc.Optimizer([(0, 1)] * 3, 1)._engine
+    engine = mc.Optimizer([(0, 1)] * 3, 1)._study.engine
     assert training_rows(engine, X, most, n_favoured, most_favoured, gap).tolist() == expected
 
 

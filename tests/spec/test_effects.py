@@ -65,7 +65,7 @@ def test_each_setting_changes_the_designs_that_are_tried(kind, name):
 def test_each_setting_is_saved(kind, name):
     algorithm = kind(**{"pop_size": 20, name: OTHER_VALUES[name]})
     optimizer = mc.Optimizer([(0, 1)] * 3, 2, algorithm=algorithm, seed=1)
-    assert pickle.loads(pickle.dumps(optimizer))._engine.settings == optimizer._engine.settings
+    assert pickle.loads(pickle.dumps(optimizer))._study.engine.settings == optimizer._study.engine.settings
 
 
 def fun(x, shift=0):
@@ -85,7 +85,7 @@ def by_optimizer(**arguments):
 
 
 USUAL = {"bounds": [(0, 4), (0, 4)], "n_constraints": 1, "seed": 1}
-KNOWN = {"x0": [1, 0], "f0": [9, 9], "g0": [0]}
+KNOWN = {"x0": [1, 0], "f0": [9, 9], "g0": [0], "noisy": False}
 
 # The arguments to start from, and the value that must then change the result.
 SHARED = {
@@ -100,7 +100,7 @@ SHARED = {
     "f0": (KNOWN, [-1, -1]),
     "g0": (KNOWN | {"f0": [-1, -1]}, [1]),
     "seed": ({}, 2),
-    "history": ({}, True),
+    "history": ({}, False),
     "obj_names": ({}, ["a", "b"]),
     "constraint_names": ({}, ["c"]),
     "linear": ({}, ([1, 1], 1, 2)),
@@ -129,7 +129,13 @@ def summary(result):
 
 def test_no_argument_is_left_out():
     assert set(inspect.signature(mc.minimize).parameters) == {*SHARED, *OF_MINIMIZE, *OTHERS}
-    assert set(inspect.signature(mc.Optimizer).parameters) == {*SHARED, "n_obj", "n_constraints"}
+    assert set(inspect.signature(mc.Optimizer).parameters) == {
+        *SHARED,
+        "n_obj",
+        "n_constraints",
+        "checkpoint",
+        "max_evals",
+    }
     assert {field.name for field in dataclasses.fields(mc.Region)} == set(REGIONS)
 
 

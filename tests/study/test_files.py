@@ -273,11 +273,6 @@ def test_a_file_that_is_really_open_can_be_read_but_not_added_to():
     assert (os.listdir(), len(load("lab.csv"))) == (["lab.csv"], 9)
 
 
-def test_a_sheet_with_later_ids_is_not_added_to():
-    with pytest.raises(ValueError, match="row 6, column 'id' is 5, which this optimiser has not handed out"):
-        lab(2).write_sheet(save([HEADER, *ROWS]))
-
-
 @posix_only
 def test_a_pipe_is_refused_and_not_waited_for():
     os.mkfifo("lab.csv")

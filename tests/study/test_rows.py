@@ -90,13 +90,10 @@ def test_a_correction_works_with_every_algorithm_and_keeps_what_is_pending(algor
         (0, "operator", None),
         (1, "status", "failed"),
         (1, "status", "cancelled"),
-        (1, "energy", None),
-        (2, "status", None),
         (3, "energy", 7),
         (5, "energy", 7),
         (5, "temperature", 110),
         (5, "status", "cancelled"),
-        (5, "yield", None),
     ],
 )
 def test_a_sheet_that_was_changed_gives_what_it_would_have_given_at_first(row, name, value):
@@ -105,6 +102,14 @@ def test_a_sheet_that_was_changed_gives_what_it_would_have_given_at_first(row, n
     fresh = having_read(rows)
     assert record(optimizer).equals(record(fresh))
     assert (optimizer.n_pending, optimizer.result().n_failed) == (fresh.n_pending, fresh.result().n_failed)
+
+
+@pytest.mark.parametrize(("row", "name"), [(1, "energy"), (2, "status"), (5, "yield")])
+@pytest.mark.parametrize("path", ["lab.csv", "lab.xlsx"])
+def test_a_blank_withdraws_nothing(row, name, path):
+    optimizer = having_read(ROWS)
+    optimizer.read_sheet(save([HEADER, *changed(ROWS, row, name, None)], path))
+    assert_alike(optimizer, having_read(ROWS))
 
 
 def test_a_cancelled_design_may_be_done_after_all():
@@ -127,8 +132,9 @@ def test_rows_without_ids_are_known_again_when_rounded_and_may_be_replicates():
         save([HEADER, *([c if not isinstance(c, float) else round(c, 2) for c in row] for row in own)])
     )
     assert (optimizer.n_evals, optimizer.result().counts.tolist()) == (2, [2])
-    with pytest.warns(UserWarning, match="with other values.*noisy=True"):
-        having_read(own)
+    assert having_read(own).result().counts.tolist() == [2]
+    with pytest.raises(ValueError, match="the same design has had"):
+        having_read(own, noisy=False)
 
 
 @pytest.mark.parametrize("is_given", [False, True])
@@ -152,7 +158,7 @@ def test_a_row_whose_id_was_lost_settles_its_design():
 
 
 def test_a_correction_keeps_what_was_told_before_there_was_a_history():
-    optimizer = lab(0, algorithm=mc.NSGA2(4))
+    optimizer = lab(0, algorithm=mc.NSGA2(4), history=False)
     optimizer.tell(optimizer.ask(4), [[0.9, 5], [0.1, 1], [0, 9], [np.nan, 1]])
     optimizer.ask(1)
     for typed in (99, 0.5):
@@ -209,7 +215,6 @@ def test_earlier_results_beyond_the_bounds_never_reach_the_front():
         ("catalyst", 1, "not one of"),
         ("status", "faild", "Write failed, cancelled or ok"),
         ("id", 1, "both 1"),
-        ("id", 77, "has not handed out"),
         ("id", "Total", "not an id"),
     ],
 )
@@ -268,15 +273,59 @@ def test_a_row_with_an_id_and_no_variables_is_the_design_that_was_asked_for():
     assert optimizer.result().n_failed == 1
 
 
-def test_an_id_that_stands_for_another_design_is_pointed_out_but_not_an_edited_row():
+def filled(path):
+    """The sheet, with results in each row."""
+    header, *rows = load(path)
+    return save([header, *([*row[:4], float(row[1]) / 200, float(row[1])] for row in rows)], path)
+
+
+def test_an_edited_row_keeps_its_id():
     optimizer = lab(2)
     optimizer.write_sheet("lab.csv")
-    with pytest.warns(UserWarning, match="row 2 has the id 1 with another design"):
-        lab(2, seed=2).write_sheet("lab.csv")
     save(changed(load("lab.csv"), 1, "temperature", 21))
     optimizer.ask(1)
     optimizer.write_sheet("lab.csv")
     assert len(load("lab.csv")) == 4
+    optimizer.read_sheet(filled("lab.csv"))
+    assert (optimizer.n_pending, optimizer.result().history.X[0, 0]) == (0, 21)
+
+
+@pytest.mark.parametrize("is_filled", [False, True])
+def test_an_optimiser_that_was_not_saved_goes_on_from_its_sheet(is_filled):
+    lost = lab(4)
+    lost.write_sheet("lab.csv")
+    optimizer = lab(0)
+    optimizer.read_sheet(filled("lab.csv") if is_filled else "lab.csv")
+    assert (optimizer.n_evals, optimizer.n_pending) == ((4, 0) if is_filled else (0, 4))
+    X, ids = optimizer.ask(2, return_ids=True)
+    assert ids.tolist() == [5, 6]
+    assert not {*map(tuple, X)} & {*map(tuple, lost.pending.X)}
+
+
+@pytest.mark.parametrize("reads_first", [False, True])
+def test_designs_whose_ids_the_sheet_has_used_are_written_under_new_ones(reads_first):
+    lost, optimizer = lab(0), lab(0)
+    old = lost.ask(4, fixed={"catalyst": "nickel"})
+    lost.write_sheet("lab.csv")
+    new = optimizer.ask(4, fixed={"catalyst": "\xe9tain"})
+    optimizer.write_sheet("lab.csv")
+    assert [row[0] for row in load("lab.csv")[1:]] == list("12345678")
+    assert optimizer.pending.ids.tolist() == [5, 6, 7, 8]
+    for path in ["lab.csv"] * reads_first + [filled("lab.csv")] * 2:
+        optimizer.read_sheet(path)
+    assert (optimizer.n_pending, optimizer.n_evals) == (0, 8)
+    assert {*map(tuple, optimizer.result().history.X)} == {*map(tuple, [*old, *new])}
+
+
+@pytest.mark.parametrize("seed", range(2, 12))
+@pytest.mark.parametrize("order", [("may.csv", "june.csv"), ("june.csv", "may.csv")])
+def test_the_sheet_of_another_study_replaces_no_evaluation(seed, order):
+    lab(3).write_sheet("may.csv")
+    optimizer = lab(3, seed=seed)
+    optimizer.write_sheet("june.csv")
+    for path in 2 * list(map(filled, order)):
+        optimizer.read_sheet(path)
+    assert (optimizer.n_evals, optimizer.n_pending) == (6, 0)
 
 
 def test_a_row_that_has_lost_its_id_and_some_digits_counts_once():
@@ -288,6 +337,6 @@ def test_a_row_that_has_lost_its_id_and_some_digits_counts_once():
 @pytest.mark.filterwarnings("error")
 def test_a_warning_that_is_raised_changes_nothing():
     optimizer = lab()
-    with pytest.raises(UserWarning, match="evaluated before"):
-        optimizer.read_sheet(save([HEADER, OWN, *changed([OWN], 0, "yield", 0.9)]))
+    with pytest.raises(UserWarning, match="outside the bounds"):
+        optimizer.read_sheet(save([HEADER, OWN, *changed([OWN], 0, "temperature", 300)]))
     assert optimizer.result().n_evals == 0

@@ -23,7 +23,7 @@ from .entries import Entry, entries_of, evaluations_of
 from .grid import Header, Wanted
 from .origin import Origin, is_from_a_sheet
 from .rows import Row, RowReader, State
-from .strangers import ROUNDED, find_strangers, slack_of
+from .strangers import ROUNDED, find_strangers, note_sheet, slack_of
 
 # A spreadsheet keeps 15 digits, and its General format shows and exports about 10. Variables are written with all
 # their digits, and results are typed with few.
@@ -58,7 +58,7 @@ class _Reconciler:
     def take(self, rows: list[Row]) -> None:
         """In an order of its own, so that the order of the rows does not matter."""
         numbered, last_id = {entry.id: entry for entry in self._entries}, self._engine.progress()["last_id"]
-        for row in find_strangers(rows, numbered, self._schema, self._path):
+        for row in find_strangers(rows, numbered, self._schema, self._path, is_writing=False):
             row.id = None
         for number, row in sorted((row.id, row) for row in rows if row.id):
             self._take_numbered(row, numbered.get(number), is_unknown=number > last_id)
@@ -103,6 +103,7 @@ class _Reconciler:
         self._tell(entry, row)
 
     def _withdraw(self, entry: Entry) -> None:
+        self._origin.note(entry)
         self.changes.append(replace(entry, status=constants.ROW_CANCELLED))
 
     def _correct(self, row: Row, old: Entry) -> None:
@@ -210,9 +211,11 @@ def read_sheet(study: Study, path: FilePath) -> None:
         reader.check_units(units)
         reconciler = _Reconciler(trial := study.trial_with(layout), sheet.header, real)
         reconciler.take(rows)
+        if reconciler.beyond:
+            warn(f"in {os.path.basename(path)}, {reconciler.beyond[0]}. {about_beyond(len(reconciler.beyond))}")
         if reconciler.changes:
             study.freeze_results()
             study.keep_history()
             study.tell(evaluations_of(reconciler.changes, trial.engine), layout, units)
-    if reconciler.beyond:
-        warn(f"in {os.path.basename(path)}, {reconciler.beyond[0]}. {about_beyond(len(reconciler.beyond))}")
+    last_id = study.engine.progress()["last_id"]
+    note_sheet(study, real, [row.id for row in rows if row.id and row.id <= last_id])

@@ -16,9 +16,8 @@ from ..study import Study
 from . import csv_file, opening, xlsx_file
 from .entries import Entry, entries_of, evaluations_of
 from .grid import Header, Wanted
-from .origin import digest_of
 from .rows import RowReader
-from .strangers import LAST_WRITTEN, SHEETS, find_strangers
+from .strangers import find_strangers, note_sheet
 
 _OTHER_FORMATS = (".xls", ".xlsm", ".xlsb", ".ods", ".numbers")
 
@@ -62,7 +61,7 @@ def _designs_to_write(study: Study, reader: RowReader, real: str) -> tuple[list[
         used.add(reader.id_of(line) or 0)
         with contextlib.suppress(ValueError):  # which is for read_sheet to report
             rows.append(reader.read(line))
-    taken = {row.id for row in find_strangers(rows, entries, study.schema, real)}
+    taken = {row.id for row in find_strangers(rows, entries, study.schema, real, is_writing=True)}
     pending = [entry for entry in entries.values() if entry.status == constants.ROW_PENDING]
     ousted, last = [entry for entry in pending if entry.id in taken], max([study.engine.progress()["last_id"], *used])
     renamed = [replace(entry, id=number) for number, entry in enumerate(ousted, last + 1)]
@@ -95,5 +94,4 @@ def write_sheet(study: Study, path: FilePath) -> None:
         raise opening.held_elsewhere(real) from error
     study.keep_history()
     engine.tell(*evaluations_of(changes, engine))
-    sheets = sorted({*study.schema.facts.get(SHEETS, ()), digest_of(real)})
-    study.note(**{LAST_WRITTEN: engine.progress()["last_id"], SHEETS: sheets})
+    note_sheet(study, real, [entry.id for entry in designs])
