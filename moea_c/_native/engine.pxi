@@ -249,7 +249,7 @@ cdef class Engine:
             return False
         cdef size_t size = n * self.n_var * sizeof(double)
         is_as_asked = len(self.last_asked or b"") == size and not (size and memcmp(rows.X, <char *>self.last_asked, size))
-        if not is_as_asked and self.fits(X)[0].max() > c.MOEA_FIT_CLOSE:
+        if n and not is_as_asked and self.fits(X)[0].max() > c.MOEA_FIT_CLOSE:
             return False
         self.tell_rows(&rows)
         return True

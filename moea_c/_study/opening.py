@@ -52,9 +52,9 @@ def _differences(saved: Schema, definition: Definition) -> Iterator[str]:
 def _resume(definition: Definition, n_obj: int | None, path: str, saved: Engine) -> Study:
     """The definition takes from the file what it leaves open. If the file is refused, it keeps none of that."""
     schema, own = Schema(saved), copy.copy(definition)
-    for difference in _differences(schema, definition):
-        raise OtherStudyError(difference)
     own.learn_sizes(schema.outputs.layout)
+    for difference in _differences(schema, own):
+        raise OtherStudyError(difference)
     own.seed_number = saved.settings["seed"] if own.seed is None else own.seed_number
     lacks_n_obj = bool(schema.facts.get(LACKS_N_OBJ))
     problem, settings = own.for_core(n_obj or saved.sizes[1])

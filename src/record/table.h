@@ -14,6 +14,7 @@ typedef struct {
 
     /* Past the record's limits, a row or its texts are kept only while the search holds that design. */
     bool is_loose, has_loose_texts;
+    bool is_control; /* it was a run's control, so the search learns nothing from its failure */
 } moea_row;
 
 typedef struct {

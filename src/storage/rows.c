@@ -3,7 +3,14 @@
 #include "engine/matching.h"
 #include "engine/offspring.h"
 
-enum { ROW_HEAD_SIZE = 8 + 8 + 1, IS_LOOSE = 0x10, HAS_LOOSE_TEXTS = 0x20, HAS_TEXTS = 0x40, STATUS_BITS = 0x0F };
+enum {
+    ROW_HEAD_SIZE = 8 + 8 + 1,
+    IS_LOOSE = 0x10,
+    HAS_LOOSE_TEXTS = 0x20,
+    HAS_TEXTS = 0x40,
+    IS_CONTROL = 0x80,
+    STATUS_BITS = 0x0F
+};
 
 bool moea_is_sound_row(moea_study *study, const double *x, bool is_given)
 {
@@ -15,7 +22,7 @@ bool moea_is_sound_row(moea_study *study, const double *x, bool is_given)
 static moea_status transfer_row(moea_study *study, moea_stream *stream, moea_table *table, moea_row *row)
 {
     uint8_t flags = (uint8_t)(row->status | IS_LOOSE * row->is_loose | HAS_LOOSE_TEXTS * row->has_loose_texts |
-                              HAS_TEXTS * (row->texts != NULL));
+                              HAS_TEXTS * (row->texts != NULL) | IS_CONTROL * row->is_control);
     const char *error = moea_error_of(row), *extras = moea_extras_of(row);
     moea_transfer_count(stream, &row->id);
     moea_transfer_64(stream, &row->seconds, 1);
@@ -31,6 +38,7 @@ static moea_status transfer_row(moea_study *study, moea_stream *stream, moea_tab
     bool failed = false;
     row->status = flags & STATUS_BITS;
     row->is_loose = flags & IS_LOOSE;
+    row->is_control = flags & IS_CONTROL;
     row->has_loose_texts = flags & HAS_LOOSE_TEXTS;
     row->texts = moea_new_texts(error, extras, &failed);
     moea_stream_require(stream, row->status == MOEA_ROW_OK || row->status == MOEA_ROW_CANCELLED ||

@@ -164,6 +164,7 @@ static void teach_counted(moea_study *self, const moea_plan *plan)
         }
         if (was_control && step->action == MOEA_SETTLE) {
             self->control.id = (uint64_t)step->id;
+            moea_find_row(&self->record, step->id)->is_control = true;
             moea_count_failure(engine, f, g);
             n_arrived++;
         } else if (step->action == MOEA_SETTLE) {

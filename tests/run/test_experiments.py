@@ -139,13 +139,12 @@ def test_a_repair_that_undoes_a_fixed_value_is_named():
         mc.Optimizer({"a": (0, 1), "b": (0, 1)}, 1, repair=lambda X: X.round(1)).ask(2, fixed={"a": 0.55})
 
 
-def test_exact_repeats_in_a_tell_are_warned_of_once():
+def test_exact_repeats_in_a_tell_change_nothing():
     for noisy in (False, True):
         optimizer = mc.Optimizer(BOX, 2, noisy=noisy, seed=1)
         optimizer.tell(X := optimizer.ask(6), bowls(X))
-        with pytest.warns(UserWarning, match="exactly the same values.*read_sheet") as said:
-            [optimizer.tell(X, bowls(X)) for _ in range(2)]
-        assert len(said) == 1
+        optimizer.tell(X, bowls(X))
+        assert optimizer.n_evals == 6
 
 
 @pytest.mark.parametrize("noisy", [False, True])

@@ -62,7 +62,7 @@ def test_vectorized_constraints_and_failed_rows():
 
 def test_a_built_in_problem_gives_the_same_in_c_and_through_python():
     problem = mc.problems.get("dtlz2")
-    assert_same_run(mc.minimize(problem, **FEW), mc.minimize(lambda x: problem(x), problem.bounds, **FEW))
+    assert_same_run(mc.minimize(problem, **FEW), mc.minimize(lambda x: problem(x), problem.bounds, noisy=False, **FEW))
 
 
 @pytest.mark.parametrize("bounds", [np.array(SQUARE), Bounds([0, 0], 1), {"a": (0, 1), "b": [0, 1]}])
@@ -76,10 +76,13 @@ def test_args_follow_the_design():
 
 
 def test_learning_n_obj_after_failures_changes_nothing(algorithm):
+    # A first batch whose size depends on n_obj is bred anew only while it has just begun.
+    n_failing = 15 if algorithm.pop_size is None else evals(algorithm, 400) // 3
+
     def run(n_obj):
         calls = itertools.count()
         return mc.minimize(
-            lambda x: curve(x) if next(calls) >= evals(algorithm, 400) // 3 else None,
+            lambda x: curve(x) if next(calls) >= n_failing else None,
             SQUARE,
             n_obj=n_obj,
             algorithm=algorithm,
@@ -260,7 +263,7 @@ def test_a_bad_argument_is_refused_before_any_evaluation(options, kind, message)
 def test_known_designs_are_neither_evaluated_nor_counted():
     x0 = np.column_stack([np.linspace(0, 1, 25), np.zeros(25)])
     for known in (x0[::6], x0):
-        result = mc.minimize(curve, SQUARE, x0=known, f0=values_of(curve, known) - 5, history=True, **FEW)
+        result = mc.minimize(curve, SQUARE, x0=known, f0=values_of(curve, known) - 5, noisy=False, **FEW)
         assert result.n_evals == len(result.history.X) == 95
         assert not (result.history.X[:, None] == result.X).all(axis=2).any()
         assert result.F.max() <= -4
@@ -273,11 +276,11 @@ def test_start_designs_are_evaluated_first_even_if_they_outnumber_the_population
 
 @pytest.mark.parametrize("fun", [curve, mc.problems.get("zdt1", n_var=2)])
 def test_the_callback_sees_each_generation_and_can_stop_the_run(fun):
-    seen = []
-    result = mc.minimize(fun, SQUARE, callback=lambda r: seen.append(r) or r.n_generations == 4, history=True, **FEW)
+    seen, options = [], FEW | {"history": True, "noisy": False}
+    result = mc.minimize(fun, SQUARE, callback=lambda r: seen.append(r) or r.n_generations == 4, **options)
     assert [(r.n_generations, r.n_evals, len(r.history.X)) for r in seen] == [(g, 10 * g, 10 * g) for g in (1, 2, 3, 4)]
     assert "callback" in result.message
-    assert_same_run(result, mc.minimize(fun, SQUARE, max_generations=4, history=True, **FEW))
+    assert_same_run(result, mc.minimize(fun, SQUARE, max_generations=4, **options))
 
 
 @pytest.mark.parametrize("read", [lambda r: r, vars, pickle.dumps, copy.copy, lambda r: r.F])
@@ -294,7 +297,7 @@ def test_a_callback_that_reads_only_counters_pays_for_no_front():
     seen = []
     with mock.patch.object(Reporter, "result", autospec=True, side_effect=Reporter.result) as reading:
         mc.minimize(curve, SQUARE, callback=lambda r: seen.append((r.n_evals, r.n_generations, r.n_failed)), **FEW)
-    assert (seen[:2], reading.call_count) == ([(10, 1, 0), (20, 2, 0)], 1)
+    assert (seen[:2], reading.call_count) == ([(10, 1, 0), (21, 2, 0)], 1)  # with the control
 
 
 def test_max_time_stops_within_a_batch(clock):
@@ -341,7 +344,7 @@ def test_max_time_ends_a_long_ask_and_the_run_resumes_unchanged(clock, compiled,
 
     blocks, problem = [], mc.problems.get("zdt1", n_var=5)
     fun, options = problem if compiled else lambda x: problem(x), {"algorithm": mc.Surrogate(batch=200), "seed": 1}
-    options |= {"bounds": problem.bounds, "repair": counting}
+    options |= {"bounds": problem.bounds, "repair": counting, "noisy": False}
     assert mc.minimize(fun, max_time=1, **options).n_evals == 200
     assert len(blocks) < 1000  # each of the 200 designs would take a dozen or more
     options["algorithm"] = mc.Surrogate(batch=8)

@@ -11,7 +11,7 @@ from support import assert_same_run
 
 import moea_c as mc
 
-RUN = {"max_evals": 150, "seed": 1, "history": True}
+RUN = {"noisy": False, "max_evals": 150, "seed": 1, "history": True}
 
 
 def to_shares(X):

@@ -23,7 +23,8 @@ def advance(optimizer, generations):
 
 def test_ask_and_tell_equal_minimize():
     assert_same_run(
-        advance(make(), 9).result(), mc.minimize(curve, SQUARE, algorithm=mc.NSGA2(10), max_generations=9, seed=1)
+        advance(make(), 9).result(),
+        mc.minimize(curve, SQUARE, algorithm=mc.NSGA2(10), max_generations=9, seed=1, noisy=False),
     )
 
 

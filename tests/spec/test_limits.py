@@ -187,7 +187,7 @@ def test_a_checkpoint_or_a_result_with_other_limits_is_refused(tmp_path):
         return mc.minimize(outputs, CUBE, constraints={"gain": (low, None)}, max_evals=20, **NAMED, **options)
 
     run(75, checkpoint=tmp_path / "run")
-    with pytest.raises(ValueError, match="other limits on its outputs"):
+    with pytest.raises(ValueError, match=r"the limits of 'gain' are \(75, inf\) there, and \(76, inf\) here"):
         run(76, checkpoint=tmp_path / "run")
     with pytest.raises(ValueError, match="differ in their limits on outputs"):
         mc.merge([run(75), run(76)])

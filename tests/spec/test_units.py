@@ -135,7 +135,7 @@ def test_a_checkpoint_keeps_the_unit_even_if_it_is_learnt_late(quantity):
         return next(answers)
 
     mc.minimize(copy_and_stop, SQUARE, n_obj=1, max_evals=3, checkpoint="run")
-    result = mc.minimize(lambda x: quantity(1.5, "kg"), SQUARE, max_evals=3, checkpoint="as killed")
+    result = mc.minimize(lambda x: quantity(1.5, "kg"), SQUARE, max_evals=3, checkpoint="as killed", noisy=False)
     np.testing.assert_array_equal(result.history.F.ravel(), [np.nan, 900, 1500])
 
 
@@ -144,7 +144,7 @@ def test_a_limit_in_another_unit_is_another_problem(quantity):
         return mc.minimize(tuple, SQUARE, constraints={"a": (None, quantity(2, unit))}, **RUN, **options)
 
     first = run("MPa", checkpoint="run")
-    with pytest.raises(ValueError, match="another unit of 'a': 'MPa' there, 'GPa' here"):
+    with pytest.raises(ValueError, match="the unit of 'a' is 'MPa' there, and 'GPa' here"):
         run("GPa", checkpoint="run")
     with pytest.raises(ValueError, match="differ in their unit of a"):
         mc.merge([first, run("GPa")])
