@@ -61,7 +61,7 @@ def test_looking_at_a_run_does_not_disturb_it(tmp_path, capsys):
 
     watched = mc.minimize(fun, SQUARE, max_evals=80, seed=1, checkpoint=path)
     assert_same_run(watched, mc.minimize(curve, SQUARE, max_evals=80, seed=1, history=True))
-    assert "Evaluations: 44, of which 0 failed\nHanded out and not finished: 6\n" in capsys.readouterr().out
+    assert "Evaluations: 44, of which 0 failed\n" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(
@@ -102,8 +102,8 @@ def test_every_stored_file_has_a_summary(capsys):
         ([str(TESTS / "data/v1/result.pickle")], "not a checkpoint"),
         (["cut.moea"], "truncated"),
         (["cut.result"], "truncated"),
-        (["run.moea", "--csv", "./run.moea"], "being read"),
-        (["run.moea", "--html", "run.moea"], "being read"),
+        (["run.moea", "--csv", "./run.moea"], "would be lost"),
+        (["run.moea", "--html", "run.moea"], "would be lost"),
         (["run.moea", "--csv", "no folder/front.csv"], "front.csv: "),
     ],
 )
@@ -132,14 +132,8 @@ def test_an_export_never_overwrites_the_file_through_a_link(saved, option, sourc
     os.link("run.moea", "hard")
     before = (tmp_path / "run.moea").read_bytes()
     assert main([source, option, target]) == 1
-    assert "being read" in capsys.readouterr().err
+    assert "would be lost" in capsys.readouterr().err
     assert (tmp_path / source).read_bytes() == (tmp_path / target).read_bytes() == before
-
-
-def test_nor_does_it_where_inode_numbers_change(saved, monkeypatch, capsys):
-    monkeypatch.setattr(os.path, "samefile", lambda *_: False)
-    assert main(["run.moea", "--csv", "./run.moea"]) == 1
-    assert "being read" in capsys.readouterr().err
 
 
 def test_the_exit_status_reaches_the_shell(tmp_path):

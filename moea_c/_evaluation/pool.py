@@ -13,7 +13,6 @@ from .processes import Processes
 from .workers import Borrowed, Task, Threads, Workers
 
 _MOST_WORKERS = 4096
-_USUAL_BATCH = 100  # as many requests as an executor gets at once if it does not say its size
 
 
 def checked_timeout(timeout: float | None) -> float | None:
@@ -38,7 +37,7 @@ def _count(workers: Any) -> int:
     return count
 
 
-def open_workers(workers: Any, task: Task, timeout: float | None, fallback_size: int | None) -> Workers | None:
+def open_workers(workers: Any, task: Task, timeout: float | None, fallback_size: int) -> Workers | None:
     """None stands for this thread alone."""
     is_dask = hasattr(workers, "get_executor") and hasattr(workers, "nthreads")
     if is_dask or isinstance(workers, Executor):
@@ -47,7 +46,7 @@ def open_workers(workers: Any, task: Task, timeout: float | None, fallback_size:
                 f"timeout cannot be used with a {type(workers).__name__}, since we cannot kill its workers. Give "
                 "workers a number of processes, or limit the time inside fun, as subprocess.run(..., timeout=) does"
             )
-        return DaskCluster(workers, task) if is_dask else Borrowed(workers, task, fallback_size or _USUAL_BATCH)
+        return DaskCluster(workers, task) if is_dask else Borrowed(workers, task, fallback_size)
     count = _count(workers)
     if count == 1 and timeout is None:
         return None

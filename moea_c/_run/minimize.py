@@ -10,14 +10,14 @@ from typing import Any, Literal
 from .._evaluation import unraisable
 from .._evaluation.builtin import BuiltIn
 from .._evaluation.choosing import choose_evaluator, completed_by_fun
-from .._evaluation.evaluators import CompiledEvaluator
+from .._evaluation.evaluators import CompiledEvaluator, Evaluator
 from .._evaluation.numbering import Call
 from .._evaluation.pool import checked_timeout, open_workers
 from .._evaluation.program import Program
 from .._evaluation.program.evaluator import ProgramEvaluator
 from .._evaluation.signature import Signature
 from .._evaluation.sources import Elsewhere, Here, Source
-from .._evaluation.workers import Task
+from .._evaluation.workers import Task, Workers
 from .._problem.algorithms import Algorithm, Surrogate
 from .._problem.bounds import Bounds
 from .._problem.definition import Definition
@@ -192,38 +192,56 @@ def minimize(
         setup=setup,
     )
 
-    pool = open_workers(workers, Task.within(budget.seconds, evaluator), timeout, getattr(algorithm, "pop_size", None))
     may_discard = folder is None and isinstance(checkpoint, str | os.PathLike) and not os.path.exists(checkpoint)
     study = open_study(definition, start, signature.n_obj, checkpoint, folder)
-    engine, is_fresh = study.engine, study.engine.progress()["last_id"] == 0
-    advice = Advice(algorithm, budget.evals, is_fresh, None if asynchronous else pool)
-
-    with contextlib.ExitStack() as cleanup:
-        engine.begin_run(max(pool.size(), 1 + pool.may_grow()) if pool else 1, asynchronous and pool is not None)
-        cleanup.callback(_end_quietly, study)
-        monitor = Monitor(study, budget, advice, callback, progress)
+    try:
         if isinstance(evaluator, ProgramEvaluator):
-            cleanup.enter_context(evaluator.running(study.schema.facts["run"], is_fresh))
+            evaluator.fun.begin(study.schema.facts["run"])
+        pool = open_workers(workers, Task.within(budget.seconds, evaluator), timeout, study.engine.settings["pop_size"])
+        advice = Advice(algorithm, budget.evals, _is_fresh(study), None if asynchronous else pool)
+        monitor = Monitor(study, budget, advice, callback, progress)
+        return _run(study, Recorder(study, definition), evaluator, pool, asynchronous, monitor)
+    except BaseException:
+        if may_discard:
+            study.discard_if_empty()
+        raise
+
+
+def _is_fresh(study: Study) -> bool:
+    return study.engine.progress()["last_id"] == 0
+
+
+def _run(
+    study: Study,
+    recorder: Recorder,
+    evaluator: Evaluator,
+    pool: Workers | None,
+    is_asynchronous: bool,
+    monitor: Monitor,
+) -> Result:
+    engine, allow = study.engine, monitor.interrupts.allow
+    with contextlib.ExitStack() as cleanup:
+        engine.begin_run(max(pool.size(), 1 + pool.may_grow()) if pool else 1, is_asynchronous and pool is not None)
+        cleanup.callback(_end_quietly, study)
+        if isinstance(evaluator, ProgramEvaluator):
+            cleanup.enter_context(evaluator.running(_is_fresh(study)))
         if isinstance(evaluator, CompiledEvaluator):
             cleanup.enter_context(unraisable.watching())
-        cleanup.enter_context(monitor.interrupts)
-        cleanup.callback(monitor.close)
+        cleanup.enter_context(monitor)
         source: Source
         if pool:
-            batch = (lambda: engine.progress()["batch"]) if asynchronous else None
-            source = Elsewhere(evaluator, monitor.interrupts.allow, pool, batch)
+            source = Elsewhere(
+                evaluator, allow, pool, (lambda: engine.progress()["batch"]) if is_asynchronous else None
+            )
         else:
-            source = Here(evaluator, monitor.interrupts.allow, cleanup.enter_context(Call().as_current()))
+            source = Here(evaluator, allow, cleanup.enter_context(Call().as_current()))
         try:
-            Loop(study, Recorder(study, definition), source, monitor).run()
+            Loop(study, recorder, source, monitor).run()
             result = monitor.result(str(monitor.stop_reason))
             _end(study)
             monitor.interrupts.check()
         except BaseException as error:
             _rescue(error, monitor)
-            _end_quietly(study)
-            if may_discard:
-                study.discard_if_empty()
             raise
         return result
 

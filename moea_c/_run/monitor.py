@@ -55,7 +55,6 @@ class Monitor:
     ) -> None:
         self._study, self._budget, self.advice, self.callback = study, budget, advice, callback
         self.interrupts, self.core_budget = Interrupts(), budget.for_core()
-        study.engine.set_poll(self._poll)
         self.deadline = perf_counter() + budget.seconds
         self.stop_reason: str | None = None
         self._at_limit = self._is_cut_short = False
@@ -156,7 +155,15 @@ class Monitor:
             details += f" The first error was {self._first_error}"
         return details
 
-    def close(self) -> None:
-        self._study.engine.set_poll(None)
-        if self._progress:
-            self._progress.close(self._study.engine)
+    def __enter__(self) -> Monitor:
+        self._study.engine.set_poll(self._poll)
+        self.interrupts.__enter__()
+        return self
+
+    def __exit__(self, kind: object, *_: object) -> None:
+        try:
+            self._study.engine.set_poll(None)
+            if self._progress:
+                self._progress.close(self._study.engine)
+        finally:
+            self.interrupts.__exit__(kind)

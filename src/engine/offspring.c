@@ -76,7 +76,6 @@ uint32_t moea_enqueue_unmarked(moea_engine *self, const double *x, uint32_t hash
 {
     const uint32_t slot = self->offspring.slot[self->offspring.tail] = moea_store(self, x, hash, MOEA_QUEUED, origin);
     count_queued(self, 1);
-    self->n_created -= origin == MOEA_CONTROL;
     return slot;
 }
 

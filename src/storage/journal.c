@@ -17,7 +17,7 @@ static bool has_ended(const moea_entry_context *e)
 
 /* ---- Asks ---- */
 
-static moea_status transfer_child(moea_study *study, moea_stream *stream, size_t at)
+static moea_status transfer_child(moea_study *study, moea_stream *stream, size_t at, double *displaced)
 {
     moea_engine *engine = study->engine;
     moea_designs *designs = &engine->search.designs;
@@ -25,13 +25,20 @@ static moea_status transfer_child(moea_study *study, moea_stream *stream, size_t
     double *x = stream->in ? engine->children : moea_x(designs, engine->offspring.slot[at]);
     moea_transfer_u32(stream, &origin, 1);
     moea_transfer_64(stream, x, designs->n_var);
+    displaced = stream->in ? x + designs->n_var : displaced;
+    if (origin == MOEA_CONTROL)
+        moea_transfer_64(stream, displaced, designs->n_var);
     if (!stream->in)
         return MOEA_OK;
-    if (origin == MOEA_BEYOND_SPACE || moea_check_designs(&engine->variables, "", x, 0, 1, false, NULL))
+    if (origin == MOEA_BEYOND_SPACE ||
+        moea_check_designs(&engine->variables, "", x, 0, 1 + (origin == MOEA_CONTROL), false, NULL))
         return MOEA_BAD_STATE;
     moea_enqueue(engine, x, moea_hash_of(engine, x), origin);
-    if (origin == MOEA_CONTROL)
+    if (origin == MOEA_CONTROL) { /* a filter of visits cannot forget */
+        moea_visit(&engine->visited, displaced);
+        moea_forget_visit(&engine->visited, displaced);
         moea_note_control(study);
+    }
     return MOEA_OK;
 }
 
@@ -50,7 +57,7 @@ static moea_status transfer_bred(void *context, moea_stream *stream)
         moea_note_batch(e->study);
     }
     for (size_t i = 0; i < *count; i++)
-        MOEA_TRY(transfer_child(e->study, stream, engine->offspring.tail - *count + i));
+        MOEA_TRY(transfer_child(e->study, stream, engine->offspring.tail - *count + i, e->entry.asked->displaced));
     moea_transfer_count(stream, &engine->due);
     moea_transfer_count(stream, &engine->arrived);
     moea_stream_require(stream, engine->due > 0);

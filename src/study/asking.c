@@ -65,26 +65,29 @@ void moea_note_control(moea_study *self)
     self->control.is_waiting = true;
 }
 
-/* It joins the last n_bred offspring as one more member of their batch. So its place, like theirs, depends neither on
+/* It takes the place of one of the last n_bred offspring, so their batch keeps its size. That place depends neither on
  * the budget nor on the workers. In the first batch no values are known yet, and it repeats the first design. */
-static void add_control(moea_study *self, int64_t witness, size_t *n_bred)
+static void add_control(moea_study *self, int64_t witness, moea_asked *asked)
 {
     moea_engine *engine = self->engine;
     moea_offspring *offspring = &engine->offspring;
-    const size_t first = offspring->tail - *n_bred;
+    const size_t first = offspring->tail - asked->n_bred;
     uint64_t ahead = engine->last_id;
     for (size_t at = offspring->head; at < first; at++)
         ahead += engine->ids[offspring->slot[at]] == 0;
     const size_t place = first + (size_t)(MOEA_CONTROL_ID - 1 - MOEA_MIN(ahead, MOEA_CONTROL_ID - 1));
-    if (place >= offspring->tail || (!witness && (engine->n_generations > 0 || self->control.tries > 0)))
+    if (place >= offspring->tail ||
+        (!witness && (engine->n_generations > 0 || self->control.tries > 0 || place == offspring->head)))
         return;
     const double *x = witness ? moea_row_values(&self->record, witness)
                               : moea_x(&engine->search.designs, offspring->slot[offspring->head]);
     moea_snap_designs(&engine->variables, x, 1, engine->children);
-    moea_enqueue(engine, engine->children, moea_hash_of(engine, engine->children), MOEA_CONTROL);
-    MOEA_MOVE(offspring->slot, offspring->tail - 1, place);
-    engine->due++;
-    ++*n_bred;
+    const uint32_t slot = offspring->slot[place];
+    double *displaced = engine->children + engine->problem.n_var;
+    moea_copy(displaced, moea_x(&engine->search.designs, slot), engine->problem.n_var);
+    moea_forget_visit(&engine->visited, asked->displaced = displaced);
+    engine->search.designs.record[slot].origin = MOEA_CONTROL;
+    moea_replace(engine, slot, engine->children, moea_hash_of(engine, engine->children));
     moea_note_control(self);
 }
 
@@ -133,8 +136,8 @@ static moea_status breed(moea_study *self, size_t n, const double *fixed, moea_a
     const size_t before = engine->offspring.queued;
     MOEA_TRY(fixed ? moea_breed_fixed(engine, n, fixed) : moea_breed(engine, n, NULL));
     asked->n_bred = engine->offspring.queued - before;
-    if (may_add && asked->n_bred > 0 && moea_reserve_offspring(engine, 1) == MOEA_OK)
-        add_control(self, witness, &asked->n_bred);
+    if (may_add && asked->n_bred > 0)
+        add_control(self, witness, asked);
     moea_note_batch(self);
     return MOEA_OK;
 }

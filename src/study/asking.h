@@ -13,6 +13,7 @@ typedef struct {
     bool is_fixed; /* it handed out those that it bred, and not the oldest */
     size_t n_bred; /* they are the last of the offspring */
     size_t count;
+    double *displaced; /* the design that a control among them has replaced, until the next call */
 } moea_asked;
 
 /* `fixed`, X and ids may be NULL. */

@@ -73,10 +73,12 @@ static void teach_row(moea_study *self, int64_t id, uint32_t slot, uint32_t orig
     moea_row *row = moea_find_row(&self->record, id);
     row->is_control |= origin == MOEA_CONTROL;
     const bool is_failed_control = row->is_control && !moea_is_complete(&self->record, f - engine->problem.n_var);
-    if (slot == MOEA_NONE && (origin == MOEA_CONTROL || is_failed_control || is_repeat(self, id)))
+    if (slot == MOEA_NONE && (origin == MOEA_CONTROL || is_failed_control || is_repeat(self, id))) {
         moea_count_failure(engine, f, g);
-    else
+        engine->n_created += row->is_control;
+    } else {
         moea_store_values(engine, slot == MOEA_NONE ? enqueue_row(self, id, origin) : slot, MOEA_TOLD, f, g);
+    }
     engine->n_evals++;
 }
 

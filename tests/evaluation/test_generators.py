@@ -139,7 +139,7 @@ def test_a_generator_that_each_process_seeds_alike_is_refused(fun):
 def test_fun_may_seed_the_global_generator_alike_in_every_call_however_much_it_draws():
     def fun(x):
         np.random.seed(0)  # noqa: NPY002
-        return np.random.random(1 if mc.evaluation_number() <= 2 else 9).sum() + x[0]  # noqa: NPY002
+        return np.random.random(1 if mc.evaluation_number() <= 2 else 9)[0] + x[0]  # noqa: NPY002
 
     np.testing.assert_array_equal(noise(fun, 2), noise(fun, 1))
 

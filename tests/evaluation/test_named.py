@@ -176,7 +176,7 @@ def test_decoded_designs_can_be_told():
         designs = optimizer.decode(optimizer.ask())
         assert optimizer.n_pending == len(designs)
         optimizer.tell(form(designs), [panel(2, **design) for design in designs])
-    assert_same_with_extras(optimizer.result(), run())
+    assert_same_with_extras(optimizer.result(), run(noisy=False))
     with pytest.raises(ValueError, match="'alloy' in X is 'wood', which is not one of"):
         optimizer.tell(designs[0] | {"alloy": "wood"}, panel(2, **designs[0]))
 

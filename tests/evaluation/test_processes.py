@@ -220,7 +220,7 @@ def fun(x):
         sum(range(10**18))  # holds the GIL
     while x[0] == 0.5 and not (folder / "pids").exists():
         pass
-    return 1 / 0 if x[0] == 0.5 else x
+    return sys.exit(1) if x[0] == 0.5 else x
 
 x0 = [[0.1, 0.2], [0.9, 0], [float(sys.argv[2]), 0]]
 try:
@@ -279,14 +279,14 @@ threading.Thread(target=press, daemon=True).start()
     assert mc.Optimizer.load(tmp_path / "run").n_evals == 1
 
 
-def test_an_exception_ends_a_busy_worker_and_its_solver_with_no_program_on_the_path(tmp_path):
+def test_an_exit_ends_a_busy_worker_and_its_solver_with_no_program_on_the_path(tmp_path):
     """psutil is hidden unless a plain install brings it, since loky cannot kill a worker without it or pgrep."""
     is_required = any(line.startswith("psutil") and "extra" not in line for line in requires("moea-c"))
     code = BUSY if is_required else "import sys; sys.modules['psutil'] = None" + BUSY
     done = subprocess.run(
         [sys.executable, "-c", code, tmp_path, "0.5"], env=environment(PATH=""), capture_output=True, timeout=120
     )
-    assert done.stdout.split() == [b"ZeroDivisionError", b"1"]
+    assert done.stdout.split() == [b"SystemExit", b"1"]
     assert not any(map(is_running, pids_in(tmp_path)))
 
 

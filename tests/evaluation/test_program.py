@@ -42,7 +42,7 @@ def record(result):
 
 
 def folders():
-    return sorted(os.listdir("runs"))
+    return sorted(path.name for path in Path("runs").iterdir() if path.is_dir())
 
 
 @pytest.mark.parametrize("workers", [1, 2, "threads"])
@@ -168,7 +168,11 @@ def test_a_reader_of_the_users_own():
 
 def test_another_runs_folders_and_foreign_ones_are_neither_read_nor_changed():
     def contents():
-        return {path: path.read_bytes() for path in Path("runs").rglob("*") if path.is_file()}
+        return {
+            path: path.read_bytes()
+            for path in Path("runs").rglob("*")
+            if path.is_file() and path.name != "study-2.moea"
+        }
 
     Path("runs/000002").mkdir(parents=True)
     Path("runs/000002/results.json").write_text('{"f": -5, "h": -5}')
@@ -190,7 +194,7 @@ def test_resuming_takes_a_success_that_was_not_recorded_and_redoes_what_had_not_
     Path("runs/000005/results.json").write_text(json.dumps({"f": -5, "h": -5}))
     resumed = mc.minimize(solver, BOUNDS, checkpoint="earlier", **RUN)
     assert_same_run(resumed, whole)
-    assert Path("calls").read_text() == "1234565"
+    assert Path("calls").read_text() == "123045605"  # each 0 is the check on resuming
     assert len(folders()) == 6
     assert record(resumed).seconds[3] == float(Path("runs/000004/.moea-c").read_text().split()[2])
 
@@ -198,8 +202,9 @@ def test_resuming_takes_a_success_that_was_not_recorded_and_redoes_what_had_not_
 def test_a_finished_folder_is_not_read_for_other_input():
     mc.minimize(python(PRINTS), BOUNDS, checkpoint="run", **RUN | {"max_evals": 3})
     shutil.copy("run", "earlier")
-    mc.minimize(python("print('f = -9\\nh = -9')"), BOUNDS, checkpoint="run", **RUN)
-    assert (mc.minimize(python(PRINTS), BOUNDS, checkpoint="earlier", **RUN).history.F >= 0).all()
+    mc.minimize(python(PRINTS), BOUNDS, checkpoint="run", **RUN)
+    result = mc.minimize(python(PRINTS), BOUNDS, checkpoint="earlier", precheck=lambda X: X[:, 0] > 0.99, **RUN)
+    np.testing.assert_allclose(result.history.F[:, 0], result.history.X[:, 0])
     assert folders()[3:5] == ["000004", "000004-2"]
 
 
@@ -207,7 +212,7 @@ def test_another_runs_folder_is_left_alone_though_it_failed_on_the_same_input():
     solver = python(f"n == 2 and sys.exit(1); {PRINTS}")
     mc.minimize(solver, BOUNDS, **RUN)
     with pytest.warns(UserWarning, match="another run"):
-        mc.minimize(solver, BOUNDS, **RUN)
+        mc.minimize(solver, BOUNDS, checkpoint="another", **RUN)
     assert len(folders()) == 12
 
 

@@ -120,7 +120,7 @@ def test_an_error_keeps_the_rest_of_its_batch(tmp_path, journalled):
     np.testing.assert_array_equal(history.F[:, 0], history.X[:, 0])
     problem.seen, problem.limit = [], 1
     assert_same_run(mc.minimize(problem, **options), mc.minimize(elementwise(), **RUN))
-    assert len(problem.seen) == 30 - journalled * len(good)
+    assert len(problem.seen) == 30 - journalled * (len(good) - 1)  # with the check on resuming
 
 
 class StoppingRunner:
@@ -243,7 +243,7 @@ def test_a_checkpoint_knows_objects_by_their_names_and_places(tmp_path):
     result = mc.minimize(choosing([math.sin, object(), (8, 8), math.inf]), **options)
     assert result.design(0)["c"] == "0: sin"
     assert mc.minimize(choosing([math.sin, object(), (8, 8), math.inf]), **options | {"max_evals": 40}).n_evals == 40
-    with pytest.raises(ValueError, match="another choice of options"):
+    with pytest.raises(ValueError, match="the options of 'c' are"):
         mc.minimize(choosing([math.sin, object(), (8, 9), math.inf]), **options)
 
 

@@ -96,7 +96,10 @@ def test_its_error_ends_the_run_even_when_errors_are_skipped(workers):
 
 def test_it_is_not_called_for_a_run_that_is_over(tmp_path):
     mc.minimize(use_model, SQUARE, setup=make_model, checkpoint=tmp_path / "run", **RUN)
-    assert mc.minimize(use_model, SQUARE, setup=lambda: 1 / 0, checkpoint=tmp_path / "run", **RUN).n_evals == 40
+    assert (
+        mc.minimize(use_model, SQUARE, setup=lambda: 1 / 0, checkpoint=tmp_path / "run", noisy=False, **RUN).n_evals
+        == 40
+    )
 
 
 @pytest.mark.parametrize(

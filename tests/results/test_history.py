@@ -66,7 +66,7 @@ def test_it_survives_interrupts_saving_pickling_and_merging(algorithm, tmp_path)
             raise KeyboardInterrupt
         return fails_in_many_ways(x)
 
-    options = PROBLEM | GIVEN | {"max_evals": 25, "algorithm": algorithm}
+    options = PROBLEM | GIVEN | {"noisy": False, "max_evals": 25, "algorithm": algorithm}
     with pytest.raises(KeyboardInterrupt) as caught:
         mc.minimize(interrupted, BOUNDS, checkpoint=tmp_path / "run", **options)
     result = mc.minimize(fails_in_many_ways, BOUNDS, checkpoint=tmp_path / "run", **options)
@@ -155,24 +155,26 @@ def test_the_command_line_writes_the_same_table_and_text_stays_text(tmp_path, ca
     assert (tmp_path / "a.csv").read_bytes() == (tmp_path / "b.csv").read_bytes()
     assert set(need("pandas").read_csv(tmp_path / "a.csv").kind) == {"'=x", "y"}
     assert main([str(tmp_path / "run"), "--history", str(tmp_path / "run")]) == 1
-    mc.minimize(lambda x: x, [(0, 1)], max_evals=3).save(tmp_path / "none")
+    mc.minimize(lambda x: x, [(0, 1)], max_evals=3, history=False).save(tmp_path / "none")
     assert main([str(tmp_path / "none"), "--history", str(tmp_path / "c.csv")]) == 1
     assert "holds no history" in capsys.readouterr().err
 
 
-def test_it_is_kept_by_default_where_evaluations_are_dear(tmp_path):
-    def kept(**options):
-        return mc.minimize(lambda x: x, [(0, 1)] * 2, max_evals=3, **options).history is not None
+def test_it_is_kept_by_default_but_for_test_problems(tmp_path):
+    def kept(fun, **options):
+        return mc.minimize(fun, [(0, 1)] * 2, max_evals=3, **options).history is not None
 
-    assert not kept()
-    assert kept(checkpoint=tmp_path / "a")
-    assert kept(algorithm=mc.Surrogate())
-    assert not kept(algorithm=mc.Surrogate(), checkpoint=tmp_path / "b", history=False)
-    assert mc.Optimizer([(0, 1)], 1, algorithm=mc.Surrogate()).result().history is not None
+    problem = mc.problems.get("zdt1", n_var=2)
+    assert kept(lambda x: x)
+    assert not kept(lambda x: x, checkpoint=tmp_path / "a", history=False)
+    assert not kept(problem)
+    assert kept(problem, checkpoint=tmp_path / "b")
+    assert kept(problem, algorithm=mc.Surrogate())
+    assert mc.Optimizer([(0, 1)], 1).result().history is not None
 
 
 @unsanitized
-@pytest.mark.parametrize(("n_var", "most"), [(2, 100_000), (998, 4000)])
+@pytest.mark.parametrize(("n_var", "most"), [(2, 1_000_000), (998, 32_000)])
 def test_the_default_stops_at_its_stated_size_and_says_so(n_var, most, tmp_path):
     options = {"algorithm": mc.NSGA2(1000), "checkpoint": tmp_path / "run", "seed": 1}
     result = mc.minimize(mc.problems.get("zdt1", n_var=n_var), max_evals=most + 1500, **options)
@@ -209,6 +211,7 @@ def test_the_batch_may_change_in_resuming(algorithm, tmp_path):
             "checkpoint": tmp_path / "run",
             "max_evals": budget,
             "vectorized": True,
+            "noisy": False,
             "seed": 1,
         }
         result = mc.minimize(

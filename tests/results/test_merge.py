@@ -116,7 +116,7 @@ def test_a_noisy_design_keeps_its_surest_estimate_and_not_its_luckiest():
         ({"obj_names": ["u", "v"]}, "objectives"),
         ({"fun": lambda x: (*x, 1)}, "objectives"),
         ({"fun": lambda x: (x, 0), "n_constraints": 1}, "constraints"),
-        ({"noisy": True}, "noisy"),
+        ({"noisy": True}, "noise"),
         ({"fun": lambda x: np.multiply(curve(x), 2)}, "one design different objectives"),
     ],
 )

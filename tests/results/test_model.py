@@ -231,7 +231,7 @@ def test_of_a_long_history_it_takes_500_designs_from_the_front_and_from_all_over
 
 def test_without_a_history_it_says_how_to_get_one():
     with pytest.raises(ValueError, match="no history: run with history=True"):
-        mc.minimize(curve, SQUARE, max_evals=50).model()
+        mc.minimize(curve, SQUARE, max_evals=50, history=False).model()
 
 
 def test_without_values_or_with_too_many_variables_it_says_so():

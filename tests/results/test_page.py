@@ -28,7 +28,7 @@ def awkward():
 
     bounds = {"size": (0, 1), "leak": mc.Real(1e-9, 1e-3, log=True), GRADE: mc.Choice(OPTIONS)}
     names = {"obj_names": [COST, "$gain$"], "constraint_names": ["limit"], "maximize": [False, True]}
-    return mc.minimize(fun, bounds, named=True, **names, max_evals=900, seed=1)
+    return mc.minimize(fun, bounds, named=True, **names, max_evals=900, seed=1, history=False)
 
 
 @pytest.fixture

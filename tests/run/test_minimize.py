@@ -276,11 +276,11 @@ def test_start_designs_are_evaluated_first_even_if_they_outnumber_the_population
 
 @pytest.mark.parametrize("fun", [curve, mc.problems.get("zdt1", n_var=2)])
 def test_the_callback_sees_each_generation_and_can_stop_the_run(fun):
-    seen, options = [], FEW | {"history": True, "noisy": False}
-    result = mc.minimize(fun, SQUARE, callback=lambda r: seen.append(r) or r.n_generations == 4, **options)
+    seen = []
+    result = mc.minimize(fun, SQUARE, callback=lambda r: seen.append(r) or r.n_generations == 4, history=True, **FEW)
     assert [(r.n_generations, r.n_evals, len(r.history.X)) for r in seen] == [(g, 10 * g, 10 * g) for g in (1, 2, 3, 4)]
     assert "callback" in result.message
-    assert_same_run(result, mc.minimize(fun, SQUARE, max_generations=4, **options))
+    assert_same_run(result, mc.minimize(fun, SQUARE, max_generations=4, history=True, **FEW))
 
 
 @pytest.mark.parametrize("read", [lambda r: r, vars, pickle.dumps, copy.copy, lambda r: r.F])
@@ -297,7 +297,7 @@ def test_a_callback_that_reads_only_counters_pays_for_no_front():
     seen = []
     with mock.patch.object(Reporter, "result", autospec=True, side_effect=Reporter.result) as reading:
         mc.minimize(curve, SQUARE, callback=lambda r: seen.append((r.n_evals, r.n_generations, r.n_failed)), **FEW)
-    assert (seen[:2], reading.call_count) == ([(10, 1, 0), (21, 2, 0)], 1)  # with the control
+    assert (seen[:2], reading.call_count) == ([(10, 1, 0), (20, 2, 0)], 1)
 
 
 def test_max_time_stops_within_a_batch(clock):
@@ -344,7 +344,7 @@ def test_max_time_ends_a_long_ask_and_the_run_resumes_unchanged(clock, compiled,
 
     blocks, problem = [], mc.problems.get("zdt1", n_var=5)
     fun, options = problem if compiled else lambda x: problem(x), {"algorithm": mc.Surrogate(batch=200), "seed": 1}
-    options |= {"bounds": problem.bounds, "repair": counting, "noisy": False}
+    options |= {"bounds": problem.bounds, "repair": counting}
     assert mc.minimize(fun, max_time=1, **options).n_evals == 200
     assert len(blocks) < 1000  # each of the 200 designs would take a dozen or more
     options["algorithm"] = mc.Surrogate(batch=8)

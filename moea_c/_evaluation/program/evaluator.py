@@ -25,13 +25,14 @@ class ProgramEvaluator(PointEvaluator):
     fun: Runner
 
     @contextlib.contextmanager
-    def running(self, run: str, is_fresh: bool) -> Iterator[None]:
+    def running(self, is_fresh: bool) -> Iterator[None]:
         """No solver outlives it, unless it ends in good order."""
-        self.fun.begin(run)
+        self.fun.folders.root.mkdir(parents=True, exist_ok=True)
+        self.fun.folders.remove_check()
         if is_fresh and self.fun.folders.has_others():
             warn(
-                f"{self.fun.folders.root} holds the folders of another study. They stay as they are, and where a name "
-                "is taken, this study's folder gets a suffix such as -2"
+                f"{self.fun.folders.root} holds the folders of another run. They stay as they are, and where a name "
+                "is taken, this run's folder gets a suffix such as -2"
             )
         watchdog = process_tree.start_watchdog(self.fun.mark)
         try:

@@ -104,8 +104,6 @@ class Runner:
     def begin(self, run: str) -> None:
         """`run` is the study's name for its folders."""
         self.folders = Folders(self._root, run)
-        self._root.mkdir(parents=True, exist_ok=True)
-        self.folders.remove_check()
 
     def __call__(self, x: Floats, report: Report) -> dict[str, Any]:
         number, values = evaluation_number(), values_of(self._variables, x)
