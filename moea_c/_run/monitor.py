@@ -97,7 +97,7 @@ class Monitor:
         self._n_timed_out += answer.timed_out
         if errors := [error for error in answer.errors or () if error]:
             self._first_error = self._first_error or (None if answer.timed_out else errors[0])
-            self._last_error = errors[-1]
+            self._last_error = "a timeout" if answer.timed_out else errors[-1]
         if len(answer.F):
             with self._study.lock:
                 self.advice.consider_answer(self._study.engine, answer, self._first_error)

@@ -1,5 +1,6 @@
 """A licence server that goes down, against designs that fail."""
 
+import itertools
 import shutil
 import sys
 import time
@@ -92,7 +93,9 @@ def test_a_solver_that_only_hangs_is_an_outage_too():
         return x
 
     result = mc.minimize(fun, SQUARE, timeout=0.5, max_evals=5000, seed=1)
-    assert (result.n_evals, result.n_failed, "a timeout" in result.message) == (200, 0, True)
+    assert (result.n_evals, result.n_failed) == (200, 0)
+    assert "outage" in result.message
+    assert "The last error was a timeout" in result.message
 
 
 @pytest.mark.parametrize("rate", [0.3, 0.6, 0.9])
@@ -116,7 +119,7 @@ def test_a_bad_region_costs_one_check_which_changes_nothing(tmp_path):
         return curve(x)
 
     x0 = np.column_stack([np.linspace(0, 1, 40), [0.1] * 30 + [0.9] * 9 + [0.1]])
-    options = {"x0": x0, "seed": 1, "history": True}
+    options = {"x0": x0, "seed": 1, "noisy": False}
     result = mc.minimize(fun, SQUARE, on_error="skip", max_evals=41, checkpoint=tmp_path / "run", **options)
     assert numbers == [*range(1, 36), 0, *range(36, 42)]
     optimizer = mc.Optimizer(SQUARE, 2, **options)
@@ -126,14 +129,11 @@ def test_a_bad_region_costs_one_check_which_changes_nothing(tmp_path):
     assert_same_run(result, optimizer.result())
 
 
-@pytest.mark.parametrize("journal_bytes", [0, 1 << 20])
-def test_a_kill_loses_no_failure_that_was_held_back(tmp_path, monkeypatch, journal_bytes):
-    monkeypatch.setattr("moea_c._run.checkpoint._JOURNAL_BYTES", journal_bytes)
-
+def test_a_kill_loses_no_failure_of_a_design(tmp_path):
     def fun(x):
         if (number := mc.evaluation_number()) > 1:
             shutil.copy(tmp_path / "run", tmp_path / str(number))
-        return curve(x) if number == 1 or number % 7 > 2 else None
+        return curve(x) if x[0] > 0.4 else None
 
     options = RUN | {"n_obj": 2, "max_evals": 60}
     whole = mc.minimize(fun, SQUARE, checkpoint=tmp_path / "run", **options)
@@ -144,7 +144,7 @@ def test_a_kill_loses_no_failure_that_was_held_back(tmp_path, monkeypatch, journ
         assert_same_run(mc.minimize(fun, SQUARE, checkpoint=tmp_path / "killed", **options), whole)
 
 
-def test_an_interrupt_during_the_checks_keeps_the_failures_out(tmp_path):
+def test_an_interrupt_during_the_checks_does_not_make_the_failures_count(tmp_path):
     def fun(x):
         if licensed.calls == 28:
             raise KeyboardInterrupt
@@ -153,7 +153,8 @@ def test_an_interrupt_during_the_checks_keeps_the_failures_out(tmp_path):
     licensed = Licensed(20, lambda x: x)
     with pytest.raises(KeyboardInterrupt):
         mc.minimize(fun, SQUARE, checkpoint=tmp_path / "run", **RUN)
-    assert mc.Optimizer.load(tmp_path / "run").n_evals == 20
+    resumed = mc.minimize(lambda x: x, SQUARE, max_evals=60, checkpoint=tmp_path / "run", **RUN)
+    assert_same_run(resumed, mc.minimize(lambda x: x, SQUARE, max_evals=60, **RUN))
 
 
 def test_when_nothing_has_succeeded_a_slow_solver_gets_an_early_warning(clock):
@@ -184,6 +185,21 @@ else:
     resumed = mc.minimize(solver, SQUARE, checkpoint=tmp_path / "run", **options)
     unbroken = mc.Program(solver.command, folder=tmp_path / "unbroken")
     assert_same_run(resumed, mc.minimize(unbroken, SQUARE, **options))
+
+
+@pytest.mark.parametrize("down", [range(1, 99), range(3, 14), range(27, 99)], ids=["all", "early", "at the end"])
+def test_failures_that_no_success_vouches_for_do_not_spend_the_budget(down, tmp_path):
+    def run(down):
+        calls = itertools.count(1)
+
+        def fun(x):
+            return None if next(calls) in down else (x[0], 1 - x[0] + x[1])
+
+        return mc.minimize(fun, SQUARE, n_obj=2, checkpoint=tmp_path / "run", max_evals=30, seed=1)
+
+    first, second = run(down), run(())
+    assert (second.n_evals, second.n_failed, second.success) == (30, 0, True)
+    assert first.n_failed == 0 or 30 in down
 
 
 def test_a_given_design_serves_as_the_check(tmp_path):
