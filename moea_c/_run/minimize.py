@@ -192,10 +192,14 @@ def minimize(
         setup=setup,
     )
 
-    pool = open_workers(workers, Task.within(budget.seconds, evaluator), timeout, getattr(algorithm, "pop_size", None))
+    task, pop_size = Task.within(budget.seconds, evaluator), getattr(algorithm, "pop_size", None)
+    pool = open_workers(workers, task, timeout, pop_size)
     may_discard = folder is None and isinstance(checkpoint, str | os.PathLike) and not os.path.exists(checkpoint)
     study = open_study(definition, start, signature.n_obj, checkpoint, folder)
     engine, is_fresh = study.engine, study.engine.progress()["last_id"] == 0
+    if isinstance(evaluator, ProgramEvaluator):
+        evaluator.fun.name_folders(study.schema.facts["run"])
+        pool = open_workers(workers, task, timeout, pop_size)  # the first has only shown that it can be sent
     advice = Advice(algorithm, budget.evals, is_fresh, None if asynchronous else pool)
 
     with contextlib.ExitStack() as cleanup:
@@ -203,7 +207,7 @@ def minimize(
         cleanup.callback(_end_quietly, study)
         monitor = Monitor(study, budget, advice, callback, progress)
         if isinstance(evaluator, ProgramEvaluator):
-            cleanup.enter_context(evaluator.running(study.schema.facts["run"], is_fresh))
+            cleanup.enter_context(evaluator.running(is_fresh))
         if isinstance(evaluator, CompiledEvaluator):
             cleanup.enter_context(unraisable.watching())
         cleanup.enter_context(monitor.interrupts)

@@ -118,8 +118,8 @@ def test_an_interrupted_job_ends_as_an_unbroken_one_and_leaves_nothing_running(t
     record = result.history.to_frame()
     assert not len(lost := record[(record.status != "ok") & (record.x2 <= 0.8)]), (ways, lost.to_dict("records"))
     assert_same_run(result, unbroken)
-    # Those in flight, and those that a scheduler's signal lets start again.
-    assert count() <= budget + 4 * len(ways) + in_outage
+    # Those in flight, those that a scheduler's signal lets start again, and on resuming a check and three retries.
+    assert count() <= budget + (4 + 1 + 3) * len(ways) + in_outage
     if kind == "Program":
         names = [f"runs/{number:06d}" for number in range(1, budget + 1)]
         assert (

@@ -25,9 +25,9 @@ class ProgramEvaluator(PointEvaluator):
     fun: Runner
 
     @contextlib.contextmanager
-    def running(self, run: str, is_fresh: bool) -> Iterator[None]:
+    def running(self, is_fresh: bool) -> Iterator[None]:
         """No solver outlives it, unless it ends in good order."""
-        self.fun.begin(run)
+        self.fun.begin()
         if is_fresh and self.fun.folders.has_others():
             warn(
                 f"{self.fun.folders.root} holds the folders of another study. They stay as they are, and where a name "

@@ -101,9 +101,11 @@ class Runner:
         """The variable in the environment by which its solvers are found."""
         return f"MOEA_C_SOLVER_{self._call.upper()}"
 
-    def begin(self, run: str) -> None:
-        """`run` is the study's name for its folders."""
+    def name_folders(self, run: str) -> None:
+        """`run` is the study's name for its folders. Workers must get their copies of this runner afterwards."""
         self.folders = Folders(self._root, run)
+
+    def begin(self) -> None:
         self._root.mkdir(parents=True, exist_ok=True)
         self.folders.remove_check()
 
