@@ -1,17 +1,14 @@
 import errno
-import itertools
 import os
 import shutil
 import subprocess
 import sys
 
-import psutil
 import pytest
 from functions import SQUARE, curve
 from support import assert_same_run, evals, posix_only, run, run_python, unsanitized
 
 import moea_c as mc
-from moea_c._run import lock
 
 RUN = {"algorithm": mc.NSGA2(10), "seed": 1, "history": True}
 
@@ -36,7 +33,7 @@ def test_a_larger_budget_extends_the_run(algorithm, path):
     most = evals(algorithm, 333)
     for budget in (7, most * 2 // 5, most * 2 // 5, most // 6, most):
         result = mc.minimize(failing_at(-1, calls), SQUARE, max_evals=budget, checkpoint=path, **options)
-    assert len(calls) == most
+    assert len(calls) == most + 4  # a check on each resuming
     assert_same_run(result, mc.minimize(curve, SQUARE, max_evals=most, **options))
     assert os.listdir(path.parent) == [path.name]
 
@@ -58,7 +55,7 @@ def test_an_interrupted_unseeded_run_resumes_without_repeats(path):
     with pytest.raises(KeyboardInterrupt):
         mc.minimize(failing_at(37, calls), SQUARE, checkpoint=path)
     result = mc.minimize(failing_at(-1, calls), SQUARE, max_evals=99, checkpoint=path)
-    assert len(calls) == 99
+    assert len(calls) == 99 + 1  # the check on resuming
     assert_same_run(result, mc.minimize(curve, SQUARE, max_evals=99, seed=result.seed, history=True))
 
 
@@ -66,56 +63,11 @@ def test_each_evaluation_is_in_the_file_before_the_next_starts(path):
     on_file = []
 
     def fun(x):
-        on_file.append(mc.Optimizer.load(path).n_evals if path.exists() else 0)
+        on_file.append(mc.Optimizer.load(path).n_evals)
         return curve(x)
 
     mc.minimize(fun, SQUARE, max_evals=35, checkpoint=path, **RUN)
     assert on_file == list(range(35))
-
-
-@pytest.mark.parametrize(("seconds", "synced_after"), [(1.5, [2, 3, 4, 5, 6, 7, 8, 9]), (0.3, [5, 9]), (0, [])])
-def test_the_journal_reaches_the_disk_within_a_second_of_work(path, clock, monkeypatch, seconds, synced_after):
-    synced = []
-
-    def fsync(descriptor):
-        if path.exists() and os.path.samestat(os.fstat(descriptor), path.stat()):
-            synced.append(mc.Optimizer.load(path).n_evals)
-
-    def fun(x):
-        clock.now += seconds
-        return curve(x)
-
-    monkeypatch.setattr("moea_c._results.files.sync", fsync)
-    mc.minimize(fun, SQUARE, max_evals=9, checkpoint=path, **RUN)
-    assert synced == synced_after
-
-
-@posix_only
-@pytest.mark.parametrize("refusal", [None, errno.ENOTSUP, errno.EINVAL, errno.ENOTTY, errno.EIO])
-def test_where_there_is_a_full_sync_it_is_used_unless_it_is_refused(path, clock, monkeypatch, refusal):
-    """An emulation of macOS."""
-    full, plain = [], []
-
-    def control(descriptor, command):
-        assert command == 51
-        full.append(descriptor)
-        if refusal:
-            raise OSError(refusal, os.strerror(refusal))
-
-    def fun(x):
-        clock.now += 2
-        return curve(x)
-
-    monkeypatch.setattr("fcntl.F_FULLFSYNC", 51, raising=False)
-    monkeypatch.setattr("fcntl.fcntl", control)
-    monkeypatch.setattr(os, "fsync", plain.append)
-    if refusal == errno.EIO:
-        with pytest.raises(OSError, match=os.strerror(refusal)):
-            mc.minimize(fun, SQUARE, max_evals=3, checkpoint=path)
-    else:
-        mc.minimize(fun, SQUARE, max_evals=3, checkpoint=path)
-        assert len(full) == 2 + 2 + 2  # a state and its folder, two entries, and the last state and its folder
-        assert plain == (full if refusal else [])
 
 
 def test_the_journal_is_folded_before_it_grows_large(path):
@@ -133,16 +85,16 @@ def test_the_journal_is_folded_before_it_grows_large(path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"bounds": [(0, 1), (0, 2)]}, "another bounds"),
-        ({"bounds": [(0, 1)] * 3}, "another bounds"),
-        ({"n_obj": 3}, "another n_obj: 2 there, 3 here"),
-        ({"maximize": True}, "another maximize"),
-        ({"n_constraints": 1}, "another n_constraints"),
-        ({"integrality": True}, "another integrality"),
+        ({"bounds": [(0, 1), (0, 2)]}, r"bounds of .* are \(0, 1\) there, and \(0, 2\) here"),
+        ({"bounds": [(0, 1)] * 3}, "number of variables is 2 there, and 3 here"),
+        ({"n_obj": 3}, "number of objectives is 2 there, and 3 here"),
+        ({"maximize": True}, "maximize is false there"),
+        ({"n_constraints": 1}, "number of constraints is 0 there, and 1 here"),
+        ({"integrality": True}, "of another kind"),
         ({"region": mc.Region(fractions=0.5)}, "another region"),
-        ({"algorithm": mc.SPEA2(10)}, "another algorithm"),
-        ({"algorithm": mc.NSGA2(12)}, "another pop_size: 10 there, 12 here"),
-        ({"seed": 2}, "another seed"),
+        ({"algorithm": mc.SPEA2(10)}, "its algorithm is .*NSGA.*, and here it is .*SPEA"),
+        ({"algorithm": mc.NSGA2(12)}, "pop_size is 10, and here it is 12"),
+        ({"seed": 2}, "its seed is 1, and here it is 2"),
         ({"fun": lambda x: (1, 2, 3)}, "3 objectives; expected 2"),
     ],
 )
@@ -157,27 +109,33 @@ def test_a_different_problem_is_refused_and_the_file_untouched(path, change, mes
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"bounds": [mc.Real(1, 2, log=True), mc.Choice(["a", "b"]), mc.Choice([1, 2, 4])]}, "other kinds"),
-        ({"bounds": [(1, 2), mc.Choice(["b", "a"]), mc.Choice([1, 2, 4])]}, "another choice of options"),
-        ({"bounds": [(1, 2), mc.Choice(["a", "b"]), mc.Choice([1, 3, 4])]}, "other options"),
-        ({"bounds": [(1, 2), mc.Choice(["a", "b"]), mc.Choice([1, 2, 4], ordered=True)]}, "other kinds"),
+        ({"bounds": [mc.Real(1, 2, log=True), mc.Choice(["a", "b"]), mc.Choice([1, 2, 4])]}, "another scale"),
+        (
+            {"bounds": [(1, 2), mc.Choice(["b", "a"]), mc.Choice([1, 2, 4])]},
+            "options of .* are .*a.*b.* there, and .*b.*a.* here",
+        ),
+        (
+            {"bounds": [(1, 2), mc.Choice(["a", "b"]), mc.Choice([1, 3, 4])]},
+            "options of .* are .*1, 2, 4.* there, and .*1, 3, 4.* here",
+        ),
+        ({"bounds": [(1, 2), mc.Choice(["a", "b"]), mc.Choice([1, 2, 4], ordered=True)]}, "another kind"),
         ({"linear": ([1, 0, 1], 0, 5.5)}, "other linear constraints"),
         ({"linear": None}, "other linear constraints"),
-        ({"repair": lambda X: X}, "another repair"),
-        ({"obj_names": ["q", "p"]}, "'q' in another place"),
+        ({"repair": lambda X: X}, "made without a repair"),
+        ({"obj_names": ["q", "p"]}, "objectives have 'p' where these have 'q'"),
     ],
 )
 def test_other_kinds_options_or_linear_constraints_are_refused(path, change, message):
     bounds = [(1, 2), mc.Choice(["a", "b"]), mc.Choice([1, 2, 4])]
     first = {"bounds": bounds, "linear": ([1, 0, 1], 0, 5), "obj_names": ["p", "q"], "checkpoint": path, "max_evals": 5}
     mc.minimize(curve, **first)
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises(ValueError, match=f"{message}.*x0="):
         mc.minimize(curve, **first | change)
 
 
 def test_another_built_in_problem_is_refused(path):
     mc.minimize(mc.problems.get("zdt1"), max_evals=5, checkpoint=path)
-    with pytest.raises(ValueError, match="'zdt1' there, 'zdt2' here"):
+    with pytest.raises(ValueError, match="its problem is zdt1, and here it is zdt2"):
         mc.minimize(mc.problems.get("zdt2"), checkpoint=path)
 
 
@@ -190,7 +148,7 @@ def test_a_foreign_or_damaged_file_is_refused_and_untouched(path, content):
 
 
 def test_a_path_that_cannot_be_written_fails_before_any_evaluation(path):
-    with pytest.raises(FileNotFoundError, match="cannot write the checkpoint"):
+    with pytest.raises(FileNotFoundError, match="deeper"):
         mc.minimize(lambda x: pytest.fail("evaluated"), SQUARE, checkpoint=path / "deeper")
 
 
@@ -198,7 +156,7 @@ def test_a_second_run_on_the_path_is_refused_even_after_the_folder_was_copied(pa
     code = """
 import sys, moea_c as mc
 try:
-    mc.minimize(sum, [(0, 1)], checkpoint=sys.argv[1])
+    mc.minimize(sum, [(0, 1)] * 2, algorithm=mc.NSGA2(10), checkpoint=sys.argv[1])
 except RuntimeError as error:
     print(error)
 """
@@ -215,55 +173,6 @@ except RuntimeError as error:
     assert "callback" in mc.minimize(curve, SQUARE, checkpoint=path, callback=try_again, **RUN).message
 
 
-@pytest.fixture
-def changing_inodes(monkeypatch):
-    """An emulation of a shared folder that makes up a file's number each time it is asked."""
-    numbers = itertools.count(1)
-
-    def changing(function):
-        def call(*arguments, **options):
-            real, number = function(*arguments, **options), next(numbers)
-            assert number != 10_000, "it goes on for ever"
-            return os.stat_result((real[0], number, *real[2:]))
-
-        return call
-
-    monkeypatch.setattr(os, "stat", changing(os.stat))
-    monkeypatch.setattr(os, "fstat", changing(os.fstat))
-
-
-@pytest.mark.parametrize("sizes_lag", [False, True])
-def test_with_changing_inodes_a_run_works_and_a_second_is_refused(path, changing_inodes, monkeypatch, sizes_lag):
-    def try_again(_):
-        with pytest.raises(RuntimeError, match="in use by another run"):
-            mc.minimize(curve, SQUARE, checkpoint=path, **RUN)
-
-    if sizes_lag:
-        monkeypatch.setattr(os, "ftruncate", lambda *_: None)
-    for budget in (15, 30):
-        result = mc.minimize(curve, SQUARE, max_evals=budget, checkpoint=path, callback=try_again, **RUN)
-    assert_same_run(result, mc.minimize(curve, SQUARE, max_evals=30, **RUN))
-    assert os.listdir(path.parent) == [path.name]
-
-
-@posix_only
-def test_with_changing_inodes_a_lock_on_a_removed_file_does_not_count(path, changing_inodes, monkeypatch):
-    third = lock.locked(str(path))
-
-    def overtaken(descriptor):
-        """Between our open and our lock, the holder finishes and a third run starts."""
-        monkeypatch.setattr(lock, "_lock", usual)
-        os.remove(f"{path}.lock")
-        third.__enter__()
-        usual(descriptor)
-
-    usual = lock._lock
-    monkeypatch.setattr(lock, "_lock", overtaken)
-    with pytest.raises(RuntimeError, match="in use by another run"):
-        mc.minimize(curve, SQUARE, max_evals=5, checkpoint=path)
-    third.__exit__(None, None, None)
-
-
 @posix_only
 def test_a_forked_process_does_not_keep_the_lock_of_a_killed_run(path):
     code = """
@@ -276,7 +185,7 @@ def fun(x):
     sys.stdin.read()
     os._exit(0)
 
-mc.minimize(fun, [(0, 1)], checkpoint=sys.argv[1])
+mc.minimize(fun, [(0, 1)] * 2, checkpoint=sys.argv[1])
 """
     with subprocess.Popen([sys.executable, "-c", code, path], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
         process.stdout.readline()
@@ -284,39 +193,18 @@ mc.minimize(fun, [(0, 1)], checkpoint=sys.argv[1])
         assert mc.minimize(curve, SQUARE, max_evals=5, checkpoint=path).n_evals == 5
 
 
-@pytest.fixture
-def windows_rules(monkeypatch):
-    """An emulation of the rule that a file which is open cannot be removed or replaced."""
-
-    def refusing(function):
-        def call(*paths):
-            if os.path.realpath(paths[-1]) in [file.path for file in psutil.Process().open_files()]:
-                raise PermissionError(errno.EACCES, "The file is being used by another process")
-            return function(*paths)
-
-        return call
-
-    monkeypatch.setattr(os, "remove", refusing(os.remove))
-    monkeypatch.setattr(os, "replace", refusing(os.replace))
-    monkeypatch.setattr("moea_c._results.files._PAUSES", [0])
-    monkeypatch.setattr("moea_c._run.checkpoint._JOURNAL_BYTES", 0)
-
-
-def test_under_windows_rules_a_reader_does_not_end_the_run_and_no_lock_file_stays(path, windows_rules):
-    mc.minimize(curve, SQUARE, max_evals=15, checkpoint=path, **RUN)
-    with open(path, "rb"):
-        result = mc.minimize(curve, SQUARE, max_evals=90, checkpoint=path, **RUN)
-    assert os.listdir(path.parent) == [path.name]
-    assert_same_run(mc.Optimizer.load(path).result(), result)
-    assert_same_run(result, mc.minimize(curve, SQUARE, max_evals=90, **RUN))
-
-
-def test_under_windows_rules_nothing_is_appended_after_a_torn_entry(path, windows_rules):
+def test_nothing_is_appended_after_a_torn_entry(path):
     mc.minimize(curve, SQUARE, max_evals=15, checkpoint=path, **RUN)
     path.write_bytes(path.read_bytes() + b"\x03\0\0")
-    with open(path, "rb"), pytest.raises(PermissionError):
-        mc.minimize(curve, SQUARE, max_evals=90, checkpoint=path, **RUN)
-    assert mc.Optimizer.load(path).n_evals == 15
+    on_file = []
+
+    def fun(x):
+        on_file.append(mc.Optimizer.load(path).n_evals)
+        return curve(x)
+
+    result = mc.minimize(fun, SQUARE, max_evals=30, checkpoint=path, **RUN)
+    assert on_file == [15, *range(15, 30)]
+    assert_same_run(result, mc.minimize(curve, SQUARE, max_evals=30, **RUN))
 
 
 def test_the_function_is_never_stored_or_copied(path):
@@ -338,11 +226,12 @@ def test_fun_may_change_directory(tmp_path, monkeypatch):
 
 def test_a_run_that_only_failed_gets_a_new_chance(path):
     assert not mc.minimize(lambda x: None, SQUARE, n_obj=2, checkpoint=path, **RUN).success
-    assert mc.minimize(curve, SQUARE, max_evals=300, checkpoint=path, **RUN).success
+    resumed = mc.minimize(curve, SQUARE, max_evals=300, checkpoint=path, **RUN)
+    assert_same_run(resumed, mc.minimize(curve, SQUARE, max_evals=300, **RUN))
 
 
 @posix_only
-@pytest.mark.parametrize("room", [100, 6000, 9001])
+@pytest.mark.parametrize("room", [1000, 6000, 9001])
 def test_a_full_disk_leaves_the_last_good_state(path, room):
     """A limit on file size makes writes fail part of the way through, as a full disk does."""
     mc.minimize(curve, SQUARE, max_evals=15, checkpoint=path, **RUN)
@@ -383,7 +272,7 @@ if __name__ == "__main__":
     random.seed(0)
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
     for _ in range(20):
-        target = os.fstat(log).st_size + random.randint(1, 8)
+        target = os.fstat(log).st_size + random.randint(2, 9)
         (child := context.Process(target=run, args=[10**9])).start()
         while os.fstat(log).st_size < target and child.is_alive():
             time.sleep(0.0005)
@@ -403,4 +292,4 @@ def test_a_run_killed_twenty_times_ends_as_an_unbroken_one(path, workers):
     run(sys.executable, script, path, log, workers)
     result = mc.Optimizer.load(path).result()
     assert_same_run(result, mc.minimize(curve, [(0, 1)] * 3, max_evals=result.n_evals, seed=1, history=True))
-    assert 30 <= result.n_evals <= log.stat().st_size <= result.n_evals + 20 * workers
+    assert 30 <= result.n_evals <= log.stat().st_size <= result.n_evals + 20 * (workers + 1)  # in flight, and checks

@@ -34,16 +34,25 @@ def saved(tmp_path):
 
 @pytest.fixture
 def journals(tmp_path):
-    """The checkpoint file as it stood after each of 1 to 11 evaluations."""
+    """The checkpoint file as it stood after each of 0 to 11 evaluations."""
     path, versions = tmp_path / "run", []
     mc.minimize(
-        lambda x: (path.exists() and versions.append(path.read_bytes())) or curve(x),
+        lambda x: versions.append(path.read_bytes()) or curve(x),
         SQUARE,
+        n_obj=2,
         max_evals=12,
         checkpoint=path,
         **RUN,
     )
     return versions
+
+
+def last_entry(data):
+    """Where it starts. An entry has a head of 16 bytes, its sections and a checksum."""
+    (end,) = struct.unpack_from("<Q", data, 12)
+    while end < len(data):
+        start, end = end, end + 16 + struct.unpack_from("<Q", data, end + 4)[0] + 4
+    return start
 
 
 def flipped(data, at, rng):
@@ -62,19 +71,19 @@ def test_every_truncation_and_byte_flip_is_a_clear_error(kind, saved):
 
 def test_a_torn_journal_loses_only_its_last_entry(journals):
     for at in range(len(journals[0]), len(journals[-1]) + 1):
-        whole = sum(len(version) <= at for version in journals)
+        whole = sum(len(version) <= at for version in journals[1:])
         assert load(mc.Optimizer, journals[-1][:at]).n_evals == whole
         assert load(mc.Optimizer, journals[-1][:at] + bytes(500)).n_evals in (whole, whole + 1)  # it may end in zeros
 
 
 def test_a_flip_in_the_journal_is_an_error_unless_it_could_be_a_torn_end(journals):
     data, rng = journals[-1], np.random.default_rng(0)
-    last_rows = len(journals[-2]) + 16
+    last_rows = last_entry(data) + 16
     for at in range(len(journals[0]), last_rows):
         with pytest.raises(ValueError, match="journal is damaged at byte"):
             load(mc.Optimizer, flipped(data, at, rng))
     for at in range(last_rows, len(data)):
-        assert load(mc.Optimizer, flipped(data, at, rng)).n_evals == len(journals) - 1
+        assert load(mc.Optimizer, flipped(data, at, rng)).n_evals == len(journals) - 2
 
 
 @pytest.mark.parametrize("kind", [mc.Optimizer, mc.Result])
@@ -197,9 +206,12 @@ def resume(path, kind_name):
         checkpoint=path,
         **options,
     )
+    check, *calls = calls
+    assert check in before.tolist()
     assert (len(before), len(calls), result.n_evals) == (19, 6, 25)
     assert set(map(tuple, before)) < set(map(tuple, result.history.X))
-    assert not {*map(tuple, calls[3:])} & {*map(tuple, before)}  # the first are the rest of a batch that is on file
+    # The first are the rest of a batch that is on file. The next batch may have the control.
+    assert [x for x in calls[3:] if x in before.tolist()] in ([], [check])
     return calls
 
 
