@@ -166,6 +166,15 @@ void moea_cancel_dropped_rows(moea_study *self)
 
 /* ---- Start designs ---- */
 
+/* The last n offspring go before the rest of the batch, which the budget may have no room for. */
+static void put_first(moea_offspring *offspring, size_t n)
+{
+    const size_t first = offspring->tail - n;
+    for (size_t i = 0; i < n; i++)
+        MOEA_MOVE(offspring->slot, first + i, offspring->next_queued + i);
+    offspring->next_pending = MOEA_MIN(offspring->next_pending, offspring->next_queued);
+}
+
 static moea_status queue_new(moea_study *self, size_t n, double *X)
 {
     moea_engine *engine = self->engine;
@@ -178,7 +187,10 @@ static moea_status queue_new(moea_study *self, size_t n, double *X)
     for (const double *x = X; x < X + n * n_var; x += n_var)
         if (!moea_index_get(&self->record.index, moea_key_of(0, x, n_var)))
             moea_queue_start(engine, x);
-    engine->due += engine->started ? engine->offspring.queued - before : 0;
+    if (engine->started) {
+        engine->due += engine->offspring.queued - before;
+        put_first(&engine->offspring, engine->offspring.queued - before);
+    }
     moea_index_free(&self->record.index); /* few studies need it again, and keeping it up would slow each tell */
     return MOEA_OK;
 }
