@@ -11,7 +11,7 @@ from collections import deque
 from time import perf_counter
 
 from .._evaluation.answer import WORKER_DIED, WORKER_STOPPED, Answer, Request
-from .._evaluation.evaluators import LONGEST_WAIT, STOPPED, CompiledEvaluator
+from .._evaluation.evaluators import LONGEST_WAIT, STOPPED, CompiledEvaluator, PointEvaluator
 from .._evaluation.generators import Comparison
 from .._evaluation.sources import CHUNK_SECONDS, Here, Source
 from .._evaluation.unraisable import call_checked
@@ -22,6 +22,7 @@ from .monitor import Monitor, OutOfTimeError
 from .recording import Recorder
 
 _HOPELESS_DEATHS = 8
+_CONTROL_ID = 20  # as in the core
 
 
 class Loop:
@@ -90,10 +91,17 @@ class Loop:
             if not source.n_running:
                 monitor.advice.consider_workers(self._study.engine)
             waiting = monitor.allowance(self._study.engine.batch_size())
+            waiting = min(waiting, self._rows_to_control() or waiting)
             n = 1 if self._recorder.asks_singly else source.rows_for(waiting, monitor.seconds_left())
             X, ids, stop = self._study.engine.next(monitor.core_budget, min(n, waiting))
         monitor.stop_for(stop)
         return Request(X, ids) if len(X) else None
+
+    def _rows_to_control(self) -> int:
+        """A request in this thread ends at the control. Otherwise the clock would decide when noise is found."""
+        if not isinstance(self._source, Here) or not isinstance(self._evaluator, PointEvaluator):
+            return 0
+        return max(0, _CONTROL_ID - self._study.engine.counts()[0])
 
     # ---- The same steps with nothing between them, which a cheap function needs ----
 
@@ -102,7 +110,7 @@ class Loop:
         source, evaluator = self._source, self._evaluator
         if not isinstance(source, Here) or evaluator.journalled or self._again or not self._recorder.n_obj:
             return False
-        if self._monitor.advice.is_open or not self._has_answers:
+        if self._monitor.advice.is_open or not self._has_answers or self._rows_to_control():
             return False
         if not isinstance(evaluator, CompiledEvaluator):
             self._hurry_in_python(source)

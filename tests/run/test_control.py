@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from functions import SQUARE, curve, values_of
-from support import need
+from support import assert_same_run, need
 
 import moea_c as mc
 
@@ -56,6 +56,14 @@ def test_noise_is_found_and_the_front_has_honest_values():
         return np.mean(1 + result.X[:, 1] ** 2 - result.F.sum(axis=1))
 
     assert np.mean([flattery(seed, None) for seed in SEEDS]) < np.mean([flattery(seed, False) for seed in SEEDS]) / 2
+
+
+def test_seeded_noise_gives_the_same_run_with_a_checkpoint_and_with_any_budget():
+    for seed in SEEDS:
+        fun = noisy_line(seed)
+        for budget in (30, 150):
+            resumed = mc.minimize(fun, SQUARE, max_evals=budget, seed=seed, checkpoint=f"run{seed}")
+        assert_same_run(resumed, mc.minimize(noisy_line(seed), SQUARE, max_evals=150, seed=seed))
 
 
 @pytest.mark.parametrize("first_budget", [10, 40], ids=["on resuming", "before it"])
