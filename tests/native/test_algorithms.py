@@ -66,7 +66,7 @@ def test_the_budget_is_exact_and_no_evaluation_is_wasted(algorithm, budget):
     )
     assert len(calls) == result.n_evals == budget
     if budget <= 20:
-        assert len(result.F) == mc.is_nondominated(values_of(curve, calls)).sum()
+        assert len(result.F) == mc.is_nondominated(np.unique(values_of(curve, calls), axis=0)).sum()
 
 
 def test_a_run_does_not_depend_on_its_budget(algorithm):
@@ -171,13 +171,13 @@ def test_identical_start_rows_are_evaluated_once(algorithm):
     )
     assert result.n_evals == evals(algorithm, 200)
     assert result.history.X[0].tolist() == [0.5, 0.5]
-    assert len(np.unique(result.history.X[:20], axis=0)) == 20
+    assert len(np.unique(result.history.X[:19], axis=0)) == 19  # the control comes next
 
 
 @pytest.mark.parametrize(("bounds", "designs"), [([(0, 1)] * 2, 4), ([(-2, 3), (0, 9), (5, 5), (0.5, 4.5)], 240)])
 def test_a_small_discrete_space_is_evaluated_once_and_ends(algorithm, bounds, designs):
     result = mc.minimize(
-        lambda x: (x.sum(), -x[0]), bounds, integrality=True, algorithm=small(algorithm), history=True, seed=1
+        lambda x: (x.sum(), -x[0]), bounds, integrality=True, algorithm=small(algorithm), noisy=False, seed=1
     )
     assert result.n_evals == len(np.unique(result.history.X, axis=0)) == designs
     assert result.success

@@ -122,13 +122,13 @@ def test_a_log_scale_finds_an_optimum_many_decades_down():
 )
 def test_steps_are_the_decimals_that_a_person_would_type(low, high, step):
     count = int((Decimal(high) - Decimal(low)) / Decimal(step)) + 1
-    result = mc.minimize(sum, [mc.Real(float(low), float(high), step=float(step))], history=True)
+    result = mc.minimize(sum, [mc.Real(float(low), float(high), step=float(step))], noisy=False)
     assert sorted(result.history.X.flat) == [float(Decimal(low) + k * Decimal(step)) for k in range(count)]
 
 
 def test_steps_that_are_no_decimals_still_reach_their_end():
     for parts in range(1, 30):
-        X = mc.minimize(sum, [mc.Real(0, math.pi, step=math.pi / parts)], history=True).history.X
+        X = mc.minimize(sum, [mc.Real(0, math.pi, step=math.pi / parts)], noisy=False).history.X
         np.testing.assert_allclose(np.sort(X.ravel()), np.linspace(0, math.pi, parts + 1), atol=1e-15)
 
 
@@ -158,19 +158,19 @@ def test_an_ordered_choice_moves_to_its_neighbours_in_the_list():
 
 @pytest.mark.parametrize(("bounds", "count"), [([mc.Permutation(3), mc.Permutation(4), mc.Choice([7, 2])], 288)])
 def test_a_small_space_of_any_kinds_is_evaluated_once_and_ends(algorithm, bounds, count):
-    result = mc.minimize(sums, bounds, algorithm=replace(algorithm, pop_size=10), vectorized=True, history=True, seed=1)
+    result = mc.minimize(sums, bounds, algorithm=replace(algorithm, pop_size=10), vectorized=True, noisy=False, seed=1)
     assert result.n_evals == len(np.unique(result.history.X, axis=0)) == count
 
 
 @pytest.mark.parametrize("bounds", [[mc.Integer(0, 1, size=21)], [mc.Integer(0, 40, size=4)], [mc.Permutation(10)]])
 @pytest.mark.parametrize("algorithm", [mc.Adaptive(), mc.NSGA2()])
 def test_a_large_discrete_space_has_no_repeats(bounds, algorithm):
-    result = mc.minimize(sums, bounds, algorithm=algorithm, vectorized=True, history=True, max_evals=12_000, seed=1)
+    result = mc.minimize(sums, bounds, algorithm=algorithm, vectorized=True, noisy=False, max_evals=12_000, seed=1)
     assert len(np.unique(result.history.X, axis=0)) == 12_000
 
 
 def test_the_memory_of_visited_designs_is_bounded_and_is_saved():
-    optimizer = mc.Optimizer([mc.Integer(0, 10**4, size=2)], 1, algorithm=mc.NSGA2(2, 20_000), seed=1)
+    optimizer = mc.Optimizer([mc.Integer(0, 10**4, size=2)], 1, algorithm=mc.NSGA2(2, 20_000), seed=1, history=False)
     sizes, seen = [], []
     for _ in range(3):
         seen.append(optimizer.ask(70_000))

@@ -24,7 +24,7 @@ def designs(bounds, linear, evaluations=400, **options):
         return X @ rng.normal(size=(X.shape[1], 2))
 
     return mc.minimize(
-        fun, bounds, linear=linear, vectorized=True, max_evals=evaluations, history=True, **options
+        fun, bounds, linear=linear, vectorized=True, max_evals=evaluations, noisy=False, **options
     ).history.X
 
 

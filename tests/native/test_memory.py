@@ -22,7 +22,7 @@ for kind in mc.Algorithm.__subclasses__():
     def fun(X):
         seen.append(megabytes("VmRSS") if len(seen) in (500, 1999) else None)
         return problem(X)
-    mc.minimize(fun, problem.bounds, vectorized=True, algorithm=kind(20), max_generations=2000, seed=1)
+    mc.minimize(fun, problem.bounds, vectorized=True, algorithm=kind(20), max_generations=2000, seed=1, history=False)
     print(seen[1999] - seen[500])
 """
     assert max(map(float, run_python(PRELUDE + code).split())) < 2  # keeping the designs would take 5 to 100 MB

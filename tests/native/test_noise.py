@@ -1,7 +1,6 @@
 """noisy=True: replicates are pooled, the front is measured again, and the result holds estimates."""
 
 import pickle
-import warnings
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
@@ -67,7 +66,7 @@ def test_a_checkpoint_resumes_with_workers_and_refuses_a_run_without_noise(tmp_p
     with ThreadPoolExecutor(2) as threads:
         resumed = mc.minimize(distances, SQUARE, max_evals=300, checkpoint=tmp_path / "run", workers=threads, **options)
     assert_same_run(resumed, mc.minimize(distances, SQUARE, max_evals=300, **options))
-    with pytest.raises(ValueError, match="another noisy: True there, False here"):
+    with pytest.raises(ValueError, match="it is noisy, and here noisy is false"):
         mc.minimize(distances, SQUARE, checkpoint=tmp_path / "run", **options | {"noisy": False})
 
 
@@ -83,7 +82,7 @@ def true_and_reported(seeds=3, **options):
 def test_the_front_is_better_and_no_longer_made_of_lucky_draws():
     """Over 200 seeds the true share of the hypervolume is 0.929 +- 0.013 with noisy=True, and 0.896 +- 0.017 without.
     The bounds on it lie over three standard errors of these 30 runs below that."""
-    lucky_true, lucky_reported = true_and_reported(30, max_evals=10_000)
+    lucky_true, lucky_reported = true_and_reported(30, max_evals=10_000, noisy=False)
     true, reported = true_and_reported(30, max_evals=10_000, noisy=True)
     assert lucky_reported > 1.4 * lucky_true
     assert true > max(0.92, lucky_true + 0.02)
@@ -245,18 +244,14 @@ def test_errors_and_counts_reach_files_and_tables(tmp_path):
     assert frame["count"].astype(float).tolist() == result.X[:, 0].tolist()
 
 
-def test_without_noisy_there_are_no_errors_and_clearly_different_values_warn_once():
+def test_there_are_errors_only_once_a_design_has_had_clearly_different_values():
     optimizer = mc.Optimizer(SQUARE, 2)
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        for value in (1, 1.00001):
-            optimizer.tell([0.5, 0.5], [value, 2])
-        assert not caught
-        for value in (1.2, 0.7):
-            optimizer.tell([0.5, 0.5], [value, 2])
-    assert ["noisy=True" in str(warning.message) for warning in caught] == [True]
+    for value in (1, 1.00001):
+        optimizer.tell([0.5, 0.5], [value, 2])
     assert optimizer.result().F_error is optimizer.result().counts is None
-    with pytest.warns(UserWarning, match="x0 has the same design with different values.*noisy=True"):
-        mc.Optimizer(SQUARE, x0=[[0.5, 0.5]] * 2, f0=[[1, 2], [1, 3]])
+    optimizer.tell([0.5, 0.5], [1.2, 2])
+    assert optimizer.result().counts.tolist() == [3]
+    assert "taken as noisy" in optimizer.result().message
 
 
 @pytest.mark.parametrize("is_given", [False, True])

@@ -103,7 +103,7 @@ def test_a_rejected_start_design_is_left_out():
 def test_a_discrete_space_ends_with_all_that_pass():
     with warnings.catch_warnings(action="ignore"):
         result = mc.minimize(
-            curve, [mc.Integer(0, 99, size=2)], precheck=lambda X: X[:, 0] == X[:, 1], history=True, seed=1
+            curve, [mc.Integer(0, 99, size=2)], precheck=lambda X: X[:, 0] == X[:, 1], noisy=False, seed=1
         )
     assert sorted(result.history.X[:, 0]) == list(range(100))
     assert "no new design" in result.message

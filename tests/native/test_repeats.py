@@ -33,7 +33,7 @@ def prices(X):
 
 
 def run(fun, bounds, **options):
-    return mc.minimize(fun, bounds, vectorized=True, history=True, **options)
+    return mc.minimize(fun, bounds, vectorized=True, noisy=False, **options)
 
 
 @pytest.mark.parametrize("seed", range(3))
