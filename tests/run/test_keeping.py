@@ -169,7 +169,7 @@ def test_the_same_script_again_resumes_the_study_of_a_program(seed):
 @pytest.mark.parametrize("change", [{"seed": 2}, {"high": 2}, {"top": 2}], ids=["seed", "problem", "solver"])
 def test_another_study_of_a_program_starts_beside_the_first(change):
     first = solve(2, seed=1)
-    with pytest.warns(UserWarning, match="folders of another study"):
+    with pytest.warns(UserWarning, match="folders of another run"):
         other = solve(1, **{"seed": 1} | change)
     assert (other.n_evals, len(list(Path("runs").glob("*.moea")))) == (1, 2)
     assert other.history.extras["folder"][0] not in first.history.extras["folder"]
