@@ -82,7 +82,33 @@ def replicates(n: int) -> Work:
     return lambda: (optimizer.tell(np.full((n, 5), 0.5), F), optimizer.result())
 
 
+def told_file(n: int) -> mc.Optimizer:
+    """A study in a file, told a hundred designs at a time."""
+    optimizer = mc.Optimizer([(0, 1)] * 10, 2, algorithm=mc.NSGA2(), seed=1, checkpoint="study.moea")
+    for _ in range(n // 100):
+        X, ids = optimizer.ask(100, return_ids=True)
+        optimizer.tell(ids=ids, F=bowls(X))
+    return optimizer
+
+
+def telling(n: int) -> Work:
+    return lambda: told_file(n)
+
+
+def opening(n: int) -> Work:
+    told_file(n)
+    return lambda: mc.Optimizer.load("study.moea")
+
+
+def correcting(n: int) -> Work:
+    optimizer = told_file(n)
+    return lambda: optimizer.tell(ids=[1], F=[[9, 9]])
+
+
 CASES = [
+    ("Asking and telling with a checkpoint; {} evaluations", telling, 50_000),
+    ("Opening that file; {} evaluations", opening, 50_000),
+    ("A correction, which rebuilds the search; {} evaluations", correcting, 50_000),
     ("A run with extras, its table and its CSV file; {} evaluations", the_record, 10_000),
     ("Reading a CSV sheet and adding to it; {} rows", csv_sheet, 1000),
     ("The same for a workbook; {} rows", workbook, 1000),

@@ -47,7 +47,7 @@ cdef class Engine:
         check_error(status, error)
         self.describe()
         self.set_poll(None)
-        if self.settings["algorithm"] == c.MOEA_SURROGATE:
+        if self.read_options().algorithm == c.MOEA_SURROGATE:
             self.check(c.moea_set_parallel(self.handle, count_threads(), run_in_parallel, &self.team))
         return self
 
@@ -111,6 +111,9 @@ cdef class Engine:
 
     @property
     def settings(self):
+        return self.read_options()
+
+    cdef c.moea_options read_options(self) except *:
         cdef c.moea_options options
         c.moea_options_init(&options, sizeof(options), c.MOEA_NSGA2)
         self.check(c.moea_describe(self.handle, NULL, &options))
@@ -288,7 +291,8 @@ cdef class Engine:
     def run(self, size_t function, size_t user_data, Budget budget not None, size_t most):
         """Makes up to so many of the run's next evaluations with a compiled function. Returns their number, and a
         STOP_ value."""
-        cdef size_t room = min(most, max(c.moea_batch_size(self.handle), self.settings["pop_size"])), done = 0, i
+        cdef c.moea_options options = self.read_options()
+        cdef size_t room = min(most, max(c.moea_batch_size(self.handle), <size_t>options.pop_size)), done = 0, i
         cdef size_t n_var = self.n_var, n_obj = self.n_obj, n_constraints = self.n_constraints
         cdef c.moea_rows rows = no_rows(0)
         cdef c.moea_status status = c.MOEA_OK
@@ -297,7 +301,7 @@ cdef class Engine:
         arrays = empty((room, n_var)), empty(room * n_obj), empty(room * n_constraints), empty(room), empty(room, int64)
         cdef double *x = doubles(arrays[0], room * n_var)
         rows.F, rows.G = doubles(arrays[1], room * n_obj), doubles(arrays[2], room * n_constraints)
-        rows.seconds, rows.ids = doubles(arrays[3], room), wholes(arrays[4], room)
+        rows.seconds, rows.ids = doubles(arrays[3] if options.history else None, room), wholes(arrays[4], room)
         with nogil:
             while done < most and not status:
                 status = c.moea_next(self.handle, &budget.value, min(room, most - done), x, rows.ids, &rows.n, &stop)
@@ -308,13 +312,13 @@ cdef class Engine:
                     rows.F[i] = NAN
                 for i in range(rows.n * n_constraints):
                     rows.G[i] = NAN
-                start = now()
+                start = now() if rows.seconds else 0
                 code = (<c.moea_function><void *>function)(rows.n, n_var, n_obj, n_constraints, x, rows.F, rows.G,
                                                            <void *>user_data)
                 if code:
                     break
-                each = max(now() - start, 0.0) / rows.n
-                for i in range(rows.n):
+                each = max(now() - start, 0.0) / rows.n if rows.seconds else 0
+                for i in range(rows.n if rows.seconds else 0):
                     rows.seconds[i] = each
                 status = c.moea_tell_rows(self.handle, &rows)
                 done += rows.n
@@ -374,7 +378,7 @@ cdef class Engine:
 
     def front(self):
         """The same for the front; its verdict; and if it is noisy, the standard errors of F and G and the counts."""
-        cdef size_t n = self.settings["pop_size"]
+        cdef size_t n = self.read_options().pop_size
         cdef c.moea_rows rows = no_rows(n)
         cdef int verdict = 0
         noise = empty((n, self.n_obj)), empty((n, self.n_constraints)), empty(n, int64)

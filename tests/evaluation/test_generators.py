@@ -189,9 +189,9 @@ def test_threads_that_each_set_up_a_generator_with_one_seed_are_refused(threads)
 
 def test_threads_may_share_a_generator_or_each_set_up_a_fresh_one(threads):
     shared = np.random.default_rng(0)
-    assert len(set(noise(lambda x: draws_together(shared), threads))) == N_EVALS
-    assert len(set(noise(draws_together, threads, setup=lambda: shared))) == N_EVALS
-    assert len(set(noise(draws_together, threads, setup=np.random.default_rng))) == N_EVALS
+    assert len(set(noise(lambda x: draws_together(shared), threads, noisy=False))) == N_EVALS
+    assert len(set(noise(draws_together, threads, setup=lambda: shared, noisy=False))) == N_EVALS
+    assert len(set(noise(draws_together, threads, setup=np.random.default_rng, noisy=False))) == N_EVALS
 
 
 def test_a_lone_worker_may_hold_two_generators_with_one_seed():

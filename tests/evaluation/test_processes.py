@@ -386,7 +386,7 @@ for options in ({"workers": 2}, {"timeout": 1000}):
         mc.minimize(lambda x: fun(model, x), [(0, 1)] * 2, **options)
     except TypeError as error:
         assert "setup=" in str(error) and "ThreadPool" not in str(error), error
-history = mc.minimize(fun, [(0, 1)] * 2, setup=build, workers=2, max_evals=40, history=True).history
+history = mc.minimize(fun, [(0, 1)] * 2, setup=build, workers=2, max_evals=40, noisy=False).history
 assert (history.X == history.F[:, :2]).all() and len(set(history.F[:, 2])) <= 2
 """)
     run(sys.executable, tmp_path / "script.py")

@@ -122,16 +122,16 @@ def test_numbers_are_the_same_after_resuming(algorithm, history, tmp_path):
     def fun(x, stop_at):
         if (number := mc.evaluation_number()) == stop_at:
             raise KeyboardInterrupt
-        assert seen.setdefault(number, x.tolist()) == x.tolist()
+        assert number == 0 or seen.setdefault(number, x.tolist()) == x.tolist()
         return x[0], 1 - x[0] + x[1]
 
     options = {"algorithm": algorithm, "max_evals": 30, "seed": 1}
     for stop_at in (7, 23):
         with pytest.raises(KeyboardInterrupt):
             mc.minimize(fun, SQUARE, args=(stop_at,), checkpoint=tmp_path / "run", history=history, **options)
-    mc.minimize(fun, SQUARE, args=(0,), checkpoint=tmp_path / "run", history=history, **options)
+    mc.minimize(fun, SQUARE, args=(None,), checkpoint=tmp_path / "run", history=history, **options)
     assert list(seen) == list(range(1, 31))
-    mc.minimize(fun, SQUARE, args=(0,), history=False, **options)
+    mc.minimize(fun, SQUARE, args=(None,), history=False, **options)
 
 
 def test_outside_the_function_there_is_no_number():

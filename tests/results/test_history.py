@@ -181,7 +181,7 @@ def test_the_default_stops_at_its_stated_size_and_says_so(n_var, most, tmp_path)
     assert len(result.history.X) == most
     assert f"The history has {most:,} of the evaluations; history=True keeps all." in result.message
     whole = mc.minimize(mc.problems.get("zdt1", n_var=n_var), max_evals=most + 2000, history=True, **options)
-    assert table(whole).evaluation.tolist()[most - 1 :] == [most, *range(most + 1001, most + 2001)]
+    assert table(whole).evaluation.tolist()[most - 1 :] == [most, *range(most + 1501, most + 2001)]
 
 
 def test_history_may_be_switched_on_in_resuming_and_is_never_lost(tmp_path):

@@ -133,7 +133,7 @@ def test_choosing_a_design_on_a_page_whose_texts_look_like_markup(awkward, show,
 def test_a_brush_covers_all_of_ten_thousand_designs_though_few_are_drawn(show):
     X = np.random.default_rng(0).random((10_000, 5))
     F = mc.problems.get("dtlz2", 6, 6)(np.column_stack([X, np.full(len(X), 0.5)]))
-    result = mc.Optimizer([(0, 1)] * 5, x0=X, f0=F, algorithm=mc.NSGA2(len(X))).result()
+    result = mc.Optimizer([(0, 1)] * 5, x0=X, f0=F, algorithm=mc.NSGA2(len(X)), history=False).result()
     page = show(result.explore().html)
     low, high = brush(page, 5, 0.3, 0.6)
     inside = np.flatnonzero((low <= result.F[:, 5]) & (result.F[:, 5] <= high)).tolist()

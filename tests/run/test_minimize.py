@@ -1,5 +1,4 @@
 import copy
-import itertools
 import pickle
 import random
 import re
@@ -62,7 +61,10 @@ def test_vectorized_constraints_and_failed_rows():
 
 def test_a_built_in_problem_gives_the_same_in_c_and_through_python():
     problem = mc.problems.get("dtlz2")
-    assert_same_run(mc.minimize(problem, **FEW), mc.minimize(lambda x: problem(x), problem.bounds, noisy=False, **FEW))
+    assert_same_run(
+        mc.minimize(problem, **FEW),
+        mc.minimize(lambda x: problem(x), problem.bounds, noisy=False, history=False, **FEW),
+    )
 
 
 @pytest.mark.parametrize("bounds", [np.array(SQUARE), Bounds([0, 0], 1), {"a": (0, 1), "b": [0, 1]}])
@@ -80,9 +82,14 @@ def test_learning_n_obj_after_failures_changes_nothing(algorithm):
     n_failing = 15 if algorithm.pop_size is None else evals(algorithm, 400) // 3
 
     def run(n_obj):
-        calls = itertools.count()
+        bad = set()
+
+        def fun(x):
+            bad.update([tuple(x)] * (0 < mc.evaluation_number() <= n_failing))
+            return None if tuple(x) in bad else curve(x)
+
         return mc.minimize(
-            lambda x: curve(x) if next(calls) >= n_failing else None,
+            fun,
             SQUARE,
             n_obj=n_obj,
             algorithm=algorithm,
