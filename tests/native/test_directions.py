@@ -153,7 +153,7 @@ def test_the_stored_checkpoint_and_result_open_and_the_run_goes_on(tmp_path):
 
 
 @both
-@pytest.mark.parametrize("failures", [0, 5, 95, 150])
+@pytest.mark.parametrize("failures", [0, 5])
 @pytest.mark.parametrize("n_obj", [2, 5])
 def test_a_run_that_learns_n_obj_equals_one_that_knows_it(kind, failures, n_obj):
     def run(**known):
@@ -171,6 +171,23 @@ def test_a_run_that_learns_n_obj_equals_one_that_knows_it(kind, failures, n_obj)
         )
 
     assert_same_run(run(), run(n_obj=n_obj))
+
+
+@both
+def test_a_run_that_learns_n_obj_late_still_gets_a_design_per_direction(kind):
+    def run(**known):
+        return mc.minimize(
+            lambda x: None if x[0] < 0.99 else x[1:],
+            [(0, 1)] * 6,
+            algorithm=kind(),
+            max_evals=3000,
+            seed=1,
+            x0=x0,
+            **known,
+        )
+
+    x0 = [*([k / 200] * 6 for k in range(150)), [1] * 6]
+    assert len(run().population.X) == len(run(n_obj=5).population.X)
 
 
 @pytest.mark.parametrize(

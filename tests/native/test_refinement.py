@@ -215,7 +215,7 @@ def test_tol_does_not_stop_a_run_whose_front_waits_for_a_long_descent():
 
 
 def test_cuts_orders_and_reloads_do_not_change_the_run():
-    whole = solve(max_evals=1200, history=True, seed=3)
+    whole = solve(max_evals=1200, noisy=False, seed=3)
     optimizer, rng = mc.Optimizer(n_obj=2, **SPHERE, history=True, seed=3), np.random.default_rng(0)
     while optimizer.n_evals < 1200:
         X = optimizer.ask()[: 1200 - optimizer.n_evals]
