@@ -120,9 +120,9 @@ bool moea_find_other_setting(const moea_options *one, const moea_options *other,
     moea_settings settings = {&size, 1};
     int64_t group = 0;
     do {
-        for (const moea_setting *setting = settings.at; setting < settings.at + settings.count; setting++) {
-            *name = setting->name;
-            if ((values[0] = value_of(one, *setting)) != (values[1] = value_of(other, *setting)))
+        for (size_t i = 0; i < settings.count; i++) {
+            *name = settings.at[i].name;
+            if ((values[0] = value_of(one, settings.at[i])) != (values[1] = value_of(other, settings.at[i])))
                 return true;
         }
     } while (find_group(group++, &settings));
