@@ -1,28 +1,38 @@
-/* Arbitrary problems, and arbitrary sequences of ask, tell, save and load. A twin that is never reloaded, and
- * a replay of the journal, must end in the same state; every design must be one that the problem allows, and every
- * front sound. */
+/* Arbitrary problems, and arbitrary sequences of calls on a study's file, through two handles that take turns. The file
+ * must always open with all that was told. A twin that has no file must hand out the same designs and reach the same
+ * state. Every design must be one that the problem allows, and every front sound. */
+#define _POSIX_C_SOURCE 200809L
+#include <unistd.h>
+
 #include "fuzz_problem.h"
 
-#include "engine/ask.h"
-#include "engine/history.h"
-#include "engine/rebuild.h"
-#include "engine/result.h"
-#include "engine/start.h"
-#include "storage/saving.h"
+#include "base/memory.h"
+#include "variation/visited.h"
 
-enum { MOST = 16, FLIGHT = 256, JOURNAL_BYTES = 1 << 20, SHORT_ASKS = 3 };
+enum { MOST = 16, FLIGHT = 256, SHORT_ASKS = 3 };
 
 typedef struct {
     input in;
     moea_problem problem;
-    moea_optimizer *optimizer, *twin;
+    moea_options options;
+    arrays arrays;
+    moea_optimizer *optimizer, *other, *twin; /* the first two have the file; the second may be NULL */
     double flight[FLIGHT * N_VAR];
-    size_t in_flight, journal_length;
+    int64_t ids[FLIGHT];
+    size_t in_flight;
     bool repairs, prechecks, operators_fail;
-    int short_asks; /* each takes hundreds of tries, and shows nothing new */
+    bool has_foreign_pending; /* a design of the caller's own may be handed out */
+    int short_asks;           /* each takes hundreds of tries, and shows nothing new */
 } session;
 
-static uint8_t journal[JOURNAL_BYTES];
+static char path[64];
+
+/* Waiting for the disk would take most of the time. */
+int fsync(int file)
+{
+    (void)file;
+    return 0;
+}
 
 /* Copies one design over another, so that there are repeats. */
 static int repair(size_t n, size_t n_var, double *X, void *s)
@@ -68,15 +78,15 @@ static void set_operators(session *s, moea_optimizer *optimizer)
 
 static bool create(session *s)
 {
-    arrays a = {.lower = {0}};
-    moea_options options;
-    if (!choose_options(&s->in, &options))
+    if (!choose_options(&s->in, &s->options))
         return false;
-    moea_problem p = s->problem = choose_problem(&s->in, &a);
-    choose_directions(&s->in, &options, &p, &a);
-    if (moea_create(&p, &options, &s->optimizer, NULL) != MOEA_OK)
+    s->problem = choose_problem(&s->in, &s->arrays);
+    choose_directions(&s->in, &s->options, &s->problem, &s->arrays);
+    if (moea_create(&s->problem, &s->options, &s->twin, NULL) != MOEA_OK)
         return false;
-    CHECK(moea_create(&p, &options, &s->twin, NULL) == MOEA_OK && moea_describe(s->twin, &s->problem, NULL) == MOEA_OK);
+    snprintf(path, sizeof path, "fuzz-%ld.moea", (long)getpid());
+    remove(path);
+    CHECK(moea_open(path, &s->problem, &s->options, &s->optimizer, NULL) == MOEA_OK);
     const size_t operators = below(&s->in, 256);
     s->repairs = operators % 4 == 3;
     s->prechecks = operators >= 192;
@@ -85,9 +95,59 @@ static bool create(session *s)
     return true;
 }
 
-static void restart_journal(session *s)
+/* It gives way to a copy of the optimiser, after a step in which the two may differ. */
+static void renew_twin(session *s)
 {
-    CHECK(moea_save(s->twin, journal, JOURNAL_BYTES, &s->journal_length) == MOEA_OK);
+    size_t length;
+    uint8_t *bytes = saved(s->optimizer, &length);
+    moea_destroy(s->twin);
+    CHECK(moea_load(bytes, length, &s->twin, NULL) == MOEA_OK);
+    free(bytes);
+    set_operators(s, s->twin);
+}
+
+/* The arrays stay valid until the next call that changes the twin. */
+static moea_problem problem_of(session *s)
+{
+    moea_problem p = {.size = sizeof p};
+    CHECK(moea_describe(s->twin, &p, NULL) == MOEA_OK);
+    return p;
+}
+
+static void check_same_rows(moea_optimizer *one, moea_optimizer *other, int part)
+{
+    enum { ROWS = 128 };
+    static struct {
+        int64_t ids[ROWS];
+        double X[ROWS * N_VAR], F[ROWS * MOST_OBJECTIVES], G[ROWS * 2];
+        uint8_t status[ROWS];
+        size_t count;
+    } read[2];
+    memset(read, 0, sizeof read);
+    for (int i = 0; i < 2; i++) {
+        const moea_rows rows = {
+            sizeof rows, ROWS, read[i].ids, read[i].X, read[i].F, read[i].G, .status = read[i].status};
+        CHECK(moea_get_rows(i ? other : one, part, &rows, &read[i].count, NULL) == MOEA_OK);
+    }
+    CHECK(memcmp(&read[0], &read[1], sizeof *read) == 0);
+}
+
+static void check_same_record(moea_optimizer *one, moea_optimizer *other)
+{
+    const moea_progress a = progress_of(one), b = progress_of(other);
+    CHECK(a.n_evals == b.n_evals && a.n_failed == b.n_failed && a.n_given == b.n_given && a.last_id == b.last_id);
+    check_same_rows(one, other, MOEA_PART_HISTORY);
+    check_same_rows(one, other, MOEA_PART_GIVEN);
+}
+
+/* Past the record's limits, each handle drops the rows that are out of use in its own time. */
+static void check_same_study(session *s, moea_optimizer *one, moea_optimizer *other)
+{
+    check_same_record(one, other);
+    check_same_rows(one, other, MOEA_PART_PENDING);
+    check_same_rows(one, other, MOEA_PART_POPULATION);
+    if (s->options.history == 1)
+        check_same_state(one, other);
 }
 
 static void check_design(const moea_problem *p, const double *x)
@@ -119,70 +179,124 @@ static bool may_find_nothing(const session *s)
     return s->problem.n_linear > 0 || s->prechecks;
 }
 
-/* An ask fails if an operator does, or if no design meets the linear constraints and the precheck. */
-static void ask_for(session *s, size_t n)
+/* An ask fails if an operator does, if no design meets the linear constraints and the precheck, or for a fixed value.
+ */
+static void ask_for(session *s, size_t n, const double *fixed)
 {
     const size_t n_var = s->problem.n_var;
     double *X = s->flight + s->in_flight * n_var, same[MOST * N_VAR];
-    size_t count, twin_count, length;
+    int64_t *ids = s->ids + s->in_flight, same_ids[MOST];
+    size_t count, twin_count;
     if (s->in_flight + n > FLIGHT)
         return;
-    const moea_status status = moea_ask(s->optimizer, n, X, &count);
-    CHECK(moea_ask(s->twin, n, same, &twin_count) == status);
+    const moea_status status = moea_ask_rows(s->optimizer, n, fixed, X, ids, &count);
+    CHECK(moea_ask_rows(s->twin, n, fixed, same, same_ids, &twin_count) == status);
     count_short_ask(s, status == MOEA_INVALID || (status == MOEA_OK && count < n));
     if (status) {
-        CHECK(status == MOEA_FUNCTION_FAILED ? s->operators_fail : status == MOEA_INVALID && may_find_nothing(s));
-        restart_journal(s); /* survival may have run */
+        CHECK(status == MOEA_FUNCTION_FAILED ? s->operators_fail
+                                             : status == MOEA_INVALID && (fixed || may_find_nothing(s)));
         return;
     }
     CHECK(count == twin_count && memcmp(X, same, count * n_var * sizeof *X) == 0);
-    CHECK(moea_snap(s->twin, count, X, same) == MOEA_OK);
-    for (size_t i = 0; i < count; i++) {
-        check_design(&s->problem, X + i * n_var);
+    CHECK(memcmp(ids, same_ids, count * sizeof *ids) == 0 && moea_snap(s->twin, count, X, same) == MOEA_OK);
+    const moea_problem problem = problem_of(s);
+    for (size_t i = 0; i < count && !s->has_foreign_pending; i++) {
+        check_design(&problem, X + i * n_var);
         CHECK(!s->prechecks || passes_precheck(n_var, X + i * n_var));
     }
     s->in_flight += count;
-    CHECK(moea_journal_ask(s->twin, n, journal + s->journal_length, JOURNAL_BYTES - s->journal_length, &length) ==
-          MOEA_OK);
-    s->journal_length += length;
 }
 
 static void ask(session *s)
 {
     const size_t choice = below(&s->in, 256);
     s->operators_fail = choice >= 240;
-    ask_for(s, choice % (FUZZ_SURROGATE ? 4 : MOST));
+    ask_for(s, choice % (FUZZ_SURROGATE ? 4 : MOST), NULL);
     s->operators_fail = false;
 }
 
-/* Tells designs in flight, with true or arbitrary values, and perhaps rounded or with extras. Some stay in flight, and
- * so are told again as designs that were not asked for. */
+static void ask_fixed(session *s)
+{
+    const size_t n = below(&s->in, FUZZ_SURROGATE ? 3 : MOST), columns = below(&s->in, 256);
+    double values[N_VAR];
+    for (size_t j = 0; j < s->problem.n_var; j++)
+        values[j] = !(columns >> j & 1) ? NAN : s->in_flight ? s->flight[j] : any_value(&s->in);
+    ask_for(s, n, values);
+}
+
+/* What a row from the past does depends on whether the record still has it. */
+static void tell_both(session *s, const moea_rows *rows)
+{
+    const moea_status status = moea_tell_rows(s->optimizer, rows);
+    CHECK(status == MOEA_OK || status == MOEA_INVALID);
+    if (s->options.history != 1)
+        renew_twin(s);
+    else
+        CHECK(moea_tell_rows(s->twin, rows) == status);
+}
+
+static const char *const texts[] = {NULL, "", "a", "a text that is long enough\nto fill the record now and then"};
+
+/* Tells designs in flight, by their values or ids, with true or arbitrary outputs, and perhaps rounded or with texts.
+ * Some stay in flight, and so are told again: as repeats, as noise or as corrections. */
 static void tell(session *s)
 {
-    static const char *const texts[] = {NULL, "", "a", "a text that is long enough to fill the pool now and then"};
     const moea_problem *p = &s->problem;
-    const size_t wanted = below(&s->in, MOST), mode = below(&s->in, 32);
+    const size_t wanted = below(&s->in, MOST), mode = below(&s->in, 128);
     double X[MOST * N_VAR], F[MOST * MOST_OBJECTIVES], G[MOST * 2];
-    const char *extras[MOST], *const *given = mode & 16 ? extras : NULL;
-    size_t n = 0, length;
-    for (; n < wanted && s->in_flight > 0; n++) {
-        double *x = s->flight + (mode & 1 ? below(&s->in, s->in_flight) : 0) * p->n_var;
+    int64_t ids[MOST];
+    const char *extras[MOST];
+    moea_rows rows = {
+        sizeof rows, 0, mode & 32 ? ids : NULL, mode >= 96 ? NULL : X, F, G, .extras = mode & 16 ? extras : NULL};
+    for (size_t n = 0; n < wanted && s->in_flight > 0; n = ++rows.n) {
+        const size_t at = mode & 1 ? below(&s->in, s->in_flight) : 0;
+        double *x = s->flight + at * p->n_var;
         for (size_t j = 0; j < p->n_var; j++)
             X[n * p->n_var + j] = mode & 8 ? round(x[j] * 1e3) / 1e3 : x[j];
         evaluate(1, p->n_var, p->n_obj, p->n_constraints, x, F + n * p->n_obj, G + n * p->n_constraints, NULL);
         for (size_t k = 0; k < p->n_obj + p->n_constraints && mode & 2; k++)
             *(k < p->n_obj ? &F[n * p->n_obj + k] : &G[n * p->n_constraints + k - p->n_obj]) = any_value(&s->in);
         extras[n] = texts[(n + wanted) % 4];
-        if (mode % 8 != 7)
-            memmove(x, x + p->n_var, (size_t)(s->flight + --s->in_flight * p->n_var - x) * sizeof *x);
+        ids[n] = s->ids[at];
+        if (mode % 8 == 7)
+            continue;
+        memmove(x, x + p->n_var, (--s->in_flight - at) * p->n_var * sizeof *x);
+        memmove(s->ids + at, s->ids + at + 1, (s->in_flight - at) * sizeof *ids);
     }
-    const moea_status status = moea_tell_extras(s->optimizer, n, X, F, G, given);
-    CHECK(moea_tell_extras(s->twin, n, X, F, G, given) == status && (!status || mode & 8));
-    if (status)
-        return;
-    CHECK(moea_journal_tell_extras(s->twin, n, X, F, G, given, journal + s->journal_length,
-                                   JOURNAL_BYTES - s->journal_length, &length) == MOEA_OK);
-    s->journal_length += length;
+    s->has_foreign_pending |= mode & 8;
+    tell_both(s, &rows);
+}
+
+/* Rows with any id and status: corrections, withdrawals, designs to evaluate again, given rows and foreign ids. */
+static void tell_any(session *s)
+{
+    enum { ROWS = 3 };
+    const moea_problem p = problem_of(s);
+    const size_t n = 1 + below(&s->in, ROWS), mode = below(&s->in, 16), last = (size_t)progress_of(s->twin).last_id;
+    double X[ROWS * N_VAR], F[ROWS * MOST_OBJECTIVES], G[ROWS * 2];
+    int64_t ids[ROWS];
+    uint8_t status[ROWS];
+    const char *errors[ROWS];
+    for (size_t i = 0; i < n; i++) {
+        double *x = X + i * p.n_var;
+        const size_t column = below(&s->in, 2 * p.n_var);
+        memcpy(x, s->in_flight > i ? s->flight + i * p.n_var : p.lower, p.n_var * sizeof *x);
+        evaluate(1, p.n_var, p.n_obj, p.n_constraints, x, F + i * p.n_obj, G + i * p.n_constraints, NULL);
+        if (column < p.n_var)
+            x[column] += any_value(&s->in) / (mode & 8 ? 100 : 1);
+        ids[i] = (int64_t)below(&s->in, last + 6) - 2;
+        status[i] = (uint8_t)below(&s->in, MOEA_ROW_GIVEN + 2);
+        errors[i] = texts[below(&s->in, 4)];
+    }
+    s->has_foreign_pending |= memchr(status, MOEA_ROW_PENDING, n) != NULL;
+    tell_both(s, &(moea_rows){sizeof(moea_rows), n, mode & 1 ? NULL : ids, mode & 2 ? NULL : X, mode & 4 ? NULL : F, G,
+                              status, .errors = errors});
+}
+
+static void cancel(session *s)
+{
+    const size_t wanted = below(&s->in, 3) + 1, n = MOEA_MIN(wanted, s->in_flight); /* they may still be told */
+    CHECK(moea_cancel(s->optimizer, n, s->flight) == moea_cancel(s->twin, n, s->flight));
 }
 
 static void check_front(session *s)
@@ -200,165 +314,107 @@ static void check_front(session *s)
         F[i] = !isnan(F[i]) ? F[i] : s->problem.maximize[i % s->problem.n_obj] ? -INFINITY : INFINITY;
     CHECK(moea_is_nondominated(count, s->problem.n_obj, F, s->problem.maximize, mask, NULL) == MOEA_OK);
     CHECK(!memchr(mask, 0, count));
-    const char *ours[MOST], *theirs[MOST];
-    CHECK(moea_get_extras(s->optimizer, MOEA_PART_POPULATION, MOST, ours, &count) == MOEA_OK);
-    CHECK(moea_get_extras(s->twin, MOEA_PART_POPULATION, MOST, theirs, &count) == MOEA_OK);
-    for (size_t i = 0; i < count; i++)
-        CHECK(strcmp(ours[i], theirs[i]) == 0);
 }
 
-/* The twin's state must start the journal. */
-static void check_twin(session *s)
+/* ---- The file ---- */
+
+static moea_optimizer *open_again(session *s)
 {
-    static uint8_t state[JOURNAL_BYTES];
-    size_t length;
-    CHECK(moea_save(s->optimizer, state, sizeof state, &length) == MOEA_OK);
-    CHECK(length == s->journal_length && memcmp(state, journal, length) == 0);
+    moea_optimizer *opened;
+    CHECK(moea_open(path, NULL, NULL, &opened, NULL) == MOEA_OK);
+    set_operators(s, opened);
+    return opened;
 }
 
-static void reload(session *s)
+static void take_turns(session *s)
 {
-    moea_optimizer *loaded;
-    CHECK(moea_load(journal, s->journal_length, &loaded, NULL) == MOEA_OK);
-    restart_journal(s);
-    check_twin(s);
+    s->other = s->other ? s->other : open_again(s);
+    check_same_study(s, s->other, s->optimizer);
+    moea_optimizer *const next = s->other;
+    s->other = s->optimizer;
+    s->optimizer = next;
+}
+
+static void close_both(session *s)
+{
     moea_destroy(s->optimizer);
-    set_operators(s, s->optimizer = loaded);
-    check_twin(s);
+    moea_destroy(s->other);
+    s->other = NULL;
 }
 
+/* With another batch and history, unless the algorithm has no batch of its own choosing. */
+static void resume(session *s)
+{
+    moea_options options = s->options;
+    moea_optimizer *resumed;
+    options.batch = 1 + (int64_t)below(&s->in, 20);
+    options.history = options.history == 1 ? 1 : (int64_t)below(&s->in, 2) - 1;
+    if (moea_open(path, &s->problem, &options, &resumed, NULL) != MOEA_OK)
+        return;
+    CHECK(progress_of(resumed).n_evals == progress_of(s->twin).n_evals);
+    close_both(s);
+    set_operators(s, s->optimizer = resumed);
+    s->options = options;
+    renew_twin(s);
+}
+
+/* To another number of objectives and another population. */
+static void change(session *s)
+{
+    moea_problem problem = s->problem;
+    moea_options options = s->options;
+    problem.n_obj = problem.output_lower || problem.n_directions ? problem.n_obj : 1 + below(&s->in, MOST_OBJECTIVES);
+    options.pop_size = 1 + (int64_t)below(&s->in, MOST_MEMBERS);
+    const uint64_t before = progress_of(s->optimizer).n_evals;
+    const moea_status status = moea_change(s->optimizer, &problem, &options);
+    CHECK(progress_of(s->optimizer).n_evals == before);
+    if (status)
+        return;
+    s->problem = problem;
+    s->options = options;
+    moea_destroy(s->other);
+    s->other = NULL;
+    renew_twin(s);
+}
+
+/* A run's checks depend on whether its study was resumed, so the twin sits it out. */
 static void recall_or_run(session *s)
 {
-    moea_progress progress = {.size = sizeof progress};
     const size_t more = below(&s->in, 3) * (FUZZ_SURROGATE ? 4 : 30);
     if (more == 0) {
         CHECK(moea_recall(s->optimizer) == MOEA_OK && moea_recall(s->twin) == MOEA_OK);
-        ask_for(s, 0); /* the journal learns of a recall with its next entry */
         return;
     }
-    CHECK(moea_get_progress(s->twin, &progress) == MOEA_OK);
-    const uint64_t goal = progress.n_evals + more;
+    const uint64_t goal = progress_of(s->optimizer).n_evals + more;
     const moea_status status = run_to(s->optimizer, goal);
-    CHECK(run_to(s->twin, goal) == status && (!status || may_find_nothing(s)));
-    CHECK(moea_get_progress(s->twin, &progress) == MOEA_OK);
+    CHECK(!status || (status == MOEA_INVALID && may_find_nothing(s)));
+    const moea_progress progress = progress_of(s->optimizer);
     count_short_ask(s, progress.n_evals < goal && (status || progress.n_failed < progress.n_evals));
-    restart_journal(s);
-}
-
-/* ---- The calls that have no journal entry. Each gets the same input for the optimiser and for its twin. ---- */
-
-typedef void change(session *s, input *in, moea_optimizer **optimizer);
-
-static void cancel(session *s, input *in, moea_optimizer **optimizer)
-{
-    const size_t n = below(in, 3) + 1;
-    moea_cancel(*optimizer, MOEA_MIN(n, s->in_flight), s->flight); /* they may still be told, as unasked */
-}
-
-static void ask_fixed(session *s, input *in, moea_optimizer **optimizer)
-{
-    const size_t n_var = s->problem.n_var, n = below(in, FUZZ_SURROGATE ? 3 : MOST), columns = below(in, 256);
-    double values[N_VAR], *X = s->flight + s->in_flight * n_var;
-    size_t count = 0;
-    for (size_t j = 0; j < n_var; j++)
-        values[j] = !(columns >> j & 1) ? NAN : s->in_flight ? s->flight[j] : any_value(in);
-    if (s->in_flight + n > FLIGHT)
-        return;
-    moea_ask_fixed(*optimizer, n, values, X, &count);
-    for (size_t i = 0; i < count; i++)
-        check_design(&s->problem, X + i * n_var);
-    if (optimizer == &s->twin) {
-        s->in_flight += count;
-        count_short_ask(s, count < n);
-    }
-}
-
-static void add_known(session *s, input *in, moea_optimizer **optimizer)
-{
-    const moea_problem *p = &s->problem;
-    double x[N_VAR], F[MOST_OBJECTIVES], G[2];
-    memcpy(x, s->in_flight ? s->flight : p->lower, p->n_var * sizeof *x);
-    evaluate(1, p->n_var, p->n_obj, p->n_constraints, x, F, G, NULL);
-    const size_t j = below(in, p->n_var);
-    x[j] += any_value(in);
-    moea_add_known(*optimizer, &(moea_evaluations){.n = 1, .X = x, .F = F, .G = G, .extras = &(const char *){"old"}});
-}
-
-static void set_history(session *s, input *in, moea_optimizer **optimizer)
-{
-    (void)s;
-    CHECK(moea_set_history(*optimizer, (int)below(in, 3)) == MOEA_OK);
-}
-
-static void replace(session *s, moea_optimizer **optimizer, moea_optimizer *by)
-{
-    moea_destroy(*optimizer);
-    set_operators(s, *optimizer = by);
-    if (optimizer == &s->twin)
-        CHECK(moea_describe(by, &s->problem, NULL) == MOEA_OK);
-}
-
-static void change_batch(session *s, input *in, moea_optimizer **optimizer)
-{
-    moea_optimizer *loaded;
-    size_t length;
-    CHECK(moea_save(*optimizer, journal, JOURNAL_BYTES, &length) == MOEA_OK);
-    const moea_status status = moea_load_with_batch(journal, length, 1 + (int64_t)below(in, 20), &loaded, NULL);
-    if (!status) /* some algorithms have no batch of their own choosing */
-        replace(s, optimizer, loaded);
-}
-
-/* Without the last rows of some parts, and with other values in their first. */
-static void revise(session *s, input *in, moea_optimizer **optimizer)
-{
-    enum { ROWS = 64 };
-    static struct {
-        double X[ROWS * N_VAR], F[ROWS * MOST_OBJECTIVES], G[ROWS * 2];
-        uint64_t numbers[ROWS];
-    } rows[5];
-    moea_revision revision = {.keeps_queued = (int)below(in, 2)};
-    moea_evaluations *const parts[] = {&revision.given, &revision.unrecorded, &revision.ranked, &revision.told,
-                                       &revision.outstanding};
-    for (int k = 0; k < 5; k++) {
-        size_t n;
-        const moea_output_rows out = {ROWS, rows[k].X, rows[k].F, rows[k].G, .count = &n, .numbers = rows[k].numbers};
-        CHECK(moea_read_rows(*optimizer, MOEA_PART_GIVEN + k, out) == MOEA_OK);
-        n = MOEA_MIN(n, ROWS);
-        rows[k].F[0] = any_value(in);
-        *parts[k] = (moea_evaluations){n - below(in, 2) * (n > 0), out.X, out.F, out.G, .numbers = out.numbers};
-    }
-    moea_optimizer *rebuilt;
-    CHECK(moea_rebuild(*optimizer, &s->problem, &revision, &rebuilt) == MOEA_OK);
-    replace(s, optimizer, rebuilt);
-}
-
-static void change_both(session *s, change *call)
-{
-    input copy = s->in;
-    call(s, &copy, &s->optimizer);
-    call(s, &s->in, &s->twin);
-    restart_journal(s);
+    moea_optimizer *opened = open_again(s);
+    check_same_record(opened, s->optimizer);
+    close_both(s);
+    s->optimizer = opened;
+    renew_twin(s);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    static void (*const calls[])(session *) = {ask, tell, ask, tell, check_front, reload, recall_or_run};
-    static change *const changes[] = {cancel, ask_fixed, add_known, set_history, change_batch, revise};
+    static void (*const calls[])(session *) = {ask, tell, ask, tell, check_front, take_turns, recall_or_run};
+    static void (*const rarer[])(session *) = {cancel, ask_fixed, tell_any, tell_any, resume, change};
     session s = {.in = {data, size}};
     if (!create(&s))
         return 0;
-    restart_journal(&s);
     for (int step = 0; step < 40 && s.in.size > 0 && s.short_asks < SHORT_ASKS; step++) {
         const size_t choice = below(&s.in, 256);
-        if (choice < 208)
-            calls[choice % MOEA_COUNT(calls)](&s);
-        else
-            change_both(&s, changes[choice % MOEA_COUNT(changes)]);
+        (choice < 208 ? calls[choice % MOEA_COUNT(calls)] : rarer[choice % MOEA_COUNT(rarer)])(&s);
     }
     check_front(&s);
-    restart_journal(&s);
-    check_twin(&s);
-    moea_destroy(s.optimizer);
+    moea_optimizer *opened = open_again(&s);
+    check_same_study(&s, opened, s.optimizer);
+    check_same_study(&s, opened, s.twin);
+    moea_destroy(opened);
+    close_both(&s);
+    CHECK(remove(path) == 0);
     moea_destroy(s.twin);
     return 0;
 }

@@ -36,21 +36,28 @@ static size_t exercise(const uint8_t *bytes, size_t size)
     moea_optimizer *optimizer, *again;
     moea_problem problem;
     moea_progress progress = {.size = sizeof progress};
-    if (moea_load(bytes, size, &optimizer, &(moea_error){{0}}) != MOEA_OK)
+    if (moea_load(bytes, size, &optimizer, &(moea_error){.system = 0}) != MOEA_OK)
         return 0;
     moea_problem_init(&problem, sizeof problem);
     CHECK(moea_describe(optimizer, &problem, NULL) == MOEA_OK && moea_get_progress(optimizer, &progress) == MOEA_OK);
     size_t count, length;
-    const char *extra;
     moea_set_repair(optimizer, NULL, NULL);
     moea_get_trace(optimizer, 0, NULL, NULL, &count);
     moea_is_advancing(optimizer, &(int){0});
     moea_get_front(optimizer, 1, NULL, NULL, NULL, &count, NULL);
-    run_to(optimizer, progress.n_evals + 25);
+    moea_options options = {.size = sizeof options};
+    const moea_budget budget = budget_of(progress.n_evals + 25);
+    moea_run(optimizer, evaluate, NULL, &budget, NULL);
+    if (size % 4 == 0 && moea_describe(optimizer, &problem, &options) == MOEA_OK)
+        moea_change(optimizer, &problem, &options); /* which rebuilds the search from whatever record was read */
     moea_get_front(optimizer, 1, NULL, NULL, NULL, &count, NULL);
     moea_get_history(optimizer, 1, NULL, NULL, NULL, &count);
-    if (moea_get_extras(optimizer, MOEA_PART_HISTORY, 1, &extra, &count) == MOEA_OK && count > 0)
-        CHECK(strlen(extra) < size);
+    for (int part = MOEA_PART_FRONT; part <= MOEA_PART_KNOWN; part++) {
+        const char *extra = NULL, *error = NULL;
+        const moea_rows rows = {sizeof rows, 1, .status = &(uint8_t){0}, .errors = &error, .extras = &extra};
+        moea_get_rows(optimizer, part, &rows, &count, NULL);
+        CHECK((!extra || strlen(extra) < 8 * size) && (!error || strlen(error) < 8 * size));
+    }
     uint8_t *state = saved(optimizer, &length);
     if (moea_load(state, length, &again, NULL) == MOEA_OK)
         check_same_state(optimizer, again);

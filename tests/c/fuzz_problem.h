@@ -44,6 +44,7 @@ static inline bool choose_options(input *s, moea_options *o)
                               &o->pareto_de_mating, &o->mocs_truncation, &o->sharing_space};
     for (size_t i = 0, bits = below(s, 128); i < sizeof flags / sizeof *flags; i++)
         *flags[i] = bits >> i & 1;
+    o->history = !o->history && o->pop_size % 2 ? MOEA_AUTO : o->history;
     o->bit_code = (int64_t)below(s, 2);
     o->de_repair = (int64_t)below(s, 4);
     o->de_mutation = (double)below(s, 5) / 2;
@@ -118,6 +119,7 @@ static inline moea_problem choose_problem(input *s, arrays *a)
         a->high[i] = any_value(s);
         a->low[i] = a->high[i] - fabs(any_value(s));
     }
+    p.noisy = !p.noisy && p.n_linear == 0 && flags >= 2 ? MOEA_AUTO : p.noisy;
     p.lower = a->lower, p.upper = a->upper, p.integer = a->integer, p.limits = a->limits;
     p.kind = a->kind, p.log_scale = a->log_scale, p.step = a->step, p.n_options = a->n_options, p.options = a->options;
     p.linear = a->linear, p.linear_lower = a->low, p.linear_upper = a->high;

@@ -18,6 +18,8 @@
         }                                                                                                              \
     } while (0)
 
+#define REFUSED(call, message, word) CHECK((call) == MOEA_INVALID && strstr(message, word))
+
 enum { N_VAR = 7, MOST_OBJECTIVES = 6 };
 
 static inline int n_algorithms(void)
@@ -97,12 +99,49 @@ static inline uint64_t evaluations_for(int algorithm, uint64_t usual)
     return algorithm == MOEA_SURROGATE ? usual / 50 + 10 : usual;
 }
 
-static inline moea_status run_to(moea_optimizer *optimizer, uint64_t evaluations)
+static inline moea_budget budget_of(uint64_t evaluations)
 {
     moea_budget budget;
     CHECK(moea_budget_init(&budget, sizeof budget) == MOEA_OK);
     budget.max_evals = evaluations;
-    return moea_run(optimizer, evaluate, NULL, &budget, NULL);
+    return budget;
+}
+
+static inline moea_progress progress_of(moea_optimizer *optimizer)
+{
+    moea_progress progress = {.size = sizeof progress};
+    CHECK(moea_get_progress(optimizer, &progress) == MOEA_OK);
+    return progress;
+}
+
+/* moea_run without the clock, whose seconds would make any two records differ. `stop` may be NULL. */
+static inline moea_status run_with(moea_optimizer *optimizer, moea_function function, void *user_data,
+                                   uint64_t evaluations, int *stop)
+{
+    enum { ROWS = 32 };
+    double X[ROWS * N_VAR], F[ROWS * MOST_OBJECTIVES], G[ROWS * N_VAR];
+    int64_t ids[ROWS];
+    int reason = MOEA_STOP_NONE;
+    const moea_budget budget = budget_of(evaluations);
+    moea_problem p = {.size = sizeof p};
+    moea_rows rows = {sizeof rows, .ids = ids, .F = F, .G = G};
+    moea_status status = moea_begin_run(optimizer, 1, 0);
+    CHECK(moea_describe(optimizer, &p, NULL) == MOEA_OK);
+    while (!status && !(status = moea_next(optimizer, &budget, ROWS, X, ids, &rows.n, &reason)) && !reason) {
+        CHECK(rows.n > 0);
+        status = function(rows.n, p.n_var, p.n_obj, p.n_constraints, X, F, G, user_data)
+                     ? MOEA_FUNCTION_FAILED
+                     : moea_tell_rows(optimizer, &rows);
+    }
+    if (stop)
+        *stop = reason;
+    const moea_status ending = moea_end_run(optimizer);
+    return status ? status : ending;
+}
+
+static inline moea_status run_to(moea_optimizer *optimizer, uint64_t evaluations)
+{
+    return run_with(optimizer, evaluate, NULL, evaluations, NULL);
 }
 
 /* As a moea_parallel_function, in an order that no loop of the core has. It counts its calls, if it has a counter. */
@@ -131,6 +170,29 @@ static inline void check_same_state(moea_optimizer *a, moea_optimizer *b)
     CHECK(length_a == length_b && memcmp(bytes_a, bytes_b, length_a) == 0);
     free(bytes_a);
     free(bytes_b);
+}
+
+/* The contents of a file, which stay until the next call. */
+static inline uint8_t *contents_of(const char *path, size_t *length)
+{
+    static uint8_t bytes[1 << 21];
+    FILE *file = fopen(path, "rb");
+    CHECK(file && (*length = fread(bytes, 1, sizeof bytes, file)) < sizeof bytes && fclose(file) == 0);
+    return bytes;
+}
+
+static inline void write_file(const char *path, const void *bytes, size_t length)
+{
+    FILE *file = fopen(path, "wb");
+    CHECK(file && fwrite(bytes, 1, length, file) == length && fclose(file) == 0);
+}
+
+static inline void check_file_has_state(const char *path, moea_optimizer *optimizer)
+{
+    moea_optimizer *opened;
+    CHECK(moea_open(path, NULL, NULL, &opened, NULL) == MOEA_OK);
+    check_same_state(opened, optimizer);
+    moea_destroy(opened);
 }
 
 /* From allocator.c. */

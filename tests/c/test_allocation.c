@@ -2,22 +2,19 @@
  */
 #include "support.h"
 
-#include "engine/ask.h"
-#include "engine/metamodel.h"
-#include "engine/rebuild.h"
-#include "engine/start.h"
+#include "calls/metamodel.h"
 
 static size_t reported;
 
-/* Runs a call, and runs it again if it was the one that met the failure. */
+/* Runs a call, and runs it again if it has failed. Some can do without the memory, as a sweep of the record can. */
 #define SURVIVES(call)                                                                                                 \
     do {                                                                                                               \
         const size_t before = allocations;                                                                             \
         const moea_status status = (call);                                                                             \
         const int met = before < failing_allocation && failing_allocation <= allocations;                              \
-        CHECK(status == (met ? MOEA_NO_MEMORY : MOEA_OK));                                                             \
+        CHECK(status == MOEA_OK || (met && status == MOEA_NO_MEMORY));                                                 \
         reported += (size_t)met;                                                                                       \
-        CHECK(!met || (call) == MOEA_OK);                                                                              \
+        CHECK(!status || (call) == MOEA_OK);                                                                           \
     } while (0)
 
 static moea_optimizer *whole_life(int algorithm)
@@ -30,7 +27,7 @@ static moea_optimizer *whole_life(int algorithm)
     moea_options options = test_options(algorithm, 8);
     options.history = 1;
     moea_optimizer *optimizer, *loaded;
-    size_t count, length, entry;
+    size_t count, length;
     SURVIVES(moea_create(&problem, &options, &optimizer, NULL));
     SURVIVES(moea_set_note(optimizer, "a note"));
     SURVIVES(moea_set_parallel(optimizer, 2, run_backwards, NULL));
@@ -40,16 +37,16 @@ static moea_optimizer *whole_life(int algorithm)
     for (size_t i = count * N_VAR; i < MANY * N_VAR; i++)
         X[i] = X[i - count * N_VAR];
     evaluate(MANY, N_VAR, 3, 1, X, F, G, NULL);
+    SURVIVES(
+        moea_tell_rows(optimizer, &(moea_rows){sizeof(moea_rows), MANY, .X = X, .F = F, .G = G, .extras = extras}));
     static uint8_t file[1 << 18];
     CHECK(moea_save(optimizer, file, sizeof file, &length) == MOEA_OK);
-    CHECK(moea_journal_tell_extras(optimizer, MANY, X, F, G, extras, file + length, sizeof file - length, &entry) ==
-          MOEA_OK);
-    SURVIVES(moea_tell_extras(optimizer, MANY, X, F, G, extras));
-    SURVIVES(moea_load(file, length + entry, &loaded, NULL));
+    SURVIVES(moea_load(file, length, &loaded, NULL));
     check_same_state(optimizer, loaded);
     SURVIVES(moea_tell(optimizer, MANY, X, F, G)); /* now as designs that were not asked for */
     SURVIVES(moea_get_front(optimizer, MANY, X, F, G, &count, NULL));
-    SURVIVES(moea_get_extras(optimizer, MOEA_PART_FRONT, MANY, extras, &count));
+    SURVIVES(moea_get_rows(optimizer, MOEA_PART_FRONT, &(moea_rows){sizeof(moea_rows), MANY, .extras = extras}, &count,
+                           NULL));
     SURVIVES(moea_get_limits(optimizer, F));
     moea_destroy(loaded);
     return optimizer;
@@ -61,7 +58,8 @@ static int passes_all(size_t n, size_t n_var, const double *X, uint8_t *passes, 
     return 0;
 }
 
-static void experiments(void)
+/* With a path the study has a file, which must end with the same state. */
+static moea_optimizer *experiments(const char *path)
 {
     moea_problem problem = {.size = sizeof problem, .n_var = 2, .n_obj = 1, .n_constraints = 1, .n_linear = 1};
     problem.lower = (double[]){0, 0}, problem.upper = problem.linear = (double[]){1, 1};
@@ -71,20 +69,49 @@ static void experiments(void)
     options.history = 1;
     double X[4];
     size_t count;
-    moea_optimizer *optimizer, *rebuilt;
-    const moea_evaluations known = {1,   (double[]){2, 0}, &(double){1}, &(double){1}, &(const char *){"old"}, NULL,
-                                    NULL};
-    const moea_revision revision = {.given = known, .ranked = {1, X, known.F, known.G, .numbers = &(uint64_t){1}}};
-    SURVIVES(moea_create(&problem, &options, &optimizer, NULL));
-    SURVIVES(moea_add_known(optimizer, &known));
+    int64_t ids[2];
+    moea_optimizer *optimizer;
+    const moea_rows beyond = {sizeof beyond,
+                              1,
+                              .X = (double[]){2, 0},
+                              .F = &(double){1},
+                              .G = &(double){1},
+                              .status = &(uint8_t){MOEA_ROW_BEYOND},
+                              .extras = &(const char *){"old"}};
+    const moea_rows told = {
+        sizeof told, 1, ids, .F = &(double){2}, .G = &(double){1}, .extras = &(const char *){"new"}};
+    const moea_rows corrected = {sizeof corrected, 1, ids, .F = &(double){3}, .G = &(double){1.5}};
+    SURVIVES(path ? moea_open(path, &problem, &options, &optimizer, NULL)
+                  : moea_create(&problem, &options, &optimizer, NULL));
+    SURVIVES(moea_tell_rows(optimizer, &beyond));
     SURVIVES(moea_set_precheck(optimizer, passes_all, NULL));
-    SURVIVES(moea_ask_fixed(optimizer, 2, (double[]){0.5, NAN}, X, &count));
+    SURVIVES(moea_ask_rows(optimizer, 2, (double[]){0.5, NAN}, X, ids, &count));
     SURVIVES(moea_cancel(optimizer, 1, X + 2));
-    SURVIVES(moea_rebuild(optimizer, &problem, &revision, &rebuilt));
-    SURVIVES(moea_get_front(rebuilt, 1, X + 2, NULL, NULL, &count, NULL));
-    CHECK(count == 1 && X[2] == 0.5 && X[3] == X[1]);
+    SURVIVES(moea_tell_rows(optimizer, &told));
+    SURVIVES(moea_tell_rows(optimizer, &corrected));
+    problem.obj_names = (const char *[]){"mass"};
+    options.pop_size = 6;
+    SURVIVES(moea_change(optimizer, &problem, &options));
+    double f;
+    SURVIVES(moea_get_front(optimizer, 1, X + 2, &f, NULL, &count, NULL));
+    CHECK(count == 1 && X[2] == 0.5 && X[3] == X[1] && f == 3);
+    if (!path)
+        return optimizer;
+    moea_optimizer *resumed;
+    options.batch = 2;
+    SURVIVES(moea_open(path, &problem, &options, &resumed, NULL));
+    SURVIVES(moea_ask(optimizer, 1, X, &count));
+    SURVIVES(moea_save_to(resumed, "allocation-copy.moea"));
+    SURVIVES(moea_save_to(optimizer, "allocation-copy.moea"));
+    moea_destroy(resumed);
     moea_destroy(optimizer);
-    moea_destroy(rebuilt);
+    SURVIVES(moea_open(path, NULL, NULL, &optimizer, NULL));
+    size_t length;
+    const uint8_t *bytes = contents_of(path, &length);
+    moea_destroy(optimizer);
+    SURVIVES(moea_load(bytes, length, &optimizer, NULL));
+    CHECK(remove(path) == 0 && remove("allocation-copy.moea") == 0);
+    return optimizer;
 }
 
 static void metamodel(void)
@@ -129,13 +156,13 @@ static void kernels(void)
     SURVIVES(moea_de_trials(ROWS, 3, F, lower, upper, &options, out, NULL));
     SURVIVES(moea_xmeans(ROWS, 3, F, 1, 4, 0, &k, rows, out, &(double){0}, NULL));
     metamodel();
-    experiments();
 }
 
 static void a_steady_generation_allocates_nothing(int algorithm)
 {
     const moea_problem problem = mixed_problem(3);
-    const moea_options options = test_options(algorithm, 10);
+    moea_options options = test_options(algorithm, 10);
+    options.history = 0;
     moea_optimizer *optimizer;
     CHECK(moea_create(&problem, &options, &optimizer, NULL) == MOEA_OK);
     uint64_t reached = 3000, more = 3000;
@@ -156,30 +183,35 @@ static void a_steady_generation_allocates_nothing(int algorithm)
     moea_destroy(optimizer);
 }
 
+/* Each algorithm has a round; then come the experiments, without and with a file, and the kernels. */
+static moea_optimizer *play(int round)
+{
+    if (round < n_algorithms())
+        return whole_life(round);
+    if (round < n_algorithms() + 2)
+        return experiments(round == n_algorithms() ? NULL : "allocation.moea");
+    kernels();
+    return NULL;
+}
+
 int main(void)
 {
-    for (int algorithm = 0; algorithm <= n_algorithms(); algorithm++) { /* the last round is the kernels' */
-        moea_optimizer *expected = NULL;
+    remove("allocation.moea"), remove("allocation-copy.moea");
+    for (int round = 0; round < n_algorithms() + 3; round++) {
         allocations = failing_allocation = reported = 0;
-        if (algorithm < n_algorithms())
-            expected = whole_life(algorithm);
-        else
-            kernels();
+        moea_optimizer *expected = play(round);
         const size_t total = allocations;
         for (failing_allocation = 1; failing_allocation <= total; failing_allocation++) {
             allocations = 0;
-            if (expected) {
-                moea_optimizer *optimizer = whole_life(algorithm);
+            moea_optimizer *optimizer = play(round);
+            if (expected)
                 check_same_state(optimizer, expected);
-                moea_destroy(optimizer);
-            } else {
-                kernels();
-            }
+            moea_destroy(optimizer);
         }
         CHECK(total > 10 && reported == total);
         failing_allocation = 0;
-        if (expected)
-            a_steady_generation_allocates_nothing(algorithm);
+        if (round < n_algorithms())
+            a_steady_generation_allocates_nothing(round);
         moea_destroy(expected);
     }
     return 0;

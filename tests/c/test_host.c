@@ -138,8 +138,9 @@ static void run_tasks(size_t n, moea_task task, void *context, void *unused)
 typedef struct {
     double X[ROWS * N_VAR], F[ROWS * N_OBJ], G[ROWS], errors[ROWS * N_OBJ], trace[ROWS * N_OBJ], limits[N_OBJ];
     double distance[ROWS], trials[ROWS * N_VAR], centers[3 * N_VAR], bic;
+    double changed[ROWS * N_OBJ];
     int64_t tiny_rank[2], chosen[2], labels[ROWS];
-    uint8_t tiny_mask[2], state[1 << 17];
+    uint8_t tiny_mask[2], fits[ROWS], status[ROWS], state[1 << 17];
     moea_error error;
 } outcome;
 
@@ -152,7 +153,8 @@ static void run_study(int algorithm, outcome *out)
     size_t n, length;
     uint64_t counts[ROWS];
     int answer;
-    problem.noisy = algorithm == MOEA_PARETO_DE;
+    problem.noisy = algorithm == MOEA_PARETO_DE ? 1 : MOEA_AUTO;
+    options.history = 0; /* a record would have the seconds of each evaluation */
     if (algorithm == MOEA_SPEA2)
         options.variation = MOEA_VARIATION_CUSTOM;
     CALL(moea_create(&problem, &options, &optimizer, NULL));
@@ -183,6 +185,37 @@ static void run_study(int algorithm, outcome *out)
     moea_destroy(loaded);
 }
 
+static void run_file(outcome *out)
+{
+    static const char path[] = "host.moea", copy[] = "host-copy.moea";
+    static const double fixed[N_VAR] = {0.3, NAN, NAN, NAN, NAN, NAN, NAN};
+    moea_problem problem = test_problem(N_OBJ);
+    const moea_options options = test_options(MOEA_NSGA2, ROWS);
+    const moea_budget budget = budget_of(100);
+    moea_optimizer *optimizer;
+    int64_t ids[ROWS];
+    int stop;
+    moea_rows rows = {sizeof rows, .ids = ids, .F = out->F, .G = out->G};
+    CALL(moea_open(path, &problem, &options, &optimizer, NULL));
+    CALL(moea_begin_run(optimizer, 2, 1));
+    CALL(moea_next(optimizer, &budget, ROWS, out->X, ids, &rows.n, &stop));
+    function(rows.n, N_VAR, N_OBJ, 1, out->X, out->F, out->G, optimizer);
+    CALL(moea_tell_rows(optimizer, &rows));
+    CALL(moea_end_run(optimizer));
+    CALL(moea_ask_rows(optimizer, 2, fixed, out->X, NULL, &rows.n));
+    CALL(moea_get_fits(optimizer, ROWS, out->X, out->fits, NULL, NULL));
+    CALL(moea_judge(optimizer, ROWS, out->F, out->G, out->status));
+    problem.maximize = NULL;
+    CALL(moea_change(optimizer, &problem, &options));
+    CALL(moea_save_to(optimizer, copy));
+    moea_destroy(optimizer);
+    CALL(moea_open(copy, NULL, NULL, &optimizer, NULL));
+    CALL(moea_get_rows(optimizer, MOEA_PART_FRONT, &(moea_rows){sizeof rows, ROWS, .F = out->changed}, &rows.n, NULL));
+    CALL(moea_save(optimizer, out->state, sizeof out->state, &rows.n));
+    moea_destroy(optimizer);
+    CHECK(remove(path) == 0 && remove(copy) == 0);
+}
+
 static void run_kernels(outcome *out)
 {
     static const double subnormal[] = {2e-310, 1e-310};
@@ -207,12 +240,15 @@ int main(void)
 {
     static const int hosts[] = {0, TRAPS, ROUNDS_UP, FLUSHES, ALL_HABITS};
     static outcome usual, found;
-    for (int part = 0; part <= n_algorithms(); part++) {
+    remove("host.moea"), remove("host-copy.moea");
+    for (int part = 0; part <= n_algorithms() + 1; part++) {
         for (size_t i = 0; i < sizeof hosts / sizeof *hosts; i++) {
             outcome *out = memset(i ? &found : &usual, 0, sizeof *out);
             take_up(habits = hosts[i]);
             if (part < n_algorithms())
                 run_study(part, out);
+            else if (part == n_algorithms())
+                run_file(out);
             else
                 run_kernels(out);
             take_up(0);

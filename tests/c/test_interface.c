@@ -3,8 +3,6 @@
 
 #include "support.h"
 
-#define REFUSED(call, message, word) CHECK((call) == MOEA_INVALID && strstr(message, word))
-
 static moea_optimizer *create(int algorithm)
 {
     const moea_problem problem = test_problem(2);
@@ -28,7 +26,9 @@ static void bad_settings_are_refused_with_their_cause(void)
 #define WITH_OPTIONS(change, word)                                                                                     \
     options = usual, change;                                                                                           \
     REFUSED(moea_create(&good, &options, &optimizer, &e), e.message, word)
-    WITH_PROBLEM(problem.size = 0, "not initialised");
+    WITH_PROBLEM(problem.size = 0, "size");
+    WITH_PROBLEM(problem.size -= 8, "size");
+    WITH_PROBLEM(problem.size += 8, "size");
     WITH_PROBLEM(problem.n_var = 0, "variables");
     WITH_PROBLEM(problem.n_var = SIZE_MAX, "variables");
     WITH_PROBLEM(problem.n_obj = SIZE_MAX, "n_obj");
@@ -44,7 +44,8 @@ static void bad_settings_are_refused_with_their_cause(void)
     WITH_PROBLEM(problem.n_options = (const size_t[N_VAR]){2}, "must be a choice");
     WITH_PROBLEM(problem.n_linear = 1, "NULL");
     WITH_PROBLEM(problem.n_linear = SIZE_MAX, "linear constraints");
-    WITH_OPTIONS(options.size += 8, "newer");
+    WITH_OPTIONS(options.size -= 8, "size");
+    WITH_OPTIONS(options.size += 8, "size");
     WITH_OPTIONS(options.algorithm = 99, "algorithm");
     WITH_OPTIONS(options.pop_size = INT64_MIN, "pop_size");
     WITH_OPTIONS(options.batch = 0, "batch");
@@ -53,7 +54,10 @@ static void bad_settings_are_refused_with_their_cause(void)
     CHECK(optimizer == NULL);
     REFUSED(moea_create(NULL, &usual, &optimizer, &e), e.message, "NULL");
     REFUSED(moea_create(&good, &usual, NULL, &e), e.message, "NULL");
-    CHECK(moea_options_init(&options, 1, MOEA_NSGA2) == MOEA_INVALID);
+    REFUSED(moea_open("", &good, &usual, &optimizer, &e), e.message, "path");
+    CHECK(moea_options_init(&options, sizeof options - 8, MOEA_NSGA2) == MOEA_INVALID);
+    CHECK(moea_problem_init(&problem, sizeof problem - 8) == MOEA_INVALID);
+    CHECK(moea_budget_init(&(moea_budget){0}, sizeof(moea_budget) - 8) == MOEA_INVALID);
     CHECK(strcmp(moea_version(), MOEA_VERSION) == 0 && moea_simd_name());
 }
 
@@ -66,14 +70,27 @@ static void bad_calls_change_nothing(void)
     REFUSED(moea_ask(o, 1, NULL, &count), moea_message(o), "NULL");
     REFUSED(moea_ask(o, SIZE_MAX, x, &count), moea_message(o), "between");
     REFUSED(moea_tell(o, 1, x, f, NULL), moea_message(o), "NULL");
-    REFUSED(moea_tell(o, 1, x, f, &g), moea_message(o), "X[0, 6]");
-    REFUSED(moea_start_from(o, 1, x, NULL, NULL), moea_message(o), "before the first ask");
+    REFUSED(moea_tell(o, 1, (double[N_VAR]){[6] = NAN}, f, &g), moea_message(o), "X[0, 6]");
+    REFUSED(moea_tell_rows(o, &(moea_rows){.size = sizeof(moea_rows) - 8}), moea_message(o), "size");
+    moea_rows rows = {sizeof rows, 1, &(int64_t){99}, .F = f, .G = &g};
+    REFUSED(moea_tell_rows(o, &rows), moea_message(o), "99 has not been handed out");
+    rows = (moea_rows){sizeof rows, 2, (int64_t[]){3, 3}, .F = x, .G = x};
+    REFUSED(moea_tell_rows(o, &rows), moea_message(o), "twice");
+    rows = (moea_rows){sizeof rows, 1, &(int64_t){3}, .status = &(uint8_t){MOEA_ROW_CANCELLED}};
+    REFUSED(moea_tell_rows(o, &rows), moea_message(o), "not pending");
+    const moea_budget budget = budget_of(99);
+    REFUSED(moea_next(o, &budget, 1, x, rows.ids, &count, &(int){0}), moea_message(o), "no run");
+    REFUSED(moea_begin_run(o, 0, 0), moea_message(o), "n_workers");
+    REFUSED(moea_save_to(o, NULL), moea_message(o), "path");
+    const moea_problem other = mixed_problem(2);
+    const moea_options options = test_options(MOEA_NSGA2, 12);
+    REFUSED(moea_change(o, &other, &options), moea_message(o), "variable");
     REFUSED(moea_save(o, x, sizeof x, &count), moea_message(o), "needed");
     REFUSED(moea_run(o, NULL, NULL, NULL, NULL), moea_message(o), "NULL");
     REFUSED(moea_get_front(o, 0, NULL, NULL, NULL, NULL, NULL), moea_message(o), "NULL");
     REFUSED(moea_get_progress(o, &(moea_progress){0}), moea_message(o), "size");
     REFUSED(moea_set_variation(o, NULL, NULL), moea_message(o), "MOEA_VARIATION_CUSTOM");
-    REFUSED(moea_get_extras(o, 7, 0, NULL, &count), moea_message(o), "MOEA_PART_");
+    REFUSED(moea_get_rows(o, 7, &rows, &count, NULL), moea_message(o), "MOEA_PART_");
     REFUSED(moea_ask(NULL, 1, x, &count), moea_message(NULL), "NULL");
     check_same_state(o, twin);
     moea_destroy(o);
@@ -125,7 +142,7 @@ static int fail(size_t n, size_t n_var, size_t n_obj, size_t n_constraints, cons
 static void a_run_that_only_fails_stops_in_the_same_place_whether_or_not_it_was_loaded(void)
 {
     moea_optimizer *twins[] = {create(MOEA_NSGA2), create(MOEA_NSGA2)};
-    const uint64_t budgets[] = {150, 1000, 1000}, reached[] = {150, 204, 408};
+    const uint64_t budgets[] = {150, 1000, 1000}, reached[] = {150, 200, 400};
     moea_budget budget;
     moea_budget_init(&budget, sizeof budget);
     for (int round = 0; round < 3; round++) {

@@ -3,7 +3,6 @@
 
 #include "base/random.h"
 #include "cluster/xmeans.h"
-#include "engine/structs.h"
 #include "pareto/directions.h"
 #include "pareto/rank.h"
 #include "pareto/sieve.h"
@@ -270,24 +269,6 @@ static void sifting_equals_brute_force(moea_arena *arena, moea_rng *rng, size_t 
     CHECK(left == expected);
 }
 
-static void a_struct_of_an_earlier_release_is_neither_read_nor_written_past_its_size(void)
-{
-    typedef struct {
-        size_t size;
-        int64_t first, added;
-    } grown;
-    const moea_struct kind = MOEA_STRUCT(grown, first);
-    grown whole = {sizeof whole, 1, 2}, earlier = {0, -1, -1};
-    CHECK(moea_init_struct(kind, &earlier, offsetof(grown, added), &whole) == MOEA_OK);
-    CHECK(earlier.size == offsetof(grown, added) && earlier.first == 1 && earlier.added == -1);
-    CHECK(moea_check_struct(kind, &earlier, NULL) == MOEA_OK);
-    earlier.first = 5;
-    moea_read_struct(&earlier, &whole);
-    CHECK(whole.size == sizeof whole && whole.first == 5 && whole.added == 2);
-    CHECK(moea_init_struct(kind, &earlier, offsetof(grown, first), &whole) == MOEA_INVALID);
-    CHECK(moea_init_struct(kind, &earlier, sizeof whole + 8, &whole) == MOEA_INVALID);
-}
-
 enum { ITEMS = 9 };
 
 static size_t place_of(const double *order, double item)
@@ -377,7 +358,6 @@ static void clusters_follow_blobs_that_come_and_go(moea_arena *arena, moea_rng *
 
 int main(void)
 {
-    a_struct_of_an_earlier_release_is_neither_read_nor_written_past_its_size();
 #if defined(MOEA_X86_LEVELS) && !defined(_MSC_VER)
     CHECK(moea_level_by_cpuid() == moea_cpu_level());
 #endif

@@ -1,0 +1,3 @@
+/* test_processes, on a file system without locks. */
+#define WITHOUT_LOCKS
+#include "test_processes.c"
