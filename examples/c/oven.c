@@ -1,6 +1,6 @@
 /* A simulation that owns its loop: tuning an oven's PI controller for a small error and little energy.
  *
- * Usage: oven EVALUATIONS [STATE]. It resumes from the file STATE if there is one, and saves to it. */
+ * Usage: oven EVALUATIONS [FILE]. With a file, each evaluation is kept there, and the next start resumes the study. */
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -34,7 +34,7 @@ static void check(moea_status status, const char *cause)
     }
 }
 
-static moea_optimizer *create(void)
+static moea_optimizer *open_study(const char *path)
 {
     const double lower[N_VAR] = {0.1, 0}, upper[N_VAR] = {10, 3};
     moea_problem problem;
@@ -51,53 +51,34 @@ static moea_optimizer *create(void)
 
     moea_optimizer *optimizer;
     moea_error error;
-    check(moea_create(&problem, &options, &optimizer, &error), error.message);
+    check(path ? moea_open(path, &problem, &options, &optimizer, &error)
+               : moea_create(&problem, &options, &optimizer, &error),
+          error.message);
     return optimizer;
-}
-
-static moea_optimizer *load(FILE *file)
-{
-    fseek(file, 0, SEEK_END);
-    const size_t length = (size_t)ftell(file);
-    void *bytes = malloc(length + 1);
-    rewind(file);
-    moea_optimizer *optimizer;
-    moea_error error;
-    check(moea_load(bytes, bytes ? fread(bytes, 1, length, file) : 0, &optimizer, &error), error.message);
-    free(bytes);
-    fclose(file);
-    check(moea_recall(optimizer), moea_message(optimizer));
-    return optimizer;
-}
-
-static void save(moea_optimizer *optimizer, const char *path)
-{
-    size_t length;
-    check(moea_save(optimizer, NULL, 0, &length), moea_message(optimizer));
-    void *bytes = malloc(length);
-    check(bytes ? moea_save(optimizer, bytes, length, &length) : MOEA_NO_MEMORY, "cannot save");
-    FILE *file = fopen(path, "wb");
-    check(file && fwrite(bytes, 1, length, file) == length && fclose(file) == 0 ? MOEA_OK : MOEA_INVALID,
-          "cannot write the state");
-    free(bytes);
 }
 
 int main(int argc, char **argv)
 {
-    const unsigned long budget = argc > 1 ? strtoul(argv[1], NULL, 10) : 2000;
-    FILE *saved = argc > 2 ? fopen(argv[2], "rb") : NULL;
-    moea_optimizer *optimizer = saved ? load(saved) : create();
+    moea_optimizer *optimizer = open_study(argc > 2 ? argv[2] : NULL);
+    moea_budget budget;
+    moea_budget_init(&budget, sizeof budget);
+    budget.max_evals = argc > 1 ? strtoul(argv[1], NULL, 10) : 2000;
 
-    moea_progress progress = {.size = sizeof progress};
-    while (moea_get_progress(optimizer, &progress) == MOEA_OK && progress.n_evals < budget) {
+    int stop;
+    check(moea_begin_run(optimizer, 1, 0), moea_message(optimizer));
+    for (;;) {
         double x[N_VAR], f[N_OBJ], g;
-        size_t count;
-        check(moea_ask(optimizer, 1, x, &count), moea_message(optimizer));
-        if (count == 0)
+        int64_t id;
+        moea_rows row = {.size = sizeof row, .ids = &id, .F = f, .G = &g};
+        check(moea_next(optimizer, &budget, 1, x, &id, &row.n, &stop), moea_message(optimizer));
+        if (row.n == 0)
             break;
         simulate(x, f, &g);
-        check(moea_tell(optimizer, 1, x, f, &g), moea_message(optimizer));
+        check(moea_tell_rows(optimizer, &row), moea_message(optimizer));
     }
+    if (stop >= MOEA_STOP_OUTAGE) /* a check of the simulation has failed */
+        check(MOEA_FUNCTION_FAILED, moea_message(optimizer));
+    check(moea_end_run(optimizer), moea_message(optimizer));
 
     double X[ROWS][N_VAR], F[ROWS][N_OBJ];
     size_t rows;
@@ -105,8 +86,6 @@ int main(int argc, char **argv)
     puts("# proportional gain, integral gain, squared error, energy");
     for (size_t i = 0; i < rows && i < ROWS; i++)
         printf("%.17g %.17g %.17g %.17g\n", X[i][0], X[i][1], F[i][0], F[i][1]);
-    if (argc > 2)
-        save(optimizer, argv[2]);
     moea_destroy(optimizer);
     return EXIT_SUCCESS;
 }

@@ -1,7 +1,6 @@
 """The compiled examples, built against the C library that the installed package carries."""
 
 import io
-import os
 import re
 import shutil
 import sys
@@ -9,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import ROOT, TESTS, need, need_program, posix_only, run, run_python, unsanitized
+from support import ROOT, need, need_program, posix_only, run, run_python, unsanitized
 
 import moea_c as mc
 
@@ -136,6 +135,7 @@ def test_fortran_gives_the_bits_of_python(tmp_path):
         n_constraints=1,
         algorithm=mc.NSGA2(40),
         max_generations=50,
+        noisy=False,
         seed=1,
     )
     np.testing.assert_array_equal(printed_rows(tmp_path / "beam"), np.hstack([result.X, result.F]))
@@ -150,6 +150,7 @@ def test_fortran_gives_the_bits_of_python(tmp_path):
         linear=([0, 0, 0, 0, 0, 1, 1], 1, 1),
         repair=lambda X: np.where(X[:, :1] > X[:, 3:4], X[:, [3, 2, 1, 0, 4, 5, 6]], X),
         max_evals=1000,
+        noisy=False,
         seed=0,
     )
     np.testing.assert_array_equal(printed_rows(tmp_path / "route"), result.X)
@@ -178,29 +179,63 @@ def test_every_entry_that_computes_holds_the_host_s_floating_point_state():
     entries = set(re.findall(r"\b(moea_\w+)\(", text_of("src/include/moea.h") + text_of("moea_c/_native/*.p[xy][ix]")))
     without_arithmetic = {
         *("moea_version", "moea_simd_name", "moea_message", "moea_get_note", "moea_destroy", "moea_find_problem"),
-        *("moea_metamodel_destroy", "moea_has_extras", "moea_kind_of_history", "moea_get_tallies"),
+        *("moea_metamodel_destroy", "moea_get_error"),
     }
     assert entries & plain == without_arithmetic
     assert {"moea_ask", "moea_select", "moea_metamodel_fit"} <= held <= entries
 
 
-@pytest.mark.parametrize(
-    ("compiler", "sources"),
-    [("cc", ["oven.c"]), ("c++", ["can.cpp"]), ("gfortran", ["moea.f90", "beam.f90"])],
-)
-def test_programs_built_with_the_first_release_s_header_run_with_this_library(compiler, sources, tmp_path):
-    """They must print what they print with today's header. In CI the sanitizer sees a write past a shorter struct."""
-    need_program(compiler)
-    released, printed = TESTS / "data" / "interface-0.1", []
-    for include in (released, Path(mc.get_include())):
-        *module, program = sources
-        example = shutil.copy(released / program, tmp_path)
-        library = ["-L", mc.get_library_dir(), "-lmoea", "-lm"]
-        checks = ["-fsanitize=address"] * ("MOEA_C_REQUIRE_ALL" in os.environ)
-        run(compiler, *checks, *(include / name for name in module), example, "-I", include, *library, cwd=tmp_path)
-        printed.append(run(tmp_path / "a.out", ASAN_OPTIONS="detect_leaks=0"))
-    assert printed[0] == printed[1]
-    assert printed[0].count("\n") > 20
+FORTRAN_STUDY = """
+program study
+   use moea
+   implicit none
+   integer(c_int64_t), target :: ids(3)
+   real(c_double), target :: X(2, 3), F(2, 3)
+   type(moea_rows) :: rows
+   type(moea_budget) :: budget
+   type(moea_error) :: error
+   type(c_ptr) :: optimizer
+   integer(c_size_t) :: n
+   integer(c_int) :: reason
+   if (moea_open('absent.moea'//c_null_char, optimizer=optimizer, error=error) /= MOEA_FILE_ERROR) error stop 1
+   if (error%system == 0 .or. moea_open('study.moea'//c_null_char, optimizer=optimizer) /= MOEA_OK) error stop 2
+   rows = moea_rows(size=c_sizeof(rows), n=3, ids=c_loc(ids), X=c_loc(X), F=c_loc(F))
+   if (moea_get_rows(optimizer, MOEA_PART_PENDING, rows, n) /= MOEA_OK) error stop 3
+   call tell()
+   if (moea_ask_rows(optimizer, 3_c_size_t, X=X, ids=ids, count=n) /= MOEA_OK) error stop 4
+   call tell()
+   if (moea_budget_init(budget, c_sizeof(budget)) /= MOEA_OK) error stop 5
+   budget%max_evals = 7
+   if (moea_begin_run(optimizer, 1_c_size_t, 0) /= MOEA_OK) error stop 6
+   do
+      if (moea_next(optimizer, budget, 3_c_size_t, X, ids, n, reason) /= MOEA_OK) error stop 7
+      if (reason == MOEA_STOP_EVALS) exit
+      call tell()
+   end do
+   if (moea_end_run(optimizer) /= MOEA_OK) error stop 8
+   if (moea_save_to(optimizer, 'copy.moea'//c_null_char) /= MOEA_OK) error stop 9
+   call moea_destroy(optimizer)
+contains
+   subroutine tell()
+      rows%n = n
+      F = 2*X
+      if (moea_tell_rows(optimizer, rows) /= MOEA_OK) error stop moea_cause(optimizer)
+   end subroutine
+end program
+"""
+
+
+def test_fortran_goes_on_with_a_study_that_python_began(tmp_path):
+    pending = mc.Optimizer([(0, 1), (0, 1)], 2, seed=1, checkpoint=tmp_path / "study.moea").ask(2)
+    (tmp_path / "study.f90").write_text(FORTRAN_STUDY)
+    sources = [Path(mc.get_include(), "moea.f90"), "study.f90"]
+    run(need_program("gfortran"), "-O2", *sources, "-L", mc.get_library_dir(), "-lmoea", cwd=tmp_path)
+    run(tmp_path / "a.out", cwd=tmp_path)
+    for name in ("study.moea", "copy.moea"):
+        history = mc.Optimizer.load(tmp_path / name).result().history
+        assert history.ids.tolist() == [1, 2, 3, 4, 5, 6, 7]
+        np.testing.assert_array_equal(history.X[:2], pending)
+        np.testing.assert_array_equal(history.F, 2 * history.X)
 
 
 def test_a_cython_extension_links_the_library_and_serves_as_a_function(tmp_path):
@@ -222,10 +257,11 @@ def test_the_cython_and_fortran_declarations_follow_the_header():
 
     header = code(Path(mc.get_include(), "moea.h"), r"/\*.*?\*/")
     pxd = code(Path(mc.__file__).with_name("moea.pxd"), r"#[^\n]*")
-    fortran = code(Path(mc.get_include(), "moea.f90"), r"![^\n]*")
+    fortran = code(Path(mc.get_include(), "moea.f90"), r"![^\n]*| = \w+")
     names = set(re.findall(r"\b(?:moea|MOEA)_\w+", header)) - {"MOEA_H", "MOEA_API", "MOEA_BUILDING_SHARED"}
     assert names <= set(re.findall(r"\w+", pxd))
-    for struct in ("moea_problem", "moea_options", "moea_progress"):
-        fields = re.findall(r"(\w+);", re.search(rf"struct {struct} {{(.*?)}}", header, re.DOTALL)[1])
+    for struct in ("moea_problem", "moea_options", "moea_progress", "moea_rows", "moea_budget", "moea_error"):
+        fields = re.findall(r"(\w+)(?:\[\d+\])?[,;]", re.search(rf"struct {struct} {{(.*?)}}", header, re.DOTALL)[1])
         lines = re.findall(r":: (.*)", re.search(rf":: {struct}\n(.*?)end type", fortran, re.DOTALL)[1])
-        assert ", ".join(lines).split(", ") == fields
+        assert re.findall(r"[A-Za-z]\w*", " ".join(lines)) == fields
+    assert re.search(r"message\[(\d+)", header)[1] == re.search(r"message\((\d+)", fortran)[1]
