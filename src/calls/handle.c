@@ -74,10 +74,16 @@ moea_status moea_note_change(moea_optimizer *self, moea_status status)
     return status;
 }
 
+/* An ask that fails may have ranked the told designs, which no entry says. So the study goes back to its file, or in a
+ * run the file follows the study. */
 moea_status moea_ask_noted(moea_optimizer *self, size_t n, const double *fixed, double *X, int64_t *ids, size_t *count)
 {
     moea_asked asked;
-    MOEA_TRY(moea_ask_study(&self->study, n, fixed, X, ids, &asked));
+    const moea_status status = moea_ask_study(&self->study, n, fixed, X, ids, &asked);
+    if (status && !self->run.is_on)
+        moea_forget_file(&self->file);
+    self->file.needs_rewriting |= status != MOEA_OK;
+    MOEA_TRY(status);
     if ((*count = asked.count) > 0 || asked.has_bred)
         note(self, (moea_entry){.asked = &asked});
     return MOEA_OK;
