@@ -145,6 +145,10 @@ static moea_status breed(moea_study *self, size_t n, const double *fixed, moea_a
 moea_status moea_ask_study(moea_study *self, size_t n, const double *fixed, double *X, int64_t *ids, moea_asked *asked)
 {
     *asked = (moea_asked){.has_bred = fixed || moea_must_breed(self->engine, n), .is_fixed = fixed != NULL, .count = n};
+    if (fixed && n == 0) { /* which only checks the values */
+        asked->has_bred = false;
+        return moea_breed_fixed(self->engine, 0, fixed);
+    }
     MOEA_TRY(reserve_rows(self, n)); /* so that nothing can fail after the breeding */
     if (asked->has_bred)
         MOEA_TRY(breed(self, n, fixed, asked));
