@@ -195,6 +195,8 @@ static void ask_for(session *s, size_t n, const double *fixed)
     if (status) {
         CHECK(status == MOEA_FUNCTION_FAILED ? s->operators_fail
                                              : status == MOEA_INVALID && (fixed || may_find_nothing(s)));
+        s->operators_fail = false;
+        renew_twin(s); /* which may have ranked its told designs */
         return;
     }
     CHECK(count == twin_count && memcmp(X, same, count * n_var * sizeof *X) == 0);

@@ -104,7 +104,7 @@ static void another_study_is_refused_with_what_differs(void)
     problem = test_problem(2), options = test_options(MOEA_NSGA2, MOST), change;                                       \
     CHECK(moea_open(path, &problem, &options, &other, &e) == MOEA_OTHER_STUDY && !other && strstr(e.message, word))
     WITH(problem.n_obj = 3, "number of objectives");
-    WITH(problem.upper = ((const double[N_VAR]){3, 2, 2, 2, 2, 3, 0.5}), "bounds of variable 0");
+    WITH(problem.upper = ((const double[N_VAR]){3, 2, 2, 2, 2, 3, 0.5}), "bounds of x1");
     WITH(problem.maximize = NULL, "maximize");
     WITH(options.algorithm = MOEA_SPEA2, "algorithm");
     WITH(options.seed = 2, "seed");

@@ -84,7 +84,7 @@ static void bad_calls_change_nothing(void)
     REFUSED(moea_save_to(o, NULL), moea_message(o), "path");
     const moea_problem other = mixed_problem(2);
     const moea_options options = test_options(MOEA_NSGA2, 12);
-    REFUSED(moea_change(o, &other, &options), moea_message(o), "variable");
+    REFUSED(moea_change(o, &other, &options), moea_message(o), "x2 has another scale");
     REFUSED(moea_save(o, x, sizeof x, &count), moea_message(o), "needed");
     REFUSED(moea_run(o, NULL, NULL, NULL, NULL), moea_message(o), "NULL");
     REFUSED(moea_get_front(o, 0, NULL, NULL, NULL, NULL, NULL), moea_message(o), "NULL");
@@ -135,7 +135,7 @@ static int fail(size_t n, size_t n_var, size_t n_obj, size_t n_constraints, cons
 {
     evaluate(n, n_var, n_obj, n_constraints, X, F, G, data);
     for (size_t i = 0; i < n; i++)
-        F[i * n_obj] = NAN;
+        F[i * n_obj] = G[i] = NAN;
     return 0;
 }
 

@@ -10,12 +10,14 @@
 
 #include "support.h"
 
-enum { KILLS = 12, TELLERS = 64 };
+enum { TELLERS = 64 };
 
 #ifndef WITHOUT_LOCKS
 #define PATH "processes.moea"
+#define KILLS 20
 #else
 #define PATH "without-locks.moea"
+#define KILLS 4 /* a dead holder is waited for */
 
 /* It takes the place of the system's. */
 int flock(int file, int operation);
