@@ -22,15 +22,21 @@ static double most_rounding(const moea_engine *self, size_t designs)
     return continuous && designs ? moea_min(0.5 * moea_pow(chance, 1 / (double)continuous), MOEA_MOST_ROUNDING) : 0;
 }
 
-/* A design may be pending several times. The order of the hash chain depends on when the study was loaded. */
-static uint32_t find_oldest_pending(const moea_engine *self, const double *x, uint32_t hash)
+/* Of a design that is pending several times, the first among the offspring, as when they are told in their order. The
+ * hash chain's order depends on when the study was loaded. */
+static uint32_t find_first_pending(const moea_engine *self, const double *x, uint32_t hash)
 {
     const moea_designs *designs = &self->search.designs;
-    uint32_t oldest = moea_designs_find(designs, x, hash, MOEA_PENDING);
-    for (uint32_t slot = oldest; slot != MOEA_NONE;
-         slot = moea_designs_find_from(designs, designs->record[slot].next, x, hash, MOEA_PENDING))
-        oldest = self->ids[slot] < self->ids[oldest] ? slot : oldest;
-    return oldest;
+    const uint32_t any = moea_designs_find(designs, x, hash, MOEA_PENDING);
+    if (any == MOEA_NONE ||
+        moea_designs_find_from(designs, designs->record[any].next, x, hash, MOEA_PENDING) == MOEA_NONE)
+        return any;
+    for (size_t at = self->offspring.head; at < self->offspring.tail; at++) {
+        const uint32_t slot = self->offspring.slot[at];
+        if (designs->record[slot].hash == hash && moea_designs_find_from(designs, slot, x, hash, MOEA_PENDING) == slot)
+            return slot;
+    }
+    return any;
 }
 
 uint32_t moea_find_asked(const moea_engine *self, const double *x, uint32_t hash, size_t *cursor)
@@ -38,7 +44,7 @@ uint32_t moea_find_asked(const moea_engine *self, const double *x, uint32_t hash
     const moea_designs *designs = &self->search.designs;
     const uint32_t *slots = self->offspring.slot + self->offspring.head;
     const size_t count = self->offspring.tail - self->offspring.head;
-    uint32_t best = find_oldest_pending(self, x, hash);
+    uint32_t best = find_first_pending(self, x, hash);
     if (best != MOEA_NONE)
         return best;
     /* A queued design may have been handed out before a recall, but is far less likely to be meant. */
