@@ -21,9 +21,10 @@ for number, line in enumerate(open("tests/c/corpus")):
     for folder in sys.argv[1:]:
         pathlib.Path(folder, f"kept-{number}").write_bytes(base64.b64decode(line))' "$out/fuzz_calls" "$out/fuzz_surrogate"
 
+# The targets keep their studies in the working folder.
 # Without counters, an input is kept for a new branch and not for a longer loop; and quick inputs are tried more often.
 fuzz() {
-    "$out/tests/c/$1" "$out/$1" -max_total_time="${seconds}" -seed="${seed}" -max_len="$2" -len_control=0 -timeout=25 \
+    env -C "$out" "$out/tests/c/$1" "$out/$1" -max_total_time="${seconds}" -seed="${seed}" -max_len="$2" -len_control=0 -timeout=25 \
         -use_counters=0 -entropic_scale_per_exec_time=1 -artifact_prefix="$out/$1-" >"$out/$1.log" 2>&1 || { tail -n 60 "$out/$1.log"; return 1; }
     echo "$1: $(tail -n 1 "$out/$1.log")"
 }
@@ -36,6 +37,6 @@ fuzz fuzz_surrogate 600
 
 if [ -n "${KEEP_CORPUS:-}" ]; then # a few inputs that reach every branch that all of them reach, a line each
     rm -rf "$out/kept" && mkdir "$out/kept"
-    "$out/tests/c/fuzz_calls" -set_cover_merge=1 -use_counters=0 "$out/kept" "$out/fuzz_calls" 2>/dev/null
+    env -C "$out" "$out/tests/c/fuzz_calls" -set_cover_merge=1 -use_counters=0 "$out/kept" "$out/fuzz_calls" 2>/dev/null
     for file in "$out"/kept/*; do base64 -w0 "$file" && echo; done >tests/c/corpus
 fi
