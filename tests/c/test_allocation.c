@@ -32,6 +32,7 @@ static moea_optimizer *whole_life(int algorithm)
     const char *extras[MANY] = {"a folder", NULL, "another"};
     moea_problem problem = mixed_problem(3);
     problem.noisy = algorithm == MOEA_NSGA2 || algorithm == MOEA_SURROGATE;
+    const size_t many = algorithm == MOEA_SURROGATE ? 4 : MANY; /* its noisy front fits models to them all */
     moea_options options = test_options(algorithm, 8);
     options.history = 1;
     moea_optimizer *optimizer, *loaded;
@@ -41,17 +42,17 @@ static moea_optimizer *whole_life(int algorithm)
     SURVIVES(moea_set_parallel(optimizer, 2, run_backwards, NULL));
     SURVIVES(moea_start_from(optimizer, 1, start, NULL, NULL));
     SURVIVES(run_to(optimizer, algorithm == MOEA_SURROGATE ? 8 : 30));
-    SURVIVES(moea_ask(optimizer, algorithm == MOEA_SURROGATE ? 1 : MANY, X, &count));
-    for (size_t i = count * N_VAR; i < MANY * N_VAR; i++)
+    SURVIVES(moea_ask(optimizer, algorithm == MOEA_SURROGATE ? 1 : many, X, &count));
+    for (size_t i = count * N_VAR; i < many * N_VAR; i++)
         X[i] = X[i - count * N_VAR];
-    evaluate(MANY, N_VAR, 3, 1, X, F, G, NULL);
+    evaluate(many, N_VAR, 3, 1, X, F, G, NULL);
     SURVIVES(
-        moea_tell_rows(optimizer, &(moea_rows){sizeof(moea_rows), MANY, .X = X, .F = F, .G = G, .extras = extras}));
+        moea_tell_rows(optimizer, &(moea_rows){sizeof(moea_rows), many, .X = X, .F = F, .G = G, .extras = extras}));
     static uint8_t file[1 << 18];
     CHECK(moea_save(optimizer, file, sizeof file, &length) == MOEA_OK);
     SURVIVES(moea_load(file, length, &loaded, NULL));
     check_same_state(optimizer, loaded);
-    SURVIVES(moea_tell(optimizer, MANY, X, F, G)); /* now as designs that were not asked for */
+    SURVIVES(moea_tell(optimizer, many, X, F, G)); /* now as designs that were not asked for */
     SURVIVES(moea_get_front(optimizer, MANY, X, F, G, &count, NULL));
     SURVIVES(moea_get_rows(optimizer, MOEA_PART_FRONT, &(moea_rows){sizeof(moea_rows), MANY, .extras = extras}, &count,
                            NULL));
