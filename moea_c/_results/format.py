@@ -54,9 +54,8 @@ def _packed(array: NDArray[Any]) -> bytes:
 
 def _sections(result: Record) -> Iterator[tuple[str, bytes]]:
     yield "facts", json.dumps({name: getattr(result, name) for name in _VALUES + _TUPLES}).encode()
-    if result._entries or result.constraint_names != _default_constraint_names(vars(result), result.G):
-        names = {"variables": result._entries, "constraint_names": result.constraint_names}
-        yield "names", json.dumps(names, default=astuple).encode()
+    names = {"variables": result._entries, "constraint_names": result.constraint_names}
+    yield "names", json.dumps(names, default=astuple).encode()
     if result._problem:
         yield "problem", json.dumps({"problem": result._problem}).encode()
     if result._space:

@@ -224,7 +224,7 @@ moea_status moea_tell_witness(moea_optimizer *self, bool is_complete)
     const uint64_t from = moea_last_vouched(self), streak = count_streak(self), n_checks = run->n_failed_witnesses + 1;
     run->n_failed_witnesses = is_complete ? 0 : (size_t)n_checks;
     if (is_complete) { /* if it was an outage, that has just ended */
-        plan_retries(run, from, outcomes->last_failure, n_checks > 1);
+        plan_retries(run, from, outcomes->last_failure, 1);
         outcomes->vouched = outcomes->last_failure;
         return MOEA_OK;
     }

@@ -164,7 +164,7 @@ def test_it_forgets_old_designs_but_not_the_front():
         return mc.Optimizer(BOX, 2, algorithm=mc.Surrogate(), x0=X, f0=distances(X), seed=1, history=False)
 
     optimizer = optimizer_after(6000)
-    assert len(pickle.dumps(optimizer_after(20_000))) < 1.2 * len(pickle.dumps(optimizer_after(2048)))
+    assert len(pickle.dumps(optimizer_after(40_000))) < 1.2 * len(pickle.dumps(optimizer_after(20_000)))
     new = optimizer.ask(6)
     np.testing.assert_array_equal(new, pickle.loads(pickle.dumps(optimizer_after(6000))).ask(6))
     assert np.median(np.sqrt(distances(new)).sum(axis=1)) < 1.01

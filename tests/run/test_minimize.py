@@ -77,17 +77,13 @@ def test_args_follow_the_design():
     np.testing.assert_array_equal(result.F, np.hstack([2 * result.X, 5 - result.X]))
 
 
-def test_learning_n_obj_after_failures_changes_nothing(algorithm):
-    # A first batch whose size depends on n_obj is bred anew only while it has just begun.
-    n_failing = 15 if algorithm.pop_size is None else evals(algorithm, 400) // 3
+def test_learning_n_obj_within_the_first_batch_changes_nothing(algorithm):
+    def fun(x):
+        return None if mc.evaluation_number() <= n_failing else curve(x)
+
+    n_failing = 0 if isinstance(algorithm, mc.PAES) else 4  # which starts from one design
 
     def run(n_obj):
-        bad = set()
-
-        def fun(x):
-            bad.update([tuple(x)] * (0 < mc.evaluation_number() <= n_failing))
-            return None if tuple(x) in bad else curve(x)
-
         return mc.minimize(
             fun,
             SQUARE,

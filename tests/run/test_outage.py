@@ -111,7 +111,21 @@ def test_random_failures_never_stop_a_run(rate, has_bad_region):
         assert (result.n_evals, result.success) == (1000, True)
 
 
-def test_a_bad_region_costs_one_check_which_changes_nothing(tmp_path):
+def test_an_outage_that_ends_just_before_the_first_check_does_not_count(tmp_path):
+    calls = itertools.count(1)
+    x0 = np.column_stack([np.linspace(0, 1, 40), np.zeros(40)])
+    result = mc.minimize(
+        lambda x: None if 31 <= next(calls) <= 35 else curve(x),
+        SQUARE,
+        x0=x0,
+        max_evals=40,
+        checkpoint=tmp_path / "run",
+        seed=1,
+    )
+    assert (result.n_evals, result.n_failed) == (40, 0)
+
+
+def test_a_bad_region_costs_two_checks_which_change_nothing(tmp_path):
     numbers = []
 
     def fun(x):
@@ -121,7 +135,7 @@ def test_a_bad_region_costs_one_check_which_changes_nothing(tmp_path):
     x0 = np.column_stack([np.linspace(0, 1, 40), [0.1] * 30 + [0.9] * 9 + [0.1]])
     options = {"x0": x0, "seed": 1, "noisy": False}
     result = mc.minimize(fun, SQUARE, on_error="skip", max_evals=41, checkpoint=tmp_path / "run", **options)
-    assert numbers == [*range(1, 36), 0, *range(36, 42)]
+    assert numbers == [*range(1, 36), 0, 0, *range(36, 42)]
     optimizer = mc.Optimizer(SQUARE, 2, **options)
     for count in (40, 1):
         X = optimizer.ask(count)
