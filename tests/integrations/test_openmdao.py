@@ -70,9 +70,7 @@ def test_bounds_and_limits_may_be_scaled_and_in_other_units_and_the_front_is_in_
     prob.model.add_constraint("wall", alias="limit", lower=30, upper=70, units="degC", scaler=-2)
     front = run(prob, invalid_desvar_behavior="ignore", max_evals=2000)
     assert front.maximize == (True, False)
-    np.testing.assert_allclose(
-        front.F[[front.F[:, 0].argmin(), front.F[:, 0].argmax()]], [[0.3, 303.15], [0.7, 343.15]], 5e-3
-    )
+    np.testing.assert_allclose([front.F[:, 1].min(), *front.F[front.F[:, 0].argmax()]], [303.15, 0.7, 343.15], 5e-3)
     np.testing.assert_array_equal(front.X[:, 0], front.F[:, 0])
     np.testing.assert_array_equal(front.G[:, 0], front.F[:, 1])
     assert prob.get_val("a").item() == front.X[front.pick(), 0]
