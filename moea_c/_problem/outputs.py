@@ -209,6 +209,7 @@ class Outputs:
     ) -> tuple[Floats, Floats, Extras]:
         """The checked values of n designs. A lone None or NaN stands for all the values of one design."""
         F, G, extras = self.unlabel(F, G, n, sources[0], variables)
+        G = np.nan if G is None and self.constraints.names and is_missing(F) else G
         n_obj, n_constraints, name = len(self.objectives.names), len(self.constraints.names), sources[1]
         objectives = inputs.rows(with_failed_rows(F, n, n_obj), sources[0], n_obj, n, self.objectives.names)
         if G is None and n_constraints:

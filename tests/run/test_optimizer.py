@@ -140,3 +140,10 @@ def test_separate_runs_on_separate_threads_do_not_disturb_each_other(algorithm):
     with ThreadPoolExecutor(3) as threads:
         for result in threads.map(work, range(3)):
             assert_same_run(result, work(0))
+
+
+def test_a_failure_needs_no_constraints():
+    optimizer = mc.Optimizer(SQUARE, 2, n_constraints=2)
+    _, ids = optimizer.ask(2, return_ids=True)
+    optimizer.tell(ids=ids[1], F=None)
+    assert (optimizer.result().n_failed, optimizer.pending.ids.tolist()) == (1, [1])
