@@ -38,7 +38,7 @@ if(UNIX)
   moea_program(test_processes)
   add_test(NAME processes COMMAND test_processes)
 endif()
-if(CMAKE_SYSTEM_NAME STREQUAL Linux)
+if(CMAKE_SYSTEM_NAME STREQUAL Linux AND NOT BUILD_SHARED_LIBS) # a shared library would not get its flock
   moea_program(test_without_locks)
   add_test(NAME without_locks COMMAND test_without_locks)
 endif()
