@@ -251,7 +251,8 @@ cdef class Engine:
         if rows.X == NULL or rows.F == NULL or (rows.G == NULL if self.n_constraints else G is not None):
             return False
         cdef size_t size = n * self.n_var * sizeof(double)
-        is_as_asked = len(self.last_asked or b"") == size and not (size and memcmp(rows.X, <char *>self.last_asked, size))
+        asked = self.last_asked or b""
+        is_as_asked = len(asked) == size and memcmp(rows.X, <char *>asked, size) == 0
         if n and not is_as_asked and self.fits(X)[0].max() > c.MOEA_FIT_CLOSE:
             return False
         self.tell_rows(&rows)
