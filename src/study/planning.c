@@ -206,6 +206,7 @@ static moea_status plan_by_design(planner *p, size_t i)
     } else {
         step->action = MOEA_ADD;
         step->is_given |= fit.kind > MOEA_FIT_CLOSE && slot == MOEA_NONE;
+        step->status = step->is_given && step->status == MOEA_ROW_TIMEOUT ? MOEA_ROW_OK : step->status;
     }
     return MOEA_OK;
 }
