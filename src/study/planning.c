@@ -335,6 +335,8 @@ static moea_status read_row(planner *p, size_t i, double *values)
             moea_copy(values + problem->n_var + problem->n_obj, rows->G + i * problem->n_constraints,
                       problem->n_constraints);
     }
+    if (step->status == MOEA_ROW_TIMEOUT && moea_is_complete(&p->study->record, values)) /* so it has not failed */
+        step->status = MOEA_ROW_OK;
     bool failed = false;
     step->texts = moea_new_texts(rows->errors ? rows->errors[i] : NULL, rows->extras ? rows->extras[i] : NULL, &failed);
     return failed ? no_memory(p) : MOEA_OK;
