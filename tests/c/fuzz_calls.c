@@ -99,6 +99,7 @@ static bool create(session *s)
 static void renew_twin(session *s)
 {
     size_t length;
+    set_operators(s, s->optimizer); /* as the twin's precheck will, this drops a queued design of the caller's own */
     uint8_t *bytes = saved(s->optimizer, &length);
     moea_destroy(s->twin);
     CHECK(moea_load(bytes, length, &s->twin, NULL) == MOEA_OK);
@@ -325,6 +326,7 @@ static moea_optimizer *open_again(session *s)
     moea_optimizer *opened;
     CHECK(moea_open(path, NULL, NULL, &opened, NULL) == MOEA_OK);
     set_operators(s, opened);
+    set_operators(s, s->twin); /* so that both test their queued designs again */
     return opened;
 }
 
