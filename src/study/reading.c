@@ -92,9 +92,12 @@ static moea_status put_held(moea_study *self, int part, const moea_rows *rows, s
     else if (!status)
         moea_read_population(engine, &own, count);
     for (size_t i = 0; i < MOEA_MIN(*count, own.n) && !status; i++) {
-        if (own.status)
-            own.status[i] = moea_status_of_values(engine, own.F + i * p->n_obj, own.G + i * p->n_constraints);
-        put_details(self, rows, i, own.ids[i], moea_find_row(&self->record, own.ids[i]));
+        const moea_row *row = moea_find_row(&self->record, own.ids[i]);
+        put_details(self, rows, i, own.ids[i], row);
+        if (own.status && !(row && row->status == MOEA_ROW_TIMEOUT))
+            own.status[i] = own.ids[i] < 0
+                                ? MOEA_ROW_GIVEN
+                                : moea_status_of_values(engine, own.F + i * p->n_obj, own.G + i * p->n_constraints);
     }
     moea_arena_free(&arena);
     return status;
