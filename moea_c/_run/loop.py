@@ -56,6 +56,7 @@ class Loop:
         while self._source.n_running:
             with contextlib.suppress(Exception):  # the first error is already on its way
                 self._source.wind_down()
+            with contextlib.suppress(Exception):
                 if finished := self._source.wait():
                     self._record(*finished)
 

@@ -196,3 +196,22 @@ def test_an_exception_of_a_local_class_survives_an_executor_s_own_pickler():
 
     with pytest.raises(MeshError, match="tangled"):
         mc.minimize(fun, SQUARE, workers=PlainPickling(), **RUN)
+
+
+def test_running_evaluations_are_waited_for_even_if_the_workers_cannot_be_wound_down(monkeypatch):
+    attempts, has_failed = [], threading.Event()
+
+    def refuse(self, futures):
+        attempts.append(has_failed.set())
+        raise KeyboardInterrupt if len(attempts) > 1000 else OSError("the cluster is gone")
+
+    def fun(x):
+        if x[0] == 0:
+            raise RuntimeError("mesh")
+        assert has_failed.wait(120)
+        return x[0], 1 - x[0]
+
+    monkeypatch.setattr("moea_c._evaluation.workers.Workers.wind_down", refuse)
+    with ThreadPoolExecutor(2) as threads, pytest.raises((RuntimeError, KeyboardInterrupt)) as caught:
+        mc.minimize(fun, [(0, 1)], n_obj=2, x0=[[0], [0.5]], workers=threads)
+    assert (caught.type, caught.value.result.n_evals) == (RuntimeError, 1)
