@@ -22,11 +22,17 @@ moea_status moea_lock_file(moea_optimizer *self, moea_file *file, bool is_for_ru
     return moea_take_lock(&file->lock, file->path, is_for_run, poll, self, &self->error);
 }
 
-moea_status moea_begin_change(moea_optimizer *self)
+moea_status moea_check_idle(moea_optimizer *self)
 {
     MOEA_NEEDS_HANDLE(self);
     if (self->study.engine->callbacks.running)
         return moea_invalid(&self->error, "a callback must not change or save its optimiser");
+    return MOEA_OK;
+}
+
+moea_status moea_begin_change(moea_optimizer *self)
+{
+    MOEA_TRY(moea_check_idle(self));
     if (!self->file.path || self->run.is_on)
         return MOEA_OK;
     MOEA_TRY(moea_lock_file(self, &self->file, false));

@@ -55,6 +55,9 @@ struct moea_optimizer {
 /* A call that reads starts with this, which takes in what others have written. */
 moea_status moea_refresh(moea_optimizer *self);
 
+/* Refuses a call from within one of the caller's callbacks. */
+moea_status moea_check_idle(moea_optimizer *self);
+
 /* One that changes the study stands between these two, which lock the file, catch up with it and write to it. The
  * second passes `status` on. */
 moea_status moea_begin_change(moea_optimizer *self);

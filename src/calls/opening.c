@@ -190,19 +190,17 @@ MOEA_HANDLE_ENTRY(moea_change, (moea_optimizer *self, const moea_problem *proble
 
 /* ---- Saving ---- */
 
-static moea_status check_idle(moea_optimizer *self)
+/* A poll comes between two proposals, when the state is whole. */
+static moea_status check_may_save(moea_optimizer *self)
 {
-    const moea_callbacks *callbacks = &self->study.engine->callbacks;
-    return callbacks->running && !callbacks->polling /* between two proposals the state is whole */
-               ? moea_invalid(&self->error, "a callback must not change or save its optimiser")
-               : MOEA_OK;
+    return self->study.engine->callbacks.polling ? MOEA_OK : moea_check_idle(self);
 }
 
 MOEA_HANDLE_ENTRY(moea_save, (moea_optimizer *self, void *buffer, size_t capacity, size_t *length),
                   (self, buffer, capacity, length))
 {
     MOEA_NEEDS_HANDLE(self);
-    MOEA_TRY(check_idle(self));
+    MOEA_TRY(check_may_save(self));
     if (!length)
         return moea_invalid(&self->error, "length must not be NULL");
     MOEA_TRY(buffer ? MOEA_OK : moea_refresh(self)); /* not again, or the length might no longer hold */
@@ -266,7 +264,7 @@ static moea_status save_over(moea_optimizer *self, moea_file *file)
 MOEA_HANDLE_ENTRY(moea_save_to, (moea_optimizer *self, const char *path), (self, path))
 {
     MOEA_TRY(moea_refresh(self));
-    MOEA_TRY(check_idle(self));
+    MOEA_TRY(check_may_save(self));
     if (!path || !*path)
         return moea_invalid(&self->error, "the path must not be NULL or empty");
     moea_file file;

@@ -107,14 +107,6 @@ MOEA_HANDLE_ENTRY(moea_set_note, (moea_optimizer *self, const char *note), (self
 
 /* ---- The caller's functions ---- */
 
-static moea_status check_idle(moea_optimizer *self)
-{
-    MOEA_NEEDS_HANDLE(self);
-    return self->study.engine->callbacks.running
-               ? moea_invalid(&self->error, "a callback must not change or save its optimiser")
-               : MOEA_OK;
-}
-
 static moea_status set_repair(moea_optimizer *self, moea_repair_function function, void *user_data)
 {
     moea_engine *engine = self->study.engine;
@@ -152,7 +144,7 @@ MOEA_HANDLE_ENTRY(moea_set_precheck, (moea_optimizer *self, moea_precheck_functi
 MOEA_HANDLE_ENTRY(moea_set_variation, (moea_optimizer *self, moea_variation_function function, void *user_data),
                   (self, function, user_data))
 {
-    MOEA_TRY(check_idle(self));
+    MOEA_TRY(moea_check_idle(self));
     moea_engine *engine = self->study.engine;
     if (!function || engine->search.options.variation != MOEA_VARIATION_CUSTOM)
         return moea_invalid(&self->error, "a variation function must not be NULL, and needs an optimiser that was "
@@ -165,7 +157,7 @@ MOEA_HANDLE_ENTRY(moea_set_variation, (moea_optimizer *self, moea_variation_func
 MOEA_HANDLE_ENTRY(moea_set_poll, (moea_optimizer *self, moea_poll_function function, void *user_data),
                   (self, function, user_data))
 {
-    MOEA_TRY(check_idle(self));
+    MOEA_TRY(moea_check_idle(self));
     self->study.engine->callbacks.poll = function;
     self->study.engine->callbacks.poll_data = user_data;
     return MOEA_OK;
@@ -175,7 +167,7 @@ MOEA_HANDLE_ENTRY(moea_set_parallel,
                   (moea_optimizer *self, size_t n_threads, moea_parallel_function function, void *user_data),
                   (self, n_threads, function, user_data))
 {
-    MOEA_TRY(check_idle(self));
+    MOEA_TRY(moea_check_idle(self));
     if (function && n_threads == 0)
         return moea_invalid(&self->error, "n_threads must be at least 1");
     return moea_use_threads(self->study.engine, n_threads, function, user_data);
