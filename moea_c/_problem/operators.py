@@ -27,6 +27,10 @@ _ENOUGH_TESTED, _FEW_PASSED = 20_000, 0.001
 _CHUNK = 64  # the most designs that the engine gives these functions at once
 
 
+def _chunks(X: Floats) -> Iterable[Floats]:
+    return (X[at : at + _CHUNK] for at in range(0, len(X), _CHUNK))
+
+
 def _parts(given: Any) -> Iterable[Any]:
     """A table goes column by column, since an array of all of it would turn its bools into numbers."""
     if hasattr(given, "columns"):
@@ -94,6 +98,12 @@ class Operators:
             self.warn_if_strict()
         return passes
 
+    def passes_in_chunks(self, X: Floats) -> Flags:
+        """`passes` for any number of designs from outside the engine."""
+        if self.precheck is None or not len(X):
+            return np.ones(len(X), bool)
+        return np.concatenate(list(map(self.passes, _chunks(X))))
+
     def _margins(self, X: Floats) -> Floats:
         assert self.precheck is not None
         return _margins(self.precheck(**self._variables.designs(X)) if self._named else self.precheck(X), len(X))
@@ -106,8 +116,7 @@ class Operators:
                 return
             if may_sample and self._space is not None:
                 sample, self._space = sample_of(self._space), None
-                chunks = (sample[at : at + _CHUNK] for at in range(0, len(sample), _CHUNK))
-                margins = np.vstack([margins, *map(self._margins, chunks)])
+                margins = np.vstack([margins, *map(self._margins, _chunks(sample))])
         if self._has_ones or margins[:, unclear].any():
             self._has_ones = True
             raise ValueError(

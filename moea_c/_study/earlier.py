@@ -24,7 +24,6 @@ from .._tables.units import Unit, converted
 from .study import Study
 
 _SPACE = ("bounds", "steps or options", "linear constraints")  # parts of a fingerprint
-_PRECHECKED = 64  # designs at a time, as in the core
 _DESIGNS_ONLY = "To evaluate its best designs again, give them alone, as in x0=earlier.to_frame()"
 
 
@@ -119,9 +118,8 @@ def rows_of(earlier: Result, study: Study) -> tuple[Evaluations, str]:
     here = fingerprint(schema.problem)
     was_measured = have_counted & all(earlier._problem.get(part) == here[part] for part in _SPACE)
     is_beyond = (kinds > constants.FIT_CLOSE) | ((kinds != constants.FIT_WITHIN) & ~was_measured)
-    tested = np.flatnonzero(is_kept & ~is_beyond) if study.operators.precheck else np.empty(0, int)
-    for rows in (tested[at : at + _PRECHECKED] for at in range(0, len(tested), _PRECHECKED)):
-        is_beyond[rows] = ~study.operators.passes(X[rows])
+    is_tested = is_kept & ~is_beyond
+    is_beyond[is_tested] = ~study.operators.passes_in_chunks(X[is_tested])
 
     others = {name: column.tolist() for name, column in table.items() if name not in objectives + constraints}
     extras: Any = [text_of(dict(zip(others, row, strict=True))) for row in zip(*others.values(), strict=True)] or None
