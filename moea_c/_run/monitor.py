@@ -66,7 +66,8 @@ class Monitor:
             self._progress = Progress(bool(progress), budget.evals, budget.generations, seconds)
 
     def _first_error_on_record(self) -> str | None:
-        if self._study.engine.progress()["n_complete"] == self._study.engine.counts()[0]:
+        now = self._study.engine.progress()
+        if now["n_complete"] == now["n_evals"]:
             return None
         *_, status, errors = self._study.engine.rows(constants.PART_HISTORY)
         return next(

@@ -22,10 +22,6 @@ LACKS_N_OBJ = "lacks_n_obj"
 _OWN_NAME = re.compile(r"study(-\d+)?\.moea")  # of a study in a Program's folder
 
 
-def how_to_go_on(path: str) -> str:
-    return f"If its values still hold, go on with them as x0={path!r}, with another checkpoint"
-
-
 def _differences(saved: Schema, definition: Definition) -> Iterator[str]:
     """Those that the core cannot see, in its words."""
     there, here = saved.facts, definition.note()
@@ -114,7 +110,8 @@ def open_study(
         except OtherStudyError as error:
             raise ValueError(
                 f"the checkpoint {path} is of a different problem or run: {error}. The file is untouched. Pass the "
-                f"arguments that it was made with. {how_to_go_on(str(path))}"
+                f"arguments that it was made with. If its values still hold, go on with them as x0={path!r}, with "
+                "another checkpoint"
             ) from None
         try:
             start.join(study)
