@@ -2,6 +2,10 @@
 # Calls that change a study release the GIL, since they may wait for its file.
 
 
+cdef enum:
+    FEW_ROWS = 128  # whose seconds fit on the stack
+
+
 cdef class Budget:
     cdef c.moea_budget value
 
@@ -232,8 +236,9 @@ cdef class Engine:
         rows.X, rows.F = doubles(X, n * self.n_var), doubles(F, n * self.n_obj)
         rows.G, rows.ids = doubles(G, n * self.n_constraints), wholes(ids, n)
         rows.status = <uint8_t *>address(status, n)
-        times = empty(n) if type(seconds) is float else seconds
-        rows.seconds = doubles(times, n)
+        cdef double[FEW_ROWS] few
+        times = seconds if type(seconds) is not float else None if n <= FEW_ROWS else empty(n)
+        rows.seconds = &few[0] if times is None and seconds is not None else doubles(times, n)
         cdef double each = <double>seconds / max(n, 1) if times is not seconds else 0
         for i in range(n if times is not seconds else 0):
             rows.seconds[i] = each
@@ -275,11 +280,11 @@ cdef class Engine:
             status = c.moea_end_run(self.handle)
         self.check(status)
 
-    def next(self, Budget budget not None, size_t n):
-        """At most n designs, their ids, and a STOP_ value."""
+    def next(self, Budget budget not None, size_t n=0):
+        """At most n designs, or else the rest of the batch; their ids; and a STOP_ value."""
         cdef size_t count = 0
         cdef int stop = 0
-        n = min(n, budget.value.max_evals or 1)
+        n = min(n or c.moea_batch_size(self.handle), budget.value.max_evals or 1)
         X, ids = empty((n, self.n_var)), empty(n, int64)
         cdef double *x = doubles(X, n * self.n_var)
         cdef int64_t *numbers = wholes(ids, n)

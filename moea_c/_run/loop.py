@@ -15,6 +15,7 @@ from .._evaluation.evaluators import LONGEST_WAIT, STOPPED, CompiledEvaluator, P
 from .._evaluation.generators import Comparison
 from .._evaluation.sources import CHUNK_SECONDS, Here, Source
 from .._evaluation.unraisable import call_checked
+from .._native.core import constants
 from .._study.study import Study
 from .._tables.inputs import warn
 from .._tables.messages import MisfitError
@@ -22,7 +23,6 @@ from .monitor import Monitor, OutOfTimeError
 from .recording import Recorder
 
 _HOPELESS_DEATHS = 8
-_CONTROL_ID = 20  # as in the core
 
 
 class Loop:
@@ -102,7 +102,7 @@ class Loop:
         """A request in this thread ends at the control. Otherwise the clock would decide when noise is found."""
         if not isinstance(self._source, Here) or not isinstance(self._evaluator, PointEvaluator):
             return 0
-        return max(0, _CONTROL_ID - self._study.engine.counts()[0])
+        return max(0, constants.CONTROL_ID - self._study.engine.counts()[0])
 
     # ---- The same steps with nothing between them, which a cheap function needs ----
 
@@ -139,10 +139,10 @@ class Loop:
             self._recorder.n_obj,
             self._recorder.layout,
         )
-        deadline = min(perf_counter() + CHUNK_SECONDS, monitor.deadline)
+        budget, deadline = monitor.core_budget, min(perf_counter() + CHUNK_SECONDS, monitor.deadline)
         while True:
             with lock:
-                X, ids, stop = engine.next(monitor.core_budget, engine.batch_size())
+                X, ids, stop = engine.next(budget)
             if stop:
                 return monitor.stop_for(stop)
             if (start := perf_counter()) >= monitor.deadline:

@@ -83,7 +83,7 @@ static moea_status look_for_twins(moea_optimizer *self)
 {
     const moea_record *record = &self->study.record;
     const moea_table *table = &record->counted;
-    const size_t n = MOEA_MIN(table->count, MOEA_CONTROL_ID);
+    const size_t n = MOEA_MIN(table->count, MOEA_CONTROL_PLACE);
     size_t n_equal = 0, first = 0, second = 0;
     for (size_t i = 0; i < n; i++) {
         for (size_t k = i + 1; k < n && moea_has_results(&table->rows[i]); k++) {

@@ -433,6 +433,9 @@ MOEA_API moea_status moea_run(moea_optimizer *optimizer, moea_function function,
 MOEA_API moea_status moea_begin_run(moea_optimizer *optimizer, size_t n_workers, int is_asynchronous);
 MOEA_API moea_status moea_end_run(moea_optimizer *optimizer);
 
+/* Unless problem.noisy is 0 or 1, the evaluation with this id repeats an earlier design. */
+#define MOEA_CONTROL_ID 20
+
 /* The id of a design that is evaluated again, alone, to check the function. */
 #define MOEA_CHECK INT64_MAX
 

@@ -51,12 +51,13 @@ static size_t size_of_row(const moea_record *record)
 
 moea_row *moea_open_row(moea_record *record, int64_t id, const double *x)
 {
-    moea_row *row = moea_find_row(record, id);
+    moea_table *table = moea_table_of(record, id);
+    const uint64_t number = id < 0 ? 0 - (uint64_t)id : (uint64_t)id;
+    const bool is_last = moea_comes_last(table, number), is_loose = !moea_is_listed(record, id);
+    moea_row *row = is_last ? NULL : moea_table_find(table, number);
     if (row)
         return row;
-    moea_table *table = moea_table_of(record, id);
-    const bool is_loose = !moea_is_listed(record, id);
-    row = moea_table_insert(table, id < 0 ? 0 - (uint64_t)id : (uint64_t)id);
+    row = is_last ? moea_table_append(table, number) : moea_table_insert(table, number);
     row->is_loose = is_loose;
     record->loose_bytes += is_loose ? size_of_row(record) : 0;
     double *values = moea_values_of(table, row);

@@ -1,11 +1,14 @@
 #include "record/table.h"
 
-#include <math.h>
 #include <stdlib.h>
+
+/* A small block is copied when it grows, so it grows seldom. The allocator remaps a large one. */
+enum { SMALL_VALUES = 1 << 19, SMALL_GROWTH = 8 };
 
 bool moea_table_reserve(moea_table *table, size_t more)
 {
-    const size_t needed = table->count + more, capacity = MOEA_MAX(needed, 2 * table->capacity);
+    const size_t growth = table->capacity * table->width < SMALL_VALUES ? SMALL_GROWTH : 2;
+    const size_t needed = table->count + more, capacity = MOEA_MAX(needed, growth * table->capacity);
     if (needed <= table->capacity)
         return true;
     bool failed = false;
@@ -27,7 +30,7 @@ void moea_table_free(moea_table *table)
 
 size_t moea_table_place(const moea_table *table, uint64_t id)
 {
-    if (table->count == 0 || id > table->rows[table->count - 1].id)
+    if (moea_comes_last(table, id))
         return table->count;
     const uint64_t behind = table->rows[table->count - 1].id - id;
     size_t low = behind < table->count ? table->count - 1 - (size_t)behind : 0, high = table->count - 1;
@@ -49,14 +52,13 @@ moea_row *moea_table_find(const moea_table *table, uint64_t id)
 moea_row *moea_table_insert(moea_table *table, uint64_t id)
 {
     MOEA_ASSERT(table->count < table->capacity && !moea_table_find(table, id));
-    const size_t place = moea_table_place(table, id), later = table->count++ - place;
+    const size_t place = moea_table_place(table, id), later = table->count - place;
+    const moea_row fresh = *moea_table_append(table, id);
     moea_row *row = &table->rows[place];
     double *values = moea_values_of(table, row);
-    if (later) {
-        memmove(row + 1, row, later * sizeof *row);
-        memmove(values + table->width, values, later * table->width * sizeof *values);
-    }
-    *row = (moea_row){.id = id, .seconds = NAN, .status = MOEA_ROW_PENDING};
+    memmove(row + 1, row, later * sizeof *row);
+    memmove(values + table->width, values, later * table->width * sizeof *values);
+    *row = fresh;
     return row;
 }
 

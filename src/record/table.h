@@ -2,6 +2,8 @@
 #ifndef MOEA_TABLE_H
 #define MOEA_TABLE_H
 
+#include <math.h>
+
 #include "base/memory.h"
 #include "moea.h"
 
@@ -56,6 +58,19 @@ moea_row *moea_table_find(const moea_table *table, uint64_t id);
 
 /* A new pending row, in reserved room. Its values are not set. */
 moea_row *moea_table_insert(moea_table *table, uint64_t id);
+
+MOEA_INLINE bool moea_comes_last(const moea_table *table, uint64_t id)
+{
+    return table->count == 0 || id > table->rows[table->count - 1].id;
+}
+
+/* The same for an id that comes last, as nearly all do. */
+MOEA_INLINE moea_row *moea_table_append(moea_table *table, uint64_t id)
+{
+    moea_row *row = &table->rows[table->count++];
+    *row = (moea_row){.id = id, .seconds = NAN, .status = MOEA_ROW_PENDING};
+    return row;
+}
 
 /* Puts rows that were appended in any order into that of their ids, and drops each whose id is taken. */
 bool moea_table_sort(moea_table *table);

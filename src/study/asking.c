@@ -75,7 +75,7 @@ static void add_control(moea_study *self, int64_t witness, moea_asked *asked)
     uint64_t ahead = engine->last_id;
     for (size_t at = offspring->head; at < first; at++)
         ahead += engine->ids[offspring->slot[at]] == 0;
-    const size_t place = first + (size_t)(MOEA_CONTROL_ID - 1 - MOEA_MIN(ahead, MOEA_CONTROL_ID - 1));
+    const size_t place = first + (size_t)(MOEA_CONTROL_PLACE - 1 - MOEA_MIN(ahead, MOEA_CONTROL_PLACE - 1));
     if (place >= offspring->tail ||
         (!witness && (engine->n_generations > 0 || self->control.tries > 0 || place == offspring->head)))
         return;
@@ -129,7 +129,7 @@ static moea_status breed(moea_study *self, size_t n, const double *fixed, moea_a
     moea_engine *engine = self->engine;
     const bool may_add = !fixed && wants_control(self);
     int64_t witness = 0;
-    if (may_add && engine->last_id + n + moea_next_batch_size(engine) >= MOEA_CONTROL_ID) {
+    if (may_add && engine->last_id + n + moea_next_batch_size(engine) >= MOEA_CONTROL_PLACE) {
         MOEA_TRY(moea_find_witness(self, true, 0, &witness));
         MOEA_TRY(witness ? MOEA_OK : moea_find_witness(self, false, 0, &witness));
     }

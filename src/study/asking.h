@@ -5,7 +5,7 @@
 #include "study/study.h"
 
 /* The id that a run's first control has, where its batch allows. No budget below it pays for one. */
-#define MOEA_CONTROL_ID MOEA_SIZE(20, 4)
+#define MOEA_CONTROL_PLACE MOEA_SIZE(MOEA_CONTROL_ID, 4)
 
 /* What an ask has done, for the journal. */
 typedef struct {

@@ -211,7 +211,7 @@ static moea_status go_on_from(moea_study *self, moea_study *old, const moea_revi
 static bool may_start_again(const moea_study *self, const moea_engine *old)
 {
     const moea_offspring *offspring = &old->offspring;
-    bool may = old->started && old->n_generations == 0 && old->last_id < MOEA_CONTROL_ID &&
+    bool may = old->started && old->n_generations == 0 && old->last_id < MOEA_CONTROL_PLACE &&
                old->search.first_batch != self->engine->search.first_batch &&
                MOEA_MAX(old->last_id, old->n_start) <= offspring->tail - offspring->head;
     for (uint64_t i = 0; i < old->last_id && may; i++)

@@ -278,6 +278,6 @@ moea_status moea_read_older_record(moea_study *study, const moea_stream *section
     moea_arena_free(&r.arena);
     MOEA_TRY(status);
     study->may_be_noisy = true;
-    study->control.is_settled = study->engine->last_id >= MOEA_CONTROL_ID;
+    study->control.is_settled = study->engine->last_id >= MOEA_CONTROL_PLACE;
     return remember_designs(study);
 }
