@@ -69,7 +69,6 @@ static void survive(moea_engine *self, size_t count)
     }
     search->n_ranked += count - candidates->members;
     search->n_known += n_known;
-    search->n_waiting = self->n_created - MOEA_MIN(search->n_ranked, self->n_created);
     if (!search->is_exploring && !search->is_refining)
         moea_movement_update(&self->movement, candidates, &search->designs, search->rng.simd,
                              is_in_place ? NULL : self->survivors.row, population->count,
@@ -103,6 +102,7 @@ void moea_run_survival(moea_engine *self)
         offspring->slot[end] = MOEA_NONE;
         search->candidates.slot[count++] = slot;
         if (--left == 0 || count == search->capacity) {
+            search->n_waiting = offspring->queued + offspring->pending + left;
             survive(self, count);
             count = search->population.count;
         }

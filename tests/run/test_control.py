@@ -251,3 +251,16 @@ def test_replicates_among_given_rows_are_pooled_in_any_order(step):
     assert sorted(mc.Optimizer({"T": (20, 100)}, **options).result().F.tolist()) == [[20, 1], [75, 2]]
     with pytest.raises(ValueError, match="noisy"):
         mc.Optimizer({"T": (20, 100)}, noisy=False, **options)
+
+
+def test_the_control_does_not_hold_up_refinement():
+    """A design that is lost must be given up at once, since no other is in flight."""
+    problem = mc.problems.get("zdt1")
+
+    def batches(noisy):
+        runs = (
+            mc.minimize(lambda X: problem(X), problem.bounds, vectorized=True, noisy=noisy, seed=s) for s in range(20)
+        )
+        return np.mean([run.n_generations for run in runs])
+
+    assert batches(None) < 1.06 * batches(False)
