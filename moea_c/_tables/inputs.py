@@ -12,7 +12,6 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from . import misread
 from .messages import shown as shown
 from .messages import warn as warn
 from .names import default_names
@@ -26,6 +25,26 @@ Seed: TypeAlias = "int | np.integer[Any] | np.random.Generator | None"
 
 LARGEST_COUNT = 2**63 - 1
 _FLOAT64 = np.dtype(np.float64)
+# It does not choose between two readings of a number, since the wrong one would give other numbers.
+_CELL_HINT = (
+    "Write a bare number without a unit, or nothing for a failed evaluation, and drop a row of names or units. Read a "
+    "file with its own sep=, decimal= and thousands=. Check which is which: the readings of 1,200 differ a thousandfold"
+)
+
+
+def _is_number(cell: Any) -> bool:
+    try:
+        float(cell)
+    except (TypeError, ValueError, OverflowError):
+        return cell is None
+    return True
+
+
+def _first_bad_cell(array: NDArray[Any]) -> int | None:
+    """One such cell makes text of its whole column, so text that reads as a number is blamed only if no other is."""
+    cells = array.ravel().tolist() if array.dtype.kind in "OUS" and array.ndim in (1, 2) else []
+    first_text = next((k for k, cell in enumerate(cells) if isinstance(cell, str | bytes)), None)
+    return next((k for k, cell in enumerate(cells) if not _is_number(cell)), first_text)
 
 
 def floats(value: Any, name: str, columns: ColumnNames | None = None) -> Floats:
@@ -45,10 +64,12 @@ def floats(value: Any, name: str, columns: ColumnNames | None = None) -> Floats:
     if kind in "fiub" or (kind == "O" and not any(isinstance(item, str | bytes) for item in array.flat)):
         with contextlib.suppress(TypeError, ValueError, OverflowError):
             return np.require(array, _FLOAT64, ["C", "A"])
-    labels = getattr(value, "column_names", getattr(value, "columns", None))
-    if cause := misread.about_cells(array, None if labels is None else list(labels)):
-        raise TypeError(f"{name} must be real numbers, but {cause}")
-    raise TypeError(f"{name} must be real numbers; got {shown(value)}")
+    if (place := _first_bad_cell(array)) is None:
+        raise TypeError(f"{name} must be real numbers; got {shown(value)}")
+    row, *column = map(int, np.unravel_index(place, array.shape))
+    labels = list(getattr(value, "column_names", getattr(value, "columns", range(array.shape[-1]))))
+    where = f"row {row} of column {shown(labels[column[0]])}" if column else f"row {row}"
+    raise TypeError(f"{name} must be real numbers, but {where} is {shown(array.item(place))}. {_CELL_HINT}")
 
 
 def side_of_limits(value: Any, free: float, name: str, columns: ColumnNames | None = None) -> Floats:

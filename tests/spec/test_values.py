@@ -127,7 +127,7 @@ SHEET = "temp,cost\n1.5,{}\n2.5,{}\n"
         (SHEET.format(12, '"8,916.2"'), "'cost' from F .* row 1 .* '8,916.2'.*thousands=", {"thousands": ","}),
         (SHEET.format(12, '"8916,2"'), "row 1 .* '8916,2'.*decimal=", None),
         (SHEET.format(12, '"8,916"'), "row 1 .* '8,916'.*differ a thousandfold", None),
-        (SHEET.format(12, "#DIV/0!"), "'cost' from F .* row 1 .* '#DIV/0!'. That is a spreadsheet's error", None),
+        (SHEET.format(12, "#DIV/0!"), "'cost' from F .* row 1 .* '#DIV/0!'.*nothing for a failed evaluation", None),
         (SHEET.format(12, "9 kEUR"), "row 1 .* '9 kEUR'.*without a unit", None),
         (SHEET.format(12, "9;3"), "row 1 .* '9;3'.*sep=", None),
         (SHEET.format("-", 3), "row 0 .* '-'.*nothing for a failed evaluation", None),
@@ -154,7 +154,7 @@ def test_a_table_that_was_read_wrongly_is_explained_and_the_hint_mends_it(text, 
     ],
 )
 def test_a_bad_cell_is_named_in_a_table_that_is_read_by_position(use):
-    with pytest.raises(TypeError, match=r"(?=.*row 1).*'#REF!'. That is a spreadsheet's error"):
+    with pytest.raises(TypeError, match=r"(?=.*row 1).*'#REF!'.*nothing for a failed evaluation"):
         use(pd.read_csv(io.StringIO(SHEET.format(1, "#REF!")), header=None, skiprows=1))
 
 
