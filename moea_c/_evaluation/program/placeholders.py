@@ -79,7 +79,7 @@ class Checker:
         if cut is None:
             if not _LIKE_A_NAME.match(inside):
                 return None
-            raise ValueError(f"is not a variable{self._suggestion(inside.partition(':')[0].strip())}")
+            raise ValueError(f"is not a variable; these are {shown([e.name for e in self._variables.entries])}")
         placeholder = Placeholder(inside[:cut].strip(), Format(inside[cut + 1 :].rstrip()))
         try:
             if _HUGE_WIDTH.search(placeholder.format.spec):
@@ -96,13 +96,6 @@ class Checker:
                     f"may be {shown(option)}, which the file's encoding, {encoding}, lacks. Save it as UTF-8"
                 ) from None
         return placeholder
-
-    def _suggestion(self, name: str) -> str:
-        import difflib
-
-        names = {known.casefold(): known for known in self._samples}
-        close = difflib.get_close_matches(name.casefold(), names, 1)
-        return f". Is {names[close[0]]!r} meant?" if close else f"; these are {shown(list(self._samples))}"
 
     def uses(self) -> list[list[Use]]:
         """Of each column."""
