@@ -20,7 +20,8 @@ import subprocess
 import sys
 import time
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
+from functools import partial
 from typing import Any
 
 _GRACE_SECONDS = 1.0  # between SIGTERM and SIGKILL, in which a solver can give back its licence
@@ -31,22 +32,25 @@ _MOST_ROUNDS = 5
 _REUSE_SECONDS = 2 * _GRACE_SECONDS
 
 
+def _attempt(call: Callable[[], Any], default: Any = None) -> Any:
+    """What the call gives, or the default if its process has gone or is not ours to see."""
+    import psutil
+
+    with contextlib.suppress(psutil.Error, OSError):
+        return call()
+    return default
+
+
 def identify(pid: int) -> Any:
     """The process that has this id now, or None."""
     import psutil
 
-    with contextlib.suppress(psutil.Error, OSError):
-        return psutil.Process(pid)
-    return None
+    return _attempt(partial(psutil.Process, pid))
 
 
 def _birth(process: Any) -> float:
     """NaN if it cannot be read, with which every comparison is false."""
-    import psutil
-
-    with contextlib.suppress(psutil.Error, OSError):
-        return float(process.create_time())
-    return math.nan
+    return float(_attempt(process.create_time, math.nan))
 
 
 def _is_running(process: Any) -> bool:
@@ -59,18 +63,12 @@ def _is_running(process: Any) -> bool:
 
 
 def _session(pid: int) -> int | None:
-    with contextlib.suppress(OSError):
-        return os.getsid(pid) if sys.platform != "win32" else None
-    return None
+    return None if sys.platform == "win32" else _attempt(partial(os.getsid, pid))
 
 
 def _is_marked(process: Any, mark: str, worker: int | None) -> bool:
-    import psutil
-
-    with contextlib.suppress(psutil.Error, OSError):
-        value = process.environ().get(mark)
-        return bool(value) and (worker is None or value == str(worker))
-    return False
+    value = _attempt(process.environ, {}).get(mark)
+    return bool(value) and (worker is None or value == str(worker))
 
 
 def _find(mark: str, worker: int | None, known: Mapping[Any, float]) -> list[Any]:
@@ -85,8 +83,7 @@ def _find(mark: str, worker: int | None, known: Mapping[Any, float]) -> list[Any
     children, members = defaultdict(list), defaultdict(list)
     for pid, process in running.items():
         members[_session(pid)].append(pid)
-        with contextlib.suppress(psutil.Error, OSError):
-            children[process.ppid()].append(pid)
+        children[_attempt(process.ppid)].append(pid)
 
     ours = [pid for pid, process in running.items() if _is_marked(process, mark, worker)]
     for process, seen in known.items():
@@ -104,11 +101,8 @@ def _find(mark: str, worker: int | None, known: Mapping[Any, float]) -> list[Any
 
 
 def _send(processes: Collection[Any], method: str) -> None:
-    import psutil
-
     for process in processes:
-        with contextlib.suppress(psutil.Error):
-            getattr(process, method)()
+        _attempt(getattr(process, method))
 
 
 def _wait(processes: Collection[Any]) -> None:
