@@ -7,7 +7,7 @@ import signal
 import subprocess
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from time import perf_counter, sleep
 from typing import Any
@@ -85,15 +85,13 @@ class Evaluator(ABC):
     def evaluate(self, X: Floats, n_obj: int | None, deadline: float, call: Call) -> Answer:
         """The call without its timing."""
 
-    def failures(self, n: int, n_obj: int | None, cause: str | None = None) -> Answer:
-        F, G = np.full((n, n_obj or 0), np.nan), np.full((n, self.n_constraints), np.nan)
-        return Answer(F, G, errors=[shortened(cause)] * n if cause else None, layout=self.outputs.layout)
+    def _failure(self, n_obj: int | None, cause: str | None) -> Answer:
+        F, G = np.full((1, n_obj or 0), np.nan), np.full((1, self.n_constraints), np.nan)
+        return Answer(F, G, errors=[shortened(cause)] if cause else None, layout=self.outputs.layout)
 
     def cut_off(self, id: int, n_obj: int | None, cause: str, timeout: float | None = None) -> Answer:
         """The failure of a design whose evaluation never answered. With a timeout, it was killed after that."""
-        answer = self._failure_of(id, n_obj, cause)
-        answer.timed_out, answer.seconds = timeout is not None, math.nan if timeout is None else timeout
-        return answer
+        return replace(self._failure(n_obj, cause), timed_out=timeout is not None, seconds=timeout or math.nan)
 
     def vetted(self, answer: Answer) -> Answer:
         """Called by the run before it records an answer. It may raise MisfitError."""
@@ -103,12 +101,9 @@ class Evaluator(ABC):
         """What stands for an answer in which an output has not the size or the unit that it had in others."""
         raise error
 
-    def _failure_of(self, id: int, n_obj: int | None, cause: str) -> Answer:
-        return self.failures(1, n_obj, cause)
-
     def _after_failure(self, n: int, n_obj: int | None, cause: str | None = None) -> Answer:
         """The answer when one call for n designs has failed as a whole, which any one of them may have caused."""
-        return self.failures(1, n_obj, cause) if n == 1 else Answer.nothing(setback="the call failed")
+        return self._failure(n_obj, cause) if n == 1 else Answer.nothing(setback="the call failed")
 
     def _after_error(self, error: BaseException, n: int, n_obj: int | None) -> Answer:
         """The answer when one call for n designs has raised."""

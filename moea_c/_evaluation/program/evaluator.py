@@ -15,9 +15,9 @@ from ..._tables.inputs import Floats, warn
 from ..._tables.messages import MisfitError
 from .. import process_tree
 from ..answer import Answer
-from ..evaluators import STOPPED, PointEvaluator
+from ..evaluators import PointEvaluator
 from ..numbering import CHECK, Call, evaluation_number
-from .runner import FolderError, Report, Runner, StoppedError
+from .runner import NoFailureError, Report, Runner
 
 
 @dataclass(frozen=True)
@@ -71,25 +71,22 @@ class ProgramEvaluator(PointEvaluator):
 
     def after_misfit(self, answer: Answer, error: MisfitError) -> Answer:
         name = record_of(answer.extras[0] if answer.extras else None).get(FOLDER)
-        folder = self.fun.folders.root / Path(name).name if name else None
-        failure = self._failure_in(folder, answer.F.shape[1], str(error))
-        return replace(failure, times=answer.times)
+        failure = replace(self._failure(answer.F.shape[1], str(error)), times=answer.times)
+        return self._in_folder(failure, self.fun.folders.root / Path(name).name if name else None)
+
+    def cut_off(self, id: int, n_obj: int | None, cause: str, timeout: float | None = None) -> Answer:
+        folder = self.fun.folders.find(CHECK if id == constants.CHECK else id)
+        return self._in_folder(super().cut_off(id, n_obj, cause, timeout), folder)
 
     def _after_error(self, error: BaseException, n: int, n_obj: int | None) -> Answer:
-        if isinstance(error, StoppedError):
-            return Answer.nothing(setback=STOPPED)
-        if isinstance(error, FolderError):
-            return Answer.nothing(error=error.__cause__)
-        answer = super()._after_error(error, n, n_obj)
-        if cause := answer.errors and answer.errors[0]:  # the user's `read` has raised
-            return self._failure_of(evaluation_number(), n_obj, cause)
+        if isinstance(error, NoFailureError):
+            return error.answer
+        answer = super()._after_error(error, n, n_obj)  # a failure, if the user's `read` has raised
+        return self._in_folder(answer, self.fun.folders.find(evaluation_number())) if answer.errors else answer
+
+    def _in_folder(self, answer: Answer, folder: Path | None) -> Answer:
+        """A failure with its folder, and with the end of the printout in its error."""
+        if folder and answer.errors and (cause := answer.errors[0]):
+            answer.errors = [shortened(self.fun.about_failure(folder, cause))]
+            answer.extras = [text_of(self.fun.naming(folder))]
         return answer
-
-    def _failure_of(self, id: int, n_obj: int | None, cause: str) -> Answer:
-        return self._failure_in(self.fun.folders.find(CHECK if id == constants.CHECK else id), n_obj, cause)
-
-    def _failure_in(self, folder: Path | None, n_obj: int | None, cause: str) -> Answer:
-        if not folder:
-            return self.failures(1, n_obj, cause)
-        failure = self.failures(1, n_obj, self.fun.about_failure(folder, cause))
-        return replace(failure, extras=[text_of(self.fun.naming(folder))])

@@ -16,7 +16,8 @@ from typing import Any
 from ..._problem.definition import Definition
 from ..._problem.extras import FOLDER
 from ..._tables.inputs import Floats, shown
-from ..evaluators import STOPPED_CODES
+from ..answer import Answer
+from ..evaluators import STOPPED, STOPPED_CODES
 from ..numbering import CHECK, evaluation_number
 from . import command, complaints, folders, printout
 from .assumptions import Assumptions, Evidence
@@ -33,12 +34,11 @@ _WINDOWS_CRASH = 0x80000000  # such codes are looked up in hexadecimal
 _ABOUT_CONVERGENCE = re.compile("converg|diverg", re.IGNORECASE)
 
 
-class StoppedError(Exception):
-    """A signal to stop has ended the solver, which says nothing of its design."""
+class NoFailureError(Exception):
+    """An evaluation has ended in a way that says nothing of its design, so `on_error` does not apply."""
 
-
-class FolderError(Exception):
-    """The folder could not be made, or the solver not be started. Its cause ends the run."""
+    def __init__(self, **facts: Any) -> None:
+        self.answer = Answer.nothing(**facts)
 
 
 @dataclass
@@ -116,10 +116,10 @@ class Runner:
                 self._template.copy_to(folder, contents)
                 copies = Copies(folder, self._constant_files, contents)
                 code = command.run(words, folder, self._stdin, self.mark)
-        except (OSError, ValueError) as error:
-            raise FolderError from error
+        except (OSError, ValueError) as error:  # the folder could not be made, or the solver not be started
+            raise NoFailureError(error=error) from None
         if code in STOPPED_CODES:
-            raise StoppedError
+            raise NoFailureError(setback=STOPPED)
         answer, faults = (
             self._read(folder, copies, report.assumptions) if code == 0 else self._no_values(_about_exit(code))
         )
@@ -151,7 +151,7 @@ class Runner:
             vars(error).setdefault("__notes__", []).append(f"It was raised while {folder} was read.")
             raise
         if given is not None and not isinstance(given, Mapping) and not hasattr(given, "to_dict"):
-            raise FolderError from TypeError(f"Program: read must return a dict of outputs; got {shown(given)}")
+            raise NoFailureError(error=TypeError(f"Program: read must return a dict of outputs; got {shown(given)}"))
         return dict(() if given is None else given)
 
     def _read(self, folder: Path, copies: Copies, assumptions: Assumptions) -> tuple[dict[str, Any], list[str]]:
