@@ -12,8 +12,7 @@ from .builtin import BuiltIn
 from .compiled import find_compiled
 from .evaluators import BatchEvaluator, CompiledEvaluator, Evaluator, PointEvaluator
 from .program import Program
-from .program.evaluator import ProgramEvaluator
-from .program.runner import Runner
+from .program.evaluator import ProgramEvaluator, Runner
 from .pymoo_runner import RunnerEvaluator
 from .setup import Setup, WithSetup
 from .signature import Signature

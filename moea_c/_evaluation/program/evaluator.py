@@ -1,23 +1,195 @@
-"""A `Program` among the other kinds of function."""
+"""One evaluation by an external solver: its folder, its run and its answer."""
 
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+import hashlib
+import os
+import re
+import signal
+import time
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from ..._native.core import constants
+from ..._problem.definition import Definition
 from ..._problem.extras import FOLDER, record_of, shortened, text_of
-from ..._tables.inputs import Floats, warn
+from ..._tables.inputs import Floats, shown, warn
 from ..._tables.messages import MisfitError
 from .. import process_tree
 from ..answer import Answer
-from ..evaluators import PointEvaluator
+from ..evaluators import STOPPED, STOPPED_CODES, PointEvaluator
 from ..numbering import CHECK, Call, evaluation_number
-from .runner import NoFailureError, Report, Runner
+from . import command, complaints, folders, printout
+from .assumptions import Assumptions, Evidence
+from .folders import Folders
+from .lines import read_lines
+from .outputs import RESULTS, NoOutputError, Reader
+from .placeholders import Checker, values_of
+from .rounding import Rounding
+from .settings import Program
+from .stale import Copies
+from .template import Template
+
+_WINDOWS_CRASH = 0x80000000  # such codes are looked up in hexadecimal
+_ABOUT_CONVERGENCE = re.compile("converg|diverg", re.IGNORECASE)
+
+
+class NoFailureError(Exception):
+    """An evaluation has ended in a way that says nothing of its design, so `on_error` does not apply."""
+
+    def __init__(self, **facts: Any) -> None:
+        self.answer = Answer.nothing(**facts)
+
+
+@dataclass
+class Report:
+    """What an evaluation has to say beside its outputs."""
+
+    error: str | None = None
+    seconds: float | None = None  # of a solver that had finished before the run was resumed
+    assumptions: Assumptions = field(default_factory=Assumptions)
+
+
+def _about_exit(code: int) -> str:
+    with contextlib.suppress(ValueError):
+        return f"ended by {signal.Signals(-code).name}"
+    return f"exit code 0x{code:X}" if code >= _WINDOWS_CRASH else f"exit code {code}"
+
+
+class Runner:
+    """Making it checks all that can be checked before the first evaluation. `begin` must follow."""
+
+    def __init__(self, program: Program, definition: Definition) -> None:
+        if definition.obj_names is None:
+            raise TypeError("obj_names is required with a Program: it says which of its outputs are the objectives")
+        if definition.n_constraints and definition.constraint_names is None:
+            raise TypeError("with a Program, name the constrained outputs in constraints, in place of n_constraints")
+        self._program, self._variables = program, definition.variables()
+        self._root, checker = Path(program.folder).absolute(), Checker(self._variables)
+        if os.path.lexists(self._root) and not self._root.is_dir():
+            raise NotADirectoryError(f"Program: the folder {self._root} is a file")
+        self._template = Template(program.template, {self._root.resolve()}, checker)
+        if program.template is not None and Path(program.template).resolve() == self._root.resolve():
+            raise ValueError("Program: folder must not be the template itself")
+        for name in (folders.MARK, folders.STDOUT, folders.STDERR, RESULTS):  # left there by a trial run
+            self._template.leave_out(name)
+        self._command = command.Command(program.command, checker, self._template, self._variables)
+        if unused := list(checker.unused()):
+            raise ValueError(
+                f"Program: neither the command nor the template uses the variable {shown(unused)[1:-1]}. Write "
+                f"{{{{{unused[0]}}}}} where its value belongs; a binary file is not filled in"
+            )
+        self._stdin = None if program.stdin is None else os.fspath(program.stdin)
+        if self._stdin is not None and not (
+            self._template.has(self._stdin) and self._template.source_of(self._stdin).is_file()
+        ):
+            raise FileNotFoundError(
+                f"Program: stdin is {self._stdin!r}, which the evaluation's folder lacks. Give the name of a file of "
+                "the template"
+            )
+        definition.operators.rounding = Rounding(checker.uses(), definition) or None
+        self._reader, self._fail_if, self.evidence = Reader(definition), program._failure_pattern(), Evidence()
+        self._constant_files = self._template.constant_files() if program.read else []
+        self._wanted = (*definition.obj_names, *(definition.constraint_names or ()))
+        self.folders, self._call = Folders(self._root, ""), os.urandom(8).hex()
+        called = hashlib.sha256(repr((program.command, self._stdin)).encode(errors="replace")).hexdigest()
+        solver = {"the command": called, **self._template.digests()}
+        definition.facts |= {"run": self._call, "solver": solver, "has_read": program.read is not None or None}
+
+    @property
+    def mark(self) -> str:
+        """The variable in the environment by which its solvers are found."""
+        return f"MOEA_C_SOLVER_{self._call.upper()}"
+
+    def begin(self, run: str) -> None:
+        """`run` is the study's name for its folders."""
+        self.folders = Folders(self._root, run)
+
+    def __call__(self, x: Floats, report: Report) -> dict[str, Any]:
+        number, values = evaluation_number(), values_of(self._variables, x)
+        try:
+            words, contents = self._command.filled(values), self._template.contents(values)
+            digest = hashlib.sha256(repr((words, sorted(contents.items()))).encode(errors="replace")).hexdigest()
+            folder, seconds = self.folders.take(number, digest)
+            start, code, copies = time.perf_counter(), 0, Copies(folder, (), ())
+            if seconds is None:
+                self._template.copy_to(folder, contents)
+                copies = Copies(folder, self._constant_files, contents)
+                code = command.run(words, folder, self._stdin, self.mark)
+        except (OSError, ValueError) as error:  # the folder could not be made, or the solver not be started
+            raise NoFailureError(error=error) from None
+        if code in STOPPED_CODES:
+            raise NoFailureError(setback=STOPPED)
+        answer, faults = (
+            self._read(folder, copies, report.assumptions) if code == 0 else self._no_values(_about_exit(code))
+        )
+        if faults:
+            report.error = self.about_failure(folder, "; ".join(faults))
+            return answer | self.naming(folder)
+        if self._program.keep == "failed" or number == CHECK:
+            with contextlib.suppress(OSError):  # the evaluation must not be lost for that
+                folders.remove(folder)
+                return answer
+        if seconds is None:
+            with contextlib.suppress(OSError):
+                self.folders.mark_success(folder, time.perf_counter() - start)
+        report.seconds = seconds
+        return answer | self.naming(folder)
+
+    def _no_values(self, fault: str) -> tuple[dict[str, Any], list[str]]:
+        return dict.fromkeys(self._wanted), [fault]
+
+    def _from_files(self, folder: Path, copies: Copies) -> dict[str, Any]:
+        try:
+            with copies.watching():
+                given = (
+                    self._program.read(folder) if self._program.read else self._reader.read_results(folder / RESULTS)
+                )
+        except FileNotFoundError as error:
+            raise NoOutputError(f"there is no file {error.filename}" if error.filename else error) from None
+        except Exception as error:
+            vars(error).setdefault("__notes__", []).append(f"It was raised while {folder} was read.")
+            raise
+        if given is not None and not isinstance(given, Mapping) and not hasattr(given, "to_dict"):
+            raise NoFailureError(error=TypeError(f"Program: read must return a dict of outputs; got {shown(given)}"))
+        return dict(() if given is None else given)
+
+    def _read(self, folder: Path, copies: Copies, assumptions: Assumptions) -> tuple[dict[str, Any], list[str]]:
+        """The answer of a solver that has exited with 0, and its faults."""
+        stdout, stderr = printout.lines_of(folder / folders.STDOUT), printout.lines_of(folder / folders.STDERR)
+        if self._fail_if and (fault := complaints.stated_complaint(self._fail_if, stdout, stderr)):
+            return self._no_values(fault)
+        places = None
+        if self._program.read or (folder / RESULTS).is_file():
+            try:
+                given = self._from_files(folder, copies)
+            except NoOutputError as error:
+                return self._no_values(str(error))
+        else:
+            given, places = read_lines(stdout, self._reader.meant_by)
+        labels = self._reader.labels(given, assumptions)
+        answer, faults = self._reader.answer(given, labels)
+        fault = copies.fault(assumptions)
+        if not (fault or self._fail_if or any(map(_ABOUT_CONVERGENCE.search, self._wanted))):  # or its user limits that
+            last = None if places is None else max((places[label] for label in labels), default=0)
+            fault = complaints.usual_complaint(stdout, stderr, last, given)
+        if fault:
+            return {label: None if label in labels.values() else value for label, value in answer.items()}, [fault]
+        return answer, faults
+
+    def naming(self, folder: Path) -> dict[str, Any]:
+        """The extra that names an evaluation's folder."""
+        return {FOLDER: os.path.join(self._program.folder, folder.name)}
+
+    def about_failure(self, folder: Path, cause: str) -> str:
+        """The error of an evaluation, with its folder and the end of its printout."""
+        tail = "" if cause.startswith(complaints.SAYS) else printout.tail(folder)
+        return f"{cause}, in {self.naming(folder)[FOLDER]}{tail}"
 
 
 @dataclass(frozen=True)
