@@ -25,14 +25,13 @@ from ..answer import Answer
 from ..evaluators import STOPPED, STOPPED_CODES, PointEvaluator
 from ..numbering import CHECK, Call, evaluation_number
 from . import command, complaints, folders, printout
-from .assumptions import Assumptions, Evidence
+from .assumptions import Assumptions, Copies, Evidence
 from .folders import Folders
 from .lines import read_lines
 from .outputs import RESULTS, NoOutputError, Reader
 from .placeholders import Checker, values_of
 from .rounding import Rounding
 from .settings import Program
-from .stale import Copies
 from .template import Template
 
 _WINDOWS_CRASH = 0x80000000  # such codes are looked up in hexadecimal
