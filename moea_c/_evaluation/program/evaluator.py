@@ -24,7 +24,7 @@ from .. import process_tree
 from ..answer import Answer
 from ..evaluators import STOPPED, STOPPED_CODES, PointEvaluator
 from ..numbering import CHECK, Call, evaluation_number
-from . import command, complaints, folders, printout
+from . import command, complaints, folders
 from .assumptions import Assumptions, Copies, Evidence
 from .folders import Folders
 from .lines import read_lines
@@ -160,7 +160,7 @@ class Runner:
 
     def _read(self, folder: Path, copies: Copies, assumptions: Assumptions) -> tuple[dict[str, Any], list[str]]:
         """The answer of a solver that has exited with 0, and its faults."""
-        stdout, stderr = printout.lines_of(folder / folders.STDOUT), printout.lines_of(folder / folders.STDERR)
+        stdout, stderr = complaints.lines_of(folder / folders.STDOUT), complaints.lines_of(folder / folders.STDERR)
         if self._fail_if and (fault := complaints.stated_complaint(self._fail_if, stdout, stderr)):
             return self._no_values(fault)
         places = None
@@ -187,7 +187,7 @@ class Runner:
 
     def about_failure(self, folder: Path, cause: str) -> str:
         """The error of an evaluation, with its folder and the end of its printout."""
-        tail = "" if cause.startswith(complaints.SAYS) else printout.tail(folder)
+        tail = "" if cause.startswith(complaints.SAYS) else complaints.tail(folder)
         return f"{cause}, in {self.naming(folder)[FOLDER]}{tail}"
 
 
