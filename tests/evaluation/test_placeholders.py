@@ -11,7 +11,7 @@ from solvers import record, solver
 from support import assert_same_run, need_program
 
 import moea_c as mc
-from moea_c._evaluation.program.formats import Format
+from moea_c._evaluation.program.placeholders import Format
 
 pytestmark = pytest.mark.usefixtures("in_a_scratch_folder")
 

@@ -14,7 +14,7 @@ import pytest
 from support import assert_same_run, environment, is_running, posix_only, unsanitized, wait_until
 
 import moea_c as mc
-from moea_c._evaluation.program.formats import Format
+from moea_c._evaluation.program.placeholders import Format
 
 pytestmark = [posix_only, unsanitized]
 SETTINGS = {"algorithm": mc.NSGA2(6), "seed": 1, "history": True, "on_error": "skip", "obj_names": ["f", "h"]}

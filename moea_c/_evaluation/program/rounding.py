@@ -13,8 +13,7 @@ from ..._problem.definition import Definition
 from ..._problem.kinds import is_number
 from ..._problem.sample import sample_of
 from ..._tables.inputs import Floats, shown
-from .formats import BARE_WIDTH, Format
-from .placeholders import Use
+from .placeholders import BARE_WIDTH, Format, Use
 
 _LONGEST_DIGITS, _LEAST_EXPONENT = 1.2345678901234567, -99  # a smaller value that does not fit is written as 0
 _SAME = 1e-12  # as a share of the size: 20 characters hold 13 digits of any number, and equalities hold so far
