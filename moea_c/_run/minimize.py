@@ -9,10 +9,9 @@ from typing import Any, Literal
 
 from .._evaluation import unraisable
 from .._evaluation.builtin import BuiltIn
-from .._evaluation.choosing import choose_evaluator, completed_by_fun
+from .._evaluation.choosing import checked_timeout, choose_evaluator, completed_by_fun, open_workers
 from .._evaluation.evaluators import CompiledEvaluator, Evaluator
 from .._evaluation.numbering import Call
-from .._evaluation.pool import checked_timeout, open_workers
 from .._evaluation.program import Program
 from .._evaluation.program.evaluator import ProgramEvaluator
 from .._evaluation.signature import Signature
