@@ -10,7 +10,6 @@ from typing import Any
 from .._problem.definition import Definition
 from .._tables import inputs
 from . import named, pymoo_problem
-from .builtin import BuiltIn
 from .cluster import DaskCluster
 from .compiled import find_compiled
 from .evaluators import BatchEvaluator, CompiledEvaluator, Evaluator, PointEvaluator
@@ -19,7 +18,7 @@ from .program import Program
 from .program.evaluator import ProgramEvaluator, Runner
 from .pymoo_runner import RunnerEvaluator
 from .setup import Setup, WithSetup
-from .signature import Signature
+from .signature import BuiltIn, Signature
 from .workers import Borrowed, Task, Threads, Workers
 
 _MOST_WORKERS = 4096
@@ -29,13 +28,7 @@ def completed_by_fun(fun: Any, stated: Signature, constraint_names: Sequence[str
     """With what a test problem or a pymoo problem states itself."""
     if pymoo_problem.is_pymoo_problem(fun):
         return pymoo_problem.signature_of(fun, stated)
-    if not isinstance(fun, BuiltIn):
-        return stated
-    bounds = fun._checked_bounds(
-        stated.bounds, stated.n_obj, stated.n_constraints or bool(constraint_names), stated.args
-    )
-    integrality = fun.integrality if stated.integrality is None else stated.integrality
-    return stated._replace(bounds=bounds, integrality=integrality, n_obj=fun.n_obj)
+    return fun._signature(stated, constraint_names) if isinstance(fun, BuiltIn) else stated
 
 
 def choose_evaluator(

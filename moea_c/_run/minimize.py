@@ -8,13 +8,12 @@ from collections.abc import Callable, Sequence
 from typing import Any, Literal
 
 from .._evaluation import unraisable
-from .._evaluation.builtin import BuiltIn
 from .._evaluation.choosing import checked_timeout, choose_evaluator, completed_by_fun, open_workers
 from .._evaluation.evaluators import CompiledEvaluator, Evaluator
 from .._evaluation.numbering import Call
 from .._evaluation.program import Program
 from .._evaluation.program.evaluator import ProgramEvaluator
-from .._evaluation.signature import Signature
+from .._evaluation.signature import BuiltIn, Signature
 from .._evaluation.sources import Elsewhere, Here, Source
 from .._evaluation.workers import Task, Workers
 from .._problem.algorithms import Algorithm, Surrogate

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._evaluation.builtin import BuiltIn
+from .._evaluation.signature import BuiltIn
 from .._native import core
 from .._tables import inputs
 from .._tables.inputs import Floats

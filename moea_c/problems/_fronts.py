@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from .._evaluation.builtin import BuiltIn
+from .._evaluation.signature import BuiltIn
 from .._kernels import is_nondominated
 from .._results.curves import breaks, gaps
 from .._results.pick import unit_scaled
