@@ -1,7 +1,7 @@
 """Fast multi-objective evolutionary optimisation. Start with `minimize`, or with `Optimizer` for ask and tell."""
 
 from . import _pickles, indicators, problems
-from ._evaluation.numbering import evaluation_number
+from ._evaluation.calling import evaluation_number
 from ._evaluation.program import Program
 from ._kernels import Clusters, crowding_distance, de_trials, is_nondominated, pareto_rank, select, xmeans
 from ._native.core import version as _version

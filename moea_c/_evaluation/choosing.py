@@ -9,7 +9,8 @@ from typing import Any
 
 from .._problem.definition import Definition
 from .._tables import inputs
-from . import named, pymoo_problem
+from . import calling, pymoo_problem
+from .calling import Setup, WithSetup
 from .cluster import DaskCluster
 from .compiled import find_compiled
 from .evaluators import BatchEvaluator, CompiledEvaluator, Evaluator, PointEvaluator
@@ -17,7 +18,6 @@ from .processes import Processes
 from .program import Program
 from .program.evaluator import ProgramEvaluator, Runner
 from .pymoo_runner import RunnerEvaluator
-from .setup import Setup, WithSetup
 from .signature import BuiltIn, Signature
 from .workers import Borrowed, Task, Threads, Workers
 
@@ -81,9 +81,9 @@ def choose_evaluator(
     elif by_name:
         if not isinstance(definition.bounds, Mapping):
             raise TypeError("named=True needs a dict as bounds, whose keys are the names of fun's parameters")
-        fun = named.with_names(fun, args, definition.variables())
+        fun = calling.with_names(fun, args, definition.variables())
     else:
-        named.check_plain(fun, args)
+        calling.check_plain(fun, args)
     return (BatchEvaluator if vectorized else PointEvaluator)(*common, fun, args)
 
 

@@ -26,9 +26,7 @@ from .._tables.inputs import Floats
 from .._tables.messages import MisfitError, Remarks
 from . import reading
 from .answer import Answer
-from .named import NAMED_HINT
-from .numbering import WHOLE_BATCH, Call
-from .setup import Setup
+from .calling import NAMED_HINT, WHOLE_BATCH, Call, Setup
 from .unraisable import call_checked
 
 # How a program ends when a user or a scheduler stops it: directly, as a shell reports it, and on Windows.

@@ -12,9 +12,9 @@ import numpy as np
 
 from .._tables.inputs import Floats
 from .answer import Answer
+from .calling import Call
 from .evaluators import BatchEvaluator
 from .generators import Draws, Watcher
-from .numbering import Call
 from .pymoo_problem import PymooCall, with_runners
 
 # pymoo's dict of one design's outputs, or an Answer with its error; and the random draws of that evaluation.

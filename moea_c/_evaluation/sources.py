@@ -12,8 +12,8 @@ from typing import Any, TypeAlias
 
 from .._native.core import constants
 from .answer import Answer, Request
+from .calling import Call
 from .evaluators import BatchEvaluator, CompiledEvaluator, Evaluator, PointEvaluator
-from .numbering import Call
 from .workers import Workers
 
 # Work is cut into chunks of about this length, between which Ctrl-C, max_time and the bar get their turn.

@@ -15,9 +15,9 @@ from typing import Any
 from .._problem.evaluations import Ids
 from .._tables.inputs import Floats
 from .answer import Answer
+from .calling import Call
 from .evaluators import Evaluator
 from .generators import Watcher
-from .numbering import Call
 
 # A worker hands back what it has after this long, even if its designs had seemed cheap.
 _REQUEST_SECONDS = 0.25

@@ -8,9 +8,9 @@ from collections.abc import Callable, Sequence
 from typing import Any, Literal
 
 from .._evaluation import unraisable
+from .._evaluation.calling import Call
 from .._evaluation.choosing import checked_timeout, choose_evaluator, completed_by_fun, open_workers
 from .._evaluation.evaluators import CompiledEvaluator, Evaluator
-from .._evaluation.numbering import Call
 from .._evaluation.program import Program
 from .._evaluation.program.evaluator import ProgramEvaluator
 from .._evaluation.signature import BuiltIn, Signature

@@ -22,8 +22,8 @@ from ..._tables.inputs import Floats, shown, warn
 from ..._tables.messages import MisfitError
 from .. import process_tree
 from ..answer import Answer
+from ..calling import CHECK, Call, evaluation_number
 from ..evaluators import STOPPED, STOPPED_CODES, PointEvaluator
-from ..numbering import CHECK, Call, evaluation_number
 from . import command, complaints, folders
 from .assumptions import Assumptions, Copies, Evidence
 from .folders import Folders

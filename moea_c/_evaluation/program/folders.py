@@ -17,7 +17,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..numbering import CHECK
+from ..calling import CHECK
 
 MARK, STDOUT, STDERR = ".moea-c", "stdout.txt", "stderr.txt"
 
