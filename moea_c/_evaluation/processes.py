@@ -1,4 +1,8 @@
-"""Worker processes of our own. Each is started by loky and has its own pipe, so that one can die or be killed alone."""
+"""Worker processes of our own. Each is started by loky and has its own pipe, so that one can die or be killed alone.
+
+A worker says that it is ready, and gets the pickled task. For each request it then says that it has started, once any
+setup is done, and sends the answer.
+"""
 
 from __future__ import annotations
 
@@ -6,15 +10,18 @@ import contextlib
 import itertools
 import math
 import os
+import pickle
+import signal
 import sys
 import time
+import types
 from collections import deque
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
 from .._problem.evaluations import Ids
 from .._tables.inputs import Floats
-from . import process_tree, worker_process
+from . import process_tree
 from .answer import WORKER_DIED, WORKER_STOPPED, Answer
 from .evaluators import STOPPED_CODES
 from .workers import Task, Workers
@@ -31,6 +38,7 @@ _THREAD_VARIABLES = (
     "NUMBA_NUM_THREADS",
     "NUMEXPR_NUM_THREADS",
 )
+_READY, _STARTED = "ready", "started"
 
 
 def _thread_shares(count: int) -> dict[str, str]:
@@ -70,7 +78,7 @@ class _Worker:
         self.connection, theirs = multiprocessing.Pipe()
         with theirs:
             arguments = (theirs, method if method in methods else methods[0])
-            self.process = get_context("loky").Process(target=worker_process.serve, args=arguments, env=variables)
+            self.process = get_context("loky").Process(target=_serve, args=arguments, env=variables)
             self.process.start()
         self.identity = process_tree.identify(self.process.pid)
         self.last_seen = math.inf  # or since when it is idle, and so could have died unnoticed
@@ -140,7 +148,7 @@ class Processes(Workers):
                 worker.has_task = True
             worker.connection.send((X, ids, n_obj))
             answer = worker.receive()
-            if started := answer == worker_process.STARTED:
+            if started := answer == _STARTED:
                 self._false_starts, worker.last_seen = 0, math.inf
                 answer = worker.receive(self._timeout or math.inf)
         except TimeoutError:
@@ -196,3 +204,66 @@ class Processes(Workers):
         if self._watchdog:
             self._watchdog.kill()
             self._watchdog.wait()
+
+
+def _detach(connection: Any) -> None:
+    """A terminal's Ctrl-C is the parent's business, and what fun starts must not keep our pipes open."""
+    if sys.platform == "win32":
+        signal.signal(signal.SIGINT, lambda *_: None)  # unlike SIG_IGN, a handler is not inherited
+        return
+    os.setsid()
+    os.register_at_fork(after_in_child=connection.close)
+    descriptors = [connection.fileno()]
+    with contextlib.suppress(OSError):
+        descriptors += map(int, os.listdir("/dev/fd"))
+    for descriptor in descriptors:
+        with contextlib.suppress(OSError):  # the listing had one of its own
+            os.set_inheritable(descriptor, descriptor <= 2)
+
+
+def _allow_pools(start_method: str) -> None:
+    """Let fun use multiprocessing on the script's functions, which have no `__main__` to be found in here."""
+    import multiprocessing.reduction
+
+    import cloudpickle
+
+    def by_value(_: object, value: object) -> Any:
+        if isinstance(value, types.FunctionType | type) and value.__module__ == "__main__":
+            return pickle.loads, (cloudpickle.dumps(value),)
+        return NotImplemented
+
+    multiprocessing.reduction.ForkingPickler.reducer_override = by_value  # type: ignore[method-assign]
+    multiprocessing.set_start_method(start_method, force=True)
+
+
+def _flush() -> None:
+    """What fun has printed would be lost if this process were killed later."""
+    for stream in (sys.stdout, sys.stderr):
+        with contextlib.suppress(AttributeError, OSError, ValueError):
+            stream.flush()
+
+
+def _serve(connection: Any, start_method: str) -> None:
+    """The life of a worker."""
+    _detach(connection)
+    _allow_pools(start_method)
+    with contextlib.suppress(EOFError, ConnectionError):  # the parent has finished, or is gone
+        connection.send(_READY)
+        pickled = connection.recv_bytes()
+        try:
+            task: Task = pickle.loads(pickled)
+        except Exception as error:
+            connection.recv()
+            connection.send(Answer.nothing(error=error))
+            return
+        del pickled
+        while True:
+            request = connection.recv()
+            if not (answer := task.evaluator.prepare()):
+                connection.send(_STARTED)
+                try:
+                    answer = task(*request)
+                except Exception as error:  # such as a wrong shape
+                    answer = Answer.nothing(error=error)
+            _flush()
+            connection.send(answer)
