@@ -17,7 +17,6 @@ from .evaluators import BatchEvaluator, CompiledEvaluator, Evaluator, PointEvalu
 from .processes import Processes
 from .program import Program
 from .program.evaluator import ProgramEvaluator, Runner
-from .pymoo_runner import RunnerEvaluator
 from .signature import BuiltIn, Signature
 from .workers import Borrowed, Task, Threads, Workers
 
@@ -75,7 +74,7 @@ def choose_evaluator(
         if workers != 1 or timeout is not None:
             fun = fun.with_plain_loop()
         elif pymoo_problem.has_runner(fun.problem):
-            return RunnerEvaluator(*common, fun, args)
+            return pymoo_problem.RunnerEvaluator(*common, fun, args)
     elif not callable(fun):
         raise TypeError(f"fun must be callable, a compiled function or a problem; got {inputs.shown(fun)}")
     elif by_name:
