@@ -98,13 +98,9 @@ class Here(Source):
         is_written_singly = self.evaluator.journalled and isinstance(self.evaluator, PointEvaluator)
         return 1 if is_written_singly else waiting
 
-    def prepare(self) -> None:
-        """Call any `setup`, once."""
+    def start(self, request: Request, n_obj: int | None, seconds_left: float) -> None:
         if self.evaluator.setup and (refusal := self._allow(self.evaluator.prepare)):
             raise refusal.error
-
-    def start(self, request: Request, n_obj: int | None, seconds_left: float) -> None:
-        self.prepare()
         self._next = request, n_obj, min(CHUNK_SECONDS, seconds_left)
 
     def wait(self) -> Finished:
