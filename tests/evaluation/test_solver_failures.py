@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -200,6 +201,15 @@ def test_if_that_shows_too_late_the_run_ends():
     with pytest.raises(ValueError, match="000001, polar.txt is the template's old copy") as caught:
         record(with_a_trial_run([2], "stdout.txt"), None, 3)
     assert caught.value.result.n_evals == 2
+
+
+def test_an_old_output_is_known_in_a_folder_that_a_kill_has_left_unrecorded():
+    program = with_a_trial_run([0, 1, 3], "stdout.txt")
+    record(program, None, 1, checkpoint="run")
+    shutil.copy("run", "killed")
+    whole = record(program, None, 3, checkpoint="run")
+    resumed = record(program, None, 3, checkpoint="killed")
+    assert resumed.status.tolist() == whole.status.tolist() == ["ok", "failed", "ok"]
 
 
 def test_a_folder_that_is_half_removed_is_still_known_as_ours(monkeypatch):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import hashlib
+import json
 import os
 import re
 import signal
@@ -52,6 +53,14 @@ class Report:
     error: str | None = None
     seconds: float | None = None  # of a solver that had finished before the run was resumed
     assumptions: Assumptions = field(default_factory=Assumptions)
+
+    def line(self, seconds: float) -> str:
+        """For the folder's mark, since a later run cannot see which files the solver has left untouched."""
+        return f"{seconds!r} {json.dumps(vars(self.assumptions))}"
+
+    def restore(self, line: str) -> None:
+        seconds, _, assumed = line.partition(" ")
+        self.seconds, self.assumptions = float(seconds), Assumptions(**json.loads(assumed or "{}"))
 
 
 def _about_exit(code: int) -> str:
@@ -114,9 +123,11 @@ class Runner:
         try:
             words, contents = self._command.filled(values), self._template.contents(values)
             digest = hashlib.sha256(repr((words, sorted(contents.items()))).encode(errors="replace")).hexdigest()
-            folder, seconds = self.folders.take(number, digest)
+            folder, success = self.folders.take(number, digest)
             start, code, copies = time.perf_counter(), 0, Copies(folder, (), ())
-            if seconds is None:
+            if success:
+                report.restore(success)
+            else:
                 self._template.copy_to(folder, contents)
                 copies = Copies(folder, self._constant_files, contents)
                 code = command.run(words, folder, self._stdin, self.mark)
@@ -134,10 +145,9 @@ class Runner:
             with contextlib.suppress(OSError):  # the evaluation must not be lost for that
                 folders.remove(folder)
                 return answer
-        if seconds is None:
+        if not success:
             with contextlib.suppress(OSError):
-                self.folders.mark_success(folder, time.perf_counter() - start)
-        report.seconds = seconds
+                self.folders.mark_success(folder, report.line(time.perf_counter() - start))
         return answer | self.naming(folder)
 
     def _no_values(self, fault: str) -> tuple[dict[str, Any], list[str]]:

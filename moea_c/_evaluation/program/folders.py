@@ -1,7 +1,7 @@
 """The evaluations' folders. Each has a small file that says whose it is and how far it has got.
 
 That file has a line with the run, a line with a digest of the solver's input, and once the solver has succeeded a line
-with its seconds. A run takes for its own only a folder that names it, or an empty one.
+with its seconds and what its reading has assumed. A run takes for its own only a folder that names it, or an empty one.
 """
 
 from __future__ import annotations
@@ -87,8 +87,8 @@ class Folders:
         taken = itertools.takewhile(os.path.lexists, self._names(number))
         return next((path for path in taken if len(mark := _read_mark(path)) == 2 and mark[0] == self.run), None)
 
-    def take(self, number: int, digest: str) -> tuple[Path, float | None]:
-        """A new folder; or one in which this run's solver has succeeded on the same input, and its seconds.
+    def take(self, number: int, digest: str) -> tuple[Path, str | None]:
+        """A new folder; or one in which this run's solver has succeeded on the same input, and the line about that.
 
         That happens if a kill came just before the evaluation was recorded. A folder without such a success is made
         anew, so that a solver which has outlived its run cannot write into it.
@@ -99,7 +99,7 @@ class Folders:
             if mark[:1] == [self.run] and not path.is_symlink():
                 if len(mark) > 2 and number != CHECK:
                     if mark[1] == digest:
-                        return path, float(mark[2])
+                        return path, mark[2]
                     continue
                 with contextlib.suppress(OSError):  # Windows refuses while such a solver runs
                     remove(path)
@@ -110,6 +110,6 @@ class Folders:
         raise AssertionError
 
     @staticmethod
-    def mark_success(folder: Path, seconds: float) -> None:
+    def mark_success(folder: Path, line: str) -> None:
         with (folder / MARK).open("a", encoding="ascii") as file:
-            file.write(f"{seconds!r}\n")
+            file.write(f"{line}\n")
