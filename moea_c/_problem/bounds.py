@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from .._native.core import constants
 from .._tables import inputs
-from .._tables.inputs import Floats, shown
+from .._tables.inputs import Flags, Floats, shown
 from .._tables.labels import flags_in_order
 from .._tables.names import Names, default_names
 from .._tables.units import Measured
@@ -90,17 +90,22 @@ def _describe(entry: Any, name: str) -> tuple[Variable, tuple[Any, ...]]:
     return Variable(name), (*_pairs([entry], [name])[0], constants.KIND_NUMBER, 0)
 
 
+def _marked(integrality: Any, columns: Names) -> Flags:
+    """Whether `integrality` makes each column whole."""
+    flags = flags_in_order(integrality, columns, "integrality", len(columns.names))
+    return np.zeros(len(columns.names), bool) if flags is None else flags
+
+
 def _with_kinds(given: Sequence[Any], names: Sequence[str], are_given: bool, integrality: Any) -> Space:
     entries, rows = map(list, zip(*map(_describe, given, names), strict=True))
     sizes = [entry.size or 1 for entry in entries]
     n_var = inputs.whole(sum(sizes), "the number of variables in bounds", 1, constants.MAX_VARIABLES)
     columns = [name for entry in entries for name in entry.column_names()]
-    flags = flags_in_order(integrality, Names(tuple(columns), "variables", are_given), "integrality", n_var)
-    for k, start in enumerate(np.cumsum([0, *sizes[:-1]]) if flags is not None else ()):
-        if flags is not None and flags[start : start + sizes[k]].any():
-            if isinstance(given[k], Real):
-                raise ValueError(f"integrality marks {names[k]!r}, which is an mc.Real; make it an mc.Integer")
-            entries[k] = entries[k] if isinstance(given[k], Kind) else Variable(names[k], whole=True)
+    marked = _marked(integrality, Names(tuple(columns), "variables", are_given))
+    for k in np.unique(np.repeat(range(len(entries)), sizes)[marked]).tolist():
+        if isinstance(given[k], Real):
+            raise ValueError(f"integrality marks {names[k]!r}, which is an mc.Real; make it an mc.Integer")
+        entries[k] = entries[k] if isinstance(given[k], Kind) else Variable(names[k], whole=True)
     levels = [() if entry.is_indexed else entry.options or () for entry in entries]
     lower, upper, kind, step = by_column = np.empty((4, n_var))
     for row, end, size in zip(rows, itertools.accumulate(sizes), sizes, strict=True):
@@ -156,6 +161,5 @@ def read_bounds(bounds: Bounds, integrality: Any = None, taken: Sequence[str] = 
     if is_list and not {Real, Integer, Choice, Permutation}.isdisjoint(map(type, given)):
         return _with_kinds(given, names or default_names("x", len(given), taken), bool(names), integrality)
     pairs = _pairs(given, names, taken)
-    columns = Names(names or default_names("x", len(pairs), taken), "variables", bool(names))
-    flags = flags_in_order(integrality, columns, "integrality", len(pairs))
-    return Space({"lower": pairs[:, 0].copy(), "upper": pairs[:, 1].copy(), "integrality": flags}, names, None)
+    marked = _marked(integrality, Names(names or default_names("x", len(pairs), taken), "variables", bool(names)))
+    return Space({"lower": pairs[:, 0].copy(), "upper": pairs[:, 1].copy(), "integrality": marked}, names, None)
