@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -75,28 +75,26 @@ class Definition:
             raise ValueError(
                 f"constraint_names has {len(self.constraint_names)} names for {self.n_constraints} constraints"
             )
-        self.n_equalities = inputs.whole(self.n_equalities, "n_equalities")
-        self._limits, self.layout, self.units = None, cast(Layout, ()), Units()
-        if self.constraints is not None and (not isinstance(self.constraints, Mapping) or self.constraints):
-            with Remarks(self.units):
-                self._limits = read_limits(
-                    self.constraints, self.obj_names, self.constraint_names, self.n_constraints, self.n_equalities
-                )
-            for key in self.units.keys() & self._limits.aliases:
-                raise ValueError(about_alias(key, self._limits.aliases[key], "an output of its own, in that unit"))
-            self.n_equalities = 0
-            self.take_layout(self._limits.layout)
+        self.units = Units()
+        with Remarks(self.units):
+            self._limits = read_limits(
+                self.constraints, self.obj_names, self.constraint_names, self.n_constraints, self.n_equalities
+            )
+        for key in self.units.keys() & self._limits.aliases:
+            raise ValueError(about_alias(key, self._limits.aliases[key], "an output of its own, in that unit"))
+        self.take_layout(self._limits.layout)
 
     def take_layout(self, layout: Layout) -> None:
         """From now on its vectors have these sizes."""
-        self.layout, self.constraint_names = layout, column_names(layout) or None
-        self.n_constraints = len(self.constraint_names or ())
+        self.layout = layout
+        if layout:
+            self.constraint_names = column_names(layout)
+            self.n_constraints = len(self.constraint_names)
 
     def learn_sizes(self, saved: Layout) -> None:
         """Those of a checkpoint, where the limits leave them open."""
-        if self._limits:
-            may_learn = {*self._limits.aliases, *(output.name for output in self.layout if output.is_open)}
-            self.take_layout(joined(self.layout, tuple(output for output in saved if output.name in may_learn)))
+        may_learn = {*self._limits.aliases, *(output.name for output in self.layout if output.is_open)}
+        self.take_layout(joined(self.layout, tuple(output for output in saved if output.name in may_learn)))
 
     @cached_property
     def _output_names(self) -> tuple[str, ...]:
@@ -120,24 +118,21 @@ class Definition:
         return names_of_problem(given, (self.space.n_var, n_obj, self.n_constraints))
 
     def variables(self) -> Variables:
-        arrays, _, entries = self.space
-        whole = [False] * self.space.n_var if arrays["integrality"] is None else arrays["integrality"].tolist()
-        return Variables(self._names(0)[0], whole, entries)
+        return Variables(self._names(0)[0], self.space.arrays["integrality"].tolist(), self.space.entries)
 
     def outputs(self) -> Outputs:
         _, objectives, constraints = self._names(0)
-        return Outputs(objectives, constraints, self.layout, self._limits.aliases if self._limits else {})
+        return Outputs(objectives, constraints, self.layout, self._limits.aliases)
 
     def linear_arrays(self) -> dict[str, Floats]:
         return read_linear(self.linear, self._names(0)[0])
 
     def directions(self) -> dict[str, tuple[bool, bool]]:
         """For each named output, whether it is welcome to be ever smaller, and whether ever larger."""
-        objectives, constraints = self._names(len(self.obj_names or ()))[1:]
+        objectives, found = self._names(len(self.obj_names or ()))[1], {}
         flags = flags_in_order(self.maximize, objectives, "maximize", len(objectives.names))
         is_maximised = [False] * len(objectives.names) if flags is None else flags.tolist()
-        found = dict.fromkeys(constraints.names[: self.n_constraints - self.n_equalities], (True, False))
-        for name, (low, high) in self._limits.pairs.items() if self._limits else ():
+        for name, (low, high) in self._limits.pairs.items():
             is_free = np.isinf(low), np.isinf(high)
             found[name] = bool(np.any(is_free[0] & ~is_free[1])), bool(np.any(is_free[1] & ~is_free[0]))
         return found | {name: (not flag, flag) for name, flag in zip(objectives.names, is_maximised, strict=True)}
@@ -162,10 +157,9 @@ class Definition:
             **self.linear_arrays(),
             **(self.algorithm or DEFAULT_ALGORITHM)._problem(objectives),
             **(self.region._problem(objectives) if self.region else {}),
-            **(self._limits.problem(objectives, self.layout) if self._limits else {}),
+            **self._limits.problem(objectives, self.layout),
             "n_obj": n_obj,
             "n_constraints": self.n_constraints,
-            "n_equalities": self.n_equalities,
             "equality_tol": constants.AUTO if tol is None else inputs.not_negative(tol, "equality_tol"),
             "noisy": _flag_or_auto(self.noisy, "noisy"),
             "var_names": space.names,
@@ -180,7 +174,7 @@ class Definition:
         """What the study's note says of the problem. `Schema` reads it."""
         return {
             "outputs": self.layout or None,
-            "aliases": (self._limits and self._limits.aliases) or None,
+            "aliases": self._limits.aliases or None,
             "variables": self.space.entries,
             "repair": None if self.repair is None else True,
             "looks_for_noise": self.noisy is None or None,

@@ -1,4 +1,4 @@
-"""From the argument `constraints` to the columns of G and the limits of all outputs."""
+"""From the several ways to state constraints to one: a pair of limits for each output."""
 
 from __future__ import annotations
 
@@ -16,6 +16,7 @@ from .vectors import Layout, Output
 
 Constraints: TypeAlias = Mapping[str, Sequence[Any]]
 _FREE = np.array([-np.inf, np.inf])
+_AT_MOST_ZERO, _ZERO = np.array([-np.inf, 0]), np.zeros(2)  # of the constraints that have no limits of their own
 
 
 def _side(given: Any, free: float, source: str, name: str) -> Floats:
@@ -44,14 +45,16 @@ def _pair(given: Any, name: str) -> Floats:
 
 
 class Limits(NamedTuple):
-    layout: Layout
-    pairs: dict[str, Floats]  # by the key of `constraints`, or the name of a plain constraint
+    pairs: dict[str, Floats]  # of every constraint, and of each objective that has limits
+    layout: Layout  # empty if no constraint could be a vector, since no output has limits of its own
     # Keys that are an objective's name in another letter case. Each limits that objective, unless the answers turn out
     # to have an output of exactly its name, which then joins the layout.
     aliases: dict[str, str]
 
-    def problem(self, objectives: Names, layout: Layout) -> dict[str, Floats]:
+    def problem(self, objectives: Names, layout: Layout) -> dict[str, Any]:
         """The fields of the C problem, for a layout that may have learnt more."""
+        if all(pair is _AT_MOST_ZERO or pair is _ZERO for pair in self.pairs.values()):  # the core's defaults
+            return {"n_equalities": sum(pair is _ZERO for pair in self.pairs.values())}
         own = {output.name for output in layout}
         keys = {name: key for key, name in self.aliases.items() if key not in own}
         first = [self.pairs.get(keys.get(name, name), _FREE) for name in objectives.names]
@@ -60,13 +63,14 @@ class Limits(NamedTuple):
 
 
 def read_limits(
-    constraints: Constraints,
+    constraints: Constraints | None,
     obj_names: Sequence[str] | None,
     constraint_names: Sequence[str] | None,
     n_constraints: int,
     n_equalities: int,
 ) -> Limits:
     """The layout of G and each output's limits. Constraints stated by name or number come first, by default <= 0."""
+    constraints = {} if constraints is None else constraints
     if not isinstance(constraints, Mapping):
         raise TypeError(f'constraints must be a dict such as {{"gain": (75, None)}}; got {shown(constraints)}')
     pairs = {name: _pair(constraints[name], name) for name in inputs.names(constraints, "the keys of constraints")}
@@ -81,10 +85,14 @@ def read_limits(
 
     numbered = default_names("g", n_constraints)
     plain = constraint_names or (numbered if set(pairs) <= set(numbered) else ())
-    if n_equalities > len(plain):
-        raise ValueError("n_equalities counts only constraint_names; in constraints, equal limits make an equality")
-    usual = {name: np.array([-np.inf if k < len(plain) - n_equalities else 0, 0]) for k, name in enumerate(plain)}
-    pairs = usual | pairs
+    if (n_inequalities := len(plain) - inputs.whole(n_equalities, "n_equalities")) < 0:
+        raise ValueError(
+            f"n_equalities is {n_equalities}, and must be at most n_constraints or the number of constraint_names, "
+            "which include them. In constraints, equal limits make an equality"
+        )
+    pairs = {name: _AT_MOST_ZERO if k < n_inequalities else _ZERO for k, name in enumerate(plain)} | pairs
+    if not constraints:
+        return Limits(pairs, (), {})
     layout = tuple(
         Output(name, pair.shape[1]) if pair.ndim > 1 else Output(name, is_open=name in constraints)
         for name, pair in pairs.items()
@@ -94,7 +102,7 @@ def read_limits(
             f"n_constraints is {n_constraints}, but constraints has limits for {n_columns}. Leave it out, "
             "and give constraint_names for those that must be <= 0"
         )
-    return Limits(layout, pairs | of_objectives, aliases)
+    return Limits(pairs | of_objectives, layout, aliases)
 
 
 def in_words(low: float, high: float) -> str:
