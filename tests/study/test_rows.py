@@ -340,3 +340,42 @@ def test_a_warning_that_is_raised_changes_nothing():
     with pytest.raises(UserWarning, match="outside the bounds"):
         optimizer.read_sheet(save([HEADER, OWN, *changed([OWN], 0, "temperature", 300)]))
     assert optimizer.result().n_evals == 0
+
+
+CORRECTIONS = [(0, "energy", 118.92), (0, "temperature", 50), (0, "status", "cancelled"), (5, "yield", 0.45)]
+
+
+@pytest.mark.parametrize("copy_name", ["copy.csv", "lab.xlsx"])
+@pytest.mark.parametrize("reads_the_copy_first", [False, True])
+@pytest.mark.parametrize(("row", "name", "value"), [*CORRECTIONS, (1, "status", "failed")])
+def test_an_old_copy_of_a_sheet_undoes_no_correction(row, name, value, reads_the_copy_first, copy_name):
+    optimizer = having_read(ROWS, path=copy_name if reads_the_copy_first else "lab.csv")
+    optimizer.read_sheet(save([HEADER, *changed(ROWS, row, name, value)]))
+    optimizer = pickle.loads(state := pickle.dumps(optimizer))
+    with pytest.raises(ValueError, match=f"row {row + 2} has what .* before it was corrected.*an old copy"):
+        optimizer.read_sheet(save([HEADER, *ROWS], copy_name))
+    assert pickle.dumps(optimizer) == state
+
+
+def test_an_old_copy_does_not_cancel_what_was_done_after_all():
+    optimizer = having_read(ROWS)
+    optimizer.read_sheet(save([HEADER, [5, 30, 1, "nickel", 0.9, 1]]))
+    with pytest.raises(ValueError, match="row 6 .*an old copy"):
+        optimizer.read_sheet(save([HEADER, *ROWS], "copy.csv"))
+
+
+def test_a_sheet_does_not_undo_a_correction_that_was_told():
+    optimizer = having_read(ROWS)
+    optimizer.tell(ids=[1], F=[[0.6123, 118.92]])
+    with pytest.raises(ValueError, match="row 2 .*an old copy"):
+        optimizer.read_sheet("lab.csv")
+    optimizer.read_sheet(save([HEADER, *changed(ROWS, 0, "energy", 118.92)]))
+    assert optimizer.result().history.F[0, 1] == 118.92
+
+
+@pytest.mark.parametrize(("row", "name", "value"), CORRECTIONS)
+def test_the_sheet_that_made_a_correction_can_take_it_back(row, name, value):
+    optimizer = having_read(ROWS)
+    for rows in (changed(ROWS, row, name, value), ROWS):
+        optimizer.read_sheet(save([HEADER, *rows]))
+    assert record(optimizer).equals(record(having_read(ROWS)))

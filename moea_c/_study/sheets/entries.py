@@ -27,6 +27,11 @@ class Entry:
         return self.status not in (constants.ROW_PENDING, constants.ROW_CANCELLED)
 
 
+def key_of(values: Floats) -> tuple[str, ...]:
+    """The digits that survive a spreadsheet."""
+    return tuple(f"{value + 0.0:.12g}" for value in values.tolist())
+
+
 def entries_of(engine: Engine) -> list[Entry]:
     X, F, G, texts, _, ids, status, _ = engine.rows(constants.PART_KNOWN)
     records = map(record_of, texts or [None] * len(X))

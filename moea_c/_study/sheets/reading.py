@@ -19,7 +19,7 @@ from ..._tables.inputs import FilePath, Flags, Floats, warn
 from ..._tables.names import caseless
 from ..study import Study
 from . import opening
-from .entries import Entry, entries_of, evaluations_of
+from .entries import Entry, entries_of, evaluations_of, key_of
 from .grid import Header, Wanted
 from .origin import Origin, is_from_a_sheet
 from .rows import Row, RowReader, State
@@ -33,10 +33,6 @@ _WITHOUT_ID = OURS + "own"
 
 def _is_same(one: Floats, other: Floats, share: float) -> bool:
     return bool(np.isclose(one, other, rtol=share, atol=0, equal_nan=True).all())
-
-
-def _key(values: Floats) -> tuple[str, ...]:
-    return tuple(f"{value + 0.0:.12g}" for value in values.tolist())
 
 
 def _rounds_to(exact: Floats, typed: Floats) -> bool:
@@ -92,19 +88,18 @@ class _Reconciler:
         entry = Entry(old.id if old else row.id or 0, constants.ROW_OK, x, values, record | row.extras)
         return entry, cause if not row.id and kind > constants.FIT_CLOSE else None
 
-    def _tell(self, entry: Entry, row: Row) -> None:
-        entry.record |= {} if row.id else {_WITHOUT_ID: True}
-        self._origin.note(entry)
+    def _tell(self, entry: Entry, row: Row, old: Entry | None) -> None:
+        entry.record |= {} if row.id or entry.status == constants.ROW_CANCELLED else {_WITHOUT_ID: True}
+        self._origin.note(entry, old, row.line)
         self.changes.append(entry)
 
     def _add(self, row: Row, old: Entry | None = None) -> None:
         entry, cause = self._entry_of(row, old)
         self.beyond += [cause] if cause else []
-        self._tell(entry, row)
+        self._tell(entry, row, old)
 
-    def _withdraw(self, entry: Entry) -> None:
-        self._origin.note(entry)
-        self.changes.append(replace(entry, status=constants.ROW_CANCELLED))
+    def _withdraw(self, row: Row, old: Entry) -> None:
+        self._tell(replace(old, status=constants.ROW_CANCELLED), row, old)
 
     def _correct(self, row: Row, old: Entry) -> None:
         new, cause = self._entry_of(row, old)
@@ -112,10 +107,10 @@ class _Reconciler:
         if new.x is old.x and new.values is old.values and new.record == old.record and is_known_again:
             return
         if new.x is not old.x and (cause is None) != (old.id > 0):  # it has crossed the bounds
-            self._withdraw(old)
+            self._withdraw(row, old)
             self._add(row)
         else:
-            self._tell(new, row)
+            self._tell(new, row, old)
 
     # ---- Rows with an id ----
 
@@ -132,7 +127,7 @@ class _Reconciler:
                 self._add(row, entry)
         elif row.state is State.CANCELLED:
             if entry and entry.status != constants.ROW_CANCELLED:
-                self._withdraw(entry)
+                self._withdraw(row, entry)
         elif is_unknown and row.x is not None and self._engine.fits(row.x[None])[0][0] < constants.FIT_FAR:
             self.changes.append(Entry(row.id or 0, constants.ROW_PENDING, row.x, row.values))
 
@@ -163,7 +158,7 @@ class _Reconciler:
             if has_outcome:
                 self._correct(row, found)
             elif row.state is State.CANCELLED:
-                self._withdraw(found)
+                self._withdraw(row, found)
         return left
 
     def _take_own(self, rows: list[Row]) -> None:
@@ -192,10 +187,10 @@ class _Reconciler:
             return is_near and (_rounds_to(entry.values, row.values) or (is_own(entry) and _rounds_to(entry.x, row.x)))
 
         rows = sorted(rows, key=lambda row: (row.state is State.OPEN, np.r_[row.x, np.nan_to_num(row.values)].tolist()))
-        rows = self._pair(rows, lambda x, values: (_key(x), _key(values)), lambda _: True, has_results)
+        rows = self._pair(rows, lambda x, values: (key_of(x), key_of(values)), lambda _: True, has_results)
         self._origin.find_earlier_names(self._entries, self._claimed)
-        rows = self._pair(rows, lambda x, _: _key(x), is_own, lambda *_: True)
-        rows = self._pair(rows, lambda _, values: _key(values), is_own, has_most_variables)
+        rows = self._pair(rows, lambda x, _: key_of(x), is_own, lambda *_: True)
+        rows = self._pair(rows, lambda _, values: key_of(values), is_own, has_most_variables)
         for row in self._pair(rows, lambda *_: None, is_from_here, is_rounded):
             if row.state in (State.DONE, State.FAILED):
                 self._add(row)
