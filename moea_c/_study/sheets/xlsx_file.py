@@ -10,7 +10,6 @@ import contextlib
 import html
 import io
 import itertools
-import posixpath
 import re
 import warnings
 import zipfile
@@ -66,13 +65,16 @@ def new_file(names: Sequence[str]) -> bytes:
 
 @contextlib.contextmanager
 def _opened(data: bytes, data_only: bool) -> Iterator[Any]:
-    openpyxl = import_extra("openpyxl", "xlsx")
+    """The reader behind `load_workbook`, which has the workbook and also knows where its parts are in the archive."""
+    excel = import_extra("openpyxl.reader.excel", "xlsx")
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             if (size := sum(part.file_size for part in archive.infolist())) > MOST_UNPACKED_BYTES:
                 raise _TooLargeError(f"it unpacks to {size:,} bytes, and the limit is {MOST_UNPACKED_BYTES:,}")
         with warnings.catch_warnings(action="ignore"):  # of features that it would not save
-            yield openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=data_only)
+            reader = excel.ExcelReader(io.BytesIO(data), read_only=True, data_only=data_only)
+            reader.read()
+            yield reader
     except _TooLargeError as error:
         raise ValueError(error) from None
     except MemoryError:
@@ -127,33 +129,10 @@ def _lines(title: str, cells: Cells, formulas: Formulas, may_have_stand_ins: boo
     return list(itertools.starmap(Line, rows.items()))
 
 
-def _target(archive: zipfile.ZipFile, source: str, is_meant: Any) -> str:
-    folder, name = posixpath.split(source)
-    links = ElementTree.fromstring(archive.read(posixpath.join(folder, "_rels", f"{name}.rels")))
-    link = next(link for link in links if is_meant(link))
-    return posixpath.normpath(posixpath.join("/", folder, link.attrib["Target"])).lstrip("/")
-
-
-def _book_part(archive: zipfile.ZipFile) -> str:
-    return _target(archive, "", lambda link: link.attrib["Type"].endswith("/officeDocument"))
-
-
-def _is_to_be_calculated(data: bytes) -> bool:
-    """openpyxl cannot tell, since these are also its defaults."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive, contextlib.suppress(KeyError, StopIteration):
-        settings = ElementTree.fromstring(archive.read(_book_part(archive))).find("{*}calcPr")
-        return settings is not None and _TO_BE_CALCULATED.items() <= settings.attrib.items()
-    return False
-
-
-def _part_of(archive: zipfile.ZipFile, title: str) -> str:
-    """The name of a worksheet's XML in the archive."""
-    book = _book_part(archive)
-    sheet = next(
-        e for e in ElementTree.fromstring(archive.read(book)).iterfind(".//{*}sheet") if e.get("name") == title
-    )
-    key = next(value for name, value in sheet.attrib.items() if name.endswith("}id"))
-    return _target(archive, book, lambda link: link.attrib["Id"] == key)
+def _is_to_be_calculated(reader: Any) -> bool:
+    """openpyxl's workbook cannot tell, since these are also its defaults."""
+    settings = ElementTree.fromstring(reader.archive.read(reader.parser.workbook_part_name)).find("{*}calcPr")
+    return settings is not None and _TO_BE_CALCULATED.items() <= settings.attrib.items()
 
 
 def _cell_xml(value: Any, attributes: str, p: str) -> str:
@@ -220,8 +199,9 @@ class XlsxFile:
     def __init__(self, data: bytes, wanted: Wanted) -> None:
         self._data = data
         with _opened(data, True) as values, _opened(data, False) as formulas:
-            may_have_stand_ins = _is_to_be_calculated(data)
-            cells = {one.title: _cells(one, formulas[one.title]) for one in values.worksheets}
+            may_have_stand_ins = _is_to_be_calculated(values)
+            cells = {one.title: _cells(one, formulas.wb[one.title]) for one in values.wb.worksheets}
+            self._parts = {sheet.name: link.target for sheet, link in values.parser.find_sheets()}
         blanks = Formulas(cells)
         sheets = {title: _lines(title, own, blanks, may_have_stand_ins) for title, own in cells.items()}
         headers: dict[str, Header] = {title: find_header(lines, wanted) for title, lines in sheets.items()}
@@ -238,10 +218,9 @@ class XlsxFile:
     def appended(self, rows: Sequence[Sequence[Any]]) -> bytes:
         file = io.BytesIO()
         with zipfile.ZipFile(io.BytesIO(self._data)) as old, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as new:
-            ours = _part_of(old, self._title)
             for part in old.infolist():
                 contents = old.read(part)
-                if part.filename == ours:
+                if part.filename == self._parts[self._title]:
                     contents = _with_rows(contents.decode(), self._last + 1, rows).encode()
                 new.writestr(part, contents)
         return file.getvalue()
