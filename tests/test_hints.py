@@ -47,16 +47,6 @@ def test_two_values_for_one_design_are_pooled_or_corrected_as_the_hint_says():
     assert (strict.result().F.item(), pooling.result().F.item()) == (50, 30)
 
 
-def test_designs_that_were_given_up_are_not_to_be_told_as_failures():
-    optimizer = mc.Optimizer(SQUARE, 2, seed=1)
-    asked = optimizer.ask(60)
-    with pytest.warns(UserWarning, match=r"go to cancel\(\)"):
-        optimizer.tell([0.5, 0.5], [1, 2])
-    optimizer.cancel(asked)
-    optimizer.tell(X := optimizer.ask(100), X)
-    assert (optimizer.n_evals, optimizer.result().n_failed) == (101, 0)
-
-
 @pytest.mark.parametrize(
     ("wrong", "hint", "mended"),
     [

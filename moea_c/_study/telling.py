@@ -13,11 +13,8 @@ from .._problem.pairing import check_pairing, check_row_order
 from .._tables import inputs
 from .._tables.carriers import labelled, listed
 from .._tables.inputs import Floats
-from .._tables.messages import Remarks, remark
+from .._tables.messages import Remarks
 from .study import Study
-
-# So many designs in flight, after one was told that matched none of them, suggest that none ever will.
-_MANY_PENDING, _MANY_BATCHES = 50, 3
 
 
 def designs_in(study: Study, X: Any) -> Floats:
@@ -53,16 +50,11 @@ def cancel(study: Study, X: Any, ids: Any) -> None:
 
 
 def tell(study: Study, X: Any, F: Any, G: Any, ids: Any) -> None:
-    engine = study.engine
-    n_pending = engine.counts()[3]
-    if ids is not None or not engine.tell_matrices(X, F, G):
-        X = _tell_any(study, X, F, G, ids)
-    if ids is None and engine.counts()[3] != n_pending - len(X):
-        _warn_if_many_are_pending(study)
+    if ids is not None or not study.engine.tell_matrices(X, F, G):
+        _tell_any(study, X, F, G, ids)
 
 
-def _tell_any(study: Study, X: Any, F: Any, G: Any, given_ids: Any) -> Floats | None:
-    """Returns the designs, if they were given."""
+def _tell_any(study: Study, X: Any, F: Any, G: Any, given_ids: Any) -> None:
     schema = study.schema
     variables, outputs, units = schema.variables, schema.outputs, dict(schema.units)
     ids = None if given_ids is None else _ids_in(study, given_ids)
@@ -86,19 +78,3 @@ def _tell_any(study: Study, X: Any, F: Any, G: Any, given_ids: Any) -> Floats | 
     if ids is not None:
         study.freeze_results(ids)
     study.tell((designs, *values, None, ids), outputs.layout, units)
-    return designs
-
-
-def _warn_if_many_are_pending(study: Study) -> None:
-    """After designs were told of which some settled none. Those that are pending in a file may be other processes'."""
-    now = study.engine.progress()
-    if (n_pending := now["n_pending"]) < max(_MANY_PENDING, _MANY_BATCHES * now["batch"]) or study.path:
-        return
-    with Remarks() as remarks:
-        remark(
-            f"a design was told that matches none of the {n_pending:,} that are pending. If you change designs before "
-            "evaluating them, tell them with their ids, or state that as repair= or as step= of mc.Real. Those that "
-            "you give up go to cancel(); NaN would teach the search that they fail",
-            topic="unmatched",
-        )
-    study.warner.settle(remarks)

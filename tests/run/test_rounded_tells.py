@@ -1,5 +1,4 @@
 import io
-import warnings
 
 import numpy as np
 import pandas as pd
@@ -86,18 +85,6 @@ def test_a_really_different_design_settles_nothing(bounds, asked, told):
 def test_a_value_that_rounding_does_not_explain_is_refused(bounds, told, message):
     with pytest.raises(ValueError, match=message):
         mc.Optimizer(bounds, 1).tell(told, 1)
-
-
-def test_designs_that_never_match_warn_once_when_many_are_left():
-    optimizer = mc.Optimizer([(0, 1)] * 3, 2, seed=1)
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        optimizer.ask()
-        optimizer.tell([0.5] * 3, [1, 1])
-        assert not caught
-        for _ in range(20):
-            X = 0.9 * optimizer.ask()
-            optimizer.tell(X, X[:, :2])
-    assert [("matches none" in str(w.message), w.filename) for w in caught] == [(True, __file__)]
 
 
 def test_every_option_comes_back_from_a_csv_file():
