@@ -14,6 +14,7 @@ from .._tables.messages import Remarks
 from .variables import Variables
 
 _ROUNDING = 0.01  # as a share of a column's range, between two copies of a design
+_BY_INDEX = "To pair them by their index, use one.loc[other.index]; as they stand, use reset_index(drop=True)"
 
 
 def _row_labels(table: Any) -> Iterator[list[Any]]:
@@ -37,17 +38,13 @@ def _doubt(one: str, other: str, what: str, mend: str) -> ValueError:
     return ValueError(f"{pair} have the same {what} in another order, so the rows could be paired in two ways. {mend}")
 
 
-def _by_index(call: str) -> str:
-    return f"To pair them by their index, use {call}; to pair them as they stand, use reset_index(drop=True)"
-
-
 def check_row_order(tables: Mapping[str, Any], n: int) -> None:
     """Refuse tables of n rows whose indexes have the same labels in different orders. The keys name the tables."""
     seen: list[tuple[str, list[Any]]] = []
     for source, table in tables.items() if n > 1 else ():
         for index in (index for index in _row_labels(table) if len(index) == n):
             if earlier := next((name for name, other in seen if _is_shuffled(index, other)), None):
-                raise _doubt(earlier, source, "index", _by_index("one.loc[other.index]"))
+                raise _doubt(earlier, source, "index", _BY_INDEX)
             if not seen or seen[-1][0] != source:
                 seen.append((source, index))
 

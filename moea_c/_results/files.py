@@ -9,7 +9,7 @@ import os
 import stat
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import TypeVar
 
 from .._tables.inputs import FilePath, shown
@@ -46,14 +46,11 @@ def kind_of(path: FilePath) -> bytes:
     return b""
 
 
-def names_beside(path: str) -> Iterator[str]:
-    """study-2.moea, study-3.moea and so on, for study.moea."""
-    stem, suffix = os.path.splitext(path)
-    return (f"{stem}-{number}{suffix}" for number in itertools.count(2))
-
-
 def free_name_beside(path: str) -> str:
-    return next(name for name in names_beside(path) if not os.path.lexists(name))
+    """For study.moea, the first of study-2.moea, study-3.moea and so on that is not taken."""
+    stem, suffix = os.path.splitext(path)
+    names = (f"{stem}-{number}{suffix}" for number in itertools.count(2))
+    return next(name for name in names if not os.path.lexists(name))
 
 
 def _sync(descriptor: int) -> None:

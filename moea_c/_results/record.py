@@ -41,10 +41,10 @@ class Record:
     integrality: tuple[bool, ...]
     var_names: tuple[str, ...]
     obj_names: tuple[str, ...]
+    constraint_names: tuple[str, ...]
     limits: Floats | None
     # It may be fetched on first use: see `RecordView`.
     _history: Log | Callable[[], Log] | None
-    constraint_names: tuple[str, ...] = ()
     extras: Columns = field(default_factory=dict)
     F_error: Floats | None = None
     G_error: Floats | None = None
@@ -90,8 +90,7 @@ class Record:
 
     @property
     def _output_names(self) -> tuple[str, ...]:
-        taken = self.var_names + self.obj_names
-        return self.obj_names + (self.constraint_names or default_names("g", self.G.shape[1], taken))
+        return self.obj_names + self.constraint_names
 
     @cached_property
     def _output_limits(self) -> dict[str, tuple[float, float]]:
@@ -108,13 +107,10 @@ class Record:
 
     @property
     def _table(self) -> Columns:
-        return self._table_with(self.extras)
-
-    def _table_with(self, extras: Columns) -> Columns:
         """The variables, the objectives, the constraints and all else, in that order."""
         table = self._variables.columns(self.X)
         table |= zip(self._output_names, [*self.F.T, *self.G.T], strict=True)
-        add_columns(table, extras.items())
+        add_columns(table, self.extras.items())
         if self.F_error is not None and self.G_error is not None and self.counts is not None:
             errors = zip(self._output_names, [*self.F_error.T, *self.G_error.T], strict=True)
             add_columns(table, [*((f"{name}_error", values) for name, values in errors), ("count", self.counts)])

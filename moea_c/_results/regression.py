@@ -71,7 +71,7 @@ class Regression:
 
 
 def regressions_of(result: Record, training: Training) -> list[Regression]:
-    names = enumerate(result.obj_names + result.constraint_names)
+    names = enumerate(result._output_names)
     limits = result._output_limits
     at_zero = {name for name in result.constraint_names if not limits or 0 in limits.get(name, ())}
     return [Regression(training, output, name, name in at_zero) for output, name in names]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 from pathlib import PureWindowsPath
 from typing import Any
 
@@ -30,7 +31,7 @@ def shared_table(result: Record) -> Columns:
         for name, column in result.extras.items()
         if name not in result._unasked
     }
-    return result._table_with(extras)
+    return replace(result, extras=extras)._table
 
 
 def shared_message(result: Record) -> str:
