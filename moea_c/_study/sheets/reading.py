@@ -22,7 +22,7 @@ from . import opening
 from .entries import Entry, entries_of, evaluations_of, key_of
 from .grid import Header, Wanted
 from .origin import Origin, is_from_a_sheet
-from .rows import Row, RowReader, State
+from .rows import Row, RowReader
 from .strangers import ROUNDED, find_strangers, note_sheet, slack_of
 
 # A spreadsheet keeps 15 digits, and its General format shows and exports about 10. Variables are written with all
@@ -117,7 +117,7 @@ class _Reconciler:
     def _take_numbered(self, row: Row, entry: Entry | None, is_unknown: bool) -> None:
         """An id that is unknown was handed out by an optimiser that was not saved afterwards."""
         self._claimed.update([entry] if entry else [])
-        if row.state in (State.DONE, State.FAILED):
+        if row.has_outcome:
             if row.x is None and entry is None:
                 raise ValueError(f"row {row.line} has no variables, and this optimiser does not know those of its id")
             row.x = entry.x if entry and row.x is None else row.x
@@ -125,7 +125,7 @@ class _Reconciler:
                 self._correct(row, entry)
             else:
                 self._add(row, entry)
-        elif row.state is State.CANCELLED:
+        elif row.status == constants.ROW_CANCELLED:
             if entry and entry.status != constants.ROW_CANCELLED:
                 self._withdraw(row, entry)
         elif is_unknown and row.x is not None and self._engine.fits(row.x[None])[0][0] < constants.FIT_FAR:
@@ -148,16 +148,15 @@ class _Reconciler:
         left = []
         for row in rows:
             assert row.x is not None
-            has_outcome = row.state in (State.DONE, State.FAILED)
-            alike = free.get(key(self._fit(row)[0] if has_outcome else row.x, row.values), [])
+            alike = free.get(key(self._fit(row)[0] if row.has_outcome else row.x, row.values), [])
             if not (found := next((entry for entry in alike if is_like(row, entry)), None)):
                 left.append(row)
                 continue
             alike.remove(found)
             self._claimed.add(found)
-            if has_outcome:
+            if row.has_outcome:
                 self._correct(row, found)
-            elif row.state is State.CANCELLED:
+            elif row.status == constants.ROW_CANCELLED:
                 self._withdraw(row, found)
         return left
 
@@ -171,7 +170,7 @@ class _Reconciler:
             return is_from_here(entry) and _WITHOUT_ID in entry.record
 
         def has_results(row: Row, _: Entry) -> bool:
-            return row.state is State.FAILED or not np.isnan(row.values).all()
+            return row.status == constants.ROW_FAILED or not np.isnan(row.values).all()
 
         def are_near(row: Row, entry: Entry) -> Flags:
             assert row.x is not None
@@ -183,16 +182,19 @@ class _Reconciler:
 
         def is_rounded(row: Row, entry: Entry) -> bool:
             assert row.x is not None
-            is_near = row.state in (State.DONE, State.FAILED) and bool(are_near(row, entry).all())
+            is_near = row.has_outcome and bool(are_near(row, entry).all())
             return is_near and (_rounds_to(entry.values, row.values) or (is_own(entry) and _rounds_to(entry.x, row.x)))
 
-        rows = sorted(rows, key=lambda row: (row.state is State.OPEN, np.r_[row.x, np.nan_to_num(row.values)].tolist()))
+        rows = sorted(
+            rows,
+            key=lambda row: (row.status == constants.ROW_PENDING, np.r_[row.x, np.nan_to_num(row.values)].tolist()),
+        )
         rows = self._pair(rows, lambda x, values: (key_of(x), key_of(values)), lambda _: True, has_results)
         self._origin.find_earlier_names(self._entries, self._claimed)
         rows = self._pair(rows, lambda x, _: key_of(x), is_own, lambda *_: True)
         rows = self._pair(rows, lambda _, values: key_of(values), is_own, has_most_variables)
         for row in self._pair(rows, lambda *_: None, is_from_here, is_rounded):
-            if row.state in (State.DONE, State.FAILED):
+            if row.has_outcome:
                 self._add(row)
 
 

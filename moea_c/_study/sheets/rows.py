@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import enum
 import math
 import re
 import unicodedata
@@ -13,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._native.core import constants
 from ..._problem.variables import Variable
 from ..._tables.cells import unescaped
 from ..._tables.inputs import Floats, shown
@@ -29,18 +29,11 @@ _NUMBER = re.compile(r"[-+]?[\d.,\s]*\d(?:[eE][-+]?\d+)?")
 _NUMBER_WITH_UNIT = re.compile(r"(?!1\s*/|10\s*\^|10+\b)[-+]?\d")  # but not a unit such as 1/s, 10^3 kg or 1000 rpm
 
 
-class State(enum.Enum):
-    OPEN = enum.auto()  # some of its results are still to come
-    DONE = enum.auto()
-    FAILED = enum.auto()
-    CANCELLED = enum.auto()
-
-
 _TO_COME = ("pending", "open", "planned", "running", "in progress", "to do", "todo", "tbd")  # as a status, or a result
 # The others leave it to the results.
-_STATUS: dict[str, State | None] = {
-    **dict.fromkeys(("failed", "fail", "failure", "timeout"), State.FAILED),
-    **dict.fromkeys(("cancelled", "canceled", "cancel"), State.CANCELLED),
+_STATUS: dict[str, int | None] = {
+    **dict.fromkeys(("failed", "fail", "failure", "timeout"), constants.ROW_FAILED),
+    **dict.fromkeys(("cancelled", "canceled", "cancel"), constants.ROW_CANCELLED),
     **dict.fromkeys(("", "ok", "done", "finished", "complete", "completed", "measured", "infeasible", "given")),
     **dict.fromkeys(_TO_COME),
 }
@@ -50,10 +43,14 @@ _STATUS: dict[str, State | None] = {
 class Row:
     line: int
     id: int | None
-    state: State
+    status: int  # as in the record; pending while some of its results are still to come
     x: Floats | None  # None where they do not matter and cannot be read, or are left to its id
     values: Floats  # the objectives and the constraints; NaN unless it is done, or was when it was cancelled
     extras: dict[str, Any]
+
+    @property
+    def has_outcome(self) -> bool:
+        return self.status in (constants.ROW_OK, constants.ROW_FAILED)
 
 
 class RowReader:
@@ -110,7 +107,7 @@ class RowReader:
             return False
         return len(filled) <= 1 or (is_at_top and not any(map(_NUMBER_WITH_UNIT.match, filled)))
 
-    def _status(self, line: Line) -> State | None:
+    def _status(self, line: Line) -> int | None:
         cell = self._cell(line, self._wanted.status)
         if (word := caseless("" if cell is None else str(cell)).rstrip(".!")) not in _STATUS:
             raise ValueError(
@@ -144,23 +141,24 @@ class RowReader:
         return cell if isinstance(cell, bool) else float(cell) if isinstance(cell, int | float) else str(cell)
 
     def read(self, line: Line) -> Row:
-        number, state, names = self.id_of(line), self._status(line), self._wanted.results
+        number, status, names = self.id_of(line), self._status(line), self._wanted.results
         values, x = np.full(len(names), np.nan), None
-        if state is None:
+        if status is None:
             filled = [self._number(line, name) for name in names if self._cell(line, name) is not None]
-            state = State.DONE if len(filled) == len(names) else State.OPEN
-            values = np.array(filled) if state is State.DONE else values
-        elif state is State.CANCELLED:
+            status = constants.ROW_OK if len(filled) == len(names) else constants.ROW_PENDING
+            values = np.array(filled) if status == constants.ROW_OK else values
+        elif status == constants.ROW_CANCELLED:
             with contextlib.suppress(ValueError):
                 values = np.array([self._number(line, name) for name in names])
         is_left_to_id = number is not None and all(self._cell(line, name) is None for name in self._entries)
-        with contextlib.suppress(*[ValueError] * (is_left_to_id or state in (State.OPEN, State.CANCELLED))):
+        may_lack_design = is_left_to_id or status in (constants.ROW_PENDING, constants.ROW_CANCELLED)
+        with contextlib.suppress(*[ValueError] * may_lack_design):
             x = self._design(line)
         cells = ((label, place, line.at(place)) for label, place in self._header.extras.items())
         extras = {
             label: self._extra(c, at) for label, at, c in cells if c is not None and not isinstance(c, Uncomputed)
         }
-        return Row(line.number, number, state, x, values, extras)
+        return Row(line.number, number, status, x, values, extras)
 
     def lines(self) -> list[Line]:
         lines: list[Line] = []
