@@ -12,8 +12,8 @@ from typing import Any, TypeAlias
 
 from .._native.core import constants
 from .answer import Answer, Request
+from .calling import Call
 from .evaluators import BatchEvaluator, CompiledEvaluator, Evaluator, PointEvaluator
-from .numbering import Call
 from .workers import Workers
 
 # Work is cut into chunks of about this length, between which Ctrl-C, max_time and the bar get their turn.
@@ -98,13 +98,9 @@ class Here(Source):
         is_written_singly = self.evaluator.journalled and isinstance(self.evaluator, PointEvaluator)
         return 1 if is_written_singly else waiting
 
-    def prepare(self) -> None:
-        """Call any `setup`, once."""
+    def start(self, request: Request, n_obj: int | None, seconds_left: float) -> None:
         if self.evaluator.setup and (refusal := self._allow(self.evaluator.prepare)):
             raise refusal.error
-
-    def start(self, request: Request, n_obj: int | None, seconds_left: float) -> None:
-        self.prepare()
         self._next = request, n_obj, min(CHUNK_SECONDS, seconds_left)
 
     def wait(self) -> Finished:
