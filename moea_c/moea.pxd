@@ -20,7 +20,7 @@ cdef extern from "moea.h" nogil:
         MOEA_REGION_NONE, MOEA_REGION_LIMITS, MOEA_REGION_FRACTIONS
         MOEA_SIDE_INTERNAL, MOEA_SIDE_EXTERNAL
         MOEA_ADAPTIVE, MOEA_NSGA2, MOEA_PARETO_DE, MOEA_MOCS, MOEA_SHARING_GA, MOEA_SPEA2, MOEA_PESA2
-        MOEA_PAES, MOEA_SURROGATE, MOEA_NSGA3, MOEA_MOEAD, MOEA_PDE
+        MOEA_PAES, MOEA_SURROGATE, MOEA_NSGA3, MOEA_MOEAD, MOEA_PDE, MOEA_DEFAULT
         MOEA_VARIATION_SBX, MOEA_VARIATION_DE, MOEA_VARIATION_BITS, MOEA_VARIATION_CUSTOM
         MOEA_BASE_RANDOM, MOEA_BASE_CURRENT
         MOEA_REPAIR_RESAMPLE, MOEA_REPAIR_CLIP, MOEA_REPAIR_REFLECT, MOEA_REPAIR_MIDPOINT
@@ -99,7 +99,7 @@ cdef extern from "moea.h" nogil:
         double sharing_sigma
         int64_t sharing_space
         double sharing_alpha, sharing_beta
-        int64_t pesa2_grid, paes_depth, moead_neighbors
+        int64_t pesa2_grid, paes_depth, moead_neighbors, expected_evals, model_evals
 
     ctypedef struct moea_progress:
         size_t size

@@ -51,7 +51,7 @@ cdef class Engine:
         check_error(status, error)
         self.describe()
         self.set_poll(None)
-        if self.read_options().algorithm == c.MOEA_SURROGATE:
+        if self.read_options().model_evals > 0:
             self.check(c.moea_set_parallel(self.handle, count_threads(), run_in_parallel, &self.team))
         return self
 

@@ -26,8 +26,7 @@ from .region import Region
 from .variables import Variables
 from .vectors import Layout, column_names, joined
 
-DEFAULT_ALGORITHM = Adaptive()
-_DEFAULT_OPTIONS = DEFAULT_ALGORITHM._options()
+DEFAULT_ALGORITHM = Adaptive()  # the default has its settings
 
 
 def _flag_or_auto(value: bool | None, name: str) -> int:
@@ -55,6 +54,7 @@ class Definition:
     noisy: bool | None
     constraints: Constraints | None
     precheck: PrecheckFunction | None
+    expected_evals: int | None  # None if that is not known, or the function is known to be slow
     named: bool = False  # how precheck is called
 
     def __post_init__(self) -> None:
@@ -167,7 +167,9 @@ class Definition:
             "constraint_names": self.constraint_names,
             "maximize": flags_in_order(self.maximize, objectives, "maximize", n_obj),
         }
-        settings = self.algorithm._options() if self.algorithm else dict(_DEFAULT_OPTIONS)
+        expected = constants.AUTO if self.expected_evals is None else self.expected_evals
+        default = {"algorithm": constants.DEFAULT, "expected_evals": expected}
+        settings = self.algorithm._options() if self.algorithm else default
         return problem, settings | {"seed": self.seed_number, "history": _flag_or_auto(self.history, "history")}
 
     def note(self) -> dict[str, Any]:

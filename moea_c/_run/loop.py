@@ -111,7 +111,7 @@ class Loop:
         source, evaluator = self._source, self._evaluator
         if not isinstance(source, Here) or evaluator.journalled or self._again or not self._recorder.n_obj:
             return False
-        if self._monitor.advice.is_open or (evaluator.setup and not self._has_answers) or self._rows_to_control():
+        if (evaluator.setup and not self._has_answers) or self._rows_to_control():
             return False
         if not isinstance(evaluator, CompiledEvaluator):
             self._hurry_in_python(source)

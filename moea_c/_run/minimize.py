@@ -89,7 +89,8 @@ def minimize(
             also be a `Program`, a compiled function, a pymoo problem, or a problem from `mc.problems`.
         bounds: A list with an entry per variable, or a dict that names them. Each is a (low, high) pair, a `Real`, an
             `Integer`, a `Choice`, a `Permutation` or a constant. A `scipy.optimize.Bounds` will do too.
-        algorithm: None is `Adaptive()`. If an evaluation takes seconds or more, use `Surrogate()`.
+        algorithm: None chooses by `max_evals`, the problem and `workers`. Below 5,000 evaluations and with a `Program`,
+            models choose the first designs, which takes some milliseconds each; `Adaptive()` is quicker.
         vectorized: Whether `fun` maps (n, n_var) designs to an (n, n_obj) array, or to a tuple of columns.
         args: Further arguments for `fun`. A compiled function takes one NumPy array, as its user data.
         n_obj: The number of objectives. It is learnt from the first answer, except from a compiled function.
@@ -114,7 +115,7 @@ def minimize(
             front's extent over the last 10 * pop_size evaluations (at least 500). 1e-3 is rough and 1e-4 is fine.
         seed: An int or a NumPy Generator. `result.seed` repeats a run that had none.
         workers: A number of processes (-1 for all cores; threads for a compiled function), a
-            `concurrent.futures.Executor` or a Dask client. The result is the same as with 1.
+            `concurrent.futures.Executor` or a Dask client. With a named algorithm the result is the same as with 1.
         asynchronous: Give each worker a new design as soon as it is free. The result then depends on timing.
         on_error: With `"skip"`, an exception in `fun` counts as a failed evaluation.
         checkpoint: A file that records every finished evaluation. If it exists, the run resumes from it, and new
@@ -174,6 +175,11 @@ def minimize(
         noisy=noisy,
         constraints=constraints,
         precheck=precheck,
+        expected_evals=None
+        if isinstance(fun, Program)
+        else inputs.LARGEST_COUNT
+        if budget.evals is None
+        else budget.evals,
         named=inputs.boolean(named, "named"),
     )
     definition.facts["problem"] = fun.name if isinstance(fun, BuiltIn) else None
@@ -196,7 +202,7 @@ def minimize(
         if isinstance(evaluator, ProgramEvaluator):
             evaluator.fun.begin(study.schema.facts["run"])
         pool = open_workers(workers, Task.within(budget.seconds, evaluator), timeout, study.engine.settings["pop_size"])
-        advice = Advice(algorithm, budget.evals, _is_fresh(study), None if asynchronous else pool)
+        advice = Advice(algorithm, budget.evals, None if asynchronous else pool)
         monitor = Monitor(study, budget, advice, callback, progress)
         return _run(study, Recorder(study, definition), evaluator, pool, asynchronous, monitor)
     except BaseException:

@@ -50,7 +50,8 @@ class Optimizer:
     Args:
         checkpoint: The study's file, which is made or resumed. Each call is in it when it returns, and several
             processes may use it at once.
-        max_evals: The evaluations that you expect. It stops nothing.
+        max_evals: The evaluations that you expect, by which `algorithm=None` chooses. It stops nothing. With None,
+            models make the start.
     """
 
     def __init__(
@@ -98,9 +99,8 @@ class Optimizer:
             noisy=noisy,
             constraints=constraints,
             precheck=precheck,
+            expected_evals=None if max_evals is None else inputs.whole(max_evals, "max_evals"),
         )
-        if max_evals is not None:
-            inputs.whole(max_evals, "max_evals")
         start = Start(earlier_study(x0), f0, g0, definition)
         if n_obj is None and start.n_obj(definition) is None and not (checkpoint and files.kind_of(checkpoint)):
             raise TypeError("n_obj or obj_names is required")

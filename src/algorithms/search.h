@@ -35,6 +35,7 @@ typedef struct {
     size_t first_batch; /* designs sampled before mating starts */
     size_t batch;       /* designs in each later generation; an algorithm may lower and raise it */
     size_t next_batch;  /* the size of the next one alone, at most pop_size; 0 for `batch` */
+    bool is_modelling;  /* `propose` chooses its children, and changes its state as `breeding_changes_state` says */
     bool is_refining;   /* its designs may be steps on the way, so a front that stands still says nothing */
     bool is_exploring;  /* the population is not the best that is known, so its movement says nothing of the front */
     bool wants_samples; /* the algorithm's wish for designs without parents, though it has a population */
@@ -140,7 +141,7 @@ typedef struct {
     void (*breed)(moea_search *search, size_t count, double *children, uint32_t *origins);
 
     /* Before `breed`, which then only makes up for what is missing: writes the values of one finished design, and
-     * whether it found any. NULL: nothing. */
+     * whether it found any. Only while the search `is_modelling`. */
     moea_status (*propose)(moea_search *search, const moea_trials *trials, double *x, uint32_t *origin, bool *found);
 
     /* Picks the next population, at most pop_size rows of search->candidates, and returns their number. A row may fill

@@ -1,7 +1,10 @@
 #include "calls/handle.h"
 
+#include <stdlib.h>
+
 #include "engine/ask.h"
 #include "engine/callbacks.h"
+#include "study/rebuild.h"
 #include "study/telling.h"
 
 moea_status moea_refresh(moea_optimizer *self)
@@ -137,4 +140,27 @@ moea_status moea_replace_study(moea_optimizer *self, moea_study *next)
     }
     moea_study_free(next);
     return moea_note_change(self, status);
+}
+
+/* The engine's tables are sized for its batch. One that has begun moves into a new one by way of its saved state. */
+moea_status moea_take_batch(moea_optimizer *self, int64_t batch)
+{
+    if (!self->study.engine->started) {
+        moea_revision revision;
+        MOEA_TRY(moea_begin_revision(&self->study, moea_row_width(self->study.engine) - self->study.record.n_var, NULL,
+                                     &revision));
+        revision.options.batch = batch;
+        return moea_note_change(self, moea_rebuild(&self->study, &revision));
+    }
+    const size_t size = moea_measure_state(&self->study);
+    bool failed = false;
+    void *state = moea_resize(NULL, size, 1, 1, &failed);
+    if (failed)
+        return moea_no_memory(&self->error, "the saved state");
+    moea_write_state(&self->study, state, size);
+    moea_study next;
+    const moea_status status =
+        moea_load_study(&next, state, size, &(moea_loading){.batch = batch}, &self->host, &self->error);
+    free(state);
+    return status ? status : moea_replace_study(self, &next);
 }

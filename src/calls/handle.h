@@ -82,6 +82,9 @@ moea_status moea_note_change(moea_optimizer *self, moea_status status);
 /* Puts another study in its place, with the caller's functions, and frees one of the two. */
 moea_status moea_replace_study(moea_optimizer *self, moea_study *next);
 
+/* Goes on with another options.batch. */
+moea_status moea_take_batch(moea_optimizer *self, int64_t batch);
+
 /* Failures with ids above it have had no success after them. Of evaluations side by side, a later one may end first. */
 uint64_t moea_last_vouched(const moea_optimizer *self);
 

@@ -76,29 +76,14 @@ MOEA_ENTRY(moea_status, moea_load, (const void *buffer, size_t length, moea_opti
 
 /* ---- Resuming ---- */
 
-/* The engine's tables are sized for its batch, so its state moves into a new one. */
-static moea_status take_batch(moea_optimizer *self, int64_t batch)
-{
-    const size_t size = moea_measure_state(&self->study);
-    bool failed = false;
-    void *state = moea_resize(NULL, size, 1, 1, &failed);
-    if (failed)
-        return moea_no_memory(&self->error, "the saved state");
-    moea_write_state(&self->study, state, size);
-    moea_study next;
-    const moea_status status =
-        moea_load_study(&next, state, size, &(moea_loading){.batch = batch}, &self->host, &self->error);
-    free(state);
-    return status ? status : moea_replace_study(self, &next);
-}
-
 /* Finds whether the settings that may change on resuming differ, and if `acts`, takes them. */
 static moea_status take_settings(moea_optimizer *self, const moea_study *wanted, bool acts, bool *differs)
 {
     moea_study *study = &self->study;
     const moea_engine *next = wanted->engine;
     const int64_t had = study->record.history, history = moea_history_after(study, wanted);
-    const bool has_other_batch = next->search.options.batch != study->engine->search.options.batch;
+    const bool has_other_batch = next->search.options.batch != study->engine->search.options.batch &&
+                                 next->search.options.algorithm != MOEA_DEFAULT;
     const bool turns_noisy = next->problem.noisy && !study->engine->problem.noisy;
     *differs = has_other_batch || turns_noisy || history != had || study->may_be_noisy != wanted->may_be_noisy;
     for (int list = 0; list < MOEA_NAME_LISTS; list++)
@@ -109,7 +94,7 @@ static moea_status take_settings(moea_optimizer *self, const moea_study *wanted,
         MOEA_TRY(moea_take_names(study, list, (const char *const *)wanted->names[list]));
     study->engine->search.options.history = study->record.history = history;
     study->may_be_noisy = wanted->may_be_noisy;
-    MOEA_TRY(has_other_batch ? take_batch(self, next->search.options.batch) : MOEA_OK);
+    MOEA_TRY(has_other_batch ? moea_take_batch(self, next->search.options.batch) : MOEA_OK);
     return moea_note_change(self, turns_noisy ? moea_rebuild_as_it_is(study, true) : MOEA_OK);
 }
 

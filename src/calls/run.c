@@ -1,4 +1,5 @@
 /* A run: what to evaluate next, and when to stop. moea_run is the loop over that. */
+#include "algorithms/registry.h"
 #include "calls/checks.h"
 #include "engine/ask.h"
 #include "storage/system.h"
@@ -46,19 +47,25 @@ MOEA_HANDLE_ENTRY(moea_check_budget, (moea_optimizer *self, const moea_budget *b
 
 /* ---- For callers who evaluate by themselves ---- */
 
+static moea_status prepare_run(moea_optimizer *self, size_t n_workers, bool is_asynchronous)
+{
+    MOEA_TRY(self->file.path ? moea_catch_up(&self->file, &self->study, false) : MOEA_OK);
+    const moea_options *options = &self->study.engine->search.options;
+    const int64_t batch = moea_batch_for_workers(options, n_workers, is_asynchronous);
+    return batch == options->batch ? MOEA_OK : moea_take_batch(self, batch);
+}
+
 MOEA_HANDLE_ENTRY(moea_begin_run, (moea_optimizer *self, size_t n_workers, int is_asynchronous),
                   (self, n_workers, is_asynchronous))
 {
     MOEA_NEEDS_HANDLE(self);
     if (self->run.is_on || self->study.engine->callbacks.running || n_workers == 0)
         return moea_invalid(&self->error, n_workers ? "a run is on already" : "n_workers must be at least 1");
-    if (self->file.path) {
-        MOEA_TRY(moea_lock_file(self, &self->file, true));
-        const moea_status status = moea_catch_up(&self->file, &self->study, false);
-        if (status) {
-            moea_release_lock(&self->file.lock);
-            return status;
-        }
+    MOEA_TRY(self->file.path ? moea_lock_file(self, &self->file, true) : MOEA_OK);
+    const moea_status status = prepare_run(self, n_workers, is_asynchronous);
+    if (status) {
+        moea_release_lock(&self->file.lock);
+        return status;
     }
     self->run = (moea_run_state){.is_on = true,
                                  .is_asynchronous = is_asynchronous,

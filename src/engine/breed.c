@@ -279,7 +279,7 @@ static moea_status queue_children(breeding *b, size_t *missing)
     MOEA_TRY(queue_from_ends(b, missing));
     if (algorithm->prepare)
         algorithm->prepare(&b->self->search);
-    if (algorithm->propose)
+    if (b->self->search.is_modelling)
         MOEA_TRY(queue_proposals(b, missing));
     return queue_from(b, FROM_PARENTS, missing);
 }
@@ -345,7 +345,7 @@ static moea_status queue_batches(moea_engine *self, size_t n, const moea_fixing 
 
 static void transfer_undo(moea_engine *self, moea_stream stream)
 {
-    if (self->algorithm->breeding_changes_state)
+    if (moea_breeding_changes_state(self))
         self->algorithm->transfer(&self->search, &stream);
 }
 

@@ -56,7 +56,7 @@ static void prepare_callbacks(moea_engine *self)
 {
     moea_callbacks *callbacks = &self->callbacks;
     moea_stream measured = {0};
-    if (self->algorithm->breeding_changes_state)
+    if (moea_breeding_changes_state(self))
         self->algorithm->transfer(&self->search, &measured);
     callbacks->undo = MOEA_NEW(&self->arena, uint8_t, callbacks->undo_size = measured.at);
     if (self->search.options.variation == MOEA_VARIATION_CUSTOM)
@@ -130,7 +130,7 @@ moea_status moea_engine_create(const moea_problem *problem, const moea_options *
     self->arena = arena;
     self->host = host;
     self->error = error;
-    self->algorithm = moea_find_algorithm(options.algorithm);
+    self->algorithm = moea_algorithm_to_run(&options);
     self->search.options = options;
     moea_rng_seed(&self->search.rng, options.seed, simd);
     const moea_status status = build(self, problem);

@@ -115,6 +115,11 @@ typedef struct moea_engine {
         moea_hold(held);                                                                                               \
     } while (0)
 
+MOEA_INLINE bool moea_breeding_changes_state(const moea_engine *self)
+{
+    return self->algorithm->breeding_changes_state || self->search.is_modelling;
+}
+
 MOEA_INLINE size_t moea_row_width(const moea_engine *self)
 {
     return self->problem.n_var + self->problem.n_obj + self->problem.n_constraints;

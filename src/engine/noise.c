@@ -160,7 +160,7 @@ moea_status moea_queue_replicates(moea_engine *self, size_t *missing, bool all)
 {
     const moea_population *population = &self->search.population;
     const moea_finalists *finalists = &self->finalists;
-    const double share = !self->algorithm->propose                         ? SHARE
+    const double share = !self->search.is_modelling                        ? SHARE
                          : self->search.evaluated.count < MODELLED_DESIGNS ? EARLY_SHARE_WITH_MODELS
                                                                            : LATE_SHARE_WITH_MODELS;
     const uint64_t start = (uint64_t)(share * (double)self->n_created);

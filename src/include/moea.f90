@@ -14,7 +14,7 @@ module moea
       enumerator :: MOEA_REGION_NONE = 0, MOEA_REGION_LIMITS, MOEA_REGION_FRACTIONS
       enumerator :: MOEA_SIDE_INTERNAL = 0, MOEA_SIDE_EXTERNAL
       enumerator :: MOEA_ADAPTIVE = 0, MOEA_NSGA2, MOEA_PARETO_DE, MOEA_MOCS, MOEA_SHARING_GA, MOEA_SPEA2
-      enumerator :: MOEA_PESA2, MOEA_PAES, MOEA_SURROGATE, MOEA_NSGA3, MOEA_MOEAD, MOEA_PDE
+      enumerator :: MOEA_PESA2, MOEA_PAES, MOEA_SURROGATE, MOEA_NSGA3, MOEA_MOEAD, MOEA_PDE, MOEA_DEFAULT
       enumerator :: MOEA_VARIATION_SBX = 0, MOEA_VARIATION_DE, MOEA_VARIATION_BITS, MOEA_VARIATION_CUSTOM
       enumerator :: MOEA_KIND_NUMBER = 0, MOEA_KIND_CHOICE, MOEA_KIND_ORDERED_CHOICE, MOEA_KIND_PERMUTATION
       enumerator :: MOEA_BASE_RANDOM = 0, MOEA_BASE_CURRENT
@@ -73,7 +73,7 @@ module moea
       real(c_double) :: sharing_sigma
       integer(c_int64_t) :: sharing_space
       real(c_double) :: sharing_alpha, sharing_beta
-      integer(c_int64_t) :: pesa2_grid, paes_depth, moead_neighbors
+      integer(c_int64_t) :: pesa2_grid, paes_depth, moead_neighbors, expected_evals, model_evals
    end type
 
    type, bind(c) :: moea_progress

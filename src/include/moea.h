@@ -158,7 +158,9 @@ enum {
     MOEA_SURROGATE,
     MOEA_NSGA3,
     MOEA_MOEAD,
-    MOEA_PDE
+    MOEA_PDE,
+    MOEA_DEFAULT /* Surrogate or Adaptive, by expected_evals and the problem. A run sets its batch to fill the workers
+                  */
 };
 enum { MOEA_VARIATION_SBX, MOEA_VARIATION_DE, MOEA_VARIATION_BITS, MOEA_VARIATION_CUSTOM };
 enum { MOEA_BASE_RANDOM, MOEA_BASE_CURRENT };
@@ -206,9 +208,15 @@ typedef struct moea_options {
     int64_t pesa2_grid;          /* 32; cells per objective */
     int64_t paes_depth;          /* 4; the grid has 2^depth cells per objective */
     int64_t moead_neighbors; /* 20; the nearest directions, with its own, that a direction mates and competes with */
+
+    /* For MOEA_DEFAULT. AUTO: not known, or so slow that models pay in any case. It stops nothing. */
+    int64_t expected_evals;
+
+    /* For that and MOEA_SURROGATE: the designs that models choose before Adaptive takes over. AUTO: by the problem. */
+    int64_t model_evals;
 } moea_options;
 
-/* Sets the defaults. Call it as moea_options_init(&options, sizeof options, MOEA_ADAPTIVE). */
+/* Sets the defaults. Call it as moea_options_init(&options, sizeof options, MOEA_DEFAULT). */
 MOEA_API moea_status moea_options_init(moea_options *options, size_t size, int algorithm);
 
 /* Checks the options as moea_create does. The message starts with the name of the field at fault. */
@@ -223,8 +231,9 @@ MOEA_API moea_status moea_create(const moea_problem *problem, const moea_options
 
 /* Makes the study's file, or resumes it. Each later call is in the file when it returns, and first takes in what other
  * handles, of any process, have written there. `path` is in UTF-8. The file of another problem, algorithm or seed is
- * refused with MOEA_OTHER_STUDY, and only `batch`, `history` and `noisy` may differ. With a NULL problem and options it
- * resumes whatever study is there. */
+ * refused with MOEA_OTHER_STUDY, and only `batch`, `history` and `noisy` may differ. MOEA_DEFAULT resumes a study of
+ * Adaptive or Surrogate too, and any study keeps its choice. With a NULL problem and options it resumes whatever study
+ * is there. */
 MOEA_API moea_status moea_open(const char *path, const moea_problem *problem, const moea_options *options,
                                moea_optimizer **optimizer, moea_error *error);
 

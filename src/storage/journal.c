@@ -182,7 +182,7 @@ static bool has_bred(const void *context)
 
 static bool has_changed_algorithm(const void *context)
 {
-    return has_bred(context) && ((const moea_entry_context *)context)->study->engine->algorithm->breeding_changes_state;
+    return has_bred(context) && moea_breeding_changes_state(((const moea_entry_context *)context)->study->engine);
 }
 
 static bool is_tell(const void *context)

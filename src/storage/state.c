@@ -411,7 +411,9 @@ moea_sections moea_sections_of_part(moea_saved *saved, int part, void **context)
     *context = part == MOEA_STATE_ALGORITHM_SETUP ? (void *)&saved->setup
                : part == MOEA_STATE_ALGORITHM     ? (void *)&saved->study->engine->search
                                                   : (void *)saved;
-    return sections_of(moea_find_algorithm(saved->setup.options.algorithm), part);
+    return sections_of(part == MOEA_STATE_ALGORITHM ? saved->study->engine->algorithm
+                                                    : moea_find_algorithm(saved->setup.options.algorithm),
+                       part);
 }
 
 bool moea_is_known_section(const char *name)

@@ -1,6 +1,6 @@
 #include "study/change.h"
 
-#include "algorithms/search.h"
+#include "algorithms/registry.h"
 #include "engine/options.h"
 #include "study/rebuild.h"
 
@@ -98,8 +98,13 @@ static moea_status compare_options(const moea_engine *saved, const moea_engine *
     double values[2];
     b.batch = a->batch;
     b.history = a->history;
-    if (a->algorithm != b.algorithm)
-        return DIFFERS("its algorithm is %s, and here it is %s", saved->algorithm->name, wanted->algorithm->name);
+    b.expected_evals = a->expected_evals;
+    b.model_evals = a->model_evals;
+    const bool may_be_default =
+        a->algorithm == MOEA_DEFAULT || a->algorithm == MOEA_ADAPTIVE || a->algorithm == MOEA_SURROGATE;
+    if (b.algorithm == MOEA_DEFAULT ? !may_be_default : saved->algorithm != wanted->algorithm)
+        return DIFFERS("its algorithm is %s, and here it is %s", saved->algorithm->name,
+                       moea_find_algorithm(b.algorithm)->name);
     if (moea_find_other_setting(a, &b, &name, values))
         return DIFFERS("its algorithm's %s is %.15g, and here it is %.15g", name, values[0], values[1]);
     if (a->seed != b.seed)

@@ -1,30 +1,24 @@
 /* Adaptive: a small working population converges quickly and grows as the run goes on, while an archive
  * remembers the front in detail and supplies the result. After a stall a fresh population explores.
  * docs/adaptive.md explains the method, and what each part is worth. */
+#include "algorithms/adaptive/adaptive.h"
+
 #include "algorithms/adaptive/archiving.h"
-#include "algorithms/adaptive/evolution.h"
 #include "algorithms/adaptive/final_front.h"
 #include "algorithms/adaptive/growth.h"
-#include "algorithms/adaptive/refinement.h"
 #include "algorithms/adaptive/relaxation.h"
 #include "algorithms/adaptive/restarts.h"
-#include "algorithms/adaptive/stall.h"
 #include "algorithms/adaptive/stretch.h"
 
 /* All tuned on the tuning problems of benchmarks/problems/suite.py. */
 enum {
     FIRST_SAMPLES = 40,
-    SAMPLES_PER_MEMBER = 2, /* for a fresh population */
+    FIRST_SAMPLES_FOR_MODELS = 8, /* on those of expensive.py */
+    SAMPLES_PER_MEMBER = 2,       /* for a fresh population */
     MOST_CHILDREN_PER_MEMBER = 3,
 };
 
-typedef struct {
-    moea_evolution evolution; /* first, as its sections need */
-    moea_phase phase;
-    moea_stall_detector detector;
-    moea_refinement *refinement; /* NULL if the problem allows none */
-    moea_verdict verdict;        /* from `survive` to `regroup` */
-} adaptive;
+typedef moea_adaptive_state adaptive;
 
 static adaptive *state_of(const moea_search *search)
 {
@@ -43,8 +37,9 @@ static void plan_batch(moea_search *search)
 {
     const moea_phase *phase = &state_of(search)->phase;
     const uint64_t samples = SAMPLES_PER_MEMBER * working_size(search, phase->began);
+    search->is_modelling = moea_n_searched(search) < state_of(search)->n_modelled;
     if (search->options.batch == MOEA_AUTO)
-        search->batch = working_size(search, moea_n_searched(search)) / 2;
+        search->batch = search->is_modelling ? 1 : working_size(search, moea_n_searched(search)) / 2;
     search->is_exploring = phase->kind != MOEA_CONVERGING;
     search->wants_samples =
         phase->kind == MOEA_RESTARTING || (search->is_exploring && phase->constraints == MOEA_ENFORCED &&
@@ -70,16 +65,22 @@ static void plan_next_batch(moea_search *search)
                                                : evolution_batch(search);
 }
 
-static void start(moea_search *search, moea_arena *arena)
+void moea_start_adaptive(moea_search *search, moea_arena *arena, uint64_t n_modelled)
 {
-    adaptive *self = search->state = MOEA_ZEROS(arena, adaptive, 1);
-    if (!self)
-        return;
-    moea_evolution_init(&self->evolution, arena, search, true);
+    adaptive *self = state_of(search);
+    self->n_modelled = n_modelled;
+    plan_batch(search);
+    moea_evolution_init(&self->evolution, arena, search);
     moea_stall_init(&self->detector, arena, search);
     self->refinement = arena->failed ? NULL : moea_new_refinement(arena, search);
-    plan_batch(search);
-    search->first_batch = MOEA_MAX(MOEA_MIN(FIRST_SAMPLES, search->pop_size), search->batch);
+    search->first_batch =
+        MOEA_MAX(MOEA_MIN(n_modelled ? FIRST_SAMPLES_FOR_MODELS : FIRST_SAMPLES, search->pop_size), search->batch);
+}
+
+static void start(moea_search *search, moea_arena *arena)
+{
+    if ((search->state = MOEA_ZEROS(arena, adaptive, 1)))
+        moea_start_adaptive(search, arena, 0);
 }
 
 static void prepare(moea_search *search)
@@ -117,7 +118,7 @@ static size_t survive(moea_search *search, moea_survivors next)
     const bool is_broad = self->phase.kind == MOEA_EXPLORING && self->phase.is_broad;
     const size_t kept = moea_evolution_survive(&self->evolution, search, MOEA_MIN(size, fresh), is_broad, next);
     self->verdict = MOEA_ADVANCING;
-    if (search->is_refining && search->options.batch == MOEA_AUTO)
+    if (search->is_modelling || (search->is_refining && search->options.batch == MOEA_AUTO))
         moea_stall_skip(&self->detector, search->candidates.n_asked);
     else
         self->verdict = moea_watch_progress(&self->detector, &self->phase, search, next.row, kept);
@@ -189,7 +190,7 @@ static void resume(moea_search *search)
     plan_next_batch(search);
 }
 
-static const moea_section sections[] = {
+const moea_section moea_adaptive_sections[MOEA_ADAPTIVE_SECTIONS] = {
     {.name = "moves", .transfer = moea_transfer_moves, .is_used = moea_always, .optional = true},
     {.name = "steps", .transfer = moea_transfer_steps, .is_used = moea_always, .optional = true},
     {.name = "dropped", .transfer = moea_transfer_dropped_of, .is_used = moea_has_dropped, .optional = true},
@@ -212,6 +213,6 @@ const moea_algorithm moea_adaptive = {
     .regroup = regroup,
     .choose_front = moea_choose_final_front,
     .transfer = transfer,
-    .sections = MOEA_LIST(sections),
+    .sections = MOEA_LIST(moea_adaptive_sections),
     .resume = resume,
 };

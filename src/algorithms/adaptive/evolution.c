@@ -7,12 +7,12 @@
 /* The archive holds so many times pop_size; tuned on the tuning problems of benchmarks/problems/suite.py. */
 enum { ARCHIVE_POPULATIONS = 10 };
 
-void moea_evolution_init(moea_evolution *self, moea_arena *arena, moea_search *search, bool with_directions)
+void moea_evolution_init(moea_evolution *self, moea_arena *arena, moea_search *search)
 {
     const size_t most_ends = search->designs.is_noisy ? 0 : search->pop_size; /* the best noisy value is luck */
     self->selection = (moea_operator_selection){0};
     moea_operators_init(&self->operators, arena, search);
-    moea_survival_init(&self->survival, arena, search, with_directions);
+    moea_survival_init(&self->survival, arena, search);
     moea_archive_init(&search->archive, arena, ARCHIVE_POPULATIONS * search->pop_size, most_ends, search->designs.n_obj,
                       search->rng.simd);
 }

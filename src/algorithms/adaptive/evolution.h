@@ -12,7 +12,7 @@ typedef struct {
 } moea_evolution;
 
 /* It also gives the search its archive. */
-void moea_evolution_init(moea_evolution *evolution, moea_arena *arena, moea_search *search, bool with_directions);
+void moea_evolution_init(moea_evolution *evolution, moea_arena *arena, moea_search *search);
 
 /* A `sample` hook: a Latin hypercube. */
 void moea_evolution_sample(moea_search *search, size_t count, double *children);

@@ -6,6 +6,9 @@
 /* The largest problem, beside MOEA_JOB_NUMBERS continuous variables. Its models then take about 30 MB. */
 enum { MOST_VARIABLES = 1024, MOST_OUTPUTS = 4096, MOST_DERIVATIVES = 1 << 18 };
 
+/* Models meet fewer than so many equalities sooner than descents do, so refinement waits until they hand over. */
+enum { MANY_EQUALITIES = 3 };
+
 /* A turn of filling adds half as many designs as the front has, within these. */
 enum { LEAST_FILLED = 12, MOST_FILLED = 100 };
 
@@ -34,6 +37,8 @@ moea_refinement *moea_new_refinement(moea_arena *arena, const moea_search *searc
         return NULL;
     const bool can_wait = search->options.batch != MOEA_AUTO && search->designs.n_equalities == 0;
     moea_turns_init(&self->turns, n, can_wait ? (size_t)search->options.batch : 0);
+    if (search->is_modelling && search->designs.n_equalities < MANY_EQUALITIES)
+        moea_postpone_refinement(&self->turns, (uint64_t)search->options.model_evals);
     moea_advance_meter_init(&self->meter, arena, search->archive.capacity, n_obj);
     moea_jobs_init(&self->jobs, arena, search);
     moea_ends_init(&self->ends, arena, n_obj);

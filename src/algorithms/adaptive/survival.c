@@ -3,13 +3,12 @@
 #include "algorithms/adaptive/ablation.h"
 #include "algorithms/adaptive/archiving.h"
 
-void moea_survival_init(moea_survival *self, moea_arena *arena, const moea_search *search, bool with_directions)
+void moea_survival_init(moea_survival *self, moea_arena *arena, const moea_search *search)
 {
     const size_t n_obj = search->designs.n_obj;
     moea_thinner_init(&self->thinner, arena, search->capacity, n_obj, search->rng.simd);
-    if (with_directions)
-        MOEA_DISPATCH(search->rng.simd, moea_assigner_init)(&self->assigner, arena, search->pop_size, search->capacity,
-                                                            n_obj);
+    MOEA_DISPATCH(search->rng.simd, moea_assigner_init)(&self->assigner, arena, search->pop_size, search->capacity,
+                                                        n_obj);
     self->rows = MOEA_NEW(arena, uint32_t, search->capacity);
     self->others = MOEA_NEW(arena, uint32_t, search->capacity);
     self->distance = MOEA_NEW(arena, double, search->capacity);

@@ -23,7 +23,7 @@ typedef struct {
     moea_score *score;
 } moea_survival;
 
-void moea_survival_init(moea_survival *survival, moea_arena *arena, const moea_search *search, bool with_directions);
+void moea_survival_init(moea_survival *survival, moea_arena *arena, const moea_search *search);
 
 /* Chooses at most `size` survivors, as moea_survive_by does. Newcomers on the first front are archived, whether they
  * stay or not. Survival by directions keeps members where the front is hard to advance. */

@@ -42,6 +42,12 @@ void moea_turns_init(moea_turns *self, size_t n, size_t batch)
         self->due[own] = LATER_DUE + LATER_DUE_PER_VARIABLE * n;
 }
 
+void moea_postpone_refinement(moea_turns *self, uint64_t until)
+{
+    for (int own = 0; own < MOEA_EVOLVING; own++)
+        self->due[own] = MOEA_MAX(self->due[own], until);
+}
+
 static bool is_possible(const moea_turns *self, int own)
 {
     return own == MOEA_EVOLVING || self->possible >> own & 1;

@@ -30,6 +30,8 @@ typedef struct {
 /* For n continuous variables, and a batch of the caller's, or 0. */
 void moea_turns_init(moea_turns *turns, size_t n, size_t batch);
 
+void moea_postpone_refinement(moea_turns *turns, uint64_t until);
+
 /* A turn of refinement lasts until its jobs are done. One of evolution lasts while this is true. */
 bool moea_keeps_evolving(const moea_turns *turns, uint64_t now);
 

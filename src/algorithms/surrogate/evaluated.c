@@ -44,7 +44,8 @@ static void remember(moea_search *search, moea_baseline *baseline, uint32_t slot
 void moea_remember_newcomers(moea_search *search, moea_baseline *baseline)
 {
     for (size_t row = search->candidates.members; row < search->candidates.count; row++)
-        remember(search, baseline, search->candidates.slot[row]);
+        if (!moea_is_set_aside(&search->candidates, row))
+            remember(search, baseline, search->candidates.slot[row]);
 }
 
 bool moea_remember_beyond_space(moea_search *search, moea_baseline *baseline, uint32_t slot)

@@ -6,7 +6,8 @@
 
 void moea_evaluated_init(moea_search *search, moea_arena *arena);
 
-/* Adds the newcomers among the candidates. To make room it may forget old designs, and overwrite the baseline. */
+/* Adds the newcomers among the candidates, but for probes. To make room it may forget old designs, and overwrite the
+ * baseline. */
 void moea_remember_newcomers(moea_search *search, moea_baseline *baseline);
 
 /* The same for the `learn` hook. */

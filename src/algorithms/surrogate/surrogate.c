@@ -1,18 +1,17 @@
-/* Surrogate: Bayesian optimisation, in which Gaussian processes of the outputs choose each design. Adaptive's evolution
- * runs beneath it: it keeps the population and the archive, and its operators take over where the models' choices do
- * not pay. docs/surrogate.md explains the method; `propose` and `improve` are its outline. */
-#include "algorithms/adaptive/archiving.h"
+/* Surrogate: Bayesian optimisation, in which Gaussian processes of the outputs choose each design. Adaptive runs
+ * beneath it: it keeps the population and the archive, and takes over when the models have made their share of the
+ * designs. docs/surrogate.md explains the method; `propose` and `improve` are its outline. */
+#include "algorithms/adaptive/adaptive.h"
 #include "algorithms/adaptive/final_front.h"
-#include "algorithms/adaptive/growth.h"
 #include "algorithms/surrogate/evaluated.h"
 #include "algorithms/surrogate/filling.h"
+#include "algorithms/surrogate/handover.h"
 #include "algorithms/surrogate/maximize.h"
 #include "algorithms/surrogate/posterior.h"
 #include "algorithms/surrogate/schedule.h"
 #include "algorithms/surrogate/strategies.h"
 
 /* All tuned on the tuning problems of benchmarks/problems/expensive.py. */
-enum { FIRST_SAMPLES = 8 };
 enum { SCREENING_SIZES = 6 };    /* screening rates 1, 2, 4, ... children: one of so many powers of two */
 #define ENDS_PROBABILITY 0.3     /* of ignoring a region of fractions, whose limits depend on the whole front's ends */
 #define TRUST_PROBABILITY 0.3    /* that the global strategy keeps to a trust region too */
@@ -24,7 +23,7 @@ enum { SCREENING_SIZES = 6 };    /* screening rates 1, 2, 4, ... children: one o
 enum { LEAP_EVALUATIONS = MOEA_SIZE(20, 4), LEAP_VARIABLES = 12 };
 
 typedef struct {
-    moea_evolution evolution; /* first, as its sections need */
+    moea_adaptive_state adaptive; /* first, as its hooks need */
     moea_strategies strategies;
     moea_baseline baseline;
     moea_schedule schedule;
@@ -38,34 +37,17 @@ static surrogate *state_of(const moea_search *search)
     return search->state;
 }
 
-static moea_status check_limits(moea_options *options, const moea_problem *problem, moea_error *error)
-{
-    (void)options;
-    const struct {
-        const char *name;
-        size_t count, most;
-    } sizes[] = {{"variables", problem->n_var, MOEA_SURROGATE_MAX_VARIABLES},
-                 {"objectives", problem->n_obj, MOEA_SURROGATE_MAX_OBJECTIVES},
-                 {"constraints", problem->n_constraints, MOEA_SURROGATE_MAX_CONSTRAINTS}};
-    for (size_t i = 0; i < MOEA_COUNT(sizes); i++)
-        if (sizes[i].count > sizes[i].most)
-            return moea_invalid(error, "Surrogate takes at most %zu %s; got %zu. Adaptive has no such limit",
-                                sizes[i].most, sizes[i].name, sizes[i].count);
-    return MOEA_OK;
-}
-
 static void start(moea_search *search, moea_arena *arena)
 {
     surrogate *self = search->state = MOEA_ZEROS(arena, surrogate, 1);
     if (!self)
         return;
-    search->first_batch = MOEA_MAX(MOEA_MIN(FIRST_SAMPLES, search->pop_size), search->batch);
+    moea_start_adaptive(search, arena, (uint64_t)search->options.model_evals);
     moea_evaluated_init(search, arena);
-    moea_evolution_init(&self->evolution, arena, search, false);
     moea_baseline_init(&self->baseline, arena, search);
     moea_models_init(&self->models, arena, search, moea_most_training_size(search));
     moea_acquisition_init(&self->acquisition, arena, &self->models, &self->baseline, search);
-    moea_maximizer_init(&self->maximizer, arena, search, &self->evolution, &self->acquisition);
+    moea_maximizer_init(&self->maximizer, arena, search, &self->adaptive.evolution, &self->acquisition);
     self->schedule.global = moea_new_hyperparameters(&self->models, arena);
     self->schedule.local = moea_new_hyperparameters(&self->models, arena);
 }
@@ -77,7 +59,13 @@ static void take_threads(moea_search *search, moea_arena *arena, moea_parallel p
 
 static void prepare(moea_search *search)
 {
-    moea_evolution_prepare(&state_of(search)->evolution, search, false);
+    moea_adaptive.prepare(search);
+}
+
+static size_t request(moea_search *search, const moea_trials *trials, size_t *cursor, size_t most, double *children,
+                      uint32_t *origins)
+{
+    return moea_adaptive.request(search, trials, cursor, most, children, origins);
 }
 
 static bool favours_leaps(moea_search *search)
@@ -152,21 +140,36 @@ static moea_status propose(moea_search *search, const moea_trials *trials, doubl
 
 static void breed(moea_search *search, size_t count, double *children, uint32_t *origins)
 {
-    moea_evolution_breed(&state_of(search)->evolution, search, 0, count, children, origins);
+    moea_adaptive.breed(search, count, children, origins);
+}
+
+/* With noise the models also make the result. */
+static bool needs_evaluated(const moea_search *search)
+{
+    return search->is_modelling || search->designs.is_noisy;
 }
 
 static size_t survive(moea_search *search, moea_survivors next)
 {
     surrogate *self = state_of(search);
-    moea_credit_strategies(&self->strategies, &self->baseline, search);
-    moea_remember_newcomers(search, &self->baseline);
-    const size_t size = moea_working_size(search, false, moea_searched_afterwards(search));
-    return moea_evolution_survive(&self->evolution, search, size, false, next);
+    if (search->is_modelling)
+        moea_credit_strategies(&self->strategies, &self->baseline, search);
+    const size_t kept = moea_adaptive.survive(search, next);
+    if (needs_evaluated(search))
+        moea_remember_newcomers(search, &self->baseline);
+    return kept;
+}
+
+static void regroup(moea_search *search)
+{
+    moea_adaptive.regroup(search);
+    while (!needs_evaluated(search) && search->evaluated.count > 0)
+        moea_designs_release(&search->designs, search->evaluated.slot[--search->evaluated.count]);
 }
 
 static bool learn(moea_search *search, uint32_t slot)
 {
-    return moea_remember_beyond_space(search, &state_of(search)->baseline, slot);
+    return search->is_modelling && moea_remember_beyond_space(search, &state_of(search)->baseline, slot);
 }
 
 /* ---- The saved state ---- */
@@ -174,37 +177,38 @@ static bool learn(moea_search *search, uint32_t slot)
 static void transfer(moea_search *search, moea_stream *stream)
 {
     surrogate *self = state_of(search);
-    moea_transfer_evolution(stream, &self->evolution);
+    moea_adaptive.transfer(search, stream);
     moea_transfer_count(stream, &self->schedule.fitted_at);
     moea_transfer_strategies(stream, &self->strategies);
     moea_transfer_hyperparameters(stream, &self->models, self->schedule.global);
     moea_transfer_hyperparameters(stream, &self->models, self->schedule.local);
 }
 
-static const moea_section sections[] = {
-    {.name = "moves", .transfer = moea_transfer_moves, .is_used = moea_always, .optional = true},
-    {.name = "steps", .transfer = moea_transfer_steps, .is_used = moea_always, .optional = true},
-    {.name = "dropped", .transfer = moea_transfer_dropped_of, .is_used = moea_has_dropped, .optional = true},
-};
+static void resume(moea_search *search)
+{
+    moea_adaptive.resume(search);
+}
 
 const moea_algorithm moea_surrogate = {
     .name = "Surrogate",
     .least_pop_size = 2,
-    .batch = 1,
     .tends_ends = true,
     .keeps_variation = true,
-    .fit = check_limits,
+    .fit = moea_fit_surrogate,
     .start = start,
     .take_threads = take_threads,
     .sample = moea_evolution_sample,
     .prepare = prepare,
+    .request = request,
     .breed = breed,
     .propose = propose,
     .survive = survive,
+    .regroup = regroup,
     .learn = learn,
     .estimate = moea_estimate_by_posterior,
     .choose_front = moea_choose_final_front,
     .transfer = transfer,
-    .sections = MOEA_LIST(sections),
-    .breeding_changes_state = true,
+    .setup_sections = MOEA_LIST(moea_handover_sections),
+    .sections = MOEA_LIST(moea_adaptive_sections),
+    .resume = resume,
 };
