@@ -1,7 +1,21 @@
 """`make quality`: measures, prints, and rewrites the figures of the docs. Arguments name the parts to run."""
 
 from ..report import chosen
-from . import ablation, adaptive, bands, coco, hard_cases, hosts, model, picture, smooth, structured, surrogate, water
+from . import (
+    ablation,
+    adaptive,
+    bands,
+    bbob,
+    coco,
+    hard_cases,
+    hosts,
+    model,
+    picture,
+    smooth,
+    structured,
+    surrogate,
+    water,
+)
 
 PARTS = {
     "peers": adaptive.main,
@@ -9,6 +23,7 @@ PARTS = {
     "structured": structured.main,
     "smooth": smooth.main,
     "bands": bands.main,
+    "bbob": bbob.main,
     "coco": coco.main,
     "water": water.main,
     "expensive": surrogate.main,

@@ -38,6 +38,7 @@ typedef struct {
     bool is_modelling;  /* `propose` chooses its children, and changes its state as `breeding_changes_state` says */
     bool is_refining;   /* its designs may be steps on the way, so a front that stands still says nothing */
     bool is_exploring;  /* the population is not the best that is known, so its movement says nothing of the front */
+    bool is_sidelined;  /* nor does it in this survival, since another search is at work */
     bool wants_samples; /* the algorithm's wish for designs without parents, though it has a population */
     uint64_t n_ranked;  /* knowledge: the designs that have been through survival */
     uint64_t n_known;   /* those of them that were not asked for */

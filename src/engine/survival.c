@@ -69,7 +69,7 @@ static void survive(moea_engine *self, size_t count)
     }
     search->n_ranked += count - candidates->members;
     search->n_known += n_known;
-    if (!search->is_exploring && !search->is_refining)
+    if (!search->is_exploring && !search->is_refining && !search->is_sidelined)
         moea_movement_update(&self->movement, candidates, &search->designs, search->rng.simd,
                              is_in_place ? NULL : self->survivors.row, population->count,
                              MOEA_MAX(TOL_POPULATIONS * search->pop_size, LEAST_TOL_WINDOW));

@@ -18,6 +18,13 @@ size_t moea_count_continuous(const moea_space *space)
     return n;
 }
 
+void moea_list_continuous(const moea_space *space, uint32_t *columns)
+{
+    for (uint32_t c = 0; c < space->n_var; c++)
+        if (is_continuous(space, c))
+            *columns++ = c;
+}
+
 void moea_local_problem_init(moea_local_problem *p, moea_arena *arena, const moea_problem *given,
                              const moea_space *space, moea_simd simd)
 {
@@ -35,9 +42,7 @@ void moea_local_problem_init(moea_local_problem *p, moea_arena *arena, const moe
     p->high = MOEA_NEW(arena, double, p->m);
     if (arena->failed)
         return;
-    for (uint32_t c = 0, j = 0; c < p->n_var; c++)
-        if (is_continuous(space, c))
-            p->column[j++] = c;
+    moea_list_continuous(space, p->column);
     for (size_t i = 0; i < p->n_measured; i++) {
         p->low[i] = i < p->n_measured - given->n_equalities ? -INFINITY : 0;
         p->high[i] = i < p->n_obj ? INFINITY : 0;

@@ -29,6 +29,7 @@ typedef struct {
 
 /* The variables that a step can move. */
 size_t moea_count_continuous(const moea_space *space);
+void moea_list_continuous(const moea_space *space, uint32_t *columns);
 
 /* The objectives get no limits. */
 void moea_local_problem_init(moea_local_problem *problem, moea_arena *arena, const moea_problem *given,

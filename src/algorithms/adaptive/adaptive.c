@@ -59,9 +59,11 @@ static size_t evolution_batch(const moea_search *search)
 static void plan_next_batch(moea_search *search)
 {
     const moea_refinement *refinement = state_of(search)->refinement;
+    const size_t aside = moea_sideline_batch(&state_of(search)->sidelines, search);
     search->is_refining = refinement && refinement->turns.activity != MOEA_EVOLVING;
     search->next_batch = search->options.batch != MOEA_AUTO ? 0
                          : search->is_refining ? MOEA_MIN(moea_count_wanted(&refinement->jobs), search->pop_size / 2)
+                         : aside               ? aside
                                                : evolution_batch(search);
 }
 
@@ -73,6 +75,7 @@ void moea_start_adaptive(moea_search *search, moea_arena *arena, uint64_t n_mode
     moea_evolution_init(&self->evolution, arena, search);
     moea_stall_init(&self->detector, arena, search);
     self->refinement = arena->failed ? NULL : moea_new_refinement(arena, search);
+    self->sidelines.strategy = arena->failed ? NULL : moea_new_strategy(arena, search);
     search->first_batch =
         MOEA_MAX(MOEA_MIN(n_modelled ? FIRST_SAMPLES_FOR_MODELS : FIRST_SAMPLES, search->pop_size), search->batch);
 }
@@ -100,6 +103,8 @@ static size_t request(moea_search *search, const moea_trials *trials, size_t *cu
 static void breed(moea_search *search, size_t count, double *children, uint32_t *origins)
 {
     const adaptive *self = state_of(search);
+    if (moea_breed_sidelines(&self->sidelines, search, count, children, origins))
+        return;
     moea_evolution_breed(&self->evolution, search, (uint8_t)self->phase.n_restarts, count, children, origins);
     moea_stretch_some(search, count, children, origins);
 }
@@ -109,6 +114,7 @@ static size_t survive(moea_search *search, moea_survivors next)
     adaptive *self = state_of(search);
     if (search->is_refining || self->phase.constraints != MOEA_ENFORCED)
         moea_archive_nearest_miss(search);
+    const bool is_aside = moea_take_sidelines(&self->sidelines, search);
     if (search->is_refining)
         moea_take_answers(&self->refinement->jobs, search, search->is_exploring);
     const size_t fresh = moea_set_stale_aside(&self->phase, search);
@@ -118,7 +124,9 @@ static size_t survive(moea_search *search, moea_survivors next)
     const bool is_broad = self->phase.kind == MOEA_EXPLORING && self->phase.is_broad;
     const size_t kept = moea_evolution_survive(&self->evolution, search, MOEA_MIN(size, fresh), is_broad, next);
     self->verdict = MOEA_ADVANCING;
-    if (search->is_modelling || (search->is_refining && search->options.batch == MOEA_AUTO))
+    if (is_aside && search->is_exploring) /* a fresh population's time stands still too */
+        self->phase.began += search->candidates.n_asked;
+    if (is_aside || search->is_modelling || (search->is_refining && search->options.batch == MOEA_AUTO))
         moea_stall_skip(&self->detector, search->candidates.n_asked);
     else
         self->verdict = moea_watch_progress(&self->detector, &self->phase, search, next.row, kept);
@@ -136,6 +144,7 @@ static void regroup(moea_search *search)
     plan_batch(search);
     if (self->refinement)
         moea_plan_refinement(self->refinement, search, &self->evolution);
+    moea_plan_sidelines(&self->sidelines, search);
     plan_next_batch(search);
 }
 
@@ -184,6 +193,12 @@ static moea_status transfer_refinement(void *search, moea_stream *stream)
     return MOEA_OK;
 }
 
+static moea_status transfer_sidelines(void *search, moea_stream *stream)
+{
+    moea_transfer_sidelines(stream, &state_of(search)->sidelines, search);
+    return MOEA_OK;
+}
+
 static void resume(moea_search *search)
 {
     plan_batch(search);
@@ -197,6 +212,7 @@ const moea_section moea_adaptive_sections[MOEA_ADAPTIVE_SECTIONS] = {
     {.name = "restarts", .transfer = transfer_restarts, .is_used = moea_always},
     {.name = "relaxation", .transfer = transfer_relaxation, .is_used = has_constraints, .optional = true},
     {.name = "refinement", .transfer = transfer_refinement, .is_used = has_refinement, .optional = true},
+    {.name = "sidelines", .transfer = transfer_sidelines, .is_used = moea_always, .optional = true},
 };
 
 const moea_algorithm moea_adaptive = {

@@ -3,6 +3,7 @@
 #define MOEA_ADAPTIVE_H
 
 #include "algorithms/adaptive/refinement.h"
+#include "algorithms/adaptive/sidelines.h"
 #include "algorithms/adaptive/stall.h"
 
 typedef struct {
@@ -10,14 +11,15 @@ typedef struct {
     moea_phase phase;
     moea_stall_detector detector;
     moea_refinement *refinement; /* NULL if the problem allows none */
-    moea_verdict verdict;        /* from `survive` to `regroup` */
-    uint64_t n_modelled;         /* the designs that are searched before models hand over */
+    moea_sidelines sidelines;
+    moea_verdict verdict; /* from `survive` to `regroup` */
+    uint64_t n_modelled;  /* the designs that are searched before models hand over */
 } moea_adaptive_state;
 
 /* Its hooks work on any search whose state starts with a moea_adaptive_state. */
 extern const moea_algorithm moea_adaptive;
 
-enum { MOEA_ADAPTIVE_SECTIONS = 6 };
+enum { MOEA_ADAPTIVE_SECTIONS = 7 };
 extern const moea_section moea_adaptive_sections[MOEA_ADAPTIVE_SECTIONS];
 
 /* The `start` hook, once search->state has been allocated and zeroed. */

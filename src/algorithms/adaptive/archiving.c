@@ -55,6 +55,19 @@ void moea_archive_nearest_miss(moea_search *search)
         moea_archive_infeasible(search, candidates->slot[nearest]);
 }
 
+void moea_keep_apart(moea_search *search, size_t row)
+{
+    moea_candidates *candidates = &search->candidates;
+    const size_t n_obj = search->designs.n_obj;
+    bool is_new = !candidates->violation[row];
+    for (size_t member = 0; member < candidates->members && is_new; member++)
+        is_new = candidates->violation[member] ||
+                 !moea_dominates(candidates->F + member * n_obj, candidates->F + row * n_obj, n_obj);
+    if (is_new)
+        moea_archive_feasible(search, candidates->slot[row]);
+    moea_set_aside(candidates, row);
+}
+
 bool moea_has_dropped(const void *search)
 {
     return ((const moea_search *)search)->archive.dropped.count > 0;

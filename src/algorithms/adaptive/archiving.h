@@ -19,6 +19,9 @@ void moea_archive_infeasible(moea_search *search, uint32_t slot);
  * member is nearer. */
 void moea_archive_nearest_miss(moea_search *search);
 
+/* Before survival: keeps a newcomer out of the population, and archives it unless a member dominates it. */
+void moea_keep_apart(moea_search *search, size_t row);
+
 /* The section "dropped", which takes a search. */
 bool moea_has_dropped(const void *search);
 moea_status moea_transfer_dropped_of(void *search, moea_stream *stream);

@@ -5,7 +5,12 @@
 #include "base/platform.h"
 
 /* In place of an operator: local refinement has asked for the design, and the other fields are its own (jobs.h). */
-enum { MOEA_REFINED = 128, MOEA_STRETCHED }; /* the second: see stretch.h */
+enum {
+    MOEA_REFINED = 128,
+    MOEA_STRETCHED,
+    MOEA_SAMPLED,
+    MOEA_BLENDED
+}; /* the others: stretch.h, strategy.h, blending.h */
 
 typedef struct {
     uint8_t op;       /* its variation operator */

@@ -24,8 +24,9 @@ typedef struct {
 /* Whether a design comes from an earlier population, or from the caller. */
 MOEA_INLINE bool moea_predates_phase(const moea_phase *phase, moea_slot_facts record)
 {
-    return moea_is_known(record) || moea_birth_of(record.origin).op == MOEA_REFINED ||
-           (record.origin != MOEA_NONE && moea_birth_of(record.origin).restarts != (uint8_t)phase->n_restarts);
+    const moea_birth birth = moea_birth_of(record.origin);
+    return moea_is_known(record) || birth.op == MOEA_REFINED || birth.op == MOEA_SAMPLED || birth.op == MOEA_BLENDED ||
+           (record.origin != MOEA_NONE && birth.restarts != (uint8_t)phase->n_restarts);
 }
 
 #endif

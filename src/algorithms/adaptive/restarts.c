@@ -13,7 +13,7 @@ size_t moea_set_stale_aside(moea_phase *self, moea_search *search)
 {
     moea_candidates *candidates = &search->candidates;
     size_t left = 0, fresh = 0;
-    if (self->kind == MOEA_CONVERGING && !search->is_refining)
+    if (self->kind == MOEA_CONVERGING && candidates->n_admissible == candidates->count)
         return candidates->count;
     for (size_t row = 0; row < candidates->count; row++) {
         left += !moea_is_set_aside(candidates, row);
