@@ -43,6 +43,9 @@ typedef struct {
     uint64_t n_known;   /* those of them that were not asked for */
     uint64_t n_waiting; /* for `regroup`: the designs that are bred and have not been through survival */
 
+    double *fixed;  /* the coordinates that the latest ask to breed has fixed, and NaN for the others */
+    bool has_fixed; /* whether there are any */
+
     size_t n_directions;      /* pop_size, unless the caller has given them */
     const double *directions; /* the caller's, or NULL */
 

@@ -62,6 +62,11 @@ static bool is_as_stated(const breeding *b, double *x)
     return moea_linear_violated(&b->self->linear, x, MOEA_LINEAR_SOLVED) == MOEA_NONE && moea_is_fixed(b->fixing, x);
 }
 
+static bool suits_ask(const breeding *b, double *z)
+{
+    return moea_has_fixed_coordinates(b->fixing, z);
+}
+
 static bool sample_linear(const breeding *b, double *x)
 {
     return moea_linear_sample(b->linear, &b->self->search.rng, x);
@@ -210,6 +215,7 @@ static moea_trials trials_of(breeding *b)
                          b};
 }
 
+/* One that lacks the fixed values would be of no use with them, so it waits for another ask. */
 static moea_status queue_requests(breeding *b, size_t *missing)
 {
     moea_engine *self = b->self;
@@ -220,6 +226,8 @@ static moea_status queue_requests(breeding *b, size_t *missing)
                                          self->children, origins);
         if (count == 0)
             break;
+        if (b->fixing)
+            keep_fitting(b, suits_ask, &count, origins);
         moea_decode(&self->variables, count, self->children);
         MOEA_TRY(repair_children(b, FROM_PARENTS, &count, origins));
         *missing -= moea_enqueue_new(self, self->children, origins, count, count);
@@ -302,7 +310,7 @@ static moea_status queue_batch(breeding *b, size_t n, bool *found)
     const size_t before = is_first && !b->fixing ? 0 : self->offspring.queued;
     if (is_usual && self->problem.noisy)
         MOEA_TRY(moea_queue_replicates(self, &missing, false));
-    if (is_usual && self->algorithm->request)
+    if (!is_first && self->algorithm->request)
         MOEA_TRY(queue_requests(b, &missing));
     if (missing > 0 && mates)
         MOEA_TRY(queue_children(b, &missing));
@@ -370,6 +378,7 @@ moea_status moea_breed(moea_engine *self, size_t n, const moea_fixing *fixing)
     moea_close_batch(&self->visited);
     if (!status) {
         moea_mark_visited(self, self->offspring.queued - queued);
+        moea_note_fixing(&self->search, fixing);
         return MOEA_OK;
     }
     moea_take_back(self, self->offspring.queued - queued);

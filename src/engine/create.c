@@ -90,6 +90,7 @@ static moea_status build(moea_engine *self, const moea_problem *problem)
     self->survivors.row = MOEA_NEW(arena, uint32_t, search->capacity);
     self->survivors.score = MOEA_NEW(arena, moea_score, search->capacity);
     self->children = MOEA_NEW_TABLE(arena, double, MOEA_CHUNK, problem->n_var);
+    search->fixed = MOEA_NEW(arena, double, problem->n_var);
     self->one_design = MOEA_NEW(arena, double, problem->n_var);
     self->one_row = MOEA_NEW(arena, double, problem->n_obj + search->designs.g_width);
     moea_variation_init(&search->variation, arena, &search->space, &search->options);

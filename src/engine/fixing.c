@@ -11,10 +11,36 @@ void moea_fix(const moea_fixing *fixing, double *x)
 
 bool moea_is_fixed(const moea_fixing *fixing, const double *x)
 {
+    return !fixing || moea_agrees_with(fixing->values, x, fixing->n_var);
+}
+
+bool moea_has_fixed_coordinates(const moea_fixing *fixing, const double *z)
+{
+    return !fixing || moea_agrees_with(fixing->coordinates, z, fixing->n_var);
+}
+
+void moea_note_fixing(moea_search *search, const moea_fixing *fixing)
+{
+    search->has_fixed = false;
     for (size_t j = 0; fixing && j < fixing->n_var; j++)
-        if (!isnan(fixing->values[j]) && x[j] != fixing->values[j])
-            return false;
-    return true;
+        search->has_fixed |= !isnan(search->fixed[j] = fixing->coordinates[j]);
+}
+
+void moea_transfer_fixed(moea_stream *stream, moea_search *search)
+{
+    const moea_space *space = &search->space;
+    const double *z = search->fixed;
+    moea_transfer_64(stream, search->fixed, space->n_var);
+    if (!stream->in)
+        return;
+    for (size_t c = 0; c < space->n_var; c++)
+        moea_stream_require(stream, isnan(z[c]) || moea_is_coordinate(space, c, z[c]));
+    for (const moea_block *p = space->permutations; p < space->permutations + space->n_permutations; p++)
+        for (size_t k = 1; k < p->size; k++)
+            for (size_t earlier = 0; earlier < k; earlier++)
+                moea_stream_require(stream, !isnan(z[p->start + k]) == !isnan(z[p->start + earlier]) &&
+                                                z[p->start + k] != z[p->start + earlier]);
+    search->has_fixed = !stream->broken;
 }
 
 /* They are checked as a part of a design whose other values are sound. */
@@ -35,6 +61,10 @@ static moea_status take_values(moea_fixing *fixing, moea_engine *self, const dou
     MOEA_TRY(moea_check_designs(&self->variables, "fixed", x, 0, 1, true, self->error));
     for (size_t j = 0; j < fixing->n_var; j++)
         fixing->values[j] = isnan(values[j]) ? NAN : moea_nearest_value(&self->variables, j, values[j]);
+    moea_fix(fixing, x);
+    moea_encode(&self->variables, x, fixing->coordinates);
+    for (size_t j = 0; j < fixing->n_var; j++)
+        fixing->coordinates[j] = isnan(values[j]) ? NAN : fixing->coordinates[j];
     return MOEA_OK;
 }
 
@@ -74,7 +104,9 @@ static moea_status add_equalities(moea_fixing *fixing, moea_engine *self)
 moea_status moea_fixing_init(moea_fixing *fixing, moea_engine *self, const double *values)
 {
     *fixing = (moea_fixing){.n_var = self->problem.n_var, .linear = self->linear};
-    if ((fixing->values = MOEA_NEW(&fixing->arena, double, fixing->n_var)))
+    fixing->values = MOEA_NEW(&fixing->arena, double, fixing->n_var);
+    fixing->coordinates = MOEA_NEW(&fixing->arena, double, fixing->n_var);
+    if (!fixing->arena.failed)
         MOEA_TRY(take_values(fixing, self, values));
     if (!fixing->arena.failed && self->linear.n_rows > 0)
         MOEA_TRY(add_equalities(fixing, self));

@@ -29,8 +29,9 @@ void moea_corrector_work_init(moea_corrector_work *work, moea_arena *arena, cons
     work->goal = moea_new_goal(p, arena);
 }
 
-void moea_start_corrector(moea_corrector *self, double reach)
+void moea_start_corrector(moea_corrector *self, const moea_local_problem *p, double reach)
 {
+    moea_dictate(p, self->wanted);
     self->is_active = true;
     self->reach = reach;
     self->n_steps = 0;

@@ -26,8 +26,8 @@ typedef struct {
 void moea_corrector_init(moea_corrector *corrector, moea_arena *arena, const moea_local_problem *problem);
 void moea_corrector_work_init(moea_corrector_work *work, moea_arena *arena, const moea_local_problem *problem);
 
-/* The caller has set `wanted`. */
-void moea_start_corrector(moea_corrector *corrector, double reach);
+/* The caller has set `wanted`, which gets the problem's fixed coordinates. */
+void moea_start_corrector(moea_corrector *corrector, const moea_local_problem *problem, double reach);
 
 /* With the evaluation of `wanted`. It then wants another design, or is no longer active. */
 void moea_give_to_corrector(moea_corrector *corrector, moea_corrector_work *work, const moea_local_problem *problem,

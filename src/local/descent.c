@@ -36,16 +36,24 @@ void moea_descent_init(moea_descent *self, moea_arena *arena, const moea_local_p
     self->is_held = MOEA_NEW(arena, uint8_t, p->n);
 }
 
-static void probe(moea_descent *self, const moea_local_problem *p)
-{
-    self->stage = MOEA_DESCENT_PROBING;
-    moea_start_probes(&self->probes, p, self->model.base.z, self->probe_size, self->model.J);
-}
-
 static void finish(moea_descent *self, bool has_converged)
 {
     self->stage = MOEA_DESCENT_IDLE;
     self->has_converged = has_converged;
+}
+
+void moea_abandon_descent(moea_descent *self)
+{
+    self->has_model = false;
+    finish(self, false);
+}
+
+static void probe(moea_descent *self, const moea_local_problem *p)
+{
+    self->stage = MOEA_DESCENT_PROBING;
+    moea_start_probes(&self->probes, p, self->model.base.z, self->probe_size, self->model.J);
+    if (!moea_any_probe_open(&self->probes, p)) /* every variable is dictated */
+        moea_abandon_descent(self);
 }
 
 void moea_start_descent(moea_descent *self, const moea_local_problem *p, const moea_point *known, const double *guess,
@@ -64,10 +72,12 @@ void moea_start_descent(moea_descent *self, const moea_local_problem *p, const m
         self->model.base.y[i] = known ? known->y[i] : 0;
     moea_reset_step_search(&self->search, p, self->model.base);
     probe(self, p);
-    if (guess) {
+    const bool is_usable = known && moea_is_as_dictated(p, known->z);
+    if (self->stage != MOEA_DESCENT_IDLE && (guess || !is_usable)) {
         self->stage = MOEA_DESCENT_STARTING;
-        self->search.best_merit = known ? moea_goal_value(p, self->goal, known->y) : INFINITY;
-        moea_copy(self->search.wanted, guess, p->n_var);
+        self->search.best_merit = is_usable ? moea_goal_value(p, self->goal, known->y) : INFINITY;
+        moea_copy(self->search.wanted, guess ? guess : known->z, p->n_var);
+        moea_dictate(p, self->search.wanted);
     }
 }
 

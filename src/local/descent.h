@@ -39,9 +39,12 @@ typedef struct {
 void moea_descent_init(moea_descent *descent, moea_arena *arena, const moea_local_problem *problem);
 
 /* The caller has set model.B too if `knows_curvature`. The descent starts at `known`, or at the coordinates
- * `guess` if these turn out better. Either may be NULL. */
+ * `guess` if these turn out better. Either may be NULL. Both get the problem's fixed coordinates. */
 void moea_start_descent(moea_descent *descent, const moea_local_problem *problem, const moea_point *known,
                         const double *guess, bool knows_curvature);
+
+/* It becomes idle, without a model. */
+void moea_abandon_descent(moea_descent *descent);
 
 /* It wants designs by number: one for each variable while it probes, and else number 0. */
 bool moea_descent_wants(const moea_descent *descent, const moea_local_problem *problem, size_t number);

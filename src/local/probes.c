@@ -23,7 +23,8 @@ void moea_start_probes(moea_probes *self, const moea_local_problem *p, const dou
 {
     self->size = size;
     self->rank = 0;
-    memset(self->state, MOEA_PROBE_FIRST, p->n);
+    for (size_t j = 0; j < p->n; j++)
+        self->state[j] = moea_is_dictated(p, j) ? MOEA_PROBE_LOST : MOEA_PROBE_FIRST;
     memset(J, 0, p->n_measured * p->n * sizeof *J);
     moea_differentiate_linear(p, z, J);
 }

@@ -97,11 +97,8 @@ void moea_transfer_coordinates(moea_stream *stream, const moea_local_problem *p,
     moea_transfer_64(stream, z, p->n_var);
     if (!stream->in)
         return;
-    for (size_t c = 0; c < p->n_var; c++) {
-        const bool is_whole = space->integer[c] || moea_is_unordered(space->kind[c]);
-        moea_stream_require(stream, z[c] >= space->lower[c] && z[c] <= space->upper[c]);
-        moea_stream_require(stream, !is_whole || z[c] == floor(z[c]));
-    }
+    for (size_t c = 0; c < p->n_var; c++)
+        moea_stream_require(stream, moea_is_coordinate(space, c, z[c]));
     for (size_t i = 0; i < space->n_permutations; i++)
         moea_stream_require(stream, is_permutation(z + space->permutations[i].start, space->permutations[i].size));
 }
@@ -136,6 +133,12 @@ double moea_step_between(const moea_local_problem *p, const double *from, const 
         longest = moea_max(longest, fabs(d[j]));
     }
     return longest;
+}
+
+void moea_dictate(const moea_local_problem *p, double *z)
+{
+    for (size_t c = 0; p->fixed && c < p->n_var; c++)
+        z[c] = isnan(p->fixed[c]) ? z[c] : p->fixed[c];
 }
 
 bool moea_meets_limits(const moea_local_problem *p, const double *y)

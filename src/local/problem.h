@@ -19,6 +19,7 @@ typedef struct {
     const moea_space *space;
     const moea_problem *given; /* for its linear constraints and log scales */
     double *low, *high;        /* the limits of each output. Equal ones make an equality */
+    const double *fixed;       /* NULL, or coordinates that the caller dictates for now, with NaN for the free ones */
     double equality_tol;
     moea_simd simd;
 } moea_local_problem;
@@ -53,6 +54,20 @@ void moea_take_step(const moea_local_problem *problem, const double *z, double s
 
 /* Writes the step d between two designs, and returns its largest entry in size. */
 double moea_step_between(const moea_local_problem *problem, const double *from, const double *to, double *d);
+
+/* Whether variable j is neither probed nor moved for now. */
+MOEA_INLINE bool moea_is_dictated(const moea_local_problem *p, size_t j)
+{
+    return p->fixed && !isnan(p->fixed[p->column[j]]);
+}
+
+MOEA_INLINE bool moea_is_as_dictated(const moea_local_problem *p, const double *z)
+{
+    return !p->fixed || moea_agrees_with(p->fixed, z, p->n_var);
+}
+
+/* Gives z the fixed coordinates. */
+void moea_dictate(const moea_local_problem *problem, double *z);
 
 /* How far variable j can rise (sign 1) or fall (sign -1), as a share of its range. */
 MOEA_INLINE double moea_room(const moea_local_problem *p, const double *z, size_t j, int sign)

@@ -178,7 +178,7 @@ static bool is_pressed(const programme *at, size_t j)
 
 static bool is_held(const programme *at, size_t j)
 {
-    return at->step->is_held && at->step->is_held[j];
+    return (at->step->is_held && at->step->is_held[j]) || moea_is_dictated(at->p, j);
 }
 
 static void fix_only_held(const programme *at)

@@ -3,6 +3,7 @@
 #include "storage/journal.h"
 
 #include "engine/ask.h"
+#include "engine/fixing.h"
 #include "engine/offspring.h"
 #include "engine/survival.h"
 #include "study/telling.h"
@@ -54,6 +55,7 @@ static moea_status transfer_bred(void *context, moea_stream *stream)
         MOEA_TRY(moea_reserve_offspring(engine, *count));
         moea_run_survival(engine); /* as before any breeding */
         engine->started = true;
+        moea_note_fixing(&engine->search, NULL);
         moea_note_batch(e->study);
     }
     for (size_t i = 0; i < *count; i++)
@@ -70,6 +72,12 @@ static moea_status transfer_algorithm(void *context, moea_stream *stream)
     moea_engine *engine = ((moea_entry_context *)context)->study->engine;
     if (engine->algorithm->transfer)
         engine->algorithm->transfer(&engine->search, stream);
+    return MOEA_OK;
+}
+
+static moea_status transfer_fixed(void *context, moea_stream *stream)
+{
+    moea_transfer_fixed(stream, &((moea_entry_context *)context)->study->engine->search);
     return MOEA_OK;
 }
 
@@ -185,6 +193,11 @@ static bool has_changed_algorithm(const void *context)
     return has_bred(context) && moea_breeding_changes_state(((const moea_entry_context *)context)->study->engine);
 }
 
+static bool has_fixed(const void *context)
+{
+    return has_bred(context) && ((const moea_entry_context *)context)->study->engine->search.has_fixed;
+}
+
 static bool is_tell(const void *context)
 {
     return ((const moea_entry_context *)context)->entry.plan != NULL;
@@ -201,6 +214,7 @@ const moea_section moea_breeding_sections[2] = {
 };
 
 static const moea_section other_sections[] = {
+    {.name = "fixed", .transfer = transfer_fixed, .is_used = has_fixed, .optional = true},
     {.name = "handed out", .transfer = transfer_handed_out, .is_used = is_ask},
     {.name = "rows", .transfer = transfer_told, .is_used = is_tell},
     {.name = "recalled", .transfer = transfer_recalled, .is_used = is_recall},

@@ -3,6 +3,7 @@
 #include "storage/state.h"
 
 #include "algorithms/registry.h"
+#include "engine/fixing.h"
 #include "engine/callbacks.h"
 #include "engine/matching.h"
 #include "engine/noise.h"
@@ -142,6 +143,17 @@ static moea_status transfer_movement(void *context, moea_stream *stream)
 {
     moea_engine *self = engine_of(context);
     moea_transfer_movement(stream, &self->movement, self->problem.n_obj);
+    return MOEA_OK;
+}
+
+static bool has_fixed(const void *context)
+{
+    return engine_of(context)->search.has_fixed;
+}
+
+static moea_status transfer_fixed(void *context, moea_stream *stream)
+{
+    moea_transfer_fixed(stream, &engine_of(context)->search);
     return MOEA_OK;
 }
 
@@ -392,6 +404,7 @@ static const moea_section added_sections[] = {
     {.name = "names", .transfer = transfer_names, .is_used = moea_always},
     {.name = "checks", .transfer = transfer_checks, .is_used = moea_always},
     {.name = "trace", .transfer = transfer_trace, .is_used = has_trace, .optional = true},
+    {.name = "fixed", .transfer = transfer_fixed, .is_used = has_fixed, .optional = true},
 };
 
 static moea_sections sections_of(const moea_algorithm *algorithm, int part)

@@ -68,4 +68,20 @@ MOEA_INLINE double moea_mutated(const moea_space *space, size_t j, double old, d
     return moea_clamp(moved, space->lower[j], space->upper[j]);
 }
 
+/* Whether coordinate c can have this value. */
+MOEA_INLINE bool moea_is_coordinate(const moea_space *space, size_t c, double value)
+{
+    const bool is_whole = space->integer[c] || moea_is_unordered(space->kind[c]);
+    return value >= space->lower[c] && value <= space->upper[c] && (!is_whole || value == floor(value));
+}
+
+/* Whether a design has each of the n fixed values that is not NaN. */
+MOEA_INLINE bool moea_agrees_with(const double *fixed, const double *design, size_t n)
+{
+    for (size_t j = 0; j < n; j++)
+        if (!isnan(fixed[j]) && design[j] != fixed[j])
+            return false;
+    return true;
+}
+
 #endif

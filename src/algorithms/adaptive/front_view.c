@@ -38,8 +38,9 @@ bool moea_read_best(moea_jobs *jobs, const moea_search *search, moea_front_rows 
 bool moea_read_member(moea_jobs *jobs, const moea_search *search, size_t place)
 {
     const moea_population *population = &search->population;
-    for (size_t i = 0; i < population->count; i++)
-        if (moea_read_design(jobs, search, population->slot[(place + i) % population->count]))
+    for (size_t i = 0; i < 2 * population->count; i++)
+        if (moea_read_design(jobs, search, population->slot[(place + i) % population->count]) &&
+            (i >= population->count || moea_is_as_dictated(&jobs->problem, jobs->point.z)))
             return true;
     return false;
 }

@@ -17,7 +17,7 @@ MOEA_INLINE double moea_scale_of(moea_front_rows front, size_t k)
 }
 
 /* These set jobs->point, and return false if there is no such design: the best of the front for a goal, or the first
- * member from a place on whose outputs are finite. */
+ * member from a place on whose outputs are finite. A member with the fixed coordinates is preferred. */
 bool moea_read_best(moea_jobs *jobs, const moea_search *search, moea_front_rows front, moea_goal goal);
 bool moea_read_member(moea_jobs *jobs, const moea_search *search, size_t place);
 

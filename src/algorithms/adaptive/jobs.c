@@ -7,6 +7,9 @@ enum { FIRST_CORRECTOR = MOEA_DESCENTS, LINE = MOEA_JOBS - 1 };
 /* A design is lost once so many times as many others have come back as were in flight beside it. */
 enum { PATIENCE = 4 };
 
+/* A job whose designs lack the fixed values waits for so many more, since asks may take turns among a few values. */
+enum { PATIENCE_WITH_FIXED = MOEA_SIZE(100, 4) };
+
 void moea_jobs_init(moea_jobs *self, moea_arena *arena, const moea_search *search)
 {
     moea_local_problem *p = &self->problem;
@@ -23,6 +26,11 @@ void moea_jobs_init(moea_jobs *self, moea_arena *arena, const moea_search *searc
     self->point = moea_new_point(p, arena);
     self->guess = MOEA_NEW(arena, double, p->n_var);
     self->is_in_flight = MOEA_NEW_TABLE(arena, uint8_t, MOEA_JOBS, MOEA_JOB_NUMBERS);
+}
+
+void moea_follow_fixed(moea_jobs *self, const moea_search *search)
+{
+    self->problem.fixed = search->has_fixed ? search->fixed : NULL;
 }
 
 bool moea_read_design(moea_jobs *self, const moea_search *search, uint32_t slot)
@@ -81,6 +89,16 @@ static void find_in_flight(moea_jobs *self, const moea_search *search, const moe
     }
 }
 
+static void write_wanted(const moea_jobs *self, size_t job, size_t number, double *z)
+{
+    if (job == LINE)
+        moea_write_line_point(&self->line, &self->problem, number, z);
+    else if (job >= FIRST_CORRECTOR)
+        moea_copy(z, self->corrector[job - FIRST_CORRECTOR].wanted, self->problem.n_var);
+    else
+        moea_write_wanted(&self->descent[job], &self->problem, number, z);
+}
+
 size_t moea_list_wanted(moea_jobs *self, const moea_search *search, const moea_trials *trials, size_t *cursor,
                         size_t most, double *children, uint32_t *origins)
 {
@@ -93,13 +111,7 @@ size_t moea_list_wanted(moea_jobs *self, const moea_search *search, const moea_t
         *cursor = number + 1 < numbers_of(self, job) ? at + 1 : (job + 1) * MOEA_JOB_NUMBERS;
         if (!wants(self, job, number) || self->is_in_flight[at])
             continue;
-        double *z = children + count * p->n_var;
-        if (job == LINE)
-            moea_write_line_point(&self->line, p, number, z);
-        else if (job >= FIRST_CORRECTOR)
-            moea_copy(z, self->corrector[job - FIRST_CORRECTOR].wanted, p->n_var);
-        else
-            moea_write_wanted(&self->descent[job], p, number, z);
+        write_wanted(self, job, number, children + count * p->n_var);
         origins[count++] = moea_origin_of((moea_birth){MOEA_REFINED, self->ticket[job], (uint16_t)at});
     }
     return count;
@@ -123,7 +135,7 @@ static void keep_site(moea_jobs *self, size_t job)
     moea_corrector *corrector = &self->corrector[job];
     if (!descent->has_model)
         return;
-    moea_start_corrector(corrector, 0);
+    moea_start_corrector(corrector, p, 0);
     self->ticket[FIRST_CORRECTOR + job]++;
     correct(self, corrector, &descent->model, &descent->model.base);
     if (moea_meets_limits(p, descent->model.base.y) || (corrector->is_active && descent->search.is_full))
@@ -162,6 +174,7 @@ void moea_take_answers(moea_jobs *self, moea_search *search, bool keeps_apart)
 {
     moea_candidates *candidates = &search->candidates;
     const moea_region *region = &candidates->region;
+    moea_follow_fixed(self, search);
     for (size_t k = 0; k < region->n_obj; k++) /* a region of fixed limits is a constraint to the steps */
         self->problem.high[k] = region->kind == MOEA_REGION_LIMITS && !region->external ? region->limits[k] : INFINITY;
     for (size_t row = candidates->members; row < candidates->count; row++) {
@@ -193,15 +206,39 @@ void moea_expect_answers(moea_jobs *self, const moea_search *search)
     self->was_answered = false;
 }
 
+/* Whether a job wants a design that asks with the present fixed values cannot hand out. */
+static bool is_stranded(moea_jobs *self, size_t job)
+{
+    for (size_t number = 0; self->problem.fixed && number < numbers_of(self, job); number++) {
+        if (!wants(self, job, number))
+            continue;
+        write_wanted(self, job, number, self->guess);
+        if (!moea_is_as_dictated(&self->problem, self->guess))
+            return true;
+    }
+    return false;
+}
+
+static void give_up(moea_jobs *self, size_t job)
+{
+    const uint8_t ticket = self->ticket[job];
+    if (job < FIRST_CORRECTOR && is_stranded(self, job)) { /* other probes or a shorter step would be stranded too */
+        moea_abandon_descent(&self->descent[job]);
+        self->ticket[job]++;
+    }
+    for (size_t number = 0; number < numbers_of(self, job) && self->ticket[job] == ticket; number++)
+        if (wants(self, job, number))
+            give(self, job, number, NULL);
+}
+
 void moea_give_up_lost(moea_jobs *self, const moea_search *search)
 {
-    const bool is_late = !self->was_answered && moea_n_searched(search) >= self->deadline;
-    for (size_t job = MOEA_JOBS; job-- > 0 && is_late;) { /* backwards, since a descent may start a corrector */
-        const uint8_t ticket = self->ticket[job];
-        for (size_t number = 0; number < numbers_of(self, job) && self->ticket[job] == ticket; number++)
-            if (wants(self, job, number))
-                give(self, job, number, NULL);
-    }
+    const uint64_t now = moea_n_searched(search);
+    bool is_late = !self->was_answered && now >= self->deadline;
+    for (size_t job = 0; job < MOEA_JOBS && is_late && now - self->deadline < PATIENCE_WITH_FIXED; job++)
+        is_late = !is_stranded(self, job);
+    for (size_t job = MOEA_JOBS; job-- > 0 && is_late;) /* backwards, since a descent may start a corrector */
+        give_up(self, job);
     if (is_late || self->was_answered)
         moea_expect_answers(self, search);
 }

@@ -37,6 +37,11 @@ typedef struct {
 
 void moea_jobs_init(moea_jobs *jobs, moea_arena *arena, const moea_search *search);
 
+/* Before jobs are started or answered. They start at the values that the latest ask has fixed, and hold those
+ * variables.
+ */
+void moea_follow_fixed(moea_jobs *jobs, const moea_search *search);
+
 /* Sets jobs->point to an evaluated design. False unless all its outputs are finite. */
 bool moea_read_design(moea_jobs *jobs, const moea_search *search, uint32_t slot);
 

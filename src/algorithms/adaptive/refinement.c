@@ -53,7 +53,7 @@ static void mend_children(moea_jobs *jobs, moea_search *search, moea_evolution *
     moea_evolution_prepare(evolution, search, false);
     for (size_t i = 0; i < MOEA_CORRECTORS / 2; i++) {
         moea_evolution_breed(evolution, search, 0, 1, jobs->corrector[i].wanted, &(uint32_t){0});
-        moea_start_corrector(&jobs->corrector[i], 0);
+        moea_start_corrector(&jobs->corrector[i], &jobs->problem, 0);
     }
 }
 
@@ -116,6 +116,7 @@ void moea_plan_refinement(moea_refinement *self, moea_search *search, moea_evolu
     const uint64_t now = moea_n_searched(search);
     if (self->turns.activity == MOEA_EVOLVING && (search->wants_samples || moea_keeps_evolving(&self->turns, now)))
         return;
+    moea_follow_fixed(&self->jobs, search);
     moea_give_up_lost(&self->jobs, search);
     if (moea_count_wanted(&self->jobs) > 0)
         return;

@@ -79,7 +79,7 @@ size_t moea_fill(moea_walk *self, moea_launcher at, size_t most)
         moea_corrector *corrector = &at.jobs->corrector[i];
         const double distance = interpolate(at.jobs, moea_z(designs, slot[gaps[i].from]),
                                             moea_z(designs, slot[gaps[i].to]), gaps[i].share, corrector->wanted);
-        moea_start_corrector(corrector, SETTLING_REACH * distance);
+        moea_start_corrector(corrector, &at.jobs->problem, SETTLING_REACH * distance);
     }
     return n;
 }
