@@ -105,6 +105,7 @@ static moea_status build(moea_engine *self, const moea_problem *problem)
             moea_link_variable(&self->visited.coarsener, j);
     moea_movement_init(&self->movement, arena, search->pop_size, problem->n_obj);
     moea_trace_init(&self->trace, arena, problem->n_obj);
+    self->movement.start = self->trace.start;
     if (self->problem.noisy)
         moea_noise_init(self);
     if (self->algorithm->start)

@@ -68,6 +68,7 @@ typedef struct {
     size_t count;
     moea_sample_of_front sample[MOEA_TRACE_SAMPLES + 1]; /* the one after the last is scratch */
     moea_range *ranges;
+    double *start; /* the best values in the first sample that has any; NaN until there is one */
 } moea_trace;
 
 typedef struct moea_engine {

@@ -3,9 +3,6 @@
 #include "engine/noise.h"
 #include "engine/trace.h"
 
-/* `tol` is compared with the movement over so many times pop_size evaluations. */
-enum { TOL_POPULATIONS = 10, LEAST_TOL_WINDOW = 500 };
-
 /* Returns how many candidates are dropped, and leaves their slots first. */
 static size_t seat_survivors(moea_search *search, const uint32_t *row)
 {
@@ -41,15 +38,16 @@ static void release(moea_search *search, const uint32_t *slot, size_t dropped)
         moea_designs_sort_free_slots(&search->designs);
 }
 
-/* Survival among the population and the newcomers, which fill the candidates' slots up to `count`. */
-static void survive(moea_engine *self, size_t count)
+/* Survival among the population and the newcomers, which fill the candidates' slots up to `count`. Returns whether the
+ * movement has been measured anew. */
+static bool survive(moea_engine *self, size_t count)
 {
     moea_search *search = &self->search;
     moea_population *population = &search->population;
     moea_candidates *candidates = &search->candidates;
     moea_choose_side(self);
     if (self->problem.noisy && (count = moea_sift_newcomers(self, population->count, count)) == 0)
-        return;
+        return false;
     if (!candidates->n_in_place)
         memcpy(candidates->slot, population->slot, population->count * sizeof *candidates->slot);
     candidates->members = population->count;
@@ -69,10 +67,10 @@ static void survive(moea_engine *self, size_t count)
     }
     search->n_ranked += count - candidates->members;
     search->n_known += n_known;
-    if (!search->is_exploring && !search->is_refining)
+    const bool has_looked =
+        !search->is_exploring && !search->is_refining &&
         moea_movement_update(&self->movement, candidates, &search->designs, search->rng.simd,
-                             is_in_place ? NULL : self->survivors.row, population->count,
-                             MOEA_MAX(TOL_POPULATIONS * search->pop_size, LEAST_TOL_WINDOW));
+                             is_in_place ? NULL : self->survivors.row, population->count, moea_tol_window(self));
 
     if (is_in_place) {
         memcpy(population->slot, candidates->slot, population->count * sizeof *population->slot);
@@ -83,6 +81,7 @@ static void survive(moea_engine *self, size_t count)
     }
     if (self->algorithm->regroup)
         self->algorithm->regroup(search);
+    return has_looked;
 }
 
 void moea_run_survival(moea_engine *self)
@@ -91,6 +90,7 @@ void moea_run_survival(moea_engine *self)
     moea_offspring *offspring = &self->offspring;
     const size_t told = offspring->told;
     size_t end = offspring->head, count = search->population.count;
+    bool has_looked = false;
     if (told == 0)
         return;
     for (size_t left = told; left > 0; end++) {
@@ -103,7 +103,7 @@ void moea_run_survival(moea_engine *self)
         search->candidates.slot[count++] = slot;
         if (--left == 0 || count == search->capacity) {
             search->n_waiting = offspring->queued + offspring->pending + left;
-            survive(self, count);
+            has_looked |= survive(self, count);
             count = search->population.count;
         }
     }
@@ -115,5 +115,7 @@ void moea_run_survival(moea_engine *self)
     offspring->told = 0;
     offspring->next_queued = offspring->next_queued < end ? offspring->head : offspring->next_queued;
     offspring->next_pending = offspring->head;
+    if (has_looked)
+        self->movement.last = moea_max(moea_long_advance(self), self->movement.last);
     moea_extend_trace(self);
 }

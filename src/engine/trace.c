@@ -10,12 +10,23 @@ typedef moea_sample_of_front sample;
 
 enum { RECENT_SAMPLES = 5 };
 
+/* `tol` is compared with the movement over so many times pop_size evaluations. */
+enum { TOL_POPULATIONS = 10, LEAST_TOL_WINDOW = 500 };
+
+/* With many variables that is too short to judge by. Evolution needs a few tries for each, and refinement has pauses of
+ * up to 20 evaluations for each. The longer a run has taken, the slower its gains fade, and the more is left for the
+ * same recent gain. So the long span is a fraction of the run, within these numbers of evaluations per variable. */
+enum { SPAN_FRACTION = 3, LEAST_SPAN = 30, MOST_SPAN = 80 };
+
 void moea_trace_init(moea_trace *trace, moea_arena *arena, size_t n_obj)
 {
     double *F = MOEA_NEW_TABLE(arena, double, MOEA_COUNT(trace->sample) * MOEA_TRACE_ROWS, n_obj);
     for (size_t i = 0; i < MOEA_COUNT(trace->sample) && F; i++)
         trace->sample[i].F = F + i * MOEA_TRACE_ROWS * n_obj;
     trace->ranges = MOEA_NEW(arena, moea_range, n_obj);
+    trace->start = MOEA_NEW(arena, double, n_obj);
+    for (size_t k = 0; k < n_obj && trace->start; k++)
+        trace->start[k] = NAN;
 }
 
 /* ---- Sampling ---- */
@@ -76,6 +87,17 @@ static void drop_a_sample(moea_trace *trace)
     trace->sample[trace->count] = spare;
 }
 
+static void find_start(moea_trace *trace, size_t n_obj)
+{
+    const sample *first = trace->sample, *end = first + trace->count;
+    while (first < end && first->count == 0)
+        first++;
+    if (first < end)
+        moea_find_ranges(first->F, NULL, first->count, n_obj, trace->ranges);
+    for (size_t k = 0; k < n_obj; k++)
+        trace->start[k] = first < end ? trace->ranges[k].low : NAN;
+}
+
 void moea_extend_trace(moea_engine *self)
 {
     moea_trace *trace = &self->trace;
@@ -85,6 +107,7 @@ void moea_extend_trace(moea_engine *self)
     take_sample(self);
     if (++trace->count > MOEA_TRACE_SAMPLES)
         drop_a_sample(trace);
+    find_start(trace, self->problem.n_obj);
 }
 
 void moea_transfer_trace(moea_stream *stream, moea_engine *self)
@@ -99,6 +122,8 @@ void moea_transfer_trace(moea_stream *stream, moea_engine *self)
         for (size_t i = 0; i < s->count * self->problem.n_obj && stream->in; i++)
             moea_stream_require(stream, !isnan(s->F[i]));
     }
+    if (stream->in && !stream->broken)
+        find_start(trace, self->problem.n_obj);
 }
 
 /* ---- Reading ---- */
@@ -145,24 +170,64 @@ static void find_scale(moea_engine *self, const sample *now)
     const sample *first = self->trace.sample;
     while (first->count == 0)
         first++;
-    for (size_t k = 0; k < n_obj; k++)
+    for (size_t k = 0; k < n_obj; k++) {
         if (ranges[k].low == ranges[k].high && isfinite(first->F[k]))
             ranges[k].high = moea_max(ranges[k].high, first->F[k]);
+        ranges[k] = moea_floored_range(ranges[k], self->trace.start[k]);
+    }
+}
+
+size_t moea_tol_window(const moea_engine *self)
+{
+    return MOEA_MAX(TOL_POPULATIONS * self->search.pop_size, LEAST_TOL_WINDOW);
+}
+
+/* In evaluations; 0 if the window of `tol` is long enough. What a descent has gained shows only when it is over. */
+static uint64_t long_span(const moea_engine *self, bool is_descending)
+{
+    const uint64_t n = self->problem.n_var;
+    if (LEAST_SPAN * n <= moea_tol_window(self))
+        return 0;
+    return is_descending ? MOST_SPAN * n
+                         : MOEA_MIN(MOEA_MAX(self->n_evals / SPAN_FRACTION, LEAST_SPAN * n), MOST_SPAN * n);
+}
+
+/* How many samples were taken at least so many evaluations ago. */
+static size_t count_older(const moea_engine *self, uint64_t span)
+{
+    size_t count = 0;
+    while (count < self->trace.count && self->n_evals - self->trace.sample[count].n_evals >= span)
+        count++;
+    return count;
+}
+
+/* How far a sample with rows leads the best of those from `first` to before `end`. */
+static double lead_over(moea_engine *self, const sample *now, size_t first, size_t end)
+{
+    moea_records records;
+    double best = INFINITY;
+    find_scale(self, now);
+    for (size_t i = first; i < end; i++)
+        best = moea_min(shortfall(self, &self->trace.sample[i], &records), best);
+    return best - shortfall(self, now, &records);
+}
+
+double moea_long_advance(moea_engine *self)
+{
+    const uint64_t span = long_span(self, false);
+    const sample *now = span ? take_sample(self) : NULL;
+    const size_t older = count_older(self, span);
+    return now && now->count > 0 ? lead_over(self, now, older - MOEA_MIN(older, RECENT_SAMPLES), older) : 0;
 }
 
 void moea_judge_advance(moea_engine *self, int *advancing)
 {
-    const sample *first = self->trace.sample, *now = take_sample(self), *earlier = first;
-    while (earlier < now && earlier->n_evals <= self->n_evals - (self->n_evals + 4) / 5)
-        earlier++;
-    *advancing = now->count == 0 ? 0 : earlier > first || self->n_generations <= 1 ? 1 : -1;
+    const sample *now = take_sample(self);
+    const size_t before_fifth = count_older(self, (self->n_evals + 4) / 5);
+    *advancing = now->count == 0 ? 0 : before_fifth > 0 || self->n_generations <= 1 ? 1 : -1;
     if (*advancing != 1)
         return;
-    moea_records records;
-    find_scale(self, now);
-    const double to_beat = shortfall(self, now, &records) + LEAST_LEAD;
-    if (self->search.archive.capacity == 0) /* without restarts, older fronts are seldom better */
-        first = earlier - MOEA_MIN(earlier - first, RECENT_SAMPLES);
-    while (*advancing && earlier > first)
-        *advancing = shortfall(self, --earlier, &records) > to_beat;
+    const size_t older = MOEA_MIN(before_fifth, count_older(self, long_span(self, self->search.is_refining)));
+    const bool restarts = self->search.archive.capacity > 0; /* without them, older fronts are seldom better */
+    *advancing = lead_over(self, now, restarts ? 0 : older - MOEA_MIN(older, RECENT_SAMPLES), older) > LEAST_LEAD;
 }

@@ -12,6 +12,13 @@ void moea_extend_trace(moea_engine *self);
 
 void moea_transfer_trace(moea_stream *stream, moea_engine *self);
 
+/* The evaluations between two looks at the movement that `tol` is compared with. */
+size_t moea_tol_window(const moea_engine *self);
+
+/* After survival: the front's advance over a span that grows with the number of variables, as a share of its extent. It
+ * is INFINITY while the run is shorter, and 0 if that span is within the window, or if nothing is feasible. */
+double moea_long_advance(moea_engine *self);
+
 /* moea_get_trace and moea_is_advancing. */
 void moea_read_trace(moea_engine *self, size_t capacity, uint64_t *n_evals, double *F, size_t *count);
 void moea_judge_advance(moea_engine *self, int *advancing);

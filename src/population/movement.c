@@ -4,6 +4,15 @@
 
 enum { DIRECTIONS = MOEA_DIRECTIONS };
 
+/* With a tol of 1e-3 that leaves nine digits of the way, and seven for a constant. */
+#define LEAST_EXTENT 1e-6
+
+moea_range moea_floored_range(moea_range range, double start)
+{
+    const double least = range.low + (LEAST_EXTENT * start - LEAST_EXTENT * range.low);
+    return (moea_range){range.low, least > range.high ? least : range.high};
+}
+
 void moea_movement_reset(moea_movement *m)
 {
     m->last = m->least_violation = INFINITY;
@@ -15,6 +24,7 @@ void moea_movement_init(moea_movement *m, moea_arena *arena, size_t pop_size, si
     moea_movement_reset(m);
     m->best = MOEA_ZEROS(arena, double, DIRECTIONS *n_obj);
     m->ranges = MOEA_ZEROS(arena, moea_range, n_obj);
+    m->start = NULL;
     m->weights = MOEA_NEW_TABLE(arena, float, n_obj, DIRECTIONS);
     m->fresh = MOEA_NEW(arena, moea_range, n_obj);
     m->rows = MOEA_NEW(arena, uint32_t, pop_size);
@@ -28,6 +38,8 @@ static void follow_ranges(moea_movement *m, const double *F, size_t n, size_t n_
 {
     moea_find_ranges(F, m->rows, n, n_obj, m->fresh);
     for (size_t k = 0; k < n_obj; k++) {
+        if (m->start)
+            m->fresh[k] = moea_floored_range(m->fresh[k], m->start[k]);
         const double low = moea_scaled(m->fresh[k].low, m->ranges[k]),
                      high = moea_scaled(m->fresh[k].high, m->ranges[k]);
         if (!m->has_best || fabs(low) > 0.25 || fabs(high - 1) > 0.25)

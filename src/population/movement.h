@@ -15,14 +15,20 @@ typedef struct {
     uint64_t since;    /* evaluations since the last look */
     uint64_t has_best; /* a flag */
     double least_violation;
-    double *best;       /* a row of objectives per direction */
-    moea_range *ranges; /* changed only when the population's have moved by a quarter */
+    double *best;        /* a row of objectives per direction */
+    moea_range *ranges;  /* changed only when the population's have moved by a quarter */
+    const double *start; /* NULL, or the owner's: the best values at the start of the run, for moea_floored_range */
     float *weights;
     moea_range *fresh;
     uint32_t *rows;
 } moea_movement;
 
 void moea_movement_init(moea_movement *movement, moea_arena *arena, size_t pop_size, size_t n_obj);
+
+/* A front that shrinks to a point, as with one objective, would be followed down to its rounding errors, and those
+ * depend on any constant in the objective. So its extent counts as at least a tiny share of the way from its value at
+ * the start. */
+moea_range moea_floored_range(moea_range range, double start);
 
 /* Forgets all that it has seen. */
 void moea_movement_reset(moea_movement *movement);
