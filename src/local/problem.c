@@ -46,6 +46,18 @@ void moea_local_problem_init(moea_local_problem *p, moea_arena *arena, const moe
     moea_copy(p->high + p->n_measured, given->linear_upper, given->n_linear);
 }
 
+moea_local_problem moea_without_limits(const moea_local_problem *p, double *low, double *high)
+{
+    moea_local_problem unlimited = *p;
+    for (size_t i = 0; i < p->m; i++) {
+        low[i] = i < p->n_measured ? -INFINITY : p->low[i];
+        high[i] = i < p->n_measured ? INFINITY : p->high[i];
+    }
+    unlimited.low = low;
+    unlimited.high = high;
+    return unlimited;
+}
+
 moea_point moea_new_point(const moea_local_problem *p, moea_arena *arena)
 {
     double *values = MOEA_NEW(arena, double, p->n_var + p->m);

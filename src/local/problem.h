@@ -35,6 +35,9 @@ size_t moea_count_continuous(const moea_space *space);
 void moea_local_problem_init(moea_local_problem *problem, moea_arena *arena, const moea_problem *given,
                              const moea_space *space, moea_simd simd);
 
+/* The same problem with only its linear constraints. It keeps its limits in `low` and `high`, which have room for m. */
+moea_local_problem moea_without_limits(const moea_local_problem *problem, double *low, double *high);
+
 moea_point moea_new_point(const moea_local_problem *problem, moea_arena *arena);
 void moea_copy_point(const moea_local_problem *problem, moea_point to, moea_point from);
 

@@ -184,6 +184,20 @@ static moea_status transfer_refinement(void *search, moea_stream *stream)
     return MOEA_OK;
 }
 
+static bool has_branches(const void *search)
+{
+    return has_refinement(search) && moea_has_branches(search);
+}
+
+static moea_status transfer_branches(void *search, moea_stream *stream)
+{
+    moea_refinement *refinement = state_of(search)->refinement;
+    if (!has_branches(search))
+        return MOEA_BAD_STATE;
+    moea_transfer_branches(stream, &refinement->ends.branches, &refinement->jobs);
+    return MOEA_OK;
+}
+
 static void resume(moea_search *search)
 {
     plan_batch(search);
@@ -197,6 +211,7 @@ const moea_section moea_adaptive_sections[MOEA_ADAPTIVE_SECTIONS] = {
     {.name = "restarts", .transfer = transfer_restarts, .is_used = moea_always},
     {.name = "relaxation", .transfer = transfer_relaxation, .is_used = has_constraints, .optional = true},
     {.name = "refinement", .transfer = transfer_refinement, .is_used = has_refinement, .optional = true},
+    {.name = "branches", .transfer = transfer_branches, .is_used = has_branches, .optional = true},
 };
 
 const moea_algorithm moea_adaptive = {

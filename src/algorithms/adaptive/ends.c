@@ -30,6 +30,7 @@ enum { SETTLED_AFTER = 2 };
 void moea_ends_init(moea_ends *self, moea_arena *arena, size_t n_obj)
 {
     *self = (moea_ends){.n_converged = MOEA_ZEROS(arena, uint8_t, n_obj)};
+    moea_branches_init(&self->branches);
 }
 
 static size_t descents_at_once(const moea_local_problem *p)
@@ -112,10 +113,14 @@ static void start_descent(moea_ends *self, moea_launcher at, size_t job)
         goal.slope[k] = 0;
         goal.weight[k] = (k == end ? 1 : MOEA_LEAST_WEIGHT) * moea_scale_of(at.front, k);
     }
-    if (moea_read_best(jobs, search, at.front, goal) && !(site && is_settled(self, jobs, goal, site))) {
+    const bool has_best = moea_read_best(jobs, search, at.front, goal);
+    if (has_best && !self->branches.is_scouting && !(site && is_settled(self, jobs, goal, site))) {
         if (site)
             moea_inherit_curvature(at, job, site, site, 0);
         moea_launch_descent(at, job, end, true, NULL, site != NULL);
+    } else if (moea_has_branches(search)) {
+        const double to_beat = has_best ? moea_goal_value(&jobs->problem, goal, jobs->point.y) : INFINITY;
+        moea_launch_scout(&self->branches, at, job, end, to_beat, self->n_started - 1);
     } else if ((is_first || moea_below(&search->rng, 2)) &&
                moea_read_member(jobs, search, is_first ? job : draw_place(search))) {
         moea_launch_descent(at, job, end, true, NULL, false);
@@ -152,13 +157,17 @@ bool moea_start_ends_wave(moea_ends *self, moea_launcher at, size_t losses)
     return start_line(at, self->wave++ < NOISE ? MOEA_WIDE_LINE : MOEA_SHORT_LINE, leaves_population);
 }
 
-bool moea_finish_ends(moea_ends *self, const moea_jobs *jobs)
+bool moea_finish_ends(moea_ends *self, moea_jobs *jobs)
 {
     const bool has_descended = self->wave == DONE;
     for (size_t job = 0; job < descents_at_once(&jobs->problem) && has_descended; job++)
         if (jobs->descent[job].has_converged && jobs->end[job] < jobs->problem.n_obj &&
             self->n_converged[jobs->end[job]] < SETTLED_AFTER)
             self->n_converged[jobs->end[job]]++;
+    for (size_t job = 0; job < MOEA_DESCENTS; job++) /* a new branch is polished on its own scale */
+        if (jobs->scout[job].stage == MOEA_SCOUT_AHEAD && jobs->end[job] < jobs->problem.n_obj)
+            self->n_converged[jobs->end[job]] = jobs->descent[job].has_converged;
+    moea_hear_scouts(&self->branches, jobs);
     self->wave = FIRST_TEST;
     return has_descended;
 }

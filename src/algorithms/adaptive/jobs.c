@@ -25,6 +25,8 @@ void moea_jobs_init(moea_jobs *self, moea_arena *arena, const moea_search *searc
     moea_corrector_work_init(&self->work, arena, p);
     self->point = moea_new_point(p, arena);
     self->guess = MOEA_NEW(arena, double, p->n_var);
+    self->free_low = MOEA_NEW(arena, double, p->m);
+    self->free_high = MOEA_NEW(arena, double, p->m);
     self->is_in_flight = MOEA_NEW_TABLE(arena, uint8_t, MOEA_JOBS, MOEA_JOB_NUMBERS);
 }
 
@@ -127,19 +129,38 @@ static void correct(moea_jobs *self, moea_corrector *corrector, const moea_local
         corrector->is_active = false;
 }
 
-/* A descent comes near curved constraints from outside, so its last design may need a correction. */
-static void keep_site(moea_jobs *self, size_t job)
+/* A descent comes near curved constraints from outside, so its last design may need a correction. Returns whether it
+ * has arrived at the limits. */
+static bool keep_site(moea_jobs *self, size_t job)
 {
     const moea_local_problem *p = &self->problem;
     const moea_descent *descent = &self->descent[job];
     moea_corrector *corrector = &self->corrector[job];
     if (!descent->has_model)
-        return;
+        return false;
     moea_start_corrector(corrector, p, 0);
     self->ticket[FIRST_CORRECTOR + job]++;
     correct(self, corrector, &descent->model, &descent->model.base);
-    if (moea_meets_limits(p, descent->model.base.y) || (corrector->is_active && descent->search.is_full))
+    const bool has_arrived =
+        moea_meets_limits(p, descent->model.base.y) || (corrector->is_active && descent->search.is_full);
+    if (has_arrived)
         moea_add_site(&self->sites, p, descent, self->end[job]);
+    return has_arrived;
+}
+
+static bool give_to_descent(moea_jobs *self, size_t job, size_t number, const moea_point *answer)
+{
+    const moea_local_problem *p = &self->problem;
+    moea_descent *descent = &self->descent[job];
+    moea_scout *scout = &self->scout[job];
+    const moea_local_problem seen =
+        scout->stage == MOEA_SCOUT_FREE ? moea_without_limits(p, self->free_low, self->free_high) : *p;
+    const bool moves_on = moea_give_to_descent(descent, &seen, &self->stepper, number, answer);
+    if (moves_on)
+        moea_steer_scout(scout, descent, p, self->point);
+    if (descent->stage == MOEA_DESCENT_IDLE)
+        moea_judge_scout(scout, descent, p, keep_site(self, job));
+    return moves_on;
 }
 
 static void give(moea_jobs *self, size_t job, size_t number, const moea_point *answer)
@@ -153,9 +174,7 @@ static void give(moea_jobs *self, size_t job, size_t number, const moea_point *a
         correct(self, corrector,
                 p->n_measured > p->n_obj ? moea_nearest_model(&self->sites, p, corrector->wanted) : NULL, answer);
     } else {
-        moves_on = moea_give_to_descent(&self->descent[job], p, &self->stepper, number, answer);
-        if (self->descent[job].stage == MOEA_DESCENT_IDLE)
-            keep_site(self, job);
+        moves_on = give_to_descent(self, job, number, answer);
     }
     self->ticket[job] += moves_on;
 }

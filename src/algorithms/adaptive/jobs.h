@@ -6,6 +6,7 @@
 #define MOEA_ADAPTIVE_JOBS_H
 
 #include "algorithms/adaptive/birth.h"
+#include "algorithms/adaptive/scout.h"
 #include "algorithms/adaptive/sites.h"
 #include "algorithms/search.h"
 #include "local/corrector.h"
@@ -19,7 +20,8 @@ enum { MOEA_JOB_NUMBERS = 256 };
 typedef struct {
     moea_local_problem problem;
     moea_descent descent[MOEA_DESCENTS];
-    uint32_t end[MOEA_DESCENTS]; /* as in moea_site */
+    uint32_t end[MOEA_DESCENTS];     /* as in moea_site */
+    moea_scout scout[MOEA_DESCENTS]; /* saved with branches.h */
     moea_corrector corrector[MOEA_CORRECTORS];
     moea_line line;
     double probe_size; /* for new descents */
@@ -30,7 +32,8 @@ typedef struct {
     moea_stepper stepper; /* scratch, with these: */
     moea_corrector_work work;
     moea_point point;
-    double *guess; /* coordinates */
+    double *free_low, *free_high; /* the limits of a free scout */
+    double *guess;                /* coordinates */
     uint8_t *is_in_flight;
     bool was_answered;
 } moea_jobs;

@@ -91,6 +91,11 @@ static size_t possible_activities(const moea_refinement *self, const moea_search
            (unsigned)(has_sites && designs->n_equalities > 0) << MOEA_MENDING;
 }
 
+static bool wants_scouts(const moea_refinement *self, const moea_search *search)
+{
+    return self->ends.n_started > 0 && moea_wants_scouts(&self->ends.branches, search);
+}
+
 /* What the lines of a test have gained is luck. Many known designs are no advance of evolution's either, but they are
  * as good a start for descents as it would have found. */
 static void switch_turn(moea_refinement *self, moea_search *search, moea_front_rows front)
@@ -106,6 +111,7 @@ static void switch_turn(moea_refinement *self, moea_search *search, moea_front_r
     moea_end_turn(&self->turns, now, counts && !is_churn ? advance : 0,
                   front.count == 0 && search->designs.n_equalities > 0);
     moea_start_turn(&self->turns, now, possible_activities(self, search, front.count));
+    self->ends.branches.is_scouting = wants_scouts(self, search) && moea_give_spare_turn_to_ends(&self->turns, now);
     self->left =
         self->turns.activity == MOEA_FILLING ? MOEA_MIN(MOEA_MAX(front.count / 2, LEAST_FILLED), MOST_FILLED) : 1;
 }
@@ -114,7 +120,8 @@ static void switch_turn(moea_refinement *self, moea_search *search, moea_front_r
 void moea_plan_refinement(moea_refinement *self, moea_search *search, moea_evolution *evolution)
 {
     const uint64_t now = moea_n_searched(search);
-    if (self->turns.activity == MOEA_EVOLVING && (search->wants_samples || moea_keeps_evolving(&self->turns, now)))
+    if (self->turns.activity == MOEA_EVOLVING &&
+        (search->wants_samples || moea_keeps_evolving(&self->turns, now, wants_scouts(self, search))))
         return;
     moea_follow_fixed(&self->jobs, search);
     moea_give_up_lost(&self->jobs, search);

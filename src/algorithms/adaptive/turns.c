@@ -32,6 +32,7 @@ enum {
 
 #define LEAST_ADVANCE 1e-4   /* of a turn of refinement; less is not worth its arithmetic */
 #define EVOLUTION_LOSES 0.05 /* below this share of the best rate */
+#define IDLE_RATE 1e-5       /* evolution can spare a turn below it, which is 1% of the volume in 1,000 evaluations */
 
 void moea_turns_init(moea_turns *self, size_t n, size_t batch)
 {
@@ -54,11 +55,10 @@ static bool is_possible(const moea_turns *self, int own)
 }
 
 /* Looking at the front takes time, so a turn goes on while no other activity could follow it. */
-bool moea_keeps_evolving(const moea_turns *self, uint64_t now)
+bool moea_keeps_evolving(const moea_turns *self, uint64_t now, bool has_rival)
 {
     if (self->activity != MOEA_EVOLVING || self->began == 0)
         return self->activity == MOEA_EVOLVING && now < FIRST_TURN;
-    bool has_rival = false;
     for (int own = 0; own < MOEA_EVOLVING; own++)
         has_rival |= is_possible(self, own) && (self->rate[own] > 0 || self->due[own] <= now);
     return !has_rival || now - self->began < MOEA_MAX(LEAST_EVOLUTION, self->began / EVOLUTION_FRACTION);
@@ -102,6 +102,16 @@ void moea_start_turn(moea_turns *self, uint64_t now, size_t possible)
         if (is_possible(self, own) && self->due[own] <= now)
             return;
     }
+}
+
+/* Scouts mostly lose, and that must not put off the ordinary turns of the ends for ever. */
+bool moea_give_spare_turn_to_ends(moea_turns *self, uint64_t now)
+{
+    if (self->activity != MOEA_EVOLVING || self->due[MOEA_EVOLVING] <= now || self->rate[MOEA_EVOLVING] >= IDLE_RATE)
+        return false;
+    self->activity = MOEA_FINDING_ENDS;
+    self->losses[MOEA_FINDING_ENDS] = MOEA_MIN(self->losses[MOEA_FINDING_ENDS], 1);
+    return true;
 }
 
 void moea_transfer_turns(moea_stream *stream, moea_turns *self, uint64_t now)

@@ -32,14 +32,18 @@ void moea_turns_init(moea_turns *turns, size_t n, size_t batch);
 
 void moea_postpone_refinement(moea_turns *turns, uint64_t until);
 
-/* A turn of refinement lasts until its jobs are done. One of evolution lasts while this is true. */
-bool moea_keeps_evolving(const moea_turns *turns, uint64_t now);
+/* A turn of refinement lasts until its jobs are done. One of evolution lasts while this is true. `has_rival`: something
+ * waits for a turn, though it is not due. */
+bool moea_keeps_evolving(const moea_turns *turns, uint64_t now, bool has_rival);
 
 /* Ends the present turn, in which the front has advanced so far. With `is_urgent`, evolution is no alternative. */
 void moea_end_turn(moea_turns *turns, uint64_t now, double advance, bool is_urgent);
 
 /* Starts the next, among the activities whose bits are set, and evolution. */
 void moea_start_turn(moea_turns *turns, uint64_t now, size_t possible);
+
+/* After that: if evolution has the turn only for want of a rival, the ends get it. Returns whether they have. */
+bool moea_give_spare_turn_to_ends(moea_turns *turns, uint64_t now);
 
 void moea_transfer_turns(moea_stream *stream, moea_turns *turns, uint64_t now);
 
