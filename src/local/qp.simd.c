@@ -103,12 +103,15 @@ static void activate(moea_qp *qp, entering in, double outside)
     qp->side[in.row] = (int8_t)in.side;
 }
 
+/* GCC 12 fuses a sum beside a difference into one multiply-add for AVX-512, even with -ffp-contract=off. So both are
+ * sums, and it cannot take 0 - sine for a negation, since they differ in the sign of zero. */
 MOEA_INLINE void rotate(double *restrict a, double *restrict b, size_t count, size_t step, double cosine, double sine)
 {
+    const double opposite = 0 - sine;
     for (size_t i = 0; i < count * step; i += step) {
         const double first = a[i];
         a[i] = cosine * first + sine * b[i];
-        b[i] = cosine * b[i] - sine * first;
+        b[i] = cosine * b[i] + opposite * first;
     }
 }
 
