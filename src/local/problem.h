@@ -19,6 +19,7 @@ typedef struct {
     const moea_space *space;
     const moea_problem *given; /* for its linear constraints and log scales */
     double *low, *high;        /* the limits of each output. Equal ones make an equality */
+    const double *fixed;       /* NULL, or coordinates that the caller dictates for now, with NaN for the free ones */
     double equality_tol;
     moea_simd simd;
 } moea_local_problem;
@@ -34,6 +35,9 @@ void moea_list_continuous(const moea_space *space, uint32_t *columns);
 /* The objectives get no limits. */
 void moea_local_problem_init(moea_local_problem *problem, moea_arena *arena, const moea_problem *given,
                              const moea_space *space, moea_simd simd);
+
+/* The same problem with only its linear constraints. It keeps its limits in `low` and `high`, which have room for m. */
+moea_local_problem moea_without_limits(const moea_local_problem *problem, double *low, double *high);
 
 moea_point moea_new_point(const moea_local_problem *problem, moea_arena *arena);
 void moea_copy_point(const moea_local_problem *problem, moea_point to, moea_point from);
@@ -54,6 +58,20 @@ void moea_take_step(const moea_local_problem *problem, const double *z, double s
 
 /* Writes the step d between two designs, and returns its largest entry in size. */
 double moea_step_between(const moea_local_problem *problem, const double *from, const double *to, double *d);
+
+/* Whether variable j is neither probed nor moved for now. */
+MOEA_INLINE bool moea_is_dictated(const moea_local_problem *p, size_t j)
+{
+    return p->fixed && !isnan(p->fixed[p->column[j]]);
+}
+
+MOEA_INLINE bool moea_is_as_dictated(const moea_local_problem *p, const double *z)
+{
+    return !p->fixed || moea_agrees_with(p->fixed, z, p->n_var);
+}
+
+/* Gives z the fixed coordinates. */
+void moea_dictate(const moea_local_problem *problem, double *z);
 
 /* How far variable j can rise (sign 1) or fall (sign -1), as a share of its range. */
 MOEA_INLINE double moea_room(const moea_local_problem *p, const double *z, size_t j, int sign)

@@ -7,6 +7,9 @@ enum { FIRST_CORRECTOR = MOEA_DESCENTS, LINE = MOEA_JOBS - 1 };
 /* A design is lost once so many times as many others have come back as were in flight beside it. */
 enum { PATIENCE = 4 };
 
+/* A job whose designs lack the fixed values waits for so many more, since asks may take turns among a few values. */
+enum { PATIENCE_WITH_FIXED = MOEA_SIZE(100, 4) };
+
 void moea_jobs_init(moea_jobs *self, moea_arena *arena, const moea_search *search)
 {
     moea_local_problem *p = &self->problem;
@@ -22,7 +25,14 @@ void moea_jobs_init(moea_jobs *self, moea_arena *arena, const moea_search *searc
     moea_corrector_work_init(&self->work, arena, p);
     self->point = moea_new_point(p, arena);
     self->guess = MOEA_NEW(arena, double, p->n_var);
+    self->free_low = MOEA_NEW(arena, double, p->m);
+    self->free_high = MOEA_NEW(arena, double, p->m);
     self->is_in_flight = MOEA_NEW_TABLE(arena, uint8_t, MOEA_JOBS, MOEA_JOB_NUMBERS);
+}
+
+void moea_follow_fixed(moea_jobs *self, const moea_search *search)
+{
+    self->problem.fixed = search->has_fixed ? search->fixed : NULL;
 }
 
 bool moea_read_design(moea_jobs *self, const moea_search *search, uint32_t slot)
@@ -81,6 +91,16 @@ static void find_in_flight(moea_jobs *self, const moea_search *search, const moe
     }
 }
 
+static void write_wanted(const moea_jobs *self, size_t job, size_t number, double *z)
+{
+    if (job == LINE)
+        moea_write_line_point(&self->line, &self->problem, number, z);
+    else if (job >= FIRST_CORRECTOR)
+        moea_copy(z, self->corrector[job - FIRST_CORRECTOR].wanted, self->problem.n_var);
+    else
+        moea_write_wanted(&self->descent[job], &self->problem, number, z);
+}
+
 size_t moea_list_wanted(moea_jobs *self, const moea_search *search, const moea_trials *trials, size_t *cursor,
                         size_t most, double *children, uint32_t *origins)
 {
@@ -93,13 +113,7 @@ size_t moea_list_wanted(moea_jobs *self, const moea_search *search, const moea_t
         *cursor = number + 1 < numbers_of(self, job) ? at + 1 : (job + 1) * MOEA_JOB_NUMBERS;
         if (!wants(self, job, number) || self->is_in_flight[at])
             continue;
-        double *z = children + count * p->n_var;
-        if (job == LINE)
-            moea_write_line_point(&self->line, p, number, z);
-        else if (job >= FIRST_CORRECTOR)
-            moea_copy(z, self->corrector[job - FIRST_CORRECTOR].wanted, p->n_var);
-        else
-            moea_write_wanted(&self->descent[job], p, number, z);
+        write_wanted(self, job, number, children + count * p->n_var);
         origins[count++] = moea_origin_of((moea_birth){MOEA_REFINED, self->ticket[job], (uint16_t)at});
     }
     return count;
@@ -115,19 +129,38 @@ static void correct(moea_jobs *self, moea_corrector *corrector, const moea_local
         corrector->is_active = false;
 }
 
-/* A descent comes near curved constraints from outside, so its last design may need a correction. */
-static void keep_site(moea_jobs *self, size_t job)
+/* A descent comes near curved constraints from outside, so its last design may need a correction. Returns whether it
+ * has arrived at the limits. */
+static bool keep_site(moea_jobs *self, size_t job)
 {
     const moea_local_problem *p = &self->problem;
     const moea_descent *descent = &self->descent[job];
     moea_corrector *corrector = &self->corrector[job];
     if (!descent->has_model)
-        return;
-    moea_start_corrector(corrector, 0);
+        return false;
+    moea_start_corrector(corrector, p, 0);
     self->ticket[FIRST_CORRECTOR + job]++;
     correct(self, corrector, &descent->model, &descent->model.base);
-    if (moea_meets_limits(p, descent->model.base.y) || (corrector->is_active && descent->search.is_full))
+    const bool has_arrived =
+        moea_meets_limits(p, descent->model.base.y) || (corrector->is_active && descent->search.is_full);
+    if (has_arrived)
         moea_add_site(&self->sites, p, descent, self->end[job]);
+    return has_arrived;
+}
+
+static bool give_to_descent(moea_jobs *self, size_t job, size_t number, const moea_point *answer)
+{
+    const moea_local_problem *p = &self->problem;
+    moea_descent *descent = &self->descent[job];
+    moea_scout *scout = &self->scout[job];
+    const moea_local_problem seen =
+        scout->stage == MOEA_SCOUT_FREE ? moea_without_limits(p, self->free_low, self->free_high) : *p;
+    const bool moves_on = moea_give_to_descent(descent, &seen, &self->stepper, number, answer);
+    if (moves_on)
+        moea_steer_scout(scout, descent, p, self->point);
+    if (descent->stage == MOEA_DESCENT_IDLE)
+        moea_judge_scout(scout, descent, p, keep_site(self, job));
+    return moves_on;
 }
 
 static void give(moea_jobs *self, size_t job, size_t number, const moea_point *answer)
@@ -141,9 +174,7 @@ static void give(moea_jobs *self, size_t job, size_t number, const moea_point *a
         correct(self, corrector,
                 p->n_measured > p->n_obj ? moea_nearest_model(&self->sites, p, corrector->wanted) : NULL, answer);
     } else {
-        moves_on = moea_give_to_descent(&self->descent[job], p, &self->stepper, number, answer);
-        if (self->descent[job].stage == MOEA_DESCENT_IDLE)
-            keep_site(self, job);
+        moves_on = give_to_descent(self, job, number, answer);
     }
     self->ticket[job] += moves_on;
 }
@@ -162,6 +193,7 @@ void moea_take_answers(moea_jobs *self, moea_search *search, bool keeps_apart)
 {
     moea_candidates *candidates = &search->candidates;
     const moea_region *region = &candidates->region;
+    moea_follow_fixed(self, search);
     for (size_t k = 0; k < region->n_obj; k++) /* a region of fixed limits is a constraint to the steps */
         self->problem.high[k] = region->kind == MOEA_REGION_LIMITS && !region->external ? region->limits[k] : INFINITY;
     for (size_t row = candidates->members; row < candidates->count; row++) {
@@ -193,15 +225,39 @@ void moea_expect_answers(moea_jobs *self, const moea_search *search)
     self->was_answered = false;
 }
 
+/* Whether a job wants a design that asks with the present fixed values cannot hand out. */
+static bool is_stranded(moea_jobs *self, size_t job)
+{
+    for (size_t number = 0; self->problem.fixed && number < numbers_of(self, job); number++) {
+        if (!wants(self, job, number))
+            continue;
+        write_wanted(self, job, number, self->guess);
+        if (!moea_is_as_dictated(&self->problem, self->guess))
+            return true;
+    }
+    return false;
+}
+
+static void give_up(moea_jobs *self, size_t job)
+{
+    const uint8_t ticket = self->ticket[job];
+    if (job < FIRST_CORRECTOR && is_stranded(self, job)) { /* other probes or a shorter step would be stranded too */
+        moea_abandon_descent(&self->descent[job]);
+        self->ticket[job]++;
+    }
+    for (size_t number = 0; number < numbers_of(self, job) && self->ticket[job] == ticket; number++)
+        if (wants(self, job, number))
+            give(self, job, number, NULL);
+}
+
 void moea_give_up_lost(moea_jobs *self, const moea_search *search)
 {
-    const bool is_late = !self->was_answered && moea_n_searched(search) >= self->deadline;
-    for (size_t job = MOEA_JOBS; job-- > 0 && is_late;) { /* backwards, since a descent may start a corrector */
-        const uint8_t ticket = self->ticket[job];
-        for (size_t number = 0; number < numbers_of(self, job) && self->ticket[job] == ticket; number++)
-            if (wants(self, job, number))
-                give(self, job, number, NULL);
-    }
+    const uint64_t now = moea_n_searched(search);
+    bool is_late = !self->was_answered && now >= self->deadline;
+    for (size_t job = 0; job < MOEA_JOBS && is_late && now - self->deadline < PATIENCE_WITH_FIXED; job++)
+        is_late = !is_stranded(self, job);
+    for (size_t job = MOEA_JOBS; job-- > 0 && is_late;) /* backwards, since a descent may start a corrector */
+        give_up(self, job);
     if (is_late || self->was_answered)
         moea_expect_answers(self, search);
 }
