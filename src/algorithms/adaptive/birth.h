@@ -7,10 +7,13 @@
 /* In place of an operator: local refinement has asked for the design, and the other fields are its own (jobs.h). */
 enum { MOEA_REFINED = 128, MOEA_STRETCHED }; /* the second: see stretch.h */
 
+/* Likewise: a guide has made it, whose number is added to this (operator_selection.h). */
+enum { MOEA_GUIDED = 160 };
+
 typedef struct {
     uint8_t op;       /* its variation operator */
     uint8_t restarts; /* their count when it was bred, modulo 256 */
-    uint16_t step;    /* if it moved one variable: how far, in 65,535ths of the range */
+    uint16_t step;    /* if it moved one variable: how far, in 65,535ths of the range. If guided: its parent's mark */
 } moea_birth;
 
 MOEA_INLINE uint32_t moea_origin_of(moea_birth birth)
