@@ -38,6 +38,8 @@ PARTS = [
     "infeasible parents",
     "refinement",
     "stretch",
+    "guidance",
+    "leaps",
     "restarts",
     "push and pull",
     "broad populations",

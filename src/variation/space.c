@@ -21,7 +21,7 @@ static void set_bounds(moea_space *space, const moea_variables *v, size_t j)
 void moea_space_init(moea_space *space, moea_arena *arena, const moea_variables *v)
 {
     const size_t n_var = v->n_var;
-    *space = (moea_space){.n_var = n_var, .kind = v->kind};
+    *space = (moea_space){.variables = v, .n_var = n_var, .kind = v->kind};
     space->input_lower = space->lower = MOEA_NEW(arena, double, n_var);
     space->input_upper = space->upper = MOEA_NEW(arena, double, n_var);
     space->input_scale = space->inverse_width = MOEA_NEW(arena, double, n_var);

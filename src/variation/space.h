@@ -11,6 +11,7 @@ typedef struct {
 } moea_block;
 
 typedef struct {
+    const moea_variables *variables;
     size_t n_var;
     double *lower, *upper;
     double *inverse_width;                           /* 0 for a fixed variable */

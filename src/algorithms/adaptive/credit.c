@@ -11,17 +11,22 @@ static moea_birth birth_of(const moea_search *search, size_t row)
     return moea_birth_of(search->designs.record[search->candidates.slot[row]].origin);
 }
 
+static int account_of(const moea_search *search, size_t row)
+{
+    return moea_account_of(birth_of(search, row));
+}
+
 static void count_tries(moea_operator_selection *selection, const moea_search *search)
 {
     const moea_candidates *candidates = &search->candidates;
     const double fade = moea_exp(-(double)candidates->n_asked / MEMORY);
-    for (int op = 0; op < MOEA_OPERATORS; op++) {
+    for (int op = 0; op < MOEA_CREDITED; op++) {
         selection->credit[op] *= fade;
         selection->tries[op] *= fade;
     }
     for (size_t row = candidates->members; row < candidates->count; row++)
-        if (birth_of(search, row).op < MOEA_OPERATORS)
-            selection->tries[birth_of(search, row).op]++;
+        if (account_of(search, row) < MOEA_CREDITED)
+            selection->tries[account_of(search, row)]++;
 }
 
 void moea_assign_credit(moea_operator_selection *selection, moea_operators *operators, moea_survival *survival,
@@ -36,7 +41,7 @@ void moea_assign_credit(moea_operator_selection *selection, moea_operators *oper
         if (!violation[row])
             old[n_old++] = row;
     for (const uint32_t *row = survivors; row < survivors + kept; row++)
-        if (*row >= candidates->members && birth_of(search, *row).op < MOEA_OPERATORS &&
+        if (*row >= candidates->members && account_of(search, *row) < MOEA_CREDITED &&
             (n_old ? !violation[*row] : violation[*row] < violation[0]))
             winners[n++] = *row;
     if (n_old)
@@ -44,10 +49,11 @@ void moea_assign_credit(moea_operator_selection *selection, moea_operators *oper
                                                                 n, advance);
     count_tries(selection, search);
     for (size_t i = 0; i < n && n_old; i++)
-        if (advance[i] > LARGE_ADVANCE && birth_of(search, winners[i]).step > 0)
+        if (advance[i] > LARGE_ADVANCE && account_of(search, winners[i]) < MOEA_OPERATORS &&
+            birth_of(search, winners[i]).step > 0)
             moea_remember_step(operators, birth_of(search, winners[i]).step);
     for (size_t i = 0; i < n; i++)
         total += advance[i] = n_old ? sqrt(sqrt(advance[i])) + LEAST_CREDIT : 1;
     for (size_t i = 0; i < n; i++)
-        selection->credit[birth_of(search, winners[i]).op] += advance[i] / total * (double)n;
+        selection->credit[account_of(search, winners[i])] += advance[i] / total * (double)n;
 }

@@ -2,6 +2,8 @@
 #ifndef MOEA_ADAPTIVE_EVOLUTION_H
 #define MOEA_ADAPTIVE_EVOLUTION_H
 
+#include "algorithms/adaptive/guidance.h"
+#include "algorithms/adaptive/leap.h"
 #include "algorithms/adaptive/operator_selection.h"
 #include "algorithms/adaptive/survival.h"
 
@@ -9,6 +11,8 @@ typedef struct {
     moea_operators operators;
     moea_operator_selection selection;
     moea_survival survival;
+    moea_guidance guidance;
+    moea_trends trends;
 } moea_evolution;
 
 /* It also gives the search its archive. */
@@ -37,5 +41,11 @@ size_t moea_evolution_survive(moea_evolution *evolution, moea_search *search, si
 void moea_transfer_evolution(moea_stream *stream, moea_evolution *evolution);
 moea_status moea_transfer_moves(void *search, moea_stream *stream);
 moea_status moea_transfer_steps(void *search, moea_stream *stream);
+
+/* The sections "guidance" and "trends", likewise. */
+bool moea_has_guidance(const void *search);
+moea_status moea_transfer_guidance(void *search, moea_stream *stream);
+bool moea_has_trends(const void *search);
+moea_status moea_transfer_trends_of(void *search, moea_stream *stream);
 
 #endif

@@ -6,6 +6,10 @@
 #define TINY 1e-9       /* keeps c / n at 1 before the first try */
 #define MOST_SAVED 1e12 /* far above any sum of fading credit */
 
+/* Shares of all children; tuned on the tuning problems of benchmarks/problems/structured.py. */
+#define LEAST_GUIDED 0.04   /* for each guide, whose model must learn before it can earn */
+#define LEAST_UNGUIDED 0.15 /* for the operators, which cross members and explore */
+
 void moea_match_probabilities(moea_operator_selection *self, const double *least)
 {
     double credit = TINY, tries = TINY, quality[MOEA_OPERATORS], total = 0, spare = 1;
@@ -37,9 +41,40 @@ uint8_t moea_select_operator(const moea_operator_selection *self, moea_rng *rng)
     return self->usable[i];
 }
 
+void moea_share_with_guides(moea_operator_selection *self, const bool *is_usable)
+{
+    double credit = TINY, tries = TINY, spare = 1 - LEAST_UNGUIDED;
+    for (int op = 0; op < MOEA_OPERATORS; op++) {
+        credit += self->credit[op];
+        tries += self->tries[op];
+    }
+    double total = credit / tries, quality[MOEA_GUIDES];
+    for (int guide = 0; guide < MOEA_GUIDES; guide++) {
+        const int op = MOEA_OPERATORS + guide;
+        quality[guide] = (self->credit[op] + PRIOR_TRIES * credit / tries) / (self->tries[op] + PRIOR_TRIES);
+        total += is_usable[guide] ? quality[guide] : 0;
+        spare -= is_usable[guide] ? LEAST_GUIDED : 0;
+    }
+    self->has_guides = false;
+    for (int guide = 0; guide < MOEA_GUIDES; guide++) {
+        self->share[guide] = is_usable[guide] ? LEAST_GUIDED + spare * quality[guide] / total : 0;
+        self->has_guides |= is_usable[guide];
+    }
+}
+
+int moea_select_guide(const moea_operator_selection *self, moea_rng *rng)
+{
+    if (!self->has_guides)
+        return MOEA_GUIDES;
+    int guide = 0;
+    for (double left = moea_uniform(rng); guide < MOEA_GUIDES && (left -= self->share[guide]) >= 0;)
+        guide++;
+    return guide;
+}
+
 void moea_transfer_credit(moea_stream *stream, moea_operator_selection *self, size_t first, size_t end)
 {
-    MOEA_ASSERT(first <= end && end <= MOEA_OPERATORS);
+    MOEA_ASSERT(first <= end && end <= MOEA_CREDITED);
     moea_transfer_64(stream, self->credit + first, end - first);
     moea_transfer_64(stream, self->tries + first, end - first);
     for (size_t op = first; op < end; op++)
