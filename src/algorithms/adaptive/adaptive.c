@@ -197,6 +197,8 @@ const moea_section moea_adaptive_sections[MOEA_ADAPTIVE_SECTIONS] = {
     {.name = "restarts", .transfer = transfer_restarts, .is_used = moea_always},
     {.name = "relaxation", .transfer = transfer_relaxation, .is_used = has_constraints, .optional = true},
     {.name = "refinement", .transfer = transfer_refinement, .is_used = has_refinement, .optional = true},
+    {.name = "guidance", .transfer = moea_transfer_guidance, .is_used = moea_has_guidance, .optional = true},
+    {.name = "trends", .transfer = moea_transfer_trends_of, .is_used = moea_has_trends, .optional = true},
 };
 
 const moea_algorithm moea_adaptive = {

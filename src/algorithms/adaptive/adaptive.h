@@ -17,7 +17,7 @@ typedef struct {
 /* Its hooks work on any search whose state starts with a moea_adaptive_state. */
 extern const moea_algorithm moea_adaptive;
 
-enum { MOEA_ADAPTIVE_SECTIONS = 6 };
+enum { MOEA_ADAPTIVE_SECTIONS = 8 };
 extern const moea_section moea_adaptive_sections[MOEA_ADAPTIVE_SECTIONS];
 
 /* The `start` hook, once search->state has been allocated and zeroed. */
