@@ -152,17 +152,22 @@ moea_birth moea_guide_child(const moea_guidance *self, const moea_scaled_rows *p
 
 /* ---- Learning ---- */
 
+/* Many functions give 0 for any design that meets a constraint, so a 0 only says that the output is at most that. */
 static void learn(moea_guidance *self, const moea_designs *designs, int kind, uint32_t parent, uint32_t child)
 {
-    double before[MOEA_MOST_AIMED], differences[MOEA_MOST_AIMED];
+    double before[MOEA_MOST_AIMED], differences[MOEA_MOST_AIMED], expected[MOEA_MOST_AIMED];
     moea_changes changes;
     if (!moea_find_changes(&self->moves[kind], moea_z(designs, parent), moea_z(designs, child), self->scratch,
                            &changes))
         return;
     moea_read_outputs(designs, parent, before);
     moea_read_outputs(designs, child, differences);
-    for (size_t k = 0; k < self->effects[kind].n_outputs; k++)
+    moea_predict_effects(&self->effects[kind], &changes, expected);
+    for (size_t k = 0; k < self->effects[kind].n_outputs; k++) {
+        const bool may_be_clipped = k >= designs->n_obj && differences[k] == 0;
         differences[k] -= before[k];
+        differences[k] = may_be_clipped ? moea_min(differences[k], expected[k]) : differences[k];
+    }
     moea_learn_effects(&self->effects[kind], &changes, differences);
 }
 
