@@ -1,7 +1,21 @@
 """`make quality`: measures, prints, and rewrites the figures of the docs. Arguments name the parts to run."""
 
 from ..report import chosen
-from . import ablation, adaptive, bands, coco, hard_cases, hosts, model, picture, smooth, structured, surrogate, water
+from . import (
+    ablation,
+    adaptive,
+    bands,
+    coco,
+    hard_cases,
+    hosts,
+    knapsack,
+    model,
+    picture,
+    smooth,
+    structured,
+    surrogate,
+    water,
+)
 
 PARTS = {
     "peers": adaptive.main,
@@ -11,6 +25,7 @@ PARTS = {
     "bands": bands.main,
     "coco": coco.main,
     "water": water.main,
+    "knapsack": knapsack.main,
     "expensive": surrogate.main,
     "hard": hard_cases.main,
     "model": model.main,
