@@ -45,13 +45,16 @@ def test_guides_heed_a_linear_constraint():
 
 
 def test_the_edges_of_a_tour_are_learnt():
-    """The cities lie on a circle, so the shortest tour is the polygon."""
-    cities = np.exp(2j * np.pi * np.random.default_rng(0).permutation(60) / 60)
+    """One tour has only edges of length 1, and all others are longer."""
+    rng = np.random.default_rng(0)
+    halves, planted = rng.random((60, 60)), np.random.default_rng(0).permutation(60)
+    lengths = 1 + halves + halves.T
+    lengths[planted, np.roll(planted, 1)] = lengths[np.roll(planted, 1), planted] = 1
 
     def length(X):
-        return np.abs(cities[X.astype(int)] - cities[np.roll(X.astype(int), 1, axis=1)]).sum(axis=1, keepdims=True)
+        return lengths[X.astype(int), np.roll(X.astype(int), 1, axis=1)].sum(axis=1, keepdims=True)
 
-    assert median_best(length, [mc.Permutation(60)], 6000) < 1.3 * 2 * np.pi
+    assert median_best(length, [mc.Permutation(60)], 6000) < 1.1 * 60
 
 
 def test_the_places_of_an_assignment_are_learnt():
