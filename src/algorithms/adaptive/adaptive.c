@@ -228,6 +228,8 @@ const moea_section moea_adaptive_sections[MOEA_ADAPTIVE_SECTIONS] = {
     {.name = "refinement", .transfer = transfer_refinement, .is_used = has_refinement, .optional = true},
     {.name = "sidelines", .transfer = transfer_sidelines, .is_used = moea_always, .optional = true},
     {.name = "branches", .transfer = transfer_branches, .is_used = has_branches, .optional = true},
+    {.name = "guidance", .transfer = moea_transfer_guidance, .is_used = moea_has_guidance, .optional = true},
+    {.name = "trends", .transfer = moea_transfer_trends_of, .is_used = moea_has_trends, .optional = true},
 };
 
 const moea_algorithm moea_adaptive = {
