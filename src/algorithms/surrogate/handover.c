@@ -1,13 +1,20 @@
 #include "algorithms/surrogate/handover.h"
 
-/* In evaluations. Tuned on the tuning problems of benchmarks/problems/expensive.py. A second size is the fuzzers'. */
-enum {
-    LEAST_MODELLED = MOEA_SIZE(500, 30),
-    MODELLED_PER_VARIABLE = MOEA_SIZE(10, 0),
-    MODELLED_BUDGET = 1000, /* the default has Surrogate's hand-over up to this */
-    QUICK_BUDGET = 5000,    /* and no models from this on */
-    MODELLED_START = 200,
-};
+/* Tuned on the tuning problems of benchmarks/problems/expensive.py and smooth. A second size is the fuzzers'. */
+enum { LEAST_MODELLED = MOEA_SIZE(500, 30), MODELLED_PER_VARIABLE = MOEA_SIZE(10, 0) };
+
+/* With more, descents meet them from fewer evaluations, and the models take seconds for each design. */
+enum { MOST_EQUALITIES = 12 };
+
+/* The larger a budget, the cheaper the function is likely to be, and the less a start matters. The default's row is the
+ * first whose budget is not exceeded. After the last there are no models. */
+static const struct {
+    int64_t budget;
+    double most_designs, most_work;
+} starts[] = {{500, INFINITY, INFINITY}, {1000, INFINITY, 12000}, {4999, 200, 3000}};
+
+enum { SHORTEST_START = 20 }; /* fewer designs teach the models nothing */
+#define VARIABLES_PER_WORK 25
 
 static moea_status check_limits(const moea_problem *problem, moea_error *error)
 {
@@ -26,7 +33,8 @@ static moea_status check_limits(const moea_problem *problem, moea_error *error)
 
 static int64_t usual_model_evals(const moea_problem *problem)
 {
-    return (int64_t)MOEA_MAX(LEAST_MODELLED, MODELLED_PER_VARIABLE * problem->n_var);
+    const size_t n = MOEA_MAX(LEAST_MODELLED, MODELLED_PER_VARIABLE * problem->n_var);
+    return problem->n_equalities > MOST_EQUALITIES ? 0 : (int64_t)n;
 }
 
 moea_status moea_fit_surrogate(moea_options *options, const moea_problem *problem, moea_error *error)
@@ -36,16 +44,30 @@ moea_status moea_fit_surrogate(moea_options *options, const moea_problem *proble
     return check_limits(problem, error);
 }
 
+/* Of choosing one design. A unit is about half a millisecond. */
+static double work_per_design(const moea_problem *problem)
+{
+    return (double)(problem->n_obj + problem->n_constraints) * (double)(1 + problem->n_equalities) *
+           (1 + (double)problem->n_var / VARIABLES_PER_WORK);
+}
+
+static int64_t length_of_start(int64_t budget, const moea_problem *problem)
+{
+    for (size_t i = 0; i < MOEA_COUNT(starts); i++) {
+        const double most = moea_min(starts[i].most_designs, starts[i].most_work / work_per_design(problem));
+        if (budget <= starts[i].budget)
+            return most < SHORTEST_START ? 0 : (int64_t)moea_min(most, (double)usual_model_evals(problem));
+    }
+    return 0;
+}
+
 static moea_status choose(moea_options *options, const moea_problem *problem, moea_error *error)
 {
     (void)error;
-    const int64_t budget = options->expected_evals;
     if (check_limits(problem, NULL))
         options->model_evals = 0;
     else if (options->model_evals == MOEA_AUTO)
-        options->model_evals = budget <= MODELLED_BUDGET ? usual_model_evals(problem)
-                               : budget < QUICK_BUDGET   ? MODELLED_START
-                                                         : 0;
+        options->model_evals = length_of_start(options->expected_evals, problem);
     return MOEA_OK;
 }
 
