@@ -2,6 +2,7 @@
 #include <errno.h>
 #include <stdlib.h>
 
+#include "algorithms/registry.h"
 #include "calls/handle.h"
 #include "engine/options.h"
 #include "study/change.h"
@@ -82,17 +83,21 @@ static moea_status take_settings(moea_optimizer *self, const moea_study *wanted,
     moea_study *study = &self->study;
     const moea_engine *next = wanted->engine;
     const int64_t had = study->record.history, history = moea_history_after(study, wanted);
-    const bool has_other_batch = next->search.options.batch != study->engine->search.options.batch &&
-                                 next->search.options.algorithm != MOEA_DEFAULT;
+    moea_options *options = &study->engine->search.options;
+    const bool is_named = next->search.options.algorithm != MOEA_DEFAULT;
+    const bool has_other_batch = is_named && next->search.options.batch != options->batch;
+    const bool gets_a_name = is_named && options->algorithm == MOEA_DEFAULT; /* so that no run changes its batch */
     const bool turns_noisy = next->problem.noisy && !study->engine->problem.noisy;
-    *differs = has_other_batch || turns_noisy || history != had || study->may_be_noisy != wanted->may_be_noisy;
+    *differs =
+        has_other_batch || gets_a_name || turns_noisy || history != had || study->may_be_noisy != wanted->may_be_noisy;
     for (int list = 0; list < MOEA_NAME_LISTS; list++)
         *differs |= wanted->names[list] && !study->names[list];
     if (!acts || !*differs)
         return MOEA_OK;
     for (int list = 0; list < MOEA_NAME_LISTS; list++)
         MOEA_TRY(moea_take_names(study, list, (const char *const *)wanted->names[list]));
-    study->engine->search.options.history = study->record.history = history;
+    options->history = study->record.history = history;
+    options->algorithm = gets_a_name ? next->search.options.algorithm : options->algorithm;
     study->may_be_noisy = wanted->may_be_noisy;
     MOEA_TRY(has_other_batch ? moea_take_batch(self, next->search.options.batch) : MOEA_OK);
     return moea_note_change(self, turns_noisy ? moea_rebuild_as_it_is(study, true) : MOEA_OK);
@@ -153,10 +158,26 @@ MOEA_ENTRY(moea_status, moea_open,
     return handed_over(optimizer, status, error);
 }
 
+/* The default keeps what the study has chosen, as far as the new sizes allow. */
+static moea_options with_kept_choice(moea_options options, const moea_options *old)
+{
+    if (options.algorithm == MOEA_DEFAULT && old->algorithm == MOEA_DEFAULT) {
+        options.expected_evals = old->expected_evals;
+        options.model_evals = old->model_evals;
+        options.batch = old->batch;
+    }
+    return options;
+}
+
 static moea_status change(moea_optimizer *self, const moea_problem *problem, const moea_options *options)
 {
+    MOEA_TRY(moea_options_check(options, &self->error));
+    const moea_options kept = with_kept_choice(*options, &self->study.engine->search.options);
     moea_study wanted;
-    MOEA_TRY(init_study(self, &wanted, problem, options));
+    MOEA_TRY(init_study(self, &wanted, problem, &kept));
+    moea_options *fitted = &wanted.engine->search.options;
+    if (self->run.is_on)
+        fitted->batch = moea_batch_for_workers(fitted, self->run.n_workers, self->run.is_asynchronous);
     const moea_status status = moea_change_study(&self->study, &wanted);
     moea_study_free(&wanted);
     if (!status) { /* these have the old sizes */

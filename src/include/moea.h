@@ -159,8 +159,7 @@ enum {
     MOEA_NSGA3,
     MOEA_MOEAD,
     MOEA_PDE,
-    MOEA_DEFAULT /* Surrogate or Adaptive, by expected_evals and the problem. A run sets its batch to fill the workers
-                  */
+    MOEA_DEFAULT /* Surrogate or Adaptive, by expected_evals and the problem; each run sets its batch by the workers */
 };
 enum { MOEA_VARIATION_SBX, MOEA_VARIATION_DE, MOEA_VARIATION_BITS, MOEA_VARIATION_CUSTOM };
 enum { MOEA_BASE_RANDOM, MOEA_BASE_CURRENT };
@@ -249,7 +248,8 @@ MOEA_API const moea_error *moea_get_error(const moea_optimizer *optimizer);
 MOEA_API moea_status moea_describe(moea_optimizer *optimizer, moea_problem *problem, moea_options *options);
 
 /* Goes on with other outputs, limits or options, and the same variables. The search is rebuilt from the record. Outputs
- * are matched by name, or without names by their place; a new one has no values so far. A record is never cut. */
+ * are matched by name, or without names by their place; a new one has no values so far. A record is never cut.
+ * MOEA_DEFAULT keeps its choice and its batch, but drops the models if the outputs become too many for them. */
 MOEA_API moea_status moea_change(moea_optimizer *optimizer, const moea_problem *problem, const moea_options *options);
 
 /* Your own operators, which moea_ask calls on up to 64 designs at a time, before repeats are dropped. They return 0, or
@@ -343,7 +343,7 @@ typedef struct moea_rows {
     double *seconds;
 
     /* Only for reading a noisy front: the standard errors of F and G, and the evaluations behind each row. The errors
-     * are NaN for a design that was measured once, except with MOEA_SURROGATE, which has those of its models. */
+     * are NaN for a design that was measured once, except in a study with models, which has theirs. */
     double *F_error, *G_error;
     uint64_t *counts;
 } moea_rows;
