@@ -16,6 +16,7 @@ from .._evaluation.program.evaluator import ProgramEvaluator
 from .._evaluation.signature import BuiltIn, Signature
 from .._evaluation.sources import Elsewhere, Here, Source
 from .._evaluation.workers import Task, Workers
+from .._native.core import constants
 from .._problem.algorithms import Algorithm, Surrogate
 from .._problem.bounds import Bounds
 from .._problem.definition import Definition
@@ -36,6 +37,8 @@ from .interrupts import Terminated
 from .loop import Loop
 from .monitor import Monitor
 from .recording import Recorder
+
+_ASSUMED_WORKERS = 8  # where their number is not known
 
 
 def minimize(
@@ -175,11 +178,7 @@ def minimize(
         noisy=noisy,
         constraints=constraints,
         precheck=precheck,
-        expected_evals=None
-        if isinstance(fun, Program)
-        else inputs.LARGEST_COUNT
-        if budget.evals is None
-        else budget.evals,
+        expected_evals=_expected_evals(fun, budget),
         named=inputs.boolean(named, "named"),
     )
     definition.facts["problem"] = fun.name if isinstance(fun, BuiltIn) else None
@@ -211,8 +210,24 @@ def minimize(
         raise
 
 
+def _expected_evals(fun: Any, budget: Budget) -> int | None:
+    """By which the default chooses. A Program is slow enough for models with any budget."""
+    if isinstance(fun, Program):
+        return None
+    return inputs.LARGEST_COUNT if budget.evals is None else budget.evals
+
+
 def _is_fresh(study: Study) -> bool:
     return study.engine.progress()["last_id"] == 0
+
+
+def _n_workers(study: Study, pool: Workers | None, is_asynchronous: bool) -> int:
+    """How many evaluations may run side by side. The default takes that as its batch, so a guess must be modest."""
+    if pool is None:
+        return 1
+    if is_asynchronous or study.engine.settings["algorithm"] != constants.DEFAULT:
+        return max(pool.size(), 1 + pool.may_grow())
+    return max(pool.size(), _ASSUMED_WORKERS * pool.may_grow()) if pool.size_is_known else _ASSUMED_WORKERS
 
 
 def _run(
@@ -225,7 +240,7 @@ def _run(
 ) -> Result:
     engine, allow = study.engine, monitor.interrupts.allow
     with contextlib.ExitStack() as cleanup:
-        engine.begin_run(max(pool.size(), 1 + pool.may_grow()) if pool else 1, is_asynchronous and pool is not None)
+        engine.begin_run(_n_workers(study, pool, is_asynchronous), is_asynchronous and pool is not None)
         cleanup.callback(_end_quietly, study)
         if isinstance(evaluator, ProgramEvaluator):
             cleanup.enter_context(evaluator.running(_is_fresh(study)))
