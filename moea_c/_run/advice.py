@@ -4,9 +4,8 @@ import math
 
 from .._evaluation.answer import Answer
 from .._evaluation.workers import Workers
-from .._native.core import Engine
-from .._problem.algorithms import Algorithm
-from .._problem.definition import DEFAULT_ALGORITHM
+from .._native.core import Engine, constants
+from .._problem.algorithms import Adaptive, Algorithm, Surrogate
 from .._tables.inputs import warn
 
 _FIRST_FAILURES, _SLOW_FAILURES = 3, 10.0  # so many, that have taken so many seconds, are worth a warning
@@ -17,7 +16,7 @@ class Advice:
 
     def __init__(self, algorithm: Algorithm | None, max_evals: int | None, workers: Workers | None) -> None:
         """`workers` are those that wait for each batch."""
-        self._algorithm, self._max_evals, self._workers = algorithm or DEFAULT_ALGORITHM, max_evals, workers
+        self._algorithm, self._max_evals, self._workers = algorithm, max_evals, workers
         self._failing_seconds = 0.0
 
     def consider_answer(self, engine: Engine, answer: Answer, first_error: str | None) -> None:
@@ -41,7 +40,14 @@ class Advice:
         if size > now["batch"] and not is_last:
             self._workers = None
             warn(
-                f"a batch of {now['batch']} designs is too small for {size} workers, so some are idle. Pass\n"
-                f"    algorithm={self._algorithm._line_with_batch(size)}\n"
-                "or asynchronous=True, whose result depends on timing"
+                f"a batch of {now['batch']} designs is too small for {size} workers, so some are idle. "
+                f"{self._remedy(engine, size)}or asynchronous=True, whose result depends on timing"
             )
+
+    def _remedy(self, engine: Engine, size: int) -> str:
+        """None may have resumed the study of a named algorithm, which no other algorithm could go on with."""
+        number = engine.settings["algorithm"]
+        if number == constants.DEFAULT:
+            return "It was chosen for the workers that were there at first. Start with all of them, "
+        algorithm = self._algorithm or (Surrogate() if number == constants.SURROGATE else Adaptive())
+        return f"Pass\n    algorithm={algorithm._line_with_batch(size)}\n"
