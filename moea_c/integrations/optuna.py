@@ -12,7 +12,6 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
-from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -193,13 +192,9 @@ class _Search:
             "n_equalities": len(layout[1]),
             "equality_tol": 1 - _ROUNDING,
         }
-        create = partial(mc.Optimizer, bounds, len(maximize), maximize=maximize, history=False, **options)
-        try:
-            self._optimizer = create(algorithm=algorithm or mc.Surrogate())
-        except ValueError:  # too many variables, objectives or constraints
-            if algorithm is not None:
-                raise
-            self._optimizer = create(algorithm=mc.Adaptive())
+        self._optimizer = mc.Optimizer(
+            bounds, len(maximize), algorithm=algorithm, maximize=maximize, history=False, **options
+        )
         self._pending: dict[int, _Design] = {}  # by the trial's number
         self._told: set[tuple[_Row, bool]] = set()  # with whether it was complete
         self._retries = _Retries()
@@ -272,8 +267,8 @@ class Sampler(BaseSampler):
     that all complete trials share are chosen together, and the others at random.
 
     Args:
-        algorithm: None is `Surrogate()`, or `Adaptive()` for a study beyond its limits. For thousands of quick trials,
-            use `Adaptive()`.
+        algorithm: None chooses as an `Optimizer` without `max_evals` does, so models make the start. For thousands of
+            quick trials, use `Adaptive()`.
         seed: It repeats a study whose trials run one at a time.
     """
 
