@@ -18,7 +18,6 @@ result = mc.minimize(
     obj_names=["power", "bandwidth"],  # mW and Hz
     maximize={"bandwidth": True},
     constraints={"gain": (26, None), "headroom": (3, None)},  # dB and V
-    algorithm=mc.Surrogate(batch=2),
     workers=2,
     timeout=60,
     checkpoint="amplifier.moea",

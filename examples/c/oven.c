@@ -34,7 +34,7 @@ static void check(moea_status status, const char *cause)
     }
 }
 
-static moea_optimizer *open_study(const char *path)
+static moea_optimizer *open_study(const char *path, uint64_t max_evals)
 {
     const double lower[N_VAR] = {0.1, 0}, upper[N_VAR] = {10, 3};
     moea_problem problem;
@@ -46,7 +46,8 @@ static moea_optimizer *open_study(const char *path)
     problem.upper = upper;
 
     moea_options options;
-    moea_options_init(&options, sizeof options, MOEA_ADAPTIVE);
+    moea_options_init(&options, sizeof options, MOEA_DEFAULT);
+    options.expected_evals = (int64_t)max_evals;
     options.seed = 1;
 
     moea_optimizer *optimizer;
@@ -59,10 +60,10 @@ static moea_optimizer *open_study(const char *path)
 
 int main(int argc, char **argv)
 {
-    moea_optimizer *optimizer = open_study(argc > 2 ? argv[2] : NULL);
     moea_budget budget;
     moea_budget_init(&budget, sizeof budget);
     budget.max_evals = argc > 1 ? strtoul(argv[1], NULL, 10) : 2000;
+    moea_optimizer *optimizer = open_study(argc > 2 ? argv[2] : NULL, budget.max_evals);
 
     int stop;
     check(moea_begin_run(optimizer, 1, 0), moea_message(optimizer));

@@ -30,7 +30,8 @@ int main()
     problem.maximize = maximize;
 
     moea_options options;
-    moea_options_init(&options, sizeof options, MOEA_ADAPTIVE);
+    moea_options_init(&options, sizeof options, MOEA_DEFAULT);
+    options.expected_evals = 5000;
     options.pop_size = 20;
 
     moea_optimizer *handle;
@@ -41,7 +42,7 @@ int main()
 
     moea_budget budget;
     moea_budget_init(&budget, sizeof budget);
-    budget.max_evals = 5000;
+    budget.max_evals = static_cast<uint64_t>(options.expected_evals);
     std::vector<double> X(2 * 20), F(2 * 20);
     size_t rows;
     if (moea_run(handle, evaluate, nullptr, &budget, nullptr) ||

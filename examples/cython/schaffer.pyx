@@ -27,10 +27,11 @@ def solve(max_evals=2000):
     cdef moea.moea_optimizer *optimizer
     cdef moea.moea_error error
     moea.moea_problem_init(&problem, sizeof(problem))
-    moea.moea_options_init(&options, sizeof(options), moea.MOEA_ADAPTIVE)
+    moea.moea_options_init(&options, sizeof(options), moea.MOEA_DEFAULT)
     moea.moea_budget_init(&budget, sizeof(budget))
     problem.n_var, problem.n_obj, problem.lower, problem.upper = 1, 2, &lower, &upper
     budget.max_evals = max_evals
+    options.expected_evals = max_evals
     if moea.moea_create(&problem, &options, &optimizer, &error):
         raise ValueError(error.message.decode())
     try:

@@ -39,11 +39,12 @@ program route
    problem%n_options = c_loc(n_options); problem%options = c_loc(vans)
    problem%n_linear = 1; problem%linear = c_loc(shares)
    problem%linear_lower = c_loc(one); problem%linear_upper = c_loc(one)
-   call check(moea_options_init(options, c_sizeof(options), MOEA_ADAPTIVE))
+   call check(moea_options_init(options, c_sizeof(options), MOEA_DEFAULT))
+   options%expected_evals = 1000
    call check(moea_create(problem, options, optimizer))
    call check(moea_set_repair(optimizer, c_funloc(one_way_round), c_null_ptr))
 
-   do i = 1, 1000
+   do i = 1, int(options%expected_evals)
       call check(moea_ask(optimizer, 1_c_size_t, X, n))
       way = sum(abs(X(2:4, 1) - X(1:3, 1)))
       F(:, 1) = [way*X(5, 1) + X(6, 1), way/X(5, 1) + X(7, 1)] ! fuel and hours
