@@ -135,7 +135,7 @@ CHECKS = {
     "# of # after #": adaptive_against_peers,
     "# of # smooth problems": adaptive_against_the_sweep,
     "# of # expensive problems after # evaluations": surrogate_against_peers,
-    "in # evaluations what the default does in # on # of # problems": surrogate_against_adaptive,
+    "in # evaluations what evolution alone does in # on # of # problems": surrogate_against_adaptive,
     "# problems that were kept out of tuning": picture,
     "# times as fast with a built-in function": lambda page, x: nsga2_against_genoxide(page, x, "built-in"),
     "# times with a NumPy function": lambda page, x: nsga2_against_genoxide(page, x, "numpy"),

@@ -58,7 +58,7 @@ class Algorithm(Settings):
 
 @dataclass(frozen=True)
 class Adaptive(Algorithm):
-    """The default: it tunes itself, and aims at the best front for the evaluations spent.
+    """Evolution with local refinement. It tunes itself, and is what the default runs without its models.
 
     Args:
         pop_size: The most rows that the result has. The working population starts smaller and grows to it.
@@ -73,13 +73,13 @@ class Adaptive(Algorithm):
 
 @dataclass(frozen=True)
 class Surrogate(Algorithm):
-    """For slow functions and tens to a few thousand evaluations: models of the outputs choose each design.
+    """Models of the outputs choose the first designs, whatever the budget, and then hand over to `Adaptive`.
 
     It takes up to 300 variables, 10 objectives and 100 constraints.
 
     Args:
         pop_size: The most rows that the result has.
-        batch: Designs per generation. None is 1; set it to the number of workers.
+        batch: Designs per generation. None is 1 until the hand-over; set it to the number of workers.
     """
 
     _fixed: ClassVar[dict[str, float]] = {"algorithm": constants.SURROGATE}

@@ -27,7 +27,7 @@ def about_misfit(schema: Schema, x: Floats, culprit: int) -> str:
 
 def about_beyond(count: int) -> str:
     subject = f"{count:,} such designs are" if count > 1 else "That design is"
-    return f"{subject} kept for the models of Surrogate and of Result.model, and can never be on the front"
+    return f"{subject} kept for the models of the search and of Result.model, and can never be on the front"
 
 
 def remark_on_beyond(engine: Engine, schema: Schema, X: Floats, source: str) -> None:

@@ -48,7 +48,7 @@ class Result(Record):
         constraint_names: The names of the columns of `G`.
         extras: For each further key of the function's answers, an array with a value per row.
         F_error: With noise, the standard errors of `F`, which then holds means; otherwise None. NaN for a design
-            that was evaluated once, unless `Surrogate` ran, whose means and errors are those of its models.
+            that was evaluated once, unless the study began with models, which then give the means and errors.
         G_error: The same for `G`.
         counts: With noise, the number of evaluations behind each row; otherwise None.
         limits: The region's final limits, infinite for a free objective; None without a region.
