@@ -31,13 +31,16 @@ static inline double any_value(input *s)
 }
 
 /* False if the input names no algorithm of this target. So a kept input means the same when algorithms are added.
- * Surrogate would take nearly all of the time, so it has a target of its own. */
+ * Models would take nearly all of the time, so they have a target of their own, with Surrogate or the default. */
 static inline bool choose_options(input *s, moea_options *o)
 {
-    const int named = (int)below(s, ALGORITHM_NUMBERS), algorithm = FUZZ_SURROGATE ? MOEA_SURROGATE : named;
+    const int named = (int)below(s, ALGORITHM_NUMBERS);
+    const int algorithm = !FUZZ_SURROGATE ? named : named % 2 ? MOEA_DEFAULT : MOEA_SURROGATE;
     if (algorithm >= n_algorithms() || (algorithm == MOEA_SURROGATE && !FUZZ_SURROGATE))
         return false;
     *o = test_options(algorithm, 1 + (int64_t)below(s, MOST_MEMBERS));
+    o->expected_evals = FUZZ_SURROGATE ? MOEA_AUTO : INT64_MAX;
+    o->model_evals = FUZZ_SURROGATE && named >= ALGORITHM_NUMBERS / 2 ? named - ALGORITHM_NUMBERS / 2 : MOEA_AUTO;
     o->batch = below(s, 2) ? 1 + (int64_t)below(s, 20) : MOEA_AUTO;
     o->variation = below(s, 2) ? (int64_t)below(s, 4) : o->variation;
     int64_t *const flags[] = {&o->history,          &o->de_base,         &o->bit_crossover, &o->pareto_de_selection,

@@ -21,6 +21,7 @@
 #define REFUSED(call, message, word) CHECK((call) == MOEA_INVALID && strstr(message, word))
 
 enum { N_VAR = 7, MOST_OBJECTIVES = 6 };
+enum { FEW_MODELLED = 14 }; /* the default hands over so early, so that every test of it crosses the hand-over */
 
 static inline int n_algorithms(void)
 {
@@ -90,6 +91,7 @@ static inline moea_options test_options(int algorithm, int64_t pop_size)
     CHECK(moea_options_init(&options, sizeof options, algorithm) == MOEA_OK);
     options.pop_size = pop_size;
     options.seed = 1;
+    options.model_evals = algorithm == MOEA_DEFAULT ? FEW_MODELLED : options.model_evals;
     return options;
 }
 

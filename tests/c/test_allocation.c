@@ -35,6 +35,7 @@ static moea_optimizer *whole_life(int algorithm)
     const size_t many = algorithm == MOEA_SURROGATE ? 4 : MANY; /* its noisy front fits models to them all */
     moea_options options = test_options(algorithm, 8);
     options.history = 1;
+    options.model_evals = algorithm == MOEA_DEFAULT ? 9 : MOEA_AUTO; /* one design after the first batch */
     moea_optimizer *optimizer, *loaded;
     size_t count, length;
     SURVIVES(moea_create(&problem, &options, &optimizer, NULL));
@@ -147,7 +148,10 @@ static void metamodel(void)
     moea_destroy(optimizer);
 }
 
-static void kernels(void)
+enum { KERNELS = 7 };
+
+/* Each has a round of its own, since a round is played once for each of its allocations. */
+static void kernel(int which)
 {
     enum { ROWS = 2500 };
     static double F[ROWS * 3], out[ROWS * 3];
@@ -158,13 +162,15 @@ static void kernels(void)
     size_t k;
     for (size_t i = 0; i < ROWS * 3; i++)
         F[i] = (double)(i * i % 997);
-    SURVIVES(moea_pareto_rank(ROWS, 3, F, maximize, rows, NULL));
-    SURVIVES(moea_is_nondominated(ROWS, 3, F, maximize, (uint8_t *)rows, NULL));
-    SURVIVES(moea_crowding_distance(ROWS, 3, F, 1, out, NULL));
-    SURVIVES(moea_select(ROWS, 3, F, maximize, 99, rows, NULL));
-    SURVIVES(moea_de_trials(ROWS, 3, F, lower, upper, &options, out, NULL));
-    SURVIVES(moea_xmeans(ROWS, 3, F, 1, 4, 0, &k, rows, out, &(double){0}, NULL));
-    metamodel();
+    if (which == KERNELS - 1)
+        metamodel();
+    else
+        SURVIVES(which == 0   ? moea_pareto_rank(ROWS, 3, F, maximize, rows, NULL)
+                 : which == 1 ? moea_is_nondominated(ROWS, 3, F, maximize, (uint8_t *)rows, NULL)
+                 : which == 2 ? moea_crowding_distance(ROWS, 3, F, 1, out, NULL)
+                 : which == 3 ? moea_select(ROWS, 3, F, maximize, 99, rows, NULL)
+                 : which == 4 ? moea_de_trials(ROWS, 3, F, lower, upper, &options, out, NULL)
+                              : moea_xmeans(ROWS, 3, F, 1, 4, 0, &k, rows, out, &(double){0}, NULL));
 }
 
 typedef struct {
@@ -222,14 +228,14 @@ static moea_optimizer *play(int round)
         return whole_life(round);
     if (round < n_algorithms() + 2)
         return experiments(round == n_algorithms() ? NULL : "allocation.moea");
-    kernels();
+    kernel(round - n_algorithms() - 2);
     return NULL;
 }
 
 int main(void)
 {
     remove("allocation.moea"), remove("allocation-copy.moea");
-    for (int round = 0; round < n_algorithms() + 3; round++) {
+    for (int round = 0; round < n_algorithms() + 2 + KERNELS; round++) {
         allocations = failing_allocation = reported = 0;
         moea_optimizer *expected = play(round);
         const size_t total = allocations;
@@ -240,7 +246,7 @@ int main(void)
                 check_same_state(optimizer, expected);
             moea_destroy(optimizer);
         }
-        CHECK(total > 10 && reported == total);
+        CHECK(total > (round < n_algorithms() + 2 ? 10 : 0) && reported == total);
         failing_allocation = 0;
         if (round < n_algorithms())
             a_steady_generation_allocates_nothing(round);

@@ -171,7 +171,7 @@ static void run_study(int algorithm, outcome *out)
     CALL(moea_tell(optimizer, 2, out->X, out->F, out->G));
     CALL(moea_cancel(optimizer, 1, out->X + 2 * N_VAR));
     CALL(moea_budget_init(&budget, sizeof budget));
-    budget.max_evals = algorithm == MOEA_SURROGATE ? 36 : 300;
+    budget.max_evals = algorithm == MOEA_SURROGATE || algorithm == MOEA_DEFAULT ? 36 : 300;
     CALL(moea_run(optimizer, function, optimizer, &budget, NULL));
     CALL(moea_check_budget(optimizer, &budget, &answer));
     CALL(moea_save(optimizer, out->state, sizeof out->state, &length));
