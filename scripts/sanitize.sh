@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # The C tests under ASan, UBSan and the leak checker; then the Python tests on an extension built the same way.
+# Arguments go to pytest.
 set -euo pipefail
 out=$PWD/build/sanitize
 flags="-O1 -g1 -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all -DMOEA_SANITIZE"
