@@ -27,6 +27,7 @@ from .variables import Variables
 from .vectors import Layout, column_names, joined
 
 DEFAULT_ALGORITHM = Adaptive()  # the default has its settings
+DEFAULT_OPTIONS = {"algorithm": constants.DEFAULT}
 
 
 def _flag_or_auto(value: bool | None, name: str) -> int:
@@ -168,7 +169,7 @@ class Definition:
             "maximize": flags_in_order(self.maximize, objectives, "maximize", n_obj),
         }
         expected = constants.AUTO if self.expected_evals is None else self.expected_evals
-        default = {"algorithm": constants.DEFAULT, "expected_evals": expected}
+        default = DEFAULT_OPTIONS | {"expected_evals": expected}
         settings = self.algorithm._options() if self.algorithm else default
         return problem, settings | {"seed": self.seed_number, "history": _flag_or_auto(self.history, "history")}
 

@@ -63,20 +63,33 @@ def oven_in_python(x):
     return (squared, energy), overshoot
 
 
-def oven_front(evaluations, checkpoint=None):
+def oven_front(evaluations, checkpoint=None, **limits):
     result = mc.minimize(
-        oven_in_python, [(0.1, 10), (0, 3)], n_constraints=1, max_evals=evaluations, seed=1, checkpoint=checkpoint
+        oven_in_python,
+        [(0.1, 10), (0, 3)],
+        n_constraints=1,
+        max_evals=evaluations,
+        seed=1,
+        checkpoint=checkpoint,
+        **limits,
     )
     return np.hstack([result.X, result.F])
 
 
 def test_c_and_python_give_the_same_bits_and_resume_each_other(oven, tmp_path):
+    """With this budget, models hand over after 200 designs."""
     expected, state = oven_front(1500), tmp_path / "state"
     np.testing.assert_array_equal(printed_rows(oven, 1500), expected)
+    oven_front(1500, state, max_generations=100)
     run(oven, 333, state)
-    np.testing.assert_array_equal(oven_front(777, state), oven_front(777))
-    assert mc.Optimizer.load(state).n_evals == 777
+    assert mc.Optimizer.load(state).n_evals == 333
+    oven_front(777, state)
     np.testing.assert_array_equal(printed_rows(oven, 1500, state), expected)
+
+
+def test_python_goes_on_with_a_study_that_c_has_made(oven, tmp_path):
+    run(oven, 20, tmp_path / "state")
+    np.testing.assert_array_equal(oven_front(30, tmp_path / "state"), oven_front(30))
 
 
 def test_the_c_block_of_the_docs_runs(tmp_path):
@@ -92,7 +105,7 @@ def test_pkg_config_names_the_library(tmp_path):
         "pkg-config", "--cflags", "--libs", "moea", PKG_CONFIG_PATH=str(Path(mc.get_library_dir(), "pkgconfig"))
     )
     run("cc", EXAMPLES / "c" / "oven.c", *flags.split(), "-o", tmp_path / "oven")
-    assert len(printed_rows(tmp_path / "oven", 500)) > 20
+    assert len(printed_rows(tmp_path / "oven", 5000)) > 20
 
 
 def built_by_cmake(name, compiler, folder):
@@ -245,8 +258,8 @@ def test_a_cython_extension_links_the_library_and_serves_as_a_function(tmp_path)
     run(sys.executable, "setup.py", "build_ext", "--inplace", cwd=tmp_path)
     code = """
 import schaffer, moea_c as mc
-result = mc.minimize(schaffer.__pyx_capi__["evaluate"], [(-10, 10)], n_obj=2, max_evals=2000, seed=0)
-print(result.X[:, 0].tolist() == schaffer.solve(), len(result.X))
+result = mc.minimize(schaffer.__pyx_capi__["evaluate"], [(-10, 10)], n_obj=2, max_evals=5000, seed=0)
+print(result.X[:, 0].tolist() == schaffer.solve(5000), len(result.X))
 """
     assert run_python(code, cwd=tmp_path).split() == ["True", "100"]
 

@@ -246,7 +246,8 @@ def test_stored_files_with_every_added_section_open_whole_and_resume(name, tmp_p
 
 
 @pytest.mark.filterwarnings("ignore:in row 0 of x0")
-def test_stored_files_with_a_full_record_open_whole_and_resume(tmp_path):
+@pytest.mark.parametrize("algorithm", [mc.Surrogate(), None])
+def test_stored_files_with_a_full_record_open_whole_and_resume(algorithm, tmp_path):
     folder = TESTS / "data" / "record"
     lines = (folder / "record.csv").read_bytes().splitlines()
 
@@ -257,7 +258,8 @@ def test_stored_files_with_a_full_record_open_whole_and_resume(tmp_path):
     assert table(mc.Result.load(folder / "record.result").history) == lines
     assert table(pickle.loads((folder / "history.pickle").read_bytes())) == lines
     path = shutil.copy(folder / "record.moea", tmp_path)
-    resumed = mc.minimize(make_record.fun, **make_record.PROBLEM, **make_record.GIVEN, checkpoint=path, max_evals=14)
+    options = make_record.PROBLEM | make_record.GIVEN | {"algorithm": algorithm}
+    resumed = mc.minimize(make_record.fun, **options, checkpoint=path, max_evals=14)
     assert table(resumed.history)[:13] == lines[:13]
     assert resumed.history.extras["note"][11:].tolist() == ["run 12", "run 13", "run 14"]
     assert [b"given" in lines[1], b"tangled" in lines[3], b",timeout," in lines[5]] == [True] * 3

@@ -135,6 +135,14 @@ def test_a_checkpoint_resumes_with_all_its_evaluations(name, ending):
         assert [x for x in before["pending"]["X"] if x not in result.history.X.tolist()] == []
 
 
+def test_the_study_of_that_release_s_default_goes_on_with_none_as_it_would_by_itself():
+    outputs = {"obj_names": ["yield", "energy"], "maximize": {"yield": True}}
+    expected = mc.Optimizer.load("lab.csv.moea")
+    resumed = mc.Optimizer(stored.LAB_BOUNDS, **outputs, checkpoint=shutil.copy("lab.csv.moea", "copy.moea"))
+    assert resumed.n_evals == expected.n_evals > 0
+    np.testing.assert_array_equal(resumed.ask(), expected.ask())
+
+
 def test_a_saved_descent_goes_on():
     optimizer = mc.Optimizer.load("descent.moea")
     X = np.array(EXPECTED["descent.moea"]["pending"]["X"])
