@@ -1,9 +1,12 @@
 import os
 from types import SimpleNamespace
+from unittest import mock
 
 import pytest
 from hypothesis import HealthCheck, settings
-from support import ALGORITHMS, LEVELS, unsanitized
+from support import ALGORITHMS, LEVELS, algorithm_cases
+
+from moea_c._problem.definition import DEFAULT_OPTIONS
 
 os.environ["MPLBACKEND"] = "agg"
 settings.register_profile(
@@ -12,14 +15,20 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_protocol(item):
+    """What the mark `without_models` does. Unlike a fixture, it also covers the fixtures of a whole module."""
+    with mock.patch.dict(DEFAULT_OPTIONS, {"model_evals": 0} if item.get_closest_marker("without_models") else {}):
+        return (yield)
+
+
 @pytest.fixture(params=LEVELS)
 def level(request, monkeypatch):
     """Each vector level; one that this CPU lacks falls back to a lower one."""
     monkeypatch.setenv("MOEA_C_SIMD", request.param)
 
 
-# Sanitizers slow Surrogate thirtyfold. It has a fuzzer and C tests of its own there, and a few of test_surrogate.py.
-@pytest.fixture(params=[pytest.param(name, marks=[unsanitized] * (name == "Surrogate")) for name in ALGORITHMS])
+@pytest.fixture(params=algorithm_cases(ALGORITHMS))
 def algorithm(request):
     return ALGORITHMS[request.param]
 

@@ -135,9 +135,22 @@ def need_program(name):
     return shutil.which(name, path=environment()["PATH"]) or _missing(name)
 
 
+# Models take milliseconds per design. With this mark the default chooses at any budget what it does at a large one.
+without_models = pytest.mark.without_models
 posix_only = pytest.mark.skipif(os.name != "posix", reason="uses signals, forks, links, limits or a shell of POSIX")
 windows_only = pytest.mark.skipif(os.name != "nt", reason="uses what only Windows has")
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's accounts of processes")
 unsanitized = pytest.mark.skipif(
     "ASAN_OPTIONS" in os.environ, reason="too slow under the sanitizers, or at odds with their allocator"
+)
+
+
+def algorithm_cases(names):
+    """Sanitizers slow Surrogate thirtyfold. It has a fuzzer and C tests there, and a few of test_surrogate.py."""
+    return [pytest.param(name, marks=[unsanitized] * (name == "Surrogate")) for name in names]
+
+
+# It narrows the fixture `algorithm`, for a test that does not depend on how children are made.
+one_of_each_kind = pytest.mark.parametrize(
+    "algorithm", algorithm_cases({type(a): name for name, a in reversed(ALGORITHMS.items())}.values()), indirect=True
 )
