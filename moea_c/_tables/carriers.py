@@ -46,6 +46,7 @@ class Labelled(dict[str, Any]):
 
     is_mapping = False  # its values have no order
     has_text = True  # among its labels; those of a table may be just numbers, and it is then read by position
+    has_only_failures = False  # it is made of records that each say why
     twice: frozenset[str] = frozenset()  # labels that stand more than once
     gaps: frozenset[str] = frozenset()  # those that some rows lack
 
@@ -142,7 +143,7 @@ def says_why(record: Labelled, names: Names | None) -> bool:
     """Whether the record reports a failure: it is a mapping with some text, and no label resembles an output."""
     if not record.is_mapping or names is None or names.what == "variables" or any(map(names.resembled_by, record)):
         return False
-    return any(isinstance(value, str) for value in record.values())
+    return record.has_only_failures or any(isinstance(value, str) for value in record.values())
 
 
 def _of_records(rows: Sequence[Any], names: Names | None) -> Labelled | None:
@@ -167,6 +168,7 @@ def _of_records(rows: Sequence[Any], names: Names | None) -> Labelled | None:
         is_mapping=any(record.is_mapping for record in found),
         twice=frozenset().union(*(record.twice for record in found)),
         gaps=frozenset(label for label in labels if any(label not in record for record in valued)),
+        has_only_failures=not valued,
     )
 
 

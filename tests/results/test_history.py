@@ -8,11 +8,12 @@ import time
 import numpy as np
 import pytest
 from functions import die
-from support import ALGORITHMS, assert_same_run, evals, need, unsanitized
+from support import ALGORITHMS, assert_same_run, evals, need, unsanitized, without_models
 
 import moea_c as mc
 from moea_c.__main__ import main
 
+pytestmark = without_models
 BOUNDS = {"a": (0, 1), "kind": mc.Choice(["=x", "y"])}
 PROBLEM = {"obj_names": ["f", "h"], "constraints": {"g": (0.2, None)}, "on_error": "skip", "seed": 1}
 GIVEN = {"x0": [{"a": 0.5, "kind": "y"}], "f0": [{"f": 9, "h": 9, "g": 1, "note": "old"}]}
@@ -114,6 +115,18 @@ def test_a_timeout_and_a_dead_worker_are_told_apart():
         frame = table(mc.minimize(fun, [(0, 1)] * 2, timeout=1, max_evals=5, history=True))
     assert frame.status.tolist() == ["ok", "timeout", "ok", "failed", "ok"]
     assert (frame.error[1], frame.seconds[1], frame.error[3]) == ("timed out after 1 s", 1, "a worker died twice")
+
+
+def test_a_list_of_answers_may_hold_nothing_but_failures_that_say_why():
+    def fun(X):
+        return [{"why": "diverged"} if x[0] > 0.5 else {"f": x[0], "h": -x[0]} for x in X]
+
+    options = {"obj_names": ["f", "h"], "algorithm": mc.PAES(), "x0": [[0.1], [0.9]], "max_evals": 30, "seed": 1}
+    result = mc.minimize(fun, [(0, 1)], vectorized=True, **options)
+    assert (result.history.extras["why"] == "diverged").sum() == result.n_failed > 0
+    optimizer = mc.Optimizer([(0, 1)], obj_names=["f", "h"])
+    optimizer.tell(optimizer.ask(2), [{"why": "spilt"}, {"why": "burnt"}])
+    assert optimizer.result().history.extras["why"].tolist() == ["spilt", "burnt"]
 
 
 def test_a_failure_may_say_why_in_every_form():
