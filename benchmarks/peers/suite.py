@@ -114,7 +114,7 @@ def with_como(task: Task, seed: int, kernels: int = 10) -> Volumes:
 def best_hundred(F: np.ndarray) -> np.ndarray:
     """Chosen as Adaptive chooses its own."""
     front = F[mc.is_nondominated(F)]
-    optimizer = mc.Optimizer([(0, len(front))], F.shape[1], seed=0)
+    optimizer = mc.Optimizer([(0, len(front))], F.shape[1], algorithm=mc.Adaptive(), seed=0)
     optimizer.tell(np.arange(len(front))[:, None], front)
     return optimizer.result().F
 

@@ -23,7 +23,9 @@ def the_record(n: int) -> Work:
         return {"f1": x[0], "f2": 1 - x[0] + x[1], "mesh": "fine", "residual": x[2]}
 
     def work() -> None:
-        result = mc.minimize(fun, [(0, 1)] * 10, obj_names=["f1", "f2"], max_evals=n, history=True, seed=1)
+        result = mc.minimize(
+            fun, [(0, 1)] * 10, obj_names=["f1", "f2"], algorithm=mc.Adaptive(), max_evals=n, history=True, seed=1
+        )
         result.history.to_frame()
         result.history.to_csv("record.csv")
 
@@ -31,7 +33,7 @@ def the_record(n: int) -> Work:
 
 
 def sheet(n: int, path: str) -> Work:
-    optimizer = mc.Optimizer([(0, 1)] * 5, 2, seed=1)
+    optimizer = mc.Optimizer([(0, 1)] * 5, 2, algorithm=mc.Adaptive(), seed=1)
     X = optimizer.ask(n)
     optimizer.write_sheet(path)
     is_text = path.endswith(".csv")
@@ -57,7 +59,9 @@ def workbook(n: int) -> Work:
 
 
 def model(evaluations: int, n_var: int = 10) -> Work:
-    result = mc.minimize(bowls, [(0, 1)] * n_var, vectorized=True, max_evals=evaluations, history=True, seed=1)
+    result = mc.minimize(
+        bowls, [(0, 1)] * n_var, vectorized=True, algorithm=mc.Adaptive(), max_evals=evaluations, history=True, seed=1
+    )
     return lambda: result.model().importance
 
 
@@ -70,7 +74,7 @@ def refinement(evaluations: int, n_var: int = 20) -> Work:
         return bowls(X), (X**2).mean(axis=1) - 0.2 + 0.05 * X[:, 0]
 
     options = {"n_constraints": 1, "n_equalities": 1, "vectorized": True, "max_evals": evaluations, "seed": 1}
-    return lambda: mc.minimize(fun, [(0, 1)] * n_var, **options)
+    return lambda: mc.minimize(fun, [(0, 1)] * n_var, algorithm=mc.Adaptive(), **options)
 
 
 def wide_refinement(n_var: int) -> Work:
@@ -78,7 +82,8 @@ def wide_refinement(n_var: int) -> Work:
 
 
 def replicates(n: int) -> Work:
-    optimizer, F = mc.Optimizer([(0, 1)] * 5, 2, noisy=True, seed=1), np.random.default_rng(0).random((n, 2))
+    optimizer = mc.Optimizer([(0, 1)] * 5, 2, algorithm=mc.Adaptive(), noisy=True, seed=1)
+    F = np.random.default_rng(0).random((n, 2))
     return lambda: (optimizer.tell(np.full((n, 5), 0.5), F), optimizer.result())
 
 

@@ -255,7 +255,7 @@ def time_to_the_same_front() -> str:
             return hypervolume(F, np.zeros(n_obj), np.ones(n_obj))
 
         def run(seed: int, budget: int, problem: mc.problems.Problem = problem) -> np.ndarray:
-            return mc.minimize(problem, max_evals=budget, seed=seed, progress=False).F
+            return mc.minimize(problem, algorithm=mc.Adaptive(), max_evals=budget, seed=seed, progress=False).F
 
         targets = [volume(theirs(seed)) for seed in range(21)]
         needed = [

@@ -62,7 +62,15 @@ def workers() -> str:
 
     start = time.perf_counter()
     result = mc.minimize(
-        sleeps, BOUNDS, n_constraints=1, workers=32, asynchronous=True, max_evals=4000, history=True, progress=False
+        sleeps,
+        BOUNDS,
+        algorithm=mc.Adaptive(),
+        n_constraints=1,
+        workers=32,
+        asynchronous=True,
+        max_evals=4000,
+        history=True,
+        progress=False,
     )
     busy = -result.history.G.sum() / 32 / (time.perf_counter() - start)
     return table(
