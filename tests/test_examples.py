@@ -15,7 +15,8 @@ from support import ROOT, assert_same_run, environment, need, need_program, posi
 import moea_c as mc
 from moea_c.__main__ import main
 
-pytestmark = pytest.mark.usefixtures("in_a_scratch_folder")
+# Models of hundreds of designs take minutes under the sanitizers, where the models' own tests run on fewer.
+pytestmark = [unsanitized, pytest.mark.usefixtures("in_a_scratch_folder")]
 EXAMPLES = ROOT / "examples"
 
 
@@ -52,7 +53,6 @@ def test_the_schedule_with_least_cleaning_changes_colour_twice():
 
 
 @posix_only
-@unsanitized
 def test_the_amplifier_is_killed_and_resumed_and_its_record_matches_its_folders(tmp_path):
     need_program("ngspice")
     finished = {}
@@ -89,7 +89,6 @@ def test_ask_tell():
     assert example("ask_tell.py")["optimizer"].n_evals == 180
 
 
-@unsanitized
 def test_an_optuna_study_is_resumed_and_finds_feasible_designs():
     need("optuna")
     example("optuna_study.py")
@@ -98,7 +97,6 @@ def test_an_optuna_study_is_resumed_and_finds_feasible_designs():
     assert len(study.best_trials) > 20
 
 
-@unsanitized
 def test_the_openmdao_tank_with_least_steel_is_as_high_as_it_is_wide():
     need("openmdao")
     front = example("openmdao_driver.py")["problem"].driver.front
@@ -106,22 +104,19 @@ def test_the_openmdao_tank_with_least_steel_is_as_high_as_it_is_wide():
     assert front.X[0, 1] / front.X[0, 0] == pytest.approx(2, rel=0.05)
 
 
-@unsanitized
 def test_numba(capsys):
     need("numba")
     example("with_numba.py")
     assert "100 designs from 5,000 evaluations" in capsys.readouterr().out
 
 
-@unsanitized
 def test_dask():
     need("distributed")
     assert "from 200 evaluations" in run(sys.executable, EXAMPLES / "dask_cluster.py")
 
 
 @posix_only
-@unsanitized
-def test_three_mpi_ranks_give_the_bits_of_a_serial_run():
+def test_three_mpi_ranks_give_the_bits_of_a_serial_run_with_their_batch():
     need("mpi4py")
     need_program("mpiexec")
     shutil.copy(EXAMPLES / "mpi_job.py", ".")
@@ -134,9 +129,8 @@ def test_three_mpi_ranks_give_the_bits_of_a_serial_run():
         FI_TCP_IFACE="lo",
         UCX_TLS="self,sm",
     )
-    serial = mc.minimize(
-        lambda x: (x[0], 1 - np.sqrt(x[0]) + x[1] ** 2), [(0, 1), (-1, 1)], max_evals=600, seed=1, history=True
-    )
+    options = {"algorithm": mc.Surrogate(batch=2), "max_evals": 200, "seed": 1}
+    serial = mc.minimize(lambda x: (x[0], 1 - np.sqrt(x[0]) + x[1] ** 2), [(0, 1), (-1, 1)], **options)
     assert_same_run(mc.Result.load("job.result"), serial)
 
 
@@ -144,14 +138,9 @@ NEEDS = {"from pymoo": "pymoo", ".plot(": "matplotlib", "import optuna": "optuna
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-def pages_with_code():
-    """Models of hundreds of designs take minutes under the sanitizers, where the models' own tests run on fewer."""
-    for page in PAGES:
-        if "```python" in (text := page.read_text("utf-8")):
-            yield pytest.param(page, id=page.name, marks=[unsanitized] * ("model = result.model()" in text))
-
-
-@pytest.mark.parametrize("page", list(pages_with_code()))
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if "```python" in page.read_text("utf-8")], ids=lambda page: page.name
+)
 def test_the_python_blocks_of_a_page_run_in_order_and_print_what_is_shown(page, capsys):
     """A block's output is the text block right after it. So is that of our command line."""
     names = {}

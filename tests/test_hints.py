@@ -7,8 +7,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from functions import SQUARE
+from support import without_models
 
 import moea_c as mc
+
+pytestmark = without_models
 
 
 def message_of(call, *arguments, **options):

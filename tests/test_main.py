@@ -6,10 +6,12 @@ import sys
 
 import pytest
 from functions import SQUARE, curve
-from support import TESTS, assert_same_run, environment, posix_only, run
+from support import TESTS, assert_same_run, environment, posix_only, run, without_models
 
 import moea_c as mc
 from moea_c.__main__ import main
+
+pytestmark = without_models
 
 
 @pytest.fixture

@@ -5,9 +5,11 @@ import typing
 import pytest
 from data.make_files import public_values
 from functions import SQUARE, curve
-from support import TESTS
+from support import TESTS, without_models
 
 import moea_c as mc
+
+pytestmark = without_models
 
 
 @pytest.mark.parametrize("path", sorted(TESTS.glob("data/v*/values.pickles")), ids=lambda path: path.parent.name)

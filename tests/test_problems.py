@@ -1,9 +1,11 @@
 import numpy as np
 import pytest
 from numpy import cos, exp, pi, sin, sqrt
-from support import need, unsanitized
+from support import need, unsanitized, without_models
 
 import moea_c as mc
+
+pytestmark = without_models
 
 
 def sample(problem, n=70):

@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from functions import SQUARE, curve
-from support import assert_same_run, evals, need
+from support import assert_same_run, evals, need, without_models
 
 import moea_c as mc
 
+pytestmark = without_models
 BOUNDS = {
     "thickness": (0.5, 4),
     "alloy": mc.Choice(["steel", "=aluminium", None]),

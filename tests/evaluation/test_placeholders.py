@@ -8,12 +8,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from solvers import record, solver
-from support import assert_same_run, need_program
+from support import assert_same_run, need_program, without_models
 
 import moea_c as mc
 from moea_c._evaluation.program.placeholders import Format
 
-pytestmark = pytest.mark.usefixtures("in_a_scratch_folder")
+pytestmark = [without_models, pytest.mark.usefixtures("in_a_scratch_folder")]
 
 
 def echo(*placeholders, characters=None):

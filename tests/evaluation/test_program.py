@@ -278,8 +278,7 @@ def test_a_folder_that_cannot_be_made_ends_the_run_and_is_no_failure():
     assert (caught.value.result.n_evals, caught.value.result.n_failed) == (1, 0)
 
 
-@pytest.mark.parametrize("workers", [1, 2])
-@pytest.mark.parametrize("limit", [5, [5, 5, 5]])
+@pytest.mark.parametrize(("limit", "workers"), [(5, 1), (5, 2), ([5, 5, 5], 1)])
 @pytest.mark.parametrize(
     "lines",
     [

@@ -9,10 +9,11 @@ from multiprocessing.pool import ThreadPool
 
 import numpy as np
 import pytest
-from support import assert_same_run, need, unsanitized
+from support import assert_same_run, need, unsanitized, without_models
 
 import moea_c as mc
 
+pytestmark = without_models
 RUN = {"algorithm": mc.NSGA2(10), "max_evals": 30, "seed": 1, "history": True}
 
 

@@ -8,7 +8,7 @@ from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPool
 import numpy as np
 import pytest
 from functions import SQUARE, curve, values_of
-from support import assert_same_run, evals
+from support import assert_same_run, evals, one_of_each_kind
 
 import moea_c as mc
 
@@ -20,6 +20,7 @@ def uneven(x):
     return None if x[0] > 0.9 else curve(x)
 
 
+@one_of_each_kind
 def test_threads_give_the_bits_of_a_serial_run(algorithm):
     options = {"algorithm": algorithm, "max_evals": evals(algorithm, 250), "seed": 1, "history": True}
     with ThreadPoolExecutor(3) as threads, warnings.catch_warnings(action="ignore"):
@@ -70,7 +71,7 @@ def test_a_vectorized_batch_is_shared_out():
 @pytest.mark.parametrize(
     ("algorithm", "line"),
     [
-        (None, "mc.Adaptive(batch=12)"),
+        (mc.Adaptive(), "mc.Adaptive(batch=12)"),
         (mc.NSGA2(10, variation=mc.DE(0.5)), "mc.NSGA2(pop_size=10, offspring=12, variation=mc.DE(mutation=0.5))"),
         (mc.ParetoDE(8, repair="clip"), "mc.ParetoDE(pop_size=12, repair='clip')"),
     ],
@@ -92,6 +93,7 @@ def test_a_batch_too_small_for_the_workers_warns_at_once_with_the_line_that_mend
     assert min(warned_before) == 1
 
 
+@one_of_each_kind
 def test_asynchronous_workers_are_all_busy_from_the_first_design(algorithm):
     everyone = threading.Barrier(64)
     with ThreadPoolExecutor(64) as threads:
@@ -106,6 +108,7 @@ def test_asynchronous_workers_are_all_busy_from_the_first_design(algorithm):
     assert result.n_evals == 128
 
 
+@one_of_each_kind
 def test_asynchronous_workers_do_not_wait_for_a_slow_one(algorithm):
     calls, others_done, budget = [], threading.Event(), evals(algorithm, 500)
 

@@ -4,11 +4,12 @@ from importlib.metadata import entry_points
 
 import numpy as np
 import pytest
-from support import need, unsanitized
+from support import need, unsanitized, without_models
 
 import moea_c as mc
 
 pytestmark = [
+    without_models,
     unsanitized,
     pytest.mark.filterwarnings("ignore:.*no partials were defined"),
     pytest.mark.filterwarnings("ignore:The following groups have a nonlinear solver"),

@@ -4,9 +4,11 @@ import pickle
 
 import numpy as np
 import pytest
-from support import unsanitized
+from support import unsanitized, without_models
 
 import moea_c as mc
+
+pytestmark = without_models
 
 
 def volume(result):

@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 import reference
 from functions import SQUARE, curve, values_of
-from support import LEVELS, assert_same_run, evals, usually
+from support import LEVELS, assert_same_run, evals, usually, without_models
 
 import moea_c as mc
 
+pytestmark = without_models
 ZDT1 = mc.problems.get("zdt1", n_var=5)
 
 

@@ -5,11 +5,11 @@ import itertools
 
 import numpy as np
 import pytest
-from support import ROOT, need, unsanitized, usually
+from support import ROOT, need, unsanitized, usually, without_models
 
 import moea_c as mc
 
-pytestmark = unsanitized
+pytestmark = [without_models, unsanitized]
 
 
 def scaled_volume(F, ideal, nadir):

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from data import make_skipped
-from support import TESTS, assert_same_run, evals, unsanitized
+from support import TESTS, assert_same_run, evals, one_of_each_kind, unsanitized, without_models
 
 import moea_c as mc
 
+pytestmark = without_models
 BOX = [(0, 1)] * 6
 NAMES = {"obj_names": ["a", "b"], "constraint_names": ["ball", "stress"]}
 
@@ -41,6 +42,7 @@ def test_the_check_leads_every_seed_to_the_ball(n_obj):
 
 @pytest.mark.parametrize("n_obj", [2, None])
 @pytest.mark.parametrize("noisy", [False, True])
+@one_of_each_kind
 def test_every_algorithm_does_as_well_as_with_infinite_objectives(algorithm, n_obj, noisy):
     options = {"algorithm": replace(algorithm, pop_size=20), "n_constraints": 1, "noisy": noisy}
     options["max_evals"] = evals(algorithm, 1000)

@@ -9,10 +9,11 @@ import pytest
 import reference
 from data import make_directions
 from functions import SQUARE, curve
-from support import assert_same_run, unsanitized
+from support import assert_same_run, unsanitized, without_models
 
 import moea_c as mc
 
+pytestmark = without_models
 both = pytest.mark.parametrize("kind", [mc.NSGA3, mc.MOEAD])
 
 

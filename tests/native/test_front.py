@@ -8,10 +8,11 @@ import pytest
 from data import make_dropped
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
-from support import TESTS, assert_same_run, unsanitized
+from support import TESTS, assert_same_run, unsanitized, without_models
 
 import moea_c as mc
 
+pytestmark = without_models
 KINDS = [(0, 1), mc.Real(1e-3, 1, log=True), mc.Real(0, 1, step=0.01), mc.Integer(0, 3), mc.Choice([0.7, 0.1, 0.4])]
 
 # Each is a function of the squared distances from one centre per objective.

@@ -14,7 +14,7 @@ def test_importing_loads_numpy_alone():
 import sys, numpy
 before = set(sys.modules)
 import moea_c
-moea_c.minimize(sum, [(0, 1)], max_evals=50)
+moea_c.minimize(sum, [(0, 1)], max_evals=5000)  # with models, loky would count the cores
 print(*{name.partition(".")[0] for name in set(sys.modules) - before} - set(sys.stdlib_module_names))
 """
     assert {name for name in run_python(code).split() if not name.startswith(("cython", "_cy"))} <= {"moea_c", "numpy"}

@@ -10,10 +10,11 @@ from decimal import Decimal
 import numpy as np
 import pytest
 from scipy import stats
-from support import LEVELS, assert_same_run, evals
+from support import LEVELS, assert_same_run, evals, without_models
 
 import moea_c as mc
 
+pytestmark = without_models
 BOLTS = [16, 8, 12.5, 10]
 
 

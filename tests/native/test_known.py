@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support import evals, unsanitized
+from support import evals, unsanitized, without_models
 
 import moea_c as mc
 
+pytestmark = without_models
 ZDT1 = mc.problems.get("zdt1", n_var=10)
 
 

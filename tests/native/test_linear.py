@@ -6,9 +6,11 @@ import numpy as np
 import pytest
 from scipy import sparse, stats
 from scipy.optimize import LinearConstraint, linprog
-from support import assert_same_run
+from support import assert_same_run, without_models
 
 import moea_c as mc
+
+pytestmark = without_models
 
 
 def assert_inside(X, A, low, high):

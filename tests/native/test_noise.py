@@ -7,10 +7,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from functions import SQUARE
-from support import assert_same_run, evals, need, unsanitized
+from support import assert_same_run, evals, need, unsanitized, without_models
 
 import moea_c as mc
 
+pytestmark = without_models
 CENTRES = np.random.default_rng(0).uniform(0.25, 0.75, (2, 10))
 
 

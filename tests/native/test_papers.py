@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 import reference
 from scipy import stats
-from support import TESTS, unsanitized
+from support import TESTS, unsanitized, without_models
 
 import moea_c as mc
+
+pytestmark = without_models
 
 
 def runs(problem, algorithm, seeds=10, **options):

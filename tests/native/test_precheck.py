@@ -3,10 +3,11 @@ import warnings
 
 import numpy as np
 import pytest
-from support import assert_same_run, evals, need
+from support import assert_same_run, evals, need, one_of_each_kind, without_models
 
 import moea_c as mc
 
+pytestmark = without_models
 CUBE = [(0, 1)] * 3
 
 
@@ -71,6 +72,7 @@ def test_a_loaded_optimizer_needs_it_again(tmp_path):
     np.testing.assert_array_equal([copy.ask() for copy in copies], [optimizer.ask()] * 2)
 
 
+@one_of_each_kind
 def test_when_nothing_passes_it_says_so(algorithm):
     with pytest.raises(ValueError, match="precheck rejected all 100... designs"):
         mc.minimize(curve, CUBE, precheck=lambda X: X[:, 0] + 1, algorithm=algorithm)

@@ -210,9 +210,11 @@ def test_equalities_hold_together_with_inequalities_linear_constraints_and_integ
 # ---- Many variables
 
 
-def test_with_many_variables_it_beats_twice_the_evaluations_of_the_default():
+def test_with_many_variables_it_beats_twice_the_evaluations_of_adaptive():
     bottoms = np.random.default_rng(0).uniform(0.2, 0.8, (2, 120))
     box, reference = [(0, 1)] * 120, [3, 3]
     ours = search(lambda X: bowls(X, bottoms), 240, 1, box, batch=20)
-    default = mc.minimize(lambda X: bowls(X, bottoms), box, vectorized=True, max_evals=480, seed=1)
-    assert ours.hypervolume(reference) > 0.985 * (9 - 1 / 6) > default.hypervolume(reference)
+    theirs = mc.minimize(
+        lambda X: bowls(X, bottoms), box, vectorized=True, algorithm=mc.Adaptive(), max_evals=480, seed=1
+    )
+    assert ours.hypervolume(reference) > 0.985 * (9 - 1 / 6) > theirs.hypervolume(reference)

@@ -6,10 +6,11 @@ import pickle
 import numpy as np
 import pytest
 from data import make_refinement
-from support import TESTS, assert_same_run, benchmark, need, unsanitized
+from support import TESTS, assert_same_run, benchmark, need, unsanitized, without_models
 
 import moea_c as mc
 
+pytestmark = without_models
 SPHERE = {"bounds": [(-1, 1)] * 8, "n_constraints": 1, "n_equalities": 1}
 ANGLES = np.linspace(0, np.pi / 2, 100)
 CIRCLE = -2 * np.c_[np.cos(ANGLES), np.sin(ANGLES)]

@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from functions import SQUARE
-from support import evals
+from support import evals, without_models
 
 import moea_c as mc
 
+pytestmark = without_models
 LINE = np.linspace((0, 1), (1, 0), 41)
 BESIDE_THE_LINE = [[(-5, np.inf)], [(np.inf, -5)], [(-np.inf, 5)], [(-np.inf, np.inf), (np.inf, -np.inf)]]
 DOMINATING_AN_END = [[(-np.inf, 0.5)], [(-np.inf, -np.inf)]]

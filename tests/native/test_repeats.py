@@ -5,10 +5,11 @@ import pickle
 import numpy as np
 import pytest
 from scipy.spatial import cKDTree
-from support import evals, unsanitized
+from support import evals, unsanitized, without_models
 
 import moea_c as mc
 
+pytestmark = without_models
 SUM_TO_ONE = ([1, 1, 1], 1, 1)
 RECIPES = {"a": mc.Real(0, 0.5, step=0.1), "b": mc.Real(0, 0.5, step=0.1), "water": (0, 1)}  # there are 36
 SEARCHES = [

@@ -8,10 +8,11 @@ import numpy as np
 import pytest
 from data import make_restarts
 from functions import SQUARE
-from support import TESTS, assert_same_run, unsanitized
+from support import TESTS, assert_same_run, unsanitized, without_models
 
 import moea_c as mc
 
+pytestmark = without_models
 CUBE = [(0, 1)] * 4
 
 
@@ -78,7 +79,7 @@ def test_tol_does_not_take_a_fresh_population_for_a_front_at_rest():
 
 @pytest.mark.parametrize("in_flight", [0, 5])
 def test_saving_at_any_moment_changes_nothing(in_flight):
-    plain, broken = (mc.Optimizer(CUBE, 2, algorithm=mc.Adaptive(10), seed=1) for _ in range(2))
+    plain, broken = (mc.Optimizer(CUBE, 2, algorithm=mc.Adaptive(10), history=False, seed=1) for _ in range(2))
     flying, worst = deque(), 0
     while plain.n_evals < 14_000:
         flying.append(plain.ask(7))

@@ -3,11 +3,10 @@
 import os
 import pickle
 import signal
-import warnings
 
 import numpy as np
 import pytest
-from functions import SQUARE, curve
+from functions import SQUARE
 from scipy.spatial.distance import pdist
 from support import posix_only, unsanitized
 
@@ -33,8 +32,8 @@ def share(X):
 
 
 @unsanitized
-def test_forty_evaluations_beat_three_hundred_of_the_default():
-    assert share(search(distances).X) > max(0.98, share(search(distances, max_evals=300, algorithm=None).X))
+def test_forty_evaluations_beat_three_hundred_of_adaptive():
+    assert share(search(distances).X) > max(0.98, share(search(distances, max_evals=300, algorithm=mc.Adaptive()).X))
 
 
 @pytest.mark.parametrize(
@@ -142,7 +141,7 @@ def test_the_models_see_the_repaired_designs():
 
 
 @unsanitized
-def test_where_models_predict_badly_it_keeps_up_with_the_default():
+def test_where_models_predict_badly_it_keeps_up_with_adaptive():
     """Where each city stands in a tour says next to nothing about the tour's length."""
     places = np.random.default_rng(0).random((12, 2))
 
@@ -248,48 +247,11 @@ def test_a_signal_ends_a_long_ask_which_then_has_changed_nothing_and_its_handler
 
 @posix_only
 @unsanitized
-def test_ctrl_c_ends_minimize_while_it_thinks(soon):
+def test_ctrl_c_ends_minimize_while_it_thinks(soon, tmp_path):
     def callback(_):
         soon(lambda *_: os.kill(os.getpid(), signal.SIGINT))
 
+    search(distances, max_evals=7, checkpoint=tmp_path / "run")  # a huge first batch would leave the models nothing
     with pytest.raises(KeyboardInterrupt) as caught:
-        search(distances, max_evals=10**6, batch=30_000, callback=callback)
-    assert caught.value.result.n_evals == 30_000
-
-
-# ---- The default tells of it ----
-
-
-def warnings_of(clock, seconds, bounds=SQUARE, **options):
-    calls = []
-
-    def fun(x):
-        clock.now += seconds(len(calls))
-        calls.append(x)
-        return curve(x[:2])
-
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        mc.minimize(fun, bounds, **{"max_evals": 100} | options)
-    return [str(warning.message) for warning in caught]
-
-
-@pytest.mark.parametrize("seconds", [lambda call: 3, lambda call: 3600 * (call == 0)])
-def test_the_default_tells_once_of_surrogate_if_evaluations_are_slow_and_few(clock, seconds):
-    (message,) = warnings_of(clock, seconds)
-    assert "algorithm=mc.Surrogate()" in message
-
-
-@pytest.mark.parametrize(
-    ("seconds", "options"),
-    [
-        (lambda call: 0.2, {}),
-        (lambda call: 20 * (call == 0), {}),
-        (lambda call: 3 * (call > 50), {}),
-        (lambda call: 3, {"max_evals": 2001}),
-        (lambda call: 3, {"algorithm": mc.Adaptive()}),
-        (lambda call: 3, {"bounds": [(0, 1)] * 301}),
-    ],
-    ids=["quick", "a slow start", "too late", "a large budget", "chosen", "too many variables"],
-)
-def test_otherwise_it_is_silent(clock, seconds, options):
-    assert warnings_of(clock, seconds, **options) == []
+        search(distances, max_evals=10**6, batch=30_000, checkpoint=tmp_path / "run", callback=callback)
+    assert caught.value.result.n_evals == 8

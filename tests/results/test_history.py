@@ -187,8 +187,17 @@ def test_it_is_kept_by_default_but_for_test_problems(tmp_path):
 
 
 @unsanitized
-@pytest.mark.parametrize(("n_var", "most"), [(2, 1_000_000), (998, 32_000)])
-def test_the_default_stops_at_its_stated_size_and_says_so(n_var, most, tmp_path):
+def test_the_default_keeps_fewer_rows_if_they_are_wide():
+    wide = mc.problems.get("zdt1", n_var=998)
+    options = {"vectorized": True, "algorithm": mc.NSGA2(1000), "seed": 1}
+    result = mc.minimize(lambda X: wide(X), wide.bounds, max_evals=33_500, **options)
+    assert len(result.history.ids) == 32_000
+    assert "The history has 32,000 of the evaluations; history=True keeps all." in result.message
+
+
+@unsanitized
+def test_the_default_stops_at_its_stated_size_and_says_so(tmp_path):
+    n_var, most = 2, 1_000_000
     options = {"algorithm": mc.NSGA2(1000), "checkpoint": tmp_path / "run", "seed": 1}
     result = mc.minimize(mc.problems.get("zdt1", n_var=n_var), max_evals=most + 1500, **options)
     assert len(result.history.X) == most

@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 import reference
 from functions import SQUARE, curve
-from support import TESTS, assert_same_run
+from support import TESTS, assert_same_run, without_models
 
 import moea_c as mc
+
+pytestmark = without_models
 
 
 def run(fun=curve, bounds=SQUARE, **options):

@@ -9,10 +9,12 @@ import pytest
 from data import make_space
 from functions import SQUARE, curve
 from scipy.spatial.distance import cdist
-from support import TESTS, evals, need, unsanitized
+from support import TESTS, evals, need, unsanitized, without_models
 
 import moea_c as mc
 from moea_c._native.core import training_rows
+
+pytestmark = without_models
 
 
 def told(fun, X, bounds=None, **options):

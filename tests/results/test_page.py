@@ -10,10 +10,11 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 from functions import SQUARE, curve
-from support import environment, need, need_program, unsanitized
+from support import environment, need, need_program, unsanitized, without_models
 
 import moea_c as mc
 
+pytestmark = without_models
 MARKUP = '</script><img src=x onerror="window.ran=1"><!--'
 COST, GRADE = "<b>cost</b> &amp;", '<a href="x">ä</a>'
 OPTIONS = ["<i>plain</i>", "=1+1", None]

@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from functions import SQUARE, curve
-from support import assert_same_run, need
+from support import assert_same_run, need, without_models
 
 import moea_c as mc
+
+pytestmark = without_models
 
 
 def front_of(F, **options):

@@ -5,11 +5,11 @@ import sys
 from pathlib import Path
 
 import pytest
-from support import need
+from support import need, without_models
 
 import moea_c as mc
 
-pytestmark = pytest.mark.usefixtures("in_a_scratch_folder")
+pytestmark = [without_models, pytest.mark.usefixtures("in_a_scratch_folder")]
 SOLVER = """
 import json, sys
 x = float(sys.argv[1])

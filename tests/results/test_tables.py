@@ -8,11 +8,13 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from support import without_models
 
 import moea_c as mc
 from moea_c._results.tables import csv_lines
 from moea_c._tables.cells import escaped, unescaped
 
+pytestmark = without_models
 SEPARATORS = ",;\t| :~#"
 TEXTS = st.text(SEPARATORS + "\n\r\"'=+-@a1.)", max_size=10)
 

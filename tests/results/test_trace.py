@@ -5,10 +5,11 @@ import numpy as np
 import pytest
 from data import make_trace
 from functions import SQUARE, curve
-from support import TESTS, evals, need, usually
+from support import TESTS, evals, need, usually, without_models
 
 import moea_c as mc
 
+pytestmark = without_models
 ZDT1 = mc.problems.get("zdt1", n_var=8)
 
 

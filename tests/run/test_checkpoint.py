@@ -53,7 +53,7 @@ mc.minimize(mc.problems.get("zdt1"), max_generations=int(sys.argv[2]), seed=1, c
 def test_an_interrupted_unseeded_run_resumes_without_repeats(path):
     calls = []
     with pytest.raises(KeyboardInterrupt):
-        mc.minimize(failing_at(37, calls), SQUARE, checkpoint=path)
+        mc.minimize(failing_at(37, calls), SQUARE, max_evals=99, checkpoint=path)
     result = mc.minimize(failing_at(-1, calls), SQUARE, max_evals=99, checkpoint=path)
     assert len(calls) == 99 + 1  # the check on resuming
     assert_same_run(result, mc.minimize(curve, SQUARE, max_evals=99, seed=result.seed, history=True))
@@ -273,7 +273,7 @@ if __name__ == "__main__":
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
     for _ in range(20):
         target = os.fstat(log).st_size + random.randint(2, 9)
-        (child := context.Process(target=run, args=[10**9])).start()
+        (child := context.Process(target=run, args=[1000])).start()
         while os.fstat(log).st_size < target and child.is_alive():
             time.sleep(0.0005)
         time.sleep(random.uniform(0, 0.004))
@@ -291,5 +291,6 @@ def test_a_run_killed_twenty_times_ends_as_an_unbroken_one(path, workers):
     (script := path.with_name("killed.py")).write_text(KILLED)
     run(sys.executable, script, path, log, workers)
     result = mc.Optimizer.load(path).result()
-    assert_same_run(result, mc.minimize(curve, [(0, 1)] * 3, max_evals=result.n_evals, seed=1, history=True))
+    algorithm = mc.Surrogate(batch=None if workers == 1 else workers)
+    assert_same_run(result, mc.minimize(curve, [(0, 1)] * 3, algorithm=algorithm, max_evals=result.n_evals, seed=1))
     assert 30 <= result.n_evals <= log.stat().st_size <= result.n_evals + 20 * (workers + 1)  # in flight, and checks

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from functions import SQUARE, curve, values_of
-from support import assert_same_run, need
+from support import assert_same_run, need, without_models
 
 import moea_c as mc
 
@@ -50,6 +50,7 @@ def noisy_line(seed):
     return lambda x: np.array([x[0], 1 - x[0] + x[1] ** 2]) + rng.normal(0, 0.05, 2)
 
 
+@without_models
 def test_noise_is_found_and_the_front_has_honest_values():
     def flattery(seed, noisy):
         result = mc.minimize(noisy_line(seed), [(0, 1), (-1, 1)], max_evals=1000, seed=seed, noisy=noisy)
@@ -59,6 +60,7 @@ def test_noise_is_found_and_the_front_has_honest_values():
     assert np.mean([flattery(seed, None) for seed in SEEDS]) < np.mean([flattery(seed, False) for seed in SEEDS]) / 2
 
 
+@without_models
 def test_seeded_noise_gives_the_same_run_with_a_checkpoint_and_with_any_budget():
     for seed in SEEDS:
         fun = noisy_line(seed)
@@ -245,6 +247,7 @@ def test_other_values_for_a_design_are_an_error_without_noise():
 
 
 @pytest.mark.parametrize("step", [1, -1])
+@without_models
 def test_replicates_among_given_rows_are_pooled_in_any_order(step):
     table = need("pandas").DataFrame({"T": [50, 50, 80, 30], "yield": [60, 90, 70, 20], "cost": [2, 2, 3, 1]})[::step]
     options = {"obj_names": ["yield", "cost"], "maximize": [True, False], "x0": table, "f0": table}
@@ -258,9 +261,7 @@ def test_the_control_does_not_hold_up_refinement():
     problem = mc.problems.get("zdt1")
 
     def batches(noisy):
-        runs = (
-            mc.minimize(lambda X: problem(X), problem.bounds, vectorized=True, noisy=noisy, seed=s) for s in range(20)
-        )
+        runs = (mc.minimize(problem, noisy=noisy, seed=seed) for seed in range(20))
         return np.mean([run.n_generations for run in runs])
 
     assert batches(None) < 1.06 * batches(False)

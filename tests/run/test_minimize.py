@@ -14,11 +14,12 @@ import numpy as np
 import pytest
 from functions import SQUARE, curve, values_of
 from scipy.optimize import Bounds
-from support import assert_same_run, environment, evals, posix_only, run_python
+from support import assert_same_run, environment, evals, posix_only, run_python, without_models
 
 import moea_c as mc
 from moea_c._results.report import Reporter
 
+pytestmark = without_models
 FEW = {"algorithm": mc.NSGA2(10), "max_evals": 95, "seed": 1}
 
 
@@ -391,10 +392,10 @@ def test_the_result_s_seed_repeats_the_run(seed):
 
 def test_a_seed_gives_the_same_bits_in_another_process_and_leaves_global_generators_alone():
     before = pickle.dumps((random.getstate(), np.random.get_state()))  # noqa: NPY002
-    here = mc.minimize(mc.problems.get("zdt3"), max_evals=900, seed=7).X.tobytes().hex()
+    here = mc.minimize(mc.problems.get("zdt3"), max_evals=5000, seed=7).X.tobytes().hex()
     mc.minimize(curve, SQUARE, max_evals=50)
     assert pickle.dumps((random.getstate(), np.random.get_state())) == before  # noqa: NPY002
-    code = "import moea_c as mc; print(mc.minimize(mc.problems.get('zdt3'), max_evals=900, seed=7).X.tobytes().hex())"
+    code = "import moea_c as mc; print(mc.minimize(mc.problems.get('zdt3'), max_evals=5000, seed=7).X.tobytes().hex())"
     assert run_python(code).strip() == here
 
 

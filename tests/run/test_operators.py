@@ -7,10 +7,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from functions import SQUARE, curve, values_of
-from support import assert_same_run
+from support import assert_same_run, without_models
 
 import moea_c as mc
 
+pytestmark = without_models
 RUN = {"noisy": False, "max_evals": 150, "seed": 1, "history": True}
 
 

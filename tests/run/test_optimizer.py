@@ -5,9 +5,11 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from functions import SQUARE, curve, values_of
-from support import assert_same_run, evals
+from support import assert_same_run, evals, without_models
 
 import moea_c as mc
+
+pytestmark = without_models
 
 
 def make(**options):

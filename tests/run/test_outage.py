@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from support import assert_same_run, evals
+from support import assert_same_run, evals, one_of_each_kind, unsanitized, without_models
 
 import moea_c as mc
 
@@ -35,6 +35,7 @@ class Licensed:
 
 
 @pytest.mark.parametrize("after", [20, 33])
+@one_of_each_kind
 def test_it_stops_soon_says_why_and_resumes_as_the_unbroken_run(algorithm, after, tmp_path):
     options, fun = RUN | {"algorithm": algorithm}, Licensed(after)
     stopped = mc.minimize(fun, SQUARE, checkpoint=tmp_path / "run", max_evals=5000, **options)
@@ -100,6 +101,7 @@ def test_a_solver_that_only_hangs_is_an_outage_too():
 
 @pytest.mark.parametrize("rate", [0.3, 0.6, 0.9])
 @pytest.mark.parametrize("has_bad_region", [False, True])
+@without_models
 def test_random_failures_never_stop_a_run(rate, has_bad_region):
     for seed in range(30):
         rng = np.random.default_rng(seed)
@@ -166,7 +168,7 @@ def test_an_interrupt_during_the_checks_does_not_make_the_failures_count(tmp_pat
 
     licensed = Licensed(20, lambda x: x)
     with pytest.raises(KeyboardInterrupt):
-        mc.minimize(fun, SQUARE, checkpoint=tmp_path / "run", **RUN)
+        mc.minimize(fun, SQUARE, max_evals=60, checkpoint=tmp_path / "run", **RUN)
     resumed = mc.minimize(lambda x: x, SQUARE, max_evals=60, checkpoint=tmp_path / "run", **RUN)
     assert_same_run(resumed, mc.minimize(lambda x: x, SQUARE, max_evals=60, **RUN))
 
@@ -183,6 +185,7 @@ def test_when_nothing_has_succeeded_a_slow_solver_gets_an_early_warning(clock):
     assert (len(said), result.n_failed, result.success) == (1, 200, False)
 
 
+@unsanitized
 def test_a_solver_that_prints_a_violation_as_it_dies_is_in_an_outage_too(tmp_path):
     script = """import os, sys
 if os.path.exists(sys.argv[1]) and os.path.basename(os.getcwd()) > "000020":

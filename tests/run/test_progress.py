@@ -3,9 +3,12 @@ import sys
 
 import pytest
 from functions import SQUARE, curve
+from support import without_models
 
 import moea_c as mc
 from moea_c._run import progress as bar
+
+pytestmark = without_models
 
 
 class Terminal(io.StringIO):

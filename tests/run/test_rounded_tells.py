@@ -3,9 +3,11 @@ import io
 import numpy as np
 import pandas as pd
 import pytest
+from support import without_models
 
 import moea_c as mc
 
+pytestmark = without_models
 ROUNDINGS = {
     "six decimals": lambda X: X.round(6),
     "two decimals": lambda X: X.round(2),

@@ -3,8 +3,11 @@
 import numpy as np
 import pytest
 from functions import SQUARE
+from support import without_models
 
 import moea_c as mc
+
+pytestmark = without_models
 
 
 @pytest.mark.parametrize(

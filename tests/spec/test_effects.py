@@ -9,10 +9,11 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from support import evals
+from support import evals, without_models
 
 import moea_c as mc
 
+pytestmark = without_models
 OTHER_VALUES = {
     "pop_size": 9,
     "batch": 7,

@@ -6,10 +6,11 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
+from support import without_models
 
 import moea_c as mc
 
-pytestmark = [pytest.mark.filterwarnings("error"), pytest.mark.usefixtures("in_a_scratch_folder")]
+pytestmark = [without_models, pytest.mark.filterwarnings("error"), pytest.mark.usefixtures("in_a_scratch_folder")]
 
 
 @pytest.fixture(params=["x0", "tell", "tell arrays", "sheet"])

@@ -9,11 +9,11 @@ from functools import cache
 import numpy as np
 import pandas as pd
 import pytest
-from support import need
+from support import need, without_models
 
 import moea_c as mc
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = [without_models, pytest.mark.filterwarnings("error")]
 
 VARIABLES, OBJECTIVES, CONSTRAINTS = ["a", "b", "c"], ["p", "q", "r"], ["u", "v", "w"]
 BOUNDS = {"a": (0, 10), "b": (0, 20), "c": (0, 30)}

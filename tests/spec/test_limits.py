@@ -5,10 +5,11 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from support import assert_same_run, evals, need
+from support import assert_same_run, evals, need, without_models
 
 import moea_c as mc
 
+pytestmark = without_models
 CUBE = [(0, 1)] * 3
 NAMED = {"obj_names": ["cost", "loss"], "seed": 1, "history": True}
 LIMITS = {"gain": (75, None), "heat": (None, 0.9), "width": (0.2, 0.7)}

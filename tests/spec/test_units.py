@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 from functions import SQUARE
-from support import need, unsanitized
+from support import need, unsanitized, without_models
 
 import moea_c as mc
 
-pytestmark = [pytest.mark.filterwarnings("error"), pytest.mark.usefixtures("in_a_scratch_folder")]
+pytestmark = [without_models, pytest.mark.filterwarnings("error"), pytest.mark.usefixtures("in_a_scratch_folder")]
 RUN = {"obj_names": ["a", "b"], "max_evals": 30, "seed": 1, "history": True}
 
 

@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from functions import SQUARE
-from support import TESTS, need, run_python, unsanitized
+from support import TESTS, need, run_python, unsanitized, without_models
 
 import moea_c as mc
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = [without_models, pytest.mark.filterwarnings("error")]
 RUN = {"obj_names": ["a", "b"], "max_evals": 30, "seed": 1, "history": True}
 
 

@@ -162,7 +162,10 @@ def test_options_that_a_cell_cannot_tell_apart_are_refused(options):
 
 def test_appending_keeps_charts_formats_and_the_values_of_formulas():
     openpyxl = need("openpyxl")
-    workbook = openpyxl.load_workbook(save([HEADER, *changed(ROWS[:2], 0, "energy", "=1000+189.2")], "made.xlsx"))
+    optimizer = lab()
+    designs = optimizer.decode(optimizer.pending.X[:2])
+    rows = [[row[0], *design.values(), *row[4:]] for row, design in zip(ROWS, designs, strict=False)]
+    workbook = openpyxl.load_workbook(save([HEADER, *changed(rows, 0, "energy", "=1000+189.2")], "made.xlsx"))
     workbook.active.add_chart(need("openpyxl.chart").BarChart())
     workbook.active["B4"].number_format = workbook.active["B900"].number_format = "0.0"
     workbook.create_sheet("notes", 0)["A1"] = datetime.date(2026, 1, 2)
@@ -174,7 +177,6 @@ def test_appending_keeps_charts_formats_and_the_values_of_formulas():
         parts = {name: data.replace(b"189.2</f><v></v>", b"189.2</f><v>1189.2</v>") for name, data in parts.items()}
         for name, data in parts.items():
             computed.writestr(name, data)
-    optimizer = lab()
     optimizer.write_sheet("lab.xlsx")
     with zipfile.ZipFile("lab.xlsx") as after:
         assert [name for name in parts if after.read(name) != parts[name]] == ["xl/worksheets/sheet2.xml"]
