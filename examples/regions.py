@@ -11,7 +11,7 @@ REGIONS = [mc.Region([0.3, None]), mc.Region([0.7, 0.25]), mc.Region([None, -0.4
 
 
 def search(region: mc.Region | None, max_evals: int) -> mc.Result:
-    return mc.minimize(PROBLEM, region=region, max_evals=max_evals, seed=1)
+    return mc.minimize(PROBLEM, region=region, algorithm=mc.Adaptive(), max_evals=max_evals, seed=1)
 
 
 if __name__ == "__main__":
