@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import reference
 from functions import SQUARE, curve, values_of
-from support import LEVELS, assert_same_run, evals, usually, without_models
+from support import LEVELS, assert_same_run, evals, unsanitized, usually, without_models
 
 import moea_c as mc
 
@@ -93,6 +93,7 @@ def test_saving_reading_and_shuffled_partial_tells_change_nothing(algorithm):
     assert_same_run(optimizer.result(), whole)
 
 
+@unsanitized
 def test_it_converges_with_asynchronous_tells(algorithm):
     def converges(seed):
         optimizer, rng = (mc.Optimizer(ZDT1.bounds, 2, algorithm=small(algorithm), seed=seed), np.random.default_rng(0))

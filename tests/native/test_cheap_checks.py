@@ -43,6 +43,7 @@ def test_the_check_leads_every_seed_to_the_ball(n_obj):
 @pytest.mark.parametrize("n_obj", [2, None])
 @pytest.mark.parametrize("noisy", [False, True])
 @one_of_each_kind
+@unsanitized
 def test_every_algorithm_does_as_well_as_with_infinite_objectives(algorithm, n_obj, noisy):
     options = {"algorithm": replace(algorithm, pop_size=20), "n_constraints": 1, "noisy": noisy}
     options["max_evals"] = evals(algorithm, 1000)

@@ -3,7 +3,7 @@ import warnings
 
 import numpy as np
 import pytest
-from support import assert_same_run, evals, need, one_of_each_kind, without_models
+from support import assert_same_run, evals, need, without_models
 
 import moea_c as mc
 
@@ -72,7 +72,7 @@ def test_a_loaded_optimizer_needs_it_again(tmp_path):
     np.testing.assert_array_equal([copy.ask() for copy in copies], [optimizer.ask()] * 2)
 
 
-@one_of_each_kind
+@pytest.mark.parametrize("algorithm", ["Adaptive", "NSGA2", "PAES", "Surrogate"], indirect=True)
 def test_when_nothing_passes_it_says_so(algorithm):
     with pytest.raises(ValueError, match="precheck rejected all 100... designs"):
         mc.minimize(curve, CUBE, precheck=lambda X: X[:, 0] + 1, algorithm=algorithm)

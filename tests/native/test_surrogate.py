@@ -247,11 +247,11 @@ def test_a_signal_ends_a_long_ask_which_then_has_changed_nothing_and_its_handler
 
 @posix_only
 @unsanitized
-def test_ctrl_c_ends_minimize_while_it_thinks(soon, tmp_path):
+def test_ctrl_c_ends_minimize_while_it_thinks(soon):
     def callback(_):
         soon(lambda *_: os.kill(os.getpid(), signal.SIGINT))
 
-    search(distances, max_evals=7, checkpoint=tmp_path / "run")  # a huge first batch would leave the models nothing
+    X = np.random.default_rng(0).random((9_999, 4))  # given rows do not count towards the hand-over
     with pytest.raises(KeyboardInterrupt) as caught:
-        search(distances, max_evals=10**6, batch=30_000, checkpoint=tmp_path / "run", callback=callback)
-    assert caught.value.result.n_evals == 8
+        search(distances, max_evals=10**6, batch=10_000, x0=X, f0=distances(X), callback=callback)
+    assert caught.value.result.n_evals == 1

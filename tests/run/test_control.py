@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from functions import SQUARE, curve, values_of
-from support import assert_same_run, need, without_models
+from support import assert_same_run, need, unsanitized, without_models
 
 import moea_c as mc
 
@@ -256,12 +256,15 @@ def test_replicates_among_given_rows_are_pooled_in_any_order(step):
         mc.Optimizer({"T": (20, 100)}, noisy=False, **options)
 
 
+@unsanitized
 def test_the_control_does_not_hold_up_refinement():
     """A design that is lost must be given up at once, since no other is in flight."""
     problem = mc.problems.get("zdt1")
 
     def batches(noisy):
-        runs = (mc.minimize(problem, noisy=noisy, seed=seed) for seed in range(20))
+        runs = (
+            mc.minimize(lambda X: problem(X), problem.bounds, vectorized=True, noisy=noisy, seed=s) for s in range(20)
+        )
         return np.mean([run.n_generations for run in runs])
 
     assert batches(None) < 1.06 * batches(False)

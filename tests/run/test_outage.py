@@ -88,6 +88,7 @@ def test_with_workers_a_slow_success_does_not_vouch_for_the_failures_that_overto
     assert_same_run(resumed, mc.minimize(fun, SQUARE, args=(False,), **options))
 
 
+@unsanitized
 def test_a_solver_that_only_hangs_is_an_outage_too():
     def fun(x):
         time.sleep(0 if 0 < mc.evaluation_number() <= 200 else 3600)
