@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 import reference
 from functions import SQUARE, curve, values_of
-from support import LEVELS, assert_same_run, evals, usually
+from support import LEVELS, assert_same_run, evals, unsanitized, usually, without_models
 
 import moea_c as mc
 
+pytestmark = without_models
 ZDT1 = mc.problems.get("zdt1", n_var=5)
 
 
@@ -92,6 +93,7 @@ def test_saving_reading_and_shuffled_partial_tells_change_nothing(algorithm):
     assert_same_run(optimizer.result(), whole)
 
 
+@unsanitized
 def test_it_converges_with_asynchronous_tells(algorithm):
     def converges(seed):
         optimizer, rng = (mc.Optimizer(ZDT1.bounds, 2, algorithm=small(algorithm), seed=seed), np.random.default_rng(0))

@@ -8,11 +8,12 @@ import time
 import numpy as np
 import pytest
 from functions import die
-from support import ALGORITHMS, assert_same_run, evals, need, unsanitized
+from support import ALGORITHMS, assert_same_run, evals, need, unsanitized, without_models
 
 import moea_c as mc
 from moea_c.__main__ import main
 
+pytestmark = without_models
 BOUNDS = {"a": (0, 1), "kind": mc.Choice(["=x", "y"])}
 PROBLEM = {"obj_names": ["f", "h"], "constraints": {"g": (0.2, None)}, "on_error": "skip", "seed": 1}
 GIVEN = {"x0": [{"a": 0.5, "kind": "y"}], "f0": [{"f": 9, "h": 9, "g": 1, "note": "old"}]}
@@ -116,6 +117,18 @@ def test_a_timeout_and_a_dead_worker_are_told_apart():
     assert (frame.error[1], frame.seconds[1], frame.error[3]) == ("timed out after 1 s", 1, "a worker died twice")
 
 
+def test_a_list_of_answers_may_hold_nothing_but_failures_that_say_why():
+    def fun(X):
+        return [{"why": "diverged"} if x[0] > 0.5 else {"f": x[0], "h": -x[0]} for x in X]
+
+    options = {"obj_names": ["f", "h"], "algorithm": mc.PAES(), "x0": [[0.1], [0.9]], "max_evals": 30, "seed": 1}
+    result = mc.minimize(fun, [(0, 1)], vectorized=True, **options)
+    assert (result.history.extras["why"] == "diverged").sum() == result.n_failed > 0
+    optimizer = mc.Optimizer([(0, 1)], obj_names=["f", "h"])
+    optimizer.tell(optimizer.ask(2), [{"why": "spilt"}, {"why": "burnt"}])
+    assert optimizer.result().history.extras["why"].tolist() == ["spilt", "burnt"]
+
+
 def test_a_failure_may_say_why_in_every_form():
     def one(x):
         return {"why": "diverged"} if x[0] > 0.7 else {"f": x[0], "h": 1 - x[0]}
@@ -174,8 +187,17 @@ def test_it_is_kept_by_default_but_for_test_problems(tmp_path):
 
 
 @unsanitized
-@pytest.mark.parametrize(("n_var", "most"), [(2, 1_000_000), (998, 32_000)])
-def test_the_default_stops_at_its_stated_size_and_says_so(n_var, most, tmp_path):
+def test_the_default_keeps_fewer_rows_if_they_are_wide():
+    wide = mc.problems.get("zdt1", n_var=998)
+    options = {"vectorized": True, "algorithm": mc.NSGA2(1000), "seed": 1}
+    result = mc.minimize(lambda X: wide(X), wide.bounds, max_evals=33_500, **options)
+    assert len(result.history.ids) == 32_000
+    assert "The history has 32,000 of the evaluations; history=True keeps all." in result.message
+
+
+@unsanitized
+def test_the_default_stops_at_its_stated_size_and_says_so(tmp_path):
+    n_var, most = 2, 1_000_000
     options = {"algorithm": mc.NSGA2(1000), "checkpoint": tmp_path / "run", "seed": 1}
     result = mc.minimize(mc.problems.get("zdt1", n_var=n_var), max_evals=most + 1500, **options)
     assert len(result.history.X) == most
