@@ -45,7 +45,7 @@ def run(function: int, n_var: int, instance: int, budgets: Sequence[int], algori
         observer = cocoex.Observer("bbob-biobj", "result_folder: run log_nondominated: none")
         problem = suite.get_problem(0, observer)
         seed = len(PAIRS) * instance + function  # or all functions would share their first designs
-        optimizer = mc.Optimizer([(-BOUND, BOUND)] * n_var, 2, algorithm=algorithm, seed=seed)
+        optimizer = mc.Optimizer([(-BOUND, BOUND)] * n_var, 2, algorithm=algorithm or mc.Adaptive(), seed=seed)
         list(stages(optimizer, lambda X: (np.array([problem(x) for x in X]),), [n_var * budgets[-1]]))
         problem.free()
         (log,) = Path().rglob("*_hyp.dat")

@@ -158,12 +158,15 @@ MOEA_ENTRY(moea_status, moea_open,
     return handed_over(optimizer, status, error);
 }
 
-/* The default keeps what the study has chosen, as far as the new sizes allow. */
-static moea_options with_kept_choice(moea_options options, const moea_options *old)
+/* The default keeps what the study has chosen. For other outputs it chooses again, by the same budget. */
+static moea_options with_kept_choice(moea_options options, const moea_problem *problem, const moea_engine *engine)
 {
+    const moea_options *old = &engine->search.options;
+    const bool has_same_sizes =
+        problem && problem->n_obj == engine->problem.n_obj && problem->n_constraints == engine->problem.n_constraints;
     if (options.algorithm == MOEA_DEFAULT && old->algorithm == MOEA_DEFAULT) {
         options.expected_evals = old->expected_evals;
-        options.model_evals = old->model_evals;
+        options.model_evals = has_same_sizes ? old->model_evals : MOEA_AUTO;
         options.batch = old->batch;
     }
     return options;
@@ -172,7 +175,7 @@ static moea_options with_kept_choice(moea_options options, const moea_options *o
 static moea_status change(moea_optimizer *self, const moea_problem *problem, const moea_options *options)
 {
     MOEA_TRY(moea_options_check(options, &self->error));
-    const moea_options kept = with_kept_choice(*options, &self->study.engine->search.options);
+    const moea_options kept = with_kept_choice(*options, problem, self->study.engine);
     moea_study wanted;
     MOEA_TRY(init_study(self, &wanted, problem, &kept));
     moea_options *fitted = &wanted.engine->search.options;

@@ -31,10 +31,18 @@ static moea_status check_limits(const moea_problem *problem, moea_error *error)
     return MOEA_OK;
 }
 
+static size_t count_equalities(const moea_problem *problem)
+{
+    size_t n = problem->n_equalities;
+    for (size_t k = 0; k < problem->n_obj + problem->n_constraints && problem->output_lower; k++)
+        n += problem->output_lower[k] == problem->output_upper[k];
+    return n;
+}
+
 static int64_t usual_model_evals(const moea_problem *problem)
 {
     const size_t n = MOEA_MAX(LEAST_MODELLED, MODELLED_PER_VARIABLE * problem->n_var);
-    return problem->n_equalities > MOST_EQUALITIES ? 0 : (int64_t)n;
+    return count_equalities(problem) > MOST_EQUALITIES ? 0 : (int64_t)n;
 }
 
 moea_status moea_fit_surrogate(moea_options *options, const moea_problem *problem, moea_error *error)
@@ -47,7 +55,7 @@ moea_status moea_fit_surrogate(moea_options *options, const moea_problem *proble
 /* Of choosing one design. A unit is about half a millisecond. */
 static double work_per_design(const moea_problem *problem)
 {
-    return (double)(problem->n_obj + problem->n_constraints) * (double)(1 + problem->n_equalities) *
+    return (double)(problem->n_obj + problem->n_constraints) * (double)(1 + count_equalities(problem)) *
            (1 + (double)problem->n_var / VARIABLES_PER_WORK);
 }
 

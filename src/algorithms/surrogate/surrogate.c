@@ -123,6 +123,9 @@ static moea_status propose(moea_search *search, const moea_trials *trials, doubl
     surrogate *self = state_of(search);
     const moea_maximizer *maximizer = &self->maximizer;
 
+    if (!(*found = moea_n_searched(search) + trials->n_pending < self->adaptive.n_modelled + search->batch))
+        return MOEA_OK; /* a large ask has run past the hand-over */
+
     /* 1. The baseline. */
     const bool seeks_ends =
         search->candidates.region.kind == MOEA_REGION_FRACTIONS && moea_uniform(&search->rng) < ENDS_PROBABILITY;
