@@ -52,6 +52,8 @@ void moea_share_with_guides(moea_operator_selection *self, const bool *is_usable
     for (int guide = 0; guide < MOEA_GUIDES; guide++) {
         const int op = MOEA_OPERATORS + guide;
         quality[guide] = (self->credit[op] + PRIOR_TRIES * credit / tries) / (self->tries[op] + PRIOR_TRIES);
+        if (self->tries[op] == 0 && guide != MOEA_LEAPS) /* it learns only from its own children */
+            quality[guide] = 0;
         total += is_usable[guide] ? quality[guide] : 0;
         spare -= is_usable[guide] ? LEAST_GUIDED : 0;
     }
