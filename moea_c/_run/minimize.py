@@ -115,7 +115,8 @@ def minimize(
         max_generations: The first population counts as one.
         max_time: Seconds for this call. No evaluation starts after them, and those that have begun are finished.
         tol: Stop when the best points along 32 directions have advanced, on average, by less than this share of the
-            front's extent over the last 10 * pop_size evaluations (at least 500). 1e-3 is rough and 1e-4 is fine.
+            front's extent over the last 10 * pop_size evaluations (at least 500), and with many variables also over
+            the last 30 to 80 evaluations per variable. 1e-3 is rough and 1e-4 is fine.
         seed: An int or a NumPy Generator. `result.seed` repeats a run that had none.
         workers: A number of processes (-1 for all cores; threads for a compiled function), a
             `concurrent.futures.Executor` or a Dask client. With a named algorithm the result is the same as with 1.

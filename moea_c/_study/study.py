@@ -91,7 +91,9 @@ class Study:
         problem["output_lower"], problem["output_upper"] = np.hstack([sides[:, :n_obj], *columns]).copy()
         names = column_names(layout)
         problem |= {"constraint_names": names, "n_constraints": len(names)}
-        self.change(problem, self.engine.settings, outputs=layout)
+        settings = self.engine.settings
+        settings["model_evals"] = settings["model_evals"] and constants.AUTO  # more outputs may be too many for models
+        self.change(problem, settings, outputs=layout)
 
     def trial_with(self, layout: Layout) -> Study:
         """This study, or if it has another layout, a copy with that one."""

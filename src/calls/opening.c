@@ -158,7 +158,7 @@ MOEA_ENTRY(moea_status, moea_open,
     return handed_over(optimizer, status, error);
 }
 
-/* The default keeps what the study has chosen. For other outputs it chooses again, by the same budget. */
+/* The default keeps what the study has chosen. For other outputs it may choose again, by the same budget. */
 static moea_options with_kept_choice(moea_options options, const moea_problem *problem, const moea_engine *engine)
 {
     const moea_options *old = &engine->search.options;
@@ -166,7 +166,7 @@ static moea_options with_kept_choice(moea_options options, const moea_problem *p
         problem && problem->n_obj == engine->problem.n_obj && problem->n_constraints == engine->problem.n_constraints;
     if (options.algorithm == MOEA_DEFAULT && old->algorithm == MOEA_DEFAULT) {
         options.expected_evals = old->expected_evals;
-        options.model_evals = has_same_sizes ? old->model_evals : MOEA_AUTO;
+        options.model_evals = has_same_sizes ? old->model_evals : options.model_evals;
         options.batch = old->batch;
     }
     return options;

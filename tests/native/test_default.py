@@ -7,8 +7,9 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from data import make_searches
 from functions import SQUARE, curve
-from support import assert_same_run, unsanitized
+from support import TESTS, assert_same_run, unsanitized
 
 import moea_c as mc
 from moea_c._native.core import constants
@@ -50,6 +51,34 @@ def test_without_a_budget_an_optimizer_has_models_and_minimize_has_none():
     assert settings_of(mc.Optimizer(SQUARE, 2))["model_evals"] == 500
     assert settings_of(mc.Optimizer([(0, 1)] * 70, 2))["model_evals"] == 700
     assert first_batch()["model_evals"] == 0
+
+
+def test_dear_models_make_a_shorter_start_and_many_equalities_none():
+    def modelled(budget, **outputs):
+        return settings_of(mc.Optimizer([(0, 1)] * 25, 2, max_evals=budget, **outputs))["model_evals"]
+
+    assert [modelled(budget, n_constraints=28) for budget in (500, 1000, 2000)] == [500, 200, 50]
+    assert modelled(2000, n_constraints=100) == 0
+    assert [modelled(500, n_constraints=n, n_equalities=n) for n in (12, 13)] == [500, 0]
+    assert modelled(500, obj_names=["f", "g"], constraints={"h": (np.zeros(13), np.zeros(13))}) == 0
+
+
+def test_equalities_that_are_learnt_late_count_too():
+    def fun(x):
+        return {"f": x[0], "g": x[1], "h": np.arange(13) * x[0]}
+
+    assert first_batch(fun, obj_names=["f", "g"], constraints={"h": (0, 0)}, max_evals=100)["model_evals"] == 0
+
+
+def test_one_large_ask_is_not_modelled_beyond_the_hand_over(early_hand_over):
+    """Models try about a thousand designs for each, and every one goes through the repair."""
+    tried = []
+    optimizer = mc.Optimizer(SQUARE, 2, repair=lambda X: tried.append(len(X)) or X, seed=1)
+    optimizer.tell(X := optimizer.ask(), [curve(x) for x in X])
+    optimizer.ask(HAND_OVER)
+    tried.clear()
+    assert len(optimizer.ask(50)) == 50
+    assert sum(tried) < 500
 
 
 def test_a_program_has_models_with_any_budget():
@@ -259,3 +288,13 @@ def test_designs_that_are_pending_at_the_hand_over_survive_a_pickle_and_a_journa
         copy = pickle.loads(pickle.dumps(copy))
     assert_same_run(copy.result(), whole.result())
     np.testing.assert_array_equal(mc.Optimizer.load(shutil.copy("run.moea", "copy.moea")).ask(5), copy.ask(5))
+
+
+@pytest.mark.parametrize("name", make_searches.CASES)
+def test_a_stored_state_of_each_search_goes_on(name):
+    optimizer = mc.Optimizer.load(TESTS / "data" / "searches" / f"{name}.moea")
+    before = optimizer.result()
+    assert before.n_evals == -(-make_searches.CASES[name][-1] // 4) * 4
+    after = make_searches.go_on(optimizer, name, before.n_evals + 20).result()
+    assert after.n_evals == before.n_evals + 20
+    assert not before.feasible or (after.F.min(axis=0) <= before.F.min(axis=0)).all()

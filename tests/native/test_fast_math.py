@@ -1,11 +1,15 @@
 """A host's fast math must not reach the library's sources, where NaN marks a failure."""
 
 import json
+import platform
+import re
 import shlex
 import subprocess
 
 import pytest
 from support import ROOT, linux_only, need_program, run, unsanitized
+
+from moea_c._native import core
 
 pytestmark = [
     linux_only,
@@ -55,3 +59,11 @@ def test_the_cmake_target_undoes_it(compiler, tmp_path):
     steps = subprocess.run([*link, SOURCE, "-###"], capture_output=True, text=True, check=True).stderr
     assert "libmoea.so" in steps
     assert "crtfastmath" not in steps
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="names x86 instructions")
+def test_the_extension_has_no_fused_multiply_add():
+    """GCC has made one in spite of -ffp-contract=off, and the vector levels then gave other bits."""
+    code = run(need_program("objdump"), "--disassemble", "--no-show-raw-insn", core.__file__)
+    assert "vmulpd" in code
+    assert not re.findall(r"vfn?m(?:add|sub)\w+", code)
