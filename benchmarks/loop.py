@@ -44,7 +44,7 @@ def stages(
         yield Stage(optimizer.result(), seconds)
 
 
-def optimizer_for(task: Task, algorithm: mc.Algorithm, seed: int) -> mc.Optimizer:
+def optimizer_for(task: Task, algorithm: mc.Algorithm | None, seed: int, max_evals: int | None = None) -> mc.Optimizer:
     return mc.Optimizer(
         task.bounds,
         len(task.ideal),
@@ -54,10 +54,11 @@ def optimizer_for(task: Task, algorithm: mc.Algorithm, seed: int) -> mc.Optimize
         algorithm=algorithm,
         noisy=bool(task.noise),
         seed=seed,
+        max_evals=max_evals,
     )
 
 
-def run(task: Task, algorithm: mc.Algorithm, moments: Sequence[int], seed: int) -> Run:
+def run(task: Task, algorithm: mc.Algorithm | None, moments: Sequence[int], seed: int) -> Run:
     """With noise, the score is of the true values of all evaluated designs, as it is for the peers."""
     experiment = Experiment(task, seed)
     source = experiment if task.noise or task.loss else task
@@ -72,5 +73,5 @@ def run(task: Task, algorithm: mc.Algorithm, moments: Sequence[int], seed: int) 
             return score_designs(task, experiment.finished(result.n_evals))
         return score(task, feasible_front(result))
 
-    results, seconds = zip(*stages(optimizer_for(task, algorithm, seed), evaluate, moments), strict=True)
+    results, seconds = zip(*stages(optimizer_for(task, algorithm, seed, moments[-1]), evaluate, moments), strict=True)
     return Run(list(map(volume, results)), seconds[-1])

@@ -7,6 +7,7 @@ from . import (
     bands,
     bbob,
     coco,
+    default,
     hard_cases,
     hosts,
     knapsack,
@@ -19,6 +20,7 @@ from . import (
 )
 
 PARTS = {
+    "default": default.main,
     "peers": adaptive.main,
     "parts": ablation.main,
     "structured": structured.main,

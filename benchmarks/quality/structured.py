@@ -19,7 +19,7 @@ SEEDS = range(11)
 
 def our_front(case: structured.Case, seed: int) -> dict[str, np.ndarray]:
     options = {"n_constraints": case.n_constraints, "max_evals": case.evaluations, "vectorized": True, "seed": seed}
-    return {"Adaptive": feasible_front(mc.minimize(case.fun, case.bounds, **options))}
+    return {"Adaptive": feasible_front(mc.minimize(case.fun, case.bounds, algorithm=mc.Adaptive(), **options))}
 
 
 def fronts(
@@ -80,7 +80,7 @@ def against_exact_fronts() -> str:
     rows = []
     for case in structured.linear_cases():
         options = {"linear": case.linear, "vectorized": True, "max_evals": 20_000}
-        results = [mc.minimize(case.fun, case.bounds, seed=seed, **options) for seed in SEEDS]
+        results = [mc.minimize(case.fun, case.bounds, algorithm=mc.Adaptive(), seed=seed, **options) for seed in SEEDS]
         shares = shares_of(case.front, [result.F for result in results])
         rows.append([case.name, f"{np.median(shares):.1%}", f"{min(shares):.1%}"])
     return table(["Problem", "Median", "Worst"], rows)

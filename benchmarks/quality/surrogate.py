@@ -30,7 +30,7 @@ Samples = dict[tuple[str, str, int | str], list[float]]  # a value per seed, by 
 Figures = dict[tuple[str, int | str], float]  # by run or peer, and by evaluations, "seconds" or "seeds"
 
 
-def run(name: str, algorithm: mc.Algorithm, moments: Sequence[int], seed: int) -> loop.Run:
+def run(name: str, algorithm: mc.Algorithm | None, moments: Sequence[int], seed: int) -> loop.Run:
     """By the task's name, since a task cannot be sent to another process."""
     return loop.run(expensive.tasks()[name], algorithm, moments, seed)
 
@@ -160,7 +160,7 @@ def seconds_per_design(n_var: int, n_obj: int, n_constraints: int) -> float:
     def evaluate(X: np.ndarray) -> tuple[np.ndarray, ...]:
         return (problem(X), (X - 0.5) @ mixing - 2) if n_constraints else (problem(X),)
 
-    X = mc.minimize(problem, max_evals=2000, history=True, seed=0).history.X
+    X = mc.minimize(problem, algorithm=mc.Adaptive(), max_evals=2000, history=True, seed=0).history.X
     known = dict(zip(("x0", "f0", "g0"), (X, *evaluate(X)), strict=False))
     optimizer = mc.Optimizer(problem.bounds, n_constraints=n_constraints, algorithm=mc.Surrogate(), seed=0, **known)
     first, last = loop.stages(optimizer, evaluate, [optimizer.n_evals + 1, optimizer.n_evals + 11])
