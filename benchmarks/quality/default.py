@@ -32,4 +32,4 @@ def main() -> None:
     rows = [[label, *(f"{share:.1%}" for share in own.mean(axis=0))] for label, own in zip(runs, shares, strict=True)]
     rows.append(["The default's worst problem", *(f"{share:.1%}" for share in shares[0].min(axis=0))])
     head = ["Evaluations", *(f"{budget:,}" for budget in BUDGETS)]
-    publish("algorithms.md", "default", f"{table(head, rows)}\n\n{machine()}")
+    publish("algorithms.md", "default", table(head, rows) + "\n\n" + machine("numpy"))
