@@ -30,7 +30,6 @@ PARTS = [
     "momentum",
     "centroid",
     "hop",
-    "transfer",
     "learning",
     "Latin hypercube",
     "growth",

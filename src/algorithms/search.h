@@ -26,7 +26,6 @@ typedef struct {
     const moea_problem *problem;
     moea_options options;
     moea_space space;
-    bool has_amounts; /* linear constraints or discrete variables: sums of variables are likely to matter */
     moea_rng rng;
     moea_designs designs;
     moea_population population;

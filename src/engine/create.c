@@ -82,7 +82,6 @@ static moea_status build(moea_engine *self, const moea_problem *problem)
     MOEA_TRY(moea_linear_init(&self->linear, arena, problem, &self->variables, self->error));
     search->n_directions = problem->n_directions ? problem->n_directions : search->pop_size;
     search->directions = problem->n_directions ? self->problem.directions : NULL;
-    search->has_amounts = self->linear.n_rows > 0 || search->space.has_integers;
     if (arena->failed)
         return moea_no_memory(self->error, "the optimiser");
     search->population.slot = MOEA_NEW(arena, uint32_t, search->pop_size);

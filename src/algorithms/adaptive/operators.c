@@ -31,7 +31,7 @@ enum {
  * drawn often; and a position beyond the range is its bound. */
 #define SPARSE_SCALE 0.5
 static const interval NEIGHBOUR_SCALE = {0.4, 1}, MOMENTUM_SCALE = {0.5, 1.5}, PROVEN_STEP_SCALE = {0.99, 1.01};
-static const interval HOP_LOG_SCALE = {-1.5, 1.5}, TRANSFER_LOG_SHARE = {-3, 1};
+static const interval HOP_LOG_SCALE = {-1.5, 1.5};
 static const interval JUMP_LOG_SCALE = {-3.4, 0}, OFF_BOUND_LOG_SCALE = {-16, 0};
 static const interval RESET_POSITION = {-0.4, 1.4};
 
@@ -256,22 +256,7 @@ static void reset(const breeding *b)
     } while (moea_uniform(b->rng) < FURTHER_RESET);
 }
 
-/* One variable gives to another, which keeps their sum: a budget is shared out anew, or one item replaces another. */
-static void transfer(const breeding *b)
-{
-    const moea_space *space = &b->search->space;
-    size_t from = draw_variable(b), to = draw_variable(b);
-    for (size_t tries = 0; tries < space->n_singles && b->child[from] <= space->lower[from]; tries++)
-        from = draw_variable(b);
-    for (size_t tries = 0; tries < space->n_singles && (to == from || b->child[to] >= space->upper[to]); tries++)
-        to = draw_variable(b);
-    const double most = moea_min(b->child[from] - space->lower[from], space->upper[to] - b->child[to]);
-    const double amount = most * moea_exp(moea_min(within(b, TRANSFER_LOG_SHARE), 0));
-    move_variable(b, from, b->child[from] - amount);
-    move_variable(b, to, b->child[to] + amount);
-}
-
-typedef enum { NUMBERS, ONE_NUMBER, STEPS, DIFFERENCES, TRAIL, AMOUNTS, PERMUTATIONS } operator_needs;
+typedef enum { NUMBERS, ONE_NUMBER, STEPS, DIFFERENCES, TRAIL, PERMUTATIONS } operator_needs;
 
 /* Those that explore succeed seldom but matter much, so their least probabilities are the highest. Which operators suit
  * a permutation depends on what it stands for, so that is left to their credit. The order is that of saved states. */
@@ -288,7 +273,7 @@ static const struct {
     {"sparse difference", DIFFERENCES, {0.06, 0.06}, sparse_difference, NULL},
     {"neighbour difference", DIFFERENCES, {0.1, 0.1}, neighbour_difference, NULL},
     {"momentum", TRAIL, {0.07, 0}, momentum, NULL},
-    {"transfer", AMOUNTS, {0.05, 0.05}, transfer, NULL},
+    {"none", NUMBERS, {0, 0}, NULL, NULL}, /* saved states have a place here */
     {"inversion", PERMUTATIONS, {0.05, 0.05}, NULL, moea_invert},
     {"adopted edge", PERMUTATIONS, {0.03, 0.03}, NULL, moea_adopt_edge},
     {"edge recombination", PERMUTATIONS, {0.03, 0.03}, NULL, moea_recombine_edges},
@@ -313,7 +298,6 @@ static bool applies(const moea_operators *operators, const moea_search *search, 
                         [STEPS] = numbers && operators->n_steps > 0,
                         [DIFFERENCES] = differences,
                         [TRAIL] = differences && !search->is_exploring,
-                        [AMOUNTS] = search->space.n_singles > 1 && search->has_amounts,
                         [PERMUTATIONS] = search->space.n_permutations > 0};
     return has[table[op].needs] && MOEA_USES(table[op].name);
 }

@@ -65,8 +65,8 @@ moea_evolution_strategy *moea_new_strategy(moea_arena *arena, const moea_search 
     self->weight = MOEA_ZEROS(arena, double, designs->n_obj);
     self->anchor = MOEA_ZEROS(arena, double, designs->n_obj);
     self->keys = MOEA_NEW_TABLE(arena, double, MOST_LAMBDA, 2);
-    self->leads =
-        designs->n_obj == 1 && designs->n_constraints == 0 && !search->has_amounts && !moea_has_unordered(space);
+    self->leads = designs->n_obj == 1 && designs->n_constraints == 0 && search->problem->n_linear == 0 &&
+                  !space->has_integers && !moea_has_unordered(space);
     self->column = MOEA_NEW(arena, uint32_t, n);
     self->order = MOEA_NEW(arena, uint32_t, MOST_LAMBDA);
     moea_sorter_init(&self->sorter, arena, MOST_LAMBDA, search->rng.simd);
