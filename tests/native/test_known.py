@@ -62,14 +62,14 @@ def test_the_designs_of_an_earlier_run_do_not_come_back_though_they_are_dropped(
 @both_ways
 @unsanitized
 def test_rounds_from_a_growing_table_do_as_well_as_one_optimizer(start):
-    """On steps, since local refinement needs one optimiser that lives on."""
-    volumes, bounds = [], [mc.Real(0, 1, step=1e-4)] * 10
-    for seed in range(5):
-        X = np.empty((0, 10))
+    """On a few stepped variables, since local refinement and guides need one optimiser that lives on."""
+    problem, volumes, bounds = mc.problems.get("zdt1", n_var=9), [], [mc.Real(0, 1, step=1e-4)] * 9
+    for seed in range(21):
+        X = np.empty((0, 9))
         for _ in range(30):
-            X = np.vstack([X, start(X, ZDT1(X), bounds, seed=seed).ask(10)])
-        whole = mc.minimize(ZDT1, bounds, max_evals=300, seed=seed)
-        volumes.append([mc.indicators.hypervolume(ZDT1(X), [1.1, 3]), whole.hypervolume([1.1, 3])])
+            X = np.vstack([X, start(X, problem(X), bounds, seed=seed).ask(10)])
+        whole = mc.minimize(problem, bounds, max_evals=300, seed=seed)
+        volumes.append([mc.indicators.hypervolume(problem(X), [1.1, 3]), whole.hypervolume([1.1, 3])])
     rounds, one = np.median(volumes, axis=0)
     assert rounds > 0.9 * one
 
