@@ -122,3 +122,13 @@ def test_a_journal_replays_the_strategy(tmp_path):
         np.testing.assert_array_equal(
             mc.Optimizer.load(tmp_path / "run").ask(5), pickle.loads(pickle.dumps(alone)).ask(5)
         )
+
+
+def test_a_run_ends_when_rounding_leaves_it_no_new_design():
+    """Or samples from all over the space would take its place for good."""
+
+    for seed in range(10):
+        result = run(
+            lambda X: ((X - CENTRE[:2]) ** 2).sum(1), BOX[:2], repair=lambda X: X.round(3), max_evals=8000, seed=seed
+        )
+        assert np.quantile(result.history.F[-3000:], 0.25) < 0.5

@@ -186,8 +186,12 @@ static void follow_best(moea_evolution_strategy *self, const moea_search *search
 void moea_teach_strategy(moea_evolution_strategy *self, const moea_search *search)
 {
     const moea_candidates *candidates = &search->candidates;
+    const bool had_turn = moea_count_samples(self) > 0 && !search->wants_samples;
     for (size_t row = candidates->members; row < candidates->count; row++) {
-        const moea_birth birth = moea_birth_of(search->designs.record[candidates->slot[row]].origin);
+        const uint32_t origin = search->designs.record[candidates->slot[row]].origin;
+        const moea_birth birth = moea_birth_of(origin);
+        if (had_turn && origin == MOEA_NONE && self->kind != MOEA_NO_RUN) /* it has found no new design */
+            end_run(self, search->designs.n_obj);
         self->n_sampled += birth.op == MOEA_SAMPLED;
         self->allowance -= birth.op == MOEA_SAMPLED;
         if (birth.op == MOEA_SAMPLED && birth.restarts == (uint8_t)self->n_runs && self->kind != MOEA_NO_RUN)
