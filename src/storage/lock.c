@@ -8,8 +8,9 @@
 
 /* A new holder takes a moment to write its name over that of a killed one. So a name counts only once it has been read
  * so many times in a row: for a run that lives, and for a holder that has died. Without locks, a call on another
- * machine is taken to have died after some minutes. */
+ * machine is taken to have died after some minutes, and one that has not written its name after two seconds. */
 enum { LONGEST_PAUSE = 20, SIGHTINGS_OF_RUN = 8, SIGHTINGS_OF_DEAD = 25, SIGHTINGS_OF_STRANGER = 15000 };
+enum { SIGHTINGS_OF_NAMELESS = 100 };
 
 /* "run" or "call", the process, a token and the machine, padded so that each covers the last. */
 typedef struct {
@@ -65,6 +66,8 @@ static int try_to_take(moea_lock *lock, const holder *own, bool *has_locks)
         return try_to_take(lock, own, has_locks);
     }
     error = error ? error : moea_write_file(lock->file, own->text, sizeof own->text - 1);
+    if (!error && !*has_locks) /* so that other machines see the name */
+        error = moea_sync_file(lock->file);
     if (!error && strcmp(holder_at(lock->path).text, own->text) != 0)
         error = EAGAIN;
     if (error)
@@ -96,7 +99,8 @@ static moea_status wait_for_lock(moea_lock *lock, const char *study_path, bool i
                              has_locks || is_near ? "" : ". If it has ended, delete ",
                              has_locks || is_near ? "" : lock->path);
         /* A process that a killed holder had forked still has its lock. */
-        if (has_died ? sightings >= SIGHTINGS_OF_DEAD : !has_locks && !is_near && sightings >= SIGHTINGS_OF_STRANGER)
+        const unsigned patience = other.text[0] ? SIGHTINGS_OF_STRANGER : SIGHTINGS_OF_NAMELESS;
+        if (has_died ? sightings >= SIGHTINGS_OF_DEAD : !has_locks && !is_near && sightings >= patience)
             moea_remove_file(lock->path);
         MOEA_TRY(wait(context));
         moea_pause(MOEA_MIN(attempt + 1, LONGEST_PAUSE));

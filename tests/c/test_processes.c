@@ -155,11 +155,26 @@ static void a_second_run_is_refused(void)
     CHECK(remove(PATH) == 0);
 }
 
+#ifdef WITHOUT_LOCKS
+/* The alarm ends the test long before a holder on another machine would be given up. */
+static void a_holder_that_was_killed_before_it_wrote_its_name_is_soon_given_up(void)
+{
+    CHECK(fclose(fopen(PATH ".held", "w")) == 0);
+    alarm(100);
+    moea_destroy(open_study());
+    alarm(0);
+    CHECK(remove(PATH) == 0);
+}
+#endif
+
 int main(void)
 {
     remove(PATH);
     srand((unsigned)time(NULL));
     a_second_run_is_refused();
+#ifdef WITHOUT_LOCKS
+    a_holder_that_was_killed_before_it_wrote_its_name_is_soon_given_up();
+#endif
     processes_that_make_the_file_and_tell_at_once_lose_nothing();
     a_kill_at_any_moment_loses_no_finished_evaluation();
     return 0;
