@@ -63,8 +63,8 @@ static void note_value(const moea_moves *self, size_t part, double from, double 
     const moea_space *space = self->space;
     const size_t j = self->column[part], first = self->first_trait[part], n = self->first_trait[part + 1] - first;
     if (space->kind[j] == MOEA_KIND_CHOICE) {
-        note(changes, first + (size_t)from, -1);
-        note(changes, first + (size_t)to, 1);
+        note(changes, first + (size_t)(from - space->lower[j]), -1);
+        note(changes, first + (size_t)(to - space->lower[j]), 1);
         return;
     }
     if (n == 1) { /* the same as below, without a division */
