@@ -86,7 +86,7 @@ static moea_status read_part(moea_stream *stream, uint32_t version, int part, mo
     return explained(status ? status : stream->broken ? MOEA_BAD_STATE : MOEA_OK, error);
 }
 
-/* A state that was saved by a poll function has queued designs that are not yet marked. */
+/* A state that was saved by a poll function has new designs that are not yet marked. */
 static moea_status mark_queued(moea_engine *self, moea_error *error)
 {
     const moea_offspring *offspring = &self->offspring;
@@ -95,8 +95,10 @@ static moea_status mark_queued(moea_engine *self, moea_error *error)
     if (!moea_visited_reserve(&self->visited, offspring->queued))
         return moea_no_memory(error, "the saved state");
     for (size_t i = offspring->head; i < offspring->tail; i++) {
-        const double *x = moea_x(&self->search.designs, offspring->slot[i]);
-        if (self->search.designs.record[offspring->slot[i]].stage == MOEA_QUEUED &&
+        const uint32_t slot = offspring->slot[i];
+        const moea_slot_facts facts = self->search.designs.record[slot];
+        const double *x = moea_x(&self->search.designs, slot);
+        if (facts.stage == MOEA_QUEUED && self->ids[slot] == 0 && facts.origin != MOEA_CONTROL &&
             !moea_was_visited(&self->visited, x))
             moea_visit(&self->visited, x);
     }
