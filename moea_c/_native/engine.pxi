@@ -2,10 +2,6 @@
 # Calls that change a study release the GIL, since they may wait for its file.
 
 
-cdef enum:
-    FEW_ROWS = 128  # whose seconds fit on the stack
-
-
 cdef class Budget:
     cdef c.moea_budget value
 
@@ -236,9 +232,8 @@ cdef class Engine:
         rows.X, rows.F = doubles(X, n * self.n_var), doubles(F, n * self.n_obj)
         rows.G, rows.ids = doubles(G, n * self.n_constraints), wholes(ids, n)
         rows.status = <uint8_t *>address(status, n)
-        cdef double[FEW_ROWS] few
-        times = seconds if type(seconds) is not float else None if n <= FEW_ROWS else empty(n)
-        rows.seconds = &few[0] if times is None and seconds is not None else doubles(times, n)
+        times = empty(n) if type(seconds) is float else seconds
+        rows.seconds = doubles(times, n)
         cdef double each = <double>seconds / max(n, 1) if times is not seconds else 0
         for i in range(n if times is not seconds else 0):
             rows.seconds[i] = each
