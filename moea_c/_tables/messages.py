@@ -36,7 +36,7 @@ class Remarks:
     __slots__ = ("_token", "refusal", "units", "warnings")
 
     def __init__(self, units: dict[str, Any] | None = None) -> None:
-        self.warnings: dict[str, str] = {}  # the first on each topic
+        self.warnings: list[str] = []
         self.refusal: Exception | None = None
         self.units = {} if units is None else units
 
@@ -52,12 +52,12 @@ _gathering: ContextVar[Remarks | None] = ContextVar("remarks", default=None)
 open_remarks = _gathering.get
 
 
-def remark(message: str, topic: str | None = None) -> None:
+def remark(message: str) -> None:
     """Warn now, or in the `Remarks` that are open."""
     if (remarks := _gathering.get()) is None:
         warn(message)
     else:
-        remarks.warnings.setdefault(topic or message, message)
+        remarks.warnings.append(message)
 
 
 def refuse(error: Exception) -> None:
@@ -68,15 +68,15 @@ def refuse(error: Exception) -> None:
 
 
 class Warner:
-    """Gives one warning on each topic, in the life of a run or of an optimiser."""
+    """Gives each warning once, in the life of a run or of an optimiser."""
 
     def __init__(self) -> None:
-        self._topics: set[str] = set()
+        self._given: set[str] = set()
 
     def settle(self, remarks: Remarks) -> None:
         if remarks.refusal is not None:
             raise remarks.refusal
-        for topic, message in remarks.warnings.items():
-            if topic not in self._topics:
+        for message in remarks.warnings:
+            if message not in self._given:
                 warn(message)
-                self._topics.add(topic)
+                self._given.add(message)
