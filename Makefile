@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 PIP := $(BIN)/python -m pip install --quiet
-C_FILES := $(wildcard src/*/*.[ch] src/*/*/*.[ch] tests/c/*.[ch] examples/*/*.c examples/*/*.cpp)
+C_FILES := $(wildcard src/*/*.[ch] src/*/*/*.[ch] tests/c/*.[ch] examples/*/*.c examples/*/*.cpp src/include/*.hpp tests/native/hosts/*.c*)
 CYTHON_FILES := $(wildcard moea_c/*.pxd moea_c/_native/*.pyx moea_c/_native/*.pxi)
 COMPILED := $(wildcard src/*/* src/*/*/* cmake/*) $(CYTHON_FILES) CMakeLists.txt pyproject.toml Makefile
 # The build folder and the build tools are kept, so that only what has changed is compiled again. The C tests are

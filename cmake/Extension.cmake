@@ -1,4 +1,4 @@
-# The Python extensions, on the stable ABI where scikit-build-core asks for it.
+# What the wheel adds: the Python extension, on the stable ABI where scikit-build-core asks for it, and a shared library.
 find_package(Python REQUIRED COMPONENTS Interpreter Development.Module ${SKBUILD_SABI_COMPONENT})
 if(SKBUILD_SABI_COMPONENT)
   set(abi USE_SABI 3.11)
@@ -28,3 +28,18 @@ moea_undo_fast_math(core)
 target_include_directories(core PRIVATE src)
 target_link_libraries(core PRIVATE moea_problems)
 install(TARGETS core DESTINATION moea_c/_native)
+if(CMAKE_SYSTEM_NAME STREQUAL Linux) # or another copy of the library in the process could take over the extension's calls
+  target_link_options(core PRIVATE LINKER:--exclude-libs,ALL)
+endif()
+
+# Made of the static library's objects. It has a name of its own, so that -lmoea needs nothing at run time.
+add_library(moea_shared SHARED $<TARGET_OBJECTS:moea>)
+if(MOEA_X86_LEVELS)
+  target_sources(moea_shared PRIVATE $<TARGET_OBJECTS:moea_avx2> $<TARGET_OBJECTS:moea_avx512>)
+endif()
+set_target_properties(moea_shared PROPERTIES PREFIX lib LINKER_LANGUAGE C)
+moea_undo_fast_math(moea_shared)
+target_link_libraries(moea_shared PRIVATE $<$<BOOL:${UNIX}>:m>)
+add_dependencies(moea_shared moea)
+add_dependencies(core moea_shared) # a build of that target alone must leave all that is installed
+install(TARGETS moea_shared LIBRARY DESTINATION moea_c/lib RUNTIME DESTINATION moea_c/lib ARCHIVE DESTINATION moea_c/lib)

@@ -1,7 +1,7 @@
-# Installs the library, its header, and the files for find_package(moea) and pkg-config. All are relocatable.
+# Installs the library, its headers, and the files for find_package(moea) and pkg-config. All are relocatable.
 include(CMakePackageConfigHelpers)
 
-if(SKBUILD AND CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR)
+if(moea_is_wheel)
   set(libdir moea_c/lib)
   set(includedir moea_c/include)
   set(bindir moea_c/lib)
@@ -28,5 +28,3 @@ configure_file(cmake/moea.pc.in moea.pc @ONLY)
 install(FILES ${PROJECT_BINARY_DIR}/moeaConfig.cmake ${PROJECT_BINARY_DIR}/moeaConfigVersion.cmake
   DESTINATION ${libdir}/cmake/moea)
 install(FILES ${PROJECT_BINARY_DIR}/moea.pc DESTINATION ${libdir}/pkgconfig)
-
-set(moea_FORTRAN_SOURCE ${PROJECT_SOURCE_DIR}/src/include/moea.f90 CACHE INTERNAL "")

@@ -55,7 +55,7 @@ function(moea_configure target)
   target_compile_options(${target} PRIVATE ${moea_flags})
   target_compile_definitions(${target} PRIVATE
     $<$<BOOL:${MOEA_X86_LEVELS}>:MOEA_X86_LEVELS> $<$<BOOL:${MOEA_ASSERTIONS}>:MOEA_ASSERTIONS>
-    $<$<BOOL:${BUILD_SHARED_LIBS}>:MOEA_BUILDING_SHARED>)
+    $<$<OR:$<BOOL:${BUILD_SHARED_LIBS}>,$<BOOL:${moea_is_wheel}>>:MOEA_BUILDING_SHARED>)
 endfunction()
 
 # Adds every source of the given folders of src/, and their *.simd.c again for each higher vector level.

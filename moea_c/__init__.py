@@ -3,9 +3,10 @@
 from . import _pickles, indicators, problems
 from ._evaluation.calling import evaluation_number
 from ._evaluation.program import Program
+from ._evaluation.ranks import Ranks
 from ._kernels import Clusters, crowding_distance, de_trials, is_nondominated, pareto_rank, select, xmeans
 from ._native.core import version as _version
-from ._native.installation import build_info, get_cmake_dir, get_include, get_library_dir
+from ._native.installation import build_info, get_cmake_dir, get_include, get_library_dir, get_shared_library
 from ._problem.algorithms import (
     MOCS,
     MOEAD,
@@ -57,6 +58,7 @@ __all__ = [
     "ParetoDE",
     "Permutation",
     "Program",
+    "Ranks",
     "Real",
     "Region",
     "Result",
@@ -70,6 +72,7 @@ __all__ = [
     "get_cmake_dir",
     "get_include",
     "get_library_dir",
+    "get_shared_library",
     "indicators",
     "is_nondominated",
     "merge",

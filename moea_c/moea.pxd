@@ -9,7 +9,8 @@ cdef extern from "moea.h" nogil:
 
     enum:
         MOEA_AUTO, MOEA_MAX_VARIABLES, MOEA_MAX_OBJECTIVES, MOEA_MAX_CONSTRAINTS, MOEA_MAX_POPULATION
-        MOEA_MAX_ROWS, MOEA_MAX_VALUES, MOEA_MAX_OPTIONS, MOEA_MAX_LINEAR, MOEA_MAX_DIRECTIONS
+        MOEA_MAX_ROWS, MOEA_MAX_VALUES, MOEA_MAX_OPTIONS, MOEA_MAX_LINEAR, MOEA_MAX_DIRECTIONS, MOEA_MAX_CONDITIONS
+        MOEA_MAX_DERIVATIVES
         MOEA_SURROGATE_MAX_VARIABLES, MOEA_SURROGATE_MAX_OBJECTIVES, MOEA_SURROGATE_MAX_CONSTRAINTS
         MOEA_KIND_NUMBER, MOEA_KIND_CHOICE, MOEA_KIND_ORDERED_CHOICE, MOEA_KIND_PERMUTATION
         MOEA_RECORD_ROWS, MOEA_RECORD_VALUES, MOEA_RECORD_TEXT, MOEA_CONTROL_ID
@@ -31,7 +32,7 @@ cdef extern from "moea.h" nogil:
         MOEA_TRUNCATION_CROWDING, MOEA_TRUNCATION_CLUSTERING
         MOEA_SPACE_DESIGN, MOEA_SPACE_OBJECTIVE
         MOEA_STOP_NONE, MOEA_STOP_EVALS, MOEA_STOP_GENERATIONS, MOEA_STOP_TOL, MOEA_STOP_ALL_FAILED
-        MOEA_STOP_EXHAUSTED, MOEA_STOP_OUTAGE, MOEA_STOP_OTHER_FUNCTION, MOEA_STOP_DISTURBED
+        MOEA_STOP_EXHAUSTED, MOEA_STOP_OUTAGE, MOEA_STOP_OTHER_FUNCTION, MOEA_STOP_DISTURBED, MOEA_STOP_TIME
         MOEA_FRONT_FOUND, MOEA_FRONT_OUTSIDE, MOEA_FRONT_INFEASIBLE, MOEA_FRONT_EMPTY
 
     ctypedef enum moea_status:
@@ -71,6 +72,13 @@ cdef extern from "moea.h" nogil:
         const char *const *obj_names
         const char *const *constraint_names
         const char *note
+        int64_t jac
+        int64_t estimate
+        size_t n_conditions
+        const size_t *condition_variable
+        const size_t *condition_decider
+        const double *condition_lower
+        const double *condition_upper
 
     ctypedef struct moea_rows:
         size_t size, n
@@ -85,6 +93,7 @@ cdef extern from "moea.h" nogil:
         double *F_error
         double *G_error
         uint64_t *counts
+        const double *J
 
     ctypedef struct moea_options:
         size_t size
@@ -110,13 +119,16 @@ cdef extern from "moea.h" nogil:
     ctypedef struct moea_budget:
         size_t size
         uint64_t max_evals, max_generations
-        double tol
+        double tol, max_time
 
     ctypedef struct moea_optimizer:
         pass
 
     ctypedef int (*moea_function)(size_t n, size_t n_var, size_t n_obj, size_t n_constraints, const double *X,
                                   double *F, double *G, void *user_data) noexcept nogil
+    ctypedef int (*moea_jac_function)(size_t n, size_t n_var, size_t n_obj, size_t n_constraints, const double *X,
+                                      double *F, double *G, const uint8_t *wanted, double *J,
+                                      void *user_data) noexcept nogil
     ctypedef int (*moea_repair_function)(size_t n, size_t n_var, double *X, void *user_data) noexcept nogil
     ctypedef int (*moea_variation_function)(size_t n, size_t n_var, const double *first, const double *second,
                                             uint64_t seed, double *children, void *user_data) noexcept nogil
@@ -128,6 +140,11 @@ cdef extern from "moea.h" nogil:
 
     const char *moea_version()
     const char *moea_simd_name()
+    const char *moea_status_name(moea_status status)
+    const char *moea_stop_name(int stop)
+    const char *moea_verdict_name(int verdict)
+    moea_problem moea_make_problem(size_t n_var, size_t n_obj, const double *lower, const double *upper)
+    moea_budget moea_make_budget(uint64_t max_evals, double max_time)
     moea_status moea_problem_init(moea_problem *problem, size_t size)
     moea_status moea_options_init(moea_options *options, size_t size, int algorithm)
     moea_status moea_options_check(const moea_options *options, moea_error *error)
@@ -145,6 +162,9 @@ cdef extern from "moea.h" nogil:
     moea_status moea_set_repair(moea_optimizer *optimizer, moea_repair_function function, void *user_data)
     moea_status moea_set_variation(moea_optimizer *optimizer, moea_variation_function function, void *user_data)
     moea_status moea_set_precheck(moea_optimizer *optimizer, moea_precheck_function function, void *user_data)
+    moea_status moea_set_estimate(moea_optimizer *optimizer, moea_function function, void *user_data,
+                                  int64_t max_estimates)
+    moea_status moea_get_agreement(moea_optimizer *optimizer, uint64_t *n_estimates, double *agreement)
     moea_status moea_set_poll(moea_optimizer *optimizer, moea_poll_function function, void *user_data)
     moea_status moea_set_parallel(moea_optimizer *optimizer, size_t n_threads, moea_parallel_function function,
                                   void *user_data)
@@ -157,6 +177,7 @@ cdef extern from "moea.h" nogil:
     moea_status moea_ask_rows(moea_optimizer *optimizer, size_t n, const double *fixed, double *X, int64_t *ids,
                               size_t *count)
     moea_status moea_tell_rows(moea_optimizer *optimizer, const moea_rows *rows)
+    moea_status moea_wants_jac(moea_optimizer *optimizer, size_t n, const int64_t *ids, uint8_t *wanted)
     moea_status moea_get_fits(moea_optimizer *optimizer, size_t n, const double *X, uint8_t *fits, size_t *culprits,
                               double *nearest)
     moea_status moea_judge(moea_optimizer *optimizer, size_t n, const double *F, const double *G, uint8_t *status)
@@ -167,6 +188,8 @@ cdef extern from "moea.h" nogil:
     moea_status moea_check_budget(moea_optimizer *optimizer, const moea_budget *budget, int *stop)
     moea_status moea_run(moea_optimizer *optimizer, moea_function function, void *user_data,
                          const moea_budget *budget, int *stop)
+    moea_status moea_run_jac(moea_optimizer *optimizer, moea_jac_function function, void *user_data,
+                             const moea_budget *budget, int *stop)
     moea_status moea_begin_run(moea_optimizer *optimizer, size_t n_workers, int is_asynchronous)
     moea_status moea_next(moea_optimizer *optimizer, const moea_budget *budget, size_t n, double *X, int64_t *ids,
                           size_t *count, int *stop)
@@ -175,6 +198,8 @@ cdef extern from "moea.h" nogil:
     moea_status moea_get_rows(moea_optimizer *optimizer, int part, const moea_rows *rows, size_t *count, int *verdict)
     moea_status moea_get_front(moea_optimizer *optimizer, size_t capacity, double *X, double *F, double *G,
                                size_t *count, int *verdict)
+    moea_status moea_get_pick(moea_optimizer *optimizer, const double *weights, double *x, double *f, double *g,
+                              int *verdict)
     moea_status moea_get_population(moea_optimizer *optimizer, size_t capacity, double *X, double *F,
                                     double *G, size_t *count)
     moea_status moea_get_history(moea_optimizer *optimizer, size_t capacity, double *X, double *F, double *G,
@@ -189,6 +214,7 @@ cdef extern from "moea.h" nogil:
     moea_status moea_save_to(moea_optimizer *optimizer, const char *path)
     moea_status moea_load(const void *buffer, size_t length, moea_optimizer **optimizer, moea_error *error)
     moea_status moea_set_note(moea_optimizer *optimizer, const char *note)
+    const char *moea_get_advice(const moea_optimizer *optimizer)
     const char *moea_get_note(const moea_optimizer *optimizer)
 
     moea_status moea_pareto_rank(size_t n, size_t n_obj, const double *F, const uint8_t *maximize,
@@ -199,6 +225,8 @@ cdef extern from "moea.h" nogil:
                                        double *distance, moea_error *error)
     moea_status moea_select(size_t n, size_t n_obj, const double *F, const uint8_t *maximize, size_t k,
                             int64_t *chosen, moea_error *error)
+    moea_status moea_pick(size_t n, size_t n_obj, const double *F, const uint8_t *maximize, const double *weights,
+                          size_t *row, moea_error *error)
     moea_status moea_de_trials(size_t n, size_t n_var, const double *X, const double *lower,
                                const double *upper, const moea_options *options, double *trials,
                                moea_error *error)

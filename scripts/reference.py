@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import moea_c as mc
+from moea_c._evaluation.program.jobs import JobOptimizer
 from moea_c._results.model import Model
 
 PAGE = Path(__file__).parent.parent / "docs" / "reference.md"
@@ -18,6 +19,8 @@ SECTIONS = {
         "minimize",
         "Optimizer",
         "Program",
+        "JobOptimizer",
+        "Ranks",
         "evaluation_number",
         "Result",
         "Model",
@@ -32,10 +35,19 @@ SECTIONS = {
     "Kernels": ["pareto_rank", "is_nondominated", "crowding_distance", "select", "de_trials", "xmeans", "Clusters"],
     "Indicators": [f"indicators.{name}" for name in mc.indicators.__all__],
     "Test problems": [f"problems.{name}" for name in reversed(mc.problems.__all__)],
-    "The installation": ["build_info", "get_include", "get_library_dir", "get_cmake_dir"],
+    "The installation": ["build_info", "get_include", "get_library_dir", "get_shared_library", "get_cmake_dir"],
 }
-UNNAMED = {"Model": Model}  # users get these, and never need to name them
-NOT_MADE_BY_USERS = (Model, mc.Result, mc.Designs, mc.Trace, mc.Clusters, mc.Algorithm, mc.problems.Problem)
+UNNAMED = {"Model": Model, "JobOptimizer": JobOptimizer}  # users get these, and never need to name them
+NOT_MADE_BY_USERS = (
+    Model,
+    JobOptimizer,
+    mc.Result,
+    mc.Designs,
+    mc.Trace,
+    mc.Clusters,
+    mc.Algorithm,
+    mc.problems.Problem,
+)
 
 
 def call(name: str, thing: Any) -> str:
@@ -65,6 +77,7 @@ def entry(name: str) -> Iterator[str]:
         yield "```text\n" + textwrap.fill(call(f"mc.{name}", thing), 100, subsequent_indent="    ") + "\n```"
     yield prose(thing)
     ours = [kind for kind in getattr(thing, "__mro__", ()) if kind.__module__.startswith("moea_c")]
+    ours = ours[:1] if thing is JobOptimizer else ours  # the rest is under Optimizer
     for member in dict.fromkeys(name for kind in reversed(ours) for name in vars(kind)):
         value = getattr(thing, member, None)
         is_method = (

@@ -8,6 +8,8 @@ import time
 
 import numpy as np
 
+import moea_c as mc
+
 SQUARE = [(0, 1), (0, 1)]
 
 
@@ -51,3 +53,25 @@ child = subprocess.Popen([sys.executable, "-S", "-c", "import time; time.sleep(9
 print(child.pid, file=open(sys.argv[1], "a"), flush=True)
 {after}"""
     return [sys.executable, "-S", "-c", script, folder / "pids"]
+
+
+MODELS = {
+    "model": mc.Choice(["tree", "svc", "knn"]),
+    "kernel": mc.Choice(["rbf", "poly"], when={"model": "svc"}),
+    "degree": mc.Integer(2, 5, when={"kernel": "poly"}),
+    "scale": mc.Real(0.1, 10, log=True, when={"model": ["svc", "knn"]}),
+    "depth": mc.Integer(1, 12, when={"model": "tree"}),
+}
+
+
+def applying(design):
+    """The names of the variables of MODELS that apply."""
+    names = {"tree": {"depth"}, "svc": {"kernel", "scale"}, "knn": {"scale"}}[design["model"]]
+    return {"model", *names, *["degree"] * (design["model"] == "svc" and design["kernel"] == "poly")}
+
+
+def models(model, kernel, degree, scale, depth):
+    if model == "tree":
+        return 1 + 1 / depth, depth / 12
+    cost = 1 + (model == "svc") + (degree / 5 if kernel == "poly" else 0)
+    return np.log(scale / 2) ** 2 + 1 / cost, cost + scale / 10

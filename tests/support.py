@@ -1,5 +1,6 @@
 """What several test files share."""
 
+import contextlib
 import importlib
 import itertools
 import os
@@ -86,6 +87,35 @@ def run(*command, cwd=None, **variables):
 
 def run_python(code, *arguments, **options):
     return run(sys.executable, "-c", code, *arguments, **options)
+
+
+# These keep the ranks of a test on this machine's loopback interface.
+LOCAL_MPI = {"HYDRA_IFACE": "lo", "FI_PROVIDER": "tcp", "FI_TCP_IFACE": "lo", "UCX_TLS": "self,sm"}
+
+
+@contextlib.contextmanager
+def mpi_job(n_ranks, *command):
+    """Its printout is in `stdout`. Whatever is left of it at the end is killed."""
+    command = [need_program("mpirun"), "-n", str(n_ranks), *map(str, command)]
+    variables = environment(**LOCAL_MPI, OPENBLAS_NUM_THREADS="1")
+    streams = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+    with subprocess.Popen(command, env=variables, text=True, **streams) as job:
+        try:
+            yield job
+        finally:
+            processes = [] if job.poll() is not None else psutil.Process(job.pid).children(recursive=True)
+            for process in processes:
+                with contextlib.suppress(psutil.NoSuchProcess):
+                    process.kill()
+            job.kill()
+            wait_until(lambda: not any(is_running(process.pid) for process in processes))
+
+
+def run_on_ranks(n_ranks, *command, succeeds=True):
+    with mpi_job(n_ranks, *command) as job:
+        printed, _ = job.communicate(timeout=120)
+    assert (job.returncode == 0) == succeeds, printed
+    return printed
 
 
 def wait_until(condition):

@@ -37,13 +37,12 @@ static void check(moea_status status, const char *cause)
 static moea_optimizer *open_study(const char *path, uint64_t max_evals)
 {
     const double lower[N_VAR] = {0.1, 0}, upper[N_VAR] = {10, 3};
-    moea_problem problem;
-    moea_problem_init(&problem, sizeof problem);
-    problem.n_var = N_VAR;
-    problem.n_obj = N_OBJ;
+    const char *gains[] = {"proportional", "integral"}, *objectives[] = {"error", "energy"}, *limit = "overshoot";
+    moea_problem problem = moea_make_problem(N_VAR, N_OBJ, lower, upper);
     problem.n_constraints = 1;
-    problem.lower = lower;
-    problem.upper = upper;
+    problem.var_names = gains;
+    problem.obj_names = objectives;
+    problem.constraint_names = &limit;
 
     moea_options options;
     moea_options_init(&options, sizeof options, MOEA_DEFAULT);
@@ -60,9 +59,7 @@ static moea_optimizer *open_study(const char *path, uint64_t max_evals)
 
 int main(int argc, char **argv)
 {
-    moea_budget budget;
-    moea_budget_init(&budget, sizeof budget);
-    budget.max_evals = argc > 1 ? strtoul(argv[1], NULL, 10) : 2000;
+    const moea_budget budget = moea_make_budget(argc > 1 ? strtoul(argv[1], NULL, 10) : 2000, 3600);
     moea_optimizer *optimizer = open_study(argc > 2 ? argv[2] : NULL, budget.max_evals);
 
     int stop;
@@ -77,13 +74,14 @@ int main(int argc, char **argv)
         simulate(x, f, &g);
         check(moea_tell_rows(optimizer, &row), moea_message(optimizer));
     }
-    if (stop >= MOEA_STOP_OUTAGE) /* a check of the simulation has failed */
-        check(MOEA_FUNCTION_FAILED, moea_message(optimizer));
+    if (stop == MOEA_STOP_OUTAGE || stop == MOEA_STOP_OTHER_FUNCTION || stop == MOEA_STOP_DISTURBED)
+        check(MOEA_FUNCTION_FAILED, moea_message(optimizer)); /* a check of the simulation has failed */
     check(moea_end_run(optimizer), moea_message(optimizer));
 
     double X[ROWS][N_VAR], F[ROWS][N_OBJ];
     size_t rows;
     check(moea_get_front(optimizer, ROWS, *X, *F, NULL, &rows, NULL), moea_message(optimizer));
+    printf("# stopped by %s\n", moea_stop_name(stop));
     puts("# proportional gain, integral gain, squared error, energy");
     for (size_t i = 0; i < rows && i < ROWS; i++)
         printf("%.17g %.17g %.17g %.17g\n", X[i][0], X[i][1], F[i][0], F[i][1]);

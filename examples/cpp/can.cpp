@@ -1,55 +1,34 @@
-// A whole run from C++: the can with the most volume for the least sheet metal.
+// The can with the most volume for the least sheet metal, with exact derivatives.
+//
+// Usage: can [FILE]. With a file, each evaluation is kept there, and the next start resumes the study.
 #include <cstdio>
-#include <memory>
-#include <stdexcept>
-#include <vector>
 
-#include <moea.h>
+#include <moea.hpp>
 
-// It must not throw: return non-zero to stop the run.
-static int evaluate(size_t n, size_t, size_t, size_t, const double *X, double *F, double *, void *) noexcept
+static moea::values evaluate(const moea::values &x, moea::values &J)
 {
     constexpr double pi = 3.141592653589793;
-    for (size_t i = 0; i < n; i++) {
-        const double radius = X[2 * i], height = X[2 * i + 1];
-        F[2 * i] = 2 * pi * radius * (radius + height);
-        F[2 * i + 1] = pi * radius * radius * height;
-    }
-    return 0;
+    const double radius = x[0], height = x[1];
+    if (!J.empty())
+        J = {2 * pi * (2 * radius + height), 2 * pi * radius, 2 * pi * radius * height, pi * radius * radius};
+    return {2 * pi * radius * (radius + height), pi * radius * radius * height};
 }
 
-int main()
-{
-    const double lower[] = {1, 1}, upper[] = {5, 10};
-    const uint8_t maximize[] = {0, 1};
-    moea_problem problem;
-    moea_problem_init(&problem, sizeof problem);
-    problem.n_var = problem.n_obj = 2;
-    problem.lower = lower;
-    problem.upper = upper;
-    problem.maximize = maximize;
-
-    moea_options options;
-    moea_options_init(&options, sizeof options, MOEA_DEFAULT);
+int main(int argc, char **argv)
+try {
+    moea::problem problem{{{"radius", 1, 5}, {"height", 1, 10}}, {"area", {"volume", moea::sense::maximize}}};
+    problem.jac = true;
+    moea_options options = moea::options();
     options.expected_evals = 5000;
     options.pop_size = 20;
 
-    moea_optimizer *handle;
-    moea_error error;
-    if (moea_create(&problem, &options, &handle, &error))
-        throw std::runtime_error(error.message);
-    const std::unique_ptr<moea_optimizer, decltype(&moea_destroy)> owner(handle, moea_destroy);
+    moea::study study(problem, argc > 1 ? std::optional<std::string>(argv[1]) : std::nullopt, options);
+    const int stop = study.run(evaluate, 5000);
 
-    moea_budget budget;
-    moea_budget_init(&budget, sizeof budget);
-    budget.max_evals = static_cast<uint64_t>(options.expected_evals);
-    std::vector<double> X(2 * 20), F(2 * 20);
-    size_t rows;
-    if (moea_run(handle, evaluate, nullptr, &budget, nullptr) ||
-        moea_get_front(handle, 20, X.data(), F.data(), nullptr, &rows, nullptr))
-        throw std::runtime_error(moea_message(handle));
-
-    std::puts("# radius, height, area, volume");
-    for (size_t i = 0; i < rows; i++)
-        std::printf("%g %g %g %g\n", X[2 * i], X[2 * i + 1], F[2 * i], F[2 * i + 1]);
+    std::printf("# stopped by %s\n# radius, height, area, volume\n", moea_stop_name(stop));
+    for (const moea::design &can : study.front())
+        std::printf("%g %g %g %g\n", can.x[0], can.x[1], can.f[0], can.f[1]);
+} catch (const moea::error &error) {
+    std::fprintf(stderr, "can: %s\n", error.what());
+    return 1;
 }

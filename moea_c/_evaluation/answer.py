@@ -28,10 +28,11 @@ class Request:
 
     X: Floats
     ids: Ids
+    wanted: Flags | None = None  # with `jac`, whether the search has a use for each one's derivatives
     retried: bool = False  # its one design has had a setback before
 
     def part(self, rows: Any) -> Request:
-        return Request(self.X[rows], self.ids[rows], self.retried)
+        return Request(self.X[rows], self.ids[rows], None if self.wanted is None else self.wanted[rows], self.retried)
 
 
 @dataclass(slots=True)
@@ -54,6 +55,8 @@ class Answer:
     draws: Sequence[Draws] = ()  # from random generators that the workers may have copies of
     order: Ids | None = None  # of the request's rows, if those that have finished were not its first
     assumptions: Any = None  # that a Program's reading has made
+    J: list[Floats | None] | None = None  # the derivatives of each design that has its values, if they were wanted
+    jac_error: str | None = None  # that was skipped, and has left some of them NaN
 
     @classmethod
     def nothing(cls, **facts: Any) -> Answer:
@@ -73,6 +76,7 @@ class Answer:
             times = np.full(np.count_nonzero(rows), self.seconds / len(rows))
         kept = Answer(self.F[rows], G, None, errors, self.seconds, extras=extras, times=times, layout=self.layout)
         kept.units, kept.n_bare = self.units, int(np.count_nonzero(rows[: self.n_bare]))
+        kept.J = self.J and list(itertools.compress(self.J, rows))
         return kept
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -17,7 +17,7 @@ import numpy as np
 from .._native import core
 from .._problem.evaluations import Ids
 from .._problem.variables import Variables
-from .._tables.inputs import Floats, shown
+from .._tables.inputs import Flags, Floats, shown
 
 WHOLE_BATCH = -1
 CHECK = 0  # the number that the function gets for an evaluation which only checks it
@@ -35,10 +35,17 @@ def numbers_of(ids: Ids) -> Ids:
 
 
 class Call(core.Cursor):
-    """The ids of the designs that are being evaluated. It `is_on` only inside the function."""
+    """The ids of the designs that are being evaluated, and flags as in `Request`. It `is_on` only in the function."""
 
-    def __init__(self, ids: Ids | None = None) -> None:
-        self.ids, self.is_on = ids, False
+    def __init__(self, ids: Ids | None = None, wanted: Flags | None = None) -> None:
+        self.ids, self.wanted, self.is_on = ids, wanted, False
+
+    @classmethod
+    def numbered(cls, number: int | Ids | None) -> Call:
+        """A call that is under way, and has this `number`."""
+        call = cls(None if number is None else np.atleast_1d(number))
+        call.is_on, call.row = True, 0 if isinstance(number, int) else WHOLE_BATCH
+        return call
 
     def number(self) -> int | Ids | None:
         if self.ids is None or not self.is_on:
@@ -54,14 +61,18 @@ class Call(core.Cursor):
             _current.reset(token)
 
 
+def current_number() -> int | Ids | None:
+    call = _current.get()
+    return call.number() if call else None
+
+
 def evaluation_number() -> Any:
     """Inside `fun`, in any worker: the id of this evaluation, as in the history.
 
     Designs are numbered 1, 2, ... in the order handed out, and keep their numbers when a run is resumed. A vectorized
     function gets an array. It is 0 for a design that is evaluated again only to check the function.
     """
-    call = _current.get()
-    if (number := call and call.number()) is None:
+    if (number := current_number()) is None:
         raise RuntimeError("evaluation_number() works only inside the function that minimize calls, in that thread")
     return number
 
@@ -76,6 +87,10 @@ class Setup:
         if not hasattr(self._own, "result"):
             self._own.result = self._function()
         return self._own.result
+
+    def forget(self) -> None:
+        """This thread will call the function again."""
+        vars(self._own).clear()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _received, (self._function, self._run)
@@ -93,6 +108,7 @@ def _received(function: Callable[[], Any], run: str) -> Setup:
 class WithSetup:
     fun: Callable[..., Any]
     setup: Setup
+    what: str = "the result of setup"
 
     def __call__(self, /, *args: Any, **named: Any) -> Any:
         return self.fun(self.setup.result(), *args, **named)
@@ -122,7 +138,7 @@ def _has_true_signature(fun: Any) -> bool:
 
 
 def _mismatch(fun: Callable[..., Any], args: tuple[Any, ...], keywords: dict[str, None]) -> str | None:
-    if isinstance(fun, WithSetup):
+    while isinstance(fun, WithSetup):
         fun, args = fun.fun, (None, *args)
     if not _has_true_signature(fun):
         return None
@@ -136,25 +152,25 @@ def _mismatch(fun: Callable[..., Any], args: tuple[Any, ...], keywords: dict[str
 
 
 def _first(fun: Any) -> str:
-    return "the result of setup, " * isinstance(fun, WithSetup)
+    return f"{_first(fun.fun)}{fun.what}, " if isinstance(fun, WithSetup) else ""
 
 
-def check_plain(fun: Callable[..., Any], args: tuple[Any, ...]) -> None:
+def check_plain(fun: Callable[..., Any], args: tuple[Any, ...], name: str) -> None:
     """Before the first call, whose TypeError `on_error="skip"` would count as a failure."""
     if inspect.isfunction(fun) and fun.__code__.co_argcount == 1 + len(args) and not fun.__code__.co_kwonlyargcount:
         return
     if mismatch := _mismatch(fun, (None, *args), {}):
         raise TypeError(
-            f"fun cannot be called with {_first(fun)}a design and {len(args)} args ({mismatch}). "
+            f"{name} cannot be called with {_first(fun)}a design and {len(args)} args ({mismatch}). "
             f"If its parameters are the variables, {NAMED_HINT}. Values that are the same in every call go in args"
         )
 
 
-def with_names(fun: Callable[..., Any], args: tuple[Any, ...], variables: Variables) -> NamedCall:
+def with_names(fun: Callable[..., Any], args: tuple[Any, ...], variables: Variables, name: str) -> NamedCall:
     names = [entry.name for entry in variables.entries]
     if mismatch := _mismatch(fun, args, dict.fromkeys(names)):
         raise TypeError(
-            f"with named=True, fun gets {_first(fun)}{len(args)} args and then the keywords {shown(names)}, "
+            f"with named=True, {name} gets {_first(fun)}{len(args)} args and then the keywords {shown(names)}, "
             f"which it cannot take ({mismatch}). The keys of bounds must be its parameters' names"
         )
     return NamedCall(fun, variables)

@@ -13,9 +13,8 @@ from collections.abc import Collection
 from concurrent.futures import CancelledError, Future
 from typing import Any
 
-from .._problem.evaluations import Ids
 from .._tables.inputs import Floats
-from .answer import WORKER_DIED, Answer
+from .answer import WORKER_DIED, Answer, Request
 from .workers import Task, Workers
 
 _MOST_RESENDS = 10
@@ -37,7 +36,7 @@ def _pickled(task: Task) -> tuple[bytes, list[Any]]:
     return file.getvalue(), futures
 
 
-def _evaluate(name: str, X: Floats, ids: Ids, n_obj: int | None, *resolved: Any) -> Answer | None:
+def _evaluate(name: str, request: Request, n_obj: int | None, *resolved: Any) -> Answer | None:
     """Runs in a worker, each thread of which has its own copy of the task. None if the run has stopped."""
     from distributed import get_worker
 
@@ -50,7 +49,7 @@ def _evaluate(name: str, X: Floats, ids: Ids, n_obj: int | None, *resolved: Any)
         unpickler = type("Unpickler", (pickle.Unpickler,), {"persistent_load": staticmethod(resolved.__getitem__)})
         own.task = unpickler(io.BytesIO(plugin.pickled)).load()
     task: Task = own.task
-    return task(X, ids, n_obj, getattr(worker.state, "rng", None))  # Dask seeds that alike in all its workers
+    return task(request, n_obj, getattr(worker.state, "rng", None))  # Dask seeds that alike in all its workers
 
 
 class DaskCluster(Workers):
@@ -75,12 +74,12 @@ class DaskCluster(Workers):
         is_ours = isinstance(cluster, sys.modules["distributed"].SpecCluster)
         return not is_ours or getattr(cluster, "_adaptive", True) is not None
 
-    def submit(self, X: Floats, ids: Ids, n_obj: int | None) -> Future[Answer]:
+    def submit(self, request: Request, n_obj: int | None) -> Future[Answer]:
         if not self._registered:
             plugin = sys.modules["distributed"].WorkerPlugin()
             plugin.pickled, self._registered = self._pickled, True
             self._client.register_plugin(plugin, self._name)
-        future: Future[Answer] = self._executor.submit(_evaluate, self._name, X, ids, n_obj, *self._futures)
+        future: Future[Answer] = self._executor.submit(_evaluate, self._name, request, n_obj, *self._futures)
         return future
 
     def answer(self, future: Future[Answer], X: Floats) -> Answer:

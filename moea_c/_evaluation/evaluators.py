@@ -7,7 +7,7 @@ import signal
 import subprocess
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from time import perf_counter, sleep
 from typing import Any
@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from .._native import core
+from .._problem import reading
 from .._problem.evaluations import Errors
 from .._problem.extras import shortened
 from .._problem.outputs import Extras, Outputs
@@ -24,9 +25,9 @@ from .._problem.vectors import rearranged
 from .._tables.carriers import listed
 from .._tables.inputs import Floats
 from .._tables.messages import MisfitError, Remarks
-from . import reading
 from .answer import Answer
 from .calling import NAMED_HINT, WHOLE_BATCH, Call, Setup
+from .derivatives import Jac, NoPairError, Splitter, is_complete
 from .unraisable import call_checked
 
 # How a program ends when a user or a scheduler stops it: directly, as a shell reports it, and on Windows.
@@ -55,6 +56,7 @@ class Evaluator(ABC):
     journalled: bool  # the study has a file
     recorded: bool  # it keeps a history, which wants each evaluation's time
     setup: Setup | None
+    jac: Jac | None = field(default=None, kw_only=True)
 
     @cached_property
     def n_constraints(self) -> int:
@@ -99,6 +101,10 @@ class Evaluator(ABC):
         """What stands for an answer in which an output has not the size or the unit that it had in others."""
         raise error
 
+    def _refuse_derivatives(self, answer: Any, outputs: Outputs, n: int | None) -> None:
+        if self.jac is None or self.jac.dfun is not None:
+            reading.refuse_derivatives(answer, outputs, n, len(self.variables.names))
+
     def _after_failure(self, n: int, n_obj: int | None, cause: str | None = None) -> Answer:
         """The answer when one call for n designs has failed as a whole, which any one of them may have caused."""
         return self._failure(n_obj, cause) if n == 1 else Answer.nothing(setback="the call failed")
@@ -107,7 +113,7 @@ class Evaluator(ABC):
         """The answer when one call for n designs has raised."""
         if type(error) is IndexError and str(error).startswith("only integers, slices"):  # NumPy's, for x["a"]
             error.args = (f"{error}. If fun indexes its design by name: {NAMED_HINT}",)
-        if not (self.skip_errors and isinstance(error, Exception)):
+        if not (self.skip_errors and isinstance(error, Exception)) or isinstance(error, NoPairError):
             return Answer.nothing(error=error)
         if _was_stopped(error):
             return Answer.nothing(setback=STOPPED)
@@ -128,10 +134,12 @@ class PointEvaluator(Evaluator):
         errors: Errors = None
         extras: Extras = None
         remarks = Remarks()
+        splitter = self.jac and Splitter(self.jac, self.fun, outputs, call)
+        J: list[Floats | None] = [None] * n if splitter else []
+        jac_error = None
         while row < n:
-            row, unusual, error = core.call_rows(
-                self.fun, self.args, own, F, G, times, call, row, deadline - perf_counter()
-            )
+            seconds = -math.inf if splitter else deadline - perf_counter()  # derivatives come straight after each call
+            row, unusual, error = core.call_rows(splitter or self.fun, self.args, own, F, G, times, call, row, seconds)
             note = None
             if error is not None:
                 outcome = self._after_error(error, 1, n_obj)
@@ -139,31 +147,42 @@ class PointEvaluator(Evaluator):
                 if outcome.errors:
                     errors = errors or [None] * n
                     errors[row] = outcome.errors[0]
-            if error is not None or setback or unusual is None:
+            if error is not None or setback or (unusual is None and not splitter):
                 break
-            try:
-                with remarks:
-                    if (sized := reading.sized_by(unusual[0], outputs, None)) is not outputs:
-                        G[row:] = np.nan
-                        G, outputs = rearranged(G, outputs.layout, sized.layout), sized
-                    f, g, extra = reading.read_point(unusual[0], F.shape[1] or None, outputs)
-            except (TypeError, ValueError) as misshapen:
-                error, remarks.units = misshapen, {}
-                break
-            if f is not None and not F.shape[1]:
-                F = np.full((n, len(f)), np.nan)
-            F[row], G[row] = np.nan if f is None else f, np.nan if g is None else g
-            if extra := extra or note:
-                extras = extras or [None] * n
-                extras[row] = extra[0]
-            row += 1
-            if (error := remarks.refusal) or remarks.units or perf_counter() >= deadline:  # the run converts units
-                break
+            if unusual is not None:
+                try:
+                    with remarks:
+                        self._refuse_derivatives(unusual[0], outputs, None)
+                        if (sized := reading.sized_by(unusual[0], outputs, None)) is not outputs:
+                            G[row:] = np.nan
+                            G, outputs = rearranged(G, outputs.layout, sized.layout), sized
+                        f, g, extra = reading.read_point(unusual[0], F.shape[1] or None, outputs)
+                except (TypeError, ValueError) as misshapen:
+                    error, remarks.units = misshapen, {}
+                    break
+                if f is not None and not F.shape[1]:
+                    F = np.full((n, len(f)), np.nan)
+                F[row], G[row] = np.nan if f is None else f, np.nan if g is None else g
+                if extra := extra or note:
+                    extras = extras or [None] * n
+                    extras[row] = extra[0]
+                row += 1
+            if splitter and is_complete(F[last := row - 1], G[last]):
+                start = perf_counter()
+                J[last], cause, error, keeps_values = splitter.of_point(X[last], F.shape[1], outputs, n_obj is not None)
+                jac_error, row = cause or jac_error, row if keeps_values else last
+                if times is not None:
+                    times[last] += perf_counter() - start
+            if (error := error or remarks.refusal) or remarks.units or perf_counter() >= deadline:
+                break  # the run converts units
         call.is_on = False
         if row < n:
             errors = errors and errors[:row]
             F, G, extras, times = F[:row], G[:row], extras and extras[:row], None if times is None else times[:row]
-        return Answer(F, G, error, errors, 0.0, setback, extras, remarks.units, False, times, outputs.layout, row - 1)
+        answer = Answer(F, G, error, errors, 0.0, setback, extras, remarks.units, False, times, outputs.layout, row - 1)
+        if splitter:
+            answer.J, answer.jac_error = J[:row], jac_error
+        return answer
 
 
 @dataclass(frozen=True)
@@ -173,24 +192,31 @@ class BatchEvaluator(Evaluator):
 
     def evaluate(self, X: Floats, n_obj: int | None, deadline: float, call: Call) -> Answer:
         call.is_on, call.row = True, WHOLE_BATCH
+        splitter = self.jac and Splitter(self.jac, self.fun, self.outputs, call)
         try:
-            answer = self.fun(X.copy(), *self.args)
-        except BaseException as error:
-            return self._after_error(error, len(X), n_obj)
+            try:
+                given = (splitter or self.fun)(X.copy(), *self.args)
+            except BaseException as error:
+                return self._after_error(error, len(X), n_obj)
+            answer = self._read(given, X, n_obj)
+            return splitter.of_batch(X, answer, n_obj is not None) if splitter else answer
         finally:
             call.is_on = False
+
+    def _read(self, answer: Any, X: Floats, n_obj: int | None) -> Answer:
         if n_obj and not self.n_constraints and (F := core.read_matrix(answer, len(X), n_obj)) is not None:
             return Answer(F, None)
         if n_obj and self.n_constraints and type(answer) is tuple and len(answer) == 2:
             F, G = core.read_matrix(answer[0], len(X), n_obj), core.read_matrix(answer[1], len(X), self.n_constraints)
             if F is not None and G is not None:
                 return Answer(F, G, layout=self.outputs.layout)
-        return self._read(listed(answer), X, n_obj)
+        return self._read_any(listed(answer), X, n_obj)
 
-    def _read(self, answer: Any, X: Floats, n_obj: int | None) -> Answer:
+    def _read_any(self, answer: Any, X: Floats, n_obj: int | None) -> Answer:
         n = len(X)
         check_answer(answer, X, self.variables)
         with Remarks() as remarks:
+            self._refuse_derivatives(answer, self.outputs, n)
             outputs = reading.sized_by(answer, self.outputs, n)
             F, G, extras = reading.read_batch(answer, n, n_obj, outputs)
         if n > 1 and (F is None or outputs.is_failure(answer)):

@@ -130,6 +130,11 @@ class Watcher:
         self._run, self._parent, self._is_copy = run or os.urandom(8), parent or _this_process(), run is not None
         self._own = threading.local()
 
+    @classmethod
+    def of_copies(cls) -> Watcher:
+        """For a process that runs the same script as others, and so has made the same generators."""
+        return cls(parent=(b"", 0))
+
     def __reduce__(self) -> tuple[Any, ...]:
         return Watcher, (self._run, self._parent)
 

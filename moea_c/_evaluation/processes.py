@@ -19,10 +19,8 @@ from collections import deque
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
-from .._problem.evaluations import Ids
-from .._tables.inputs import Floats
 from . import process_tree
-from .answer import WORKER_DIED, WORKER_STOPPED, Answer
+from .answer import WORKER_DIED, WORKER_STOPPED, Answer, Request
 from .evaluators import STOPPED_CODES
 from .workers import Task, Workers
 
@@ -129,7 +127,7 @@ class Processes(Workers):
     def size(self) -> int:
         return self._count
 
-    def submit(self, X: Floats, ids: Ids, n_obj: int | None) -> Future[Answer]:
+    def submit(self, request: Request, n_obj: int | None) -> Future[Answer]:
         if not self._idle:
             self._watchdog = self._watchdog or process_tree.start_watchdog(self._mark)
             number = next(self._numbers)
@@ -137,23 +135,25 @@ class Processes(Workers):
             self._all.add(worker)
         else:
             worker = self._idle.pop()
-        return self._attendants.submit(self._attend, worker, X, ids, n_obj)
+        return self._attendants.submit(self._attend, worker, request, n_obj)
 
-    def _attend(self, worker: _Worker, X: Floats, ids: Ids, n_obj: int | None) -> Answer:
+    def _attend(self, worker: _Worker, request: Request, n_obj: int | None) -> Answer:
         started = False
         try:
             if not worker.has_task:
                 worker.receive()
                 worker.connection.send_bytes(self._pickled)
                 worker.has_task = True
-            worker.connection.send((X, ids, n_obj))
+            worker.connection.send((request, n_obj))
             answer = worker.receive()
             if started := answer == _STARTED:
                 self._false_starts, worker.last_seen = 0, math.inf
                 answer = worker.receive(self._timeout or math.inf)
         except TimeoutError:
             self._discard(worker)
-            return self._evaluator.cut_off(int(ids[0]), n_obj, f"timed out after {self._timeout:g} s", self._timeout)
+            return self._evaluator.cut_off(
+                int(request.ids[0]), n_obj, f"timed out after {self._timeout:g} s", self._timeout
+            )
         except (EOFError, OSError):
             self._discard(worker)
             setback = WORKER_STOPPED if worker.process.exitcode in STOPPED_CODES else WORKER_DIED

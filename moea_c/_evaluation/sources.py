@@ -18,7 +18,7 @@ from .workers import Workers
 
 # Work is cut into chunks of about this length, between which Ctrl-C, max_time and the bar get their turn.
 CHUNK_SECONDS = 0.1
-_WAKE_SECONDS = 0.2
+WAKE_SECONDS = 0.2
 _MOST_QUEUED = 256  # requests beyond those that can run, for a cluster that grows with its queue
 
 Finished: TypeAlias = tuple[Request, Answer]
@@ -106,7 +106,8 @@ class Here(Source):
     def wait(self) -> Finished:
         assert self._next is not None
         (request, n_obj, seconds), self._next = self._next, None
-        self.call.ids, arguments = request.ids, (request.X, n_obj, seconds, self.call)
+        self.call.ids, self.call.wanted = request.ids, request.wanted
+        arguments = request.X, n_obj, seconds, self.call
         is_compiled = isinstance(self.evaluator, CompiledEvaluator)  # it cannot be interrupted, nor its answer be lost
         answer: Answer = self.evaluator(*arguments) if is_compiled else self._allow(self.evaluator, *arguments)
         self.chunk.observe(len(answer.F), answer.seconds)
@@ -146,7 +147,7 @@ class Elsewhere(Source):
         return min(among_idle, fitting, max(math.ceil(waiting / size), fitting // 20))
 
     def start(self, request: Request, n_obj: int | None, seconds_left: float) -> None:
-        future = self.workers.submit(request.X, request.ids, n_obj)
+        future = self.workers.submit(request, n_obj)
         self._running[future] = request
         future.add_done_callback(self._finished.put)
 
@@ -158,7 +159,7 @@ class Elsewhere(Source):
 
     def wait(self) -> Finished | None:
         try:
-            return self._take(self._allow(self._finished.get, True, _WAKE_SECONDS))
+            return self._take(self._allow(self._finished.get, True, WAKE_SECONDS))
         except queue.Empty:
             return None
 

@@ -12,9 +12,8 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from .._problem.evaluations import Ids
 from .._tables.inputs import Floats
-from .answer import Answer
+from .answer import Answer, Request
 from .calling import Call
 from .evaluators import Evaluator
 from .generators import Watcher
@@ -43,15 +42,15 @@ class Task:
     def within(cls, seconds: float, evaluator: Evaluator) -> Task:
         return cls(evaluator, deadline=time.monotonic() + seconds, host=_host() if math.isfinite(seconds) else None)
 
-    def __call__(self, X: Floats, ids: Ids, n_obj: int | None, pool_s_generator: Any = None) -> Answer:
+    def __call__(self, request: Request, n_obj: int | None, pool_s_generator: Any = None) -> Answer:
         if refusal := self.evaluator.prepare():
             return refusal
         left = self.deadline - time.monotonic() if self.host and self.host == _host() else math.inf
         if left <= 0:  # it has waited in a queue, or for this worker to start
             return Answer.nothing()
         made_by_setup = self.evaluator.setup and self.evaluator.setup.result()
-        with Call(ids).as_current() as call:
-            evaluate = partial(self.evaluator, X, n_obj, min(left, _REQUEST_SECONDS), call)
+        with Call(request.ids, request.wanted).as_current() as call:
+            evaluate = partial(self.evaluator, request.X, n_obj, min(left, _REQUEST_SECONDS), call)
             answer, draws = self.watcher.call(evaluate, made_by_setup, pool_s_generator)
         answer.F = answer.F.copy()  # a vectorized function may reuse its buffers before they are read
         answer.G = None if answer.G is None else answer.G.copy()
@@ -74,7 +73,7 @@ class Workers(ABC):
         return False
 
     @abstractmethod
-    def submit(self, X: Floats, ids: Ids, n_obj: int | None) -> Future[Answer]: ...
+    def submit(self, request: Request, n_obj: int | None) -> Future[Answer]: ...
 
     def answer(self, future: Future[Answer], X: Floats) -> Answer:
         """The outcome of a request that is done. The designs that it does not cover are sent again."""
@@ -99,8 +98,8 @@ class Borrowed(Workers):
     def size(self) -> int:
         return self._size
 
-    def submit(self, X: Floats, ids: Ids, n_obj: int | None) -> Future[Answer]:
-        return self._executor.submit(self._task, X, ids, n_obj)
+    def submit(self, request: Request, n_obj: int | None) -> Future[Answer]:
+        return self._executor.submit(self._task, request, n_obj)
 
 
 class Threads(Borrowed):

@@ -11,7 +11,7 @@ cdef class Budget:
 
 
 cdef inline c.moea_rows no_rows(size_t n) noexcept nogil:
-    return c.moea_rows(sizeof(c.moea_rows), n, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL)
+    return c.moea_rows(sizeof(c.moea_rows), n, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL)
 
 
 cdef inline int64_t *wholes(array, size_t count) except? NULL:
@@ -21,7 +21,7 @@ cdef inline int64_t *wholes(array, size_t count) except? NULL:
 cdef class Engine:
     cdef c.moea_optimizer *handle
     cdef size_t n_var, n_obj, n_constraints
-    cdef Operator repair, variation, precheck, poll
+    cdef Operator repair, variation, precheck, poll, estimate
     cdef Team team
     cdef bytes last_asked  # a copy of those designs, which need no check when they come back
 
@@ -30,7 +30,7 @@ cdef class Engine:
 
     cdef int check(self, c.moea_status status) except -1:
         if status == c.MOEA_FUNCTION_FAILED:
-            for operator in (self.repair, self.variation, self.precheck, self.poll):
+            for operator in (self.repair, self.variation, self.precheck, self.poll, self.estimate):
                 if operator is not None:
                     (<Operator>operator).raise_error()
         return check_error(status, c.moea_get_error(self.handle)) if status else 0
@@ -135,6 +135,10 @@ cdef class Engine:
         self.check(status)
 
     @property
+    def advice(self):
+        return decoded(c.moea_get_advice(self.handle))
+
+    @property
     def message(self):
         return decoded(c.moea_message(self.handle))
 
@@ -162,6 +166,19 @@ cdef class Engine:
         except BaseException:
             self.precheck = before
             raise
+
+    def set_estimate(self, function, int64_t max_estimates):
+        cdef Estimator wrapped = Estimator(function)
+        self.check(c.moea_set_estimate(self.handle, call_estimate, <void *>wrapped, max_estimates))
+        self.estimate = wrapped
+
+    def agreement(self):
+        """The number of estimates, and their agreement with each output."""
+        cdef uint64_t count = 0
+        cdef size_t n_outputs = self.n_obj + self.n_constraints
+        shares = empty(n_outputs)
+        self.check(c.moea_get_agreement(self.handle, &count, doubles(shares, n_outputs)))
+        return count, shares
 
     def set_poll(self, function):
         """An exception of the function ends a long ask, which then has changed nothing."""
@@ -225,13 +242,14 @@ cdef class Engine:
             dismiss(&self.team)
         return self.check(status)
 
-    def tell(self, X, F, G, extras=None, seconds=None, ids=None, status=None, errors=None):
-        """The fields of `Evaluations`. `seconds` may also be one float, which the designs share."""
+    def tell(self, X, F, G, extras=None, seconds=None, ids=None, status=None, errors=None, J=None):
+        """The fields of `Evaluations`, and derivatives. `seconds` may also be one float, which the designs share."""
         cdef size_t n = len(X if ids is None else ids), i
         cdef c.moea_rows rows = no_rows(n)
         rows.X, rows.F = doubles(X, n * self.n_var), doubles(F, n * self.n_obj)
         rows.G, rows.ids = doubles(G, n * self.n_constraints), wholes(ids, n)
         rows.status = <uint8_t *>address(status, n)
+        rows.J = doubles(J, n * (self.n_obj + self.n_constraints) * self.n_var)
         times = empty(n) if type(seconds) is float else seconds
         rows.seconds = doubles(times, n)
         cdef double each = <double>seconds / max(n, 1) if times is not seconds else 0
@@ -257,6 +275,13 @@ cdef class Engine:
             return False
         self.tell_rows(&rows)
         return True
+
+    def wants_jac(self, ids):
+        """A flag for each of these ids: whether the search has a use for its derivatives."""
+        cdef size_t n = len(ids)
+        wanted = empty(n, bool)
+        self.check(c.moea_wants_jac(self.handle, n, wholes(ids, n), <uint8_t *>address(wanted, n)))
+        return wanted
 
     def recall(self):
         with nogil:

@@ -1,6 +1,7 @@
 """Where the compiled parts and the optional packages are."""
 
 import os
+import sys
 from importlib import import_module
 from types import ModuleType
 
@@ -23,13 +24,18 @@ def _installed(*parts: str) -> str:
 
 
 def get_include() -> str:
-    """The folder of `moea.h` and of the Fortran module's source, `moea.f90`."""
+    """The folder of `moea.h`, `moea.hpp` and the Fortran module's source, `moea.f90`."""
     return _installed("include")
 
 
 def get_library_dir() -> str:
     """The folder of the static C library. Its `pkgconfig` folder has `moea.pc`."""
     return _installed("lib")
+
+
+def get_shared_library() -> str:
+    """The path of the shared C library, for languages that load one at run time."""
+    return _installed("lib", "libmoea_shared" + {"win32": ".dll", "darwin": ".dylib"}.get(sys.platform, ".so"))
 
 
 def get_cmake_dir() -> str:

@@ -56,6 +56,14 @@ def select(F, size_t k, maximize):
     return chosen
 
 
+def pick(F, weights):
+    cdef size_t n, m, row = 0
+    n, m = F.shape
+    cdef c.moea_error error
+    check(c.moea_pick(n, m, doubles(F, n * m), NULL, doubles(weights, m), &row, &error), error.message)
+    return row
+
+
 def de_trials(X, lower, upper, dict settings):
     cdef size_t n, n_var
     n, n_var = X.shape

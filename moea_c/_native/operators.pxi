@@ -1,4 +1,4 @@
-# What an engine is handed besides numbers: Python's repair, variation and precheck.
+# What an engine is handed besides numbers: Python's repair, variation, precheck and estimate.
 
 cdef class Operator:
     """A Python function for the core to call. Its exception waits here until the core has returned."""
@@ -31,6 +31,20 @@ cdef class Precheck(Operator):
         try:
             result = self.function(copy_rows(X, n, n_var))
             memcpy(passes, address(result, n), n)
+        except BaseException as error:
+            self.error = error
+            return 1
+        return 0
+
+
+cdef class Estimator(Operator):
+    cdef int estimate(self, size_t n, size_t n_var, size_t n_obj, size_t n_constraints, const double *X, double *F,
+                      double *G) noexcept:
+        try:
+            objectives, constraints = self.function(copy_rows(X, n, n_var), n_obj, n_constraints)
+            memcpy(F, doubles(objectives, n * n_obj), n * n_obj * sizeof(double))
+            if n_constraints:
+                memcpy(G, doubles(constraints, n * n_constraints), n * n_constraints * sizeof(double))
         except BaseException as error:
             self.error = error
             return 1
@@ -80,3 +94,8 @@ cdef int call_variation(size_t n, size_t n_var, const double *first, const doubl
 
 cdef int call_precheck(size_t n, size_t n_var, const double *X, uint8_t *passes, void *operator) noexcept with gil:
     return (<Precheck>operator).test(n, n_var, X, passes)
+
+
+cdef int call_estimate(size_t n, size_t n_var, size_t n_obj, size_t n_constraints, const double *X, double *F,
+                       double *G, void *operator) noexcept with gil:
+    return (<Estimator>operator).estimate(n, n_var, n_obj, n_constraints, X, F, G)

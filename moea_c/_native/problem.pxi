@@ -52,6 +52,7 @@ cdef object fill_problem(c.moea_problem *p, dict problem):
     p.n_var, p.n_obj = len(problem["lower"]), problem["n_obj"]
     p.n_constraints, p.n_equalities = problem.get("n_constraints", 0), problem.get("n_equalities", 0)
     p.equality_tol, p.noisy = problem.get("equality_tol", c.MOEA_AUTO), problem.get("noisy", 0)
+    p.jac, p.estimate = problem.get("jac", 0), problem.get("estimate", 0)
     p.lower, p.upper = doubles(problem["lower"], p.n_var), doubles(problem["upper"], p.n_var)
     p.integer = <uint8_t *>address(problem.get("integrality"), p.n_var)
     p.maximize = <uint8_t *>address(problem.get("maximize"), p.n_obj)
@@ -67,6 +68,11 @@ cdef object fill_problem(c.moea_problem *p, dict problem):
     p.linear = doubles(problem.get("linear"), p.n_linear * p.n_var)
     p.linear_lower = doubles(problem.get("linear_lower"), p.n_linear)
     p.linear_upper = doubles(problem.get("linear_upper"), p.n_linear)
+    p.n_conditions = len(problem.get("condition_variable", ()))
+    p.condition_variable = <size_t *>address(problem.get("condition_variable"), p.n_conditions * sizeof(size_t))
+    p.condition_decider = <size_t *>address(problem.get("condition_decider"), p.n_conditions * sizeof(size_t))
+    p.condition_lower = doubles(problem.get("condition_lower"), p.n_conditions)
+    p.condition_upper = doubles(problem.get("condition_upper"), p.n_conditions)
     p.n_directions = len(problem.get("directions", ()))
     p.directions = doubles(problem.get("directions"), p.n_directions * p.n_obj)
     p.output_lower = doubles(problem.get("output_lower"), p.n_obj + p.n_constraints)
@@ -102,6 +108,8 @@ cdef dict read_problem(const c.moea_problem *p):
         "n_equalities": p.n_equalities,
         "equality_tol": p.equality_tol,
         "noisy": p.noisy,
+        "jac": p.jac,
+        "estimate": p.estimate,
         "lower": copied(p.lower, p.n_var),
         "upper": copied(p.upper, p.n_var),
         "integrality": copied(p.integer, p.n_var, 1, uint8),
@@ -118,6 +126,10 @@ cdef dict read_problem(const c.moea_problem *p):
         "linear": copy_rows(p.linear, p.n_linear, p.n_var),
         "linear_lower": copied(p.linear_lower, p.n_linear),
         "linear_upper": copied(p.linear_upper, p.n_linear),
+        "condition_variable": copied(p.condition_variable, p.n_conditions, sizeof(size_t), uintp),
+        "condition_decider": copied(p.condition_decider, p.n_conditions, sizeof(size_t), uintp),
+        "condition_lower": copied(p.condition_lower, p.n_conditions),
+        "condition_upper": copied(p.condition_upper, p.n_conditions),
         "directions": copy_rows(p.directions, p.n_directions, p.n_obj),
         "output_lower": None if p.output_lower == NULL else copied(p.output_lower, n_outputs),
         "output_upper": None if p.output_upper == NULL else copied(p.output_upper, n_outputs),

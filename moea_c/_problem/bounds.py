@@ -10,13 +10,14 @@ from typing import Any, NamedTuple, Protocol, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._native.core import constants
+from .._native.core import Engine, constants
 from .._tables import inputs
 from .._tables.inputs import Flags, Floats, shown
 from .._tables.labels import flags_in_order
 from .._tables.names import Names, default_names
 from .._tables.units import Measured
 from .._tables.values import scalar
+from .conditions import Deciders, read_conditions
 from .kinds import Choice, Integer, Kind, Permutation, Real
 from .variables import Variable
 
@@ -96,6 +97,16 @@ def _marked(integrality: Any, columns: Names) -> Flags:
     return np.zeros(len(columns.names), bool) if flags is None else flags
 
 
+def _deciders(entries: Sequence[Variable], kinds: Any) -> Deciders:
+    """The columns that a condition may name."""
+    columns = ((name, entry) for entry in entries for name in entry.column_names())
+    return {
+        name: (column, entry.option_at or None)
+        for column, (name, entry) in enumerate(columns)
+        if entry.options or (entry.whole and kinds[column] != constants.KIND_PERMUTATION)
+    }
+
+
 def _with_kinds(given: Sequence[Any], names: Sequence[str], are_given: bool, integrality: Any) -> Space:
     entries, rows = map(list, zip(*map(_describe, given, names), strict=True))
     sizes = [entry.size or 1 for entry in entries]
@@ -122,6 +133,9 @@ def _with_kinds(given: Sequence[Any], names: Sequence[str], are_given: bool, int
         "options": np.concatenate([np.tile(np.array(n, float), size) for n, size in zip(levels, sizes, strict=True)]),
     }
     inputs.names(columns + [entry.name for entry in entries if entry.size], "the names of the columns in bounds")
+    if any(isinstance(kind, Kind) and kind.when for kind in given):
+        arrays |= read_conditions(given, names, _deciders(entries, arrays["kind"]))
+        Engine.create({**arrays, "n_obj": 1, "var_names": columns}, {"pop_size": 2})  # which checks them
     return Space(arrays, tuple(columns), entries)
 
 

@@ -18,6 +18,8 @@ from .._tables.names import Names, names_of_problem
 from .._tables.units import Units
 from .algorithms import Adaptive, Algorithm
 from .bounds import Bounds, Space, read_bounds
+from .conditions import Conditions
+from .estimate import Estimate
 from .limits import Constraints, about_alias, read_limits
 from .linear import read_linear
 from .operators import Operators, PrecheckFunction, RepairFunction
@@ -56,7 +58,9 @@ class Definition:
     constraints: Constraints | None
     precheck: PrecheckFunction | None
     expected_evals: int | None  # None if that is not known, or the function is known to be slow
+    jac: bool = False
     named: bool = False  # how precheck is called
+    estimate: Estimate | None = None
 
     def __post_init__(self) -> None:
         self.seed_number = inputs.seed_number(self.seed)
@@ -112,14 +116,17 @@ class Definition:
     @cached_property
     def operators(self) -> Operators:
         variation = getattr(self.algorithm, "variation", None)
-        return Operators(self.repair, variation if callable(variation) else None, self.precheck, self.named)
+        return Operators(
+            self.repair, variation if callable(variation) else None, self.precheck, self.named, self.estimate
+        )
 
     def _names(self, n_obj: int) -> tuple[Names, ...]:
         given = (self.space.names, tuple(self.obj_names or ()), tuple(self.constraint_names or ()))
         return names_of_problem(given, (self.space.n_var, n_obj, self.n_constraints))
 
     def variables(self) -> Variables:
-        return Variables(self._names(0)[0], self.space.arrays["integrality"].tolist(), self.space.entries)
+        arrays = self.space.arrays
+        return Variables(self._names(0)[0], arrays["integrality"].tolist(), self.space.entries, Conditions.of(arrays))
 
     def outputs(self) -> Outputs:
         _, objectives, constraints = self._names(0)
@@ -163,6 +170,8 @@ class Definition:
             "n_constraints": self.n_constraints,
             "equality_tol": constants.AUTO if tol is None else inputs.not_negative(tol, "equality_tol"),
             "noisy": _flag_or_auto(self.noisy, "noisy"),
+            "jac": inputs.boolean(self.jac, "jac"),
+            "estimate": self.estimate is not None,
             "var_names": space.names,
             "obj_names": self.obj_names,
             "constraint_names": self.constraint_names,

@@ -45,6 +45,6 @@ def moved_within(engine: Engine, X: Floats, worst: int = constants.FIT_NEAR) -> 
 
 
 def tidied(engine: Engine, X: Floats) -> Floats:
-    """Checked designs, with roundings undone. Those that are a little off stay as they are."""
+    """Checked designs, with roundings undone. Those that are a little off stay as they are, but for idle variables."""
     moved = moved_within(engine, X)
-    return np.where(moved == X, engine.snapped(moved), X)
+    return np.where((moved == X) | np.isnan(X), engine.snapped(moved), X)

@@ -25,7 +25,9 @@ def _values(variables: Variables, fixed: Any) -> Floats:
         if (name := variables.labels.meant_by(label)) is None:
             raise ValueError(f"fixed has the key {label!r}, which is not one of {shown(list(variables.labels.names))}")
         columns = [j for j, entry in enumerate(entries) if name in (entry.name, variables.names[j])]
-        numbers = entries[columns[0]].encode(value, "fixed")
+        numbers = entries[columns[0]].encode(value, "fixed", name in variables.conditional)
+        if name in variables.conditional and np.isnan(numbers).all():
+            continue
         if numbers.shape not in ((), (len(columns),)) or np.isnan(numbers).any():
             count = f", or {len(columns)}" * (len(columns) > 1)
             raise ValueError(f"fixed[{label!r}] is {shown(value)}; expected one value{count}, for all the designs")
@@ -39,6 +41,6 @@ def ask_fixed(engine: Engine, schema: Schema, n: int, fixed: Any, ids: Ids | Non
     try:
         return engine.ask(n, values, ids)
     except ValueError as error:  # the core knows a variable only by its number
-        if not (place := re.match(r"fixed\[0, (\d+)\]", str(error))):
+        if not (place := re.compile(r"fixed\[0, (\d+)\]")).match(str(error)):
             raise
-        raise ValueError(f"fixed[{schema.var_names[int(place[1])]!r}]{str(error)[place.end() :]}") from None
+        raise ValueError(place.sub(lambda found: f"fixed[{schema.var_names[int(found[1])]!r}]", str(error))) from None

@@ -1,4 +1,4 @@
-"""The user's `repair`, `variation` and `precheck`, as the engine calls them."""
+"""The user's `repair`, `variation`, `precheck` and `estimate`, as the engine calls them."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ from .._tables.inputs import Flags, Floats
 from .._tables.labels import NO_NAMES, columns_in_order
 from .._tables.messages import Remarks
 from .._tables.values import plain
+from .estimate import Estimate
 from .sample import sample_of, space_of
 from .schema import Schema
 from .variables import Variables
@@ -64,11 +65,13 @@ class Operators:
         variation: VariationFunction | None = None,
         precheck: PrecheckFunction | None = None,
         named: bool = False,
+        estimate: Estimate | None = None,
     ) -> None:
         for name, function in (("repair", repair), ("variation", variation), ("precheck", precheck)):
             if function is not None and not callable(function):
                 raise TypeError(f"{name} must be a function or None; got {inputs.shown(function)}")
         self.repair, self.variation, self.precheck, self._named = repair, variation, precheck, named
+        self.estimate = estimate
         self.rounding: Callable[[Floats], Floats] | None = None  # by a Program's formats, after any repair
         self._variables = Variables(NO_NAMES, (), None)
         self.n_tested = self.n_passed = 0
@@ -86,6 +89,13 @@ class Operators:
         if self.precheck is not None:
             self._space = {**space_of(schema.problem), "integrality": schema.integrality}
             engine.set_precheck(self.passes)
+        if self.estimate is not None:
+            engine.set_estimate(self.estimate, self.estimate.most)
+        self.take_schema(schema)
+
+    def take_schema(self, schema: Schema) -> None:
+        if self.estimate is not None:
+            self.estimate.schema = schema
 
     def passes(self, X: Floats) -> Flags:
         margins = self._margins(X)

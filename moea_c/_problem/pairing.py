@@ -67,6 +67,8 @@ def _has_other_order(X: Floats, table: Any, variables: Variables) -> bool:
             copy = variables.rows(table, "the table")
     except (TypeError, ValueError):
         return False
+    if variables.conditions:
+        X, copy = np.nan_to_num(variables.conditions.blanked(X)), np.nan_to_num(copy)
     tolerance = _ROUNDING * np.ptp(X, axis=0)
     return (
         copy.shape == X.shape

@@ -9,16 +9,17 @@ import numpy as np
 
 from .._native.core import Engine, constants
 from .._tables.inputs import Floats
+from .conditions import ARRAYS
 
 _MOST_DESIGNS, _MOST_VALUES = 1000, 100_000  # which take milliseconds
 _TYPES: dict[str, Any] = {"kind": np.uint8, "log_scale": np.uint8, "n_options": np.uintp, "integrality": bool}
+_TYPES |= {"condition_variable": np.uintp, "condition_decider": np.uintp}
 
 
 def space_of(problem: Mapping[str, Any]) -> dict[str, list[float]]:
     """The variables of `Engine.problem()` but for their integrality, as a result saves them."""
-    return {
-        key: problem[key].tolist() for key in ("lower", "upper", "step", "kind", "log_scale", "n_options", "options")
-    }
+    keys = ("lower", "upper", "step", "kind", "log_scale", "n_options", "options")
+    return {key: problem[key].tolist() for key in keys + ARRAYS * bool(len(problem[ARRAYS[0]]))}
 
 
 def engine_over(space: Mapping[str, Any], settings: dict[str, Any]) -> Engine:

@@ -10,9 +10,13 @@ from typing import Any
 from .._native.core import Engine
 from .._tables.names import names_of_problem
 from .._tables.units import from_json
+from .conditions import Conditions
 from .outputs import Outputs
 from .variables import Variable, Variables
 from .vectors import Layout, Output, column_names
+
+# While this is in its note, a study has one objective in place of those that no evaluation has shown yet.
+LACKS_N_OBJ = "lacks_n_obj"
 
 
 def note_of(facts: Mapping[str, Any]) -> bytes:
@@ -68,6 +72,6 @@ class Schema:
         self.function_name = facts.get("problem")  # of a built-in problem
         self.integrality = tuple(self.problem["integrality"].astype(bool).tolist())
         self.entries = read_entries(facts["variables"], len(columns.names)) if "variables" in facts else None
-        self.variables = Variables(columns, self.integrality, self.entries)
+        self.variables = Variables(columns, self.integrality, self.entries, Conditions.of(self.problem))
         layout = _read_layout(facts["outputs"], constraints.names) if "outputs" in facts else ()
         self.outputs = Outputs(objectives, constraints, layout, _read_aliases(facts.get("aliases"), objectives.names))

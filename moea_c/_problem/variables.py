@@ -18,7 +18,8 @@ from .._tables.cells import unescaped
 from .._tables.inputs import Floats, shown
 from .._tables.labels import match, respell
 from .._tables.names import Names, bare, caseless
-from .._tables.values import scalar
+from .._tables.values import is_missing, scalar
+from .conditions import Conditions
 from .kinds import Option, is_number
 
 # What a file or a table may have made of None.
@@ -70,13 +71,31 @@ class Variable:
             return table[values.astype(np.intp)]
         return values.astype(table.dtype if (values % 1 == 0).all() else np.float64)  # a level may have been measured
 
-    def encode(self, values: Any, source: str) -> Floats:
+    def encode(self, values: Any, source: str, may_be_blank: bool = False) -> Floats:
+        """If it `may_be_blank`, an empty cell becomes NaN, unless it stands for an option."""
         if isinstance(values, np.ndarray) and values.dtype == object:
             values = values.tolist()  # the cells of a table may be arrays
+        values = self._with_blanks(values) if may_be_blank else values
         if not self.is_indexed:
             return inputs.floats(values, f"{self.name!r} in {source}", [self.name])
         given = np.array(values, object)
-        return np.array([self.index_of(value, source, True) for value in given.flat], float).reshape(given.shape)
+        takes_blank = may_be_blank and ("missing", None) not in self._indices
+        found = [np.nan if takes_blank and is_missing(v) else self.index_of(v, source, True) for v in given.flat]
+        return np.array(found, float).reshape(given.shape)
+
+    def _with_blanks(self, values: Any) -> Any:
+        """With None for an empty text, and with as many for a missing array among others as those have items."""
+        if isinstance(values, np.ndarray) and values.dtype.kind == "U":
+            values = values.tolist()
+        if not isinstance(values, list | tuple):
+            return (
+                None
+                if isinstance(values, str) and not values.strip() and values not in (self.options or ())
+                else values
+            )
+        cells = list(map(self._with_blanks, values))
+        has_arrays = self.size and any(map(np.ndim, cells))
+        return [[None] * (self.size or 1) if has_arrays and is_missing(cell) else cell for cell in cells]
 
     @cached_property
     def _indices(self) -> dict[tuple[Any, Any], list[int]]:
@@ -108,8 +127,15 @@ class Variable:
 class Variables:
     """A problem's variables. `entries` may be None if each column is a plain number with a name of its own."""
 
-    def __init__(self, columns: Names, whole: Sequence[bool], entries: Sequence[Variable] | None) -> None:
+    def __init__(
+        self,
+        columns: Names,
+        whole: Sequence[bool],
+        entries: Sequence[Variable] | None,
+        conditions: Conditions | None = None,
+    ) -> None:
         self.column_names, self.names, self._whole, self._entries = columns, columns.names, whole, entries
+        self.conditions = conditions or Conditions()
 
     @cached_property
     def entries(self) -> Sequence[Variable]:
@@ -124,11 +150,36 @@ class Variables:
             start += entry.size or 1
         return spans
 
+    @cached_property
+    def columns_of(self) -> dict[str, slice]:
+        """Those of each variable, and of each element of one that has a size."""
+        elements = {name: slice(j, j + 1) for j, name in enumerate(self.names)}
+        return elements | {entry.name: span for entry, span in self._spans if isinstance(span, slice)}
+
+    @cached_property
+    def is_discrete(self) -> list[bool]:
+        """For each column, whether it is whole or has options."""
+        return [entry.whole or entry.options is not None for entry in self.by_column()]
+
+    @cached_property
+    def conditional(self) -> frozenset[str]:
+        """The names of the variables that apply only sometimes, and of their columns."""
+        spans = self.columns_of.items() if self.conditions else ()
+        return frozenset(name for name, span in spans if span.start in self.conditions)
+
     def by_column(self) -> Iterator[Variable]:
         return (entry for entry in self.entries for _ in range(entry.size or 1))
 
     def design(self, x: Floats) -> dict[str, Any]:
-        """One design by name: Python's own numbers and options, and an array for a variable with a size."""
+        """One design by name, with None for a variable that does not apply."""
+        design = self.values(x)
+        if self.conditions:
+            idle = self.conditions.idle(x)
+            design |= {name: None for name in design if idle[self.columns_of[name].start]}
+        return design
+
+    def values(self, x: Floats) -> dict[str, Any]:
+        """All of x by name: Python's own numbers and options, and an array for a variable with a size."""
         design: dict[str, Any] = {}
         for entry, span in self._spans:
             if entry.size is not None:
@@ -139,11 +190,22 @@ class Variables:
         return design
 
     def designs(self, X: Floats) -> dict[str, NDArray[Any]]:
-        """An array per variable, with a row per design."""
-        return {entry.name: entry.decode(X[:, span]) for entry, span in self._spans}
+        """An array per variable, with a row per design. Where one does not apply it has NaN, or for options None."""
+        designs = {entry.name: entry.decode(X[:, span]) for entry, span in self._spans}
+        if self.conditions:
+            idle = self.conditions.idle(X)
+            for entry, span in (item for item in self._spans if item[0].name in self.conditional):
+                blank: Any = None if entry.is_indexed else np.nan
+                designs[entry.name] = np.where(idle[:, span], blank, designs[entry.name])
+        return designs
 
     def columns(self, X: Floats) -> dict[str, NDArray[Any]]:
-        return {name: entry.decode(x) for name, entry, x in zip(self.names, self.by_column(), X.T, strict=True)}
+        """A table. The column of a variable with a condition is masked where that does not apply."""
+        table = {name: entry.decode(x) for name, entry, x in zip(self.names, self.by_column(), X.T, strict=True)}
+        if self.conditions:
+            masks = zip(self.names, self.conditions.idle(X).T, strict=True)
+            table |= {name: np.ma.MaskedArray(table[name], mask) for name, mask in masks if name in self.conditional}
+        return table
 
     @cached_property
     def labels(self) -> Names:
@@ -152,7 +214,7 @@ class Variables:
         return replace(self.column_names, names=self.names + sized) if sized else self.column_names
 
     def are_in(self, given: Labelled) -> bool:
-        found = set(map(self.labels.meant_by, given))
+        found = set(map(self.labels.meant_by, given)) | self.conditional
         return all(entry.name in found or found.issuperset(entry.column_names()) for entry in self.entries)
 
     def _find_in(self, given: Labelled) -> list[list[str]]:
@@ -165,11 +227,21 @@ class Variables:
         ]
 
     def rows(self, value: Any, source: str) -> Floats:
-        """Designs as a matrix, matched by label if they have our labels."""
-        value = listed(value)
+        """Designs as a matrix, matched by label if they have our labels, with NaN where a variable does not apply."""
+        X = self._matrix(listed(value), source)
+        if not self.conditions:
+            return X
+        idle = self.conditions.idle(X)
+        for row, column in np.argwhere(np.isnan(X) & ~idle):
+            raise ValueError(f"{self.names[column]!r} has no value in row {row} of {source}, where it applies")
+        return np.where(idle, np.nan, X)
+
+    def _matrix(self, value: Any, source: str) -> Floats:
         if (given := labelled(value, self.labels)) is not None:
             labels = self._find_in(given)
-            if match(given, self.labels, source, [label for group in labels for label in group]):
+            given.gaps -= self.conditional
+            due = [label for group in labels for label in group if label in given or label not in self.conditional]
+            if match(given, self.labels, source, due):
                 return self._from_labels(given, labels, source)
         try:
             return inputs.rows(value, source, len(self.names), columns=self.names)
@@ -177,15 +249,22 @@ class Variables:
             raise TypeError(f"{error}. Or give a dict or a table with the labels {shown(list(self.names))}") from None
 
     def _from_labels(self, given: Labelled, labels: list[list[str]], source: str) -> Floats:
-        blocks = []
+        blocks = {}
         for entry, group in zip(self.entries, labels, strict=True):
-            for label in group:
-                values = entry.encode(given[label], source)
+            for label in filter(given.__contains__, group):
+                may_be_blank = label in self.conditional
                 shape = (entry.size,) if entry.size and label == entry.name else ()
+                values = entry.encode(given[label], source, may_be_blank)
+                if may_be_blank and (np.isnan(values).all() or (shape and is_missing(given[label]))):
+                    continue
                 if shape not in (values.shape, values.shape[1:]) and values.shape != (0,):
                     expected = f"{entry.size} values" if shape else "one value"
                     raise ValueError(f"{label!r} in {source} has shape {values.shape}; expected {expected} per design")
-                blocks.append(values.reshape(-1, math.prod(shape)))
-        if len({len(block) for block in blocks}) > 1:
+                blocks[label] = values.reshape(-1, math.prod(shape))
+        count, *others = {len(block) for block in blocks.values()}
+        if others:
             raise ValueError(f"the variables in {source} have values for different numbers of designs")
-        return np.hstack(blocks)
+        X = np.full((count, len(self.names)), np.nan)
+        for label, block in blocks.items():
+            X[:, self.columns_of[label]] = block
+        return X

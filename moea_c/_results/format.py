@@ -36,8 +36,19 @@ _VALUES = ("feasible", "success", "message", "n_evals", "n_generations", "n_fail
 _TUPLES = ("maximize", "integrality", "var_names", "obj_names")
 _ARRAYS = ("limits", *(f"{part}.{name}" for part in ("front", "population", "history", "given") for name in "XFG"))
 _NOISY_ARRAYS = ("F_error", "G_error", "counts")
-_JSON_SECTIONS = ("facts", "names", "problem", "space", "extras", "progress", "errors")
-_OPTIONAL_SECTIONS = ("problem", "space", "progress", "trace", "errors", "stamps", "given.X", "given.F", "given.G")
+_JSON_SECTIONS = ("facts", "names", "problem", "space", "extras", "progress", "errors", "estimates")
+_OPTIONAL_SECTIONS = (
+    "problem",
+    "space",
+    "progress",
+    "trace",
+    "errors",
+    "stamps",
+    "given.X",
+    "given.F",
+    "given.G",
+    "estimates",
+)
 
 
 class _UnknownSectionError(ValueError):
@@ -60,6 +71,9 @@ def _sections(result: Record) -> Iterator[tuple[str, bytes]]:
         yield "problem", json.dumps({"problem": result._problem}).encode()
     if result._space:
         yield "space", json.dumps({"space": result._space}).encode()
+    if result.agreement or result.n_estimates:
+        shares = {name: None if math.isnan(share) else share for name, share in result.agreement.items()}
+        yield "estimates", json.dumps({"n_estimates": result.n_estimates, "agreement": shares}).encode()
     parts: dict[str, Record | Designs] = {"front": result, "population": result.population}
     if log := result._log:
         parts |= {"history": log.counted} | ({"given": log.given} if len(log.given.X) else {})
@@ -182,6 +196,8 @@ def _fields(facts: dict[str, Any], arrays: dict[str, Floats]) -> dict[str, Any]:
         **{name: facts[name] for name in _VALUES},
         **{name: tuple(facts[name]) for name in _TUPLES},
         "_samples": _samples(facts, arrays["trace"]) if "trace" in arrays else None,
+        "n_estimates": int(facts.get("n_estimates", 0)),
+        "agreement": {k: math.nan if v is None else float(v) for k, v in dict(facts.get("agreement", {})).items()},
         "F_error": arrays.get("F_error"),
         "G_error": arrays.get("G_error"),
         "counts": arrays["counts"].ravel().astype(np.int64) if "counts" in arrays else None,

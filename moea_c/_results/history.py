@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._native.core import Engine, constants
+from .._problem.conditions import CONDITIONS, Conditions
 from .._problem.evaluations import Evaluations, Ids
 from .._problem.extras import record_of
 from .._problem.schema import read_entries
@@ -137,9 +138,8 @@ class _History(Designs):
     def _table(self) -> Columns:
         log, facts = Log(self, *self._rest), self._facts
         n_given, names = len(log.given.X), tuple(facts["var_names"])
-        variables = Variables(
-            Names(names, "variables"), facts["integrality"], read_entries(facts["entries"], len(names))
-        )
+        entries, conditions = read_entries(facts["entries"], len(names)), Conditions(facts.get(CONDITIONS, ()))
+        variables = Variables(Names(names, "variables"), facts["integrality"], entries, conditions)
         designs, (status, errors) = joined([log.given, self], self.F.shape[1]), self._outcomes(log)
         table = variables.columns(designs.X)
         table |= zip(facts["outputs"], [*designs.F.T, *designs.G.T], strict=True)

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._native.core import Engine
+from .._problem.conditions import CONDITIONS, Conditions
 from .._tables.inputs import Floats
 
 OUTPUT_LIMITS = "limits on outputs"
@@ -26,6 +27,7 @@ def fingerprint(problem: Mapping[str, Any]) -> dict[str, Any]:
     has_equalities = problem["n_equalities"] or (lower is not None and (lower == upper).any())
     return {
         **({} if lower is None else {OUTPUT_LIMITS: np.column_stack([lower, upper]).tolist()}),
+        **({CONDITIONS: rows} if (rows := Conditions.of(problem).rows) else {}),
         "bounds": _checksum(problem["upper"], problem["lower"]),
         "steps or options": _checksum(problem["options"], problem["step"]),
         "equalities": [problem["n_equalities"], problem["equality_tol"] if has_equalities else 0],

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._native.core import constants
+from .._problem.conditions import CONDITIONS
 from .._tables import inputs
 from .._tables.inputs import Floats
 from .designs import Designs, joined, widened
@@ -36,6 +37,7 @@ def _description(result: Result) -> dict[str, Any]:
         if result._problem and _has_objectives(result)
         else None,
         "variables": (result.var_names, result.integrality, entries),
+        CONDITIONS: result._problem.get(CONDITIONS, []),
         "constraints": result.constraint_names,
         "noise": result.counts is not None if len(result.F) else None,
         **(outputs if _has_objectives(result) else {}),
@@ -121,7 +123,8 @@ def merge(results: Iterable[Result], size: int | None = None) -> Result:
     success = any(result.success for result in fronts)
     fields: dict[str, Any] = {name: values[rows] for name, values in (designs._asdict() | noisy).items()}
     fields |= {
-        name: sum(getattr(result, name) for result in given) for name in ("n_evals", "n_generations", "n_failed")
+        name: sum(getattr(result, name) for result in given)
+        for name in ("n_evals", "n_generations", "n_failed", "n_estimates")
     }
     return replace(
         first,
@@ -133,6 +136,7 @@ def merge(results: Iterable[Result], size: int | None = None) -> Result:
         seed=given[0].seed,
         population=joined([result.population for result in found], n_obj),
         limits=None,
+        agreement={},
         _unasked=tuple(dict.fromkeys(name for result in given for name in result._unasked)),
         _samples=None,
         _space=next((result._space for result in given if result._space), None),

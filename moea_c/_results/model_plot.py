@@ -63,7 +63,8 @@ def plot_model(result: Record, engine: Engine, all_outputs: Sequence[Regression]
     pyplot, outputs = import_extra("matplotlib.pyplot", "plot"), all_outputs[:_MOST_OUTPUTS]
     leading = leading_variables(result, outputs)
     shown = sorted(leading[:_MOST_VARIABLES], key=lambda item: item[1])
-    sliced = [(name, column) for name, column in shown if not is_in_permutation(result, column)]
+    idle = result._variables.conditions.idle(x)
+    sliced = [(name, column) for name, column in shown if not is_in_permutation(result, column) and not idle[column]]
     variables = list(result._variables.by_column())
     size = _PANEL[0] * max(len(sliced) + 1.3, 3.5), _PANEL[1] * len(outputs) + 0.7
     figure: Figure = pyplot.figure(figsize=size, layout="constrained")

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from importlib import resources
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from .._native.installation import import_extra
@@ -43,17 +44,20 @@ class Page:
         return '<an interactive page: show it in a notebook, or write it with explore("front.html")>'
 
 
-def _number(value: float) -> float | str | None:
+def _number(value: float | None) -> float | str | None:
     """JSON has no NaN and no infinities."""
-    return value if math.isfinite(value) else None if math.isnan(value) else "Infinity" if value > 0 else "-Infinity"
+    if value is None or math.isnan(value):
+        return None
+    return value if math.isfinite(value) else "Infinity" if value > 0 else "-Infinity"
 
 
 def _column(values: NDArray[Any], variable: Variable | None) -> dict[str, Any]:
     """Numbers; or texts as `labels`, and for each row the place of its label."""
     cells = values.tolist()
-    if values.dtype.kind == "f" or (values.dtype.kind == "i" and all(abs(cell) <= 2**53 for cell in cells)):
+    if values.dtype.kind == "f" or (values.dtype.kind == "i" and all(abs(cell or 0) <= 2**53 for cell in cells)):
         return {"values": list(map(_number, cells)), "log": bool(variable and variable.log)}
-    texts = ["" if cell is None and not variable else encodable(str(cell)) for cell in cells]
+    are_blank = np.ma.getmaskarray(values) if variable else [cell is None for cell in cells]
+    texts = ["" if is_blank else encodable(str(cell)) for cell, is_blank in zip(cells, are_blank, strict=True)]
     options = [encodable(str(option)) for option in variable.options or ()] if variable else []
     present = set(texts)
     labels = list(dict.fromkeys([*(option for option in options if option in present), *sorted(present)]))

@@ -5,11 +5,9 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._native import core
 from .._tables import inputs
 from .._tables.inputs import Floats
-
-# A bulge smaller than this share of a range is taken for noise on a flat front.
-_LEAST_BULGE = 0.02
 
 
 def unit_scaled(values: Floats) -> Floats:
@@ -23,17 +21,11 @@ def unit_scaled(values: Floats) -> Floats:
 
 def pick(F: Floats, weights: ArrayLike | None) -> int:
     """The row of the compromise among minimised objectives."""
-    if len(F) == 0:
-        raise ValueError("the front is empty, so there is nothing to pick")
-    loss = unit_scaled(F)
-    if weights is None:
-        total = loss.sum(axis=1)
-        if total.min() < total[loss.argmin(axis=0)].min() - _LEAST_BULGE:
-            return int(total.argmin())
-        weights = np.ones(F.shape[1])
-    given = inputs.floats(weights, "weights")
-    if given.shape != F.shape[1:] or not (np.isfinite(given).all() and given.min() >= 0 and given.max() > 0):
+    given = None if weights is None else inputs.floats(weights, "weights")
+    if given is not None and not (
+        given.shape == F.shape[1:] and np.isfinite(given).all() and given.min() >= 0 and given.max() > 0
+    ):
         raise ValueError(
             f"weights must be {F.shape[1]} finite numbers, none negative and not all 0; got {inputs.shown(weights)}"
         )
-    return int(np.lexsort((loss.sum(axis=1), (loss * (given / given.max())).max(axis=1)))[0])
+    return core.pick(np.ascontiguousarray(F, float), given)

@@ -31,6 +31,7 @@ class _Scene(NamedTuple):
     picked: Floats  # one row, or none
     label: str
     variables: list[Variable]  # what each column is; an objective is a plain number
+    has_gaps: bool  # a NaN is a variable that does not apply, and is not drawn
 
 
 def fit_axis(ax: Any, letter: str, variable: Variable) -> None:
@@ -87,6 +88,7 @@ def _parallel(ax: Any, scene: _Scene) -> None:
     everything = np.vstack([scene.values, scene.picked, scene.limits])
     logarithmic = np.array([variable.log for variable in scene.variables])
     scaled = unit_scaled(np.log(everything, out=everything.copy(), where=logarithmic))
+    scaled[np.isnan(everything) & scene.has_gaps] = np.nan
     marker = "o" if len(places) == 1 else ""
     for line in ax.plot(places, scaled[:n].T, color=FRONT, alpha=0.35, linewidth=1, marker=marker)[:1]:
         line.set_label(scene.label)
@@ -96,13 +98,13 @@ def _parallel(ax: Any, scene: _Scene) -> None:
         ax.scatter(places[limited], scaled[-1, limited], 500, LIMIT, marker="_", zorder=5, label="region limit")
     for place, column, variable in zip(places, everything.T, scene.variables, strict=True):
         ax.axvline(place, color="0.3", linewidth=0.8)
-        finite = column[np.isfinite(column)]
+        finite = np.flatnonzero(np.isfinite(column))
         if not len(finite) or len(places) > 12:
             continue
         style = {"ha": "center", "fontsize": "small", "backgroundcolor": ax.get_facecolor(), "parse_math": False}
-        values, rows = np.unique(finite, return_index=True)
+        values, rows = np.unique(column[finite], return_index=True)
         if variable.options and len(values) <= _MOST_OPTIONS:
-            for value, row in zip(values, rows, strict=True):
+            for value, row in zip(values, finite[rows], strict=True):
                 ax.text(place, scaled[row, place], _shown(value, variable), va="center", zorder=6, **style)
         else:
             ax.text(place, -0.05, _shown(values[0], variable), va="top", **style)
@@ -115,7 +117,7 @@ def _parallel(ax: Any, scene: _Scene) -> None:
 
 def _scene(result: Record, space: str, weights: ArrayLike | None) -> _Scene:
     if inputs.choice(space, "space", ("objective", "design")) == "design":
-        values, names, limits = result.X, list(result.var_names), None
+        values, names, limits = result._variables.conditions.blanked(result.X), list(result.var_names), None
         variables = list(result._variables.by_column())
     else:
         values, names, limits = result.F, result._objective_labels, result.limits
@@ -133,6 +135,7 @@ def _scene(result: Record, space: str, weights: ArrayLike | None) -> _Scene:
         values[[pick(result._minimised, weights)]] if len(values) else values,
         "front" if result.success else "nearest designs",
         variables,
+        space == "design",
     )
 
 

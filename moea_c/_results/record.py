@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._problem.conditions import CONDITIONS, Conditions
 from .._problem.limits import in_words
 from .._problem.variables import Variable, Variables
 from .._tables.inputs import Floats
@@ -49,6 +50,8 @@ class Record:
     F_error: Floats | None = None
     G_error: Floats | None = None
     counts: NDArray[np.int64] | None = None
+    n_estimates: int = 0
+    agreement: Mapping[str, float] = field(default_factory=dict)
     _unasked: tuple[str, ...] = ()  # the extras that a Program gathered by itself
     _samples: Samples | None = None
     _entries: tuple[Variable, ...] | None = None
@@ -57,7 +60,8 @@ class Record:
 
     @cached_property
     def _variables(self) -> Variables:
-        return Variables(Names(self.var_names, "variables"), self.integrality, self._entries)
+        conditions = Conditions(self._problem.get(CONDITIONS, ()))
+        return Variables(Names(self.var_names, "variables"), self.integrality, self._entries, conditions)
 
     @cached_property
     def _objectives(self) -> Names:

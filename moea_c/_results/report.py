@@ -83,6 +83,13 @@ class Reporter:
             if (kept := reference()) is not None:
                 _fill(kept)
 
+    def _estimates(self) -> dict[str, Any]:
+        if not self.schema.problem["estimate"]:
+            return {}
+        (count, shares), outputs = self._engine.agreement(), self.schema.outputs
+        names = outputs.objectives.names + outputs.constraints.names
+        return {"n_estimates": count, "agreement": dict(zip(names, shares.tolist(), strict=True))}
+
     def result(
         self,
         ending: str,
@@ -124,6 +131,7 @@ class Reporter:
         ending += details
 
         return Result(
+            **self._estimates(),
             X=front.X,
             F=front.F,
             G=front.G,

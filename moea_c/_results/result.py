@@ -52,6 +52,9 @@ class Result(Record):
         G_error: The same for `G`.
         counts: With noise, the number of evaluations behind each row; otherwise None.
         limits: The region's final limits, infinite for a free objective; None without a region.
+        n_estimates: The designs that `estimate` was given.
+        agreement: With an `estimate`, for each output's name the share of pairs of evaluated designs that it has put
+            in the right order: 1 is perfect, 0.5 is chance, and NaN is no estimate. Otherwise it is empty.
     """
 
     def __getstate__(self) -> bytes:

@@ -48,8 +48,14 @@ def _limited(result: Record) -> list[str]:
     return _cut(_ranges(result.G[:, columns], names), _SHOWN_OBJECTIVES, "constraints")
 
 
+def _estimates(result: Record) -> list[str]:
+    shares = [f"{name} {share:.0%}" for name, share in result.agreement.items() if not np.isnan(share)]
+    agreement = ", ".join(_cut(shares, _SHOWN_COLUMNS, "outputs")) or "not known for any output"
+    return [f"{result.n_estimates:,} estimates; agreement: {agreement}"] if result.agreement else []
+
+
 def _cell(value: Any) -> str:
-    text = f"{value:.6g}" if isinstance(value, float) else str(value)
+    text = "" if value is np.ma.masked else f"{value:.6g}" if isinstance(value, float) else str(value)
     return text if len(text) <= _LONGEST_CELL else f"{text[: _LONGEST_CELL // 2]}...{text[3 - _LONGEST_CELL // 2 :]}"
 
 
@@ -57,7 +63,7 @@ def as_text(result: Record) -> str:
     ranges = _cut(
         _ranges(result.F, (_with_limits(result, name) for name in result.obj_names)), _SHOWN_OBJECTIVES, "objectives"
     )
-    return "\n  ".join([f"Result: {headline(result)}", result.message, *ranges, *_limited(result)])
+    return "\n  ".join([f"Result: {headline(result)}", result.message, *ranges, *_limited(result), *_estimates(result)])
 
 
 def as_html(result: Record) -> str:
@@ -85,8 +91,9 @@ def as_html(result: Record) -> str:
 
 
 def as_report(result: Record, pending: int, show_message: bool) -> list[str]:
-    """What `python -m moea_c` prints."""
+    """What `moea-c show` prints."""
     lines = [f"Evaluations: {result.n_evals:,}, of which {result.n_failed:,} failed"]
+    lines += _estimates(result)
     if pending:
         lines.append(f"Handed out and not finished: {pending:,}")
     if show_message:

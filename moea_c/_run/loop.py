@@ -8,6 +8,7 @@ from __future__ import annotations
 import contextlib
 import time
 from collections import deque
+from dataclasses import replace
 from time import perf_counter
 
 from .._evaluation.answer import WORKER_DIED, WORKER_STOPPED, Answer, Request
@@ -19,6 +20,7 @@ from .._native.core import constants
 from .._study.study import Study
 from .._tables.inputs import warn
 from .._tables.messages import MisfitError
+from .derivatives import Supply, stacked
 from .monitor import Monitor, OutOfTimeError
 from .recording import Recorder
 
@@ -31,7 +33,7 @@ class Loop:
         self._evaluator, self._interrupts = source.evaluator, monitor.interrupts
         self._again: deque[Request] = deque()  # designs that a request has left without an answer
         self._n_given_up, self._has_answers = 0, False
-        self._generators = Comparison()
+        self._generators, self._supply = Comparison(), Supply()
 
     def run(self) -> None:
         """After an exception, the evaluations that are running are waited for and kept. A signal ends them."""
@@ -51,6 +53,7 @@ class Loop:
                     self._record_successes(*finished)
             raise
         self._source.close()
+        self._supply.close()
 
     def _finish_running(self) -> None:
         while self._source.n_running:
@@ -68,6 +71,8 @@ class Loop:
         try:
             while not monitor.stop_reason and source.has_room():
                 self._interrupts.check()
+                with self._study.lock:
+                    self._study.advise()
                 if self._hurry():
                     monitor.check()
                 elif request := self._next_request():
@@ -95,8 +100,9 @@ class Loop:
             waiting = min(waiting, self._rows_to_control() or waiting)
             n = 1 if self._recorder.asks_singly else source.rows_for(waiting, monitor.seconds_left())
             X, ids, stop = self._study.engine.next(monitor.core_budget, min(n, waiting))
+            wanted = self._study.engine.wants_jac(ids) if self._evaluator.jac else None
         monitor.stop_for(stop)
-        return Request(X, ids) if len(X) else None
+        return Request(X, ids, wanted) if len(X) else None
 
     def _rows_to_control(self) -> int:
         """A request in this thread ends at the control. Otherwise the clock would decide when noise is found."""
@@ -139,24 +145,27 @@ class Loop:
             self._recorder.n_obj,
             self._recorder.layout,
         )
+        jac = self._evaluator.jac
         budget, deadline = monitor.core_budget, min(perf_counter() + CHUNK_SECONDS, monitor.deadline)
         while True:
             with lock:
                 X, ids, stop = engine.next(budget)
+                wanted = engine.wants_jac(ids) if jac else None
             if stop:
                 return monitor.stop_for(stop)
             if (start := perf_counter()) >= monitor.deadline:
                 raise OutOfTimeError
-            call.ids = ids
+            call.ids, call.wanted = ids, wanted
             answer = interrupts.allow(evaluate, X, n_obj, deadline, call)
             answer.seconds = (end := perf_counter()) - start
             is_usual = answer.F.shape == (len(X), n_obj) and answer.layout == layout and answer.order is None
+            is_usual = is_usual and (not jac or self._supply.is_proven)
             if not is_usual or answer.errors or answer.error or answer.units or answer.draws or interrupts.received:
-                return self._record(Request(X, ids), answer)
+                return self._record(Request(X, ids, wanted), answer)
+            seconds = end - start if answer.times is None else answer.times
+            J = stacked(answer, engine) if jac else None
             with lock:
-                engine.tell(
-                    None, answer.F, answer.G, answer.extras, end - start if answer.times is None else answer.times, ids
-                )
+                engine.tell(None, answer.F, answer.G, answer.extras, seconds, ids, None, None, J)
             if end >= deadline or monitor.callback:
                 return None
 
@@ -173,6 +182,7 @@ class Loop:
         self._tell(request, answer)
         if answer.error is not None:
             raise answer.error
+        self._supply.observe(answer)
         self._has_answers = self._has_answers or len(answer.F) > 0
         if len(answer.F) < len(request.ids):
             self._put_back(request.part(slice(len(answer.F), None)), answer.setback)
@@ -203,7 +213,7 @@ class Loop:
         elif n > 1:
             self._again.extendleft([request.part(slice(n // 2, None)), request.part(slice(n // 2))])
         elif not request.retried:
-            self._again.appendleft(Request(request.X, request.ids, retried=True))
+            self._again.appendleft(replace(request, retried=True))
         else:
             self._give_up(request, setback)
 

@@ -9,10 +9,19 @@ from typing import Any, Literal
 
 from .._evaluation import unraisable
 from .._evaluation.calling import Call
-from .._evaluation.choosing import checked_timeout, choose_evaluator, completed_by_fun, open_workers
+from .._evaluation.choosing import (
+    call_estimate_like_fun,
+    checked_timeout,
+    choose_evaluator,
+    completed_by_fun,
+    has_jac,
+    open_workers,
+)
 from .._evaluation.evaluators import CompiledEvaluator, Evaluator
 from .._evaluation.program import Program
 from .._evaluation.program.evaluator import ProgramEvaluator
+from .._evaluation.ranks import Ranks
+from .._evaluation.ranks.source import Groups, OnRanks
 from .._evaluation.signature import BuiltIn, Signature
 from .._evaluation.sources import Elsewhere, Here, Source
 from .._evaluation.workers import Task, Workers
@@ -20,6 +29,7 @@ from .._native.core import constants
 from .._problem.algorithms import Algorithm, Surrogate
 from .._problem.bounds import Bounds
 from .._problem.definition import Definition
+from .._problem.estimate import Estimate
 from .._problem.limits import Constraints
 from .._problem.operators import PrecheckFunction, RepairFunction
 from .._problem.region import Region
@@ -33,10 +43,11 @@ from .._tables.inputs import FilePath, Seed
 from .._tables.labels import PerName
 from .advice import Advice
 from .budget import Budget
-from .interrupts import Terminated
+from .interrupts import Interrupts, Terminated
 from .loop import Loop
 from .monitor import Monitor
 from .recording import Recorder
+from .team import Team
 
 _ASSUMED_WORKERS = 8  # where their number is not known
 
@@ -80,6 +91,9 @@ def minimize(
     constraints: Constraints | None = None,
     precheck: PrecheckFunction | None = None,
     setup: Callable[[], Any] | None = None,
+    jac: bool | Callable[..., Any] = False,
+    estimate: Callable[..., Any] | None = None,
+    max_estimates: int | None = None,
 ) -> Result:
     """Find the Pareto front of `fun`.
 
@@ -119,7 +133,8 @@ def minimize(
             the last 30 to 80 evaluations per variable. 1e-3 is rough and 1e-4 is fine.
         seed: An int or a NumPy Generator. `result.seed` repeats a run that had none.
         workers: A number of processes (-1 for all cores; threads for a compiled function), a
-            `concurrent.futures.Executor` or a Dask client. With a named algorithm the result is the same as with 1.
+            `concurrent.futures.Executor`, a Dask client, or `Ranks` for MPI. With a named algorithm the result is the
+            same as with 1.
         asynchronous: Give each worker a new design as soon as it is free. The result then depends on timing.
         on_error: With `"skip"`, an exception in `fun` counts as a failed evaluation.
         checkpoint: A file that records every finished evaluation. If it exists, the run resumes from it, and new
@@ -147,68 +162,96 @@ def minimize(
             a bool per design, or values that must be <= 0 and are not just 0 and 1. A design that fails it
             is never evaluated.
         setup: Is called once in each worker process or thread, or once here. `fun` gets its result as its first
-            argument.
+            argument, or with `Ranks` as its second.
+        jac: With True, `fun` returns a tuple (its usual answer, derivatives). A function gives them instead: it is
+            called like `fun`, straight after it in the same worker, and only where they are needed. Derivatives are an
+            array or a sparse matrix, with a row per column of `F` and then of `G`, and a column per variable. Or they
+            are a dict with a gradient per output: an array, or a dict by variable, where one that is left out is 0.
+            With `vectorized` each array has a first axis for the designs. They are in your units and signs, and those
+            of discrete variables are ignored. They are checked once, and wrong ones raise `ValueError`. A NaN in them,
+            or an exception in that function, does not lose the values.
+        estimate: Something much cheaper than `fun`, such as a coarse mesh or a formula, for models to lean on. It is
+            called like `fun`, but always in this process, and returns any of the outputs: a dict of some, or all with
+            None for those that it lacks. Each may be exact, rough or useless, which the run finds out. Estimates are
+            not evaluations, never reach the front, and may fail or raise. It needs `algorithm=None` or `Surrogate`.
+        max_estimates: The most designs that `estimate` gets in the whole run, counting those in the checkpoint. None
+            allows 200 for each evaluation.
     """
-    stated = Signature(bounds, integrality, n_obj, n_constraints, n_equalities, vectorized, named, args)
-    signature = completed_by_fun(fun, stated, constraint_names)
-    if signature.bounds is None:
-        raise TypeError("bounds are required: a (low, high) pair per variable")
-    if callback is not None and not callable(callback):
-        raise TypeError(f"callback must be callable or None; got {inputs.shown(callback)}")
-    progress = None if progress is None else inputs.boolean(progress, "progress")
-    asynchronous = inputs.boolean(asynchronous, "asynchronous")
-    budget = Budget(max_evals, max_generations, max_time, tol)
-    if isinstance(fun, BuiltIn):  # it is known to be cheap, and to repeat itself
-        noisy = False if noisy is None else noisy
-        history = False if history is None and checkpoint is None and not isinstance(algorithm, Surrogate) else history
-    definition = Definition(
-        bounds=signature.bounds,
-        algorithm=algorithm,
-        n_constraints=signature.n_constraints,
-        n_equalities=signature.n_equalities,
-        equality_tol=equality_tol,
-        maximize=maximize,
-        integrality=signature.integrality,
-        region=region,
-        seed=seed,
-        history=history,
-        obj_names=obj_names,
-        constraint_names=constraint_names,
-        linear=linear,
-        repair=repair,
-        noisy=noisy,
-        constraints=constraints,
-        precheck=precheck,
-        expected_evals=_expected_evals(fun, budget),
-        named=inputs.boolean(named, "named"),
-    )
-    definition.facts["problem"] = fun.name if isinstance(fun, BuiltIn) else None
-    start, folder = Start(earlier_study(x0), f0, g0, definition), fun.folder if isinstance(fun, Program) else None
-    timeout = checked_timeout(timeout)
-    evaluator = choose_evaluator(
-        fun,
-        signature,
-        definition,
-        on_error=on_error,
-        journalled=checkpoint is not None or folder is not None,
-        workers=workers,
-        timeout=timeout,
-        setup=setup,
-    )
+    with Team(workers) if isinstance(workers, Ranks) else contextlib.nullcontext() as team:
+        stated = Signature(bounds, integrality, n_obj, n_constraints, n_equalities, vectorized, named, args)
+        signature = completed_by_fun(fun, stated, constraint_names)
+        if signature.bounds is None:
+            raise TypeError("bounds are required: a (low, high) pair per variable")
+        if callback is not None and not callable(callback):
+            raise TypeError(f"callback must be callable or None; got {inputs.shown(callback)}")
+        progress = None if progress is None else inputs.boolean(progress, "progress")
+        asynchronous = inputs.boolean(asynchronous, "asynchronous")
+        budget = Budget(max_evals, max_generations, max_time, tol)
+        if isinstance(fun, BuiltIn):  # it is known to be cheap, and to repeat itself
+            has_models = isinstance(algorithm, Surrogate) or estimate is not None
+            noisy = False if noisy is None else noisy
+            history = False if history is None and checkpoint is None and not has_models else history
+        definition = Definition(
+            bounds=signature.bounds,
+            algorithm=algorithm,
+            n_constraints=signature.n_constraints,
+            n_equalities=signature.n_equalities,
+            equality_tol=equality_tol,
+            maximize=maximize,
+            integrality=signature.integrality,
+            region=region,
+            seed=seed,
+            history=history,
+            obj_names=obj_names,
+            constraint_names=constraint_names,
+            linear=linear,
+            repair=repair,
+            noisy=noisy,
+            constraints=constraints,
+            precheck=precheck,
+            expected_evals=_expected_evals(fun, budget),
+            jac=has_jac(jac),
+            named=inputs.boolean(named, "named"),
+            estimate=Estimate.of(estimate, max_estimates),
+        )
+        definition.facts["problem"] = fun.name if isinstance(fun, BuiltIn) else None
+        x0, f0, g0 = (x0, f0, g0) if team is None or team.is_first else (None, None, None)
+        start, folder = Start(earlier_study(x0), f0, g0, definition), fun.folder if isinstance(fun, Program) else None
+        timeout = checked_timeout(timeout)
+        evaluator = choose_evaluator(
+            fun,
+            signature,
+            definition,
+            on_error=on_error,
+            journalled=checkpoint is not None or folder is not None,
+            workers=workers,
+            timeout=timeout,
+            setup=setup,
+            jac=jac,
+            comm=team.group.comm if team else None,
+        )
+        call_estimate_like_fun(definition, stated, evaluator, workers, setup)
 
-    may_discard = folder is None and isinstance(checkpoint, str | os.PathLike) and not os.path.exists(checkpoint)
-    study = open_study(definition, start, signature.n_obj, checkpoint, folder)
-    try:
-        if isinstance(evaluator, ProgramEvaluator):
-            evaluator.fun.begin(study.schema.facts["run"])
-        pool = open_workers(workers, Task.within(budget.seconds, evaluator), timeout, study.engine.settings["pop_size"])
-        advice = Advice(algorithm, budget.evals, None if asynchronous else pool)
-        monitor = Monitor(study, budget, advice, callback, progress)
-        return _run(study, Recorder(study, definition), evaluator, pool, asynchronous, monitor)
-    except BaseException:
-        if may_discard:
-            study.discard_if_empty()
-        raise
+        def search(groups: Groups | None) -> Result:
+            may_discard = (
+                folder is None and isinstance(checkpoint, str | os.PathLike) and not os.path.exists(checkpoint)
+            )
+            study = open_study(definition, start, signature.n_obj, checkpoint, folder)
+            try:
+                if isinstance(evaluator, ProgramEvaluator):
+                    evaluator.fun.begin(study.schema.facts["run"])
+                task = Task.within(budget.seconds, evaluator)
+                pool = groups or open_workers(workers, task, timeout, study.engine.settings["pop_size"])
+                advice = Advice(algorithm, budget.evals, None if asynchronous else pool)
+                interrupts = team.signals.of_run if team else Interrupts()
+                monitor = Monitor(study, budget, advice, callback, progress, interrupts)
+                return _run(study, Recorder(study, definition), evaluator, pool, asynchronous, monitor)
+            except BaseException:
+                if may_discard:
+                    study.discard_if_empty()
+                raise
+
+        return team.run(evaluator, search) if team else search(None)
 
 
 def _expected_evals(fun: Any, budget: Budget) -> int | None:
@@ -249,10 +292,11 @@ def _run(
             cleanup.enter_context(unraisable.watching())
         cleanup.enter_context(monitor)
         source: Source
-        if pool:
-            source = Elsewhere(
-                evaluator, allow, pool, (lambda: engine.progress()["batch"]) if is_asynchronous else None
-            )
+        batch = (lambda: engine.progress()["batch"]) if is_asynchronous else None
+        if isinstance(pool, Groups):
+            source = OnRanks(evaluator, allow, pool, batch)
+        elif pool:
+            source = Elsewhere(evaluator, allow, pool, batch)
         else:
             source = Here(evaluator, allow, cleanup.enter_context(Call().as_current()))
         try:

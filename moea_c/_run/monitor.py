@@ -52,9 +52,10 @@ class Monitor:
         advice: Advice,
         callback: Callable[[Result], object] | None,
         progress: bool | None,
+        interrupts: Interrupts,
     ) -> None:
         self._study, self._budget, self.advice, self.callback = study, budget, advice, callback
-        self.interrupts, self.core_budget = Interrupts(), budget.for_core()
+        self.interrupts, self.core_budget = interrupts, budget.for_core()
         self.deadline = perf_counter() + budget.seconds
         self.stop_reason: str | None = None
         self._at_limit = self._is_cut_short = False

@@ -5,15 +5,16 @@ from __future__ import annotations
 import numpy as np
 
 from .._evaluation.answer import Answer
-from .._evaluation.reading import check_count
 from .._native.core import constants
 from .._problem.definition import Definition
 from .._problem.evaluations import Ids
+from .._problem.reading import check_count
+from .._problem.schema import LACKS_N_OBJ
 from .._problem.vectors import Layout, joined, rearranged
-from .._study.opening import LACKS_N_OBJ
 from .._study.study import Study
 from .._tables.inputs import Floats
 from .._tables.units import columns_converted
+from .derivatives import stacked
 
 
 class Recorder:
@@ -39,7 +40,8 @@ class Recorder:
                 self._convert(F, G, answer)
             seconds = answer.seconds if answer.times is None else answer.times
             status = np.full(n, constants.ROW_TIMEOUT, np.uint8) if answer.timed_out else None
-            self._study.engine.tell(None, F, G, answer.extras, seconds, ids[:n], status, answer.errors)
+            J = stacked(answer, self._study.engine)
+            self._study.engine.tell(None, F, G, answer.extras, seconds, ids[:n], status, answer.errors, J)
 
     def _objectives(self, F: Floats) -> Floats:
         n, width = F.shape

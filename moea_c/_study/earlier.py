@@ -12,7 +12,7 @@ from .._problem.definition import Definition
 from .._problem.evaluations import Evaluations
 from .._problem.extras import text_of
 from .._problem.kinds import is_number
-from .._problem.variables import Variable, Variables
+from .._problem.variables import Variable
 from .._results.designs import Designs, joined
 from .._results.judging import OUTPUT_LIMITS, UNIT_OF, fingerprint
 from .._results.result import Result
@@ -79,6 +79,8 @@ def _sources(today: Names, there: Sequence[str], letter: str, labels: Sequence[s
 
 def _column(values: Any, entry: Variable | None = None) -> Floats:
     """As X has that variable's values, or as numbers; NaN for any other value."""
+    if isinstance(values, np.ma.MaskedArray):
+        return np.where(values.mask, np.nan, _column(values.data, entry))
     if entry and entry.is_indexed:
         places = {(isinstance(option, bool), option): place for place, option in entry.option_at.items()}
         return np.array([places.get((isinstance(value, bool), value), np.nan) for value in values.tolist()], float)
@@ -88,23 +90,30 @@ def _column(values: Any, entry: Variable | None = None) -> Floats:
     return np.array([value if is_read(value) else np.nan for value in values.tolist()], float)
 
 
-def _variables(earlier: Result, designs: Designs, today: Variables) -> Floats:
-    columns = earlier._variables.columns(designs.X)
-    sources = _sources(today.column_names, earlier.var_names, "x", earlier.var_names)
-    for name in (name for name in columns if name not in sources and len(set(columns[name].tolist())) > 1):
-        raise ValueError(
-            f"x0 is a study that also varies {name!r}, so its values may not hold here. Keep that variable, with equal "
-            "bounds or as a constant if it is to be fixed"
-        )
-    return np.column_stack(
-        [_column(columns[name], entry) for name, entry in zip(sources, today.by_column(), strict=True)]
-    )
+def _variables(earlier: Result, designs: Designs, study: Study) -> Floats:
+    """A variable with a condition may be new here, or be gone, with the option that it belongs to."""
+    today, columns = study.schema.variables, earlier._variables.columns(designs.X)
+    known = set(map(today.column_names.meant_by, columns))
+    new = {name: np.full(len(designs.X), np.nan) for name in today.names if name in today.conditional - known}
+    sources = _sources(today.column_names, earlier.var_names, "x", [*earlier.var_names, *new])
+    table = columns | new
+    X = np.column_stack([_column(table[name], entry) for name, entry in zip(sources, today.by_column(), strict=True)])
+    for name in (name for name in columns if name not in sources):
+        values = columns[name]
+        if isinstance(values, np.ma.MaskedArray):
+            values = values[study.engine.fits(X)[0] != constants.FIT_INVALID].compressed()
+        if len(set(values.tolist())) > 1:
+            raise ValueError(
+                f"x0 is a study that also varies {name!r}, so its values may not hold here. Keep that variable, with "
+                "equal bounds or as a constant if it is to be fixed"
+            )
+    return X
 
 
 def rows_of(earlier: Result, study: Study) -> tuple[Evaluations, str]:
     """Its evaluations as given rows of the study, and a sentence on what is kept."""
     schema, (designs, have_counted) = study.schema, _all_designs(earlier)
-    X, n = _variables(earlier, designs, schema.variables), len(designs.X)
+    X, n = _variables(earlier, designs, study), len(designs.X)
     old = np.hstack([designs.F, designs.G])
     table = {**designs.extras, **dict(zip(earlier._output_names, old.T, strict=True))}
     margins = () if earlier._problem.get(OUTPUT_LIMITS) else earlier.constraint_names

@@ -10,15 +10,13 @@ from collections.abc import Iterator
 
 from .._native.core import Engine, OtherStudyError
 from .._problem.definition import Definition
-from .._problem.schema import Schema, note_of
+from .._problem.schema import LACKS_N_OBJ, Schema, note_of
 from .._results import files
 from .._tables.inputs import FilePath, shown
 from .._tables.messages import Remarks
 from .start import Start
 from .study import Study, load_engine
 
-# While this is in its note, a study has one objective in place of those that no evaluation has shown yet.
-LACKS_N_OBJ = "lacks_n_obj"
 _OWN_NAME = re.compile(r"study(-\d+)?\.moea")  # of a study in a Program's folder
 
 
@@ -34,7 +32,7 @@ def _differences(saved: Schema, definition: Definition) -> Iterator[str]:
             yield f"the options of {entry.name!r} are {shown(old)} there, and {shown(entry.options)} here"
     if bool(there.get("repair")) != bool(here["repair"]):
         yield f"it was made {'with' if there.get('repair') else 'without'} a repair"
-    if bool(saved.outputs.layout) != bool(definition.layout):
+    if there and bool(saved.outputs.layout) != bool(definition.layout):  # C states limits without a note
         yield f"it was made {'with' if saved.outputs.layout else 'without'} limits on its outputs, in constraints"
     for name, unit in definition.units.items():
         if name in saved.units and not unit.is_same(saved.units[name]):
@@ -55,7 +53,7 @@ def _resume(definition: Definition, n_obj: int | None, path: str, saved: Engine)
     lacks_n_obj = bool(schema.facts.get(LACKS_N_OBJ))
     problem, settings = own.for_core(n_obj or saved.sizes[1])
     engine = (
-        Engine.create(schema.problem, saved.settings, path)
+        Engine.create(schema.problem | {"estimate": problem["estimate"]}, saved.settings, path)
         if lacks_n_obj and n_obj
         else Engine.create(problem, settings, path)
     )
@@ -66,7 +64,9 @@ def _resume(definition: Definition, n_obj: int | None, path: str, saved: Engine)
         study.change(problem, settings, lacks_n_obj=None)
     if definition.precheck is None:
         study.engine.set_precheck(None)
-    study.note(**{key: fact for key, fact in definition.note().items() if study.schema.facts.get(key) is None})
+    lacking = {key: fact for key, fact in definition.note().items() if study.schema.facts.get(key) is None}
+    if any(fact is not None for fact in lacking.values()):  # another process may have changed the note meanwhile
+        study.note(**lacking)
     return study
 
 

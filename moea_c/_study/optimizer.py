@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, overload
 
 import numpy as np
@@ -14,6 +14,7 @@ from .._native.installation import import_extra
 from .._problem.algorithms import Algorithm
 from .._problem.bounds import Bounds
 from .._problem.definition import Definition
+from .._problem.estimate import Estimate
 from .._problem.evaluations import Ids
 from .._problem.fit import tidied
 from .._problem.fixed import ask_fixed
@@ -43,7 +44,7 @@ def earlier_study(x0: Any) -> Any:
 
 
 class Optimizer:
-    """An optimiser for callers who run the loop themselves. The arguments are those of `minimize`, but for two.
+    """An optimiser for callers who run the loop themselves. The arguments are those of `minimize`, but for four.
 
     It can be shared between threads, and a call that raises changes nothing. A copy or a pickle has no checkpoint.
 
@@ -52,6 +53,8 @@ class Optimizer:
             processes may use it at once.
         max_evals: The evaluations that you expect, by which `algorithm=None` chooses. It stops nothing. With None,
             models make the start.
+        jac: Whether `tell` gets derivatives.
+        estimate: It takes one design, as a 1-D array, and is called within `ask`.
     """
 
     def __init__(
@@ -80,6 +83,9 @@ class Optimizer:
         precheck: PrecheckFunction | None = None,
         checkpoint: FilePath | None = None,
         max_evals: int | None = None,
+        jac: bool = False,
+        estimate: Callable[[Floats], Any] | None = None,
+        max_estimates: int | None = None,
     ) -> None:
         definition = Definition(
             bounds=bounds,
@@ -100,11 +106,17 @@ class Optimizer:
             constraints=constraints,
             precheck=precheck,
             expected_evals=None if max_evals is None else inputs.whole(max_evals, "max_evals"),
+            jac=jac,
+            estimate=Estimate.of(estimate, max_estimates),
         )
         start = Start(earlier_study(x0), f0, g0, definition)
         if n_obj is None and start.n_obj(definition) is None and not (checkpoint and files.kind_of(checkpoint)):
             raise TypeError("n_obj or obj_names is required")
+        self._complete(definition)
         self._study = open_study(definition, start, n_obj, checkpoint)
+
+    def _complete(self, definition: Definition) -> None:
+        """A subclass adds here what it knows of the function."""
 
     @overload
     def ask(
@@ -129,6 +141,7 @@ class Optimizer:
         if n is not None and not (type(n) is int and n == 1):
             n = inputs.whole(n, "n", most=min(constants.MAX_POPULATION, constants.MAX_VALUES // sum(engine.sizes)))
         with study.lock:
+            study.advise()
             if n is None:
                 if study.path:
                     engine.counts()  # which takes in what other processes have asked
@@ -139,7 +152,9 @@ class Optimizer:
             study.operators.warn_if_strict()
         return X if ids is None else (X, ids[: len(X)])
 
-    def tell(self, X: Any = None, F: Any = ..., G: Any = None, *, ids: ArrayLike | None = None) -> None:
+    def tell(
+        self, X: Any = None, F: Any = ..., G: Any = None, *, ids: ArrayLike | None = None, jac: Any = None
+    ) -> None:
         """Report evaluations: any part of what was asked, in any order, or designs that were never asked for.
 
         Each argument is an array with a row per design, or has labels: a data frame, a dict, or a list of dicts.
@@ -153,9 +168,12 @@ class Optimizer:
         Without `ids`, a design whose last digits were rounded settles the one that it came from, and one that lies
         beyond the bounds means what it would in `x0`. A row that the record has already changes nothing, and other
         values for its design show noise.
+
+        `jac` has the derivatives in any form that `minimize` takes: with a first axis for the designs, or as a list
+        with an item per design, which may be None. If they are found wrong, the next `ask` raises `ValueError`.
         """
         with self._study.lock:
-            telling.tell(self._study, X, F, G, ids)
+            telling.tell(self._study, X, F, G, ids, jac)
 
     def cancel(self, X: Any = None, *, ids: ArrayLike | None = None) -> None:
         """Give up pending designs, which are known as in `tell`. They are not counted, and nothing is learnt."""
@@ -264,25 +282,36 @@ class Optimizer:
         repair: RepairFunction | None = None,
         variation: VariationFunction | None = None,
         precheck: PrecheckFunction | None = None,
+        estimate: Callable[[Floats], Any] | None = None,
+        max_estimates: int | None = None,
     ) -> Optimizer:
         """Read a saved optimiser or a checkpoint. It never unpickles, and a damaged file raises `ValueError`.
 
         Its calls do not change that file; those of `Optimizer(..., checkpoint=path)` do. A file holds no functions.
-        If the optimiser had a `repair`, `variation` or `precheck`, `ask` needs it again.
+        If the optimiser had a `repair`, `variation`, `precheck` or `estimate`, `ask` needs it again.
         """
         optimizer = cls.__new__(cls)
-        optimizer._study = Study(files.read(path, load_engine), Operators(repair, variation, precheck))
+        operators = Operators(repair, variation, precheck, estimate=Estimate.of(estimate, max_estimates))
+        optimizer._study = Study(files.read(path, load_engine), operators)
         return optimizer
 
     def __getstate__(self) -> bytes | tuple[Any, ...]:
         with self._study.lock:
             state, operators = self._study.engine.save(), self._study.operators
-        functions = [operators.repair, operators.variation, *([operators.precheck] if operators.precheck else [])]
-        return state if functions == [None, None] else (state, *functions)
+        functions = [
+            operators.repair,
+            operators.variation,
+            operators.precheck,
+            operators.estimate and operators.estimate.stated,
+        ]
+        return state if functions == [None] * len(functions) else (state, *functions)
 
     def __setstate__(self, state: bytes | tuple[Any, ...]) -> None:
         data, *functions = (state,) if isinstance(state, bytes) else state
-        self._study = Study(load_engine(data), Operators(*functions))
+        repair, variation, precheck, stated, *_ = *functions, None, None, None, None  # earlier releases have fewer
+        self._study = Study(
+            load_engine(data), Operators(repair, variation, precheck, estimate=stated and Estimate(*stated))
+        )
 
     def __repr__(self) -> str:
         n_var, n_obj, _ = self._study.engine.sizes

@@ -18,7 +18,7 @@ from .._problem.vectors import Layout, blocks, column_names, rearranged
 from .._results import files
 from .._results.history import RecordView
 from .._results.report import Reporter
-from .._tables.messages import Warner
+from .._tables.messages import Warner, warn
 from .._tables.units import Units
 
 
@@ -35,6 +35,7 @@ class Study:
         self.engine, self.operators, self.path = engine, operators, path
         self.lock = threading.RLock()  # repair and variation may read from the study
         self.warner = Warner()
+        self._advice = ""
         self._schema = Schema(engine)
         self._reporter: Reporter | None = None
         self._views = _Views(engine, self.lock)
@@ -45,14 +46,24 @@ class Study:
     @property
     def schema(self) -> Schema:
         if self._schema.note != self.engine.note:  # another process may have changed it too
-            self._schema = Schema(self.engine)
+            self._read_schema()
         return self._schema
+
+    def _read_schema(self) -> None:
+        self._schema = Schema(self.engine)
+        self.operators.take_schema(self._schema)
 
     @property
     def reporter(self) -> Reporter:
         if self._reporter is None or self._reporter.schema is not self.schema:
             self._reporter = Reporter(self.engine, self.schema, self.lock, self._views.current)
         return self._reporter
+
+    def advise(self) -> None:
+        """Warn once of what keeps the search from being as quick as it could be."""
+        if (advice := self.engine.advice) and advice != self._advice:
+            self._advice = advice
+            warn(advice, RuntimeWarning)
 
     def freeze_results(self, ids: Ids | None = None) -> None:
         """Let the results that are still in use copy their history, before these rows change, or any."""
@@ -66,7 +77,7 @@ class Study:
         """Go on with other outputs or settings, and these facts in the note. The search is rebuilt from the record."""
         self.freeze_results()
         self.engine.change(problem | {"note": note_of(self.schema.facts | facts)}, settings)
-        self._schema = Schema(self.engine)
+        self._read_schema()
 
     def discard_if_empty(self) -> None:
         """Delete a file that has just been made, and would only stand in the way once the user has mended an error."""
@@ -104,7 +115,7 @@ class Study:
         return copy
 
     def tell(self, rows: tuple[Any, ...], layout: Layout, units: Units) -> None:
-        """Tell the fields of `Evaluations`, with the sizes and units that they have shown. An error changes nothing."""
+        """Tell the arguments of `Engine.tell`, with the sizes and units that they show. An error changes nothing."""
         if (trial := self.trial_with(layout)) is not self:
             trial.engine.tell(*rows)
             self.take_layout(layout)

@@ -24,13 +24,17 @@ const moea_algorithm *moea_algorithm_to_run(const moea_options *options)
     return options->model_evals > 0 ? &moea_surrogate : &moea_adaptive;
 }
 
-/* Adaptive's own batches have at least so many designs. */
+/* Without derivatives, Adaptive's own batches have at least so many designs. */
 enum { FILLED_WORKERS = 10 };
 
-int64_t moea_batch_for_workers(const moea_options *options, size_t n_workers, bool is_asynchronous)
+int64_t moea_batch_for_workers(const moea_search *search, size_t n_workers, bool is_asynchronous)
 {
+    const moea_options *options = &search->options;
     if (options->algorithm != MOEA_DEFAULT)
         return options->batch;
-    const size_t filled = options->model_evals > 0 ? 1 : FILLED_WORKERS;
-    return is_asynchronous || n_workers <= filled ? MOEA_AUTO : (int64_t)MOEA_MIN(n_workers, MOEA_MAX_POPULATION);
+    const size_t filled = search->problem->jac       ? 1
+                          : is_asynchronous          ? SIZE_MAX
+                          : options->model_evals > 0 ? 1
+                                                     : FILLED_WORKERS;
+    return n_workers <= filled ? MOEA_AUTO : (int64_t)MOEA_MIN(n_workers, MOEA_MAX_POPULATION);
 }

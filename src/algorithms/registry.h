@@ -11,6 +11,6 @@ const moea_algorithm *moea_find_algorithm(int64_t number);
 const moea_algorithm *moea_algorithm_to_run(const moea_options *options);
 
 /* The batch of a run: that of the options, or with the default one that fills the workers. */
-int64_t moea_batch_for_workers(const moea_options *options, size_t n_workers, bool is_asynchronous);
+int64_t moea_batch_for_workers(const moea_search *search, size_t n_workers, bool is_asynchronous);
 
 #endif

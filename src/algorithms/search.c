@@ -71,3 +71,12 @@ size_t moea_survive_by(moea_search *search, moea_chooser *choose, size_t k, moea
     const size_t kept = n ? choose(search, search->candidates.subset_F, n, MOEA_MIN(k, n), next) : 0;
     return moea_complete_survivors(search, n, kept, k, next);
 }
+
+bool moea_is_ruled_out(const moea_search *search, const double *e)
+{
+    const moea_designs *designs = &search->designs;
+    for (size_t m = designs->n_obj; m < designs->n_obj + designs->n_constraints - designs->n_equalities; m++)
+        if (e[m] > 0 && (search->exactness[m] == MOEA_EXACT || search->n_ranked == 0))
+            return true;
+    return false;
+}

@@ -22,6 +22,16 @@ typedef struct {
     uint32_t *slot;
 } moea_evaluated;
 
+/* The caller's derivatives of one of the search's outputs, its objectives and then its constraints, are wrong. */
+typedef struct {
+    bool is_set;
+    size_t output;
+    double by_derivatives, by_difference; /* its change along one small step */
+} moea_mismatch;
+
+/* What the evaluations have shown of the caller's estimate of one of the search's outputs. */
+enum { MOEA_UNTESTED, MOEA_EXACT, MOEA_INEXACT };
+
 typedef struct {
     const moea_problem *problem;
     moea_options options;
@@ -46,6 +56,9 @@ typedef struct {
     double *fixed;  /* the coordinates that the latest ask to breed has fixed, and NaN for the others */
     bool has_fixed; /* whether there are any */
 
+    const char *advice;     /* NULL, or what `start` has found for moea_get_advice */
+    moea_mismatch mismatch; /* an algorithm sets it in survival. The next ask fails with it, and clears it */
+
     size_t n_directions;      /* pop_size, unless the caller has given them */
     const double *directions; /* the caller's, or NULL */
 
@@ -56,6 +69,8 @@ typedef struct {
     moea_selector selector;
     size_t n_ends; /* see moea_find_ends */
     void *state;   /* the algorithm's own */
+
+    uint8_t *exactness; /* with an estimate, for each output. The algorithm sets it while it breeds */
 } moea_search;
 
 /* Rows of the candidates, with their scores. */
@@ -87,7 +102,15 @@ typedef struct moea_trials {
     const uint32_t *pending; /* the slots of the designs that are bred and not told, oldest first */
     size_t n_pending;
     void *engine;
+
+    /* The caller's estimates of n <= MOEA_CHUNK designs, as rows of the search's outputs. They are NaN where there is
+     * none, or the run may make no more. Those of designs that the search holds are kept, and made only once. */
+    moea_status (*estimate)(const struct moea_trials *trials, size_t n, const double *X, bool are_held, double *E);
+    size_t n_estimates; /* this design's share of those that are left */
 } moea_trials;
+
+/* Whether a row of estimates violates an inequality whose estimate is exact. Before any evaluation, all may be. */
+bool moea_is_ruled_out(const moea_search *search, const double *e);
 
 /* Picks pairs of parents, as places in the population. */
 typedef void moea_mating(moea_search *search, size_t count, uint32_t *parents);
@@ -146,6 +169,14 @@ typedef struct {
     /* Before `breed`, which then only makes up for what is missing: writes the values of one finished design, and
      * whether it found any. Only while the search `is_modelling`. */
     moea_status (*propose)(moea_search *search, const moea_trials *trials, double *x, uint32_t *origin, bool *found);
+
+    /* Whether it has a use for the derivatives of the design with this origin, which has not been through survival.
+     * NULL: it takes no problem with derivatives. */
+    bool (*wants_derivatives)(const moea_search *search, uint32_t origin);
+
+    /* For such a design as it is told with some: the room for them, which the engine fills and the algorithm saves. It
+     * has a row for each of the search's objectives and constraints, with its derivatives by the n_var values. */
+    double *(*room_for_derivatives)(moea_search *search, uint32_t origin);
 
     /* Picks the next population, at most pop_size rows of search->candidates, and returns their number. A row may fill
      * several places. */

@@ -30,3 +30,13 @@ moea_status moea_check_struct(const char *name, const void *given, size_t size, 
                             name, *(const size_t *)given, size);
     return MOEA_OK;
 }
+
+moea_name moea_name_in(const char *const *names, char letter, size_t k)
+{
+    moea_name name;
+    if (names && names[k])
+        snprintf(name.text, sizeof name.text, "'%.70s'", names[k]);
+    else
+        snprintf(name.text, sizeof name.text, "%c%zu", letter, k + 1);
+    return name;
+}

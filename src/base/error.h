@@ -17,6 +17,13 @@ moea_status moea_check_struct(const char *name, const void *given, size_t size, 
 
 moea_status moea_check_size(const char *name, size_t value, size_t least, size_t most, moea_error *error);
 
+typedef struct {
+    char text[80];
+} moea_name;
+
+/* Item k of a list, for a message: "'mass'", or without names its letter and number, as "f2". */
+moea_name moea_name_in(const char *const *names, char letter, size_t k);
+
 /* Returns from the calling function if the call fails. */
 #define MOEA_TRY(call)                                                                                                 \
     do {                                                                                                               \

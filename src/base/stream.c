@@ -86,11 +86,34 @@ const void *moea_transfer_array(moea_stream *stream, const void *array, size_t c
 #define CRC_16(i) CRC_4(i), CRC_4(i + 4), CRC_4(i + 8), CRC_4(i + 12)
 #define CRC_64(i) CRC_16(i), CRC_16(i + 16), CRC_16(i + 32), CRC_16(i + 48)
 
+enum { SLICES = 16, LEAST_SLICED = 8192 }; /* fewer bytes do not pay for the tables */
+
+/* Slicing by 16: table k carries a byte through k more, so that the look-ups do not wait for each
+ * other. `count` is a multiple of SLICES. */
+static uint32_t crc_by_slices(const uint32_t *first, uint32_t crc, const uint8_t *bytes, size_t count)
+{
+    uint32_t tables[SLICES][256];
+    memcpy(tables[0], first, sizeof tables[0]);
+    for (size_t k = 1; k < SLICES; k++)
+        for (size_t i = 0; i < 256; i++)
+            tables[k][i] = first[tables[k - 1][i] & 0xFF] ^ tables[k - 1][i] >> 8;
+    for (const uint8_t *end = bytes + count; bytes < end; bytes += SLICES) {
+        uint32_t next = 0;
+        for (size_t k = sizeof crc; k < SLICES; k++)
+            next ^= tables[SLICES - 1 - k][bytes[k]];
+        for (size_t k = 0; k < sizeof crc; k++)
+            next ^= tables[SLICES - 1 - k][(crc >> 8 * k ^ bytes[k]) & 0xFF];
+        crc = next;
+    }
+    return crc;
+}
+
 static uint32_t crc32(const uint8_t *bytes, size_t count)
 {
     static const uint32_t table[256] = {CRC_64(0), CRC_64(64), CRC_64(128), CRC_64(192)};
-    uint32_t crc = UINT32_MAX;
-    for (size_t i = 0; i < count; i++)
+    const size_t sliced = count < LEAST_SLICED ? 0 : count - count % SLICES;
+    uint32_t crc = sliced ? crc_by_slices(table, UINT32_MAX, bytes, sliced) : UINT32_MAX;
+    for (size_t i = sliced; i < count; i++)
         crc = table[(crc ^ bytes[i]) & 0xFF] ^ crc >> 8;
     return ~crc;
 }

@@ -4,6 +4,7 @@
 
 #include "engine/ask.h"
 #include "engine/callbacks.h"
+#include "engine/derivatives.h"
 #include "study/rebuild.h"
 #include "study/telling.h"
 
@@ -83,11 +84,32 @@ moea_status moea_note_change(moea_optimizer *self, moea_status status)
     return status;
 }
 
+moea_status moea_report_mismatch(moea_optimizer *self)
+{
+    moea_engine *engine = self->study.engine;
+    if (!engine->search.mismatch.is_set)
+        return MOEA_OK;
+    engine->search.mismatch.is_set = false;
+    self->file.needs_rewriting = true;
+    const moea_status status = self->file.path ? moea_write_changes(&self->file, &self->study, false, false) : MOEA_OK;
+    engine->search.mismatch.is_set = status != MOEA_OK;
+    MOEA_TRY(status);
+    const moea_mismatch found = moea_stated_mismatch(engine);
+    const moea_problem problem = moea_problem_of(&self->study);
+    return moea_invalid(&self->error,
+                        "the derivatives of %s are wrong: along one small step they give a change of %.6g, but its "
+                        "values change by %.6g. Look for a wrong sign (they are those of the output as you return it, "
+                        "also if it is maximised), rows in another order than the objectives and then the constraints, "
+                        "a transposed matrix, or a missing factor",
+                        moea_name_of_output(&problem, found.output).text, found.by_derivatives, found.by_difference);
+}
+
 /* An ask that fails may have ranked the told designs, which no entry says. So the study goes back to its file, or in a
  * run the file follows the study. */
 moea_status moea_ask_noted(moea_optimizer *self, size_t n, const double *fixed, double *X, int64_t *ids, size_t *count)
 {
     moea_asked asked;
+    MOEA_TRY(moea_report_mismatch(self));
     const moea_status status = moea_ask_study(&self->study, n, fixed, X, ids, &asked);
     if (status && !self->run.is_on)
         moea_forget_file(&self->file);
@@ -106,18 +128,30 @@ static bool changes_anything(const moea_plan *plan)
     return false;
 }
 
+/* A handle that replays it may have swept a loose row, or have made it anew from a noisy design's means. */
+static bool can_be_replayed(moea_record *record, const moea_plan *plan)
+{
+    for (size_t i = 0; i < plan->n; i++)
+        if (plan->steps[i].action == MOEA_ANNOTATE && moea_find_row(record, plan->steps[i].id)->is_loose)
+            return false;
+    return !plan->revises;
+}
+
 moea_status moea_tell_noted(moea_optimizer *self, const moea_rows *rows, bool verbatim)
 {
+    if (rows->J && !self->study.engine->problem.jac)
+        return moea_invalid(&self->error, "derivatives were given, but the study was not made with jac");
     if (!self->file.path && moea_tell_expected(&self->study, rows))
         return MOEA_OK;
     const size_t before = self->file.n_bytes;
     moea_plan plan;
     moea_status status = moea_plan_tell(&self->study, rows, verbatim, &plan);
-    if (!status && !plan.revises && changes_anything(&plan))
+    const bool is_journalled = !status && can_be_replayed(&self->study.record, &plan);
+    if (is_journalled && changes_anything(&plan))
         note(self, (moea_entry){.plan = &plan});
     if (!status && (status = moea_carry_out(&self->study, &plan)))
         self->file.n_bytes = before;
-    self->file.needs_rewriting |= !status && plan.revises;
+    self->file.needs_rewriting |= !status && !is_journalled;
     moea_free_plan(&plan);
     return status;
 }

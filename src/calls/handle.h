@@ -21,7 +21,9 @@ typedef struct {
     size_t n_workers;
     uint64_t max_evals;
     uint64_t hopeless_at_start;
-    int stop; /* that a check has led to */
+    double began;        /* by the clock: the run, or else the handle */
+    double seconds_each; /* per design, in moea_run's last call of the function; 0 before the first */
+    int stop;            /* that a check has led to */
     moea_error about_stop;
 
     moea_check_kind check; /* that is handed out */
@@ -41,7 +43,7 @@ struct moea_optimizer {
     moea_file file;
     moea_run_state run;
     double *buffer; /* for moea_run */
-    size_t buffer_rows;
+    size_t buffer_size;
     moea_host host;
     moea_error error;
 };
@@ -70,6 +72,9 @@ moea_status moea_end_change(moea_optimizer *self, moea_status status);
     } while (0)
 
 moea_status moea_lock_file(moea_optimizer *self, moea_file *file, bool is_for_run);
+
+/* Fails if the search has found wrong derivatives, and clears that, in the file too. Only within a change. */
+moea_status moea_report_mismatch(moea_optimizer *self);
 
 /* The steps that have a journal entry. */
 moea_status moea_ask_noted(moea_optimizer *self, size_t n, const double *fixed, double *X, int64_t *ids, size_t *count);

@@ -5,6 +5,7 @@
 #include "algorithms/registry.h"
 #include "calls/handle.h"
 #include "engine/options.h"
+#include "storage/system.h"
 #include "study/change.h"
 #include "study/rebuild.h"
 
@@ -32,6 +33,7 @@ static moea_status new_handle(moea_optimizer **optimizer, moea_error *error)
     if (!(*optimizer = moea_resize(NULL, 1, 1, sizeof **optimizer, &failed)))
         return moea_no_memory(error, "the optimiser");
     memset(*optimizer, 0, sizeof **optimizer);
+    (*optimizer)->run.began = moea_seconds_now();
     return MOEA_OK;
 }
 
@@ -52,7 +54,9 @@ static moea_status handed_over(moea_optimizer **optimizer, moea_status status, m
 static moea_status init_study(moea_optimizer *self, moea_study *study, const moea_problem *problem,
                               const moea_options *options)
 {
-    return moea_study_init(study, problem, options, &self->host, &self->error);
+    moea_options usual;
+    moea_options_init(&usual, sizeof usual, MOEA_DEFAULT);
+    return moea_study_init(study, problem, options ? options : &usual, &self->host, &self->error);
 }
 
 MOEA_ENTRY(moea_status, moea_create,
@@ -77,6 +81,16 @@ MOEA_ENTRY(moea_status, moea_load, (const void *buffer, size_t length, moea_opti
 
 /* ---- Resuming ---- */
 
+static moea_status rebuild_like(moea_study *study, const moea_problem *wanted)
+{
+    moea_revision revision;
+    MOEA_TRY(moea_begin_revision(study, wanted->n_obj + wanted->n_constraints, NULL, &revision));
+    revision.problem.noisy = wanted->noisy ? 1 : revision.problem.noisy;
+    revision.problem.jac = wanted->jac;
+    revision.problem.estimate = wanted->estimate;
+    return moea_rebuild(study, &revision);
+}
+
 /* Finds whether the settings that may change on resuming differ, and if `acts`, takes them. */
 static moea_status take_settings(moea_optimizer *self, const moea_study *wanted, bool acts, bool *differs)
 {
@@ -88,8 +102,10 @@ static moea_status take_settings(moea_optimizer *self, const moea_study *wanted,
     const bool has_other_batch = is_named && next->search.options.batch != options->batch;
     const bool gets_a_name = is_named && options->algorithm == MOEA_DEFAULT; /* so that no run changes its batch */
     const bool turns_noisy = next->problem.noisy && !study->engine->problem.noisy;
-    *differs =
-        has_other_batch || gets_a_name || turns_noisy || history != had || study->may_be_noisy != wanted->may_be_noisy;
+    const bool needs_rebuild = turns_noisy || next->problem.jac != study->engine->problem.jac ||
+                               next->problem.estimate != study->engine->problem.estimate;
+    *differs = has_other_batch || gets_a_name || needs_rebuild || history != had ||
+               study->may_be_noisy != wanted->may_be_noisy;
     for (int list = 0; list < MOEA_NAME_LISTS; list++)
         *differs |= wanted->names[list] && !study->names[list];
     if (!acts || !*differs)
@@ -100,7 +116,7 @@ static moea_status take_settings(moea_optimizer *self, const moea_study *wanted,
     options->algorithm = gets_a_name ? next->search.options.algorithm : options->algorithm;
     study->may_be_noisy = wanted->may_be_noisy;
     MOEA_TRY(has_other_batch ? moea_take_batch(self, next->search.options.batch) : MOEA_OK);
-    return moea_note_change(self, turns_noisy ? moea_rebuild_as_it_is(study, true) : MOEA_OK);
+    return moea_note_change(self, needs_rebuild ? rebuild_like(study, &next->problem) : MOEA_OK);
 }
 
 static moea_status read_file(moea_optimizer *self)
@@ -151,6 +167,8 @@ MOEA_ENTRY(moea_status, moea_open,
     moea_study wanted = {0};
     moea_status status = path && *path ? moea_file_init(&self->file, path, &self->error)
                                        : moea_invalid(&self->error, "the path must not be NULL or empty");
+    if (!status && problem && !options && !(status = read_file(self)) && self->study.engine)
+        options = &self->study.engine->search.options;
     if (!status && (problem || options))
         status = init_study(self, &wanted, problem, options);
     status = status ? status : resume(self, &wanted);
@@ -178,15 +196,14 @@ static moea_status change(moea_optimizer *self, const moea_problem *problem, con
     const moea_options kept = with_kept_choice(*options, problem, self->study.engine);
     moea_study wanted;
     MOEA_TRY(init_study(self, &wanted, problem, &kept));
-    moea_options *fitted = &wanted.engine->search.options;
+    moea_search *search = &wanted.engine->search;
     if (self->run.is_on)
-        fitted->batch = moea_batch_for_workers(fitted, self->run.n_workers, self->run.is_asynchronous);
+        search->options.batch = moea_batch_for_workers(search, self->run.n_workers, self->run.is_asynchronous);
     const moea_status status = moea_change_study(&self->study, &wanted);
     moea_study_free(&wanted);
-    if (!status) { /* these have the old sizes */
+    if (!status) { /* it has the old sizes */
         free(self->run.trial.values);
         self->run.trial = (moea_trial){0};
-        self->buffer_rows = 0;
     }
     return moea_note_change(self, status);
 }

@@ -3,6 +3,8 @@
 #include "calls/handle.h"
 #include "engine/ask.h"
 #include "engine/callbacks.h"
+#include "engine/derivatives.h"
+#include "engine/matching.h"
 
 MOEA_ENTRY(size_t, moea_batch_size, (const moea_optimizer *self), (self))
 {
@@ -31,6 +33,19 @@ MOEA_HANDLE_ENTRY(moea_tell_rows, (moea_optimizer *self, const moea_rows *rows),
     MOEA_TRY(MOEA_CHECK_STRUCT(moea_rows, rows, &self->error));
     const bool is_check = self->run.check && rows->n == 1 && rows->ids && rows->ids[0] == MOEA_CHECK;
     MOEA_CHANGE(self, is_check ? moea_tell_check(self, rows) : moea_tell_noted(self, rows, false));
+}
+
+MOEA_HANDLE_ENTRY(moea_wants_jac, (moea_optimizer *self, size_t n, const int64_t *ids, uint8_t *wanted),
+                  (self, n, ids, wanted))
+{
+    MOEA_TRY(moea_refresh(self));
+    if (n > 0 && (!ids || !wanted))
+        return moea_invalid(&self->error, "ids and wanted must not be NULL");
+    for (size_t i = 0, cursor = 0; i < n; i++) {
+        const uint32_t slot = moea_find_outstanding(self->study.engine, ids[i], &cursor);
+        wanted[i] = slot != MOEA_NONE && moea_has_use_for_derivatives(self->study.engine, slot);
+    }
+    return MOEA_OK;
 }
 
 /* For rows without ids that all have one status. */

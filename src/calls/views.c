@@ -15,6 +15,16 @@ const moea_error *moea_get_error(const moea_optimizer *self)
     return self ? &self->error : NULL;
 }
 
+const char *moea_get_advice(const moea_optimizer *self)
+{
+    const moea_engine *engine = self ? self->study.engine : NULL;
+    if (engine && engine->problem.estimate && !engine->search.is_modelling && engine->estimator.n_made == 0 &&
+        engine->callbacks.max_estimates != 0)
+        return "the estimate is not used, since this study's models have handed over. Give the study as x0 of a new "
+               "one";
+    return engine && engine->search.advice ? engine->search.advice : "";
+}
+
 MOEA_HANDLE_ENTRY(moea_describe, (moea_optimizer *self, moea_problem *problem, moea_options *options),
                   (self, problem, options))
 {

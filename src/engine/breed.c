@@ -1,6 +1,8 @@
 #include "engine/breed.h"
 
+#include "algorithms/lending.h"
 #include "engine/callbacks.h"
+#include "engine/estimator.h"
 #include "engine/noise.h"
 #include "engine/offspring.h"
 #include "engine/survival.h"
@@ -26,7 +28,8 @@ typedef struct {
     bool any_unfit;   /* its discrete variables could not be made to meet the linear constraints */
     bool any_spoiled; /* the caller's repair broke these, or changed a fixed value */
     bool any_sound;
-    size_t n_rejected; /* by the caller's precheck */
+    size_t n_rejected;  /* by the caller's precheck */
+    size_t n_ruled_out; /* in a row, by the caller's estimate */
 } breeding;
 
 static moea_status make_children(moea_engine *self, source from, size_t count, uint32_t *origins)
@@ -107,6 +110,7 @@ static moea_status repair_children(breeding *b, source from, size_t *count, uint
         b->any_unfit |= !keep_fitting(b, from == FROM_NOTHING ? sample_linear : project_linear, count, origins);
     if (b->fixing && b->linear->n_rows > 0) /* they hold only to rounding error */
         keep_fitting(b, fix, count, origins);
+    moea_pin_idle(&self->variables, *count, self->children);
     MOEA_TRY(moea_repair(self, *count, self->children));
     if ((b->fixing || b->linear->n_rows > 0) && self->callbacks.needs_repair)
         b->any_spoiled |= !keep_fitting(b, is_as_stated, count, origins);
@@ -119,7 +123,8 @@ static moea_status repair_children(breeding *b, source from, size_t *count, uint
 
 static size_t most_rejected(const moea_engine *self, source from)
 {
-    const size_t most = from == FROM_NOTHING ? REJECTED_SAMPLES : REJECTED_CHILDREN, designs = self->visited.designs;
+    const size_t most = from == FROM_NOTHING ? REJECTED_SAMPLES : REJECTED_CHILDREN,
+                 designs = self->visited.numbering.count;
     return designs && !self->callbacks.needs_repair ? MOEA_MIN(most, REJECTED_PER_DESIGN * designs) : most;
 }
 
@@ -139,6 +144,7 @@ static moea_status queue_from(breeding *b, source from, size_t *missing)
         size_t count = made;
         MOEA_TRY(make_children(self, from, count, origins));
         MOEA_TRY(repair_children(b, from, &count, origins));
+        MOEA_TRY(moea_keep_possible(self, &count, self->children, origins, &b->n_ruled_out));
         const size_t fresh = moea_enqueue_new(self, self->children, origins, count, *missing);
         *missing -= fresh;
         repeats = fresh ? 0 : repeats + made - (b->n_rejected - before);
@@ -178,6 +184,8 @@ static moea_status keep_new_trials(breeding *b, source from, size_t *count, doub
             continue;
         moea_copy(X + *count * n_var, x, n_var);
         moea_encode(&self->variables, X + *count * n_var, Z + *count * n_var);
+        if (moea_has_conditions(&self->variables)) /* it is a parent of further trials */
+            moea_lend(&self->search, moea_random(&self->search.rng), Z + *count * n_var);
         ++*count;
     }
     return moea_poll(self);
@@ -204,6 +212,11 @@ static moea_status poll_caller(const moea_trials *trials)
     return moea_poll(((breeding *)trials->engine)->self);
 }
 
+static moea_status estimate_trials(const moea_trials *trials, size_t n, const double *X, bool are_held, double *E)
+{
+    return moea_estimate_designs(((breeding *)trials->engine)->self, n, X, are_held, E);
+}
+
 static moea_trials trials_of(breeding *b)
 {
     const moea_offspring *offspring = &b->self->offspring;
@@ -212,7 +225,9 @@ static moea_trials trials_of(breeding *b)
                          poll_caller,
                          offspring->slot + offspring->head,
                          offspring->tail - offspring->head,
-                         b};
+                         b,
+                         estimate_trials,
+                         b->self->problem.estimate ? moea_share_of_estimates(b->self) : 0};
 }
 
 /* One that lacks the fixed values would be of no use with them, so it waits for another ask. */
@@ -230,6 +245,7 @@ static moea_status queue_requests(breeding *b, size_t *missing)
             keep_fitting(b, suits_ask, &count, origins);
         moea_decode(&self->variables, count, self->children);
         MOEA_TRY(repair_children(b, FROM_PARENTS, &count, origins));
+        MOEA_TRY(moea_keep_possible(self, &count, self->children, origins, &b->n_ruled_out));
         *missing -= moea_enqueue_new(self, self->children, origins, count, count);
     }
     return MOEA_OK;
@@ -243,6 +259,7 @@ static moea_status queue_proposals(breeding *b, size_t *missing)
         const moea_trials trials = trials_of(b);
         uint32_t origin = MOEA_NONE;
         MOEA_TRY(self->algorithm->propose(&self->search, &trials, self->children, &origin, &found));
+        moea_end_trials(self, found, self->children);
         found = found && moea_enqueue_new(self, self->children, &origin, 1, 1);
     }
     return MOEA_OK;
@@ -252,7 +269,7 @@ static moea_status queue_proposals(breeding *b, size_t *missing)
 static moea_status queue_unvisited(breeding *b, size_t missing)
 {
     moea_engine *self = b->self;
-    const size_t designs = self->visited.designs, start = moea_below(&self->search.rng, designs);
+    const size_t designs = self->visited.numbering.count, start = moea_below(&self->search.rng, designs);
     uint32_t origins[MOEA_CHUNK];
     memset(origins, 0xFF, sizeof origins);
     for (size_t i = 0; i < designs && missing > 0 && !moea_all_visited(&self->visited);) {
@@ -281,7 +298,7 @@ static bool can_mate(const moea_search *search)
     return 2 * search->n_ranked >= search->first_batch && !search->wants_samples && has_parents(search);
 }
 
-static moea_status queue_children(breeding *b, size_t *missing)
+static moea_status queue_from_parents(breeding *b, size_t *missing)
 {
     const moea_algorithm *algorithm = b->self->algorithm;
     MOEA_TRY(queue_from_ends(b, missing));
@@ -290,6 +307,14 @@ static moea_status queue_children(breeding *b, size_t *missing)
     if (b->self->search.is_modelling)
         MOEA_TRY(queue_proposals(b, missing));
     return queue_from(b, FROM_PARENTS, missing);
+}
+
+static moea_status queue_children(breeding *b, size_t *missing)
+{
+    moea_lend_to_parents(&b->self->search);
+    const moea_status status = queue_from_parents(b, missing);
+    moea_end_loans(&b->self->search);
+    return status;
 }
 
 size_t moea_first_batch_gap(const moea_engine *self)
@@ -317,7 +342,7 @@ static moea_status queue_batch(breeding *b, size_t n, bool *found)
     MOEA_TRY(queue_from(b, FROM_NOTHING, &missing));
     if (missing > 0 && !mates && b->n_rejected > 0 && has_parents(search)) /* what passes lies near what has passed */
         MOEA_TRY(queue_children(b, &missing));
-    if (missing > 0 && self->visited.designs && !self->callbacks.needs_repair)
+    if (missing > 0 && self->visited.numbering.count && !self->callbacks.needs_repair)
         MOEA_TRY(queue_unvisited(b, missing));
     if (missing > 0 && self->problem.noisy && !b->fixing)
         MOEA_TRY(moea_queue_replicates(self, &missing, true));
@@ -372,6 +397,7 @@ moea_status moea_breed(moea_engine *self, size_t n, const moea_fixing *fixing)
     const size_t queued = self->offspring.queued;
     const bool started = self->started;
     transfer_undo(self, (moea_stream){.out = c->undo, .size = c->undo_size});
+    moea_mark_estimates(self);
     if (!started && self->search.n_known > 0) /* or runs from a growing table would all draw the same numbers */
         moea_rng_seed(&self->search.rng, self->search.options.seed + moea_mix(self->search.n_known), rng.simd);
     const moea_status status = queue_batches(self, n, fixing);
@@ -383,6 +409,7 @@ moea_status moea_breed(moea_engine *self, size_t n, const moea_fixing *fixing)
     }
     moea_take_back(self, self->offspring.queued - queued);
     transfer_undo(self, (moea_stream){.in = c->undo, .size = c->undo_size});
+    moea_undo_estimates(self);
     self->search.rng = rng;
     self->due = due;
     self->arrived = arrived;

@@ -194,6 +194,16 @@ moea_status moea_use_precheck(moea_engine *self, moea_precheck_function function
     return status;
 }
 
+/* Its idle variables have the values that it has borrowed (lending.h). */
+static void copy_parent(const moea_engine *self, uint32_t slot, double *x)
+{
+    const moea_variables *v = &self->variables;
+    moea_copy(x, moea_x(&self->search.designs, slot), v->n_var);
+    for (size_t j = 0; j < v->n_var && moea_has_conditions(v); j++)
+        if (!moea_applies(v, x, j))
+            x[j] = moea_value_near(v, j, moea_z(&self->search.designs, slot)[j]);
+}
+
 moea_status moea_vary_custom(moea_engine *self, moea_mating *mate, size_t n, double *children, uint32_t *origins)
 {
     moea_callbacks *c = &self->callbacks;
@@ -206,8 +216,7 @@ moea_status moea_vary_custom(moea_engine *self, moea_mating *mate, size_t n, dou
         const size_t count = MOEA_MIN(2 * (n - first), MOEA_CHUNK);
         mate(search, count, places);
         for (size_t i = 0; i < count; i++) {
-            moea_copy(c->parents + (i % 2 * n + first + i / 2) * n_var,
-                      moea_x(&search->designs, search->population.slot[places[i]]), n_var);
+            copy_parent(self, search->population.slot[places[i]], c->parents + (i % 2 * n + first + i / 2) * n_var);
             origins[first + i / 2] = places[i - i % 2];
         }
     }
@@ -218,4 +227,17 @@ moea_status moea_vary_custom(moea_engine *self, moea_mating *mate, size_t n, dou
     int code;
     MOEA_AS_HOST(self, code = c->vary(n, n_var, c->parents, c->parents + n * n_var, seed, children, c->vary_data));
     return take_result(self, "variation", "variation's result", code, n, children);
+}
+
+moea_status moea_call_estimate(moea_engine *self, size_t n, const double *X, double *F, double *G)
+{
+    moea_callbacks *c = &self->callbacks;
+    const moea_problem *p = &self->problem;
+    if (!c->estimate)
+        return missing(self, "estimate");
+    c->running = true;
+    int code;
+    MOEA_AS_HOST(self, code = c->estimate(n, p->n_var, p->n_obj, p->n_constraints, X, F, G, c->estimate_data));
+    c->running = false;
+    return code ? moea_fail(self->error, MOEA_FUNCTION_FAILED, "estimate returned %d", code) : MOEA_OK;
 }

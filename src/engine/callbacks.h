@@ -1,4 +1,4 @@
-/* The caller's repair, variation, precheck and poll functions. */
+/* The caller's repair, variation, precheck, estimate and poll functions. */
 #ifndef MOEA_CALLBACKS_H
 #define MOEA_CALLBACKS_H
 
@@ -24,6 +24,9 @@ moea_status moea_keep_passing(moea_engine *self, size_t *n, double *X, uint32_t 
 
 /* The same test for a design that is held. */
 moea_status moea_passes_precheck(moea_engine *self, uint32_t slot, bool *passes);
+
+/* Calls the caller's estimate. */
+moea_status moea_call_estimate(moea_engine *self, size_t n, const double *X, double *F, double *G);
 
 /* Calls the caller's poll function, if there is one. */
 moea_status moea_poll(moea_engine *self);

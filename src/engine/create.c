@@ -3,6 +3,7 @@
 #include "engine/create.h"
 
 #include "algorithms/registry.h"
+#include "engine/estimator.h"
 #include "engine/noise.h"
 #include "engine/offspring.h"
 #include "engine/options.h"
@@ -58,6 +59,7 @@ static void prepare_callbacks(moea_engine *self)
     moea_stream measured = {0};
     if (moea_breeding_changes_state(self))
         self->algorithm->transfer(&self->search, &measured);
+    callbacks->max_estimates = MOEA_AUTO;
     callbacks->undo = MOEA_NEW(&self->arena, uint8_t, callbacks->undo_size = measured.at);
     if (self->search.options.variation == MOEA_VARIATION_CUSTOM)
         callbacks->parents = MOEA_NEW_TABLE(&self->arena, double, 2 * MOEA_CHUNK, self->problem.n_var);
@@ -69,6 +71,7 @@ static moea_status build(moea_engine *self, const moea_problem *problem)
     moea_arena *arena = &self->arena;
     set_sizes(self);
     MOEA_TRY(moea_variables_init(&self->variables, arena, problem, self->error));
+    MOEA_TRY(moea_conditions_init(&self->variables, arena, problem, self->error));
     copy_problem(self, problem);
     if (!arena->failed)
         moea_limits_init(&self->limits, arena, &self->problem, &self->searched);
@@ -107,6 +110,8 @@ static moea_status build(moea_engine *self, const moea_problem *problem)
     self->movement.start = self->trace.start;
     if (self->problem.noisy)
         moea_noise_init(self);
+    if (self->problem.estimate)
+        moea_estimator_init(self);
     if (self->algorithm->start)
         self->algorithm->start(search, arena);
     if (!arena->failed)
@@ -149,6 +154,7 @@ void moea_engine_destroy(moea_engine *self)
     moea_designs_free(&self->search.designs);
     moea_archive_free(&self->search.archive);
     moea_visited_free(&self->visited);
+    moea_estimator_free(&self->estimator);
     free(self->offspring.slot);
     free(self->ids);
     moea_arena_free(&self->thread_arena);

@@ -37,7 +37,24 @@ typedef struct {
     double *parents; /* two chunks, if there is a variation of the caller's */
     uint8_t *undo;   /* room for the algorithm's state, to put back if one of them fails */
     size_t undo_size;
+
+    moea_function estimate;
+    void *estimate_data;
+    int64_t max_estimates;
 } moea_callbacks;
+
+/* The estimates that the caller's function has made (estimator.h). */
+typedef struct {
+    uint64_t n_made;
+    uint64_t *keys; /* of the designs */
+    double *values; /* a row of the caller's F and G for each */
+    size_t count, capacity;
+    size_t n_kept;        /* the first are of designs that the search holds; the others, of the latest trials */
+    size_t n_kept_before; /* the latest breeding, like these two: */
+    uint64_t n_made_before;
+    uint8_t *exactness_before;
+    double *X, *F, *E; /* a chunk each. G follows F */
+} moea_estimator;
 
 /* With noise, the best designs by cautious estimates (noise.h). */
 typedef struct {
@@ -88,6 +105,7 @@ typedef struct moea_engine {
     moea_trace trace;
     moea_finalists finalists; /* of a noisy problem, as are these: */
     moea_remembered remembered;
+    moea_estimator estimator;
 
     bool started; /* something has been asked */
     uint64_t n_created, n_evals, n_failed, n_generations;

@@ -43,12 +43,26 @@ void moea_transfer_fixed(moea_stream *stream, moea_search *search)
     search->has_fixed = !stream->broken;
 }
 
+/* A value for a variable that the others leave idle is dropped. If they leave that open, the caller could want designs
+ * in which it applies, or any designs. */
+static moea_status drop_idle(moea_fixing *fixing, const moea_engine *self, const double *values)
+{
+    for (size_t j = 0, open; j < fixing->n_var; j++) {
+        const bool is_idle = moea_cannot_apply(&self->variables, values, j, &open);
+        fixing->values[j] = is_idle ? NAN : values[j];
+        if (!isnan(fixing->values[j]) && open != SIZE_MAX)
+            return moea_invalid(self->error, "fixed[0, %zu] applies only sometimes, so fixed[0, %zu] must be given too",
+                                j, open);
+    }
+    return MOEA_OK;
+}
+
 /* They are checked as a part of a design whose other values are sound. */
-static moea_status take_values(moea_fixing *fixing, moea_engine *self, const double *values)
+static moea_status take_values(moea_fixing *fixing, moea_engine *self)
 {
     const moea_space *space = &self->search.space;
+    const double *values = fixing->values;
     double *x = self->children;
-    moea_copy(fixing->values, values, fixing->n_var);
     moea_copy(x, self->variables.lower, fixing->n_var);
     for (const moea_block *p = space->permutations; p < space->permutations + space->n_permutations; p++) {
         for (size_t k = 0; k < p->size; k++) {
@@ -106,8 +120,10 @@ moea_status moea_fixing_init(moea_fixing *fixing, moea_engine *self, const doubl
     *fixing = (moea_fixing){.n_var = self->problem.n_var, .linear = self->linear};
     fixing->values = MOEA_NEW(&fixing->arena, double, fixing->n_var);
     fixing->coordinates = MOEA_NEW(&fixing->arena, double, fixing->n_var);
-    if (!fixing->arena.failed)
-        MOEA_TRY(take_values(fixing, self, values));
+    if (!fixing->arena.failed) {
+        MOEA_TRY(drop_idle(fixing, self, values));
+        MOEA_TRY(take_values(fixing, self));
+    }
     if (!fixing->arena.failed && self->linear.n_rows > 0)
         MOEA_TRY(add_equalities(fixing, self));
     return fixing->arena.failed ? moea_no_memory(self->error, "the fixed values") : MOEA_OK;

@@ -103,7 +103,8 @@ moea_fit moea_fit_of(moea_engine *self, const double *x)
     const size_t n_var = self->problem.n_var;
     moea_fit fit = {MOEA_FIT_WITHIN, 0};
     for (size_t j = 0; j < n_var; j++) {
-        const moea_fit_kind kind = moea_fit_of_value(&self->variables, j, x[j]);
+        const moea_fit_kind kind =
+            moea_applies(&self->variables, x, j) ? moea_fit_of_value(&self->variables, j, x[j]) : MOEA_FIT_WITHIN;
         fit = kind > fit.kind ? (moea_fit){kind, j} : fit;
     }
     if (fit.kind == MOEA_FIT_INVALID)

@@ -111,7 +111,16 @@ moea_status moea_fit_options(moea_options *options, const moea_problem *problem,
     const moea_algorithm *algorithm = moea_find_algorithm(options->algorithm);
     if (problem->n_directions > 0 && !algorithm->takes_directions)
         return moea_invalid(error, "%s takes no directions; got %zu", algorithm->name, problem->n_directions);
-    return algorithm->fit ? algorithm->fit(options, problem, error) : MOEA_OK;
+    if (problem->estimate && problem->jac)
+        return moea_invalid(error, "estimate needs models, which have no use for jac. Leave out one of the two");
+    if (problem->estimate && options->algorithm != MOEA_DEFAULT && !algorithm->propose)
+        return moea_invalid(error, "%s has no use for an estimate. Leave it out, or take the default or Surrogate",
+                            algorithm->name);
+    MOEA_TRY(algorithm->fit ? algorithm->fit(options, problem, error) : MOEA_OK);
+    if (problem->jac && !moea_algorithm_to_run(options)->wants_derivatives)
+        return moea_invalid(error, "%s has no use for derivatives. Leave out jac, or take the default or Adaptive",
+                            algorithm->name);
+    return MOEA_OK;
 }
 
 bool moea_find_other_setting(const moea_options *one, const moea_options *other, const char **name, double values[2])

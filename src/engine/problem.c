@@ -54,6 +54,19 @@ static moea_status check_directions(const moea_problem *problem, moea_error *err
     return MOEA_OK;
 }
 
+static moea_status check_jac(const moea_problem *problem, moea_error *error)
+{
+    const size_t n_rows = problem->n_obj + problem->n_constraints + problem->n_linear;
+    if (problem->jac != 0 && problem->jac != 1)
+        return moea_invalid(error, "jac must be 0 or 1; got %lld", (long long)problem->jac);
+    if (problem->jac && n_rows > MOEA_MAX_DERIVATIVES / problem->n_var)
+        return moea_invalid(error,
+                            "with jac, the variables times the objectives, constraints and linear constraints must be "
+                            "at most %d; got %zu x %zu. Join constraints into fewer, as a p-norm does",
+                            MOEA_MAX_DERIVATIVES, problem->n_var, n_rows);
+    return MOEA_OK;
+}
+
 moea_status moea_problem_check(const moea_problem *problem, moea_error *error)
 {
     MOEA_TRY(MOEA_CHECK_STRUCT(moea_problem, problem, error));
@@ -68,6 +81,9 @@ moea_status moea_problem_check(const moea_problem *problem, moea_error *error)
         return moea_invalid(error, "equality_tol must be finite and at least 0; got %g", problem->equality_tol);
     if (problem->noisy < MOEA_AUTO || problem->noisy > 1)
         return moea_invalid(error, "noisy must be 0, 1 or MOEA_AUTO; got %lld", (long long)problem->noisy);
+    MOEA_TRY(check_jac(problem, error));
+    if (problem->estimate != 0 && problem->estimate != 1)
+        return moea_invalid(error, "estimate must be 0 or 1; got %lld", (long long)problem->estimate);
     MOEA_TRY(moea_limits_check(problem, error));
     MOEA_TRY(check_directions(problem, error));
     return check_region(problem, error);

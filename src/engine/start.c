@@ -16,6 +16,7 @@ static moea_status repair_start(moea_engine *self, size_t n, double *X)
         if (moea_linear_violated(&self->linear, X + i * n_var, MOEA_LINEAR_SOLVED) != MOEA_NONE &&
             !moea_linear_project(&self->linear, &rng, X + i * n_var))
             return moea_invalid(self->error, "x0[%zu] does not meet the linear constraints exactly", i);
+    moea_pin_idle(&self->variables, n, X);
     for (size_t i = 0; i < n; i += MOEA_CHUNK)
         MOEA_TRY(moea_repair(self, MOEA_MIN(n - i, MOEA_CHUNK), X + i * n_var));
     return self->callbacks.needs_repair ? moea_check_told(self, "repair's result for x0", X, 0, n) : MOEA_OK;

@@ -33,10 +33,12 @@ extern "C" {
 #define MOEA_MAX_CONSTRAINTS 1000000
 #define MOEA_MAX_OPTIONS 1000000 /* of one choice */
 #define MOEA_MAX_LINEAR 2000
-#define MOEA_MAX_DIRECTIONS 10000    /* also the largest population of MOEA_NSGA3 and MOEA_MOEAD */
-#define MOEA_MAX_POPULATION 10000000 /* also the largest batch, ask and tell */
-#define MOEA_MAX_ROWS 1000000000     /* rows given to a stand-alone kernel */
-#define MOEA_MAX_VALUES 1000000000   /* designs held at once x (n_var + n_obj + n_constraints) */
+#define MOEA_MAX_CONDITIONS 10000000  /* with those that a variable takes over from its deciders */
+#define MOEA_MAX_DIRECTIONS 10000     /* also the largest population of MOEA_NSGA3 and MOEA_MOEAD */
+#define MOEA_MAX_POPULATION 10000000  /* also the largest batch, ask and tell */
+#define MOEA_MAX_ROWS 1000000000      /* rows given to a stand-alone kernel */
+#define MOEA_MAX_VALUES 1000000000    /* designs held at once x (n_var + n_obj + n_constraints) */
+#define MOEA_MAX_DERIVATIVES 10000000 /* with jac: n_var x (n_obj + n_constraints + n_linear) */
 
 /* By default the record keeps so many evaluations, or as many as have so many variables and outputs between them. Past
  * so many bytes of errors and extras, only their first lines are kept, and past twice as many, none. */
@@ -61,6 +63,9 @@ typedef enum moea_status {
     MOEA_IN_USE = 6,          /* a run of another handle has that file */
     MOEA_OTHER_STUDY = 7      /* the file holds another problem, or evaluations that would be lost */
 } moea_status;
+
+/* The constant's name in lower case and without its prefix, such as "in_use"; or "unknown". */
+MOEA_API const char *moea_status_name(moea_status status);
 
 /* Receives the cause from calls that have no handle. Pass NULL to do without it. */
 typedef struct moea_error {
@@ -139,10 +144,37 @@ typedef struct moea_problem {
     const char *const *obj_names;
     const char *const *constraint_names;
     const char *note; /* NULL; what moea_get_note gives at first */
+
+    int64_t jac; /* 0; with 1, evaluations come with their derivatives. Only MOEA_DEFAULT and MOEA_ADAPTIVE take that */
+    int64_t estimate; /* 0; with 1, moea_set_estimate gives one. Only MOEA_DEFAULT and MOEA_SURROGATE take that */
+
+    /* Variables that apply only sometimes. Condition i says: variable condition_variable[i] applies only if variable
+     * condition_decider[i], a choice or an integer, applies and lies from condition_lower[i] to condition_upper[i].
+     * Both must be values that it takes. Of conditions between the same two variables one must hold, and otherwise
+     * all. A permutation is named by its first variable. No linear constraint may have a variable with a condition.
+     * One that does not apply has its lower bound or first option in every design that you get, and a permutation its
+     * rising order. In a design that you give, it may be anything, also NaN. */
+    size_t n_conditions;              /* 0 */
+    const size_t *condition_variable; /* counted from 0, as is the next */
+    const size_t *condition_decider;
+    const double *condition_lower;
+    const double *condition_upper;
 } moea_problem;
 
 /* Sets the defaults. Call it as moea_problem_init(&problem, sizeof problem). */
 MOEA_API moea_status moea_problem_init(moea_problem *problem, size_t size);
+
+/* The defaults, with the required fields. */
+static inline moea_problem moea_make_problem(size_t n_var, size_t n_obj, const double *lower, const double *upper)
+{
+    moea_problem problem;
+    moea_problem_init(&problem, sizeof problem);
+    problem.n_var = n_var;
+    problem.n_obj = n_obj;
+    problem.lower = lower;
+    problem.upper = upper;
+    return problem;
+}
 
 /* ---- The algorithm ---- */
 
@@ -225,14 +257,15 @@ MOEA_API moea_status moea_options_check(const moea_options *options, moea_error 
 
 typedef struct moea_optimizer moea_optimizer;
 
+/* NULL options are those of MOEA_DEFAULT. */
 MOEA_API moea_status moea_create(const moea_problem *problem, const moea_options *options, moea_optimizer **optimizer,
                                  moea_error *error);
 
 /* Makes the study's file, or resumes it. Each later call is in the file when it returns, and first takes in what other
  * handles, of any process, have written there. `path` is in UTF-8. The file of another problem, algorithm or seed is
- * refused with MOEA_OTHER_STUDY, and only `batch`, `history` and `noisy` may differ. MOEA_DEFAULT resumes a study of
- * Adaptive or Surrogate too, and any study keeps its choice. With a NULL problem and options it resumes whatever study
- * is there. */
+ * refused with MOEA_OTHER_STUDY, and only `batch`, `history`, `noisy`, `jac` and `estimate` may differ. MOEA_DEFAULT
+ * resumes a study of Adaptive or Surrogate too, and any study keeps its choice. With a NULL problem and options it
+ * resumes whatever study is there. NULL options alone are the file's, or for a new one those of MOEA_DEFAULT. */
 MOEA_API moea_status moea_open(const char *path, const moea_problem *problem, const moea_options *options,
                                moea_optimizer **optimizer, moea_error *error);
 
@@ -251,6 +284,12 @@ MOEA_API moea_status moea_describe(moea_optimizer *optimizer, moea_problem *prob
  * are matched by name, or without names by their place; a new one has no values so far. A record is never cut.
  * MOEA_DEFAULT keeps its choice and its batch, but drops the models if the outputs become too many for them. */
 MOEA_API moea_status moea_change(moea_optimizer *optimizer, const moea_problem *problem, const moea_options *options);
+
+/* Evaluates n designs. F and G arrive filled with NaN, so a row that is left alone has failed.
+ * Returns 0 to go on. Anything else stops the run, which keeps the rows that have all their values. The others are then
+ * not failures, and the next run evaluates them. So write only final values to F and G. */
+typedef int (*moea_function)(size_t n, size_t n_var, size_t n_obj, size_t n_constraints, const double *X, double *F,
+                             double *G, void *user_data);
 
 /* Your own operators, which moea_ask calls on up to 64 designs at a time, before repeats are dropped. They return 0, or
  * anything else to make that call fail. They may read from the optimiser, but not change or save it. They are not
@@ -277,6 +316,11 @@ MOEA_API moea_status moea_set_repair(moea_optimizer *optimizer, moea_repair_func
 
 /* For options.variation = MOEA_VARIATION_CUSTOM. */
 MOEA_API moea_status moea_set_variation(moea_optimizer *optimizer, moea_variation_function function, void *user_data);
+
+/* For problem.estimate = 1: a cheap estimate of any of the outputs, exact, rough or bad. F and G stay NaN where it has
+ * none. It is given at most max_estimates designs in the whole study; MOEA_AUTO allows 200 for each evaluation. */
+MOEA_API moea_status moea_set_estimate(moea_optimizer *optimizer, moea_function function, void *user_data,
+                                       int64_t max_estimates);
 
 /* Surrogate may think for seconds in one moea_ask. It calls this function many times a second meanwhile, and any answer
  * but 0 makes the ask fail, with nothing changed. The function may read from the optimiser and save it. NULL removes
@@ -308,7 +352,8 @@ MOEA_API size_t moea_batch_size(const moea_optimizer *optimizer);
 MOEA_API moea_status moea_ask(moea_optimizer *optimizer, size_t n, double *X, size_t *count);
 
 /* The same, with the id of each design: 1, 2, ... in the order handed out. `ids` may be NULL. `fixed` is NULL, or has a
- * value for each variable that the designs must have, and NaN for the others. */
+ * value for each variable that the designs must have, and NaN for the others. A variable with a condition needs its
+ * deciders fixed too, and its value is ignored if it then does not apply. */
 MOEA_API moea_status moea_ask_rows(moea_optimizer *optimizer, size_t n, const double *fixed, double *X, int64_t *ids,
                                    size_t *count);
 
@@ -346,6 +391,11 @@ typedef struct moea_rows {
      * are NaN for a design that was measured once, except in a study with models, which has theirs. */
     double *F_error, *G_error;
     uint64_t *counts;
+
+    /* Only for telling a study with `jac`: n x (n_obj + n_constraints) x n_var derivatives of F and G by X, in their
+     * own units and signs. Columns of variables that are discrete or do not apply are ignored, and a NaN fails no
+     * evaluation. If a check finds them wrong, the next ask fails once with MOEA_INVALID, and names the output. */
+    const double *J;
 } moea_rows;
 
 /* moea_tell with all that is known of each row, which it only reads. A row whose id is not 0 is known by that, and X,
@@ -354,6 +404,10 @@ typedef struct moea_rows {
  * MOEA_ROW_PENDING has a row evaluated again. MOEA_ROW_CANCELLED gives up a pending row, and if F is given, also
  * withdraws one that has results, which stay in the record. */
 MOEA_API moea_status moea_tell_rows(moea_optimizer *optimizer, const moea_rows *rows);
+
+/* Sets a flag for each of n ids: whether it is pending, and the search has a use for its derivatives. A tell reads no
+ * other row of J. */
+MOEA_API moea_status moea_wants_jac(moea_optimizer *optimizer, size_t n, const int64_t *ids, uint8_t *wanted);
 
 /* How a design from outside fits the variables and the linear constraints. Shares are of a variable's range on its own
  * scale, or of the sizes of a constraint's terms. */
@@ -398,24 +452,34 @@ typedef struct moea_progress {
 
 MOEA_API moea_status moea_get_progress(moea_optimizer *optimizer, moea_progress *progress);
 
-/* ---- A whole run ---- */
+/* Why the search is slower than it could be, such as a limit that has switched local refinement off; or "". */
+MOEA_API const char *moea_get_advice(const moea_optimizer *optimizer);
 
-/* Evaluates n designs. F and G arrive filled with NaN, so a row that is left alone has failed.
- * Returns 0 to go on; anything else discards this call's values and stops the run. */
-typedef int (*moea_function)(size_t n, size_t n_var, size_t n_obj, size_t n_constraints, const double *X, double *F,
-                             double *G, void *user_data);
+/* ---- A whole run ---- */
 
 #define MOEA_UNLIMITED UINT64_MAX
 
-/* The first limit that is met stops a run. Counts include what the handle has done before. */
+/* The first limit that is met stops a run. Counts include what the handle has done before, and the time does not: it
+ * starts with the run, or outside one with the handle. The clock interrupts no evaluation, and changes no design. */
 typedef struct moea_budget {
     size_t size;              /* set by moea_budget_init */
     uint64_t max_evals;       /* 25,000 */
     uint64_t max_generations; /* MOEA_UNLIMITED */
     double tol;               /* 0; stop when moea_progress.movement is below it */
+    double max_time;          /* INFINITY; seconds, above 0 */
 } moea_budget;
 
 MOEA_API moea_status moea_budget_init(moea_budget *budget, size_t size);
+
+/* The defaults, with these two limits. */
+static inline moea_budget moea_make_budget(uint64_t max_evals, double max_time)
+{
+    moea_budget budget;
+    moea_budget_init(&budget, sizeof budget);
+    budget.max_evals = max_evals;
+    budget.max_time = max_time;
+    return budget;
+}
 
 enum {
     MOEA_STOP_NONE,
@@ -426,16 +490,30 @@ enum {
     MOEA_STOP_EXHAUSTED,      /* no new design can be found */
     MOEA_STOP_OUTAGE,         /* designs that once succeeded fail too. The latest failures are to be evaluated again */
     MOEA_STOP_OTHER_FUNCTION, /* it gives a design other values than the record has from before this run */
-    MOEA_STOP_DISTURBED       /* a design gives other values alone than beside other evaluations */
+    MOEA_STOP_DISTURBED,      /* a design gives other values alone than beside other evaluations */
+    MOEA_STOP_TIME
 };
+
+/* As moea_status_name: "evals", "time", ... */
+MOEA_API const char *moea_stop_name(int stop);
 
 /* For callers with a loop of their own: *stop receives the reason to stop, or MOEA_STOP_NONE. */
 MOEA_API moea_status moea_check_budget(moea_optimizer *optimizer, const moea_budget *budget, int *stop);
 
-/* Asks, calls the function and tells until the budget is spent. stop may be NULL. After the last three reasons to stop,
- * moea_message has the details. */
+/* Asks, calls the function and tells until the budget is spent. stop may be NULL. After MOEA_STOP_OUTAGE,
+ * _OTHER_FUNCTION and _DISTURBED, moea_message has the details. With a time limit, a batch may take several calls. */
 MOEA_API moea_status moea_run(moea_optimizer *optimizer, moea_function function, void *user_data,
                               const moea_budget *budget, int *stop);
+
+/* A moea_function that also writes the derivatives of each design whose flag in `wanted` is set, as in moea_rows. Those
+ * rows of J arrive filled with NaN. J has room for all n designs, and the others are not read. If it stops
+ * the run, a design whose wanted derivatives are all NaN is evaluated again. */
+typedef int (*moea_jac_function)(size_t n, size_t n_var, size_t n_obj, size_t n_constraints, const double *X, double *F,
+                                 double *G, const uint8_t *wanted, double *J, void *user_data);
+
+/* moea_run for a study with `jac`. */
+MOEA_API moea_status moea_run_jac(moea_optimizer *optimizer, moea_jac_function function, void *user_data,
+                                  const moea_budget *budget, int *stop);
 
 /* The same run for callers who evaluate by themselves, so many designs side by side. It recalls what is pending, and
  * has the study's file to itself until it ends. An asynchronous run does not wait for the end of a batch. */
@@ -464,10 +542,18 @@ enum {
     MOEA_FRONT_EMPTY       /* no evaluation has succeeded */
 };
 
+/* As moea_status_name: "found", "infeasible", ... */
+MOEA_API const char *moea_verdict_name(int verdict);
+
 /* At most pop_size non-dominated designs with distinct objectives, in rising order of the first objective.
  * verdict, which may be NULL, receives a MOEA_FRONT_ value. */
 MOEA_API moea_status moea_get_front(moea_optimizer *optimizer, size_t capacity, double *X, double *F, double *G,
                                     size_t *count, int *verdict);
+
+/* The one row of the front that moea_pick chooses. An empty front is an error. All but the handle may be NULL, but
+ * only the verdict tells whether the design is feasible. */
+MOEA_API moea_status moea_get_pick(moea_optimizer *optimizer, const double *weights, double *x, double *f, double *g,
+                                   int *verdict);
 
 /* The last three arrays of moea_rows, for each row of the front of a noisy problem. Otherwise there are no rows. */
 MOEA_API moea_status moea_get_errors(moea_optimizer *optimizer, size_t capacity, double *F_error, double *G_error,
@@ -508,6 +594,11 @@ MOEA_API moea_status moea_is_advancing(moea_optimizer *optimizer, int *advancing
 /* The n_obj limits in force: those given, or those found from the fractions. Infinite where there is none. */
 MOEA_API moea_status moea_get_limits(moea_optimizer *optimizer, double *limits);
 
+/* How many designs the estimate has been given, and its agreement with each of the n_obj + n_constraints outputs: the
+ * share of pairs of evaluated designs that it puts in the right order, or NaN without such a pair. Either may be NULL.
+ */
+MOEA_API moea_status moea_get_agreement(moea_optimizer *optimizer, uint64_t *n_estimates, double *agreement);
+
 /* ---- Saving ---- */
 
 /* The whole state, in a versioned and checksummed format that is the same on every platform. It stores the length in
@@ -542,6 +633,12 @@ MOEA_API moea_status moea_crowding_distance(size_t n, size_t n_obj, const double
 /* The k best rows by rank, then crowding distance, best first. */
 MOEA_API moea_status moea_select(size_t n, size_t n_obj, const double *F, const uint8_t *maximize, size_t k,
                                  int64_t *chosen, moea_error *error);
+
+/* A compromise among n >= 1 rows, whose objectives are scaled to their ranges. With n_obj weights it has the least
+ * largest weighted loss. With NULL it is the knee, or without one the choice of equal weights. Here F may hold NaN,
+ * which counts as the worst value. */
+MOEA_API moea_status moea_pick(size_t n, size_t n_obj, const double *F, const uint8_t *maximize, const double *weights,
+                               size_t *row, moea_error *error);
 
 /* One DE trial per row of X (n >= 4), by the seed and the de_ fields of the options. */
 MOEA_API moea_status moea_de_trials(size_t n, size_t n_var, const double *X, const double *lower, const double *upper,

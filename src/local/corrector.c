@@ -38,16 +38,6 @@ void moea_start_corrector(moea_corrector *self, const moea_local_problem *p, dou
     self->last_distance = INFINITY;
 }
 
-/* The longest step that one limit alone needs. */
-static double distance_from_limits(const moea_local_problem *p, const double *y, const double *norm)
-{
-    double distance = 0;
-    for (size_t i = 0; i < p->n_measured; i++)
-        if (!moea_meets_limit(p, i, y[i]))
-            distance = moea_max(distance, moea_excess(p, i, y[i]) / norm[i]);
-    return distance;
-}
-
 /* What the goal would gain if the inequalities that are active in the model had no slack. */
 static double cost_of_slack(const moea_local_problem *p, const moea_local_model *model, const double *y)
 {
@@ -67,7 +57,7 @@ void moea_give_to_corrector(moea_corrector *self, moea_corrector_work *work, con
     if (!settles && moea_meets_limits(p, answer.y))
         return;
     moea_find_row_norms(p, model->J, stepper->norm);
-    const double distance = distance_from_limits(p, answer.y, stepper->norm);
+    const double distance = moea_distance_from_limits(p, answer.y, stepper->norm);
     if (!(distance < (self->n_steps > 1 ? CONTRACTION : FIRST_CONTRACTION) * self->last_distance) ||
         self->n_steps >= MOEA_CORRECTIONS)
         return;

@@ -9,6 +9,11 @@
 #define SHORTEST_STEP 0.1  /* of the probes' size; the model says nothing of shorter ones */
 #define LEAST_PROMISE 1e-7 /* of a step that is worth a trial */
 
+/* BFGS is quick to raise a curvature that is too small, and slow to lower one that is too large. So each update may
+ * scale all of B down a little; or further if B has learnt nothing yet, or has a limited memory. */
+#define LEAST_SCALE 0.5
+#define LEAST_FIRST_SCALE 0.1
+
 /* It ends after so many slow iterations in a row. One is enough if it is the first, or if the caller asks for a large
  * gain: ill-conditioned descents have short plateaus, but only cheap ones are worth waiting out. */
 enum { SLOW_ITERATIONS = 2, SLOW_RESTORATIONS = 3 };
@@ -66,7 +71,7 @@ void moea_start_descent(moea_descent *self, const moea_local_problem *p, const m
     self->radius = FIRST_RADIUS;
     memset(self->model.multiplier, 0, p->m * sizeof *self->model.multiplier);
     if (!knows_curvature)
-        moea_reset_hessian(self->model.B, p->n, 1);
+        moea_reset_hessian(p, self->model.B, 1, NULL);
     moea_copy(self->model.base.z, known ? known->z : guess, p->n_var);
     for (size_t i = 0; i < p->m; i++)
         self->model.base.y[i] = known ? known->y[i] : 0;
@@ -99,23 +104,15 @@ static moea_search_setting setting_of(moea_descent *self, const moea_local_probl
     return (moea_search_setting){p, stepper, self->model, self->goal, self->is_held, SHORTEST_STEP * self->probe_size};
 }
 
-/* The length of an objective's gradient, without the variables that it presses against their bounds. */
-static double free_slope(const moea_descent *self, const moea_local_problem *p, size_t k)
-{
-    const double *row = self->model.J + k * p->n;
-    double square = 0;
-    for (size_t j = 0; j < p->n; j++)
-        square += moea_room(p, self->model.base.z, j, row[j] < 0 ? 1 : -1) > 0 ? row[j] * row[j] : 0;
-    return sqrt(square);
-}
-
 static void reset_curvature(moea_descent *self, const moea_search_setting *at)
 {
     const moea_local_problem *p = at->problem;
     double slope = 0;
     for (size_t k = 0; k < p->n_obj; k++)
-        slope = moea_max((self->goal.weight[k] + self->goal.slope[k]) * free_slope(self, p, k), slope);
-    moea_reset_hessian(self->model.B, p->n, slope > 0 ? slope / (FIRST_STEP * sqrt((double)p->n)) : 1);
+        slope = moea_max((self->goal.weight[k] + self->goal.slope[k]) *
+                             moea_free_slope(p, self->model.base.z, self->model.J + k * p->n),
+                         slope);
+    moea_reset_hessian(p, self->model.B, slope > 0 ? slope / (FIRST_STEP * sqrt((double)p->n)) : 1, NULL);
     self->n_updates = 0;
 }
 
@@ -148,7 +145,9 @@ static void take_jacobian(moea_descent *self, const moea_search_setting *at)
         find_gradient(self, at->problem, change);
         for (size_t j = 0; j < n; j++)
             change[j] = isnan(change[j] - self->last_gradient[j]) ? 0 : change[j] - self->last_gradient[j];
-        moea_update_hessian(self->model.B, n, self->last_step, change, self->n_updates++ == 0, change + n);
+        const bool is_first = self->n_updates++ == 0;
+        moea_update_hessian(at->problem, self->model.B, self->last_step, change,
+                            is_first || at->problem->is_large ? LEAST_FIRST_SCALE : LEAST_SCALE, change + n);
     } else if (self->n_updates == 0) {
         reset_curvature(self, at);
     }

@@ -22,6 +22,11 @@ MOEA_INLINE moea_goal moea_new_goal(const moea_local_problem *p, moea_arena *are
                   : (moea_goal){0};
 }
 
+MOEA_INLINE void moea_clear_goal(const moea_local_problem *p, moea_goal goal)
+{
+    memset(goal.anchor, 0, 4 * p->n_obj * sizeof *goal.anchor);
+}
+
 MOEA_INLINE void moea_transfer_goal(moea_stream *stream, const moea_local_problem *p, moea_goal goal)
 {
     moea_transfer_64(stream, goal.anchor, 4 * p->n_obj);

@@ -30,7 +30,7 @@ void moea_start_line(moea_line *self, const moea_local_problem *p, moea_point st
     moea_copy(self->start, start.z, p->n_var);
     moea_step_between(p, start.z, towards, self->direction);
     for (size_t j = 0; j < p->n; j++)
-        self->direction[j] = moea_is_dictated(p, j) ? 0 : self->direction[j];
+        self->direction[j] = moea_is_dictated(p, start.z, j) ? 0 : self->direction[j];
     const double typical = sqrt(moea_sum_products(self->direction, self->direction, p->n) / (double)p->n);
     const double share = kind == MOEA_WIDE_LINE ? 0.5 : moea_min(MOEA_LINE_POINTS * spacings[kind] / typical, 1);
     self->kind = kind;

@@ -14,7 +14,7 @@
 void moea_probes_init(moea_probes *self, moea_arena *arena, const moea_local_problem *p)
 {
     *self = (moea_probes){.state = MOEA_ZEROS(arena, uint8_t, p->n)};
-    self->basis = MOEA_NEW_TABLE(arena, double, p->n, p->n);
+    self->basis = MOEA_NEW_TABLE(arena, double, p->is_large ? 0 : p->n, p->n);
     self->step = MOEA_NEW(arena, double, p->n);
     self->rest = MOEA_NEW(arena, double, p->n);
 }
@@ -24,7 +24,7 @@ void moea_start_probes(moea_probes *self, const moea_local_problem *p, const dou
     self->size = size;
     self->rank = 0;
     for (size_t j = 0; j < p->n; j++)
-        self->state[j] = moea_is_dictated(p, j) ? MOEA_PROBE_LOST : MOEA_PROBE_FIRST;
+        self->state[j] = moea_is_dictated(p, z, j) ? MOEA_PROBE_LOST : MOEA_PROBE_FIRST;
     memset(J, 0, p->n_measured * p->n * sizeof *J);
     moea_differentiate_linear(p, z, J);
 }
@@ -62,9 +62,9 @@ void moea_secant_update(const moea_local_problem *p, const double *from_y, const
     }
 }
 
-static bool is_on_axis(const moea_probes *self, size_t n, size_t j)
+static bool is_on_axis(const moea_probes *self, const moea_local_problem *p, size_t j)
 {
-    for (size_t other = 0; other < n; other++)
+    for (size_t other = 0; other < p->n && !p->is_large; other++)
         if (other != j && fabs(self->step[other]) > ON_AXIS * self->size)
             return false;
     return self->rank == 0 && fabs(self->step[j]) >= LEAST_NEW_SHARE * self->size;
@@ -97,31 +97,20 @@ static void take_off_axis(moea_probes *self, const moea_local_problem *p, const 
     moea_copy(self->basis + self->rank++ * n, self->rest, n);
 }
 
-static bool has_same_discrete_values(const moea_local_problem *p, const double *a, const double *b)
-{
-    for (size_t c = 0, j = 0; c < p->n_var; c++) {
-        if (j < p->n && p->column[j] == c)
-            j++;
-        else if (a[c] != b[c])
-            return false;
-    }
-    return true;
-}
-
 void moea_take_probe(moea_probes *self, const moea_local_problem *p, moea_point base, size_t j,
                      const moea_point *answer, double *J)
 {
     MOEA_ASSERT(j < p->n && moea_is_probe_open(self, j));
     const double moved = answer ? moea_step_between(p, base.z, answer->z, self->step) : 0;
-    if (!answer || moved > MOST_SIZES * self->size || !has_same_discrete_values(p, base.z, answer->z)) {
+    if (!answer || moved > MOST_SIZES * self->size || !moea_has_same_discrete_values(p, base.z, answer->z)) {
         const bool has_other_side = moea_room(p, base.z, j, -side_of(self, p, base.z, j)) >= self->size;
         self->state[j] = self->state[j] == MOEA_PROBE_FIRST && has_other_side ? MOEA_PROBE_SECOND : MOEA_PROBE_LOST;
         return;
     }
-    if (is_on_axis(self, p->n, j)) {
+    if (is_on_axis(self, p, j)) {
         for (size_t i = 0; i < p->n_measured; i++)
             J[i * p->n + j] = (answer->y[i] - base.y[i]) / self->step[j];
-    } else {
+    } else if (!p->is_large) {
         take_off_axis(self, p, base.y, answer->y, J);
     }
     self->state[j] = MOEA_PROBE_DONE;
@@ -131,6 +120,6 @@ void moea_transfer_probes(moea_stream *stream, moea_probes *self, const moea_loc
 {
     moea_transfer_64(stream, &self->size, 1);
     moea_transfer_bytes(stream, self->state, p->n);
-    moea_transfer_size(stream, &self->rank, 0, p->n);
+    moea_transfer_size(stream, &self->rank, 0, p->is_large ? 0 : p->n);
     moea_transfer_64(stream, self->basis, self->rank * p->n);
 }

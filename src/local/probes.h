@@ -2,7 +2,10 @@
  *
  * Linear constraints or the caller's repair may move a probe off its axis. Each probe is therefore a projected secant
  * update, which leaves J as it is along all earlier ones: D. M. Gay and R. B. Schnabel, "Solving systems of nonlinear
- * equations by Broyden's method with projected updates", in Nonlinear Programming 3, Academic Press 1978. */
+ * equations by Broyden's method with projected updates", in Nonlinear Programming 3, Academic Press 1978.
+ *
+ * A large problem has no room for that, and takes each probe as if it had kept to its axis. Probes that were projected
+ * onto linear constraints then give the projected gradient, which is all that a step needs. */
 #ifndef MOEA_PROBES_H
 #define MOEA_PROBES_H
 

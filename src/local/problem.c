@@ -4,6 +4,13 @@
 
 #define ON_BOUND 1e-14 /* of the range: the rounding error of a step */
 
+/* Up to so many variables a dense step costs little beside the probes of its Jacobian. With the caller's derivatives it
+ * is the whole cost, and pays only with fewer variables, or with so many outputs for each. */
+enum { MOST_DENSE = MOEA_SIZE(256, 4), MOST_DENSE_WITH_DERIVATIVES = MOEA_SIZE(48, 2), VARIABLES_PER_OUTPUT = 4 };
+
+/* A limited memory has about so many values in its steps, within these counts. */
+enum { PAIR_VALUES = 1 << 13, LEAST_PAIRS = MOEA_SIZE(8, 2), MOST_PAIRS = MOEA_SIZE(30, 3) };
+
 static bool is_continuous(const moea_space *space, size_t c)
 {
     return !space->integer[c] && !moea_is_unordered(space->kind[c]) && space->inverse_width[c] > 0 &&
@@ -37,6 +44,9 @@ void moea_local_problem_init(moea_local_problem *p, moea_arena *arena, const moe
                               .given = given,
                               .equality_tol = given->equality_tol,
                               .simd = simd};
+    p->is_large =
+        p->n > MOST_DENSE || (given->jac && p->n > MOST_DENSE_WITH_DERIVATIVES && p->n > VARIABLES_PER_OUTPUT * p->m);
+    p->most_pairs = MOEA_MIN(MOEA_MAX(PAIR_VALUES / MOEA_MAX(p->n, 1), LEAST_PAIRS), MOST_PAIRS);
     p->column = MOEA_NEW(arena, uint32_t, p->n);
     p->low = MOEA_NEW(arena, double, p->m);
     p->high = MOEA_NEW(arena, double, p->m);
@@ -89,23 +99,25 @@ bool moea_set_point(const moea_local_problem *p, moea_point point, const double 
     return is_finite;
 }
 
+static double rate_of(const moea_local_problem *p, const double *z, size_t c)
+{
+    return (p->space->upper[c] - p->space->lower[c]) * (p->given->log_scale[c] ? moea_exp(z[c]) : 1);
+}
+
+void moea_find_rates(const moea_local_problem *p, const double *z, double *rate)
+{
+    for (size_t j = 0; j < p->n; j++)
+        rate[j] = rate_of(p, z, p->column[j]);
+}
+
 void moea_differentiate_linear(const moea_local_problem *p, const double *z, double *J)
 {
     for (size_t j = 0; j < p->n && p->m > p->n_measured; j++) {
         const size_t c = p->column[j];
-        const double rate = (p->space->upper[c] - p->space->lower[c]) * (p->given->log_scale[c] ? moea_exp(z[c]) : 1);
+        const double rate = rate_of(p, z, c);
         for (size_t i = p->n_measured; i < p->m; i++)
             J[i * p->n + j] = rate * p->given->linear[(i - p->n_measured) * p->n_var + c];
     }
-}
-
-static bool is_permutation(const double *z, size_t size)
-{
-    for (size_t i = 0; i < size; i++)
-        for (size_t earlier = 0; earlier < i; earlier++)
-            if (z[i] == z[earlier])
-                return false;
-    return true;
 }
 
 void moea_transfer_coordinates(moea_stream *stream, const moea_local_problem *p, double *z)
@@ -116,8 +128,7 @@ void moea_transfer_coordinates(moea_stream *stream, const moea_local_problem *p,
         return;
     for (size_t c = 0; c < p->n_var; c++)
         moea_stream_require(stream, moea_is_coordinate(space, c, z[c]));
-    for (size_t i = 0; i < space->n_permutations; i++)
-        moea_stream_require(stream, is_permutation(z + space->permutations[i].start, space->permutations[i].size));
+    moea_stream_require(stream, moea_has_whole_permutations(space, z));
 }
 
 void moea_transfer_point(moea_stream *stream, const moea_local_problem *p, moea_point point)
@@ -150,6 +161,45 @@ double moea_step_between(const moea_local_problem *p, const double *from, const 
         longest = moea_max(longest, fabs(d[j]));
     }
     return longest;
+}
+
+double moea_interpolate(const moea_local_problem *p, const double *from, const double *to, double share,
+                        double *scratch, double *z)
+{
+    const double *near = share <= 0.5 ? from : to, *far = share <= 0.5 ? to : from;
+    const double distance = moea_step_between(p, near, far, scratch);
+    for (size_t j = 0; j < p->n && moea_has_conditions(p->space->variables); j++)
+        scratch[j] = moea_is_idle(p, far, j) ? 0 : scratch[j];
+    moea_take_step(p, near, moea_min(share, 1 - share), scratch, z);
+    return distance;
+}
+
+bool moea_has_same_discrete_values(const moea_local_problem *p, const double *a, const double *b)
+{
+    for (size_t c = 0, j = 0; c < p->n_var; c++) {
+        if (j < p->n && p->column[j] == c)
+            j++;
+        else if (a[c] != b[c] && moea_applies_at(p->space->variables, a, c))
+            return false;
+    }
+    return true;
+}
+
+double moea_free_slope(const moea_local_problem *p, const double *z, const double *gradient)
+{
+    double square = 0;
+    for (size_t j = 0; j < p->n; j++)
+        square += moea_room(p, z, j, gradient[j] < 0 ? 1 : -1) > 0 ? gradient[j] * gradient[j] : 0;
+    return sqrt(square);
+}
+
+double moea_distance_from_limits(const moea_local_problem *p, const double *y, const double *norm)
+{
+    double distance = 0;
+    for (size_t i = 0; i < p->n_measured; i++)
+        if (!moea_meets_limit(p, i, y[i]))
+            distance = moea_max(distance, moea_excess(p, i, y[i]) / norm[i]);
+    return distance;
 }
 
 void moea_dictate(const moea_local_problem *p, double *z)

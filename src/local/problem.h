@@ -12,6 +12,8 @@
 #include "base/stream.h"
 #include "variation/space.h"
 
+#define MOEA_MOST_DERIVATIVE 1e100 /* in size; sums of their squares must not overflow */
+
 typedef struct {
     size_t n_var, n;
     size_t n_obj, n_measured, m; /* n_measured: the objectives and the constraints, which only an evaluation gives */
@@ -22,6 +24,9 @@ typedef struct {
     const double *fixed;       /* NULL, or coordinates that the caller dictates for now, with NaN for the free ones */
     double equality_tol;
     moea_simd simd;
+
+    bool is_large;     /* nothing has n x n values, and a step takes a time that is linear in n */
+    size_t most_pairs; /* that a limited memory keeps (quasi_newton.h) */
 } moea_local_problem;
 
 typedef struct {
@@ -46,6 +51,9 @@ void moea_copy_point(const moea_local_problem *problem, moea_point to, moea_poin
 bool moea_set_point(const moea_local_problem *problem, moea_point point, const double *z, const double *x,
                     const double *f, const double *g);
 
+/* The derivative of each continuous variable's value by its step. */
+void moea_find_rates(const moea_local_problem *problem, const double *z, double *rate);
+
 /* Sets the rows of J that belong to the linear constraints. */
 void moea_differentiate_linear(const moea_local_problem *problem, const double *z, double *J);
 
@@ -59,10 +67,25 @@ void moea_take_step(const moea_local_problem *problem, const double *z, double s
 /* Writes the step d between two designs, and returns its largest entry in size. */
 double moea_step_between(const moea_local_problem *problem, const double *from, const double *to, double *d);
 
-/* Whether variable j is neither probed nor moved for now. */
-MOEA_INLINE bool moea_is_dictated(const moea_local_problem *p, size_t j)
+/* Writes the design a share of the way from one to another, with the discrete variables of the nearer, and also those
+ * that are idle in the other. Returns the largest change between the two. `scratch` has room for n. */
+double moea_interpolate(const moea_local_problem *problem, const double *from, const double *to, double share,
+                        double *scratch, double *z);
+
+bool moea_has_same_discrete_values(const moea_local_problem *problem, const double *a, const double *b);
+
+/* The length of a gradient, without the variables that it presses against their bounds. */
+double moea_free_slope(const moea_local_problem *problem, const double *z, const double *gradient);
+
+MOEA_INLINE bool moea_is_idle(const moea_local_problem *p, const double *z, size_t j)
 {
-    return p->fixed && !isnan(p->fixed[p->column[j]]);
+    return !moea_applies_at(p->space->variables, z, p->column[j]);
+}
+
+/* Whether variable j is neither probed nor moved from z for now: the caller has fixed it, or it is idle. */
+MOEA_INLINE bool moea_is_dictated(const moea_local_problem *p, const double *z, size_t j)
+{
+    return (p->fixed && !isnan(p->fixed[p->column[j]])) || moea_is_idle(p, z, j);
 }
 
 MOEA_INLINE bool moea_is_as_dictated(const moea_local_problem *p, const double *z)
@@ -93,5 +116,8 @@ MOEA_INLINE bool moea_meets_limit(const moea_local_problem *p, size_t i, double 
 }
 
 bool moea_meets_limits(const moea_local_problem *problem, const double *y);
+
+/* The longest step that one limit alone needs, where the rows of J have these lengths. */
+double moea_distance_from_limits(const moea_local_problem *problem, const double *y, const double *norm);
 
 #endif

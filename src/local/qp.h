@@ -39,6 +39,8 @@ typedef struct {
     double *image, *direction, *rate;
 } moea_qp;
 
+/* The first makes room only for what the caller fills but the Hessian, and for the answer. */
+void moea_qp_init_programme(moea_qp *qp, moea_arena *arena, size_t most_variables, size_t most_rows);
 void moea_qp_init(moea_qp *qp, moea_arena *arena, size_t most_variables, size_t most_rows);
 
 /* Sets x and the multipliers, in O(n (n + m)) per change of the active set. False if H is not positive definite, or

@@ -1,6 +1,7 @@
 #include "local/step.h"
 
 #include "base/columns.h"
+#include "local/quasi_newton.h"
 
 /* The penalty on a row of length 1, as a multiple of the forces that the objective can exert within the radius. */
 #define PENALTY 1e4
@@ -17,7 +18,9 @@ enum { MOST_GUESSES = 3 };
 void moea_stepper_init(moea_stepper *self, moea_arena *arena, const moea_local_problem *p)
 {
     *self = (moea_stepper){0};
-    moea_qp_init(&self->qp, arena, p->n + 1, p->m + p->n_obj);
+    (p->is_large ? moea_qp_init_programme : moea_qp_init)(&self->qp, arena, p->n + 1, p->m + p->n_obj);
+    if (p->is_large)
+        moea_large_qp_init(&self->large, arena, p->n + 1, p->m + p->n_obj, p->most_pairs);
     self->d = MOEA_NEW(arena, double, p->n);
     self->multiplier = MOEA_NEW(arena, double, p->m);
     self->norm = MOEA_NEW(arena, double, p->m);
@@ -100,29 +103,63 @@ static void add_limit_row(const programme *at, size_t i)
     }
 }
 
+static bool is_held(const programme *at, size_t j)
+{
+    return (at->step->is_held && at->step->is_held[j]) || moea_is_dictated(at->p, at->step->z, j);
+}
+
+/* These two return the greatest entry on the diagonal. */
+static double set_dense_hessian(const programme *at, double level_curvature)
+{
+    moea_qp *qp = &at->stepper->qp;
+    const uint32_t *moving = at->stepper->moving;
+    const double *B = at->step->B;
+    double most = 0;
+    for (size_t a = 0; a < qp->n; a++) {
+        double *row = qp->hessian + a * qp->n;
+        for (size_t b = 0; b <= a; b++)
+            row[b] = a == at->n_moving ? (a == b) * level_curvature
+                                       : (B ? B[moving[a] * at->p->n + moving[b]] : a == b) / at->step->length;
+        most = a < at->n_moving ? moea_max(most, row[a]) : most;
+    }
+    return most;
+}
+
+static double set_limited_hessian(const programme *at, double level_curvature)
+{
+    moea_large_qp *large = &at->stepper->large;
+    const moea_limited_hessian B = at->step->B ? moea_view_hessian(at->p, at->step->B) : (moea_limited_hessian){0};
+    double most = 0;
+    large->n_paired = at->p->n;
+    large->n_pairs = B.n_pairs;
+    large->pairs = B.pairs;
+    large->pair_factor = 1 / at->step->length;
+    for (size_t j = 0; j < at->p->n; j++)
+        most = moea_max(most, large->diagonal[j] = large->pair_factor * (B.diagonal ? B.diagonal[j] : 1));
+    large->diagonal[at->p->n] = level_curvature;
+    return most;
+}
+
 static void set_objective(const programme *at)
 {
     moea_stepper *self = at->stepper;
     moea_qp *qp = &self->qp;
     const moea_step_problem *step = at->step;
-    const size_t n = at->p->n;
-    double curvature = 0, force = at->level_unit;
+    const double curvature = (at->p->is_large ? set_limited_hessian
+                                              : set_dense_hessian)(at, LEVEL_CURVATURE * at->level_unit / step->radius);
+    double force = at->level_unit;
     for (size_t a = 0; a < at->n_moving; a++) {
         const size_t j = self->moving[a];
-        for (size_t b = 0; b <= a; b++)
-            qp->hessian[a * qp->n + b] = (step->B ? step->B[j * n + self->moving[b]] : a == b) / step->length;
+        const double radius = is_held(at, j) ? 0 : step->radius;
         qp->gradient[a] = 0;
         for (size_t k = 0; k < at->p->n_obj && step->goal; k++)
-            qp->gradient[a] += step->goal->weight[k] * step->J[k * n + j];
-        qp->low[qp->m + a] = -moea_min(moea_room(at->p, step->z, j, -1), step->radius);
-        qp->high[qp->m + a] = moea_min(moea_room(at->p, step->z, j, 1), step->radius);
-        curvature = moea_max(curvature, qp->hessian[a * qp->n + a]);
+            qp->gradient[a] += step->goal->weight[k] * step->J[k * at->p->n + j];
+        qp->low[qp->m + a] = -moea_min(moea_room(at->p, step->z, j, -1), radius);
+        qp->high[qp->m + a] = moea_min(moea_room(at->p, step->z, j, 1), radius);
         force += fabs(qp->gradient[a]);
     }
     if (at->level_unit > 0) {
         const size_t a = at->n_moving;
-        memset(qp->hessian + a * qp->n, 0, a * sizeof *qp->hessian);
-        qp->hessian[a * qp->n + a] = LEVEL_CURVATURE * at->level_unit / step->radius;
         qp->gradient[a] = at->level_unit;
         qp->low[qp->m + a] = -INFINITY;
         qp->high[qp->m + a] = INFINITY;
@@ -162,7 +199,8 @@ static bool solve(programme *at)
     for (size_t i = 0; i < at->p->m && self->qp.n > 0; i++)
         add_limit_row(at, i);
     set_objective(at);
-    if (self->qp.n > 0 && !MOEA_DISPATCH(at->p->simd, moea_solve_qp)(&self->qp))
+    if (at->p->is_large ? !MOEA_DISPATCH(at->p->simd, moea_solve_large_qp)(&self->large, &self->qp)
+                        : self->qp.n > 0 && !MOEA_DISPATCH(at->p->simd, moea_solve_qp)(&self->qp))
         return false;
     read_solution(at);
     return true;
@@ -176,15 +214,11 @@ static bool is_pressed(const programme *at, size_t j)
            (slope <= 0 && moea_room(at->p, at->step->z, j, 1) == 0);
 }
 
-static bool is_held(const programme *at, size_t j)
-{
-    return (at->step->is_held && at->step->is_held[j]) || moea_is_dictated(at->p, j);
-}
-
+/* A limited memory has all the variables, so bounds hold them instead. */
 static void fix_only_held(const programme *at)
 {
     for (size_t j = 0; j < at->p->n; j++)
-        at->stepper->is_fixed[j] = is_held(at, j);
+        at->stepper->is_fixed[j] = !at->p->is_large && is_held(at, j);
 }
 
 /* By the goal alone. Returns whether it has fixed any. */
@@ -227,7 +261,7 @@ bool moea_find_step(moea_stepper *self, const moea_local_problem *p, const moea_
         return false;
     for (size_t k = 0; k < p->n_obj && step->goal; k++)
         at.level_unit = moea_max(step->goal->slope[k] * self->norm[k], at.level_unit);
-    for (int guesses = guess_fixed(&at) ? MOST_GUESSES : 0; guesses > 0; guesses--)
+    for (int guesses = !p->is_large && guess_fixed(&at) ? MOST_GUESSES : 0; guesses > 0; guesses--)
         if (solve(&at) && !free_unpressed(&at))
             return true;
     fix_only_held(&at);

@@ -9,7 +9,7 @@
 #define MOEA_STEP_H
 
 #include "local/goal.h"
-#include "local/qp.h"
+#include "local/large_qp.h"
 
 typedef struct {
     const double *z;
@@ -27,6 +27,7 @@ typedef struct {
 
 typedef struct {
     moea_qp qp;
+    moea_large_qp large; /* its Hessian and its solver, if the problem is large */
     double *d;
     double *multiplier; /* of each output, in its own units; an objective's includes the goal's derivative */
     double *norm;       /* the length of each row of J */

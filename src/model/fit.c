@@ -10,8 +10,6 @@
 #define LENGTH_BELOW 6 /* how far its logarithm may lie from the prior's mean */
 #define LENGTH_ABOVE 7
 
-#define NONLINEAR_PENALTY 1 /* on (2), for any transform but the linear one */
-
 /* Rprop's steps, in the logarithms. The first is in deviations of the prior. */
 #define FIRST_STEP 0.15
 #define LONGEST_STEP 2
@@ -76,7 +74,7 @@ static void choose_transform(moea_gp *gp, moea_gp_work *work, uint32_t n_kinds)
     for (uint32_t kind = 0; kind < n_kinds; kind++) {
         const double log_slopes = use_transform(gp, work, kind);
         const double total =
-            MOEA_DISPATCH(work->simd, moea_gp_solve)(gp, work) - log_slopes + (kind > 0) * NONLINEAR_PENALTY;
+            MOEA_DISPATCH(work->simd, moea_gp_solve)(gp, work) - log_slopes + (kind > 0) * MOEA_NONLINEAR_PENALTY;
         if (total < least) {
             least = total;
             gp->transform_kind = kind;
@@ -87,9 +85,9 @@ static void choose_transform(moea_gp *gp, moea_gp_work *work, uint32_t n_kinds)
 
 /* Rprop [RB]: each parameter has a step that grows while its gradient keeps its sign. It needs
  * no line search, so its cost is known, and the next fit goes on from the best point of this one. */
-static void descend(moea_gp *gp, moea_gp_work *work, const moea_inputs *inputs, moea_observations observed, int steps)
+static void descend(moea_gp *gp, moea_gp_work *work, const moea_inputs *inputs, moea_value_kind kind,
+                    uint32_t n_transforms, int steps)
 {
-    const moea_value_kind kind = observed.kind;
     const size_t dim = inputs->points.dim, count = moea_n_parameters(dim);
     double least = INFINITY;
     for (size_t p = 0; p < count; p++) {
@@ -99,8 +97,8 @@ static void descend(moea_gp *gp, moea_gp_work *work, const moea_inputs *inputs, 
     moea_copy(work->best, gp->parameters, count);
     for (int step = 0; step <= steps; step++) {
         MOEA_DISPATCH(work->simd, moea_gp_factor)(gp, work, gp->n_observed);
-        if (step == 0)
-            choose_transform(gp, work, observed.is_linear ? 1 : MOEA_TRANSFORMS);
+        if (step == 0 && n_transforms > 0)
+            choose_transform(gp, work, n_transforms);
         const double total = negative_log_posterior(gp, work, inputs, kind, step < steps);
         if (total < least) {
             least = total;
@@ -131,6 +129,7 @@ static void add_input(moea_gp *gp, moea_gp_work *work, const moea_inputs *inputs
 static void order_inputs(moea_gp *gp, moea_gp_work *work, const moea_inputs *inputs, moea_observations observed)
 {
     gp->categorical = inputs->categorical;
+    gp->conditional = inputs->conditional;
     gp->is_smooth = observed.kind == MOEA_NOISY_VALUES;
     gp->n_inputs = 0;
     for (size_t row = 0; row < inputs->count; row++)
@@ -147,22 +146,51 @@ static void order_inputs(moea_gp *gp, moea_gp_work *work, const moea_inputs *inp
     }
 }
 
-void moea_gp_fit(moea_gp *gp, moea_gp_work *work, const moea_inputs *inputs, moea_observations observed, int steps)
+void moea_gp_take_values(moea_gp *gp, moea_gp_work *work, const moea_inputs *inputs, moea_observations observed,
+                         const double *further, size_t n_further)
 {
-    MOEA_ASSERT(inputs->count <= gp->scaled.stride && steps >= 0 && gp->transform_kind < MOEA_TRANSFORMS);
+    MOEA_ASSERT(inputs->count + n_further <= gp->scaled.stride && gp->transform_kind < MOEA_TRANSFORMS);
     order_inputs(gp, work, inputs, observed);
-    const size_t n = gp->n_observed;
+    const size_t n = gp->n_observed + n_further;
+    MOEA_ASSERT(n_further == 0 || gp->n_inputs == gp->n_observed);
+    for (size_t i = 0; i < n_further; i++)
+        work->values[gp->n_observed + i] = further[i];
     moea_sort_rows(&work->sorter, work->values, n, 1, work->order);
     for (size_t i = 0; i < n; i++)
         work->spare[i] = work->values[work->order[i]];
-    gp->is_constant = n == 0 || work->spare[0] == work->spare[n - 1];
-    if (gp->is_constant)
-        return;
-    gp->transform.spread = moea_spread_of(work->spare, n, observed.anchor);
-    if (steps > 0)
-        descend(gp, work, inputs, observed, steps);
-    else
-        use_transform(gp, work, observed.is_linear ? 0 : gp->transform_kind);
+    gp->is_constant = gp->n_observed == 0 || work->spare[0] == work->spare[n - 1];
+    if (n > 0)
+        gp->transform.spread = moea_spread_of(work->spare, n, observed.anchor);
+}
+
+static void condition(moea_gp *gp, moea_gp_work *work)
+{
     MOEA_DISPATCH(work->simd, moea_gp_factor)(gp, work, gp->n_inputs);
     MOEA_DISPATCH(work->simd, moea_gp_solve)(gp, work);
+}
+
+void moea_gp_fit_values(moea_gp *gp, moea_gp_work *work, const moea_inputs *inputs, moea_observations observed,
+                        int steps)
+{
+    if (gp->is_constant)
+        return;
+    if (steps > 0)
+        descend(gp, work, inputs, observed.kind, observed.is_linear ? 1 : MOEA_TRANSFORMS, steps);
+    else
+        use_transform(gp, work, observed.is_linear ? 0 : gp->transform_kind);
+    condition(gp, work);
+}
+
+void moea_gp_fit_targets(moea_gp *gp, moea_gp_work *work, const moea_inputs *inputs, moea_value_kind kind, int steps)
+{
+    if (steps > 0)
+        descend(gp, work, inputs, kind, 0, steps);
+    condition(gp, work);
+}
+
+void moea_gp_fit(moea_gp *gp, moea_gp_work *work, const moea_inputs *inputs, moea_observations observed, int steps)
+{
+    MOEA_ASSERT(steps >= 0);
+    moea_gp_take_values(gp, work, inputs, observed, NULL, 0);
+    moea_gp_fit_values(gp, work, inputs, observed, steps);
 }

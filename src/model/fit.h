@@ -19,6 +19,8 @@
 
 #include "model/gp.h"
 
+#define MOEA_NONLINEAR_PENALTY 1 /* on (2), for any transform but the linear one */
+
 /* What the prior expects of the values. */
 typedef enum {
     MOEA_EXACT_VALUES,
@@ -40,5 +42,14 @@ void moea_gp_first_parameters(double *parameters, const moea_inputs *inputs, moe
 /* With steps > 0 it first chooses the values' transform, and improves the hyperparameters by so many steps.
  * O((steps + 1) n^2 (n + dim)). */
 void moea_gp_fit(moea_gp *gp, moea_gp_work *work, const moea_inputs *inputs, moea_observations observed, int steps);
+
+/* Its two halves. The first finds the spread of the values, and of any further ones that the transform must cover. */
+void moea_gp_take_values(moea_gp *gp, moea_gp_work *work, const moea_inputs *inputs, moea_observations observed,
+                         const double *further, size_t n_further);
+void moea_gp_fit_values(moea_gp *gp, moea_gp_work *work, const moea_inputs *inputs, moea_observations observed,
+                        int steps);
+
+/* In place of the second, for a caller who has set the transform and work->targets. */
+void moea_gp_fit_targets(moea_gp *gp, moea_gp_work *work, const moea_inputs *inputs, moea_value_kind kind, int steps);
 
 #endif

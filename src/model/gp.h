@@ -22,6 +22,14 @@
  * the smooth part. The second is the rough part, for ripples and kinks on scales that are b times finer. The third term
  * is a quadratic trend, which learns early whether the edges of the space are bad.
  *
+ * A number that applies only sometimes has another term in (2). With g = (u_j - u'_j)^2 it is
+ *
+ *   g / (1 + g) if it applies at both points, 1/2 if at one, and 0 if at neither                               (2')
+ *
+ * These are the squared distances on a sphere whose centre stands for "idle", so the kernel stays positive definite,
+ * and an idle variable is equally far from all its values. For a category, "idle" is one more. Neither has a term in
+ * (3).
+ *
  * Noise hides ripples and kinks, and a rough part would take the noise for them. So noisy values have the smoothest
  * kernel, which averages over the most neighbours:
  *
@@ -58,20 +66,23 @@ enum { MOEA_NOISE, MOEA_ROUGH, MOEA_TREND, MOEA_LENGTH_RATIO, MOEA_SHARED_PARAME
 /* No such logarithm is ever larger in size. */
 #define MOEA_PARAMETER_LIMIT 25
 
-/* Inputs in [0, 1], or for a categorical one whole numbers. */
+#define MOEA_IDLE_INPUT (-1.0)
+
+/* Inputs in [0, 1], or for a categorical one whole numbers; or MOEA_IDLE_INPUT. */
 typedef struct {
     moea_columns points;
     const uint8_t *categorical;
     size_t count;
-    double extent;         /* of the points, as a share of the whole space; the prior's length scales follow it */
-    const double *repeats; /* m_i; NULL for 1 */
+    double extent;              /* of the points, as a share of the whole space; the prior's length scales follow it */
+    const double *repeats;      /* m_i; NULL for 1 */
+    const uint8_t *conditional; /* NULL, or whether each input has the term (2') */
 } moea_inputs;
 
 typedef struct {
     double *parameters; /* the caller's, who keeps them and the transform's kind from fit to fit */
     uint32_t transform_kind;
 
-    const uint8_t *categorical;
+    const uint8_t *categorical, *conditional;
     bool is_smooth; /* it has the kernel (4') */
     size_t n_inputs;
     size_t n_observed; /* the first so many inputs have values. The others only lower the variance around them */
@@ -122,7 +133,7 @@ void moea_gp_prediction_work_init(moea_gp_work *work, moea_arena *arena, size_t 
 MOEA_SIMD_DECLARE(void, moea_gp_predict,
                   (const moea_gp *gp, moea_gp_work *work, moea_columns points, double *mean, double *variance));
 
-/* (7) at one point, with its derivatives by the inputs; 0 for a category. O(n dim). */
+/* (7) at one point, with its derivatives by the inputs; 0 for a category, or if idle. O(n dim). */
 MOEA_SIMD_DECLARE(double, moea_gp_mean_and_slopes,
                   (const moea_gp *gp, moea_gp_work *work, double *x, double *gradient));
 

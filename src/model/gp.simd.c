@@ -32,6 +32,25 @@ MOEA_INLINE double warped(double x, double warp)
     return x / (x + warp * (1 - x));
 }
 
+MOEA_INLINE bool is_conditional(const moea_gp *gp, size_t c)
+{
+    return gp->conditional && gp->conditional[c];
+}
+
+/* (2'), between two scaled inputs. An idle one is negative, and `most` is the square of the scale. */
+MOEA_INLINE double conditional_square(double u, double own, double most)
+{
+    const double square = (u - own) * (u - own);
+    return (u < 0) != (own < 0) ? 0.5 * most : square * most / (most + square);
+}
+
+/* Half its derivative by u. */
+MOEA_INLINE double conditional_slope(double u, double own, double most)
+{
+    const double gap = u - own, share = most / (most + gap * gap);
+    return (u < 0) != (own < 0) ? 0 : gap * share * share;
+}
+
 static void scale_points(const moea_gp *gp, moea_columns from, moea_columns to, size_t n)
 {
     double *restrict trend = memset(to.at + from.dim * to.stride, 0, n * sizeof *trend);
@@ -44,8 +63,9 @@ static void scale_points(const moea_gp *gp, moea_columns from, moea_columns to, 
                 u[i] = scale * x[i];
         else
             for (size_t i = 0; i < n; i++) {
-                u[i] = scale * warped(x[i], warp);
-                trend[i] += depth * ((2 * x[i] - 1) * (2 * x[i] - 1) - 1.0 / 3); /* (3) */
+                const bool is_idle = x[i] == MOEA_IDLE_INPUT;
+                u[i] = scale * (is_idle ? MOEA_IDLE_INPUT : warped(x[i], warp));
+                trend[i] += is_idle ? 0 : depth * ((2 * x[i] - 1) * (2 * x[i] - 1) - 1.0 / 3); /* (3) */
             }
     }
 }
@@ -77,6 +97,23 @@ MOEA_INLINE void correlate_smoothly(const double *restrict squares, double trend
     }
 }
 
+/* The sum in (2). `has_conditions` is a constant, so that the usual loop has no branch. */
+MOEA_INLINE void add_squares(const moea_gp *gp, moea_columns from, moea_columns points, size_t width,
+                             bool has_conditions, double *restrict squares)
+{
+    size_t c = 0;
+    do { /* GCC would leave the next loop scalar if this one could be skipped */
+        const double *restrict u = points.at + c * points.stride;
+        const double own = from.at[c * from.stride], most = gp->scale[c] * gp->scale[c];
+        if (has_conditions && gp->conditional[c])
+            for (size_t j = 0; j < width; j++)
+                squares[j] += conditional_square(u[j], own, most);
+        else
+            for (size_t j = 0; j < width; j++)
+                squares[j] += moea_min((u[j] - own) * (u[j] - own), most);
+    } while (++c < points.dim);
+}
+
 /* (2) and (4), between the first point of `from` and a block of scaled points. With `with_slopes`, a constant, `slopes`
  * gets three planes, `plane` values apart. */
 MOEA_INLINE void correlate(const moea_gp *gp, moea_columns from, moea_columns points, size_t width,
@@ -86,13 +123,10 @@ MOEA_INLINE void correlate(const moea_gp *gp, moea_columns from, moea_columns po
     const double *restrict trends = points.at + points.dim * points.stride;
     const double trend = from.at[points.dim * from.stride];
     double squares[BLOCK] = {0}, far[BLOCK], near[BLOCK];
-    size_t c = 0;
-    do { /* GCC would leave the next loop scalar if this one could be skipped */
-        const double *restrict u = points.at + c * points.stride;
-        const double own = from.at[c * from.stride], most = gp->scale[c] * gp->scale[c];
-        for (size_t j = 0; j < width; j++)
-            squares[j] += moea_min((u[j] - own) * (u[j] - own), most);
-    } while (++c < points.dim);
+    if (gp->conditional)
+        add_squares(gp, from, points, width, true, squares);
+    else
+        add_squares(gp, from, points, width, false, squares);
     if (gp->is_smooth) {
         correlate_smoothly(squares, trend, trends, width, correlation, with_slopes, slopes, plane);
         return;
@@ -261,27 +295,38 @@ static void weigh_slopes(const moea_gp *gp, moea_gp_work *work)
     gradient[MOEA_LENGTH_RATIO] = moea_sum_products(by_ratio, NULL, HALF);
 }
 
-void MOEA_SIMD(moea_gp_gradient)(const moea_gp *gp, moea_gp_work *work)
+/* Adds up the weighted slopes of one input, by its length scale and by its warp. `is_sometimes` is a constant. */
+MOEA_INLINE void add_input_slopes(const moea_gp *gp, moea_gp_work *work, size_t c, bool is_sometimes)
 {
-    const size_t n = gp->n_observed, dim = gp->scaled.dim, stride = gp->scaled.stride;
-    weigh_slopes(gp, work);
-    for (size_t c = 0; c < dim; c++) {
-        const double *restrict u = gp->scaled.at + c * stride, scale = gp->scale[c];
-        double *restrict rate = work->spare, by_length[HALF] = {0}, by_warp[HALF] = {0};
-        for (size_t i = 0; i < moea_whole_blocks(n); i++) /* of u, by the logarithm of the warp */
-            rate[i] = gp->categorical[c] ? 0 : u[i] * (u[i] / scale - 1);
-        for (size_t first = 0; first < n; first += HALF) {
-            for (size_t i = 0; i < MOEA_MIN(n, first + HALF); i++) {
-                const double *restrict slopes = work->slopes + i * stride + first;
-                for (size_t j = 0; j < HALF; j++) {
-                    const double gap = u[first + j] - u[i];
-                    by_length[j] += slopes[j] * moea_min(gap * gap, scale * scale);
-                    by_warp[j] += slopes[j] * gap * (rate[first + j] - rate[i]);
-                }
+    const size_t n = gp->n_observed, stride = gp->scaled.stride;
+    const double *restrict u = gp->scaled.at + c * stride, scale = gp->scale[c], most = scale * scale;
+    double *restrict rate = work->spare, by_length[HALF] = {0}, by_warp[HALF] = {0};
+    for (size_t i = 0; i < moea_whole_blocks(n); i++) /* of u, by the logarithm of the warp */
+        rate[i] = gp->categorical[c] ? 0 : u[i] * (u[i] / scale - 1);
+    for (size_t first = 0; first < n; first += HALF) {
+        for (size_t i = 0; i < MOEA_MIN(n, first + HALF); i++) {
+            const double *restrict slopes = work->slopes + i * stride + first;
+            for (size_t j = 0; j < HALF; j++) {
+                const double other = u[first + j],
+                             gap = is_sometimes ? conditional_slope(other, u[i], most) : other - u[i];
+                by_length[j] +=
+                    slopes[j] * (is_sometimes ? conditional_square(other, u[i], most) : moea_min(gap * gap, most));
+                by_warp[j] += slopes[j] * gap * (rate[first + j] - rate[i]);
             }
         }
-        work->gradient[c] = -2 * moea_sum_products(by_length, NULL, HALF);
-        work->gradient[dim + c] = 2 * moea_sum_products(by_warp, NULL, HALF);
+    }
+    work->gradient[c] = -2 * moea_sum_products(by_length, NULL, HALF);
+    work->gradient[gp->scaled.dim + c] = 2 * moea_sum_products(by_warp, NULL, HALF);
+}
+
+void MOEA_SIMD(moea_gp_gradient)(const moea_gp *gp, moea_gp_work *work)
+{
+    weigh_slopes(gp, work);
+    for (size_t c = 0; c < gp->scaled.dim; c++) {
+        if (is_conditional(gp, c))
+            add_input_slopes(gp, work, c, true);
+        else
+            add_input_slopes(gp, work, c, false);
     }
 }
 
@@ -310,6 +355,16 @@ void MOEA_SIMD(moea_gp_predict)(const moea_gp *gp, moea_gp_work *work, moea_colu
     }
 }
 
+/* The derivative of the mean by the scaled input c at u, under (2'). */
+static double conditional_mean_slope(const moea_gp *gp, const double *weighted_slopes, size_t c, double u)
+{
+    const double *others = gp->scaled.at + c * gp->scaled.stride;
+    double sum = 0;
+    for (size_t i = 0; i < gp->n_observed; i++)
+        sum += weighted_slopes[i] * conditional_slope(u, others[i], gp->scale[c] * gp->scale[c]);
+    return 2 * sum;
+}
+
 double MOEA_SIMD(moea_gp_mean_and_slopes)(const moea_gp *gp, moea_gp_work *work, double *x, double *gradient)
 {
     const size_t n = gp->n_observed, dim = gp->scaled.dim, stride = gp->scaled.stride;
@@ -325,10 +380,13 @@ double MOEA_SIMD(moea_gp_mean_and_slopes)(const moea_gp *gp, moea_gp_work *work,
     const double trend = moea_sum_products(gp->weights, gp->scaled.at + dim * stride, n);
     for (size_t c = 0; c < dim; c++) {
         const double u = work->asked.at[c * work->asked.stride], divisor = x[c] + gp->warp[c] * (1 - x[c]);
-        const double by_u = 2 * (u * all_slopes - moea_sum_products(slopes, gp->scaled.at + c * stride, n));
-        gradient[c] = gp->categorical[c] ? 0
-                                         : by_u * gp->scale[c] * gp->warp[c] / (divisor * divisor) +
-                                               trend * sqrt(gp->shared[MOEA_TREND]) * 4 * (2 * x[c] - 1) / (double)dim;
+        const double by_u = is_conditional(gp, c)
+                                ? conditional_mean_slope(gp, slopes, c, u)
+                                : 2 * (u * all_slopes - moea_sum_products(slopes, gp->scaled.at + c * stride, n));
+        gradient[c] = gp->categorical[c] || x[c] == MOEA_IDLE_INPUT
+                          ? 0
+                          : by_u * gp->scale[c] * gp->warp[c] / (divisor * divisor) +
+                                trend * sqrt(gp->shared[MOEA_TREND]) * 4 * (2 * x[c] - 1) / (double)dim;
     }
     return gp->mean + moea_sum_products(gp->weights, correlations, n);
 }

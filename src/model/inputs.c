@@ -7,10 +7,13 @@ moea_inputs moea_new_inputs(moea_arena *arena, const moea_space *space, size_t c
     uint8_t *categorical = MOEA_NEW(arena, uint8_t, space->n_var);
     for (size_t j = 0; j < space->n_var && !arena->failed; j++)
         categorical[j] = space->kind[j] == MOEA_KIND_CHOICE;
+    uint8_t *conditional = moea_has_conditions(space->variables) ? MOEA_NEW(arena, uint8_t, space->n_var) : NULL;
+    for (size_t j = 0; j < space->n_var && conditional && !arena->failed; j++)
+        conditional[j] = !categorical[j] && moea_is_conditional(space->variables, j);
     const moea_columns points = moea_new_columns(arena, capacity, space->n_var);
     if (!arena->failed) /* a whole block of them can then be predicted */
         memset(points.at, 0, points.dim * points.stride * sizeof *points.at);
-    return (moea_inputs){.points = points, .categorical = categorical, .extent = 1};
+    return (moea_inputs){.points = points, .categorical = categorical, .extent = 1, .conditional = conditional};
 }
 
 moea_space moea_widenable_space(moea_arena *arena, const moea_space *space)
@@ -61,4 +64,7 @@ void moea_write_inputs(const moea_space *space, const double *z, double *inputs,
     for (const moea_block *p = space->permutations; p < space->permutations + space->n_permutations; p++)
         for (size_t place = 0; place < p->size; place++)
             inputs[(p->start + (size_t)z[p->start + place]) * step] = (double)place / p->size;
+    for (size_t j = 0; j < space->n_var && moea_has_conditions(space->variables); j++)
+        if (!moea_applies_at(space->variables, z, j))
+            inputs[j * step] = MOEA_IDLE_INPUT;
 }

@@ -40,7 +40,8 @@ bool moea_is_listed(const moea_record *record, int64_t id)
 {
     if (record->history != MOEA_AUTO)
         return record->history;
-    const size_t count = id < 0 ? record->given.count : record->counted.count;
+    const moea_table *table = id < 0 ? &record->given : &record->counted;
+    const size_t count = table->count - table->n_loose; /* which does not depend on when those are swept */
     return count < MOST_ROWS && count * record->counted.width < MOEA_RECORD_VALUES;
 }
 
@@ -58,7 +59,7 @@ moea_row *moea_open_row(moea_record *record, int64_t id, const double *x)
     if (row)
         return row;
     row = is_last ? moea_table_append(table, number) : moea_table_insert(table, number);
-    row->is_loose = is_loose;
+    table->n_loose += row->is_loose = is_loose;
     record->loose_bytes += is_loose ? size_of_row(record) : 0;
     double *values = moea_values_of(table, row);
     moea_copy(values, x, record->n_var);
@@ -89,8 +90,10 @@ void moea_set_texts(moea_record *record, moea_row *row, char *texts)
 void moea_count_bytes(moea_record *record)
 {
     record->text_bytes = record->loose_bytes = 0;
-    for (const moea_table *table = &record->counted; table; table = table == &record->counted ? &record->given : NULL) {
+    for (moea_table *table = &record->counted; table; table = table == &record->counted ? &record->given : NULL) {
+        table->n_loose = 0;
         for (const moea_row *row = table->rows; row && row < table->rows + table->count; row++) {
+            table->n_loose += row->is_loose;
             record->loose_bytes += row->is_loose ? size_of_row(record) : 0;
             count_texts(record, row);
         }

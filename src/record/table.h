@@ -22,6 +22,7 @@ typedef struct {
 typedef struct {
     size_t width; /* of a row's values: X as it was done, F with the caller's signs, and G */
     size_t count, capacity;
+    size_t n_loose; /* the record counts them */
     moea_row *rows;
     double *values;
 } moea_table;

@@ -3,6 +3,8 @@
 #include "storage/journal.h"
 
 #include "engine/ask.h"
+#include "engine/derivatives.h"
+#include "engine/estimator.h"
 #include "engine/fixing.h"
 #include "engine/offspring.h"
 #include "engine/survival.h"
@@ -81,6 +83,11 @@ static moea_status transfer_fixed(void *context, moea_stream *stream)
     return MOEA_OK;
 }
 
+static moea_status transfer_estimated(void *context, moea_stream *stream)
+{
+    return moea_transfer_estimator(((moea_entry_context *)context)->study->engine, stream, true);
+}
+
 static moea_status transfer_handed_out(void *context, moea_stream *stream)
 {
     moea_entry_context *e = context;
@@ -98,7 +105,16 @@ static moea_status transfer_recalled(void *context, moea_stream *stream)
 
 /* ---- Tells ---- */
 
-static void write_told(const moea_study *study, const moea_plan *plan, moea_stream *stream)
+/* A flag, and the derivatives if it is set. Returns them, from the arena when reading. */
+static const double *transfer_derivatives(const moea_engine *engine, moea_stream *stream, const double *J,
+                                          moea_arena *arena)
+{
+    bool are_there = J != NULL;
+    moea_transfer_flag(stream, &are_there);
+    return are_there ? moea_transfer_array(stream, J, moea_count_derivatives(engine), 8, arena) : NULL;
+}
+
+static void write_told(const moea_study *study, const moea_plan *plan, moea_stream *stream, bool has_jac)
 {
     size_t n = 0;
     for (size_t i = 0; i < plan->n; i++)
@@ -119,6 +135,8 @@ static void write_told(const moea_study *study, const moea_plan *plan, moea_stre
         moea_transfer_64(stream, step->values, study->record.counted.width);
         moea_transfer_text(stream, &(const char *){moea_error_of(&row)});
         moea_transfer_text(stream, &(const char *){moea_extras_of(&row)});
+        if (has_jac)
+            transfer_derivatives(study->engine, stream, step->J, NULL);
     }
 }
 
@@ -133,7 +151,7 @@ static bool is_left_out(moea_entry_context *e, int64_t id, uint8_t status, const
     return e->filter->has_left_out = true;
 }
 
-static moea_status read_told(moea_entry_context *e, moea_stream *stream, moea_arena *arena)
+static moea_status read_told(moea_entry_context *e, moea_stream *stream, bool has_jac, moea_arena *arena)
 {
     const moea_problem *p = &e->study->engine->problem;
     size_t n = 0;
@@ -147,6 +165,7 @@ static moea_status read_told(moea_entry_context *e, moea_stream *stream, moea_ar
                       .errors = MOEA_NEW(arena, const char *, n),
                       .extras = MOEA_NEW(arena, const char *, n),
                       .seconds = MOEA_NEW(arena, double, n)};
+    const double **J = has_jac ? MOEA_NEW(arena, const double *, n) : NULL;
     if (arena->failed)
         return MOEA_NO_MEMORY;
     for (size_t read = 0; read < n; read++) {
@@ -160,20 +179,31 @@ static moea_status read_told(moea_entry_context *e, moea_stream *stream, moea_ar
         moea_transfer_64(stream, g, p->n_constraints);
         moea_transfer_text(stream, &rows.errors[i]);
         moea_transfer_text(stream, &rows.extras[i]);
+        if (J)
+            J[i] = transfer_derivatives(e->study->engine, stream, NULL, arena);
         rows.n += !is_left_out(e, rows.ids[i], rows.status[i], f, g);
     }
-    return stream->broken ? MOEA_BAD_STATE : moea_tell_verbatim(e->study, &rows);
+    return arena->failed ? MOEA_NO_MEMORY : stream->broken ? MOEA_BAD_STATE : moea_tell_verbatim(e->study, &rows, J);
 }
 
-static moea_status transfer_told(void *context, moea_stream *stream)
+static moea_status transfer_told(moea_entry_context *e, moea_stream *stream, bool has_jac)
 {
-    moea_entry_context *e = context;
     moea_arena arena = {0};
     if (!stream->in)
-        write_told(e->study, e->entry.plan, stream);
-    const moea_status status = stream->in ? read_told(e, stream, &arena) : MOEA_OK;
+        write_told(e->study, e->entry.plan, stream, has_jac);
+    const moea_status status = stream->in ? read_told(e, stream, has_jac, &arena) : MOEA_OK;
     moea_arena_free(&arena);
     return status;
+}
+
+static moea_status transfer_rows(void *context, moea_stream *stream)
+{
+    return transfer_told(context, stream, false);
+}
+
+static moea_status transfer_rows_with_jac(void *context, moea_stream *stream)
+{
+    return transfer_told(context, stream, true);
 }
 
 /* ---- Entries ---- */
@@ -198,9 +228,23 @@ static bool has_fixed(const void *context)
     return has_bred(context) && ((const moea_entry_context *)context)->study->engine->search.has_fixed;
 }
 
-static bool is_tell(const void *context)
+static bool has_estimated(const void *context)
 {
-    return ((const moea_entry_context *)context)->entry.plan != NULL;
+    return has_bred(context) && ((const moea_entry_context *)context)->study->engine->problem.estimate;
+}
+
+static bool is_tell_with_jac(const void *context)
+{
+    const moea_plan *plan = ((const moea_entry_context *)context)->entry.plan;
+    for (size_t i = 0; plan && i < plan->n; i++)
+        if (plan->steps[i].J)
+            return true;
+    return false;
+}
+
+static bool is_plain_tell(const void *context)
+{
+    return ((const moea_entry_context *)context)->entry.plan && !is_tell_with_jac(context);
 }
 
 static bool is_recall(const void *context)
@@ -215,8 +259,10 @@ const moea_section moea_breeding_sections[2] = {
 
 static const moea_section other_sections[] = {
     {.name = "fixed", .transfer = transfer_fixed, .is_used = has_fixed, .optional = true},
+    {.name = "estimated", .transfer = transfer_estimated, .is_used = has_estimated},
     {.name = "handed out", .transfer = transfer_handed_out, .is_used = is_ask},
-    {.name = "rows", .transfer = transfer_told, .is_used = is_tell},
+    {.name = "rows", .transfer = transfer_rows, .is_used = is_plain_tell},
+    {.name = "rows with jac", .transfer = transfer_rows_with_jac, .is_used = is_tell_with_jac},
     {.name = "recalled", .transfer = transfer_recalled, .is_used = is_recall},
 };
 

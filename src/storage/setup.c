@@ -37,6 +37,23 @@ void moea_transfer_linear(moea_stream *stream, moea_problem *p, moea_arena *aren
     p->linear_upper = moea_transfer_array(stream, p->linear_upper, p->n_linear, 8, arena);
 }
 
+static const size_t *transfer_variables(moea_stream *stream, const size_t *given, size_t count, moea_arena *arena)
+{
+    size_t *numbers = stream->in ? MOEA_ZEROS(arena, size_t, count) : (size_t *)given;
+    for (size_t i = 0; i < count && numbers; i++)
+        moea_transfer_size(stream, &numbers[i], 0, MOEA_MAX_VARIABLES);
+    return numbers;
+}
+
+void moea_transfer_conditions(moea_stream *stream, moea_problem *p, moea_arena *arena)
+{
+    moea_transfer_size(stream, &p->n_conditions, 0, MOEA_MIN(MOEA_MAX_CONDITIONS, moea_stream_room(stream, 8)));
+    p->condition_variable = transfer_variables(stream, p->condition_variable, p->n_conditions, arena);
+    p->condition_decider = transfer_variables(stream, p->condition_decider, p->n_conditions, arena);
+    p->condition_lower = moea_transfer_array(stream, p->condition_lower, p->n_conditions, 8, arena);
+    p->condition_upper = moea_transfer_array(stream, p->condition_upper, p->n_conditions, 8, arena);
+}
+
 void moea_transfer_limits(moea_stream *stream, moea_problem *p, moea_arena *arena)
 {
     p->output_lower = moea_transfer_array(stream, p->output_lower, p->n_obj + p->n_constraints, 8, arena);

@@ -12,6 +12,7 @@ void moea_transfer_options(moea_stream *stream, moea_options *options);
 /* When reading, the problem's arrays come from the arena. */
 void moea_transfer_problem(moea_stream *stream, moea_problem *problem, moea_arena *arena);
 void moea_transfer_kinds(moea_stream *stream, moea_problem *problem, moea_arena *arena);
+void moea_transfer_conditions(moea_stream *stream, moea_problem *problem, moea_arena *arena);
 void moea_transfer_linear(moea_stream *stream, moea_problem *problem, moea_arena *arena);
 
 #endif

@@ -5,6 +5,7 @@
 #include "algorithms/registry.h"
 #include "engine/fixing.h"
 #include "engine/callbacks.h"
+#include "engine/estimator.h"
 #include "engine/matching.h"
 #include "engine/noise.h"
 #include "engine/offspring.h"
@@ -191,6 +192,18 @@ static moea_status transfer_linear(void *context, moea_stream *stream)
     return saved->setup.arena.failed ? MOEA_NO_MEMORY : MOEA_OK;
 }
 
+static bool has_conditions(const void *context)
+{
+    return moea_has_conditions(&engine_of(context)->variables);
+}
+
+static moea_status transfer_conditions(void *context, moea_stream *stream)
+{
+    moea_saved *saved = context;
+    moea_transfer_conditions(stream, &saved->setup.problem, &saved->setup.arena);
+    return saved->setup.arena.failed ? MOEA_NO_MEMORY : MOEA_OK;
+}
+
 static bool has_limits(const void *context)
 {
     return engine_of(context)->problem.output_lower != NULL;
@@ -279,6 +292,35 @@ static moea_status transfer_noisy(void *context, moea_stream *stream)
     return MOEA_OK;
 }
 
+static bool has_jac(const void *context)
+{
+    return engine_of(context)->problem.jac;
+}
+
+/* Its presence says it all. */
+static moea_status transfer_jac(void *context, moea_stream *stream)
+{
+    (void)stream;
+    ((moea_saved *)context)->setup.problem.jac = 1;
+    return MOEA_OK;
+}
+
+static bool has_mismatch(const void *context)
+{
+    return engine_of(context)->search.mismatch.is_set;
+}
+
+static moea_status transfer_mismatch(void *context, moea_stream *stream)
+{
+    moea_search *search = &engine_of(context)->search;
+    search->mismatch.is_set = true;
+    moea_transfer_size(stream, &search->mismatch.output, 0,
+                       search->problem->n_obj + search->problem->n_constraints - 1);
+    moea_transfer_64(stream, &search->mismatch.by_derivatives, 1);
+    moea_transfer_64(stream, &search->mismatch.by_difference, 1);
+    return MOEA_OK;
+}
+
 static moea_status transfer_estimates(void *context, moea_stream *stream)
 {
     moea_engine *self = engine_of(context);
@@ -361,6 +403,24 @@ static moea_status transfer_precheck(void *context, moea_stream *stream)
     return MOEA_OK;
 }
 
+static bool has_estimate(const void *context)
+{
+    return engine_of(context)->problem.estimate;
+}
+
+/* Its presence says it all. */
+static moea_status transfer_has_estimate(void *context, moea_stream *stream)
+{
+    (void)stream;
+    ((moea_saved *)context)->setup.problem.estimate = 1;
+    return MOEA_OK;
+}
+
+static moea_status transfer_estimated(void *context, moea_stream *stream)
+{
+    return moea_transfer_estimator(engine_of(context), stream, false);
+}
+
 static bool has_trace(const void *context)
 {
     return engine_of(context)->trace.count > 0;
@@ -379,6 +439,9 @@ static const moea_section setup_sections[] = {
     {.name = "linear", .transfer = transfer_linear, .is_used = has_linear},
     {.name = "limits", .transfer = transfer_limits, .is_used = has_limits},
     {.name = "noisy", .transfer = transfer_noisy, .is_used = is_noisy},
+    {.name = "jac", .transfer = transfer_jac, .is_used = has_jac},
+    {.name = "conditions", .transfer = transfer_conditions, .is_used = has_conditions},
+    {.name = "estimate", .transfer = transfer_has_estimate, .is_used = has_estimate},
 };
 
 static const moea_section run_sections[] = {
@@ -405,6 +468,8 @@ static const moea_section added_sections[] = {
     {.name = "checks", .transfer = transfer_checks, .is_used = moea_always},
     {.name = "trace", .transfer = transfer_trace, .is_used = has_trace, .optional = true},
     {.name = "fixed", .transfer = transfer_fixed, .is_used = has_fixed, .optional = true},
+    {.name = "mismatch", .transfer = transfer_mismatch, .is_used = has_mismatch},
+    {.name = "estimated", .transfer = transfer_estimated, .is_used = has_estimate},
 };
 
 static moea_sections sections_of(const moea_algorithm *algorithm, int part)

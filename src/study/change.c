@@ -28,6 +28,19 @@ static moea_status compare_names(const moea_problem *a, const moea_problem *b, i
     return MOEA_OK;
 }
 
+/* The first variable whose conditions differ, or SIZE_MAX. Both problems have them sorted. */
+static size_t find_other_condition(const moea_problem *a, const moea_problem *b)
+{
+    for (size_t i = 0; i < MOEA_MAX(a->n_conditions, b->n_conditions); i++) {
+        const size_t there = i < a->n_conditions ? a->condition_variable[i] : SIZE_MAX;
+        const size_t here = i < b->n_conditions ? b->condition_variable[i] : SIZE_MAX;
+        if (there != here || a->condition_decider[i] != b->condition_decider[i] ||
+            a->condition_lower[i] != b->condition_lower[i] || a->condition_upper[i] != b->condition_upper[i])
+            return MOEA_MIN(there, here);
+    }
+    return SIZE_MAX;
+}
+
 static moea_status compare_variables(const moea_problem *a, const moea_problem *b, moea_error *error)
 {
     MOEA_TRY(compare_names(a, b, MOEA_VAR_NAMES, error));
@@ -47,6 +60,9 @@ static moea_status compare_variables(const moea_problem *a, const moea_problem *
             return DIFFERS("the bounds of %s are (%.15g, %.15g) there, and (%.15g, %.15g) here",
                            moea_name_of(b, MOEA_VAR_NAMES, j).text, a->lower[j], a->upper[j], b->lower[j], b->upper[j]);
     }
+    const size_t other = find_other_condition(a, b);
+    if (other != SIZE_MAX)
+        return DIFFERS("%s applies under other conditions there", moea_name_of(b, MOEA_VAR_NAMES, other).text);
     const size_t n = a->n_linear;
     if (n != b->n_linear || !are_equal(a->linear, b->linear, n * a->n_var) ||
         !are_equal(a->linear_lower, b->linear_lower, n) || !are_equal(a->linear_upper, b->linear_upper, n))

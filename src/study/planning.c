@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "engine/derivatives.h"
 #include "engine/matching.h"
 #include "engine/offspring.h"
 #include "record/agreement.h"
@@ -87,6 +88,7 @@ static moea_status take_design(planner *p, size_t i, moea_fit *fit)
         moea_copy(step->values, x, p->engine->problem.n_var);
     else
         moea_snap_designs(&p->engine->variables, x, 1, step->values);
+    moea_pin_idle(&p->engine->variables, 1, step->values);
     return MOEA_OK;
 }
 
@@ -374,6 +376,8 @@ static moea_status plan_rows(planner *p)
         if (step->id == 0 && step->action != MOEA_PASS_OVER)
             step->id = step->is_given ? -(int64_t)++plan->n_given : (int64_t)++plan->last_id;
         plan->revises |= step->action == MOEA_REVISE || plan->finds_noise;
+        if (p->rows->J && step->action == MOEA_SETTLE && moea_has_use_for_derivatives(p->engine, step->slot))
+            step->J = p->rows->J + (size_t)(step - plan->steps) * moea_count_derivatives(p->engine);
     }
     return MOEA_OK;
 }

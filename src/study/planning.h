@@ -25,8 +25,9 @@ typedef struct {
     uint16_t stage; /* that the slot had */
     uint8_t status; /* as the record keeps it */
     bool is_given, is_repeat;
-    bool is_moved;  /* the search has another design in its place */
-    double *values; /* X as the record keeps it, F and G */
+    bool is_moved;   /* the search has another design in its place */
+    double *values;  /* X as the record keeps it, F and G */
+    const double *J; /* its derivatives, if it has any that are wanted */
     double seconds;
     char *texts; /* until the record takes them over */
 } moea_told_row;

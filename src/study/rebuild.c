@@ -1,6 +1,7 @@
 #include "study/rebuild.h"
 
 #include "engine/callbacks.h"
+#include "engine/estimator.h"
 #include "engine/offspring.h"
 #include "engine/start.h"
 #include "engine/survival.h"
@@ -25,6 +26,7 @@ moea_status moea_begin_revision(moea_study *self, size_t n_outputs, const size_t
                                 .options = engine->search.options,
                                 .last_id = engine->last_id,
                                 .keeps_queued = true,
+                                .keeps_outputs = !from,
                                 .n_evals = engine->n_evals,
                                 .n_failed = engine->n_failed,
                                 .n_skipped = engine->n_skipped};
@@ -205,15 +207,21 @@ static moea_status go_on_from(moea_study *self, moea_study *old, const moea_revi
     return MOEA_OK;
 }
 
-/* ---- A first batch of another size ---- */
+/* ---- The first batch, bred again ---- */
 
-/* That of NSGA-III depends on the number of objectives, which is often learnt from its first design. */
+/* The number of objectives is often learnt from the first design. The size of NSGA-III's first batch depends on it, and
+ * derivatives are wanted only for designs that the engine has bred itself. */
 static bool may_start_again(const moea_study *self, const moea_engine *old)
 {
     const moea_offspring *offspring = &old->offspring;
+    const moea_table *table = &self->record.counted;
+    const bool is_resized = old->search.first_batch != self->engine->search.first_batch;
     bool may = old->started && old->n_generations == 0 && old->last_id < MOEA_CONTROL_PLACE &&
-               old->search.first_batch != self->engine->search.first_batch &&
+               (is_resized || self->engine->problem.jac) && !self->engine->problem.estimate &&
                MOEA_MAX(old->last_id, old->n_start) <= offspring->tail - offspring->head;
+    for (size_t i = 0; i < table->count && may; i++) /* the tell that has led here may have added or cancelled some */
+        may = table->rows[i].id <= old->last_id &&
+              (table->rows[i].status == MOEA_ROW_PENDING || (is_resized && moea_has_results(&table->rows[i])));
     for (uint64_t i = 0; i < old->last_id && may; i++)
         may = old->ids[offspring->slot[offspring->head + i]] == (int64_t)i + 1;
     return may;
@@ -248,6 +256,7 @@ static moea_status start_again(moea_study *self, const moea_engine *old)
 static moea_status derive(moea_study *self, moea_study *old, const moea_revision *revision)
 {
     MOEA_TRY(moea_take_callbacks(self->engine, &old->engine->callbacks));
+    MOEA_TRY(moea_take_estimates(self->engine, old->engine, revision->keeps_outputs));
     moea_arena arena = {0};
     uint8_t *is_in_flight = MOEA_ZEROS(&arena, uint8_t, self->record.counted.count);
     const moea_status status = !is_in_flight || !moea_index_record(&self->record)

@@ -13,6 +13,7 @@ typedef struct {
     moea_options options;
     uint64_t last_id;
     bool keeps_queued;                     /* whether the designs that are bred and not handed out still stand */
+    bool keeps_outputs;                    /* whether they are the same, so that their estimates still stand */
     uint64_t n_evals, n_failed, n_skipped; /* the evaluations that the record lacks */
 } moea_revision;
 

@@ -98,13 +98,7 @@ moea_status moea_take_note(moea_study *self, const char *note)
 
 moea_name moea_name_of(const moea_problem *problem, int list, size_t k)
 {
-    const char *const *names = moea_names_of(problem, list);
-    moea_name name;
-    if (names)
-        snprintf(name.text, sizeof name.text, "'%.70s'", names[k]);
-    else
-        snprintf(name.text, sizeof name.text, "%c%zu", "xfg"[list], k + 1);
-    return name;
+    return moea_name_in(moea_names_of(problem, list), "xfg"[list], k);
 }
 
 moea_name moea_name_of_output(const moea_problem *problem, size_t k)

@@ -51,11 +51,7 @@ const char *const *moea_names_of(const moea_problem *problem, int list);
 moea_status moea_take_names(moea_study *self, int list, const char *const *names);
 moea_status moea_take_note(moea_study *self, const char *note);
 
-/* "'mass'", or without names "f2". Outputs count the objectives and then the constraints. */
-typedef struct {
-    char text[80];
-} moea_name;
-
+/* As moea_name_in. Outputs count the objectives and then the constraints. */
 moea_name moea_name_of(const moea_problem *problem, int list, size_t k);
 moea_name moea_name_of_output(const moea_problem *problem, size_t k);
 

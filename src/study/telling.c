@@ -1,6 +1,7 @@
 #include "study/telling.h"
 
 #include "engine/ask.h"
+#include "engine/derivatives.h"
 #include "engine/offspring.h"
 #include "engine/start.h"
 #include "engine/survival.h"
@@ -40,7 +41,8 @@ bool moea_tell_expected(moea_study *self, const moea_rows *rows)
     const size_t place = moea_table_place(table, (uint64_t)engine->ids[slots[0]]);
     const bool has_rows = place < table->count || moea_is_listed(&self->record, 1);
     for (size_t i = 0; i < n && has_rows; i++)
-        if (place + i >= table->count || table->rows[place + i].id != (uint64_t)engine->ids[slots[i]])
+        if (place + i >= table->count || table->rows[place + i].id != (uint64_t)engine->ids[slots[i]] ||
+            table->rows[place + i].texts)
             return false;
     for (size_t i = 0; i < n && has_rows; i++) {
         moea_row *row = &table->rows[place + i];
@@ -52,6 +54,8 @@ bool moea_tell_expected(moea_study *self, const moea_rows *rows)
         row->status = MOEA_ROW_OK;
         row->seconds = rows->seconds ? rows->seconds[i] : NAN;
     }
+    for (size_t i = 0; i < n && rows->J; i++)
+        moea_store_derivatives(engine, slots[i], rows->J + i * moea_count_derivatives(engine));
     note_success(&self->outcomes, (uint64_t)engine->ids[slots[n - 1]]);
     moea_store_expected(engine, n, rows->F, rows->G);
     moea_count_generations(engine, n, true);
@@ -168,6 +172,8 @@ static void teach_counted(moea_study *self, const moea_plan *plan)
             moea_count_failure(engine, f, g);
             n_arrived++;
         } else if (step->action == MOEA_SETTLE) {
+            if (step->J)
+                moea_store_derivatives(engine, step->slot, step->J);
             moea_store_values(engine, place_design(engine, step), MOEA_TOLD, f, g);
             any_asked = true;
             n_arrived++;
@@ -240,10 +246,12 @@ moea_status moea_carry_out(moea_study *self, moea_plan *plan)
     return MOEA_OK;
 }
 
-moea_status moea_tell_verbatim(moea_study *self, const moea_rows *rows)
+moea_status moea_tell_verbatim(moea_study *self, const moea_rows *rows, const double *const *J)
 {
     moea_plan plan;
     moea_status status = moea_plan_tell(self, rows, true, &plan);
+    for (size_t i = 0; i < plan.n && J; i++)
+        plan.steps[i].J = J[i];
     status = status ? status : moea_carry_out(self, &plan);
     moea_free_plan(&plan);
     return status;

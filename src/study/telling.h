@@ -11,7 +11,7 @@ bool moea_tell_expected(moea_study *self, const moea_rows *rows);
 /* On failure nothing has changed. */
 moea_status moea_carry_out(moea_study *self, moea_plan *plan);
 
-/* Plans and carries out, with rows that are taken as they are. */
-moea_status moea_tell_verbatim(moea_study *self, const moea_rows *rows);
+/* Plans and carries out, with rows that are taken as they are. J is NULL, or has each row's derivatives or NULL. */
+moea_status moea_tell_verbatim(moea_study *self, const moea_rows *rows, const double *const *J);
 
 #endif

@@ -104,7 +104,7 @@ static moea_status check_permutations(const moea_variables *v, const char *name,
     for (size_t start = 0, size; start < v->n_var; start += size) {
         size = v->kind[start] == MOEA_KIND_PERMUTATION ? moea_permutation_size(v, start) : 1;
         memset(v->seen, 0, size);
-        for (size_t j = start; j < start + size && size > 1; j++)
+        for (size_t j = start; j < start + size && size > 1 && moea_applies(v, x, start); j++)
             if (v->seen[moea_nearest_index(v, j, x[j])]++)
                 return moea_invalid(error, "%s[%zu, %zu] is %g, which that permutation has twice", name, i, j, x[j]);
     }
@@ -116,9 +116,14 @@ moea_status moea_check_designs(const moea_variables *v, const char *name, const 
 {
     for (size_t i = first; i < n; i++) {
         const double *x = X + i * v->n_var;
-        for (size_t j = 0; j < v->n_var; j++)
-            if (v->grid[j].count || !(x[j] >= v->lower[j] && x[j] <= v->upper[j]))
+        for (size_t j = 0; j < v->n_var; j++) {
+            if (!moea_applies(v, x, j)) {
+                if (!rounded && x[j] != v->conditions.pinned[j])
+                    return moea_invalid(error, "%s[%zu, %zu] does not apply, and is not pinned", name, i, j);
+            } else if (v->grid[j].count || !(x[j] >= v->lower[j] && x[j] <= v->upper[j])) {
                 MOEA_TRY(check_value(v, name, i, j, x[j], rounded, error));
+            }
+        }
         if (!v->is_plain)
             MOEA_TRY(check_permutations(v, name, i, x, error));
     }
@@ -127,9 +132,9 @@ moea_status moea_check_designs(const moea_variables *v, const char *name, const 
 
 void moea_snap_designs(const moea_variables *v, const double *X, size_t n, double *to)
 {
-    for (size_t i = 0; i < n; i++)
+    for (const double *x = X; x < X + n * v->n_var; x += v->n_var)
         for (size_t j = 0; j < v->n_var; j++)
-            *to++ = moea_nearest_value(v, j, *X++);
+            *to++ = moea_applies(v, x, j) ? moea_nearest_value(v, j, x[j]) : v->conditions.pinned[j];
 }
 
 double moea_rounding_gap(const moea_variables *v, const double *x, const double *told, double most)

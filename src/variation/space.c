@@ -1,5 +1,7 @@
 #include "variation/space.h"
 
+enum { MOST_SPREAD = 64 }; /* samples of a variable with a condition; no more are drawn at a time */
+
 static void set_bounds(moea_space *space, const moea_variables *v, size_t j)
 {
     double low = v->lower[j], high = v->upper[j];
@@ -42,6 +44,14 @@ void moea_space_init(moea_space *space, moea_arena *arena, const moea_variables 
     }
 }
 
+size_t moea_count_applying(const moea_space *space, size_t n, const double *z)
+{
+    size_t count = n;
+    for (size_t g = 0; g < n && moea_has_conditions(space->variables); g++)
+        count -= !moea_applies_at(space->variables, z, moea_gene(space, g).start);
+    return count;
+}
+
 static void shuffle_permutations(const moea_space *space, moea_rng *rng, size_t n, double *X)
 {
     for (size_t i = 0; i < n; i++) {
@@ -64,16 +74,48 @@ void moea_sample(const moea_space *space, moea_rng *rng, size_t n, double *X)
     shuffle_permutations(space, rng, n, X);
 }
 
+/* Variable j of the n listed rows, or of the first n. It is shuffled as it is filled. */
+static void spread(const moea_space *space, moea_rng *rng, size_t j, const size_t *rows, size_t n, double *X)
+{
+    for (size_t i = 0; i < n; i++) {
+        const size_t place = moea_below(rng, i + 1);
+        double *drawn = X + (rows ? rows[place] : place) * space->n_var + j;
+        if (place < i)
+            X[(rows ? rows[i] : i) * space->n_var + j] = *drawn;
+        *drawn = moea_coordinate_at(space, j, ((double)i + moea_uniform(rng)) / (double)n);
+    }
+}
+
+static void spread_where_it_applies(const moea_space *space, moea_rng *rng, size_t j, size_t n, double *X)
+{
+    size_t rows[MOST_SPREAD], count = 0;
+    for (size_t i = 0; i < n && count < MOST_SPREAD; i++)
+        if (moea_applies_at(space->variables, X + i * space->n_var, j))
+            rows[count++] = i;
+    spread(space, rng, j, rows, count, X);
+}
+
 void moea_sample_latin(const moea_space *space, moea_rng *rng, size_t n, double *X)
 {
-    const size_t n_var = space->n_var;
-    for (size_t j = 0; j < n_var; j++) {
-        for (size_t i = 0; i < n; i++) { /* shuffled as it is filled */
-            const size_t place = moea_below(rng, i + 1);
-            if (place < i)
-                X[i * n_var + j] = X[place * n_var + j];
-            X[place * n_var + j] = moea_coordinate_at(space, j, ((double)i + moea_uniform(rng)) / (double)n);
+    const moea_variables *v = space->variables;
+    for (size_t j = 0; j < space->n_var; j++)
+        spread(space, rng, j, NULL, n, X);
+    for (size_t k = 0; k < space->n_var && moea_has_conditions(v); k++)
+        if (moea_is_conditional(v, v->conditions.order[k]))
+            spread_where_it_applies(space, rng, v->conditions.order[k], n, X);
+    shuffle_permutations(space, rng, n, X);
+}
+
+bool moea_has_whole_permutations(const moea_space *space, const double *z)
+{
+    for (const moea_block *p = space->permutations; p < space->permutations + space->n_permutations; p++) {
+        for (size_t item = 0; item < p->size; item++) {
+            size_t place = 0;
+            while (place < p->size && z[p->start + place] != (double)item)
+                place++;
+            if (place == p->size)
+                return false;
         }
     }
-    shuffle_permutations(space, rng, n, X);
+    return true;
 }

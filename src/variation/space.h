@@ -4,7 +4,7 @@
 
 #include "base/memory.h"
 #include "base/random.h"
-#include "variation/variables.h"
+#include "variation/conditions.h"
 
 typedef struct {
     uint32_t start, size;
@@ -40,6 +40,25 @@ MOEA_INLINE size_t moea_n_genes(const moea_space *space)
     return space->n_singles + space->n_permutations;
 }
 
+/* The columns of gene g. The singles come first. */
+MOEA_INLINE moea_block moea_gene(const moea_space *space, size_t g)
+{
+    return g < space->n_singles ? (moea_block){space->singles[g], 1} : space->permutations[g - space->n_singles];
+}
+
+/* One of the first n genes that applies at z, at random. n is at least n_singles, among which one always does. */
+MOEA_INLINE size_t moea_draw_gene(const moea_space *space, moea_rng *rng, size_t n, const double *z)
+{
+    size_t g;
+    do
+        g = moea_below(rng, n);
+    while (!moea_applies_at(space->variables, z, moea_gene(space, g).start));
+    return g;
+}
+
+/* How many of the first n genes apply at z. */
+size_t moea_count_applying(const moea_space *space, size_t n, const double *z);
+
 /* Maps [0, 1) onto variable j, with an equal share for each value of an integer. */
 MOEA_INLINE double moea_coordinate_at(const moea_space *space, size_t j, double share)
 {
@@ -51,7 +70,8 @@ MOEA_INLINE double moea_coordinate_at(const moea_space *space, size_t j, double 
 /* Uniform samples. */
 void moea_sample(const moea_space *space, moea_rng *rng, size_t n, double *X);
 
-/* A Latin hypercube: each variable has one sample in each of n equal slices of its range. */
+/* A Latin hypercube: each variable has one sample in each of n equal slices of its range. One with a condition is
+ * spread in that way over the samples in which it applies. */
 void moea_sample_latin(const moea_space *space, moea_rng *rng, size_t n, double *X);
 
 /* Rounds the integer variables up or down at random, in proportion to nearness. Steps below a half then still
@@ -75,6 +95,9 @@ MOEA_INLINE bool moea_is_coordinate(const moea_space *space, size_t c, double va
     const bool is_whole = space->integer[c] || moea_is_unordered(space->kind[c]);
     return value >= space->lower[c] && value <= space->upper[c] && (!is_whole || value == floor(value));
 }
+
+/* Whether each permutation has each of its items. */
+bool moea_has_whole_permutations(const moea_space *space, const double *z);
 
 /* Whether a design has each of the n fixed values that is not NaN. */
 MOEA_INLINE bool moea_agrees_with(const double *fixed, const double *design, size_t n)

@@ -195,6 +195,11 @@ void moea_variables_describe(const moea_variables *v, moea_problem *p)
     p->step = v->step;
     p->n_options = v->n_options;
     p->options = v->options;
+    p->n_conditions = v->conditions.count;
+    p->condition_variable = v->conditions.variable;
+    p->condition_decider = v->conditions.decider;
+    p->condition_lower = v->conditions.lower;
+    p->condition_upper = v->conditions.upper;
 }
 
 /* ---- Values and coordinates ---- */
@@ -266,6 +271,14 @@ static double from_logarithm(const moea_variables *v, size_t j, double coordinat
 {
     const double x = moea_from_bits((moea_bits(moea_exp(coordinate)) + 0x800) & ~(uint64_t)0xFFF);
     return x <= v->lower[j] * (1 + 0x1p-39) ? v->lower[j] : x >= v->upper[j] * (1 - 0x1p-39) ? v->upper[j] : x;
+}
+
+double moea_value_near(const moea_variables *v, size_t j, double coordinate)
+{
+    if (v->log_scale[j] || !is_numbered(v, j))
+        return moea_nearest_value(v, j, v->log_scale[j] ? from_logarithm(v, j, coordinate) : coordinate);
+    const double last = (double)(int64_t)(v->grid[j].count - 1);
+    return moea_value_at(v, j, (uint64_t)(int64_t)(moea_clamp(coordinate, 0, last) + 0.5));
 }
 
 void moea_decode(const moea_variables *v, size_t n, double *X)

@@ -16,12 +16,25 @@ typedef struct {
     const uint32_t *by_value; /* the options' numbers, by rising value */
 } moea_grid;
 
+/* See conditions.h. A *need* is all the rows between two variables, of which one must hold, and is known by the first.
+ */
+typedef struct {
+    size_t count;               /* of the rows; without any, nothing below is set */
+    size_t *variable, *decider; /* these four are as in moea_problem, but sorted */
+    double *lower, *upper;
+
+    size_t *need, *start; /* variable j has need[start[j] .. start[j + 1]): its own, and those of all its deciders */
+    uint32_t *order;      /* the variables, each after its deciders */
+    double *pinned, *pinned_coordinates;
+} moea_conditions;
+
 typedef struct {
     size_t n_var;
     /* The fields of moea_problem, none of them NULL. Bounds are moved inwards to values that the variable takes. */
     double *lower, *upper, *step, *options;
     uint8_t *integer, *kind, *log_scale;
     size_t *n_options;
+    moea_conditions conditions;
 
     moea_grid *grid;
     bool is_plain;     /* bounds and integer flags say it all */
@@ -49,6 +62,9 @@ double moea_next_value(const moea_variables *variables, size_t j, double x, bool
 
 /* The value nearest to x that variable j may take. */
 double moea_nearest_value(const moea_variables *variables, size_t j, double x);
+
+/* The same for any coordinate. */
+double moea_value_near(const moea_variables *variables, size_t j, double coordinate);
 
 void moea_encode(const moea_variables *variables, const double *x, double *coordinates);
 

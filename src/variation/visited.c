@@ -7,56 +7,6 @@ static const size_t filter_size[MOEA_FILTERS] = {1 << 8, 1 << 13, 1 << 17, 1 << 
 
 enum { FILTERS_AT_START = 2, LAST = MOEA_FILTERS - 1, LAST_LOAD = 8, BITS_PER_DESIGN = 6 };
 
-/* ---- Numbering a small space ----
- * Each variable is a digit. The items of a permutation are counted among those that are left (its Lehmer code). */
-
-/* How many columns of its permutation come before column j, given the same for column j - 1. */
-static size_t place_of(const moea_variables *v, size_t j, size_t before)
-{
-    const bool goes_on = j > 0 && v->kind[j - 1] == MOEA_KIND_PERMUTATION && before + 1 < v->grid[j - 1].count;
-    return goes_on ? before + 1 : 0;
-}
-
-static size_t count_designs(const moea_variables *v)
-{
-    double designs = 1;
-    for (size_t j = 0, place = 0; j < v->n_var && designs <= MOEA_VISITED_MAX; j++) {
-        place = place_of(v, j, place);
-        designs *= (double)(int64_t)(v->grid[j].count - place);
-    }
-    return designs <= MOEA_VISITED_MAX ? (size_t)designs : 0;
-}
-
-static size_t number_of(const moea_variables *v, const double *x)
-{
-    size_t number = 0;
-    for (size_t j = 0, place = 0; j < v->n_var; j++) {
-        size_t digit = (size_t)moea_nearest_index(v, j, x[j]);
-        place = place_of(v, j, place);
-        for (size_t earlier = j - place; earlier < j; earlier++)
-            digit -= x[earlier] < x[j];
-        number = number * ((size_t)v->grid[j].count - place) + digit;
-    }
-    return number;
-}
-
-bool moea_get_unvisited(const moea_visited *visited, size_t number, double *x)
-{
-    const moea_variables *v = visited->variables;
-    if (visited->bits[number / 64] >> number % 64 & 1)
-        return false;
-    for (size_t j = v->n_var, later = 0; j-- > 0;) {
-        const bool is_item = v->kind[j] == MOEA_KIND_PERMUTATION;
-        const size_t base = is_item ? later + 1 : (size_t)v->grid[j].count;
-        x[j] = moea_value_at(v, j, number % base);
-        number /= base;
-        for (size_t k = j + 1; k <= j + later; k++)
-            x[k] += x[k] >= x[j];
-        later = is_item ? base % moea_permutation_size(v, j) : 0;
-    }
-    return true;
-}
-
 /* ---- The filters ---- */
 
 static uint64_t print_of(const moea_visited *visited, const double *x)
@@ -129,10 +79,11 @@ void moea_note_in_batch(moea_visited *visited, const double *x)
 
 void moea_visited_init(moea_visited *visited, moea_arena *arena, const moea_variables *variables, moea_simd simd)
 {
-    *visited = (moea_visited){.simd = simd, .variables = variables, .designs = count_designs(variables)};
+    *visited = (moea_visited){.simd = simd, .variables = variables};
+    moea_numbering_init(&visited->numbering, arena, variables);
     moea_coarsener_init(&visited->coarsener, arena, variables);
-    visited->words = (visited->designs + 63) / 64;
-    if (visited->designs)
+    visited->words = (visited->numbering.count + 63) / 64;
+    if (visited->words)
         visited->bits = MOEA_ZEROS(arena, uint64_t, visited->words);
     if (variables->any_discrete)
         moea_use_filters(visited);
@@ -177,7 +128,7 @@ bool moea_visited_copy(moea_visited *to, const moea_visited *from)
 bool moea_was_visited(const moea_visited *visited, const double *x)
 {
     if (visited->bits) {
-        const size_t number = number_of(visited->variables, x);
+        const size_t number = moea_number_of(&visited->numbering, x);
         return visited->bits[number / 64] >> number % 64 & 1;
     }
     const uint64_t print = print_of(visited, x), pattern = pattern_of(print);
@@ -190,7 +141,7 @@ bool moea_was_visited(const moea_visited *visited, const double *x)
 void moea_visit(moea_visited *visited, const double *x)
 {
     if (visited->bits) {
-        const size_t number = number_of(visited->variables, x);
+        const size_t number = moea_number_of(&visited->numbering, x);
         visited->count += !(visited->bits[number / 64] >> number % 64 & 1);
         visited->bits[number / 64] |= (uint64_t)1 << number % 64;
     } else if (visited->has_filters) {
@@ -206,10 +157,18 @@ void moea_visit(moea_visited *visited, const double *x)
 void moea_forget_visit(moea_visited *visited, const double *x)
 {
     if (visited->bits && moea_was_visited(visited, x)) {
-        const size_t number = number_of(visited->variables, x);
+        const size_t number = moea_number_of(&visited->numbering, x);
         visited->bits[number / 64] ^= (uint64_t)1 << number % 64;
         visited->count--;
     }
+}
+
+bool moea_get_unvisited(const moea_visited *visited, size_t number, double *x)
+{
+    if (visited->bits[number / 64] >> number % 64 & 1)
+        return false;
+    moea_design_of_number(&visited->numbering, number, x);
+    return true;
 }
 
 void moea_transfer_visited_bits(moea_stream *stream, moea_visited *visited)

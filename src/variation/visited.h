@@ -9,8 +9,8 @@
 
 #include "base/random.h"
 #include "variation/coarse.h"
+#include "variation/numbering.h"
 
-#define MOEA_VISITED_MAX (1 << 20)
 #define MOEA_FILTERS 4
 
 typedef struct {
@@ -18,7 +18,7 @@ typedef struct {
     const moea_variables *variables;
     uint64_t count; /* of those marked */
 
-    size_t designs; /* in a small discrete space; otherwise 0 */
+    moea_numbering numbering;
     size_t words;
     uint64_t *bits;
 
@@ -57,7 +57,7 @@ MOEA_INLINE bool moea_tracks_visits(const moea_visited *visited)
 
 MOEA_INLINE bool moea_all_visited(const moea_visited *visited)
 {
-    return visited->designs > 0 && visited->count >= visited->designs;
+    return visited->bits && visited->count >= visited->numbering.count;
 }
 
 MOEA_SIMD_DECLARE(uint64_t, moea_fingerprint, (const double *x, size_t n_var));

@@ -68,19 +68,40 @@ static int precheck(size_t n, size_t n_var, const double *X, uint8_t *passes, vo
     return ((session *)s)->operators_fail;
 }
 
+/* The test function's values or odd ones, by the design's bits. With an even options.bits, all are its own. */
+static int estimate(size_t n, size_t n_var, size_t n_obj, size_t n_constraints, const double *X, double *F, double *G,
+                    void *context)
+{
+    const session *s = context;
+    evaluate(n, n_var, n_obj, n_constraints, X, F, G, NULL);
+    for (size_t i = 0; i < n && s->options.bits % 2; i++) {
+        const uint64_t bits = moea_mix(moea_bits(X[i * n_var] + 0.0));
+        const size_t k = (size_t)(bits >> 8) % (n_obj + n_constraints);
+        *(k < n_obj ? F + i * n_obj + k : G + i * n_constraints + k - n_obj) = value_of_byte(bits % 32);
+    }
+    return s->operators_fail;
+}
+
 static void set_operators(session *s, moea_optimizer *optimizer)
 {
     CHECK(moea_set_repair(optimizer, s->repairs ? repair : NULL, s) == MOEA_OK);
     CHECK(moea_set_precheck(optimizer, s->prechecks ? precheck : NULL, s) == MOEA_OK);
     CHECK(moea_set_parallel(optimizer, optimizer == s->optimizer ? 3 : 1, run_backwards, NULL) == MOEA_OK);
     moea_set_variation(optimizer, vary, s); /* refused unless the options ask for one */
+    moea_set_estimate(optimizer, estimate, s, s->options.bits % 3 ? MOEA_AUTO : s->options.bits); /* likewise */
 }
 
 static bool create(session *s)
 {
-    if (!choose_options(&s->in, &s->options))
+    const bool has_conditions = s->in.size > 0 && s->in.data[0] >= 128; /* a bit that the options leave unread */
+    bool jac;
+    if (!choose_options(&s->in, &s->options, &jac))
         return false;
     s->problem = choose_problem(&s->in, &s->arrays);
+    s->problem.jac = jac;
+    if (has_conditions)
+        choose_conditions(&s->in, &s->problem, &s->arrays);
+    s->problem.estimate = FUZZ_SURROGATE && s->options.bits > 24;
     choose_directions(&s->in, &s->options, &s->problem, &s->arrays);
     if (moea_create(&s->problem, &s->options, &s->twin, NULL) != MOEA_OK)
         return false;
@@ -175,13 +196,13 @@ static void count_short_ask(session *s, bool is_short)
     s->short_asks += is_short * (s->problem.n_linear > 0 ? SHORT_ASKS : 1);
 }
 
-static bool may_find_nothing(const session *s)
+static bool may_refuse(const session *s)
 {
-    return s->problem.n_linear > 0 || s->prechecks;
+    return s->problem.n_linear > 0 || s->prechecks || strstr(moea_message(s->optimizer), "the derivatives of");
 }
 
-/* An ask fails if an operator does, if no design meets the linear constraints and the precheck, or for a fixed value.
- */
+/* An ask fails if an operator does, if no design meets the linear constraints and the precheck, for a fixed value, or
+ * after wrong derivatives. */
 static void ask_for(session *s, size_t n, const double *fixed)
 {
     const size_t n_var = s->problem.n_var;
@@ -194,14 +215,15 @@ static void ask_for(session *s, size_t n, const double *fixed)
     CHECK(moea_ask_rows(s->twin, n, fixed, same, same_ids, &twin_count) == status);
     count_short_ask(s, status == MOEA_INVALID || (status == MOEA_OK && count < n));
     if (status) {
-        CHECK(status == MOEA_FUNCTION_FAILED ? s->operators_fail
-                                             : status == MOEA_INVALID && (fixed || may_find_nothing(s)));
+        CHECK(status == MOEA_FUNCTION_FAILED ? s->operators_fail : status == MOEA_INVALID && (fixed || may_refuse(s)));
         s->operators_fail = false;
         renew_twin(s); /* which may have ranked its told designs */
         return;
     }
     CHECK(count == twin_count && memcmp(X, same, count * n_var * sizeof *X) == 0);
     CHECK(memcmp(ids, same_ids, count * sizeof *ids) == 0 && moea_snap(s->twin, count, X, same) == MOEA_OK);
+    for (size_t j = 0; j < count * n_var; j++) /* so idle variables are pinned */
+        CHECK(same[j] == X[j]);
     const moea_problem problem = problem_of(s);
     for (size_t i = 0; i < count && !s->has_foreign_pending; i++) {
         check_design(&problem, X + i * n_var);
@@ -240,23 +262,33 @@ static void tell_both(session *s, const moea_rows *rows)
 
 static const char *const texts[] = {NULL, "", "a", "a text that is long enough\nto fill the record now and then"};
 
-/* Tells designs in flight, by their values or ids, with true or arbitrary outputs, and perhaps rounded or with texts.
- * Some stay in flight, and so are told again: as repeats, as noise or as corrections. */
+/* Tells designs in flight, by their values or ids, with true or arbitrary outputs and derivatives, and perhaps rounded
+ * or with texts. Some stay in flight, and so are told again: as repeats, as noise or as corrections. */
 static void tell(session *s)
 {
     const moea_problem *p = &s->problem;
     const size_t wanted = below(&s->in, MOST), mode = below(&s->in, 128);
-    double X[MOST * N_VAR], F[MOST * MOST_OBJECTIVES], G[MOST * 2];
+    double X[MOST * N_VAR], F[MOST * MOST_OBJECTIVES], G[MOST * 2], J[MOST * (MOST_OBJECTIVES + 2) * N_VAR];
+    const size_t n_derivatives = (p->n_obj + p->n_constraints) * p->n_var;
     int64_t ids[MOST];
     const char *extras[MOST];
-    moea_rows rows = {
-        sizeof rows, 0, mode & 32 ? ids : NULL, mode >= 96 ? NULL : X, F, G, .extras = mode & 16 ? extras : NULL};
+    moea_rows rows = {sizeof rows,
+                      0,
+                      mode & 32 ? ids : NULL,
+                      mode >= 96 ? NULL : X,
+                      F,
+                      G,
+                      .extras = mode & 16 ? extras : NULL,
+                      .J = p->jac && wanted % 5 ? J : NULL};
     for (size_t n = 0; n < wanted && s->in_flight > 0; n = ++rows.n) {
         const size_t at = mode & 1 ? below(&s->in, s->in_flight) : 0;
         double *x = s->flight + at * p->n_var;
         for (size_t j = 0; j < p->n_var; j++)
             X[n * p->n_var + j] = mode & 8 ? round(x[j] * 1e3) / 1e3 : x[j];
-        evaluate(1, p->n_var, p->n_obj, p->n_constraints, x, F + n * p->n_obj, G + n * p->n_constraints, NULL);
+        differentiate(1, p->n_var, p->n_obj, p->n_constraints, x, F + n * p->n_obj, G + n * p->n_constraints, NULL,
+                      J + n * n_derivatives, NULL);
+        if (rows.J && mode & 4)
+            J[n * n_derivatives + below(&s->in, n_derivatives)] = any_value(&s->in);
         for (size_t k = 0; k < p->n_obj + p->n_constraints && mode & 2; k++)
             *(k < p->n_obj ? &F[n * p->n_obj + k] : &G[n * p->n_constraints + k - p->n_obj]) = any_value(&s->in);
         extras[n] = texts[(n + wanted) % 4];
@@ -346,15 +378,18 @@ static void close_both(session *s)
     s->other = NULL;
 }
 
-/* With another batch and history, unless the algorithm has no batch of its own choosing. */
+/* With another batch and history, unless the algorithm has no batch of its own choosing; perhaps without jac. */
 static void resume(session *s)
 {
     moea_options options = s->options;
+    moea_problem problem = s->problem;
     moea_optimizer *resumed;
     options.batch = 1 + (int64_t)below(&s->in, 20);
     options.history = options.history == 1 ? 1 : (int64_t)below(&s->in, 2) - 1;
-    if (moea_open(path, &s->problem, &options, &resumed, NULL) != MOEA_OK)
+    problem.jac = problem.jac && options.batch % 4;
+    if (moea_open(path, &problem, &options, &resumed, NULL) != MOEA_OK)
         return;
+    s->problem = problem;
     CHECK(progress_of(resumed).n_evals == progress_of(s->twin).n_evals);
     close_both(s);
     set_operators(s, s->optimizer = resumed);
@@ -390,8 +425,10 @@ static void recall_or_run(session *s)
         return;
     }
     const uint64_t goal = progress_of(s->optimizer).n_evals + more;
-    const moea_status status = run_to(s->optimizer, goal);
-    CHECK(!status || (status == MOEA_INVALID && may_find_nothing(s)));
+    const moea_budget budget = budget_of(goal);
+    const moea_status status =
+        s->problem.jac ? moea_run_jac(s->optimizer, differentiate, NULL, &budget, NULL) : run_to(s->optimizer, goal);
+    CHECK(!status || (status == MOEA_INVALID && may_refuse(s)));
     const moea_progress progress = progress_of(s->optimizer);
     count_short_ask(s, progress.n_evals < goal && (status || progress.n_failed < progress.n_evals));
     moea_optimizer *opened = open_again(s);

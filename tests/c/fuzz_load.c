@@ -47,7 +47,11 @@ static size_t exercise(const uint8_t *bytes, size_t size)
     moea_get_front(optimizer, 1, NULL, NULL, NULL, &count, NULL);
     moea_options options = {.size = sizeof options};
     const moea_budget budget = budget_of(progress.n_evals + 25);
-    moea_run(optimizer, evaluate, NULL, &budget, NULL);
+    moea_set_estimate(optimizer, evaluate, NULL, MOEA_AUTO); /* refused unless the study has one */
+    if (problem.jac)
+        moea_run_jac(optimizer, differentiate, NULL, &budget, NULL);
+    else
+        moea_run(optimizer, evaluate, NULL, &budget, NULL);
     if (size % 4 == 0 && moea_describe(optimizer, &problem, &options) == MOEA_OK)
         moea_change(optimizer, &problem, &options); /* which rebuilds the search from whatever record was read */
     moea_get_front(optimizer, 1, NULL, NULL, NULL, &count, NULL);

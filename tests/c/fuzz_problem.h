@@ -11,7 +11,7 @@
 #define FUZZ_SURROGATE 0
 #endif
 
-enum { MOST_LINEAR = 3, MOST_OPTIONS = 4, MOST_MEMBERS = 12, ALGORITHM_NUMBERS = 32 };
+enum { MOST_LINEAR = 3, MOST_CONDITIONS = 6, MOST_OPTIONS = 4, MOST_MEMBERS = 12, ALGORITHM_NUMBERS = 32 };
 
 typedef struct {
     const uint8_t *data;
@@ -23,19 +23,28 @@ static inline size_t below(input *s, size_t n)
     return s->size ? (s->size--, *s->data++ % n) : 0;
 }
 
-static inline double any_value(input *s)
+static inline double value_of_byte(size_t pick)
 {
     static const double odd[] = {0, -0.0, 1, -1, 0.5, 1e-310, 1e-30, 1e30, DBL_MAX, -DBL_MAX, INFINITY, -INFINITY, NAN};
-    const size_t pick = below(s, 256);
     return pick < sizeof odd / sizeof *odd ? odd[pick] : (double)pick / 16 - 8;
 }
 
+static inline double any_value(input *s)
+{
+    return value_of_byte(below(s, 256));
+}
+
 /* False if the input names no algorithm of this target. So a kept input means the same when algorithms are added.
- * Models would take nearly all of the time, so they have a target of their own, with Surrogate or the default. */
-static inline bool choose_options(input *s, moea_options *o)
+ * Models would take nearly all of the time, so they have a target of their own, with Surrogate or the default.
+ * Otherwise the last two numbers name those that take derivatives, with some. */
+static inline bool choose_options(input *s, moea_options *o, bool *jac)
 {
     const int named = (int)below(s, ALGORITHM_NUMBERS);
-    const int algorithm = !FUZZ_SURROGATE ? named : named % 2 ? MOEA_DEFAULT : MOEA_SURROGATE;
+    *jac = !FUZZ_SURROGATE && named >= ALGORITHM_NUMBERS - 2;
+    const int algorithm = !FUZZ_SURROGATE && !*jac ? named
+                          : named % 2              ? MOEA_DEFAULT
+                          : *jac                   ? MOEA_ADAPTIVE
+                                                   : MOEA_SURROGATE;
     if (algorithm >= n_algorithms() || (algorithm == MOEA_SURROGATE && !FUZZ_SURROGATE))
         return false;
     *o = test_options(algorithm, 1 + (int64_t)below(s, MOST_MEMBERS));
@@ -65,6 +74,8 @@ typedef struct {
     double output_lower[MOST_OBJECTIVES + 2], output_upper[MOST_OBJECTIVES + 2];
     double directions[MOST_MEMBERS * MOST_OBJECTIVES];
     double linear[MOST_LINEAR * N_VAR], low[MOST_LINEAR], high[MOST_LINEAR];
+    size_t variable[MOST_CONDITIONS], decider[MOST_CONDITIONS];
+    double from[MOST_CONDITIONS], to[MOST_CONDITIONS];
 } arrays;
 
 static inline void choose_variables(input *s, size_t n_var, arrays *a)
@@ -129,6 +140,30 @@ static inline moea_problem choose_problem(input *s, arrays *a)
     if (byte >= 192)
         choose_limits(s, &p, a);
     return p;
+}
+
+/* Mostly of a value that variable j takes. */
+static inline double choose_value_of(input *s, const arrays *a, size_t j)
+{
+    size_t first = 0;
+    for (size_t k = 0; k < j; k++)
+        first += a->n_options[k];
+    return a->n_options[j] ? a->options[first + below(s, a->n_options[j])] : ceil(a->lower[j]) + (double)below(s, 3);
+}
+
+static inline void choose_conditions(input *s, moea_problem *p, arrays *a)
+{
+    p->n_conditions = 1 + below(s, MOST_CONDITIONS);
+    for (size_t i = 0; i < p->n_conditions; i++) {
+        a->variable[i] = below(s, p->n_var);
+        a->decider[i] = below(s, p->n_var);
+        a->from[i] = choose_value_of(s, a, a->decider[i]);
+        a->to[i] = fmax(a->from[i], choose_value_of(s, a, a->decider[i]));
+        for (size_t row = 0; row < p->n_linear; row++)
+            a->linear[row * p->n_var + a->variable[i]] = 0;
+    }
+    p->condition_variable = a->variable, p->condition_decider = a->decider;
+    p->condition_lower = a->from, p->condition_upper = a->to;
 }
 
 static inline void choose_directions(input *s, const moea_options *o, moea_problem *p, arrays *a)

@@ -49,6 +49,18 @@ static inline int evaluate(size_t n, size_t n_var, size_t n_obj, size_t n_constr
     return 0;
 }
 
+/* The same as a moea_jac_function. `wanted` may be NULL for all. */
+static inline int differentiate(size_t n, size_t n_var, size_t n_obj, size_t n_constraints, const double *X, double *F,
+                                double *G, const uint8_t *wanted, double *J, void *user_data)
+{
+    for (size_t i = 0; i < n; i++)
+        for (size_t k = 0; k < n_obj + n_constraints && (!wanted || wanted[i]); k++)
+            for (size_t j = 0; j < n_var; j++)
+                J[(i * (n_obj + n_constraints) + k) * n_var + j] =
+                    k < n_obj ? (k == 1 ? -2 : 2) * (X[i * n_var + j] - (j == k)) : j == (k - n_obj) % n_var;
+    return evaluate(n, n_var, n_obj, n_constraints, X, F, G, user_data);
+}
+
 static inline moea_problem test_problem(size_t n_obj)
 {
     static const double lower[N_VAR] = {-2, -2, -2, -2, -2, -3, 0.5}, upper[N_VAR] = {2, 2, 2, 2, 2, 3, 0.5};

@@ -101,7 +101,8 @@ static void bad_calls_change_nothing(void)
 static int refuse(size_t n, size_t n_var, size_t n_obj, size_t n_constraints, const double *X, double *F, double *G,
                   void *data)
 {
-    return evaluate(n, n_var, n_obj, n_constraints, X, F, G, data) + 5;
+    (void)n;
+    return evaluate(0, n_var, n_obj, n_constraints, X, F, G, data) + 5;
 }
 
 static void a_stopped_saved_and_loaded_run_equals_an_unbroken_one(int algorithm)

@@ -98,14 +98,15 @@ static void the_volume_is_that_of_the_dominated_cells(moea_rng *rng, size_t n_ob
 static void the_update_meets_the_secant_and_stays_positive(moea_rng *rng)
 {
     double B[4], s[2], change[2], wanted[2], scratch[2];
-    moea_reset_hessian(B, 2, 1);
+    const moea_local_problem p = {.n = 2};
+    moea_reset_hessian(&p, B, 1, NULL);
     for (int round = 0; round < 20; round++) {
         for (int j = 0; j < 2; j++) {
             s[j] = moea_gaussian(rng);
             wanted[j] = change[j] = (j ? 50 : round < 10 ? 2 : -2) * s[j];
         }
         const double expected = s[0] * (B[0] * s[0] + B[1] * s[1]) + s[1] * (B[2] * s[0] + B[3] * s[1]);
-        moea_update_hessian(B, 2, s, change, round == 0, scratch);
+        moea_update_hessian(&p, B, s, change, 0.5, scratch);
         CHECK(B[0] > 0 && B[0] * B[3] > B[1] * B[2] && B[1] == B[2]);
         for (int j = 0; j < 2 && moea_sum_products(s, wanted, 2) > 0.2 * expected; j++)
             CHECK(fabs(moea_sum_products(B + 2 * j, s, 2) - wanted[j]) < 1e-6 * (1 + fabs(wanted[j])));
@@ -125,8 +126,9 @@ static void too_little_curvature_is_damped_by_powell_s_rule(moea_rng *rng)
     const double square = moea_sum_products(s, s, SIZE), curvature = 0.09 - moea_uniform(rng);
     moea_add_multiple(y, curvature - moea_sum_products(s, y, SIZE) / square, s, SIZE);
     moea_copy(change, y, SIZE);
-    moea_reset_hessian(B, SIZE, 1);
-    moea_update_hessian(B, SIZE, s, change, false, scratch);
+    const moea_local_problem p = {.n = SIZE};
+    moea_reset_hessian(&p, B, 1, NULL);
+    moea_update_hessian(&p, B, s, change, 0.5, scratch);
     const double theta = 0.8 * 0.5 / (0.5 - curvature);
     for (int j = 0; j < SIZE; j++)
         CHECK(fabs(moea_sum_products(B + SIZE * j, s, SIZE) - (theta * y[j] + (1 - theta) * 0.5 * s[j])) < 1e-9);

@@ -9,7 +9,7 @@
 
 enum { CAPACITY = 2 * MOEA_BLOCK, DIM = 3, PARAMETERS = 2 * DIM + MOEA_SHARED_PARAMETERS, MOST_POINTS = 6 };
 
-static const uint8_t categorical[DIM] = {[2] = 1};
+static const uint8_t categorical[DIM] = {[2] = 1}, conditional[DIM] = {[1] = 1};
 
 static double normal_chance(double z)
 {
@@ -73,9 +73,12 @@ static double covariance(const moea_gp *gp, const double *a, const double *b)
         const double warp = exp(parameters[DIM + c]);
         const double gap =
             categorical[c] ? a[c] != b[c] : a[c] / (a[c] + warp * (1 - a[c])) - b[c] / (b[c] + warp * (1 - b[c]));
-        square += pow(gap / exp(parameters[c]), 2);
-        bowl_a += categorical[c] ? 0 : (pow(2 * a[c] - 1, 2) - 1.0 / 3) / DIM;
-        bowl_b += categorical[c] ? 0 : (pow(2 * b[c] - 1, 2) - 1.0 / 3) / DIM;
+        const double term = !gp->conditional || !conditional[c] ? gap * gap
+                            : a[c] < 0 || b[c] < 0              ? 0.5 * (a[c] != b[c])
+                                                                : gap * gap / (1 + gap * gap);
+        square += term / pow(exp(parameters[c]), 2);
+        bowl_a += categorical[c] || a[c] < 0 ? 0 : (pow(2 * a[c] - 1, 2) - 1.0 / 3) / DIM;
+        bowl_b += categorical[c] || b[c] < 0 ? 0 : (pow(2 * b[c] - 1, 2) - 1.0 / 3) / DIM;
     }
     const double trend = exp(shared[MOEA_TREND]) * bowl_a * bowl_b;
     if (gp->is_smooth)
@@ -115,10 +118,12 @@ static double inverse_form(const process *p, size_t n, const double *a, const do
 }
 
 /* On a coarse grid, so that many repeat. */
-static void draw_point(moea_rng *rng, double *point, moea_columns column)
+static void draw_point(const process *p, moea_rng *rng, double *point, moea_columns column)
 {
     for (size_t c = 0; c < DIM; c++)
-        column.at[c * column.stride] = point[c] = moea_below(rng, 4) / (categorical[c] ? 1.0 : 3.0);
+        column.at[c * column.stride] = point[c] = p->inputs.conditional && conditional[c] && moea_below(rng, 3) == 0
+                                                      ? MOEA_IDLE_INPUT
+                                                      : moea_below(rng, 4) / (categorical[c] ? 1.0 : 3.0);
 }
 
 static void refit(process *p)
@@ -128,11 +133,12 @@ static void refit(process *p)
 
 /* The rows with values, the pending ones and two that count for nothing are mixed at random. */
 static void start_process(process *p, moea_arena *arena, moea_rng *rng, size_t known, size_t pending,
-                          moea_value_kind kind)
+                          moea_value_kind kind, const uint8_t *sometimes)
 {
     *p = (process){.known = known, .pending = pending, .kind = kind};
     double *repeats = MOEA_NEW(arena, double, CAPACITY);
-    p->inputs = (moea_inputs){moea_new_columns(arena, CAPACITY, DIM), categorical, known + pending + 2, 1, repeats};
+    p->inputs =
+        (moea_inputs){moea_new_columns(arena, CAPACITY, DIM), categorical, known + pending + 2, 1, repeats, sometimes};
     moea_gp_init(&p->gp, arena, CAPACITY, DIM);
     moea_gp_work_init(&p->work, arena, CAPACITY, DIM, rng->simd);
     CHECK(!arena->failed && p->inputs.count <= CAPACITY);
@@ -143,7 +149,7 @@ static void start_process(process *p, moea_arena *arena, moea_rng *rng, size_t k
         while (next[part] == end[part])
             part = (part + 1) % 3;
         const size_t i = next[part]++;
-        draw_point(rng, p->points[i], moea_columns_from(p->inputs.points, row));
+        draw_point(p, rng, p->points[i], moea_columns_from(p->inputs.points, row));
         repeats[row] = p->repeats[i] = 1 + moea_below(rng, 3);
         p->y[row] = part > 0 ? NAN : i ? moea_below(rng, 5) : 5;
         p->is_covered[row] = part < 2;
@@ -158,7 +164,7 @@ static void start_process(process *p, moea_arena *arena, moea_rng *rng, size_t k
 static void predict_at(process *p, const double *x, double *mean, double *variance)
 {
     double block[DIM * MOEA_BLOCK] = {0}, means[MOEA_BLOCK], variances[MOEA_BLOCK];
-    const size_t place = (size_t)(1000 * x[0] + 7 * x[1]) % MOEA_BLOCK;
+    const size_t place = (size_t)fabs(1000 * x[0] + 7 * x[1]) % MOEA_BLOCK;
     for (size_t c = 0; c < DIM; c++)
         block[c * MOEA_BLOCK + place] = x[c];
     MOEA_DISPATCH(p->work.simd, moea_gp_predict)
@@ -176,7 +182,7 @@ static void the_posterior_equals_its_formulas(process *p, moea_rng *rng)
         residual[i] = p->work.targets[i] - level;
     const double size = inverse_form(p, p->known, residual, residual) / (double)p->known;
     for (int round = 0; round < 5; round++) {
-        draw_point(rng, x, (moea_columns){x, 1, DIM});
+        draw_point(p, rng, x, (moea_columns){x, 1, DIM});
         predict_at(p, x, &mean, &variance);
         for (size_t i = 0; i < p->known + p->pending; i++)
             k[i] = covariance(&p->gp, p->points[i], x);
@@ -334,13 +340,15 @@ int main(void)
         moea_rng_seed(&rng, 1, (moea_simd)level);
         for (int round = 0; round < 2000; round++)
             transforms_rise_and_stay_finite_whatever_the_values(&rng);
-        for (size_t i = 0; i < 2 * MOEA_COUNT(sizes); i++) {
-            start_process(&p, &arena, &rng, sizes[i / 2], i % 3 * 2, i % 2 ? MOEA_NOISY_VALUES : MOEA_EXACT_VALUES);
+        for (size_t round = 0; round < 4 * MOEA_COUNT(sizes); round++) {
+            const size_t i = round / 2;
+            start_process(&p, &arena, &rng, sizes[i / 2], i % 3 * 2, i % 2 ? MOEA_NOISY_VALUES : MOEA_EXACT_VALUES,
+                          round % 2 ? conditional : NULL);
             the_posterior_equals_its_formulas(&p, &rng);
             the_slopes_of_the_mean_equal_its_differences(&p, &rng);
             the_gradient_of_the_likelihood_equals_its_differences(&p);
         }
-        start_process(&p, &arena, &rng, 17, 0, MOEA_NOISY_VALUES);
+        start_process(&p, &arena, &rng, 17, 0, MOEA_NOISY_VALUES, NULL);
         draws_have_the_posterior_s_mean_and_variance_and_leave_no_doubt(&p, &rng);
         for (size_t round = 0; round < 60; round++)
             the_improvement_equals_its_integral(&arena, &rng, 1 + round % 5);

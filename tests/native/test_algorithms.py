@@ -212,6 +212,7 @@ def test_constant_and_repeated_objectives(algorithm, fun):
 
 
 @pytest.mark.parametrize("n_obj", [1, 2, 3, 4, 10, 40])
+@pytest.mark.filterwarnings("ignore:local refinement is off")
 def test_any_number_of_objectives(algorithm, n_obj):
     if isinstance(algorithm, mc.Surrogate) and n_obj > 10:
         with pytest.raises(ValueError, match="at most 10 objectives; got 40"):

@@ -1,44 +1,52 @@
 """The compiled examples, built against the C library that the installed package carries."""
 
+import ctypes
 import io
+import platform
 import re
+import shlex
 import shutil
+import subprocess
 import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
-from support import ROOT, need, need_program, posix_only, run, run_python, unsanitized
+from support import ROOT, linux_only, need, need_program, posix_only, run, run_python, unsanitized
 
 import moea_c as mc
+from moea_c._native import core
 
 pytestmark = [posix_only, unsanitized]
-EXAMPLES = ROOT / "examples"
+EXAMPLES, HOSTS = ROOT / "examples", Path(__file__).with_name("hosts")
+STRICT = ["-Wall", "-Wextra", "-Wpedantic", "-Werror"]
+CPP_TRAPS = ["-include", str(HOSTS / "traps.h")] if platform.libc_ver()[0] == "glibc" else []
+FORTRAN_TRAPS = "-ffpe-trap=invalid,zero,overflow"
+COMPILERS = {
+    ".c": ["cc", "-std=c11", "-Wno-unused-parameter"],
+    ".cpp": ["c++", "-std=c++17", "-Wshadow", "-Wconversion", *CPP_TRAPS],
+    ".f90": ["gfortran", "-std=f2018", "-fcheck=all", FORTRAN_TRAPS, Path(mc.get_include(), "moea.f90")],
+}
 
 
 def printed_rows(*command):
     return np.loadtxt(io.StringIO(run(*command)))
 
 
-def compiled(source, folder):
-    need_program("cc")
+def compiled(source, folder, compiler=None):
+    usual, *flags = COMPILERS[source.suffix]
+    library = ["-I", mc.get_include(), "-L", mc.get_library_dir(), "-lmoea", "-lm"]
     program = folder / source.stem
     run(
-        "cc",
-        "-std=c11",
+        need_program(compiler or usual),
+        *flags,
+        *STRICT,
         "-ffp-contract=off",
-        "-Wall",
-        "-Wextra",
-        "-Werror",
         source,
-        "-I",
-        mc.get_include(),
-        "-L",
-        mc.get_library_dir(),
-        "-lmoea",
-        "-lm",
+        *library,
         "-o",
         program,
+        cwd=folder,
     )
     return program
 
@@ -92,11 +100,80 @@ def test_python_goes_on_with_a_study_that_c_has_made(oven, tmp_path):
     np.testing.assert_array_equal(oven_front(30, tmp_path / "state"), oven_front(30))
 
 
-def test_the_c_block_of_the_docs_runs(tmp_path):
-    (block,) = re.findall(r"```c\n(#include.*?)```", (ROOT / "docs" / "embedding.md").read_text("utf-8"), re.DOTALL)
-    (tmp_path / "first.c").write_text(block)
-    x = printed_rows(compiled(tmp_path / "first.c", tmp_path))[:, 0]
-    assert [x.min(), x.max()] == pytest.approx([0, 2], abs=0.05)
+def beam_study(path, max_evals):
+    """The study of the docs. It has a random seed if Python begins it."""
+
+    def beam(width, height):
+        return {"area": width * height, "sag": 1 / (width * height**3)}
+
+    bounds = {"width": (1, 5), "height": (1, 10)}
+    return mc.minimize(beam, bounds, named=True, obj_names=["area", "sag"], max_evals=max_evals, checkpoint=path)
+
+
+def assert_prints_the_pick_of_python(printed, path, n_evals):
+    result = mc.Optimizer.load(path).result()
+    assert result.n_evals == n_evals
+    assert {"width", "height", "area", "sag"} <= set(result.to_frame())
+    shown = {name: float(value) for name, value in re.findall(r"(width|height) +([\d.]+)", printed)}
+    assert shown == pytest.approx(result.design(result.pick()), rel=1e-5)
+
+
+@pytest.mark.parametrize(("language", "suffix"), [("c", ".c"), ("cpp", ".cpp"), ("fortran", ".f90")])
+def test_the_short_study_of_the_docs_and_python_resume_each_other(language, suffix, tmp_path):
+    block = re.search(rf"```{language}\n(.*?)```", (ROOT / "docs" / "embedding.md").read_text("utf-8"), re.DOTALL)[1]
+    assert len(block.splitlines()) < 25
+    assert max(map(len, block.splitlines())) <= 120
+    source, path = tmp_path / f"beam{suffix}", tmp_path / "beam.moea"
+    source.write_text(block)
+    program = compiled(source, tmp_path)
+    assert_prints_the_pick_of_python(run(program, cwd=tmp_path), path, 50)
+    assert beam_study(path, 55).n_evals == 55
+
+    path.unlink()
+    begun = beam_study(path, 25)
+    assert_prints_the_pick_of_python(run(program, cwd=tmp_path), path, 50)
+    np.testing.assert_array_equal(mc.Optimizer.load(path).result().history.X[:25], begun.history.X)
+
+
+@pytest.mark.parametrize("compiler", ["g++", "clang++"])
+def test_the_cpp_header(compiler, tmp_path):
+    run(compiled(HOSTS / "study.cpp", tmp_path, compiler), cwd=tmp_path)
+
+
+def test_the_fortran_study_type(tmp_path):
+    done = subprocess.run(compiled(HOSTS / "study.f90", tmp_path), cwd=tmp_path, capture_output=True, text=True)
+    assert "ERROR STOP moea: outputs must have size 2; got 1" in done.stderr
+
+
+def test_julia_goes_on_with_a_study_through_the_shared_library(tmp_path):
+    beam_study(path := tmp_path / "beam.moea", 10)
+    printed = run(
+        need_program("julia"), "--startup-file=no", EXAMPLES / "julia" / "beam.jl", mc.get_shared_library(), path
+    )
+    assert_prints_the_pick_of_python(printed, path, 30)
+
+
+@linux_only
+def test_the_shared_library_exports_the_public_calls_and_the_extension_none():
+    def exported(path):
+        return {line.split()[-1] for line in run(need_program("nm"), "-D", "--defined-only", path).splitlines()}
+
+    public = re.findall(r"^MOEA_API [^(]*?(\w+)\(", Path(mc.get_include(), "moea.h").read_text(), re.MULTILINE)
+    assert exported(mc.get_shared_library()) - {"_init", "_fini"} == set(public)
+    assert not exported(core.__file__) & set(public)
+
+
+@pytest.mark.parametrize(
+    ("call", "first", "prefix"),
+    [("moea_status_name", "OK", ""), ("moea_stop_name", "NONE", "STOP_"), ("moea_verdict_name", "FOUND", "FRONT_")],
+)
+def test_each_constant_has_its_name_as_text(call, first, prefix):
+    header = re.sub(r"/\*.*?\*/", "", Path(mc.get_include(), "moea.h").read_text(), flags=re.DOTALL)
+    names = re.findall(rf"MOEA_{prefix}(\w+)", re.search(rf"MOEA_{prefix}{first}\b[^}}]*", header)[0])
+    function = getattr(ctypes.CDLL(mc.get_shared_library()), call)
+    function.restype = ctypes.c_char_p
+    texts = [function(value).decode() for value in range(-1, len(names) + 1)]
+    assert texts == ["unknown", *map(str.lower, names), "unknown"]
 
 
 def test_pkg_config_names_the_library(tmp_path):
@@ -111,20 +188,23 @@ def test_pkg_config_names_the_library(tmp_path):
 def built_by_cmake(name, compiler, folder):
     need_program("cmake")
     need_program(compiler)
-    run("cmake", "-S", EXAMPLES / name, "-B", folder, f"-Dmoea_DIR={mc.get_cmake_dir()}")
+    source = shutil.copytree(EXAMPLES / name, folder / "source")
+    traps = {"CXXFLAGS": shlex.join(CPP_TRAPS), "FFLAGS": FORTRAN_TRAPS}
+    run("cmake", "-S", source, "-B", folder, f"-Dmoea_DIR={mc.get_cmake_dir()}", **traps)
     run("cmake", "--build", folder)
+
+
+def test_the_c_example_finds_the_installed_library_and_names_its_study(tmp_path):
+    built_by_cmake("c", "cc", tmp_path)
+    run(tmp_path / "oven", 10, tmp_path / "oven.moea")
+    columns = mc.Optimizer.load(tmp_path / "oven.moea").result().to_frame().columns
+    assert {"proportional", "integral", "error", "energy", "overshoot"} <= set(columns)
 
 
 def test_cpp_finds_that_the_best_can_is_as_high_as_it_is_wide(tmp_path):
     built_by_cmake("cpp", "c++", tmp_path)
     radius, height, _, _ = printed_rows(tmp_path / "can")[1:].T
     assert np.median(height / radius) == pytest.approx(2, abs=0.15)
-
-
-def test_the_fortran_module_keeps_to_the_standard_that_it_names(tmp_path):
-    source = Path(mc.get_include(), "moea.f90")
-    year = re.search(r"Fortran (20\d\d)", source.read_text())[1]
-    run(need_program("gfortran"), f"-std=f{year}", "-Wall", "-Werror", "-c", source, cwd=tmp_path)
 
 
 def test_surrogate_gives_the_bits_of_python_from_fortran(tmp_path):
@@ -169,15 +249,6 @@ def test_fortran_gives_the_bits_of_python(tmp_path):
     np.testing.assert_array_equal(printed_rows(tmp_path / "route"), result.X)
 
 
-def test_a_fortran_host_that_traps_gets_the_same_front(tmp_path):
-    sources = [Path(mc.get_include(), "moea.f90"), EXAMPLES / "fortran" / "route.f90"]
-    printed = []
-    for traps in ([], ["-ffpe-trap=invalid,zero,overflow"]):
-        run(need_program("gfortran"), *traps, *sources, "-L", mc.get_library_dir(), "-lmoea", cwd=tmp_path)
-        printed.append(run(tmp_path / "a.out"))
-    assert printed[0] == printed[1] != ""
-
-
 def test_every_entry_that_computes_holds_the_host_s_floating_point_state():
     """tests/c/test_host.c tries the hold itself. The entries are the public calls, and those that the bridge makes."""
     if not (ROOT / "src" / "base").exists():
@@ -192,6 +263,7 @@ def test_every_entry_that_computes_holds_the_host_s_floating_point_state():
     entries = set(re.findall(r"\b(moea_\w+)\(", text_of("src/include/moea.h") + text_of("moea_c/_native/*.p[xy][ix]")))
     without_arithmetic = {
         *("moea_version", "moea_simd_name", "moea_message", "moea_get_note", "moea_destroy", "moea_find_problem"),
+        *("moea_get_advice", "moea_status_name", "moea_stop_name", "moea_verdict_name"),
         *("moea_metamodel_destroy", "moea_get_error"),
     }
     assert entries & plain == without_arithmetic
@@ -262,19 +334,3 @@ result = mc.minimize(schaffer.__pyx_capi__["evaluate"], [(-10, 10)], n_obj=2, ma
 print(result.X[:, 0].tolist() == schaffer.solve(5000), len(result.X))
 """
     assert run_python(code, cwd=tmp_path).split() == ["True", "100"]
-
-
-def test_the_cython_and_fortran_declarations_follow_the_header():
-    def code(path, comment):
-        return re.sub(comment, "", Path(path).read_text(), flags=re.DOTALL)
-
-    header = code(Path(mc.get_include(), "moea.h"), r"/\*.*?\*/")
-    pxd = code(Path(mc.__file__).with_name("moea.pxd"), r"#[^\n]*")
-    fortran = code(Path(mc.get_include(), "moea.f90"), r"![^\n]*| = \w+")
-    names = set(re.findall(r"\b(?:moea|MOEA)_\w+", header)) - {"MOEA_H", "MOEA_API", "MOEA_BUILDING_SHARED"}
-    assert names <= set(re.findall(r"\w+", pxd))
-    for struct in ("moea_problem", "moea_options", "moea_progress", "moea_rows", "moea_budget", "moea_error"):
-        fields = re.findall(r"(\w+)(?:\[\d+\])?[,;]", re.search(rf"struct {struct} {{(.*?)}}", header, re.DOTALL)[1])
-        lines = re.findall(r":: (.*)", re.search(rf":: {struct}\n(.*?)end type", fortran, re.DOTALL)[1])
-        assert re.findall(r"[A-Za-z]\w*", " ".join(lines)) == fields
-    assert re.search(r"message\[(\d+)", header)[1] == re.search(r"message\((\d+)", fortran)[1]

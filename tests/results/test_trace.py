@@ -86,6 +86,7 @@ def test_the_estimate_above_five_objectives_is_near_the_exact_value(n_obj):
     assert result.trace.hypervolume[-1] == pytest.approx(share(result.F, result.trace), rel=0.05)
 
 
+@pytest.mark.filterwarnings("ignore:local refinement is off")
 def test_more_objectives_than_an_exact_hypervolume_allows():
     trace = mc.minimize(mc.problems.get("dtlz2", n_obj=40), max_evals=200, seed=1).trace
     assert 0 < trace.hypervolume[0] <= trace.hypervolume[-1] <= 1

@@ -9,7 +9,7 @@ import zlib
 
 import numpy as np
 import pytest
-from data import make_files, make_record, make_sections
+from data import make_conditions, make_files, make_record, make_sections
 from functions import SQUARE, curve
 from support import TESTS
 
@@ -263,6 +263,19 @@ def test_stored_files_with_a_full_record_open_whole_and_resume(algorithm, tmp_pa
     assert table(resumed.history)[:13] == lines[:13]
     assert resumed.history.extras["note"][11:].tolist() == ["run 12", "run 13", "run 14"]
     assert [b"given" in lines[1], b"tangled" in lines[3], b",timeout," in lines[5]] == [True] * 3
+
+
+def test_stored_files_with_conditions_open_whole_and_resume(tmp_path):
+    folder = TESTS / "data" / "conditions"
+    path = shutil.copy(folder / "conditions.moea", tmp_path)
+    resumed = mc.minimize(make_conditions.fun, **make_conditions.PROBLEM, checkpoint=path, max_evals=18)
+    for result in (
+        mc.Optimizer.load(folder / "conditions.moea").result(),
+        mc.Result.load(folder / "conditions.result"),
+    ):
+        result.to_csv(tmp_path / "table")
+        assert (tmp_path / "table").read_bytes() == (folder / "conditions.csv").read_bytes()
+        np.testing.assert_array_equal(result.history.X, resumed.history.X[:12])
 
 
 @pytest.mark.parametrize("version", ["v1", "v2"])

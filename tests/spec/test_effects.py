@@ -122,6 +122,8 @@ OF_MINIMIZE = {
 # These leave the result alone, or refuse the function; each has a test below.
 OTHERS = {"n_obj", "n_constraints", "vectorized", "workers", "asynchronous", "on_error", "checkpoint", "progress"}
 OTHERS |= {"timeout", "named", "setup"}  # in evaluation/test_processes.py, test_named.py and test_setup.py
+OTHERS |= {"jac"}  # in evaluation/test_derivatives.py
+OTHERS |= {"estimate", "max_estimates"}  # in native/test_estimate.py
 
 
 def summary(result):
@@ -136,13 +138,17 @@ def test_no_argument_is_left_out():
         "n_constraints",
         "checkpoint",
         "max_evals",
+        "jac",
+        "estimate",
+        "max_estimates",
     }
     assert {field.name for field in dataclasses.fields(mc.Region)} == set(REGIONS)
 
 
 def test_both_ways_in_have_the_same_defaults():
     ours, theirs = (inspect.signature(way).parameters for way in (mc.Optimizer, mc.minimize))
-    assert all(ours[name] == theirs[name] for name in ours.keys() - {"bounds", "n_obj"})
+    assert all(ours[name] == theirs[name] for name in ours.keys() - {"bounds", "n_obj", "jac", "estimate"})
+    assert all(ours[name].default is theirs[name].default for name in ("jac", "estimate"))
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,3 @@
 """An external solver as `fun`."""
 
-from .settings import Program as Program
+from .program import Program as Program

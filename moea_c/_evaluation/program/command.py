@@ -6,7 +6,9 @@ import errno
 import itertools
 import math
 import os
+import shlex
 import shutil
+import stat
 import subprocess
 import sys
 import threading
@@ -17,7 +19,7 @@ from typing import Any
 from ..._problem.variables import Variables
 from ..._tables.inputs import shown
 from .. import process_tree
-from .folders import STDERR, STDOUT
+from .folders import EXIT_CODE, SCRIPT, STDERR, STDOUT
 from .placeholders import Checker, Placeholder
 from .template import Template
 
@@ -86,6 +88,19 @@ def _start(words: list[str], **options: Any) -> subprocess.Popen[bytes]:
         if error.errno in (errno.ENOENT, errno.ENOEXEC) and os.path.isfile(words[0]):
             error.strerror = "Not a program, or a script whose #! line is missing, is wrong or has a Windows line end"
         raise
+
+
+def write_script(words: list[str], folder: Path, stdin: str | None) -> None:
+    """What `run` does, for a POSIX shell. The exit code's file is empty while the solver runs."""
+    line = shlex.join([os.path.join(".", words[0]), *words[1:]])
+    text = (
+        f'#!/bin/sh\ncd -- "$(dirname -- "$0")" >/dev/null && : >{EXIT_CODE} || exit\n'
+        f"{line} <{shlex.quote(stdin or '/dev/null')} >{STDOUT} 2>{STDERR}\n"
+        f"code=$?\necho $code >{EXIT_CODE}\nexit $code\n"
+    )
+    (draft := folder / f"{SCRIPT}.part").write_bytes(os.fsencode(text))
+    draft.chmod(draft.stat().st_mode | stat.S_IXUSR)
+    draft.replace(folder / SCRIPT)
 
 
 def run(words: list[str], folder: Path, stdin: str | None, mark: str) -> int:

@@ -29,10 +29,10 @@ from . import command, complaints, folders
 from .assumptions import Assumptions, Copies, Evidence
 from .folders import Folders
 from .lines import read_lines
-from .outputs import RESULTS, NoOutputError, Reader
+from .outputs import NO_OUTPUT, RESULTS, NoOutputError, Reader
 from .placeholders import Checker, values_of
 from .rounding import Rounding
-from .settings import Program
+from .settings import Settings
 from .template import Template
 
 _WINDOWS_CRASH = 0x80000000  # such codes are looked up in hexadecimal
@@ -52,6 +52,7 @@ class Report:
 
     error: str | None = None
     seconds: float | None = None  # of a solver that had finished before the run was resumed
+    is_unfinished: bool = False  # its error could also mean that the solver has yet to write an output
     assumptions: Assumptions = field(default_factory=Assumptions)
 
     def line(self, seconds: float) -> str:
@@ -72,7 +73,7 @@ def _about_exit(code: int) -> str:
 class Runner:
     """Making it checks all that can be checked before the first evaluation. `begin` must follow."""
 
-    def __init__(self, program: Program, definition: Definition) -> None:
+    def __init__(self, program: Settings, definition: Definition) -> None:
         if definition.obj_names is None:
             raise TypeError("obj_names is required with a Program: it says which of its outputs are the objectives")
         if definition.n_constraints and definition.constraint_names is None:
@@ -84,7 +85,7 @@ class Runner:
         self._template = Template(program.template, {self._root.resolve()}, checker)
         if program.template is not None and Path(program.template).resolve() == self._root.resolve():
             raise ValueError("Program: folder must not be the template itself")
-        for name in (folders.MARK, folders.STDOUT, folders.STDERR, RESULTS):  # left there by a trial run
+        for name in (*folders.OWN_FILES, RESULTS):  # left there by a trial run
             self._template.leave_out(name)
         self._command = command.Command(program.command, checker, self._template, self._variables)
         if unused := list(checker.unused()):
@@ -118,11 +119,33 @@ class Runner:
         """`run` is the study's name for its folders."""
         self.folders = Folders(self._root, run)
 
+    def _inputs(self, x: Floats) -> tuple[list[str], dict[Path, bytes], str]:
+        """The command, the files with placeholders, and a digest of both."""
+        values = values_of(self._variables, x)
+        words, contents = self._command.filled(values), self._template.contents(values)
+        digest = hashlib.sha256(repr((words, sorted(contents.items()))).encode(errors="replace")).hexdigest()
+        return words, contents, digest
+
+    def fill_for_job(self, number: int, x: Floats) -> Path:
+        """The script comes last, so a folder that has it is complete. A job may be at work in such a one."""
+        words, contents, digest = self._inputs(x)
+        folder = self.folders.latest(number, digest)
+        if not folder or not (folder / folders.SCRIPT).exists():
+            folder, success = self.folders.take(number, digest)
+            if not success:
+                self._template.copy_to(folder, contents)
+            command.write_script(words, folder, self._stdin)
+        return folder
+
+    def untouched_in(self, folder: Path) -> Copies:
+        """For a folder that another process has filled."""
+        untouched = (name for name in self._constant_files if self._template.is_copied_to(folder, name))
+        return Copies(folder, untouched, self._template.filled_files())
+
     def __call__(self, x: Floats, report: Report) -> dict[str, Any]:
-        number, values = evaluation_number(), values_of(self._variables, x)
+        number = evaluation_number()
         try:
-            words, contents = self._command.filled(values), self._template.contents(values)
-            digest = hashlib.sha256(repr((words, sorted(contents.items()))).encode(errors="replace")).hexdigest()
+            words, contents, digest = self._inputs(x)
             folder, success = self.folders.take(number, digest)
             start, code, copies = time.perf_counter(), 0, Copies(folder, (), ())
             if success:
@@ -135,11 +158,8 @@ class Runner:
             raise NoFailureError(error=error) from None
         if code in STOPPED_CODES:
             raise NoFailureError(setback=STOPPED)
-        answer, faults = (
-            self._read(folder, copies, report.assumptions) if code == 0 else self._no_values(_about_exit(code))
-        )
-        if faults:
-            report.error = self.about_failure(folder, "; ".join(faults))
+        answer = self.outcome(folder, code, copies, report)
+        if report.error:
             return answer | self.naming(folder)
         if self._program.keep == "failed" or number == CHECK:
             with contextlib.suppress(OSError):  # the evaluation must not be lost for that
@@ -150,8 +170,15 @@ class Runner:
                 self.folders.mark_success(folder, report.line(time.perf_counter() - start))
         return answer | self.naming(folder)
 
-    def _no_values(self, fault: str) -> tuple[dict[str, Any], list[str]]:
-        return dict.fromkeys(self._wanted), [fault]
+    def outcome(self, folder: Path, code: int, copies: Copies, report: Report) -> dict[str, Any]:
+        """The answer of a solver that has exited with that code. The report gets its error."""
+        answer, faults = self._read(folder, copies, report) if code == 0 else (self.no_values(), [_about_exit(code)])
+        if faults:
+            report.error = self.about_failure(folder, "; ".join(faults))
+        return answer
+
+    def no_values(self) -> dict[str, Any]:
+        return dict.fromkeys(self._wanted)
 
     def _from_files(self, folder: Path, copies: Copies) -> dict[str, Any]:
         try:
@@ -168,27 +195,30 @@ class Runner:
             raise NoFailureError(error=TypeError(f"Program: read must return a dict of outputs; got {shown(given)}"))
         return dict(() if given is None else given)
 
-    def _read(self, folder: Path, copies: Copies, assumptions: Assumptions) -> tuple[dict[str, Any], list[str]]:
+    def _read(self, folder: Path, copies: Copies, report: Report) -> tuple[dict[str, Any], list[str]]:
         """The answer of a solver that has exited with 0, and its faults."""
         stdout, stderr = complaints.lines_of(folder / folders.STDOUT), complaints.lines_of(folder / folders.STDERR)
         if self._fail_if and (fault := complaints.stated_complaint(self._fail_if, stdout, stderr)):
-            return self._no_values(fault)
+            return self.no_values(), [fault]
         places = None
         if self._program.read or (folder / RESULTS).is_file():
             try:
                 given = self._from_files(folder, copies)
             except NoOutputError as error:
-                return self._no_values(str(error))
+                report.is_unfinished = True
+                return self.no_values(), [str(error)]
         else:
             given, places = read_lines(stdout, self._reader.meant_by)
-        labels = self._reader.labels(given, assumptions)
+        labels = self._reader.labels(given, report.assumptions)
         answer, faults = self._reader.answer(given, labels)
-        fault = copies.fault(assumptions)
+        fault = copies.fault(report.assumptions)
+        report.is_unfinished = bool(fault)
         if not (fault or self._fail_if or any(map(_ABOUT_CONVERGENCE.search, self._wanted))):  # or its user limits that
             last = None if places is None else max((places[label] for label in labels), default=0)
             fault = complaints.usual_complaint(stdout, stderr, last, given)
         if fault:
             return {label: None if label in labels.values() else value for label, value in answer.items()}, [fault]
+        report.is_unfinished = any(fault.startswith(NO_OUTPUT) for fault in faults)
         return answer, faults
 
     def naming(self, folder: Path) -> dict[str, Any]:

@@ -18,8 +18,11 @@ from pathlib import Path
 from typing import Any
 
 from ..calling import CHECK
+from .outputs import RESULTS
 
 MARK, STDOUT, STDERR = ".moea-c", "stdout.txt", "stderr.txt"
+SCRIPT, EXIT_CODE = "moea-c.sh", "moea-c.exit"  # of a folder that is filled for a job
+OWN_FILES = MARK, STDOUT, STDERR, SCRIPT, EXIT_CODE
 
 
 def _read_mark(folder: Path) -> list[str]:
@@ -28,6 +31,17 @@ def _read_mark(folder: Path) -> list[str]:
         return (folder / MARK).read_text("ascii", "replace").split("\n")[:-1]
     except OSError:
         return []
+
+
+def exit_code(folder: Path) -> int | None:
+    """The solver's, if a job's script has seen it end."""
+    with contextlib.suppress(FileNotFoundError, ValueError):
+        return int((folder / EXIT_CODE).read_bytes())
+    return None
+
+
+def _has_work_of_job(folder: Path) -> bool:
+    return (folder / SCRIPT).exists() and any((folder / name).exists() for name in (STDOUT, RESULTS))
 
 
 def _is_free(folder: Path) -> bool:
@@ -82,16 +96,24 @@ class Folders:
             with contextlib.suppress(OSError):
                 remove(folder)
 
+    def _own(self, number: int) -> Iterator[tuple[Path, list[str]]]:
+        """This run's folders of an evaluation, with their marks."""
+        taken = itertools.takewhile(os.path.lexists, self._names(number))
+        return ((path, mark) for path in taken if len(mark := _read_mark(path)) > 1 and mark[0] == self.run)
+
     def find(self, number: int) -> Path | None:
         """The folder of an evaluation that has not finished."""
-        taken = itertools.takewhile(os.path.lexists, self._names(number))
-        return next((path for path in taken if len(mark := _read_mark(path)) == 2 and mark[0] == self.run), None)
+        return next((path for path, mark in self._own(number) if len(mark) == 2 and not _has_work_of_job(path)), None)
+
+    def latest(self, number: int, digest: str | None = None) -> Path | None:
+        """The last folder of an evaluation, or the last with that input."""
+        return next((path for path, mark in reversed([*self._own(number)]) if digest in (None, mark[1])), None)
 
     def take(self, number: int, digest: str) -> tuple[Path, str | None]:
         """A new folder; or one in which this run's solver has succeeded on the same input, and the line about that.
 
         That happens if a kill came just before the evaluation was recorded. A folder without such a success is made
-        anew, so that a solver which has outlived its run cannot write into it.
+        anew, so that a solver which has outlived its run cannot write into it. One in which a job has worked is kept.
         """
         self.root.mkdir(parents=True, exist_ok=True)
         for path in self._names(number):
@@ -100,6 +122,10 @@ class Folders:
                 if len(mark) > 2 and number != CHECK:
                     if mark[1] == digest:
                         return path, mark[2]
+                    continue
+                if _has_work_of_job(path):
+                    if mark[1] == digest and exit_code(path) == 0:
+                        return path, "nan"  # its seconds are not known
                     continue
                 with contextlib.suppress(OSError):  # Windows refuses while such a solver runs
                     remove(path)

@@ -22,7 +22,7 @@ from ..._tables.values import is_missing, plain
 from .assumptions import Assumptions
 from .printed import read_measured, read_number
 
-RESULTS = "results.json"
+RESULTS, NO_OUTPUT = "results.json", "there is no output"
 _ELEMENT = re.compile(r"(.+)(\[\d+\])")
 # Solvers print these for an overflow, or for a least value of which there was none; some with only a few digits.
 _LARGEST, _LARGEST_DIGITS = (math.inf, sys.float_info.max, float(np.finfo(np.float32).max)), 1e-3
@@ -133,5 +133,5 @@ class Reader:
                 faults += [f"{name} is {shown(text)}"] * any(map(math.isnan, _numbers_in(value)))
             answer[name] = value
         missing = list(self._missing(answer))
-        faults += [f"there is no output {', '.join(map(repr, missing))}"] * bool(missing)
+        faults += [f"{NO_OUTPUT} {', '.join(map(repr, missing))}"] * bool(missing)
         return self._extras(given, labels) | answer | dict.fromkeys(missing), faults

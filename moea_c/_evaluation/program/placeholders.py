@@ -76,8 +76,11 @@ class Use(NamedTuple):
 
 
 def values_of(variables: Variables, x: Floats) -> dict[str, Any]:
-    """Python's own numbers and options, by the name of each variable and of each of its columns."""
-    values = variables.design(x)
+    """Python's own numbers and options, by the name of each variable and of each of its columns.
+
+    One that does not apply has its value in X, so that an input file stays valid.
+    """
+    values = variables.values(x)
     for entry in variables.entries:
         if entry.size is not None:
             values[entry.name] = values[entry.name].tolist()

@@ -107,6 +107,14 @@ class Template:
     def constant_files(self) -> list[Path]:
         return [name for name, entry in self._entries.items() if not entry and not (self._root / name).is_dir()]
 
+    def filled_files(self) -> list[Path]:
+        return [name for name, entry in self._entries.items() if entry]
+
+    def is_copied_to(self, folder: Path, name: Path) -> bool:
+        """Whether that constant file is still there as `copy_to` has left it."""
+        copy = folder / name
+        return copy.exists() and copy.stat().st_mtime_ns == (self._root / name).stat().st_mtime_ns
+
     def digests(self) -> dict[str, str]:
         """One for each file, by its description. In the working directory, which also has scripts and logs, only the
         files with placeholders count."""

@@ -203,7 +203,7 @@ def read_sheet(study: Study, path: FilePath) -> None:
     real, schema = files.real_path(path), study.schema
     with opening.naming(path, "read"):
         sheet = opening.parse(opening.read_bytes(real), Wanted(schema.variables, schema.outputs))
-        reader, units, layout = RowReader(sheet), dict(schema.units), sheet.header.wanted.outputs.layout
+        reader, units, layout = RowReader(sheet, study.engine), dict(schema.units), sheet.header.wanted.outputs.layout
         rows = reader.rows()
         reader.check_units(units)
         reconciler = _Reconciler(trial := study.trial_with(layout), sheet.header, real)

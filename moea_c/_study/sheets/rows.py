@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._native.core import constants
+from ..._native.core import Engine, constants
 from ..._problem.variables import Variable
 from ..._tables.cells import unescaped
 from ..._tables.inputs import Floats, shown
@@ -54,7 +54,8 @@ class Row:
 
 
 class RowReader:
-    def __init__(self, sheet: Sheet) -> None:
+    def __init__(self, sheet: Sheet, engine: Engine) -> None:
+        self._engine = engine
         self._sheet, self._header, self._wanted = sheet, sheet.header, sheet.header.wanted
         entries = dict(zip(self._wanted.variables.names, self._wanted.variables.by_column(), strict=True))
         self._entries: dict[str, Variable] = entries
@@ -128,7 +129,17 @@ class RowReader:
         raise ValueError(f"row {line.number}, column {name!r} is {said}, which is not one of {shown(entry.options)}")
 
     def _design(self, line: Line) -> Floats:
-        return np.array([self._variable(line, name, entry) for name, entry in self._entries.items()])
+        """The cell of a variable that does not apply may hold anything. The engine has the value for it."""
+        x, errors = np.full(len(self._entries), np.nan), {}
+        for column, (name, entry) in enumerate(self._entries.items()):
+            try:
+                x[column] = self._variable(line, name, entry)
+            except ValueError as error:
+                errors[column] = error
+        idle = self._wanted.variables.conditions.idle(x)
+        for column in (column for column in errors if not idle[column]):
+            raise errors[column]
+        return np.where(idle, self._engine.fits(x[None])[2][0], x) if idle.any() else x
 
     def _extra(self, cell: Any, place: int) -> Any:
         """Text that looks like a number is one, unless it has a leading zero or is too long for one, as codes are."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import math
 import os
 from dataclasses import replace
 from typing import Any
@@ -38,9 +39,13 @@ def _cells(header: Header, number: int, x: Floats) -> list[Any]:
     wanted = header.wanted
     cells: list[Any] = [None] * len(header.labels)
     cells[header.places[wanted.id][0]] = number
-    for name, entry, value in zip(wanted.variables.names, wanted.variables.by_column(), x.tolist(), strict=True):
-        cell = entry.option_at[value] if entry.options else int(value) if entry.whole else value
-        cells[header.places[name][0]] = "None" if cell is None else cell
+    variables = wanted.variables
+    for name, entry, value in zip(
+        variables.names, variables.by_column(), variables.conditions.blanked(x).tolist(), strict=True
+    ):
+        if not math.isnan(value):
+            cell = entry.option_at[value] if entry.options else int(value) if entry.whole else value
+            cells[header.places[name][0]] = "None" if cell is None else cell
     return cells
 
 
@@ -78,7 +83,7 @@ def write_sheet(study: Study, path: FilePath) -> None:
         sheet = opening.parse(data, wanted)
         if wanted.id not in sheet.header.places:
             raise ValueError(f"row {sheet.header.line.number} has no column {wanted.id!r}. Add one, and leave it empty")
-        reader = RowReader(sheet)
+        reader = RowReader(sheet, engine)
         reader.check_units(dict(schema.units))
         designs, changes = _designs_to_write(study, reader, real)
         rows = [_cells(sheet.header, entry.id, entry.x) for entry in designs]

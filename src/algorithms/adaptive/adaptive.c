@@ -13,8 +13,7 @@
 /* All tuned on the tuning problems of benchmarks/problems/suite.py. */
 enum {
     FIRST_SAMPLES = 40,
-    FIRST_SAMPLES_FOR_MODELS = 8, /* on those of expensive.py */
-    SAMPLES_PER_MEMBER = 2,       /* for a fresh population */
+    SAMPLES_PER_MEMBER = 2, /* for a fresh population */
     MOST_CHILDREN_PER_MEMBER = 3,
 };
 
@@ -58,13 +57,17 @@ static size_t evolution_batch(const moea_search *search)
 /* Left to itself, it fills no batch of refinement with children. */
 static void plan_next_batch(moea_search *search)
 {
-    const moea_refinement *refinement = state_of(search)->refinement;
-    const size_t aside = moea_sideline_batch(&state_of(search)->sidelines, search);
-    search->is_refining = refinement && refinement->turns.activity != MOEA_EVOLVING;
+    const adaptive *self = state_of(search);
+    const size_t aside = moea_sideline_batch(&self->sidelines, search);
+    const size_t wanted = self->continuation ? moea_count_busy(&self->continuation->lanes)
+                          : self->refinement && self->refinement->turns.activity != MOEA_EVOLVING
+                              ? moea_count_wanted(&self->refinement->jobs)
+                              : 0;
+    search->is_refining = wanted > 0;
     search->next_batch = search->options.batch != MOEA_AUTO ? 0
-                         : search->is_refining ? MOEA_MIN(moea_count_wanted(&refinement->jobs), search->pop_size / 2)
-                         : aside               ? aside
-                                               : evolution_batch(search);
+                         : search->is_refining              ? MOEA_MIN(wanted, search->pop_size / 2)
+                         : aside                            ? aside
+                                                            : evolution_batch(search);
 }
 
 void moea_start_adaptive(moea_search *search, moea_arena *arena, uint64_t n_modelled)
@@ -75,15 +78,25 @@ void moea_start_adaptive(moea_search *search, moea_arena *arena, uint64_t n_mode
     moea_evolution_init(&self->evolution, arena, search);
     moea_stall_init(&self->detector, arena, search);
     self->refinement = arena->failed ? NULL : moea_new_refinement(arena, search);
+    self->continuation = arena->failed ? NULL : moea_new_continuation(arena, search);
     self->sidelines.strategy = arena->failed ? NULL : moea_new_strategy(arena, search);
     search->first_batch =
-        MOEA_MAX(MOEA_MIN(n_modelled ? FIRST_SAMPLES_FOR_MODELS : FIRST_SAMPLES, search->pop_size), search->batch);
+        MOEA_MAX(MOEA_MIN(n_modelled ? MOEA_FIRST_SAMPLES_FOR_MODELS : FIRST_SAMPLES, search->pop_size), search->batch);
+    if (self->continuation)
+        search->first_batch = search->options.batch == MOEA_AUTO ? 1 : search->batch;
 }
 
 static void start(moea_search *search, moea_arena *arena)
 {
     if ((search->state = MOEA_ZEROS(arena, adaptive, 1)))
         moea_start_adaptive(search, arena, 0);
+}
+
+static void sample(moea_search *search, size_t count, double *children)
+{
+    moea_evolution_sample(search, count, children);
+    if (state_of(search)->continuation && search->designs.held == 0)
+        moea_centre(state_of(search)->continuation, children);
 }
 
 static void prepare(moea_search *search)
@@ -95,9 +108,24 @@ static void prepare(moea_search *search)
 static size_t request(moea_search *search, const moea_trials *trials, size_t *cursor, size_t most, double *children,
                       uint32_t *origins)
 {
-    moea_refinement *refinement = state_of(search)->refinement;
-    return search->is_refining ? moea_list_wanted(&refinement->jobs, search, trials, cursor, most, children, origins)
-                               : 0;
+    const adaptive *self = state_of(search);
+    if (!search->is_refining)
+        return 0;
+    return self->continuation
+               ? moea_list_lanes_designs(&self->continuation->lanes, search, trials, cursor, most, children, origins)
+               : moea_list_wanted(&self->refinement->jobs, search, trials, cursor, most, children, origins);
+}
+
+static bool wants_derivatives(const moea_search *search, uint32_t origin)
+{
+    return state_of(search)->continuation && moea_lane_of(&state_of(search)->continuation->lanes, origin);
+}
+
+static double *room_for_derivatives(moea_search *search, uint32_t origin)
+{
+    moea_lane *lane = moea_lane_of(&state_of(search)->continuation->lanes, origin);
+    lane->has_derivatives = true;
+    return lane->derivatives;
 }
 
 static void breed(moea_search *search, size_t count, double *children, uint32_t *origins)
@@ -115,7 +143,9 @@ static size_t survive(moea_search *search, moea_survivors next)
     if (search->is_refining || self->phase.constraints != MOEA_ENFORCED)
         moea_archive_nearest_miss(search);
     const bool is_aside = moea_take_sidelines(&self->sidelines, search);
-    if (search->is_refining)
+    if (search->is_refining && self->continuation)
+        moea_teach_continuation(self->continuation, search, search->is_exploring);
+    else if (search->is_refining)
         moea_take_answers(&self->refinement->jobs, search, search->is_exploring);
     const size_t fresh = moea_set_stale_aside(&self->phase, search);
     if ((self->evolution.survival.is_relaxed = self->phase.constraints != MOEA_ENFORCED))
@@ -144,6 +174,8 @@ static void regroup(moea_search *search)
     plan_batch(search);
     if (self->refinement)
         moea_plan_refinement(self->refinement, search, &self->evolution);
+    if (self->continuation)
+        moea_plan_continuation(self->continuation, search, &self->evolution);
     moea_plan_sidelines(&self->sidelines, search);
     plan_next_batch(search);
 }
@@ -193,6 +225,19 @@ static moea_status transfer_refinement(void *search, moea_stream *stream)
     return MOEA_OK;
 }
 
+static bool has_continuation(const void *search)
+{
+    return state_of(search)->continuation != NULL;
+}
+
+static moea_status transfer_continuation(void *search, moea_stream *stream)
+{
+    if (!has_continuation(search))
+        return MOEA_BAD_STATE;
+    moea_transfer_continuation(stream, state_of(search)->continuation, search);
+    return MOEA_OK;
+}
+
 static moea_status transfer_sidelines(void *search, moea_stream *stream)
 {
     moea_transfer_sidelines(stream, &state_of(search)->sidelines, search);
@@ -230,6 +275,7 @@ const moea_section moea_adaptive_sections[MOEA_ADAPTIVE_SECTIONS] = {
     {.name = "branches", .transfer = transfer_branches, .is_used = has_branches, .optional = true},
     {.name = "guidance", .transfer = moea_transfer_guidance, .is_used = moea_has_guidance, .optional = true},
     {.name = "trends", .transfer = moea_transfer_trends_of, .is_used = moea_has_trends, .optional = true},
+    {.name = "continuation", .transfer = transfer_continuation, .is_used = has_continuation, .optional = true},
 };
 
 const moea_algorithm moea_adaptive = {
@@ -238,10 +284,12 @@ const moea_algorithm moea_adaptive = {
     .tends_ends = true,
     .keeps_variation = true,
     .start = start,
-    .sample = moea_evolution_sample,
+    .sample = sample,
     .prepare = prepare,
     .request = request,
     .breed = breed,
+    .wants_derivatives = wants_derivatives,
+    .room_for_derivatives = room_for_derivatives,
     .survive = survive,
     .regroup = regroup,
     .choose_front = moea_choose_final_front,

@@ -9,8 +9,9 @@ enum {
     MOEA_REFINED = 128,
     MOEA_STRETCHED,
     MOEA_SAMPLED,
-    MOEA_BLENDED
-}; /* the others: stretch.h, strategy.h, blending.h */
+    MOEA_BLENDED,
+    MOEA_DESCENDED
+}; /* the others: stretch.h, strategy.h, blending.h, lanes.h */
 
 /* Likewise: a guide has made it, whose number is added to this (operator_selection.h). */
 enum { MOEA_GUIDED = 160 };

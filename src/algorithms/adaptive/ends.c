@@ -1,6 +1,8 @@
 /* The constants were tuned on the tuning problems of benchmarks/problems/smooth and suite.py. */
 #include "algorithms/adaptive/ends.h"
 
+#include "algorithms/adaptive/many.h"
+
 enum { FIRST_TEST, SECOND_TEST, NOISE, FINER_NOISE, DESCENTS, DONE };
 
 #define MOST_ROUGHNESS 0.005 /* of a smooth problem */
@@ -79,7 +81,7 @@ static bool needs_test(moea_launcher at, bool has_paid)
     if (at.front.count == 0)
         return is_early && at.search->designs.n_equalities == 0;
     const double cost = (double)(USUAL_ITERATIONS * (p->n + 3) * descents_at_once(p));
-    const bool is_dear = at.rival_rate * cost >= SMALL_ADVANCE ||
+    const bool is_dear = at.rival_rate * cost >= SMALL_ADVANCE || moea_favours_evolution(at.search) ||
                          (is_early && at.rival_rate == 0 && at.search->designs.n_equalities == 0);
     return is_dear && !(has_paid && at.jobs->sites.count > 0);
 }
@@ -88,7 +90,8 @@ static bool needs_test(moea_launcher at, bool has_paid)
  * are equalities, which only descents meet. */
 static bool suspects_local_front(moea_launcher at, size_t losses)
 {
-    return losses >= SUSPICIOUS_LOSSES && at.rival_rate > BRISK_RATE && at.search->designs.n_equalities == 0;
+    return moea_favours_evolution(at.search) ||
+           (losses >= SUSPICIOUS_LOSSES && at.rival_rate > BRISK_RATE && at.search->designs.n_equalities == 0);
 }
 
 /* ---- The descents ---- */

@@ -23,16 +23,22 @@ moea_front_rows moea_view_front(moea_search *search, moea_range *ranges)
     return (moea_front_rows){archive->F, archive->rows, n, ranges};
 }
 
-bool moea_read_best(moea_jobs *jobs, const moea_search *search, moea_front_rows front, moea_goal goal)
+uint32_t moea_find_best(const moea_local_problem *p, const moea_search *search, moea_front_rows front, moea_goal goal)
 {
     uint32_t best = MOEA_NONE;
     double least = INFINITY;
     for (size_t i = 0; i < front.count; i++) {
-        const double value = moea_goal_value(&jobs->problem, goal, front.F + front.rows[i] * jobs->problem.n_obj);
+        const double value = moea_goal_value(p, goal, front.F + front.rows[i] * p->n_obj);
         best = value < least ? front.rows[i] : best;
         least = moea_min(value, least);
     }
-    return best != MOEA_NONE && moea_read_design(jobs, search, search->archive.slot[best]);
+    return best != MOEA_NONE ? search->archive.slot[best] : MOEA_NONE;
+}
+
+bool moea_read_best(moea_jobs *jobs, const moea_search *search, moea_front_rows front, moea_goal goal)
+{
+    const uint32_t best = moea_find_best(&jobs->problem, search, front, goal);
+    return best != MOEA_NONE && moea_read_design(jobs, search, best);
 }
 
 bool moea_read_member(moea_jobs *jobs, const moea_search *search, size_t place)

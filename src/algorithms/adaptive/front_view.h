@@ -16,6 +16,10 @@ MOEA_INLINE double moea_scale_of(moea_front_rows front, size_t k)
     return 0.5 / moea_half_width(front.ranges[k]);
 }
 
+/* The slot of the front's best design for a goal; MOEA_NONE if it has none. */
+uint32_t moea_find_best(const moea_local_problem *problem, const moea_search *search, moea_front_rows front,
+                        moea_goal goal);
+
 /* These set jobs->point, and return false if there is no such design: the best of the front for a goal, or the first
  * member from a place on whose outputs are finite. A member with the fixed coordinates is preferred. */
 bool moea_read_best(moea_jobs *jobs, const moea_search *search, moea_front_rows front, moea_goal goal);

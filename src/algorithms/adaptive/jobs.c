@@ -1,6 +1,7 @@
 #include "algorithms/adaptive/jobs.h"
 
 #include "algorithms/adaptive/archiving.h"
+#include "algorithms/adaptive/many.h"
 
 enum { FIRST_CORRECTOR = MOEA_DESCENTS, LINE = MOEA_JOBS - 1 };
 
@@ -10,11 +11,26 @@ enum { PATIENCE = 4 };
 /* A job whose designs lack the fixed values waits for so many more, since asks may take turns among a few values. */
 enum { PATIENCE_WITH_FIXED = MOEA_SIZE(100, 4) };
 
+/* Each design that a job can want has a code: the job's first, plus its number. Saved origins hold them, with at least
+ * so many for each job. */
+enum { LEAST_CODES = 256 };
+
+static size_t first_code(const moea_jobs *self, size_t job)
+{
+    return job * LEAST_CODES + MOEA_MIN(job, MOEA_DESCENTS) * (MOEA_MAX(self->problem.n, LEAST_CODES) - LEAST_CODES);
+}
+
+static size_t job_of(const moea_jobs *self, size_t code)
+{
+    const size_t first = first_code(self, FIRST_CORRECTOR);
+    return code < first ? code / first_code(self, 1) : FIRST_CORRECTOR + (code - first) / LEAST_CODES;
+}
+
 void moea_jobs_init(moea_jobs *self, moea_arena *arena, const moea_search *search)
 {
     moea_local_problem *p = &self->problem;
     moea_local_problem_init(p, arena, search->problem, &search->space, search->rng.simd);
-    MOEA_ASSERT(p->n >= 1 && p->n <= MOEA_JOB_NUMBERS);
+    MOEA_ASSERT(p->n >= 1 && p->n <= MOEA_MOST_PROBES);
     for (size_t i = 0; i < MOEA_DESCENTS; i++)
         moea_descent_init(&self->descent[i], arena, p);
     for (size_t i = 0; i < MOEA_CORRECTORS; i++)
@@ -27,7 +43,7 @@ void moea_jobs_init(moea_jobs *self, moea_arena *arena, const moea_search *searc
     self->guess = MOEA_NEW(arena, double, p->n_var);
     self->free_low = MOEA_NEW(arena, double, p->m);
     self->free_high = MOEA_NEW(arena, double, p->m);
-    self->is_in_flight = MOEA_NEW_TABLE(arena, uint8_t, MOEA_JOBS, MOEA_JOB_NUMBERS);
+    self->is_in_flight = MOEA_NEW(arena, uint8_t, first_code(self, MOEA_JOBS));
 }
 
 void moea_follow_fixed(moea_jobs *self, const moea_search *search)
@@ -63,11 +79,11 @@ static bool wants(const moea_jobs *self, size_t job, size_t number)
                        : job >= FIRST_CORRECTOR || moea_descent_wants(&self->descent[job], &self->problem, number);
 }
 
-/* Whether the design is one that is wanted. Its birth's step is then job * MOEA_JOB_NUMBERS + number. */
+/* Whether the design is one that is wanted. Its birth's step is then its code. */
 static bool is_wanted(const moea_jobs *self, moea_birth birth)
 {
-    const size_t job = birth.step / MOEA_JOB_NUMBERS;
-    return birth.op == MOEA_REFINED && wants(self, job, birth.step % MOEA_JOB_NUMBERS) &&
+    const size_t job = job_of(self, birth.step);
+    return birth.op == MOEA_REFINED && wants(self, job, birth.step - first_code(self, job)) &&
            birth.restarts == self->ticket[job];
 }
 
@@ -83,7 +99,7 @@ size_t moea_count_wanted(const moea_jobs *self)
 static void find_in_flight(moea_jobs *self, const moea_search *search, const moea_trials *trials)
 {
     for (size_t job = 0; job < MOEA_JOBS; job++)
-        memset(self->is_in_flight + job * MOEA_JOB_NUMBERS, false, numbers_of(self, job));
+        memset(self->is_in_flight + first_code(self, job), false, numbers_of(self, job));
     for (size_t i = 0; i < trials->n_pending; i++) {
         const moea_birth birth = moea_birth_of(search->designs.record[trials->pending[i]].origin);
         if (is_wanted(self, birth))
@@ -108,9 +124,9 @@ size_t moea_list_wanted(moea_jobs *self, const moea_search *search, const moea_t
     size_t count = 0;
     if (*cursor == 0)
         find_in_flight(self, search, trials);
-    while (count < most && *cursor < MOEA_JOBS * MOEA_JOB_NUMBERS) {
-        const size_t at = *cursor, job = at / MOEA_JOB_NUMBERS, number = at % MOEA_JOB_NUMBERS;
-        *cursor = number + 1 < numbers_of(self, job) ? at + 1 : (job + 1) * MOEA_JOB_NUMBERS;
+    while (count < most && *cursor < first_code(self, MOEA_JOBS)) {
+        const size_t at = *cursor, job = job_of(self, at), number = at - first_code(self, job);
+        *cursor = number + 1 < numbers_of(self, job) ? at + 1 : first_code(self, job + 1);
         if (!wants(self, job, number) || self->is_in_flight[at])
             continue;
         write_wanted(self, job, number, children + count * p->n_var);
@@ -193,6 +209,8 @@ void moea_take_answers(moea_jobs *self, moea_search *search, bool keeps_apart)
 {
     moea_candidates *candidates = &search->candidates;
     const moea_region *region = &candidates->region;
+    /* With many objectives nothing would dominate the points of a wide line, however far they lag. */
+    const bool has_many = moea_is_polished(self->problem.n_obj);
     moea_follow_fixed(self, search);
     for (size_t k = 0; k < region->n_obj; k++) /* a region of fixed limits is a constraint to the steps */
         self->problem.high[k] = region->kind == MOEA_REGION_LIMITS && !region->external ? region->limits[k] : INFINITY;
@@ -201,10 +219,10 @@ void moea_take_answers(moea_jobs *self, moea_search *search, bool keeps_apart)
         const moea_birth birth = moea_birth_of(search->designs.record[slot].origin);
         if (birth.op != MOEA_REFINED)
             continue;
-        const size_t job = birth.step / MOEA_JOB_NUMBERS;
+        const size_t job = job_of(self, birth.step);
         const bool is_answer = is_wanted(self, birth);
         const bool is_probe =
-            is_answer && ((job == LINE && self->line.kind != MOEA_WIDE_LINE) ||
+            is_answer && ((job == LINE && (self->line.kind != MOEA_WIDE_LINE || has_many)) ||
                           (job < FIRST_CORRECTOR && self->descent[job].stage == MOEA_DESCENT_PROBING));
         if (is_probe || keeps_apart || job == LINE) {
             if (!candidates->violation[row] && (!is_probe || adds_to_base(self, job, moea_f(&search->designs, slot))))
@@ -214,7 +232,8 @@ void moea_take_answers(moea_jobs *self, moea_search *search, bool keeps_apart)
             moea_set_aside(candidates, row);
         }
         if (is_answer)
-            give(self, job, birth.step % MOEA_JOB_NUMBERS, moea_read_design(self, search, slot) ? &self->point : NULL);
+            give(self, job, birth.step - first_code(self, job),
+                 moea_read_design(self, search, slot) ? &self->point : NULL);
         self->was_answered |= is_answer;
     }
 }

@@ -14,8 +14,8 @@
 
 enum { MOEA_DESCENTS = 3, MOEA_CORRECTORS = 24, MOEA_JOBS = MOEA_DESCENTS + MOEA_CORRECTORS + 1 };
 
-/* The most continuous variables, and so the most designs that one job wants. */
-enum { MOEA_JOB_NUMBERS = 256 };
+/* The most continuous variables. The probes of all descents must have numbers of their own in a birth's step. */
+enum { MOEA_MOST_PROBES = 10000 };
 
 typedef struct {
     moea_local_problem problem;

@@ -74,10 +74,11 @@ static void add_difference(const breeding *b, const double *base, const double *
     MOEA_DISPATCH(b->rng->simd, moea_de_cross)(&b->search->space, b->rng, &step, b->search->variation.words, b->child);
 }
 
-/* Any that is not part of a permutation. */
+/* Any that applies, and is not part of a permutation. */
 static size_t draw_variable(const breeding *b)
 {
-    return b->search->space.singles[moea_below(b->rng, b->search->space.n_singles)];
+    const moea_space *space = &b->search->space;
+    return space->singles[moea_draw_gene(space, b->rng, space->n_singles, b->child)];
 }
 
 static void move_variable(const breeding *b, size_t j, double to)
@@ -128,7 +129,7 @@ static uint32_t neighbour(const breeding *b, uint32_t taken)
 static void cross_and_mutate(const breeding *b)
 {
     const moea_space *space = &b->search->space;
-    const double rate = 1 / (double)space->n_singles;
+    const double rate = 1 / (double)moea_count_applying(space, space->n_singles, b->child);
     const moea_pair pair = {{member(b, b->parent), member(b, tournament(b->search))},
                             {b->child, b->search->variation.unwanted}};
     MOEA_DISPATCH(b->rng->simd, moea_sbx)(space, b->rng, &pair, 1, SBX_ETA);

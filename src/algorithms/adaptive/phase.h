@@ -26,7 +26,7 @@ MOEA_INLINE bool moea_predates_phase(const moea_phase *phase, moea_slot_facts re
 {
     const moea_birth birth = moea_birth_of(record.origin);
     return moea_is_known(record) || birth.op == MOEA_REFINED || birth.op == MOEA_SAMPLED || birth.op == MOEA_BLENDED ||
-           (record.origin != MOEA_NONE && birth.restarts != (uint8_t)phase->n_restarts);
+           birth.op == MOEA_DESCENDED || (record.origin != MOEA_NONE && birth.restarts != (uint8_t)phase->n_restarts);
 }
 
 #endif

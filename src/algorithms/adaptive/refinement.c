@@ -1,13 +1,15 @@
 #include "algorithms/adaptive/refinement.h"
 
 #include "algorithms/adaptive/ablation.h"
-#include "pareto/volume.h"
 
-/* The largest problem, beside MOEA_JOB_NUMBERS continuous variables. Its models then take about 30 MB. */
-enum { MOST_VARIABLES = 1024, MOST_OUTPUTS = 4096, MOST_DERIVATIVES = 1 << 18 };
+/* The largest problem, whose models take about 100 MB. */
+enum { MOST_VARIABLES = MOEA_MOST_PROBES, MOST_OUTPUTS = 4096, MOST_DERIVATIVES = 1000000 };
 
 /* Models meet fewer than so many equalities sooner than descents do, so refinement waits until they hand over. */
 enum { MANY_EQUALITIES = 3 };
+
+/* Where evolution is favoured, it is faster than descents for about so many designs per objective. */
+enum { HEAD_START = 500 };
 
 /* A turn of filling adds half as many designs as the front has, within these. */
 enum { LEAST_FILLED = 12, MOST_FILLED = 100 };
@@ -18,27 +20,36 @@ enum { FULL_POPULATIONS = 3, MOST_TO_FILL = 500 };
 #define CHURN                                                                                                          \
     1e-3 /* the advance that any new designs bring to such a front, since the archive is thinned now and then */
 
-/* With noise, differences say nothing. With many objectives a few descents cover little of the front, and only
- * equalities make them worth their cost. */
-static bool is_possible(const moea_problem *given, size_t n)
+/* With very many objectives a few descents cover little of the front, and only equalities make them worth their cost.
+ */
+static const char *find_limit(const moea_problem *given, size_t n)
 {
     const size_t m = given->n_obj + given->n_constraints + given->n_linear;
-    return n >= 1 && n <= MOEA_JOB_NUMBERS && given->n_var <= MOST_VARIABLES && m <= MOST_OUTPUTS &&
-           n * m <= MOST_DERIVATIVES && !given->noisy &&
-           (given->n_obj <= MOEA_VOLUME_OBJECTIVES || given->n_equalities > 0);
+    if (given->n_var > MOST_VARIABLES || m > MOST_OUTPUTS || n * m > MOST_DERIVATIVES)
+        return "local refinement is off, since without derivatives (jac) it takes at most 10,000 variables, 4,096 "
+               "outputs and 1,000,000 variables times outputs. A smooth problem will converge slowly";
+    if (given->n_obj > MOEA_MOST_POLISHED_OBJECTIVES && given->n_equalities == 0)
+        return "local refinement is off, since without derivatives (jac) it takes at most 12 objectives. A smooth "
+               "problem will converge slowly";
+    return NULL;
 }
 
-moea_refinement *moea_new_refinement(moea_arena *arena, const moea_search *search)
+/* With noise, differences say nothing. */
+moea_refinement *moea_new_refinement(moea_arena *arena, moea_search *search)
 {
     const size_t n = moea_count_continuous(&search->space), n_obj = search->designs.n_obj;
-    moea_refinement *self =
-        is_possible(search->problem, n) && MOEA_USES("refinement") ? MOEA_ZEROS(arena, moea_refinement, 1) : NULL;
+    if (n == 0 || search->problem->noisy || search->problem->jac || !MOEA_USES("refinement"))
+        return NULL;
+    search->advice = find_limit(search->problem, n);
+    moea_refinement *self = search->advice ? NULL : MOEA_ZEROS(arena, moea_refinement, 1);
     if (!self)
         return NULL;
     const bool can_wait = search->options.batch != MOEA_AUTO && search->designs.n_equalities == 0;
     moea_turns_init(&self->turns, n, can_wait ? (size_t)search->options.batch : 0);
     if (search->is_modelling && search->designs.n_equalities < MANY_EQUALITIES)
         moea_postpone_refinement(&self->turns, (uint64_t)search->options.model_evals);
+    if (moea_favours_evolution(search))
+        moea_postpone_refinement(&self->turns, HEAD_START * n_obj);
     moea_advance_meter_init(&self->meter, arena, search->archive.capacity, n_obj);
     moea_jobs_init(&self->jobs, arena, search);
     moea_ends_init(&self->ends, arena, n_obj);
@@ -86,8 +97,9 @@ static size_t possible_activities(const moea_refinement *self, const moea_search
 {
     const moea_designs *designs = &search->designs;
     const bool has_sites = self->jobs.sites.count > 0;
+    const bool has_room = !is_full(search, front_size) || moea_is_polished(designs->n_obj); /* for better designs */
     return 1u << MOEA_FINDING_ENDS | (unsigned)(has_sites && front_size > 0 && designs->n_obj > 1) << MOEA_DEEPENING |
-           (unsigned)(has_sites && front_size > 1 && !is_full(search, front_size)) << MOEA_FILLING |
+           (unsigned)(has_sites && front_size > 1 && has_room) << MOEA_FILLING |
            (unsigned)(has_sites && designs->n_equalities > 0) << MOEA_MENDING;
 }
 
@@ -96,12 +108,20 @@ static bool wants_scouts(const moea_refinement *self, const moea_search *search)
     return self->ends.n_started > 0 && moea_wants_scouts(&self->ends.branches, search);
 }
 
+static double measure_turn(moea_refinement *self, moea_search *search, moea_front_rows front)
+{
+    const double advance = moea_measure_advance(&self->meter, front, search->rng.simd);
+    if (self->turns.activity != MOEA_DEEPENING || !moea_is_polished(search->designs.n_obj))
+        return advance;
+    return moea_max(advance, moea_polishing_gain(&self->walk.deepened, (moea_launcher){&self->jobs, search, front, 0}));
+}
+
 /* What the lines of a test have gained is luck. Many known designs are no advance of evolution's either, but they are
  * as good a start for descents as it would have found. */
 static void switch_turn(moea_refinement *self, moea_search *search, moea_front_rows front)
 {
     const uint64_t now = moea_n_searched(search);
-    const double advance = moea_measure_advance(&self->meter, front, search->rng.simd);
+    const double advance = measure_turn(self, search, front);
     const bool is_warm = self->turns.began == 0 && search->n_known >= self->turns.due[MOEA_FINDING_ENDS];
     const bool counts =
         self->turns.activity == MOEA_FINDING_ENDS ? moea_finish_ends(&self->ends, &self->jobs) : !is_warm;

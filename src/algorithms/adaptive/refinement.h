@@ -20,7 +20,7 @@ typedef struct {
 } moea_refinement;
 
 /* NULL if refinement is off for the problem. */
-moea_refinement *moea_new_refinement(moea_arena *arena, const moea_search *search);
+moea_refinement *moea_new_refinement(moea_arena *arena, moea_search *search);
 
 /* After survival: starts the next jobs, or the next turn. Afterwards it is evolution's turn, or some designs are
  * wanted. */

@@ -1,6 +1,7 @@
 #include "algorithms/adaptive/sites.h"
 
 #include "base/columns.h"
+#include "local/quasi_newton.h"
 #include "pareto/rank.h"
 
 /* The models have at most so many values in all, 4 MB, unless that leaves fewer than the least number of them. */
@@ -9,7 +10,8 @@ enum { MOST_VALUES = 1 << 19, LEAST_SITES = 4 };
 void moea_sites_init(moea_sites *self, moea_arena *arena, const moea_local_problem *p)
 {
     self->count = 0;
-    self->capacity = MOEA_MAX(MOEA_MIN(MOST_VALUES / ((p->n + p->m) * p->n), MOEA_MOST_SITES), LEAST_SITES);
+    self->capacity =
+        MOEA_MAX(MOEA_MIN(MOST_VALUES / (moea_hessian_size(p) + p->m * p->n), MOEA_MOST_SITES), LEAST_SITES);
     for (size_t i = 0; i < self->capacity; i++)
         self->site[i].model = moea_new_local_model(p, arena);
     self->step = MOEA_NEW(arena, double, p->n);
@@ -52,17 +54,23 @@ void moea_add_site(moea_sites *self, const moea_local_problem *p, const moea_des
     self->site[self->count++].end = end;
 }
 
-const moea_local_model *moea_nearest_model(const moea_sites *self, const moea_local_problem *p, const double *z)
+const moea_site *moea_nearest_site(const moea_sites *self, const moea_local_problem *p, const double *z)
 {
-    const moea_local_model *nearest = NULL;
+    const moea_site *nearest = NULL;
     double least = INFINITY;
     for (size_t i = 0; i < self->count; i++) {
         moea_step_between(p, self->site[i].model.base.z, z, self->step);
         const double square = moea_sum_products(self->step, self->step, p->n);
-        nearest = square < least ? &self->site[i].model : nearest;
+        nearest = square < least ? &self->site[i] : nearest;
         least = moea_min(square, least);
     }
     return nearest;
+}
+
+const moea_local_model *moea_nearest_model(const moea_sites *self, const moea_local_problem *p, const double *z)
+{
+    const moea_site *site = moea_nearest_site(self, p, z);
+    return site ? &site->model : NULL;
 }
 
 void moea_transfer_sites(moea_stream *stream, moea_sites *self, const moea_local_problem *p)

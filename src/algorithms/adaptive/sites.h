@@ -26,7 +26,8 @@ const moea_site *moea_site_of_end(const moea_sites *sites, uint32_t end);
  * dominates. When there is no room, the oldest between the ends goes. */
 void moea_add_site(moea_sites *sites, const moea_local_problem *problem, const moea_descent *descent, uint32_t end);
 
-/* The model whose design is nearest to z. NULL if there is none. */
+/* The site whose design is nearest to z, and its model. NULL if there is none. */
+const moea_site *moea_nearest_site(const moea_sites *sites, const moea_local_problem *problem, const double *z);
 const moea_local_model *moea_nearest_model(const moea_sites *sites, const moea_local_problem *problem, const double *z);
 
 void moea_transfer_sites(moea_stream *stream, moea_sites *sites, const moea_local_problem *problem);

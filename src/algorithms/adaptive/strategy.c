@@ -75,10 +75,13 @@ moea_evolution_strategy *moea_new_strategy(moea_arena *arena, const moea_search 
     return self;
 }
 
+/* An idle variable stays in the middle, so that nothing is learnt of it. */
 static void to_cube(const moea_evolution_strategy *self, const moea_space *space, const double *z, double *point)
 {
-    for (size_t i = 0; i < self->cma.n; i++)
-        point[i] = (z[self->column[i]] - space->lower[self->column[i]]) * space->inverse_width[self->column[i]];
+    for (size_t i = 0; i < self->cma.n; i++) {
+        const size_t j = self->column[i];
+        point[i] = moea_applies_at(space->variables, z, j) ? (z[j] - space->lower[j]) * space->inverse_width[j] : 0.5;
+    }
 }
 
 static double weighted_sum(const moea_evolution_strategy *self, const double *f, size_t n_obj)

@@ -15,15 +15,6 @@ void moea_walk_init(moea_walk *self, moea_arena *arena, const moea_search *searc
     self->site_F = MOEA_NEW_TABLE(arena, double, MOEA_MOST_SITES, n_obj);
 }
 
-/* The discrete variables are those of the nearer design. Returns the largest change between the two. */
-static double interpolate(moea_jobs *jobs, const double *from, const double *to, double share, double *z)
-{
-    const double *near = share <= 0.5 ? from : to, *far = share <= 0.5 ? to : from;
-    const double distance = moea_step_between(&jobs->problem, near, far, jobs->work.step);
-    moea_take_step(&jobs->problem, near, moea_min(share, 1 - share), jobs->work.step, z);
-    return distance;
-}
-
 static moea_goal aim_between(moea_launcher at, size_t job, const double *from, const double *to, moea_gap gap)
 {
     const moea_goal goal = at.jobs->descent[job].goal;
@@ -44,23 +35,36 @@ static void deepen_anywhere(moea_launcher at)
         moea_launch_descent(at, 0, MOEA_NONE, true, NULL, false);
 }
 
+/* The sites that no other dominates. `rows` has room for all. */
+static moea_front_rows view_sites(moea_walk *self, moea_launcher at, uint32_t *rows)
+{
+    const moea_sites *sites = &at.jobs->sites;
+    const size_t n_obj = at.jobs->problem.n_obj, n_sites = MOEA_MIN(sites->count, at.search->archive.capacity);
+    for (size_t i = 0; i < n_sites; i++)
+        moea_copy(self->site_F + i * n_obj, sites->site[i].model.base.y, n_obj);
+    const size_t count = n_sites ? moea_first_front(&at.search->archive.ranker, self->site_F, n_sites, rows) : 0;
+    return (moea_front_rows){self->site_F, rows, count, at.front.ranges};
+}
+
 void moea_deepen(moea_walk *self, moea_launcher at)
 {
     moea_jobs *jobs = at.jobs;
     const moea_site *sites = jobs->sites.site;
-    const size_t n_obj = jobs->problem.n_obj, n_sites = MOEA_MIN(jobs->sites.count, at.search->archive.capacity);
+    const size_t n_obj = jobs->problem.n_obj;
+    if (moea_is_polished(n_obj) && at.front.count > 0) {
+        moea_polish(&self->deepened, at);
+        return;
+    }
     uint32_t rows[MOEA_MOST_SITES];
     moea_gap gaps[MOEA_DESCENTS];
-    for (size_t i = 0; i < n_sites; i++)
-        moea_copy(self->site_F + i * n_obj, sites[i].model.base.y, n_obj);
-    const size_t count = n_sites ? moea_first_front(&at.search->archive.ranker, self->site_F, n_sites, rows) : 0;
-    const moea_front_rows solved = {self->site_F, rows, count, at.front.ranges};
+    const moea_front_rows solved = view_sites(self, at, rows);
     const size_t n =
         moea_find_gaps(&self->finder, &self->deepened, &at.search->rng, solved, MOEA_MIN(n_obj, MOEA_DESCENTS), gaps);
     for (size_t job = 0; job < n; job++) {
         const moea_site *from = &sites[gaps[job].from], *to = &sites[gaps[job].to];
         const moea_goal goal = aim_between(at, job, from->model.base.y, to->model.base.y, gaps[job]);
-        interpolate(jobs, from->model.base.z, to->model.base.z, gaps[job].share, jobs->guess);
+        moea_interpolate(&jobs->problem, from->model.base.z, to->model.base.z, gaps[job].share, jobs->work.step,
+                         jobs->guess);
         moea_inherit_curvature(at, job, from, to, gaps[job].share);
         moea_launch_descent(at, job, MOEA_NONE, moea_read_best(jobs, at.search, at.front, goal), jobs->guess, true);
     }
@@ -68,17 +72,24 @@ void moea_deepen(moea_walk *self, moea_launcher at)
         deepen_anywhere(at);
 }
 
+static const double *coordinates_of(moea_launcher at, bool is_site, uint32_t row)
+{
+    return is_site ? at.jobs->sites.site[row].model.base.z : moea_z(&at.search->designs, at.search->archive.slot[row]);
+}
+
 size_t moea_fill(moea_walk *self, moea_launcher at, size_t most)
 {
-    const moea_designs *designs = &at.search->designs;
-    const uint32_t *slot = at.search->archive.slot;
+    const bool joins_sites = moea_is_polished(at.jobs->problem.n_obj);
+    uint32_t rows[MOEA_MOST_SITES];
     moea_gap gaps[MOEA_CORRECTORS];
+    const moea_front_rows known = joins_sites ? view_sites(self, at, rows) : at.front;
     const size_t n =
-        moea_find_gaps(&self->finder, &self->filled, &at.search->rng, at.front, MOEA_MIN(most, MOEA_CORRECTORS), gaps);
+        moea_find_gaps(&self->finder, &self->filled, &at.search->rng, known, MOEA_MIN(most, MOEA_CORRECTORS), gaps);
     for (size_t i = 0; i < n; i++) {
         moea_corrector *corrector = &at.jobs->corrector[i];
-        const double distance = interpolate(at.jobs, moea_z(designs, slot[gaps[i].from]),
-                                            moea_z(designs, slot[gaps[i].to]), gaps[i].share, corrector->wanted);
+        const double distance = moea_interpolate(&at.jobs->problem, coordinates_of(at, joins_sites, gaps[i].from),
+                                                 coordinates_of(at, joins_sites, gaps[i].to), gaps[i].share,
+                                                 at.jobs->work.step, corrector->wanted);
         moea_start_corrector(corrector, &at.jobs->problem, SETTLING_REACH * distance);
     }
     return n;

@@ -41,7 +41,7 @@ static void predict(const moea_acquisition *self, size_t m, moea_gp_work *work, 
                     double *deviation)
 {
     const moea_gp *gp = &self->models->of_output[m];
-    MOEA_DISPATCH(work->simd, moea_gp_predict)(gp, work, self->block, mean, deviation);
+    moea_predict(self->models, m, work, self->block, self->E, mean, deviation);
     /* In exact values, what the model takes for noise is detail that an evaluation may gain from. */
     const double share = self->models->kind[m] == MOEA_EXACT_VALUES ? gp->shared[MOEA_NOISE] : LEAST_NOISE;
     for (size_t j = 0; j < BLOCK; j++)
@@ -183,6 +183,7 @@ void moea_acquisition_prepare(moea_acquisition *self, const moea_trials *trials,
     const size_t n_pending = MOEA_MIN(trials->n_pending, MOEA_BASELINE_PENDING);
     self->deviation_factor = deviation_factor;
     self->filling = NULL;
+    self->n_front = baseline->n_points;
     if (!moea_has_feasible(baseline))
         return;
     fantasize(self, trials->pending + trials->n_pending - n_pending, n_pending);
@@ -193,6 +194,14 @@ void moea_acquisition_prepare(moea_acquisition *self, const moea_trials *trials,
 void moea_acquisition_prepare_filling(moea_acquisition *self, const moea_trials *trials)
 {
     self->filling = trials;
+}
+
+void moea_acquisition_renew(moea_acquisition *self, const moea_trials *trials)
+{
+    if (self->filling)
+        return;
+    self->baseline->n_points = self->n_front;
+    moea_acquisition_prepare(self, trials, self->deviation_factor);
 }
 
 void moea_evaluate_acquisition(moea_acquisition *self, const double *Z, size_t n, double *value)

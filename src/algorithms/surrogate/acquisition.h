@@ -42,6 +42,8 @@ typedef struct {
     moea_columns block;
     double *mean, *deviation; /* a block for each objective */
     double *term, *doubt;     /* a block for each other model: its part of a(x), and an equality's d */
+    const double *E;          /* NULL, or a block of estimates for the designs that are rated */
+    size_t n_front;           /* the baseline's points before any fantasy */
 } moea_acquisition;
 
 void moea_acquisition_init(moea_acquisition *acquisition, moea_arena *arena, moea_models *models,
@@ -52,6 +54,9 @@ void moea_acquisition_prepare(moea_acquisition *acquisition, const moea_trials *
 
 /* In place of that, for a design that fills the space (filling.h). */
 void moea_acquisition_prepare_filling(moea_acquisition *acquisition, const moea_trials *trials);
+
+/* Either of these again, after moea_retrain. */
+void moea_acquisition_renew(moea_acquisition *acquisition, const moea_trials *trials);
 
 /* a(x), for each of 1 <= n <= MOEA_BLOCK rows of coordinates. */
 void moea_evaluate_acquisition(moea_acquisition *acquisition, const double *Z, size_t n, double *value);

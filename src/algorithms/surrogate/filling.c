@@ -38,14 +38,16 @@ bool moea_needs_filling(const moea_baseline *baseline, moea_search *search)
     return false;
 }
 
-/* Around a circle, on which the ends of a discrete variable are one step apart. Two options are opposite each other. */
+/* Around a circle, on which the ends of a discrete variable are one step apart. Two options are opposite each other,
+ * and so are an idle variable and any value. */
 static void add_squared_gaps(const moea_space *space, size_t j, double own, const double *inputs, double *squares)
 {
     const double circumference = 1 + (space->integer[j] ? space->inverse_width[j] : 0);
     const bool is_choice = space->kind[j] == MOEA_KIND_CHOICE;
     for (size_t i = 0; i < MOEA_BLOCK; i++) {
         const double way = fabs(inputs[i] - own) / circumference,
-                     gap = is_choice ? 0.5 * (way > 0) : moea_min(way, 1 - way);
+                     gap = is_choice || own == MOEA_IDLE_INPUT || inputs[i] == MOEA_IDLE_INPUT ? 0.5 * (way > 0)
+                                                                                               : moea_min(way, 1 - way);
         squares[i] += gap * gap;
     }
 }

@@ -26,8 +26,10 @@ static moea_status check_limits(const moea_problem *problem, moea_error *error)
                  {"constraints", problem->n_constraints, MOEA_SURROGATE_MAX_CONSTRAINTS}};
     for (size_t i = 0; i < MOEA_COUNT(sizes); i++)
         if (sizes[i].count > sizes[i].most)
-            return moea_invalid(error, "Surrogate takes at most %zu %s; got %zu. Adaptive has no such limit",
-                                sizes[i].most, sizes[i].name, sizes[i].count);
+            return moea_invalid(error, "Surrogate takes at most %zu %s; got %zu. %s", sizes[i].most, sizes[i].name,
+                                sizes[i].count,
+                                problem->estimate ? "Only its models can use an estimate, so leave that out"
+                                                  : "Adaptive has no such limit");
     return MOEA_OK;
 }
 
@@ -47,8 +49,11 @@ static int64_t usual_model_evals(const moea_problem *problem)
 
 moea_status moea_fit_surrogate(moea_options *options, const moea_problem *problem, moea_error *error)
 {
-    if (options->model_evals == MOEA_AUTO)
+    if (options->model_evals == MOEA_AUTO || (problem->estimate && options->model_evals == 0))
         options->model_evals = usual_model_evals(problem);
+    if (problem->estimate && options->model_evals == 0)
+        return moea_invalid(error, "estimate needs models, which take at most %d equalities; got %zu", MOST_EQUALITIES,
+                            count_equalities(problem));
     return check_limits(problem, error);
 }
 
@@ -71,8 +76,9 @@ static int64_t length_of_start(int64_t budget, const moea_problem *problem)
 
 static moea_status choose(moea_options *options, const moea_problem *problem, moea_error *error)
 {
-    (void)error;
-    if (check_limits(problem, NULL))
+    if (problem->estimate)
+        return moea_fit_surrogate(options, problem, error);
+    if (problem->jac || check_limits(problem, NULL))
         options->model_evals = 0;
     else if (options->model_evals == MOEA_AUTO)
         options->model_evals = length_of_start(options->expected_evals, problem);

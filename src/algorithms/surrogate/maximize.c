@@ -4,7 +4,7 @@
 #include "model/inputs.h"
 
 /* In blocks of trials. Climbing ends when the best value has not risen by PROGRESS in PATIENCE blocks. */
-enum { STARTS = MOEA_SIZE(6, 4), MOST_CLIMBS = MOEA_SIZE(48, 1), PATIENCE = 5, SAMPLES = 2 };
+enum { STARTS = MOEA_SIZE(6, 4), FURTHER_STARTS = 1, MOST_CLIMBS = MOEA_SIZE(48, 1), PATIENCE = 5, SAMPLES = 2 };
 #define PROGRESS 0.02
 
 /* The ways to make a start, and a step of the climb. These are cumulative probabilities. */
@@ -23,6 +23,8 @@ enum { STARTS = MOEA_SIZE(6, 4), MOST_CLIMBS = MOEA_SIZE(48, 1), PATIENCE = 5, S
  * models now know how to correct. */
 #define RECENT_PROBABILITY 0.1
 enum { RECENT = 8 };
+
+#define POOL_PROBABILITY 0.25 /* with an estimate, that a start is a design of its pool */
 
 /* A leap takes the first of so many draws that is LEAP_GAP of a range from the whole front, or else the farthest. It
  * wins if its acquisition is within LEAP_BONUS of the best, which is a factor of 400. */
@@ -112,9 +114,10 @@ static void perturb_gene(const moea_maximizer *self, size_t gene, double scale, 
 static void perturb(const moea_maximizer *self, double least, double *z)
 {
     const moea_space *space = &self->search->space;
-    const size_t genes = moea_n_genes(space), certain = below(self, genes);
+    const size_t genes = moea_n_genes(space), certain = moea_draw_gene(space, &self->search->rng, genes, z);
     const double scale = moea_exp(moea_log(least) * uniform(self));
-    const double probability = uniform(self) < ALL_GENES_PROBABILITY ? 1 : 1 / (double)genes;
+    const double probability =
+        uniform(self) < ALL_GENES_PROBABILITY ? 1 : 1 / (double)moea_count_applying(space, genes, z);
     for (size_t gene = 0; gene < genes; gene++) {
         const bool is_unordered = gene >= space->n_singles || space->kind[space->singles[gene]] == MOEA_KIND_CHOICE;
         if (gene == certain || uniform(self) < (is_unordered ? probability * scale : probability))
@@ -154,7 +157,7 @@ static void descend(const moea_maximizer *self, double *z)
         const moea_range range = self->acquisition->baseline->ranges[k];
         const double width = moea_transformed(&gp->transform, range.high) - moea_transformed(&gp->transform, range.low);
         const double weight = -moea_log(1 - uniform(self));
-        MOEA_DISPATCH(self->search->rng.simd, moea_gp_mean_and_slopes)(gp, moea_own_work(models), models->row, slopes);
+        moea_mean_and_slopes(models, k, slopes);
         moea_add_multiple(direction, width > 0 ? -weight / width : 0, slopes, space->n_var);
     }
     double largest = DBL_MIN;
@@ -184,6 +187,8 @@ static void make_start(const moea_maximizer *self, double *z)
         const moea_evaluated *evaluated = &self->search->evaluated;
         const size_t age = below(self, MOEA_MIN(evaluated->count, RECENT + 2 * self->search->batch));
         moea_copy(z, moea_z(&self->search->designs, evaluated->slot[evaluated->count - 1 - age]), n_var);
+    } else if (models->previews && uniform(self) < POOL_PROBABILITY) {
+        moea_copy(z, models->previews->pool.Z + below(self, models->previews->pool.count) * n_var, n_var);
     } else if (draw < START_CHILD) {
         make_child(self, z);
     } else if (draw < START_UNIFORM) {
@@ -206,7 +211,8 @@ static double gap_from_front(const moea_maximizer *self, size_t j, double value)
 {
     double gap = LEAP_GAP;
     for (size_t place = 0; place < self->acquisition->baseline->count; place++)
-        gap = moea_min(gap, fabs(on_front(self, place)[j] - value) * self->search->space.inverse_width[j]);
+        if (moea_applies_at(self->search->space.variables, on_front(self, place), j))
+            gap = moea_min(gap, fabs(on_front(self, place)[j] - value) * self->search->space.inverse_width[j]);
     return gap;
 }
 
@@ -216,7 +222,7 @@ static void make_leap(const moea_maximizer *self, double *z)
     const double *from = on_front(self, below(self, self->acquisition->baseline->count));
     double widest = -1;
     for (int draw = 0; draw < LEAP_DRAWS && widest < LEAP_GAP; draw++) {
-        const size_t j = space->singles[below(self, space->n_singles)];
+        const size_t j = space->singles[moea_draw_gene(space, &self->search->rng, space->n_singles, from)];
         const double value = moea_coordinate_at(space, j, uniform(self));
         const double gap = gap_from_front(self, j, value);
         if (gap > widest) {
@@ -301,10 +307,9 @@ static moea_status try_block(moea_maximizer *self, const moea_trials *trials,
     return rate_block(self, trials, count);
 }
 
-moea_status moea_maximize_acquisition(moea_maximizer *self, const moea_trials *trials)
+static moea_status start_and_climb(moea_maximizer *self, const moea_trials *trials, int starts)
 {
-    self->count = self->best = 0;
-    for (int block = 0; block < STARTS; block++)
+    for (int block = 0; block < starts; block++)
         MOEA_TRY(try_block(self, trials, make_start, MOEA_BLOCK));
     double record = -INFINITY;
     for (int block = 0, stalled = 0; block < MOST_CLIMBS && stalled < PATIENCE && self->count > 0; block++) {
@@ -313,6 +318,22 @@ moea_status moea_maximize_acquisition(moea_maximizer *self, const moea_trials *t
         record = stalled ? record : self->value[self->best];
     }
     return MOEA_OK;
+}
+
+moea_status moea_maximize_acquisition(moea_maximizer *self, const moea_trials *trials)
+{
+    self->count = self->best = 0;
+    return start_and_climb(self, trials, STARTS);
+}
+
+moea_status moea_maximize_again(moea_maximizer *self, const moea_trials *trials)
+{
+    const size_t n_var = self->search->space.n_var, n = MOEA_MIN(self->count, MOEA_BLOCK);
+    moea_copy(row_of(self, MOEA_ELITE), self->Z, n * n_var);
+    moea_copy(self->X + MOEA_ELITE * n_var, self->X, n * n_var);
+    self->count = self->best = 0;
+    MOEA_TRY(rate_block(self, trials, n));
+    return start_and_climb(self, trials, FURTHER_STARTS);
 }
 
 moea_status moea_favour_leaps(moea_maximizer *self, const moea_trials *trials)

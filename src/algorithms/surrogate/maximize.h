@@ -32,6 +32,9 @@ moea_status moea_maximize_acquisition(moea_maximizer *maximizer, const moea_tria
 moea_status moea_screen_children(moea_maximizer *maximizer, const moea_trials *trials, size_t n);
 moea_status moea_screen_samples(moea_maximizer *maximizer, const moea_trials *trials);
 
+/* Goes on from the elite, after the models have changed. */
+moea_status moea_maximize_again(moea_maximizer *maximizer, const moea_trials *trials);
+
 /* After a search of the whole space, lets leaps compete with its elite, at an advantage. A leap moves one variable of a
  * design on the front to a value that the front lacks. The models may know such values only from early designs that
  * were bad for other reasons, so without leaps a run can stay on one part of the front for good. */

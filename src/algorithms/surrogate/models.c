@@ -34,6 +34,9 @@ void moea_models_init(moea_models *self, moea_arena *arena, const moea_search *s
     self->radius = MOEA_NEW(arena, double, n_var);
     self->centre = MOEA_NEW(arena, double, n_var);
     self->row = MOEA_NEW(arena, double, n_var);
+    self->slopes = MOEA_NEW(arena, double, n_var);
+    if ((self->previews = moea_new_previews(arena, search, most_size, capacity)) && !arena->failed)
+        self->previews->hyperparameters = moea_new_hyperparameters(self, arena);
 }
 
 double *moea_new_hyperparameters(const moea_models *self, moea_arena *arena)
@@ -148,23 +151,27 @@ typedef struct {
     moea_models *models;
     const moea_baseline *baseline;
     const moea_search *search;
-    moea_training training;
-    uint64_t seed; /* of the draws that noise needs */
+    int steps;
 } fitting;
 
 /* To the values in scratch->y. */
-static void fit_one(const fitting *f, size_t m, moea_scratch *scratch, double anchor)
+static void fit_one(const fitting *f, size_t m, moea_scratch *scratch, double anchor, moea_estimates estimates)
 {
     const moea_models *self = f->models;
     moea_gp *gp = &self->of_output[m];
-    double *own = f->training.hyperparameters + m * moea_hyperparameter_count(self->inputs.points.dim);
+    double *own = self->hyperparameters + m * moea_hyperparameter_count(self->inputs.points.dim);
     for (size_t i = self->n_evaluated; i < self->inputs.count; i++)
         scratch->y[i] = NAN;
     gp->transform_kind = (uint32_t)own[0];
     gp->parameters = own + 1;
-    moea_gp_fit(gp, &scratch->work, &self->inputs,
-                (moea_observations){scratch->y, self->is_covered, anchor, self->kind[m], self->kind[m] == MOEA_LABELS},
-                f->training.steps);
+    const moea_observations observed = {scratch->y, self->is_covered, anchor, self->kind[m],
+                                        self->kind[m] == MOEA_LABELS};
+    if (self->previews && !estimates.h)
+        self->previews->trends[m].slope = 0;
+    if (estimates.h)
+        moea_gp_fit_trend(gp, &scratch->work, &self->inputs, observed, estimates, &self->previews->trends[m], f->steps);
+    else
+        moea_gp_fit(gp, &scratch->work, &self->inputs, observed, f->steps);
     own[0] = gp->transform_kind;
 }
 
@@ -174,7 +181,7 @@ static void fit_failures(const fitting *f, moea_search *search)
     moea_models *self = f->models;
     moea_scratch *scratch = &self->team.own;
     moea_label_failures(search, self->slots, self->n_evaluated, scratch->y, self->is_covered);
-    fit_one(f, self->count - 1, scratch, 0);
+    fit_one(f, self->count - 1, scratch, 0, (moea_estimates){0});
     self->failure_limit = moea_discount_chance(&self->of_output[self->count - 1], &scratch->work, self->is_covered);
 }
 
@@ -183,18 +190,25 @@ static void fit_output(void *context, size_t m, moea_scratch *scratch)
     const fitting *f = context;
     const moea_models *self = f->models;
     const moea_designs *designs = &f->search->designs;
+    const double anchor = m < designs->n_obj ? f->baseline->ranges[m].high : 0;
+    moea_estimates estimates = {0};
+    if (self->previews)
+        moea_fit_preview(self->previews, m, &scratch->work, scratch->y, anchor);
     for (size_t i = 0; i < self->n_evaluated; i++)
         scratch->y[i] = *moea_output(designs, self->slots[i], m);
+    if (self->previews)
+        estimates =
+            moea_test_estimates(self->previews, m, &scratch->work, &self->inputs, scratch->y, &f->search->exactness[m]);
     if (m >= designs->n_obj && m < designs->n_obj + designs->n_constraints - designs->n_equalities)
         deepen_zeros(scratch->y, self->n_evaluated);
     if (designs->is_noisy)
         self->kind[m] = moea_is_exact(designs, f->search->evaluated.slot, f->search->evaluated.count, m)
                             ? MOEA_EXACT_VALUES
                             : MOEA_NOISY_VALUES;
-    fit_one(f, m, scratch, m < designs->n_obj ? f->baseline->ranges[m].high : 0);
+    fit_one(f, m, scratch, anchor, estimates);
     if (m < designs->n_obj && self->kind[m] == MOEA_NOISY_VALUES && !self->of_output[m].is_constant) {
         moea_rng rng;
-        moea_rng_seed(&rng, f->seed + m, scratch->work.simd);
+        moea_rng_seed(&rng, self->seed + m, scratch->work.simd);
         moea_gp_condition_on_draw(&self->of_output[m], &scratch->work, &rng);
     }
 }
@@ -204,6 +218,8 @@ static moea_status fit_outputs(fitting *f, const moea_trials *trials)
 {
     moea_models *self = f->models;
     const size_t n = self->count - 1, n_threads = moea_team_size(&self->team, n, self->inputs.count);
+    if (self->previews)
+        moea_list_pool(self->previews, &self->space);
     for (uint32_t m = 0; m < n; m++)
         self->varied[m] = m;
     for (size_t first = 0; first < n; first += n_threads) {
@@ -226,9 +242,59 @@ moea_status moea_train(moea_models *self, moea_baseline *baseline, moea_search *
     choose_rows(self, baseline, search, training);
     list_inputs(self, baseline->order, training.size, search, trials);
     measure_extent(self, training.size < search->evaluated.count);
-    fitting f = {self, baseline, search, training, search->designs.is_noisy ? moea_random(&search->rng) : 0};
+    self->hyperparameters = training.hyperparameters;
+    self->seed = search->designs.is_noisy ? moea_random(&search->rng) : 0;
+    fitting f = {self, baseline, search, training.steps};
+    if (self->previews) {
+        MOEA_TRY(moea_gather_estimates(self->previews, search, trials, self->slots, self->n_evaluated));
+        f.steps = MOEA_MAX(f.steps, 1); /* which chooses the trends anew, so that they need not be saved */
+    }
     fit_failures(&f, search);
     return fit_outputs(&f, trials);
+}
+
+moea_status moea_retrain(moea_models *self, const moea_baseline *baseline, const moea_search *search,
+                         const moea_trials *trials)
+{
+    self->previews->steps = 0;
+    return fit_outputs(&(fitting){self, baseline, search, 0}, trials);
+}
+
+/* ---- Predictions ---- */
+
+void moea_predict(const moea_models *self, size_t m, moea_gp_work *work, moea_columns points, const double *E,
+                  double *mean, double *variance)
+{
+    MOEA_DISPATCH(work->simd, moea_gp_predict)(&self->of_output[m], work, points, mean, variance);
+    if (self->previews)
+        moea_add_trend(self->previews, m, work, points, E, mean, variance);
+}
+
+double moea_mean_and_slopes(moea_models *self, size_t m, double *gradient)
+{
+    moea_gp_work *work = moea_own_work(self);
+    const double mean =
+        MOEA_DISPATCH(work->simd, moea_gp_mean_and_slopes)(&self->of_output[m], work, self->row, gradient);
+    if (!moea_has_trend(self, m))
+        return mean;
+    const double slope = self->previews->trends[m].slope;
+    const double h = MOEA_DISPATCH(work->simd, moea_gp_mean_and_slopes)(&self->previews->of_output[m], work, self->row,
+                                                                        self->slopes);
+    moea_add_multiple(gradient, slope, self->slopes, self->space.n_var);
+    return mean + slope * h;
+}
+
+void moea_extend_reference(moea_baseline *baseline, const moea_models *self)
+{
+    for (size_t k = 0; k < baseline->all.region.n_obj; k++) {
+        if (!moea_has_trend(self, k) || self->previews->trends[k].slope < 0)
+            continue;
+        const moea_gp *gp = &self->of_output[k];
+        const moea_transform *own = &self->previews->of_output[k].transform;
+        const double trend = self->previews->trends[k].slope * moea_transformed(own, own->spread.high);
+        const double worst = moea_untransformed(&gp->transform, gp->mean + trend);
+        baseline->reference[k] = moea_max(moea_scaled(worst, baseline->ranges[k]), baseline->reference[k]);
+    }
 }
 
 void moea_find_modelled_front(moea_baseline *baseline, moea_models *self, const moea_search *search)
@@ -239,8 +305,8 @@ void moea_find_modelled_front(moea_baseline *baseline, moea_models *self, const 
         const bool is_modelled = !gp->is_constant && self->kind[m] == MOEA_NOISY_VALUES;
         for (size_t i = 0, j = 0; i < self->n_evaluated; i++, j = i % MOEA_BLOCK) {
             if (j == 0 && is_modelled)
-                MOEA_DISPATCH(search->rng.simd, moea_gp_predict)(
-                    gp, moea_own_work(self), moea_columns_from(self->inputs.points, i), mean, variance);
+                moea_predict(self, m, moea_own_work(self), moea_columns_from(self->inputs.points, i),
+                             self->previews ? self->previews->E + i * (self->count - 1) : NULL, mean, variance);
             *moea_output(&self->modelled, i, m) = is_modelled ? moea_untransformed(&gp->transform, mean[j])
                                                               : *moea_output(&search->designs, self->slots[i], m);
         }

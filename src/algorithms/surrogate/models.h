@@ -3,6 +3,7 @@
 #define MOEA_SURROGATE_MODELS_H
 
 #include "algorithms/surrogate/baseline.h"
+#include "algorithms/surrogate/previews.h"
 #include "algorithms/surrogate/team.h"
 #include "model/fit.h"
 
@@ -24,6 +25,11 @@ typedef struct {
     double *radius;        /* per variable, their spread around the centre, as a share of its range */
     moea_designs modelled; /* with noise: only F, G and the records, by the models' inputs */
     double *centre, *row;
+
+    moea_previews *previews; /* NULL without an estimate */
+    double *hyperparameters; /* those of the last training, and the seed of its draws */
+    uint64_t seed;
+    double *slopes; /* scratch, a row */
 } moea_models;
 
 /* The scratch of the thread that calls the core. */
@@ -54,6 +60,27 @@ void moea_transfer_hyperparameters(moea_stream *stream, const moea_models *model
 /* Fits the models around the baseline's centre. It fails only if the caller interrupts. */
 moea_status moea_train(moea_models *models, moea_baseline *baseline, moea_search *search, const moea_trials *trials,
                        moea_training training);
+
+/* The same models again, after the pool of estimates has changed. */
+moea_status moea_retrain(moea_models *models, const moea_baseline *baseline, const moea_search *search,
+                         const moea_trials *trials);
+
+/* Whether the estimate is the trend of model m. */
+MOEA_INLINE bool moea_has_trend(const moea_models *models, size_t m)
+{
+    return models->previews && models->previews->trends[m].slope != 0;
+}
+
+/* The posterior of model m at a block of points, as from moea_gp_predict. `E` is NULL, or has their estimates. */
+void moea_predict(const moea_models *models, size_t m, moea_gp_work *work, moea_columns points, const double *E,
+                  double *mean, double *variance);
+
+/* Its mean at the inputs in models->row, as from moea_gp_mean_and_slopes. */
+double moea_mean_and_slopes(moea_models *models, size_t m, double *gradient);
+
+/* After training. A front of few designs says little of the true front's extent, so this moves the reference point out
+ * to the worst value that the estimate has shown of each objective. */
+void moea_extend_reference(moea_baseline *baseline, const moea_models *models);
 
 /* After training. With noise the evaluated front is made of lucky draws, so this finds the baseline's front again,
  * among the models' designs at their posterior means. */

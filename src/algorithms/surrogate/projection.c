@@ -30,10 +30,8 @@ static bool linearise(moea_projection *self, moea_models *models, const double *
     moea_write_inputs(&models->space, z, models->row, 1);
     for (size_t m = p->n_obj; m < p->n_measured; m++) {
         const moea_gp *gp = &models->of_output[m];
-        self->point.y[m] = gp->is_constant ? 0
-                                           : MOEA_DISPATCH(p->simd, moea_gp_mean_and_slopes)(
-                                                 gp, moea_own_work(models), models->row, self->gradient) -
-                                                 moea_transformed(&gp->transform, 0);
+        self->point.y[m] =
+            gp->is_constant ? 0 : moea_mean_and_slopes(models, m, self->gradient) - moea_transformed(&gp->transform, 0);
         for (size_t j = 0; j < p->n; j++)
             self->J[m * p->n + j] =
                 gp->is_constant ? 0 : self->gradient[p->column[j]] * moea_input_span(&models->space, p->column[j]);

@@ -10,6 +10,7 @@
 #include "algorithms/surrogate/posterior.h"
 #include "algorithms/surrogate/schedule.h"
 #include "algorithms/surrogate/strategies.h"
+#include "algorithms/surrogate/verify.h"
 
 /* All tuned on the tuning problems of benchmarks/problems/expensive.py. */
 enum { SCREENING_SIZES = 6 };    /* screening rates 1, 2, 4, ... children: one of so many powers of two */
@@ -21,6 +22,10 @@ enum { SCREENING_SIZES = 6 };    /* screening rates 1, 2, 4, ... children: one o
  * since a leap then seldom moves the right one. */
 #define LEAP_PROBABILITY 0.2
 enum { LEAP_EVALUATIONS = MOEA_SIZE(20, 4), LEAP_VARIABLES = 12 };
+
+/* With an estimate, so many designs have the reference point that it suggests, and later ones ever more seldom. Tuned
+ * on the tuning problems of benchmarks/problems/estimates. */
+enum { FAR_DESIGNS = 3 };
 
 typedef struct {
     moea_adaptive_state adaptive; /* first, as its hooks need */
@@ -43,6 +48,8 @@ static void start(moea_search *search, moea_arena *arena)
     if (!self)
         return;
     moea_start_adaptive(search, arena, (uint64_t)search->options.model_evals);
+    if (search->problem->estimate) /* see `decide_on_filling` */
+        search->first_batch = search->batch;
     moea_evaluated_init(search, arena);
     moea_baseline_init(&self->baseline, arena, search);
     moea_models_init(&self->models, arena, search, moea_most_training_size(search));
@@ -96,6 +103,9 @@ static moea_status improve(surrogate *self, moea_search *search, const moea_tria
         moea_confine_reference(&self->baseline);
     }
 
+    if (self->models.previews && moea_uniform(rng) * (double)search->evaluated.count < FAR_DESIGNS)
+        moea_extend_reference(&self->baseline, &self->models);
+
     /* 4. and 5. The acquisition function, with fantasies for the pending designs. */
     moea_acquisition_prepare(&self->acquisition, trials, moea_exp(-DEVIATION_LOG_SPREAD * moea_uniform(rng)));
 
@@ -118,10 +128,25 @@ static moea_status fill(surrogate *self, moea_search *search, const moea_trials 
     return moea_screen_samples(&self->maximizer, trials);
 }
 
+/* An estimate takes the place of the first samples, for as long as it is the trend of every objective. */
+static moea_status decide_on_filling(surrogate *self, moea_search *search, const moea_trials *trials, bool *fills)
+{
+    if (!self->models.previews || search->evaluated.count >= MOEA_FIRST_SAMPLES_FOR_MODELS) {
+        *fills = moea_needs_filling(&self->baseline, search);
+        return MOEA_OK;
+    }
+    MOEA_TRY(
+        moea_train(&self->models, &self->baseline, search, trials, moea_plan_training(&self->schedule, search, false)));
+    *fills = false;
+    for (size_t k = 0; k < search->designs.n_obj; k++)
+        *fills |= !moea_has_trend(&self->models, k);
+    return MOEA_OK;
+}
+
 static moea_status propose(moea_search *search, const moea_trials *trials, double *x, uint32_t *origin, bool *found)
 {
     surrogate *self = state_of(search);
-    const moea_maximizer *maximizer = &self->maximizer;
+    moea_maximizer *maximizer = &self->maximizer;
 
     if (!(*found = moea_n_searched(search) + trials->n_pending < self->adaptive.n_modelled + search->batch))
         return MOEA_OK; /* a large ask has run past the hand-over */
@@ -134,8 +159,14 @@ static moea_status propose(moea_search *search, const moea_trials *trials, doubl
         return MOEA_OK;
     moea_draw_baseline(&self->baseline, &search->rng);
 
-    MOEA_TRY(moea_needs_filling(&self->baseline, search) ? fill(self, search, trials)
-                                                         : improve(self, search, trials, origin));
+    if (self->models.previews)
+        self->models.previews->draw =
+            search->evaluated.count < MOEA_FIRST_SAMPLES_FOR_MODELS ? 1 : moea_uniform(&search->rng);
+    bool fills;
+    MOEA_TRY(decide_on_filling(self, search, trials, &fills));
+    MOEA_TRY(fills ? fill(self, search, trials) : improve(self, search, trials, origin));
+    if (self->models.previews && maximizer->count > 0)
+        MOEA_TRY(moea_verify_elite(maximizer, trials));
     if ((*found = maximizer->count > 0))
         moea_copy(x, maximizer->X + maximizer->best * search->space.n_var, search->space.n_var);
     return MOEA_OK;
@@ -185,6 +216,10 @@ static void transfer(moea_search *search, moea_stream *stream)
     moea_transfer_strategies(stream, &self->strategies);
     moea_transfer_hyperparameters(stream, &self->models, self->schedule.global);
     moea_transfer_hyperparameters(stream, &self->models, self->schedule.local);
+    if (self->models.previews) {
+        moea_transfer_hyperparameters(stream, &self->models, self->models.previews->hyperparameters);
+        moea_transfer_pool(stream, &self->models.previews->pool, &search->space);
+    }
 }
 
 static void resume(moea_search *search)

@@ -19,9 +19,10 @@ void moea_draw_trust_region(moea_trust_region *self, const moea_models *models, 
     const double *centre = moea_z(&search->designs, slot);
     for (size_t j = 0; j < space->n_var; j++) {
         const double share = reach * moea_max(models->radius[j], LEAST_RADIUS * models->inputs.extent);
-        const double half = space->kind[j] == MOEA_KIND_CHOICE || share >= 1
-                                ? INFINITY
-                                : moea_max(share * (space->upper[j] - space->lower[j]), space->integer[j]);
+        const double half =
+            space->kind[j] == MOEA_KIND_CHOICE || share >= 1 || !moea_applies_at(space->variables, centre, j)
+                ? INFINITY
+                : moea_max(share * (space->upper[j] - space->lower[j]), space->integer[j]);
         self->lower[j] = moea_max(space->lower[j], centre[j] - half);
         self->upper[j] = moea_min(space->upper[j], centre[j] + half);
     }

@@ -74,7 +74,7 @@ static moea_status transfer_told(void *context, moea_stream *stream)
     moea_stream_require(stream,
                         (!rows->extras || r->n_extras == rows->n) && (!rows->seconds || r->n_seconds == rows->n));
     MOEA_TRY(read_rows(r, stream));
-    MOEA_TRY(moea_tell_verbatim(r->breeding.study, rows));
+    MOEA_TRY(moea_tell_verbatim(r->breeding.study, rows, NULL));
     if (none_is_pending)
         moea_take_back_pending(engine_of(r));
     return MOEA_OK;
@@ -141,7 +141,7 @@ static moea_status replay_short_tell(reader *r, uint64_t n, moea_stream body)
         MOEA_TRY(moea_reserve_offspring(engine, r->rows.n));
         put_in_place_of_pending(r->breeding.study, r->rows.n, r->rows.X);
     }
-    return moea_tell_verbatim(r->breeding.study, &r->rows);
+    return moea_tell_verbatim(r->breeding.study, &r->rows, NULL);
 }
 
 static moea_status replay_sections(reader *r, moea_stream body)

@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from .._problem.outputs import Extras, Outputs, with_failed_rows
 from .._tables import inputs
 from .._tables.carriers import labelled, listed
 from .._tables.inputs import Floats, shown
 from .._tables.messages import MisfitError
 from .._tables.names import Names, caseless
 from .._tables.values import is_missing, plain
+from .outputs import Extras, Outputs, with_failed_rows
 
 
-def _as_pair(answer: Any, outputs: Outputs, n: int | None) -> tuple[Any, Any] | None:
+def as_pair(answer: Any, outputs: Outputs, n: int | None) -> tuple[Any, Any] | None:
     """The objectives and the constraints, if the answer is such a pair. A namedtuple is one if it has F and G."""
     if not isinstance(answer, (tuple, list)) or len(answer) != 2:
         return None
@@ -34,7 +34,7 @@ def sized_by(answer: Any, outputs: Outputs, n: int | None) -> Outputs:
     """The outputs, with the sizes of the vectors that the answer has."""
     if not outputs.may_learn:
         return outputs
-    F, G = _as_pair(answer, outputs, n) or (answer, None)
+    F, G = as_pair(answer, outputs, n) or (answer, None)
     return outputs.sized_by(F, G, n)
 
 
@@ -43,7 +43,7 @@ def _split(answer: Any, outputs: Outputs, n: int | None) -> tuple[Any, Any, Extr
     n_constraints = len(outputs.constraints.names)
     if not n_constraints:
         return outputs.unlabel(answer, None, n, "fun's answer")
-    if pair := _as_pair(answer, outputs, n):
+    if pair := as_pair(answer, outputs, n):
         return outputs.unlabel(listed(pair[0]), np.nan if pair[1] is None else listed(pair[1]), n, "fun's answer")
     if is_missing(answer):
         return None, None, None
@@ -68,8 +68,27 @@ def _are_rows(answer: list[Any], outputs: Outputs) -> bool:
 
 _PAIR_HINT = (
     " If the second part is constraints, each met where it is at most 0, set n_constraints; if all are objectives, "
-    "join them in one array."
+    "join them in one array. If it is derivatives, pass jac=True."
 )
+
+
+def refuse_derivatives(answer: Any, outputs: Outputs, n: int | None, n_var: int) -> None:
+    """Without `jac`, the second part of (values, derivatives) could pass for a constraint whose size is still open."""
+    if not outputs.may_learn or not (pair := as_pair(answer, outputs, n)):
+        return
+    values, second = pair
+    shape = getattr(second, "shape", ())[n is not None :]
+    is_matrix = len(shape) == 2 and shape[0] > 1 and shape[1] == n_var
+    if (given := labelled(values, outputs.objectives)) is not None:
+        has_objectives = any(map(outputs.objectives.meant_by, labelled(second, outputs.objectives) or ()))
+        is_doubtful = (is_matrix or has_objectives) and any(output.name in given for output in outputs.layout)
+    else:
+        is_doubtful = is_matrix and not outputs.objectives.are_given and np.size(values) == shape[0] * (n or 1)
+    if is_doubtful:
+        raise ValueError(
+            "the second part of fun's answer could be derivatives or constraints. For derivatives, pass jac=True. For "
+            "constraints, name the objectives with obj_names, and return each output only once"
+        )
 
 
 def check_count(found: int, expected: int | None, what: str) -> None:

@@ -1,0 +1,3 @@
+from .settings import Ranks
+
+__all__ = ["Ranks"]
