@@ -21,9 +21,13 @@ def heat_sink(trial: optuna.Trial) -> tuple[float, float]:
     gap = (WIDTH - fins * thickness) / (fins - 1)
     trial.set_constraint("gap", LEAST_GAP - gap)
     convection = 40 * math.tanh(max(gap, 1e-4) / 0.004)
+    mass = fins * thickness * height * LENGTH * DENSITY[metal]
+    if trial.suggest_categorical("fan", [False, True]):
+        speed = trial.suggest_float("air speed", 0.5, 6)  # m / s; only trials with a fan have it
+        convection, mass = convection * math.sqrt(1 + speed), mass + 0.03 + 0.004 * speed**2
     decay = math.sqrt(2 * convection / (CONDUCTIVITY[metal] * thickness))
     conductance = fins * 2 * LENGTH * convection * math.tanh(decay * height) / decay
-    return conductance, fins * thickness * height * LENGTH * DENSITY[metal]
+    return conductance, mass
 
 
 study = optuna.create_study(

@@ -21,7 +21,7 @@ def _iterates(system: Any) -> bool:
     return system.nonlinear_solver is not None and "atol" in system.nonlinear_solver.options
 
 
-def _is_breakdown(error: Exception) -> bool:
+def is_breakdown(error: Exception) -> bool:
     """Whether a solver has raised it, as for a singular Jacobian or a bracket without a root, and not a component."""
     modules = [frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_tb(error.__traceback__)]
     callers = [module for module in modules if not module.startswith(("numpy.", "scipy."))]
@@ -81,7 +81,7 @@ class _Watch:
                 self._failures[system] = str(error)
                 raise
             except Exception as error:
-                if not _is_breakdown(error):
+                if not is_breakdown(error):
                     raise
                 self._failures[system] = str(error)
                 raise AnalysisError(str(error)) from error

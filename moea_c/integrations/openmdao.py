@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -19,6 +19,7 @@ try:
     from openmdao.utils.units import convert_units
 
     from moea_c.integrations._solvers import strict_solvers
+    from moea_c.integrations._totals import are_declared, totals
 except ImportError as error:
     raise ImportError(
         "this needs OpenMDAO: run `pip install openmdao`, or install moea-c with its `openmdao` extra"
@@ -43,11 +44,13 @@ _REFUSED = {
     **dict.fromkeys(("workers", "asynchronous", "timeout"), "the model runs in this process, one design at a time"),
 }
 _DEFAULTS = {name: parameter.default for name, parameter in inspect.signature(mc.minimize).parameters.items()}
+_DEFAULTS["jac"] = None
 _OPTIONS = [name for name in _DEFAULTS if name not in _REFUSED]
 _INFINITE = 1e30  # older models write this for a side that is free
 # One tolerance serves all our equalities, so it is the least of theirs. One that is so much wider becomes a band.
 _DEFAULT_TOLERANCE = 1e-4  # that of `minimize`
 _WIDER = 100
+_MOST_DERIVATIVES = 10_000_000  # that `minimize` takes
 
 
 class _Quantity:
@@ -55,12 +58,18 @@ class _Quantity:
 
     def __init__(self, model: Any, name: str, meta: Mapping[str, Any]) -> None:
         self._model, self.name, self._meta = model, name, meta
+        self.key, self.source = name, meta["source"]  # by which OpenMDAO knows it, and its variable
         source = model._var_allprocs_abs2meta["output"].get(meta["source"])
         self._units, self.is_whole = source and source["units"], source is None  # which a discrete one is
         whole = np.asarray(model.get_val(meta["source"]))
         places = np.arange(whole.size).reshape(-1 if meta["flat_indices"] else whole.shape)
         self._places = np.ravel(places if meta["indices"] is None else places[meta["indices"]()])
         self.size = len(self._places)
+
+    def has_totals(self) -> bool:
+        """OpenMDAO's totals take indices for flat ones, where its values take them for whole rows."""
+        indices = self._meta["indices"]
+        return not self.is_whole and (indices is None or np.size(indices.shaped_array()) == self.size)
 
     def get(self) -> _Floats:
         return np.asarray(self._model.get_val(self._meta["source"]), float).flat[self._places]
@@ -135,6 +144,9 @@ class Driver(host.Driver):  # type: ignore[misc]
     Its options are those of `minimize`, but for the ones that state the problem or start workers, and are also in
     `driver.options`. After `run_driver`, `driver.front` is the `Result`, in the units of the model's variables and
     without their scaling, and the model is at the design `front.pick()`.
+
+    With `jac=None` it uses the model's total derivatives if they are analytic or by complex step on every path from a
+    design variable to an output. True uses them in any case, and False never.
     """
 
     def __init__(self, **options: Any) -> None:
@@ -187,6 +199,34 @@ class Driver(host.Driver):  # type: ignore[misc]
                 return {"analysis_error": self._failure}
         return tuple(values) if self._constraints else values[0]
 
+    def _may_use_totals(self, options: Mapping[str, Any]) -> bool:
+        outputs, algorithm = self._objectives + self._constraints, options["algorithm"]
+        variables = [each for each in self._variables if not each.is_whole]
+        return (
+            (algorithm is None or type(algorithm) is mc.Adaptive)
+            and not options["noisy"]
+            and all(each.has_totals() for each in outputs + variables)
+            and self._ends[-1] * sum(each.size for each in outputs) <= _MOST_DERIVATIVES
+            and are_declared(
+                self._problem().model, [each.source for each in variables], [each.source for each in outputs]
+            )
+        )
+
+    def _jac(self) -> Callable[[_Floats], _Floats | None]:
+        """It is called straight after `_evaluate`, so the model is at its design."""
+        outputs = [each.key for each in self._objectives + self._constraints]
+        is_real = np.concatenate([np.full(each.size, not each.is_whole) for each in self._variables])
+        compute = totals(self._problem(), outputs, [each.key for each in self._variables if not each.is_whole])
+
+        def jac(x: _Floats) -> _Floats | None:
+            if (found := compute()) is None:
+                return None
+            J = np.zeros((len(found), len(x)))
+            J[:, is_real] = found
+            return J
+
+        return jac
+
     def _mark_whole(self, marks: Any) -> None:
         names = [variable.name for variable in self._variables]
         if not isinstance(marks, Mapping) and np.shape(marks) in ((), (len(names),)):
@@ -205,6 +245,8 @@ class Driver(host.Driver):  # type: ignore[misc]
         if options["maximize"] is False or isinstance(options["maximize"], Mapping):
             turned = np.concatenate([objective.unit() < 0 for objective in self._objectives]).tolist()
             options["maximize"] = dict(zip(options["obj_names"], turned, strict=True)) | dict(options["maximize"] or {})
+        if options["jac"] is True or (options["jac"] is None and self._may_use_totals(options)):
+            options["jac"] = self._jac()
         low, high = np.hstack([variable.limits() for variable in self._variables])
         may_start_there = marks is None and all(options[name] is None for name in ("x0", "linear", "precheck"))
         return options | ({"x0": [start]} if may_start_there and ((low <= start) & (start <= high)).all() else {})

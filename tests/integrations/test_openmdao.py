@@ -13,6 +13,7 @@ pytestmark = [
     unsanitized,
     pytest.mark.filterwarnings("ignore:.*no partials were defined"),
     pytest.mark.filterwarnings("ignore:The following groups have a nonlinear solver"),
+    pytest.mark.filterwarnings("ignore:.*Coloring was deactivated"),
     pytest.mark.usefixtures("in_a_scratch_folder"),
 ]
 om = need("openmdao.api")
@@ -42,7 +43,7 @@ def curve(*equations, **variables):
 
 
 def test_it_gives_the_run_of_minimize_and_leaves_the_model_at_the_picked_design():
-    front = run(prob := curve(reports=True))
+    front = run(prob := curve(reports=True), jac=False)
     expected = mc.minimize(
         lambda x: (x[0], 1 - x[0] + (x[1] - 0.3) ** 2), [(0, 1)] * 2, x0=[[1, 1]], max_evals=600, seed=1
     )

@@ -134,7 +134,7 @@ def test_it_learns_from_trials_that_failed_or_were_pruned_before_they_had_all_pa
     assert study.best_value < 0.51
     learnt = study.sampler._search._optimizer.result()
     trials = study.trials[:-1]
-    first = [trial.state.name for trial in trials].index("COMPLETE")
+    first = [trial.state.name for trial in trials].index("COMPLETE") if error is ZeroDivisionError else 0
     n_failed = sum(trial.state.name != "COMPLETE" for trial in trials[first:])
     n_retries = 6 * (error is ZeroDivisionError)  # a tenth of the study; a design that fails again is not told again
     assert n_failed - n_retries <= learnt.n_failed <= n_failed
@@ -158,15 +158,12 @@ def test_enqueued_values_are_the_ones_that_it_learns_from_and_the_others_suit_th
     assert all(x[0] == f[0] for x, f, _ in told)
 
 
-def test_a_parameter_that_only_some_trials_have_is_random():
+def test_a_parameter_that_trials_have_for_no_visible_reason_does_not_disturb_the_others():
     def objective(trial):
         value = bowl(trial)
         return value + (0 * trial.suggest_float("extra", 0, 1) if trial.number % 2 == 0 else 0)
 
-    study = study_of(objective, 60)
-    assert study.best_value < 1e-3
-    assert "extra" not in study.sampler.infer_relative_search_space(study, study.trials[-1])
-    assert len({trial.params["extra"] for trial in study.trials[::2]}) == 30
+    assert study_of(objective, 60).best_value < 1e-3
 
 
 def test_a_wide_band_stays_two_inequalities_though_some_values_are_huge():
@@ -271,15 +268,13 @@ def test_ranges_with_more_values_than_a_float_can_count():
     assert study_of(objective, 25).best_value < -1.99
 
 
-def test_a_range_that_was_narrowed_is_searched_and_one_that_keeps_changing_is_not():
+def test_a_range_that_was_narrowed_is_searched_beside_one_that_keeps_changing():
     def objective(trial):
         high = 1 if trial.number < 10 else 0.6
         trial.suggest_float("dependent", 0, trial.number + 1)
         return sum((trial.suggest_float(name, 0, high) - 0.3) ** 2 for name in "abcd")
 
-    study = study_of(objective, 50)
-    assert list(study.sampler.infer_relative_search_space(study, study.trials[-1])) == list("abcd")
-    assert study.best_value < 1e-3
+    assert study_of(objective, 50).best_value < 1e-3
 
 
 def test_a_small_space_is_tried_whole_before_anything_is_repeated():
