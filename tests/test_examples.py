@@ -10,7 +10,18 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
-from support import ROOT, assert_same_run, environment, need, need_program, posix_only, run, unsanitized, wait_until
+from support import (
+    LOCAL_MPI,
+    ROOT,
+    assert_same_run,
+    environment,
+    need,
+    need_program,
+    posix_only,
+    run,
+    unsanitized,
+    wait_until,
+)
 
 import moea_c as mc
 from moea_c.__main__ import main
@@ -34,6 +45,18 @@ def test_the_demo_finds_nearly_the_front_that_enumeration_does(tmp_path):
         mc.indicators.hypervolume(feasible, [240, 10]), rel=0.02
     )
     assert (tmp_path / "truss.png").stat().st_size > 5000
+
+
+def test_the_sized_plates_sag_much_less_than_uniform_ones_of_their_mass(tmp_path):
+    need("matplotlib")
+    need("scipy")
+    demo = example("plate.py")
+    (unit_mass, unit_sag), _ = demo["plate"](np.ones(len(demo["MASSES"])))
+    mass, sag = demo["result"].F.T
+    middling = (mass > 40) & (mass < 120)
+    assert middling.sum() >= 5
+    assert (sag[middling] < 0.8 * unit_sag * unit_mass / mass[middling]).all()
+    assert (tmp_path / "plate.png").stat().st_size > 5000
 
 
 def test_catalogue():
@@ -120,15 +143,7 @@ def test_three_mpi_ranks_give_the_bits_of_a_serial_run_with_their_batch():
     need("mpi4py")
     need_program("mpiexec")
     shutil.copy(EXAMPLES / "mpi_job.py", ".")
-    run(
-        "bash",
-        EXAMPLES / "mpi_job.sbatch",
-        SLURM_NTASKS="3",
-        HYDRA_IFACE="lo",
-        FI_PROVIDER="tcp",
-        FI_TCP_IFACE="lo",
-        UCX_TLS="self,sm",
-    )
+    run("bash", EXAMPLES / "mpi_job.sbatch", SLURM_NTASKS="3", **LOCAL_MPI)
     options = {"algorithm": mc.Surrogate(batch=2), "max_evals": 200, "seed": 1}
     serial = mc.minimize(lambda x: (x[0], 1 - np.sqrt(x[0]) + x[1] ** 2), [(0, 1), (-1, 1)], **options)
     assert_same_run(mc.Result.load("job.result"), serial)
@@ -149,7 +164,7 @@ def test_the_python_blocks_of_a_page_run_in_order_and_print_what_is_shown(page, 
             need(package)
     if '"ngspice"' in page.read_text("utf-8"):
         need_program("ngspice")
-    blocks = r"```(?:python\n(.*?)|sh\npython -m moea_c ([^\n]*)\n)```(?:\n\n```text\n(.*?)```)?"
+    blocks = r"```(?:python\n(.*?)|sh\nmoea-c (show [^\n]*)\n)```(?:\n\n```text\n(.*?)```)?"
     for code, arguments, shown in re.findall(blocks, page.read_text("utf-8"), re.DOTALL):
         if code:
             exec(code, names)
