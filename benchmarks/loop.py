@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -44,7 +44,9 @@ def stages(
         yield Stage(optimizer.result(), seconds)
 
 
-def optimizer_for(task: Task, algorithm: mc.Algorithm | None, seed: int, max_evals: int | None = None) -> mc.Optimizer:
+def optimizer_for(
+    task: Task, algorithm: mc.Algorithm | None, seed: int, max_evals: int | None = None, **options: Any
+) -> mc.Optimizer:
     return mc.Optimizer(
         task.bounds,
         len(task.ideal),
@@ -55,6 +57,7 @@ def optimizer_for(task: Task, algorithm: mc.Algorithm | None, seed: int, max_eva
         noisy=bool(task.noise),
         seed=seed,
         max_evals=max_evals,
+        **options,
     )
 
 

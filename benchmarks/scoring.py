@@ -1,5 +1,7 @@
 """How every benchmark scores a front, and compares two scores."""
 
+import bisect
+import itertools
 from collections.abc import Iterable, Mapping
 
 import moocore
@@ -8,6 +10,7 @@ from numpy.typing import ArrayLike
 
 import moea_c as mc
 
+from .problems.fronts import best_known
 from .problems.task import Task
 
 REFERENCE = 1.1  # in each objective, where the ideal point has 0 and the nadir point has 1
@@ -72,6 +75,25 @@ def best_rows(task: Task, F: np.ndarray) -> np.ndarray:
         for row in np.setdiff1d(front, kept):
             kept = without_least(np.append(kept, row))
     return F[kept]
+
+
+def share_of_best(task: Task, F: np.ndarray) -> float:
+    """Of the best known hypervolume, for the best rows of F. Infeasible designs have infinite rows."""
+    return score(task, best_rows(task, F)) / best_known(task)
+
+
+def calls_to(task: Task, F: np.ndarray, share: float) -> float:
+    """How many of the first rows it takes to reach that share; infinite if all are too few."""
+
+    def bound(count: int) -> float:
+        """From all rows, which is much quicker than choosing the best."""
+        return score(task, F[:count][np.isfinite(F[:count]).all(axis=1)]) / best_known(task)
+
+    least = bisect.bisect_left(range(len(F) + 1), share, key=bound)
+    for start, stop in itertools.pairwise(np.minimum(least - 1 + np.r_[0, 4 ** np.arange(12)], len(F))):
+        if start < stop and share_of_best(task, F[:stop]) >= share:
+            return bisect.bisect_left(range(stop), share, start + 1, key=lambda count: share_of_best(task, F[:count]))
+    return np.inf
 
 
 def at_least(ours: float, theirs: float) -> bool:

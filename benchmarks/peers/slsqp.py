@@ -34,7 +34,7 @@ class Solver:
         self.offset = np.r_[task.ideal, np.zeros(task.n_constraints)]
         self.scale = np.r_[task.nadir - task.ideal, np.ones(task.n_constraints)]
         self._jacobians: dict[bytes, np.ndarray] = {}
-        slopes = np.linalg.norm(self._differences(start)[self.n_obj :], axis=1)
+        slopes = np.linalg.norm(self._slopes(start)[self.n_obj :], axis=1)
         self.scale[self.n_obj :] = np.where(slopes > 0, slopes, 1)
         # SLSQP stops when the scaled violation is below its tolerance. That must be feasible for us too.
         tolerance = settings.tolerance * settings.gain
@@ -61,7 +61,8 @@ class Solver:
     def values(self, point: np.ndarray) -> np.ndarray:
         return (self.evaluate(point.clip(0, 1)[None])[0] - self.offset) / self.scale
 
-    def _differences(self, point: np.ndarray) -> np.ndarray:
+    def _slopes(self, point: np.ndarray) -> np.ndarray:
+        """The Jacobian in the unit box, not scaled."""
         if (key := point.tobytes()) not in self._jacobians:
             steps = np.where(point + self.settings.step > 1, -self.settings.step, self.settings.step)
             rows = self.evaluate(np.vstack([point, point + np.diag(steps)]))
@@ -69,14 +70,21 @@ class Solver:
         return self._jacobians[key]
 
     def jacobian(self, point: np.ndarray) -> np.ndarray:
-        return self._differences(point.clip(0, 1)) / self.scale[:, None]
+        return self._slopes(point.clip(0, 1)) / self.scale[:, None]
+
+    def weights(self, objective: int) -> np.ndarray:
+        return self.settings.gain * np.where(np.arange(self.n_obj) == objective, 1, TIE_BREAK)
+
+    def upper_limits(self, caps: dict[int, float] | None) -> tuple[np.ndarray, np.ndarray]:
+        """The outputs that have one, and its scaled value."""
+        caps = caps or {}
+        rows = np.r_[list(caps), self.limits].astype(int)
+        return rows, np.r_[list(caps.values()), np.zeros(len(rows) - len(caps))]
 
     def solve(self, start: np.ndarray, objective: int, caps: dict[int, float] | None = None) -> np.ndarray:
         """The point at which SLSQP stops. `caps` bound other objectives, as scaled."""
-        caps, gain = caps or {}, self.settings.gain
-        weights = gain * np.where(np.arange(self.n_obj) == objective, 1, TIE_BREAK)
-        rows = np.r_[list(caps), self.limits].astype(int)
-        tops = np.r_[list(caps.values()), np.zeros(len(rows) - len(caps))]
+        gain, weights = self.settings.gain, self.weights(objective)
+        rows, tops = self.upper_limits(caps)
         constraints = [
             {"type": "ineq", "fun": lambda u: tops - self.values(u)[rows], "jac": lambda u: -self.jacobian(u)[rows]},
             {

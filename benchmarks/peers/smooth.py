@@ -12,7 +12,7 @@ from ..problems import smooth
 from ..problems.task import Task
 from ..records import replace_rows
 from ..report import DATA, chosen, read_rows
-from ..scoring import best_rows, score
+from ..scoring import best_rows, score, share_of_best
 from . import nsga2
 from .slsqp import Settings
 from .sweep import sweep
@@ -63,7 +63,7 @@ def sweeps(task: Task, seen: Task, settings: Settings) -> Sweeps:
     """`seen` is the task as SLSQP gets it, which decides what is feasible."""
     runs = [sweep(seen, settings, seed) for seed in SEEDS]
     F = [np.where(seen.feasible(*seen.evaluate(X))[:, None], task.evaluate(X)[0], np.inf) for X in runs]
-    return Sweeps(settings, F, [share(task, best_rows(task, own)) for own in F])
+    return Sweeps(settings, F, [share_of_best(task, own) for own in F])
 
 
 def best_of(task: Task, seen: Task, choices: Iterable[Settings]) -> Sweeps:

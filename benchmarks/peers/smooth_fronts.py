@@ -5,6 +5,7 @@ front in build/ to be looked at.
 """
 
 import itertools
+from pathlib import Path
 
 import numpy as np
 from scipy.stats import qmc
@@ -12,6 +13,7 @@ from scipy.stats import qmc
 import moea_c as mc
 
 from ..problems import smooth
+from ..problems.fronts import SMOOTH_FRONTS
 from ..problems.task import Task, corners
 from ..records import replace_rows
 from ..report import ROOT, chosen
@@ -123,17 +125,22 @@ def reference_front(task: Task) -> Front:
     return front
 
 
+def store(path: Path, task: Task, F: np.ndarray) -> None:
+    """Rewrites the task's row of the file, and leaves its front in build/."""
+    (ROOT / "build").mkdir(exist_ok=True)
+    np.savetxt(ROOT / "build" / f"front-{task.name}.txt", F)
+    ideal, nadir = (" ".join(f"{value:.9g}" for value in point) for point in (task.ideal, task.nadir))
+    volume = score(task, best_rows(task, F))
+    row = {"problem": task.name, "ideal": ideal, "nadir": nadir, "points": len(F), "hypervolume": f"{volume:.6f}"}
+    print(*row.values(), sep=", ", flush=True)
+    replace_rows(path, [row])
+
+
 def main() -> None:
     models = {model.__name__: model for model in (*smooth.TUNING, *smooth.KEPT_OUT)}
-    (ROOT / "build").mkdir(exist_ok=True)
     for name in chosen(models):
         front = reference_front(models[name]().task(name))
-        np.savetxt(ROOT / "build" / f"front-{name}.txt", front.F)
-        ideal, nadir = (" ".join(f"{value:.9g}" for value in point) for point in corners(front.F))
-        volume = score(front.task, best_rows(front.task, front.F))
-        row = {"problem": name, "ideal": ideal, "nadir": nadir, "points": len(front.F), "hypervolume": f"{volume:.6f}"}
-        print(*row.values(), sep=", ", flush=True)
-        replace_rows(smooth.FRONTS, [row])
+        store(SMOOTH_FRONTS, front.task, front.F)
 
 
 if __name__ == "__main__":

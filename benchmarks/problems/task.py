@@ -10,6 +10,10 @@ import moea_c as mc
 EQUALITY_TOL = 1e-4  # the default of `equality_tol`
 
 
+def _no_derivatives(x: np.ndarray) -> Any:
+    raise NotImplementedError("only the tasks of benchmarks.problems.derivatives have derivatives")
+
+
 class Task(NamedTuple):
     name: str
     bounds: Any
@@ -21,6 +25,8 @@ class Task(NamedTuple):
     n_equalities: int = 0  # the last of the constraints
     noise: tuple[float, ...] = ()  # the deviation of each objective, in an Experiment
     loss: float = 0  # the chance that an evaluation of an Experiment fails, whatever its design
+    derivatives: Callable[[np.ndarray], Any] = _no_derivatives  # one design to F, G and a gradient for each of them
+    convex: bool = False
 
     def evaluate(self, X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """F and G, with a row per design. Without constraints G has no columns."""

@@ -1,7 +1,7 @@
 """`make bench`: measures, prints, and rewrites the figures of docs/performance.md. Arguments name the parts to run."""
 
 from ..report import chosen, machine, publish
-from . import constraints, features, footprint, kernels, overheads, page, runs, simulations
+from . import constraints, derivatives, features, footprint, kernels, overheads, page, runs, simulations
 
 PARTS = {
     "machine": lambda: machine("numpy", "genoxide", "pygmo", "pymoo", "pymoors", "moocore", "pyclustering"),
@@ -20,6 +20,7 @@ PARTS = {
     "constraints": constraints.against_pymoo,
     "footprint": footprint.import_and_memory,
     "scaling": footprint.scaling,
+    "derivatives": derivatives.per_call,
     "features": features.growth,
     "page": page.explore,
 }

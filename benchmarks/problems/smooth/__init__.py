@@ -5,18 +5,17 @@ Their ideal and nadir points and best known hypervolumes are in data/smooth_fron
 """
 
 from collections.abc import Callable, Iterable
-from functools import cache
 from typing import Any
 
 import numpy as np
 
-from ...report import DATA, read_rows
+from ..fronts import best_known as best_known
+from ..fronts import with_corners
 from ..task import Task
 from . import fitting, motion, networks, structures, thermal
 from .kept_out import KEPT_OUT
 from .model import Model
 
-FRONTS = DATA / "smooth_fronts.csv"
 PRINTED_DIGITS = 6  # as C's %g, and so many a solver
 
 TUNING = (
@@ -27,18 +26,8 @@ TUNING = (
 )
 
 
-@cache
-def _fronts() -> dict[str, dict[str, str]]:
-    return {row["problem"]: row for row in read_rows(FRONTS)}
-
-
 def _tasks(models: Iterable[Callable[[], Model]]) -> dict[str, Task]:
-    tasks = {}
-    for model in models:
-        task = model().task(model.__name__)
-        ideal, nadir = (np.array(_fronts()[task.name][point].split(), dtype=float) for point in ("ideal", "nadir"))
-        tasks[task.name] = task._replace(ideal=ideal, nadir=nadir)
-    return tasks
+    return {model.__name__: with_corners(model().task(model.__name__)) for model in models}
 
 
 def tuning() -> dict[str, Task]:
@@ -47,11 +36,6 @@ def tuning() -> dict[str, Task]:
 
 def kept_out() -> dict[str, Task]:
     return _tasks(KEPT_OUT)
-
-
-def best_known(task: Task) -> float:
-    """The hypervolume of the best rows of the reference front, as many as a result holds."""
-    return float(_fronts()[task.name]["hypervolume"])
 
 
 def _printed(values: np.ndarray) -> np.ndarray:

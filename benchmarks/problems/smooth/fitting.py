@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .model import Model, columns, rms
+from .model import Model, columns, hypot, rms
 
 
 def relaxation() -> Model:
@@ -43,6 +43,6 @@ def calibration() -> Model:
     curvatures = np.polynomial.polynomial.polyval(volts, np.polynomial.polynomial.polyder(np.eye(degree + 1), 2))
 
     def fun(X: np.ndarray) -> np.ndarray:
-        return columns(rms(X @ powers - measured), np.hypot(rms(X @ curvatures), floor))
+        return columns(rms(X @ powers - measured), hypot(rms(X @ curvatures), floor))
 
     return Model([(-100, 150), (-100, 300)] + [(-1500, 1000)] * (degree - 1), fun)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .model import GRAVITY, Model, columns, defects, rms
+from .model import GRAVITY, Model, columns, defects, hypot, rms
 
 
 def power_grid() -> Model:
@@ -66,7 +66,7 @@ def lap() -> Model:
         speed = (X + following) / 2
         force = mass * (following**2 - X**2) / (2 * stretch) + drag * speed**2
         time, energy = (stretch / speed).sum(axis=1), 1e-3 * stretch * (force + loss * force**2).sum(axis=1)
-        tyres = np.hypot(force / mass, curvature * X**2) - grip * GRAVITY
+        tyres = hypot(force / mass, curvature * X**2) - grip * GRAVITY
         return columns(time, energy), columns(tyres, 1e-3 * force * speed - allowed_power, time - allowed_time)
 
     return Model([(10, 60)] * stations, fun)
@@ -115,7 +115,7 @@ def shimming() -> Model:
 
     def fun(X: np.ndarray) -> np.ndarray:
         field = error + saturation * np.tanh(X / saturation) @ fields
-        unevenness = np.hypot(rms(field - field.mean(axis=1, keepdims=True)), ripple)
+        unevenness = hypot(rms(field - field.mean(axis=1, keepdims=True)), ripple)
         return columns(unevenness, idle_power + resistance * (X**2).sum(axis=1))
 
     return Model([(-500, 800)] * len(coils), fun)

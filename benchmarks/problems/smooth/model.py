@@ -35,6 +35,16 @@ def rms(values: np.ndarray) -> np.ndarray:
     return np.sqrt(np.mean(values**2, axis=1))
 
 
+def hypot(a: Any, b: Any) -> np.ndarray:
+    """NumPy's, continued to complex numbers for the complex step."""
+    return np.sqrt(a**2 + b**2) if np.iscomplexobj(a) else np.hypot(a, b)
+
+
+def cbrt(values: np.ndarray) -> np.ndarray:
+    """NumPy's, continued to complex numbers for the complex step."""
+    return values ** (1 / 3) if np.iscomplexobj(values) else np.cbrt(values)
+
+
 def defects(states: np.ndarray, rates: np.ndarray, duration: np.ndarray) -> np.ndarray:
     """Of direct collocation by the trapezoidal rule, on equal intervals. Axes: design, state, node."""
     step = duration[:, None, None] / (states.shape[2] - 1)

@@ -17,7 +17,7 @@ def crane() -> Model:
 
     def fun(X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         time, push = X[:, 0], X[:, 1 : intervals + 2]
-        states = np.zeros((len(X), 4, intervals + 1))
+        states = np.zeros((len(X), 4, intervals + 1), X.dtype)
         states[:, :, 1:-1] = X[:, intervals + 2 :].reshape(len(X), 4, -1)
         states[:, 0, -1] = distance
         _, speed, angle, rate = states.transpose(1, 0, 2)

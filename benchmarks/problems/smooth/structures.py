@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .model import STEEL_DENSITY, STEEL_MODULUS, Model, columns
+from .model import STEEL_DENSITY, STEEL_MODULUS, Model, columns, hypot
 
 
 def sphere() -> Model:
@@ -24,7 +24,7 @@ def chain() -> Model:
     def fun(X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         hook = np.zeros(len(X))
         x, y = columns(hook, X[:, :links]), columns(hook, X[:, links:], hook)
-        return columns(y.sum(axis=1) / links, -x[:, -1]), np.hypot(np.diff(x), np.diff(y)) - 1
+        return columns(y.sum(axis=1) / links, -x[:, -1]), hypot(np.diff(x), np.diff(y)) - 1
 
     return Model([(0, links)] * links + [(-links / 2, 0)] * (links - 1), fun, n_equalities=links)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .model import Model, columns, rms
+from .model import Model, cbrt, columns, rms
 
 
 def reformer() -> Model:
@@ -48,7 +48,7 @@ def heat_sink() -> Model:
         fins, diameter = side / (thickness + gap), 2 * gap
         reynolds = speed * diameter / viscosity
         entry = reynolds * diameter / side
-        film = np.cbrt(7.54**3 + 1.85**3 * entry * prandtl) * air_conductivity / diameter  # developed, and Lévêque's
+        film = cbrt(7.54**3 + 1.85**3 * entry * prandtl) * air_conductivity / diameter  # developed, and Lévêque's
         fin_number = height * np.sqrt(2 * film / (conductivity * thickness))
         conductance = film * fins * side * (2 * height * np.tanh(fin_number) / fin_number + gap)
         flow = speed * fins * gap * height
