@@ -48,6 +48,8 @@ NOT_MADE_BY_USERS = (
     mc.Algorithm,
     mc.problems.Problem,
 )
+LIST = re.compile(r"^(\w.*):((?:\n    .+)+)", re.MULTILINE)
+ENTRY = re.compile(r"^    (\w+): (.*(?:\n        .*)*)", re.MULTILINE)
 
 
 def call(name: str, thing: Any) -> str:
@@ -58,14 +60,18 @@ def call(name: str, thing: Any) -> str:
     return f"{name}{inspect.Signature(bare)}"
 
 
+def table(found: re.Match[str]) -> str:
+    """A list of a docstring. Any title but Args and Attributes is that of a group of arguments."""
+    title, entries = found.groups()
+    heading = [] if title in ("Args", "Attributes") else [f"#### {title}", ""]
+    rows = [f"| `{name}` | {' '.join(meaning.split())} |" for name, meaning in ENTRY.findall(entries)]
+    head = f"| {'Attribute' if title == 'Attributes' else 'Argument'} | Meaning |"
+    return "\n".join([*heading, head, "| --- | --- |", *rows])
+
+
 def prose(thing: Any) -> str:
-    """The docstring, with its list of arguments or attributes as a table."""
-    text, *listed = re.split(r"\n(Arg|Attribute)s:\n", inspect.cleandoc(thing.__doc__))
-    if not listed:
-        return text
-    entries = re.findall(r"^    (\w+): (.*(?:\n        .*)*)", listed[1], re.MULTILINE)
-    rows = [f"| `{name}` | {' '.join(meaning.split())} |" for name, meaning in entries]
-    return "\n".join([text, f"| {listed[0].replace('Arg', 'Argument')} | Meaning |", "| --- | --- |", *rows])
+    """The docstring, with its lists of arguments or attributes as tables."""
+    return LIST.sub(table, inspect.cleandoc(thing.__doc__))
 
 
 def entry(name: str) -> Iterator[str]:
@@ -102,6 +108,9 @@ def page() -> str:
 if __name__ == "__main__":
     if missing := set(mc.__all__) - {name.partition(".")[0] for names in SECTIONS.values() for name in names}:
         sys.exit(f"scripts/reference.py has no section for {sorted(missing)}")
+    listed = [name for name, _ in ENTRY.findall(inspect.cleandoc(mc.minimize.__doc__ or ""))]
+    if sorted(listed) != sorted(inspect.signature(mc.minimize).parameters):
+        sys.exit("the groups in the docstring of minimize must list each of its arguments once")
     if sys.argv[1:] != ["--check"]:
         PAGE.write_text(page(), encoding="utf-8")
     elif PAGE.read_text(encoding="utf-8") != page():

@@ -133,9 +133,10 @@ class Optimizer:
     ) -> Floats | tuple[Floats, Ids]:
         """The rest of the current batch, or `n` designs; it may be called again before a `tell`.
 
-        With `fixed`, as in `{"day": 7}`, they have these values, and the other variables are chosen to suit them.
-        Fewer rows come back only when no new design can be found, as at the end of a small discrete space.
-        With `return_ids` it returns the designs and their ids, which are 1, 2, ... in the order handed out.
+        With `fixed`, as in `{"day": 7}`, they have these values, and the other variables are chosen to suit them. A
+        variable with `when` needs the variables that it depends on fixed too. Fewer rows come back only when no new
+        design can be found, as at the end of a small discrete space. With `return_ids` it returns the designs and their
+        ids, which are 1, 2, ... in the order handed out.
         """
         study, engine = self._study, self._study.engine
         if n is not None and not (type(n) is int and n == 1):
@@ -157,17 +158,19 @@ class Optimizer:
     ) -> None:
         """Report evaluations: any part of what was asked, in any order, or designs that were never asked for.
 
-        Each argument is an array with a row per design, or has labels: a data frame, a dict, or a list of dicts.
-        Labels are matched to the names of the variables, objectives and constraints. `F` may then hold the constraints
-        too, and `X` all three; other columns beside the objectives are kept as extras. NaN or None in a row of `F` or
-        `G` marks a failed evaluation, unless the row violates a constraint.
+        Each argument is an array with a row per design, or has labels: a data frame, a dict, or a list of dicts. Labels
+        are matched to the names of the variables, objectives and constraints. `F` may then hold the constraints too,
+        and `X` all three; other columns beside the objectives are kept as extras. NaN or None in a row of `F` or `G`
+        marks a failed evaluation, unless the row violates a constraint.
 
         With `ids`, `X` may be left out, or say what was really done. The same values again change nothing, and other
-        values are a correction.
+        values are a correction, after which the wrong ones leave no trace.
 
-        Without `ids`, a design whose last digits were rounded settles the one that it came from, and one that lies
-        beyond the bounds means what it would in `x0`. A row that the record has already changes nothing, and other
-        values for its design show noise.
+        Without `ids`, a design settles the pending one that it came from, also if it was rounded by up to 0.5% of a
+        range, and is stored as told. One that lies beyond the bounds means what it would in `x0`. A row that the record
+        has already changes nothing. Other values for its design, beyond 0.1% of the output's spread, are pooled as
+        noise, or with `noisy=False` are an error. Designs that were never asked for count in `n_evals`, and are never
+        handed out except as such a replicate.
 
         `jac` has the derivatives in any form that `minimize` takes: with a first axis for the designs, or as a list
         with an item per design, which may be None. If they are found wrong, the next `ask` raises `ValueError`.
@@ -183,8 +186,13 @@ class Optimizer:
     def write_sheet(self, path: FilePath) -> None:
         """Append the pending designs that a CSV or .xlsx file lacks, each with an id and empty cells for its results.
 
-        It makes the file if there is none, keeps to the file's own dialect, and never changes a cell. A design whose id
-        the sheet has used for another gets a new one. An .xlsx file needs the `xlsx` extra.
+        It makes the file if there is none, keeps to the file's own dialect, never changes a cell, and replaces the file
+        in one atomic step. A design whose id the sheet has used for another gets a new one. If one of your names is
+        `id` or `status`, our column gets an underscore. A file whose columns are set apart by spaces cannot be appended
+        to.
+
+        An .xlsx file needs the `xlsx` extra. New rows go below the last value or formula, and the range of an Excel
+        table is not extended. If Excel or LibreOffice has the file open, it raises `PermissionError`.
         """
         from .sheets import writing
 
@@ -194,9 +202,28 @@ class Optimizer:
     def read_sheet(self, path: FilePath) -> None:
         """Take in the whole of such a file, as often as you like. If it has an error, nothing changes.
 
-        A row is known by its `id`, so its variables may say what was really done. Blank results change nothing, a
-        changed value replaces the old one, and a row without an id is a new design. `failed` or `cancelled` in a
-        `status` column means that. Other columns are kept as extras.
+        A row is known by its `id`, so its variables may be blank, or say what was really done: between two steps, or up
+        to 5% of the range beyond a bound. More is taken for a typing error. Blank results and `PENDING` change nothing,
+        and a changed value replaces the old one. `failed` or `cancelled` in a `status` column means that. Other columns
+        are kept as extras.
+
+        - A row without an id is a new design, as in `tell`. It is known again by its variables, or by its results and
+          most of its variables. It is corrected only in the sheet that gave it: the file at the same path, or one with
+          at least half of that sheet's evaluations, as after "Save as".
+        - Ids that the optimiser has not handed out are taken up. If most ids have other designs here, the sheet is
+          another study's, and its rows count as having none.
+        - A row with what its evaluation had before a correction is an error, except in the file that made the
+          correction.
+        - Text is read as UTF-8, or else as cp1252; UTF-16 and UTF-32 need a byte-order mark. Columns are set apart by
+          commas, semicolons, tabs, bars or spaces. Titles, headings and blank rows are passed over, and any one
+          worksheet may hold the table.
+        - A unit stands in brackets after a name, or in a row below it. It is compared as text with that name's first.
+        - `1,234` and `1.234` are read as the rest of their column is written, or else of the sheet; a doubt is an
+          error. A workbook's number that is only formatted as 25% is 0.25.
+        - A formula has the value that the spreadsheet saved with it, so one that a library wrote must first be
+          calculated there. It is blank if it needs an empty cell, so type 0 where that is meant; a range needs only one
+          value.
+        - A sheet may have 20 MB and 5,000,000 cells, and a workbook 100 MB once it is unpacked.
         """
         from .sheets import reading
 
