@@ -3,13 +3,11 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from .report import append_row, read_rows
+from .report import read_rows, write_rows
 
 
 def replace_rows(path: Path, rows: Sequence[Mapping[str, object]]) -> None:
     """The rows take the place of all that the file has for their problems."""
     problems = {row["problem"] for row in rows}
     others = [row for row in read_rows(path) if row["problem"] not in problems]
-    path.unlink(missing_ok=True)
-    for row in [*others, *rows]:
-        append_row(path, row)
+    write_rows(path, [*others, *rows])

@@ -1,35 +1,45 @@
-"""Tables, data files, and the parts of docs/ that the benchmarks write."""
+"""Tables, their data files, and the figures in their cells."""
 
 import csv
-import hashlib
-import pickle
+import math
 import platform
 import re
 import statistics
 import sys
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from importlib.metadata import version
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
-
-import moea_c as mc
 
 ROOT = Path(__file__).parent.parent
 DOCS = ROOT / "docs"
 DATA = Path(__file__).parent / "data"
 
+KEPT_OUT_MARK = " †"  # after the name of a problem that took no part in tuning
+STAR = " *"  # after a figure that is clearly the best of its row
+NUMBER = r"[-+]?\d[\d,]*\.?\d*(?:e[-+]\d+)?"
 
-def cached(key: str, work: Callable[[], Any]) -> Any:
-    """For the peers' runs, which take long. The key must change with anything that they depend on."""
-    path = ROOT / "build" / f"peers-{hashlib.sha256(key.encode()).hexdigest()[:12]}.pickle"
-    if not path.exists():
-        path.parent.mkdir(exist_ok=True)
-        path.write_bytes(pickle.dumps(work()))
-    return pickle.loads(path.read_bytes())
+Rows = list[dict[str, str]]
 
 
-def read_rows(path: Path) -> list[dict[str, str]]:
+class MissingPeersError(Exception):
+    """The peers' figures are not stored. A part never runs them by itself, since that takes long."""
+
+
+def read_rows(path: Path) -> Rows:
     return list(csv.DictReader(path.read_text(encoding="utf-8").splitlines())) if path.exists() else []
+
+
+def peers_rows(path: Path, module: str) -> Rows:
+    if not (rows := read_rows(path)):
+        raise MissingPeersError(f"{path.name} is missing; `python -m benchmarks.peers.{module}` makes it")
+    return rows
+
+
+def write_rows(path: Path, rows: Sequence[Mapping[str, object]]) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.DictWriter(file, rows[0], lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(rows)
 
 
 def append_row(path: Path, row: Mapping[str, object]) -> None:
@@ -49,19 +59,53 @@ def times(ratio: float) -> str:
     return f"{ratio:,.0f}x" if ratio >= 100 else f"{ratio:.1f}x"
 
 
-def table(head: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    lines = [head, ["---"] * len(head), *rows]
-    return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
+def table(head: Sequence[str], rows: Iterable[Sequence[object]]) -> Rows:
+    """The cells become plain text, without Markdown's quotes for code."""
+    if len(set(head)) < len(head):
+        raise ValueError(f"the columns need different names; got {head}")
+    names, *lines = ([str(cell).replace("`", "") for cell in line] for line in (head, *rows))
+    return [dict(zip(names, line, strict=True)) for line in lines]
 
 
-def stored(name: str, head: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    """Writes a long table to data/, and returns the sentence that links to it. A star stands for bold."""
-    with (DATA / f"{name}.csv").open("w", encoding="utf-8", newline="") as file:
-        lines = (
-            [re.sub(r"\*\*(.*)\*\*", r"\1 *", str(cell)).replace("`", "") for cell in row] for row in [head, *rows]
-        )
-        csv.writer(file, lineterminator="\n").writerows(lines)
-    return f"The figures of every case are in [{name}.csv](../benchmarks/data/{name}.csv)."
+def markdown(rows: Rows) -> str:
+    lines = [rows[0], ["---"] * len(rows[0]), *(row.values() for row in rows)]
+    return "\n".join("| " + " | ".join(line) + " |" for line in lines)
+
+
+def number(cell: str) -> float:
+    """The first in the cell. Without one it is NaN, for which every comparison is false."""
+    return float(found[0].replace(",", "")) if (found := re.search(NUMBER, cell)) else math.nan
+
+
+def numbers(rows: Rows, *columns: str) -> list[float]:
+    """Of the cells that are not blank."""
+    return [number(row[column]) for row in rows for column in columns if row[column]]
+
+
+def ratios(rows: Rows, *columns: str) -> list[float]:
+    """Those that `times` has written into the cells."""
+    return [number(found) for row in rows for column in columns for found in re.findall(f"{NUMBER}x", row[column])]
+
+
+def span(values: Iterable[float], form: str = ".1f") -> str:
+    """The least to the greatest, or one number if they print alike."""
+    ordered = sorted(values)
+    return " to ".join(dict.fromkeys(f"{end:{form}}" for end in (ordered[0], ordered[-1])))
+
+
+def count(truths: Iterable[bool]) -> str:
+    listed = list(truths)
+    return f"{sum(listed)} of {len(listed)}"
+
+
+def listing(names: Iterable[str]) -> str:
+    """Each name once."""
+    *others, last = dict.fromkeys(names) or ["none"]
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def kept_out(rows: Rows) -> Rows:
+    return [row for row in rows if any(cell.endswith(KEPT_OUT_MARK) for cell in row.values())]
 
 
 def with_spread(values: Sequence[float], form: str) -> str:
@@ -74,13 +118,13 @@ def as_printed(mean: float, variance: float, form: str) -> str:
 
 
 def contest(samples: Sequence[Sequence[float]], form: str) -> list[str]:
-    """Means and standard deviations. The least is bold if its gap to each other is beyond both their deviations."""
+    """Means and standard deviations. The least has a star if it leads each other by more than both deviations."""
     figures = [(statistics.fmean(values), statistics.stdev(values)) for values in samples]
     cells = [with_spread(values, form) for values in samples]
     (mean, deviation), *others = sorted(figures)
     if all(other - mean > max(deviation, spread) for other, spread in others):
         best = figures.index((mean, deviation))
-        cells[best] = f"**{cells[best]}**"
+        cells[best] += STAR
     return cells
 
 
@@ -91,27 +135,11 @@ def processor() -> str:
     return f"{found[2]} (family {found[1]})" if found else platform.machine()
 
 
-def machine(*packages: str) -> str:
-    versions = ", ".join(f"{name} {version(name)}" for name in packages)
-    return (
-        f"{processor()}, vector level {mc.build_info()['simd']}, {platform.system()}, "
-        f"Python {platform.python_version()}, {versions}."
-    )
-
-
-def chosen(parts: Mapping[str, object]) -> list[str]:
-    """The parts that the command line names, or else all."""
-    if unknown := set(sys.argv[1:]) - set(parts):
-        sys.exit(f"unknown parts {sorted(unknown)}; there are {', '.join(parts)}")
-    return sys.argv[1:] or list(parts)
-
-
-def publish(page: str, part: str, text: str) -> None:
-    """Print the text, and put it between the page's markers for that part."""
-    print(f"\n## {part}\n\n{text}", flush=True)
-    path, start, end = DOCS / page, f"<!-- {part} -->", f"<!-- /{part} -->"
-    before, rest = path.read_text(encoding="utf-8").split(start)
-    path.write_text(f"{before}{start}\n{text}\n{end}{rest.split(end)[1]}", encoding="utf-8")
+def chosen(problems: Mapping[str, object]) -> list[str]:
+    """The problems that the command line names, or else all."""
+    if unknown := set(sys.argv[1:]) - set(problems):
+        sys.exit(f"unknown problems {sorted(unknown)}; there are {', '.join(problems)}")
+    return sys.argv[1:] or list(problems)
 
 
 def save_figure(figure: Any, name: str) -> None:

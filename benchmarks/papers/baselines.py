@@ -18,7 +18,7 @@ from pymoo.util.ref_dirs import get_reference_directions
 
 import moea_c as mc
 
-from ..report import DATA, append_row, machine, ms, read_rows, stored, table, times
+from ..report import DATA, STAR, Rows, append_row, count, ms, number, ratios, read_rows, span, table, times
 from ..timing import race
 
 FILE = DATA / "baselines.csv"
@@ -26,6 +26,7 @@ GENERATIONS = {"dtlz1": 300, "dtlz2": 150, "dtlz3": 500, "dtlz4": 200}
 LAYERS = {3: (12,), 5: (6,), 8: (3, 2)}  # Deb and Jain's, which are our defaults too
 CASES = list(itertools.product(GENERATIONS, LAYERS))
 PYMOO = {"NSGA3": (NSGA3, 5), "MOEAD": (MOEAD, 3)}  # with the seeds: its MOEAD takes 2 ms per evaluation
+COLUMNS = {"NSGA3": "pymoo's NSGA-III", "MOEAD": "pymoo's MOEA/D"}
 SEEDS = range(21)
 
 
@@ -50,7 +51,7 @@ def pymoo_figures() -> dict[tuple[str, str, int], list[float]]:
     known = {(row["algorithm"], row["problem"], int(row["n_obj"]), int(row["seed"])): row for row in read_rows(FILE)}
     figures = defaultdict(list)
     for label, (kind, seeds) in PYMOO.items():
-        for name, n_obj, seed in [(*case, number) for case in CASES for number in range(seeds)]:
+        for name, n_obj, seed in [(*case, k) for case in CASES for k in range(seeds)]:
             if not (row := known.get((label, name, n_obj, seed))):
                 problem = pymoo.problems.get_problem(name, n_var=mc.problems.get(name, n_obj=n_obj).n_var, n_obj=n_obj)
                 F = pymoo.optimize.minimize(problem, kind(directions(n_obj)), ("n_gen", GENERATIONS[name]), seed=seed).F
@@ -64,8 +65,8 @@ def spread(values: list[float]) -> str:
     return f"{np.median(values):.2g} ({min(values):.2g} to {max(values):.2g})"
 
 
-def fronts() -> str:
-    """One is ahead if each of its runs is better than every run of the other."""
+def fronts() -> Rows:
+    """The median IGD and its range. One has a star if each of its runs is better than every run of the other."""
     theirs, rows = pymoo_figures(), []
     for name, n_obj in CASES:
         rows.append([f"{name.upper()}, {n_obj} obj."])
@@ -75,8 +76,17 @@ def fronts() -> str:
                 theirs[label, name, n_obj],
             )
             for own, other in (pair, pair[::-1]):
-                rows[-1].append(f"**{spread(own)}**" if max(own) < min(other) else spread(own))
-    return stored("directions", ["Problem", "NSGA3", "pymoo's NSGA-III", "MOEAD", "pymoo's MOEA/D"], rows)
+                rows[-1].append(spread(own) + STAR * (max(own) < min(other)))
+    return table(["Problem", *itertools.chain(*COLUMNS.items())], rows)
+
+
+def fronts_summary(rows: Rows) -> str:
+    return " ".join(
+        f"For `{own}`, pymoo's median IGD is the lower in {count(number(r[other]) < number(r[own]) for r in rows)} "
+        f"cases; all its runs are ahead in {sum(r[other].endswith(STAR) for r in rows)}, and all ours in "
+        f"{sum(r[own].endswith(STAR) for r in rows)}."
+        for own, other in COLUMNS.items()
+    )
 
 
 def with_genoxide(label: str, name: str, n_obj: int, seed: int) -> np.ndarray:
@@ -96,7 +106,8 @@ def with_genoxide(label: str, name: str, n_obj: int, seed: int) -> np.ndarray:
     return algorithm.run(problem, generations=GENERATIONS[name] - 1).front_objectives
 
 
-def speed() -> str:
+def speed() -> Rows:
+    """The median milliseconds, and in brackets the median IGD."""
     rows = []
     for label, name, n_obj in itertools.product(PYMOO, ("dtlz1", "dtlz2"), (3, 5)):  # genoxide takes up to six
         entrants = {
@@ -107,4 +118,16 @@ def speed() -> str:
         cells = [f"{ms(t.seconds)} ({np.median([igd(name, F) for F in t.answers]):.2g})" for t in timed.values()]
         ratio = times(timed["genoxide"].seconds / timed["moea-c"].seconds)
         rows.append([f"`{label}`", f"{name.upper()}, {n_obj} obj.", *cells, ratio])
-    return table(["Algorithm", "Problem", "moea-c", "genoxide", "Ratio"], rows) + "\n\n" + machine("genoxide")
+    return table(["Algorithm", "Problem", "moea-c", "genoxide", "Ratio"], rows)
+
+
+def speed_summary(rows: Rows) -> str:
+    def distance(cell: str) -> float:
+        return number(cell.partition("(")[2])
+
+    return " ".join(
+        f"`{label}` is {span(ratios(own, 'Ratio'))} times as fast as genoxide's, whose front is better in "
+        f"{count(distance(row['genoxide']) < distance(row['moea-c']) for row in own)} cases."
+        for label in PYMOO
+        for own in [[row for row in rows if row["Algorithm"] == label]]
+    )

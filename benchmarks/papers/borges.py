@@ -7,7 +7,7 @@ import numpy as np
 
 import moea_c as mc
 
-from ..report import save_figure, table, with_spread
+from ..report import Rows, numbers, save_figure, table, with_spread
 
 HEIGHTS = [4.000, 2.480, 2.236]  # half those of problem 2's triangle
 # By figure, the limits that the paper's section 6 expects from fractions.
@@ -18,7 +18,9 @@ def listed(limits: Iterable[float]) -> str:
     return ", ".join(f"{limit:.2f}" for limit in limits)
 
 
-def compare() -> str:
+def compare() -> Rows:
+    """Of 10 seeds. The gap in cover is the IGD to the wanted part of the true front. The error of limits that come from
+    fractions is their largest distance from those that the true front gives. Both are shares of the front's ranges."""
     cases = [
         ("1a", 1, None),
         ("1a", 1, mc.Region([-3, -2])),
@@ -76,3 +78,11 @@ def compare() -> str:
     save_figure(figure, "borges.png")
     head = ["Figure", "Region", "On the wanted side", "Gap in cover", "Limits, paper", "Limits, ours", "Their error"]
     return table(head, rows)
+
+
+def summary(rows: Rows) -> str:
+    return (
+        f"At least {min(numbers(rows, 'On the wanted side')):.0f}% of the population is on the wanted side, and the "
+        f"IGD to that part of the front is at most {max(numbers(rows, 'Gap in cover')):.1%} of its ranges. Limits from "
+        f"fractions are within {max(numbers(rows, 'Their error')):.1%}."
+    )

@@ -4,8 +4,8 @@ import numpy as np
 
 import moea_c as mc
 
-from ..report import as_printed, table, with_spread
-from .runs import fronts
+from ..report import Rows, as_printed, count, number, span, table, with_spread
+from .runs import as_in_print, fronts
 
 # Table 1: the mean and the variance of the deviation in 10 runs, for NSGA-II and for PAES.
 PRINTED = {
@@ -17,7 +17,7 @@ PRINTED = {
 }
 
 
-def spacing() -> str:
+def spacing() -> Rows:
     rows = []
     for name, values in PRINTED.items():
         problem = mc.problems.get(name)
@@ -31,7 +31,19 @@ def spacing() -> str:
     return table(["Problem", "NSGA-II, paper", "NSGA-II, ours", "PAES, paper", "PAES, ours"], rows)
 
 
-def ec4() -> str:
+def spacing_summary(rows: Rows) -> str:
+    ours, printed = (
+        span(number(row[f"PAES, {whose}"]) / number(row[f"NSGA-II, {whose}"]) for row in rows)
+        for whose in ("ours", "paper")
+    )
+    same = count(as_in_print(r[f"{name}, paper"], r[f"{name}, ours"]) for r in rows for name in ("NSGA-II", "PAES"))
+    return (
+        f"PAES deviates from even spacing {ours} times as much as NSGA-II here, and {printed} times in Table 1. "
+        f"{same} figures are within the paper's standard deviation."
+    )
+
+
+def ec4() -> Rows:
     """The level g of the front that a run ends on, from its best design. The true front has 1."""
     rows = [["NSGA-II, paper", "", "3.5", "", "1 of 5"]]  # from the text of its section 4
     for label, algorithm in {

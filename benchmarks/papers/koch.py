@@ -12,7 +12,7 @@ import moea_c as mc
 
 from ..loop import stages
 from ..problems.task import corners
-from ..report import contest, save_figure, stored, table
+from ..report import Rows, contest, numbers, save_figure, span, table
 from ..scoring import REFERENCE, hypervolume
 
 # Children per generation, bits per variable, and evaluations. The paper goes on to 200,000 and 1,000,000.
@@ -26,7 +26,8 @@ PROBLEMS = {
 ALGORITHMS = {"NSGA2": mc.NSGA2, "SPEA2": mc.SPEA2, "PESA2": mc.PESA2} | {
     f"MOCS-{v}": partial(mc.MOCS, variant=v) for v in (1, 2, 3)
 }
-MINUTES = {
+TIMED = list(ALGORITHMS)[1:]
+MINUTES = {  # Table 4
     "qv": (37, 55, 51, 75, 157, 45),
     "kur": (37, 45, 51, 74, 156, 47),
     "sph-2": (44, 71, 53, 74, 141, 47),
@@ -50,11 +51,15 @@ def run(name: str, label: str, seed: int) -> tuple[np.ndarray, list[np.ndarray],
     return moments, found, time.process_time() - start
 
 
-def compare() -> str:
+def compare() -> Rows:
+    """The share of a box that is not dominated at the end, and the times as multiples of NSGA2's.
+
+    The paper does not give its box; ours spans the true front and all final fronts, plus a tenth.
+    """
     jobs = list(itertools.product(PROBLEMS, ALGORITHMS, SEEDS))
     runs = dict(zip(jobs, get_reusable_executor().map(run, *zip(*jobs, strict=True)), strict=True))
     figure, axes = plt.subplots(3, 5, figsize=(13, 7.5), layout="constrained")
-    final, ratios = [], []
+    rows = []
     for ax, name in zip(axes.flat, PROBLEMS, strict=False):
         last = np.vstack([found[-1] for (problem, _, _), (_, found, _) in runs.items() if problem == name])
         box = np.vstack([mc.problems.get(name.partition(",")[0]).pareto_front(), last])
@@ -68,24 +73,20 @@ def compare() -> str:
             seconds.append(np.mean(spent))
         title = name.upper().replace("ZDT", "T").replace("GRAY", "Gray")
         ax.set(title=title, xscale="log")
-        final.append([title, *contest(left, ".4f")])
-        if minutes := MINUTES.get(name):
-            ratios.append(
-                [
-                    title,
-                    *(
-                        f"{m / minutes[0]:.1f} / {s / seconds[0]:.1f}"
-                        for m, s in zip(minutes[1:], seconds[1:], strict=True)
-                    ),
-                ]
-            )
+        printed, ours = (
+            [f"{own / spent[0]:.1f}" for own in spent[1:]] if spent else [""] * len(TIMED)
+            for spent in (MINUTES.get(name), seconds if name in MINUTES else None)
+        )
+        rows.append([title, *contest(left, ".4f"), *printed, *ours])
     axes.flat[-1].axis("off")
     axes.flat[-1].legend(*axes.flat[0].get_legend_handles_labels(), loc="center")
     figure.supxlabel("evaluations")
     figure.supylabel("share of the box that is not dominated (lower is better)")
     save_figure(figure, "koch.png")
-    return (
-        f"{stored('koch', ['Problem', *ALGORITHMS], final)} They are the shares at the end of the runs.\n\n"
-        "Time as a multiple of NSGA2's, the paper's Table 4 / ours:\n\n"
-        + table(["Problem", *list(ALGORITHMS)[1:]], ratios)
-    )
+    timings = (f"{label}, time, {whose}" for whose in ("paper", "ours") for label in TIMED)
+    return table(["Problem", *ALGORITHMS, *timings], rows)
+
+
+def summary(rows: Rows) -> str:
+    printed, ours = (span(numbers(rows, f"MOCS-2, time, {whose}")) for whose in ("paper", "ours"))
+    return f"MOCS-2 takes {printed} times as long as NSGA2 in Table 4, and {ours} times here."

@@ -7,8 +7,8 @@ import numpy as np
 
 import moea_c as mc
 
-from ..report import as_printed, contest, save_figure, stored, table, with_spread
-from .runs import fronts
+from ..report import STAR, Rows, as_printed, contest, count, number, save_figure, table, with_spread
+from .runs import as_in_print, fronts
 
 # Table 1: the mean and the variance in 10 runs, of the generational distance and of the diversity. The problems with
 # three objectives are only drawn in the paper.
@@ -40,7 +40,7 @@ def distances(name: str, algorithm: mc.Algorithm) -> list[float]:
     return [mc.indicators.gd(F, true) for F in fronts(problem, algorithm)]
 
 
-def compare() -> str:
+def compare() -> Rows:
     rows = []
     for name, printed in MADAVAN.items():
         problem, true = as_in_madavan(name)
@@ -62,20 +62,34 @@ def compare() -> str:
         ax.yaxis.labelpad = ax.zaxis.labelpad = 12
     axes[0].legend(loc="upper left")
     save_figure(figure, "madavan.png")
-    return table(["Problem", "Distance, paper", "Ours", '`base="current"`', "Diversity, paper", "Ours"], rows)
+    head = ["Problem", "Distance, paper", "Distance, ours", 'base="current"', "Diversity, paper", "Diversity, ours"]
+    return table(head, rows)
 
 
-def selections() -> str:
+def summary(rows: Rows) -> str:
+    distance, diversity = (
+        [(row[f"{what}, paper"], row[f"{what}, ours"]) for row in rows if row[f"{what}, paper"]]
+        for what in ("Distance", "Diversity")
+    )
+    close = count(number(ours) < number(printed) or as_in_print(printed, ours) for printed, ours in distance)
+    return (
+        f"Our generational distance is below that of Table 1, or within its standard deviation, on {close} problems. "
+        f"Our diversity is within it on {count(as_in_print(*pair) for pair in diversity)}, and the better on "
+        f"{count(number(ours) < number(printed) for printed, ours in diversity)}."
+    )
+
+
+def selections() -> Rows:
     algorithms = {
         "Best half": mc.ParetoDE(),
         "Child against parent": mc.ParetoDE(selection="parent"),
         "The same, mating in the front": mc.ParetoDE(selection="parent", mating="front"),
     }
     rows = [[name.upper(), *contest([distances(name, a) for a in algorithms.values()], ".2g")] for name in MADAVAN]
-    return stored("selections", ["Problem", *algorithms], rows)
+    return table(["Problem", *algorithms], rows)
 
 
-def abbass() -> str:
+def abbass() -> Rows:
     """The IGD is on scaled objectives, and shows the gaps in a front that the distance does not."""
     rows, algorithms = [], (mc.ParetoDE(), mc.PDE())
     for name in MADAVAN:
@@ -83,4 +97,10 @@ def abbass() -> str:
         extent = np.ptp(true, axis=0)
         gaps = [[mc.indicators.igd(F / extent, true[::20] / extent) for F in fronts(problem, a)] for a in algorithms]
         rows.append([name.upper(), *contest([distances(name, a) for a in algorithms], ".2g"), *contest(gaps, ".2g")])
-    return stored("abbass", ["Problem", "Distance, ParetoDE", "Distance, PDE", "IGD, ParetoDE", "IGD, PDE"], rows)
+    return table(["Problem", "Distance, ParetoDE", "Distance, PDE", "IGD, ParetoDE", "IGD, PDE"], rows)
+
+
+def abbass_summary(rows: Rows) -> str:
+    lower = count(number(row["IGD, ParetoDE"]) < number(row["IGD, PDE"]) for row in rows)
+    clearly = sum(row["IGD, ParetoDE"].endswith(STAR) for row in rows)
+    return f"`ParetoDE` has a lower IGD than `PDE` on {lower} problems, and clearly so on {clearly}."

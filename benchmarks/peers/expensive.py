@@ -16,8 +16,6 @@ from importlib.metadata import version
 from typing import Any
 
 import numpy as np
-from pymoo.algorithms.moo.nsga2 import NSGA2
-from pymoo.optimize import minimize
 
 import moea_c as mc
 
@@ -26,14 +24,12 @@ from ..problems.experiment import Experiment
 from ..problems.task import EQUALITY_TOL, Task
 from ..report import DATA, append_row, processor, read_rows
 from ..scoring import score_designs
-from .positions import designs, value_of
-from .pymoo_problem import pymoo_problem
+from .positions import value_of
 
 FILE = DATA / "expensive_peers.csv"
 BUDGETS = (50, 100)
 FIELDS = ["problem", "peer", "version", "seed", *map(str, BUDGETS), "cpu_seconds", "processor"]
 BELFEGOR_SECONDS = 300  # of CPU time; it gets no figure for a budget that it has not reached by then
-PYMOO_MOMENTS = (100, 200, 300, 500, 700, 1000, 2000)
 
 
 def suggest(trial: Any, name: str, kind: Any) -> float:
@@ -131,22 +127,6 @@ def with_belfegor(experiment: Experiment, seed: int) -> int:
             raise
         return len(experiment.X)
     return BUDGETS[-1] if time.process_time() < deadline else len(experiment.X)
-
-
-def with_pymoo(name: str, seed: int) -> list[float]:
-    task = expensive.tasks()[name]
-    experiment = Experiment(task, seed)
-
-    def fun(shares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        F, G = experiment.evaluate(designs(task.bounds, shares))
-        limits, h = np.hsplit(G, [task.n_constraints - task.n_equalities])
-        failed = ~np.isfinite(np.hstack([F, G])).all(axis=1, keepdims=True)
-        G = np.where(failed, 1e30, np.hstack([limits, np.abs(h) - EQUALITY_TOL]))
-        return np.where(failed, 1e30, F), np.hstack([G, failed])
-
-    problem = pymoo_problem(fun, len(task.ideal), task.n_constraints + 1, n_var=len(task.bounds), xl=0, xu=1)
-    minimize(problem, NSGA2(), ("n_eval", PYMOO_MOMENTS[-1]), seed=seed)
-    return [score_designs(task, experiment.finished(n)) for n in PYMOO_MOMENTS]
 
 
 # The package, the seeds, and the run, which returns the budget that it has reached.

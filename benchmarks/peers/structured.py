@@ -1,6 +1,11 @@
-"""The peers on structured problems: NSGA-II with 100 members, and each operator that a library has for the kind."""
+"""The peers on structured problems: NSGA-II with 100 members, and each operator that a library has for the kind.
 
-from collections.abc import Iterator
+`python -m benchmarks.peers.structured` adds the rows that data/structured_peers.csv lacks, and may be stopped and
+started again. A row has the best peer's median, and the front that all runs, ours too, found together, as the scale.
+"""
+
+from collections.abc import Iterator, Sequence
+from importlib.metadata import version
 from typing import Any
 
 import genoxide as gx
@@ -18,8 +23,14 @@ from pymoo.optimize import minimize
 
 import moea_c as mc
 
-from ..problems.structured import Case
+from ..problems.structured import Case, cases
+from ..problems.task import corners
+from ..report import DATA, append_row, read_rows
+from ..scoring import best_front, feasible_front, hypervolume
 from .pymoo_problem import pymoo_problem
+
+FILE = DATA / "structured_peers.csv"
+SEEDS = range(11)
 
 
 def columns(case: Case) -> list[Any]:
@@ -111,3 +122,40 @@ def genoxide_fronts(case: Case, seed: int) -> dict[str, np.ndarray]:
 
 def pymoo_fronts(case: Case, seed: int) -> dict[str, np.ndarray]:
     return {f"pymoo {name}": with_pymoo(case, operators, seed) for name, operators in pymoo_operators(case).items()}
+
+
+def our_fronts(case: Case) -> list[np.ndarray]:
+    options = {"n_constraints": case.n_constraints, "max_evals": case.evaluations, "vectorized": True}
+    results = (mc.minimize(case.fun, case.bounds, algorithm=mc.Adaptive(), seed=seed, **options) for seed in SEEDS)
+    return list(map(feasible_front, results))
+
+
+def median_volume(fronts: Sequence[np.ndarray], ideal: np.ndarray, nadir: np.ndarray) -> float:
+    return float(np.median([hypervolume(F, ideal, nadir) for F in fronts]))
+
+
+def row_for(case: Case) -> dict[str, str]:
+    slow_seeds = SEEDS[: 3 if case.evaluations < 100_000 else 1]  # pymoo takes minutes
+    theirs: dict[str, list[np.ndarray]] = {}
+    for run, seeds in ((genoxide_fronts, SEEDS), (pymoo_fronts, slow_seeds)):
+        for seed in seeds:
+            for name, front in run(case, seed).items():
+                theirs.setdefault(name, []).append(front)
+    best = best_front(front for runs in (our_fronts(case), *theirs.values()) for front in runs)
+    ideal, nadir = corners(best)
+    median, peer = max((median_volume(runs, ideal, nadir), name) for name, runs in theirs.items())
+    return {
+        "problem": case.name,
+        "ideal": " ".join(f"{value:.9g}" for value in ideal),
+        "nadir": " ".join(f"{value:.9g}" for value in nadir),
+        "hypervolume": f"{hypervolume(best, ideal, nadir):.6f}",
+        "peer": peer.replace("Crossover", "").replace("Mutation", ""),
+        "version": version(peer.split()[0]),
+        "median": f"{median:.6f}",
+    }
+
+
+if __name__ == "__main__":
+    done = {row["problem"] for row in read_rows(FILE)}
+    for missing in (case for case in cases().values() if case.name not in done):
+        append_row(FILE, row_for(missing))

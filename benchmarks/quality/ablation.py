@@ -1,11 +1,17 @@
-"""What Adaptive loses without each of its parts. It rewrites that table of docs/adaptive.md."""
+"""What Adaptive loses without each of its parts.
+
+The figures are mean changes in score. Without growth the population is 100 from the start, and without shifted distance
+survival is by crowding distance. Some parts do not pay in the median: the proven step and the neighbour difference help
+the worst runs, and infeasible parents the short ones. Stretch, and push and pull, are for far ends and infeasible
+bands, which these runs leave out. The column at 2,000 is noisy, since on some MW problems it turns on whether the
+median run has become feasible.
+"""
 
 import json
 import os
 import subprocess
 import sys
 import tempfile
-from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -15,7 +21,7 @@ import moea_c as mc
 from .. import loop
 from ..peers.suite import BUDGETS
 from ..problems import suite
-from ..report import ROOT, publish, stored, table
+from ..report import ROOT, Rows, table
 
 SEEDS = range(5)
 # The names that the C code passes to the switch of src/algorithms/adaptive/ablation.h.
@@ -58,7 +64,7 @@ def print_runs() -> None:
     print(json.dumps([[loop.run(task, mc.Adaptive(), BUDGETS, seed).volumes for seed in SEEDS] for task in tasks]))
 
 
-def main() -> None:
+def measure() -> Rows:
     """Runs a build in which MOEA_WITHOUT switches a part off. -S keeps the editable install from hiding it."""
 
     def without(part: str) -> np.ndarray:
@@ -88,9 +94,4 @@ def main() -> None:
         f"Worst run at {BUDGETS[-1]:,}",
         "Largest loss in a median",
     ]
-    publish("adaptive.md", "parts", summary(head, rows))
-
-
-def summary(head: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
-    most = sorted(rows, key=lambda row: float(row[2]))[:6]
-    return f"{table(head, most)}\n\n{stored('parts', head, rows)}"
+    return table(head, rows)

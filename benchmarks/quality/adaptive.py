@@ -1,4 +1,4 @@
-"""Adaptive against the peers per evaluation. It rewrites the figures of docs/adaptive.md."""
+"""Adaptive against the peers per evaluation."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -11,9 +11,9 @@ import moea_c as mc
 
 from .. import loop
 from ..peers import suite as peers
-from ..peers.suite import BUDGETS, COMO, PYMOO
+from ..peers.suite import BUDGETS, PYMOO
 from ..problems import suite
-from ..report import DATA, append_row, machine, publish, save_figure, stored, table
+from ..report import Rows, count, listing, markdown, save_figure, table
 from ..scoring import Volumes, at_least, best_peer
 
 SEEDS = range(11)
@@ -51,8 +51,7 @@ def run_adaptive(name: str, seed: int, moments: Sequence[int], batch: int | None
 
 
 def moments_for(name: str) -> Sequence[int]:
-    """Choosing and measuring a front is slow with many objectives."""
-    return MOMENTS if len(suite.tasks()[name].ideal) <= 3 else BUDGETS
+    return MOMENTS if name in PLOTTED else BUDGETS
 
 
 def run_all() -> dict[str, np.ndarray]:
@@ -76,59 +75,8 @@ def list_cases(ours: dict[str, np.ndarray], theirs: Peers) -> list[Case]:
     return cases
 
 
-def summarise(cases: Sequence[Case], ours: dict[str, np.ndarray], theirs: Peers) -> dict[str, str]:
-    cells = {}
-    for budget in BUDGETS:
-        own = [case for case in cases if case.evaluations == budget]
-        scored = [c for c in own if c.median or c.best]
-        level, zeros = sum(at_least(c.median, c.best) for c in scored), len(own) - len(scored)
-        ties = f" (and {zeros} at 0)" if zeros else ""
-        cells[f"At least the best peer, at {budget:,}"] = f"{level} of {len(scored)}{ties}"
-    cells["The furthest behind"] = f"{min(c.median / c.best - 1 for c in cases if c.best):+.1%}"
-    safe = sum(at_least(case.worst_tenth, case.nsga2) for case in own)
-    cells[f"Worst tenth at least NSGA-II's median, at {budget:,}"] = f"{safe} of {len(own)}"
-    needed = []
-    for name in (case.problem for case in own):
-        curve = zip(moments_for(name), np.median(ours[name], axis=0), strict=True)
-        if target := theirs[name][PYMOO][10_000]:
-            needed.append(next((n for n, volume in curve if volume >= target), np.inf))
-    return cells | {"Evaluations to match pymoo's 10,000: median": f"{np.median(needed):,.0f}"}
-
-
-def losses(cases: Sequence[Case]) -> str:
-    rows = []
-    for c in cases:
-        start = [c.problem + " †" * c.kept_out, f"{c.evaluations:,}"]
-        if not at_least(c.median, c.best):
-            rows.append([*start, "median", c.peer, f"{c.median / c.best - 1:.1%}"])
-        if c.evaluations == BUDGETS[-1] and not at_least(c.worst_tenth, c.nsga2):
-            rows.append([*start, "worst tenth", "NSGA-II", f"{c.worst_tenth / c.nsga2 - 1:.1%}"])
-    return table(["Problem", "Evaluations", "Adaptive's", "Behind the median of", "By"], rows)
-
-
-def against_como(cases: Sequence[Case], theirs: Peers) -> str:
-    rows: dict[str, list[str]] = {}
-    for c in cases:
-        if COMO in theirs[c.problem]:
-            ratio = c.median / theirs[c.problem][COMO][c.evaluations]
-            rows.setdefault(c.problem, [c.problem + " †" * c.kept_out]).append(f"{ratio - 1:+.1%}")
-    return como_summary(list(rows.values()))
-
-
-def como_summary(rows: Sequence[Sequence[str]]) -> str:
-    lines = []
-    for column, budget in enumerate(BUDGETS, 1):
-        ordered = sorted(rows, key=lambda row: float(row[column].rstrip("%")))
-        behind = sum(row[column].startswith("-") for row in rows)
-        lines.append(
-            [f"{budget:,}", f"{behind} of {len(rows)}", *(f"{r[column]}, {r[0]}" for r in (ordered[0], ordered[-1]))]
-        )
-    link = stored("como", ["Problem", *(f"At {budget}" for budget in BUDGETS)], rows)
-    return table(["Evaluations", "Adaptive is behind in", "Its worst case", "Its best case"], lines) + f"\n\n{link}"
-
-
-def large_batches(theirs: Peers, names: Sequence[str] = ("ZDT1 shifted", "DTLZ2", "OSY", "MW3", "UF2")) -> str:
-    rows = []
+def large_batches(names: Sequence[str] = ("ZDT1 shifted", "DTLZ2", "OSY", "MW3", "UF2")) -> Rows:
+    theirs, rows = peers.read(), []
     for name in names:
         ours = [np.median([run_adaptive(name, seed, [2000], batch) for seed in SEEDS]) for batch in (None, 64, 200)]
         rows.append([name, *(f"{volume:.3f}" for volume in [*ours, best_peer(theirs[name], 2000)[0]])])
@@ -152,20 +100,33 @@ def draw(ours: dict[str, np.ndarray], theirs: Peers) -> None:
     save_figure(figure, "convergence.png")
 
 
-def main() -> None:
-    peers.complete()
-    ours, theirs = run_all(), peers.read()
-    cases = list_cases(ours, theirs)
-    tuning, kept_out = (summarise([c for c in cases if c.kept_out == kept], ours, theirs) for kept in (False, True))
-    fall = max((np.maximum.accumulate(runs, axis=1) - runs).max() for runs in ours.values())
-    note = f"\n\nThe largest fall in hypervolume within any one run was {fall:.4f}. " + machine("pymoo", "genoxide")
-    rows = [[what, tuning[what], kept_out[what]] for what in tuning]
-    publish("adaptive.md", "summary", table(["", "Tuning", "Kept out"], rows) + note)
-    publish("adaptive.md", "losses", losses(cases))
-    publish("adaptive.md", "como", against_como(cases, theirs))
-    publish("adaptive.md", "batches", large_batches(theirs))
-    (DATA / "quality.csv").unlink(missing_ok=True)
-    for case in cases:
-        row = {key: f"{value:.5f}" if isinstance(value, float) else value for key, value in case._asdict().items()}
-        append_row(DATA / "quality.csv", row)
+def measure() -> Rows:
+    theirs, ours = peers.read(), run_all()
     draw(ours, theirs)
+    cells = ([f"{cell:.5f}" if isinstance(cell, float) else cell for cell in case] for case in list_cases(ours, theirs))
+    return table(Case._fields, cells)
+
+
+def summary(rows: Rows) -> str:
+    def level(kept_out: bool, budget: int) -> str:
+        own = (row for row in rows if (row["kept_out"], row["evaluations"]) == (str(kept_out), str(budget)))
+        pairs = ((float(row["median"]), float(row["best"])) for row in own)
+        return count(at_least(*pair) for pair in pairs if any(pair))
+
+    theirs = peers.read()
+    leads = sorted(
+        (float(row["median"]) / volumes[budget] - 1, peer.removeprefix("pymoo "))
+        for row in rows
+        for budget in [int(row["evaluations"])]
+        for peer, volumes in theirs[row["problem"]].items()
+        if budget in volumes and not at_least(float(row["median"]), volumes[budget])
+    )
+    last = [row for row in rows if int(row["evaluations"]) == BUDGETS[-1]]
+    safe = count(at_least(float(row["worst_tenth"]), float(row["nsga2"])) for row in last)
+    counts = ([f"After {budget:,}", level(True, budget), level(False, budget)] for budget in BUDGETS)
+    return (
+        f"{markdown(table(['At least the best peer', 'Kept out', 'Tuning'], counts))}\n\n"
+        f"Peers that are ahead on some problem: {listing(peer for _, peer in leads)}. We are at most "
+        f"{-min((lead for lead, _ in leads), default=0):.1%} behind. After {BUDGETS[-1]:,} evaluations our second "
+        f"worst run is at least NSGA-II's median on {safe} problems."
+    )

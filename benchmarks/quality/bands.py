@@ -14,8 +14,8 @@ from ..loop import optimizer_for, stages
 from ..peers import bands as peers
 from ..peers import nsga2
 from ..problems import bands
-from ..report import machine, publish, read_rows, stored, table
-from ..scoring import feasible_front, score
+from ..report import Rows, listing, markdown, number, read_rows, table
+from ..scoring import at_least, feasible_front, score
 
 SEEDS = 10
 FIGURES = ("on the front", "distance", "hypervolume")
@@ -44,15 +44,24 @@ def compared(names: Iterable[str], seeds: int) -> list[list[str]]:
     return rows
 
 
-def main() -> None:
-    rows = compared(bands.DISTANCES, SEEDS)
+def measure() -> Rows:
+    return table(HEAD, compared(bands.DISTANCES, SEEDS))
 
-    def on_front(column: int) -> str:
-        counts = np.array([row[column].split("/") for row in rows], int).sum(axis=0)
-        return f"{counts[0]} of {counts[1]}"
 
-    counts = f"`Adaptive` reaches it in {on_front(1)} runs, and pymoo's NSGA-II in {on_front(1 + len(FIGURES))}."
-    publish("adaptive.md", "bands", f"{counts} {stored('bands', HEAD, rows)} {machine('pymoo')}")
+def summary(rows: Rows) -> str:
+    ours, theirs = (
+        "{} of {}".format(*np.array([row[f"{who}, on the front"].split("/") for row in rows], int).sum(axis=0))
+        for who in ("Adaptive", nsga2.NAME)
+    )
+    lost = (
+        row["Problem"]
+        for row in rows
+        if not at_least(number(row["Adaptive, hypervolume"]), number(row[f"{nsga2.NAME}, hypervolume"]))
+    )
+    return (
+        f"On {len(rows)} DTLZ problems with infeasible bands, some used in tuning, `Adaptive` reaches the true "
+        f"front in {ours} runs, and pymoo's NSGA-II in {theirs}. Problems where that scores higher: {listing(lost)}."
+    )
 
 
 def trial() -> None:
@@ -62,7 +71,7 @@ def trial() -> None:
     options = parser.parse_args()
     if unknown := set(options.problems) - set(bands.DISTANCES):
         parser.error(f"unknown problems {sorted(unknown)}; there are {', '.join(bands.DISTANCES)}")
-    print(table(HEAD, compared(options.problems or bands.DISTANCES, options.seeds)))
+    print(markdown(table(HEAD, compared(options.problems or bands.DISTANCES, options.seeds))))
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ import moea_c as mc
 
 from ..loop import optimizer_for, stages
 from ..problems import branches
+from ..report import Rows, table
 from ..scoring import feasible_front, score
 
 SEEDS = 10
@@ -30,6 +31,21 @@ def counts(runs: np.ndarray) -> str:
         f"   at {moment:,}: {(own >= GOOD_SHARE).sum():2} of {len(own)} good, {np.isnan(own).sum():2} infeasible, "
         f"median {np.median(np.nan_to_num(own)):6.1%}"
         for moment, own in zip(EVALUATIONS, runs.T, strict=True)
+    )
+
+
+def measure() -> Rows:
+    runs = np.array([shares(name, seed) for name in branches.KEPT_OUT for seed in range(SEEDS)])
+    head = ["Problems", "Runs", *(f"Good at {moment:,}" for moment in EVALUATIONS), "Infeasible at the end"]
+    return table(head, [[len(branches.KEPT_OUT), len(runs), *(runs >= GOOD_SHARE).sum(0), np.isnan(runs[:, -1]).sum()]])
+
+
+def summary(rows: Rows) -> str:
+    (row,), last = rows, f"{EVALUATIONS[-1]:,}"
+    return (
+        f"On {row['Problems']} kept-out networks and linkages whose equalities have several branches, "
+        f"{row[f'Good at {last}']} of {row['Runs']} runs have, after {last} evaluations, {GOOD_SHARE:.0%} of the score "
+        "of SLSQP from an expert's start."
     )
 
 

@@ -17,17 +17,20 @@ from loky import ProcessPoolExecutor
 import moea_c as mc
 
 from ..loop import stages
-from ..report import machine, publish, stored, table
+from ..report import Rows, listing, markdown, number, table
 
-DIMENSIONS, INSTANCES, BOUND = (5, 10, 20), 5, 5
+DIMENSIONS, INSTANCES, BOUND = (5, 10, 20), 5, 5  # the first two instances were used in tuning
 BUDGETS = (10, 20, 100, 200, 1000, 2000, 10_000)  # evaluations per variable
 # COCO's 58 targets for the gap between the reference hypervolume and the archive's.
 TARGETS = np.r_[-np.logspace(-4, -5, 6), 0, np.logspace(-5, 0, 51)]
 # HMO-CMA-ES by Loshchilov and Glasmachers, by number of variables. Read from the plots of numbbo/ppdata-archive.
+# It had no bounds, and some Pareto sets reach beyond ours.
+RECORD_IN_20 = 0.509  # at the last budget
 RECORD = {
     5: (0.137, 0.179, 0.258, 0.302, 0.382, 0.401, 0.504),
     10: (0.144, 0.184, 0.256, 0.295, 0.372, 0.406, 0.499),
 }
+OURS, HOLDER = "Adaptive", "HMO-CMA-ES"
 KINDS = ("separable", "moderate", "ill-conditioned", "multimodal", "weakly structured")
 # The suite's 55 functions are the pairs of ten single ones, two of each kind.
 PAIRS = dict(enumerate(itertools.combinations_with_replacement(np.repeat(KINDS, 2).tolist(), 2), 1))
@@ -75,10 +78,10 @@ def mean_row(n_var: int, label: str, rows: Iterable[Sequence[float]]) -> list[ob
 
 def beside_record(n_var: int, shares: Shares) -> list[list[object]]:
     """The record is of the whole suite, so it is left out beside a part."""
-    ours = mean_row(n_var, "`Adaptive`", shares.values())
+    ours = mean_row(n_var, OURS, shares.values())
     if n_var not in RECORD or len(shares) < len(PAIRS):
         return [ours]
-    return [ours, mean_row(n_var, "HMO-CMA-ES", [RECORD[n_var]])[: len(ours)]]
+    return [ours, mean_row(n_var, HOLDER, [RECORD[n_var]])[: len(ours)]]
 
 
 def by_group(n_var: int, shares: Shares) -> list[list[object]]:
@@ -90,12 +93,34 @@ def head(label: str, budgets: Sequence[int]) -> list[str]:
     return ["Variables, n", label, *(f"{budget:,}n" for budget in budgets)]
 
 
-def main() -> None:
+def measure_suite() -> Rows:
+    """The whole suite beside the record, and then ours by group of functions."""
     found = {n_var: measure(PAIRS, n_var, INSTANCES, BUDGETS, None) for n_var in DIMENSIONS}
-    link = stored("coco", head("Group", BUDGETS), (row for case in found.items() for row in by_group(*case)))
-    text = table(head("Algorithm", BUDGETS), (row for case in found.items() for row in beside_record(*case)))
-    credit = "HMO-CMA-ES's figures are read from [COCO's published plots](https://github.com/numbbo/ppdata-archive)."
-    publish("adaptive.md", "coco", f"{text}\n\n{credit} {link} {machine('coco-experiment')}")
+    rows = (row for view in (beside_record, by_group) for case in found.items() for row in view(*case))
+    return table(head("Algorithm or group", BUDGETS), rows)
+
+
+def summary(rows: Rows) -> str:
+    ours = {int(row["Variables, n"]): row for row in rows if row["Algorithm or group"] == OURS}
+    behind = [
+        budget
+        for n_var, record in RECORD.items()
+        for budget, share in zip(BUDGETS, record, strict=True)
+        if number(ours[n_var][f"{budget:,}n"]) < share
+    ]
+    last = f"{BUDGETS[-1]:,}"
+    own, theirs = (
+        ", ".join(f"{share:.1%}" for share in shares)
+        for shares in (
+            [number(row[f"{last}n"]) for row in ours.values()],
+            [*(record[-1] for record in RECORD.values()), RECORD_IN_20],
+        )
+    )
+    return (
+        f"On COCO's bbob-biobj suite with {listing(map(str, ours))} variables, {last} evaluations per variable reach "
+        f"{own} of the targets. The record, by {HOLDER}, is {theirs}. Of the smaller budgets, that is ahead at "
+        f"{listing(f'{budget:,}' for budget in sorted(behind) if budget < BUDGETS[-1])}."
+    )
 
 
 def trial() -> None:
@@ -115,7 +140,7 @@ def trial() -> None:
             rows += by_group(n_var, shares)
         elif options.by == "function":
             rows += [mean_row(n_var, f"f{f}, {' + '.join(PAIRS[f])}", [own]) for f, own in shares.items()]
-        print(table(head("", budgets), rows), flush=True)
+        print(markdown(table(head("", budgets), rows)), flush=True)
 
 
 if __name__ == "__main__":

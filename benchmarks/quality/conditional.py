@@ -15,7 +15,7 @@ from ..peers import conditional as peers
 from ..peers.conditional import BUDGETS, SEEDS, Figures
 from ..problems import conditional
 from ..problems.conditional.problem import Problem
-from ..report import machine, publish, table
+from ..report import Rows, count, listing, markdown, number, table
 
 Way = Callable[[Problem, int], dict[int, Figures]]  # a problem and a seed to the figures at each budget
 
@@ -35,28 +35,33 @@ def by_sampler(problem: Problem, seed: int) -> dict[int, Figures]:
     return peers.with_optuna(problem, Sampler(seed=seed))
 
 
-def comparison(problems: Iterable[Problem], ways: dict[str, Way], seeds: Sequence[int]) -> str:
+def comparison(problems: Iterable[Problem], ways: dict[str, Way], seeds: Sequence[int]) -> Rows:
     """A table of the median shares of the best known hypervolume. The last column is TPE's."""
-    rows, medians, repeats = [], [], np.zeros(len(ways) + 1, int)
+    rows, repeats = [], np.zeros(len(ways) + 1, int)
     for problem in problems:
         ours = [[way(problem, seed) for seed in seeds] for way in ways.values()]
         for budget in BUDGETS:
             columns = [*([run[budget] for run in runs] for runs in ours), peers.best_tpe(problem, budget)]
-            medians.append([np.median([run.share for run in runs]) for runs in columns])
-            rows.append([problem.name, budget, *(f"{share:.1%}" for share in medians[-1])])
+            medians = (np.median([run.share for run in runs]) for runs in columns)
+            rows.append([problem.name, budget, *(f"{share:.1%}" for share in medians)])
         repeats += [sum(run.repeats for run in runs) for runs in columns]
-    ahead = (np.array(medians)[:, :-1] > np.array(medians)[:, -1:]).sum(axis=0)
-    totals = (
-        ["Ahead of TPE", "", *(f"{count} of {len(rows)}" for count in ahead), ""],
-        ["Repeated designs, in all runs", BUDGETS[-1], *repeats],
+    total = ["Repeated designs, in all runs", BUDGETS[-1], *repeats]
+    return table(["Problem", "Evaluations", *ways, "TPESampler"], [*rows, total])
+
+
+def measure() -> Rows:
+    return comparison(conditional.kept_out().values(), {"minimize": by_minimize, "Sampler": by_sampler}, range(SEEDS))
+
+
+def summary(rows: Rows) -> str:
+    cases = rows[:-1]
+    leads = {way: [number(row[way]) - number(row["TPESampler"]) for row in cases] for way in ("minimize", "Sampler")}
+    lost = (row["Problem"] for own in leads.values() for row, lead in zip(cases, own, strict=True) if lead < 0)
+    direct, sampled = (count(lead > 0 for lead in own) for own in leads.values())
+    return (
+        f"After {listing(map(str, BUDGETS))} evaluations, `minimize` is ahead of TPE in {direct} cases, and our "
+        f"`Sampler` in {sampled}. TPE is ahead on: {listing(lost)}."
     )
-    return table(["Problem", "Evaluations", *ways, "`TPESampler`"], [*rows, *totals])
-
-
-def main() -> None:
-    ways: dict[str, Way] = {"`minimize`": by_minimize, "`Sampler`": by_sampler}
-    found = comparison(conditional.kept_out().values(), ways, range(SEEDS))
-    publish("migrating.md", "conditional", f"{found}\n\n{machine('optuna', 'scikit-learn')}")
 
 
 def trial() -> None:
@@ -70,7 +75,7 @@ def trial() -> None:
     if unknown := set(options.problems) - set(tasks):
         parser.error(f"unknown problems {sorted(unknown)}; there are {', '.join(tasks)}")
     problems = (tasks[name] for name in options.problems or tasks)
-    print(comparison(problems, {name: ways[name] for name in options.by}, range(options.seeds)))
+    print(markdown(comparison(problems, {name: ways[name] for name in options.by}, range(options.seeds))))
 
 
 if __name__ == "__main__":

@@ -6,13 +6,13 @@ from loky import ProcessPoolExecutor
 import moea_c as mc
 
 from ..problems import expensive
-from ..report import machine, publish, table
+from ..report import Rows, numbers, table
 from .surrogate import run
 
 BUDGETS, SEEDS = (50, 100, 250, 600, 2000), range(5)
 
 
-def main() -> None:
+def measure() -> Rows:
     """A named algorithm does not depend on its budget, so one run serves for all."""
     runs = {
         "The default": [(None, (budget,)) for budget in BUDGETS],
@@ -32,4 +32,12 @@ def main() -> None:
     rows = [[label, *(f"{share:.1%}" for share in own.mean(axis=0))] for label, own in zip(runs, shares, strict=True)]
     rows.append(["The default's worst problem", *(f"{share:.1%}" for share in shares[0].min(axis=0))])
     head = ["Evaluations", *(f"{budget:,}" for budget in BUDGETS)]
-    publish("algorithms.md", "default", table(head, rows) + "\n\n" + machine("numpy"))
+    return table(head, rows)
+
+
+def summary(rows: Rows) -> str:
+    mean, worst = (min(numbers([row], *(f"{budget:,}" for budget in BUDGETS))) for row in (rows[0], rows[-1]))
+    return (
+        f"From {BUDGETS[0]} to {BUDGETS[-1]:,} evaluations, the default has on average at least {mean:.1f}% of the "
+        f"score of the better of `Surrogate` and `Adaptive`, and {worst:.1f}% on its worst kept-out problem."
+    )

@@ -4,7 +4,7 @@
 """
 
 import argparse
-from collections.abc import Sequence
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ from ..peers.derivatives import TARGET, best_sweep
 from ..problems import derivatives
 from ..problems.fronts import best_known
 from ..problems.task import Task
-from ..report import machine, publish, stored, table
+from ..report import KEPT_OUT_MARK, Rows, count, kept_out, listing, markdown, number, table
 from ..scoring import calls_to, share_of_best
 
 SEEDS = 3
@@ -47,9 +47,9 @@ class Case(NamedTuple):
     calls_to_target: float
     early_share: float
 
-    def row(self) -> list[object]:
+    def row(self, mark: str = "") -> list[object]:
         task, sweep = self.task, best_sweep(self.task)
-        problem = task.name, f"{len(task.bounds):,}", "yes" if task.convex else "no"
+        problem = task.name + mark, f"{len(task.bounds):,}", "yes" if task.convex else "no"
         calls = sweep.calls, self.calls_to_match, sweep.calls_to_target, self.calls_to_target
         return [*problem, sweep.peer, f"{sweep.share:.1%}", *map(counted, calls), f"{self.early_share:.1%}"]
 
@@ -77,33 +77,38 @@ def measure(task: Task, seeds: int) -> Case:
     return Case(task, *np.median(figures, axis=0))
 
 
-def summary(cases: Sequence[Case], kind: str) -> str:
-    ahead = sum(case.calls_to_match < best_sweep(case.task).calls for case in cases)
-    convex = [case.calls_to_target <= EARLY for case in cases if case.task.convex]
+def measure_all() -> Rows:
+    groups = {"": derivatives.tuning(), KEPT_OUT_MARK: derivatives.kept_out()}
+    return table(HEAD, [measure(task, SEEDS).row(mark) for mark, tasks in groups.items() for task in tasks.values()])
+
+
+def is_ahead(row: dict[str, str]) -> bool:
+    return number(row["Calls to match it"]) < number(row["Its calls"])
+
+
+def summary(rows: Rows) -> str:
+    kept = kept_out(rows)
+    lost = (f"{row['Best sweep']} on {row['Problem']}" for row in rows if not is_ahead(row))
+    largest = max(kept, key=lambda row: number(row["Variables"]))
     return (
-        f"The median run matches the best sweep from fewer calls on {ahead} of the {len(cases)} {kind} problems, "
-        f"and has {TARGET:.0%} within {EARLY} calls on {sum(convex)} of the {len(convex)} convex ones."
+        f"The default matches the best sweep from fewer calls on {count(map(is_ahead, kept))} kept-out problems, and "
+        f"{count(is_ahead(row) for row in rows if row not in kept)} tuning problems. Ahead of it: {listing(lost)}. "
+        f"With {largest['Variables']} variables it has {TARGET:.0%} of the best known score after "
+        f"{largest['Calls to 99%']} calls."
     )
 
 
-def without_derivatives(task: Task, seeds: int) -> str:
-    budget = PER_VARIABLE * len(task.bounds)
-    volume = np.median([run(task, None, [budget], seed).volumes[0] for seed in range(seeds)])
-    return f"{volume / best_known(task):.1%} with {len(task.bounds):,} variables"
+def without_derivatives(tasks: Iterable[Task], seeds: int) -> Rows:
+    rows = []
+    for task in tasks:
+        budget = PER_VARIABLE * len(task.bounds)
+        volume = np.median([run(task, None, [budget], seed).volumes[0] for seed in range(seeds)])
+        rows.append([f"{len(task.bounds):,}", f"{budget:,}", f"{volume / best_known(task):.1%}"])
+    return table(["Variables", "Evaluations", "Share of the best known"], rows)
 
 
-def main() -> None:
-    tuning, kept_out = (
-        [measure(task, SEEDS) for task in tasks.values()] for tasks in (derivatives.tuning(), derivatives.kept_out())
-    )
-    link = stored("derivatives", HEAD, (case.row() for case in tuning + kept_out))
-    plain = " and ".join(without_derivatives(task, SEEDS) for task in derivatives.plain_kept_out().values())
-    paragraphs = (
-        table(HEAD, (case.row() for case in kept_out)),
-        f"{summary(kept_out, 'kept-out')} {summary(tuning, 'tuning')} {link}",
-        f"Without derivatives, {PER_VARIABLE} evaluations per variable reach {plain}. {machine('scipy')}",
-    )
-    publish("adaptive.md", "derivatives", "\n\n".join(paragraphs))
+def measure_plain() -> Rows:
+    return without_derivatives(derivatives.plain_kept_out().values(), SEEDS)
 
 
 def trial() -> None:
@@ -116,17 +121,11 @@ def trial() -> None:
     plain = derivatives.plain_tuning() | (derivatives.plain_kept_out() if options.kept_out else {})
     if unknown := set(options.problems) - set(tasks | plain):
         parser.error(f"unknown problems {sorted(unknown)}; there are {', '.join(tasks | plain)}")
-    line, cases = "{:<16}{:>10}{:>7}{:>21}" + "{:>11}" * (len(HEAD) - 4), []
-    short = "variables", "convex", "best sweep", "its share", "its calls", "to match", "its to 99%", "to 99%", "at 500"
-    print(line.format("", *short))
-    for name in options.problems or tasks | plain:
-        if name in plain:
-            print(f"{name}, without derivatives: {without_derivatives(plain[name], options.seeds)}", flush=True)
-        else:
-            cases.append(measure(tasks[name], options.seeds))
-            print(line.format(*cases[-1].row()), flush=True)
-    if cases:
-        print(summary(cases, "chosen"))
+    names = options.problems or [*tasks, *plain]
+    if cases := [measure(tasks[name], options.seeds).row() for name in names if name not in plain]:
+        print(markdown(table(HEAD, cases)))
+    if rows := without_derivatives((plain[name] for name in names if name in plain), options.seeds):
+        print(f"\nWithout derivatives:\n{markdown(rows)}")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,10 @@
-"""What a cheap estimate gains or costs, on benchmarks/problems/estimates."""
+"""What a cheap estimate gains or costs, on benchmarks/problems/estimates.
+
+Scores are medians, as shares of the hypervolume that Adaptive has after 5,000 evaluations. The misleading estimate is
+the coarse mesh with its variables in reverse order. `x0` and SMT's loop start from a run on the coarse mesh. In
+brackets is how many well-placed designs of the best known front reach the same score, which no method can undercut by
+much.
+"""
 
 from typing import Any
 
@@ -11,12 +17,13 @@ from ..peers import mfk
 from ..problems.estimates import KEPT_OUT, KINDS, MODELS, Model
 from ..problems.estimates.model import FEW_EVALS, Function, coarse_front, reference, spread_rows
 from ..problems.task import Task
-from ..report import publish, read_rows, table
+from ..report import KEPT_OUT_MARK, Rows, count, kept_out, number, numbers, read_rows, span
 from ..scoring import REFERENCE, at_least, score
 
 SEEDS = 5
 MORE_EVALS, MANY_EVALS = 50, 100
 DECEPTION_WIDTH = 0.2  # of each range
+POOR_KINDS = ("formula", "misleading", "deceptive")
 SEEDED = 10  # designs of the coarse front, as x0
 
 
@@ -24,7 +31,7 @@ def curve(task: Task, result: mc.Result) -> list[float]:
     """The score after each evaluation."""
     assert result.history is not None
     F, feasible = result.history.F, task.feasible(result.history.F, result.history.G)
-    return [score(task, F[:count][feasible[:count]]) for count in range(1, len(F) + 1)]
+    return [score(task, F[:n][feasible[:n]]) for n in range(1, len(F) + 1)]
 
 
 def ruled_out(results: list[mc.Result]) -> str:
@@ -69,28 +76,22 @@ def column(model: Model) -> dict[str, str]:
     theirs = [float(row["hypervolume"]) for row in read_rows(mfk.PATH) if row["problem"] == model.name]
     best = score(task, front)
 
-    def share(kind: str, count: int) -> str:
-        return f"{medians[kind][count - 1] / best:.3f}"
+    def share(kind: str, n: int) -> str:
+        return f"{medians[kind][n - 1] / best:.3f}"
 
-    def to_match(count: int) -> str:
-        level = medians["none"][count - 1]
+    def to_match(n: int) -> str:
+        level = medians["none"][n - 1]
         needed = next((i + 1 for i, own in enumerate(medians["good"]) if at_least(own, level)), f"over {MORE_EVALS}")
         return f"{needed} ({fewest_designs(task, front, level)})"
 
     return {
-        f"At {FEW_EVALS}: no estimate": share("none", FEW_EVALS),
-        "The coarse mesh": share("good", FEW_EVALS),
-        "The coarse front as `x0`": share("x0", FEW_EVALS),
-        "SMT's `MFK` with the coarse mesh": f"{np.median(theirs) / best:.3f}" if theirs else "",
-        "A formula": share("formula", FEW_EVALS),
-        "A misleading estimate": share("misleading", FEW_EVALS),
-        "A deceptive one": share("deceptive", FEW_EVALS),
-        f"At {MORE_EVALS}: no estimate": share("none", MORE_EVALS),
-        "The formula": share("formula", MORE_EVALS),
-        "The misleading estimate": share("misleading", MORE_EVALS),
-        "The deceptive one": share("deceptive", MORE_EVALS),
-        f"Evaluations with the coarse mesh, to match {MORE_EVALS} without": to_match(MORE_EVALS),
-        f"To match {MANY_EVALS}": to_match(MANY_EVALS),
+        f"None, {FEW_EVALS}": share("none", FEW_EVALS),
+        f"Coarse mesh, {FEW_EVALS}": share("good", FEW_EVALS),
+        f"Coarse front as x0, {FEW_EVALS}": share("x0", FEW_EVALS),
+        f"SMT's MFK, {FEW_EVALS}": f"{np.median(theirs) / best:.3f}" if theirs else "",
+        **{f"{kind.capitalize()}, {FEW_EVALS}": share(kind, FEW_EVALS) for kind in POOR_KINDS},
+        **{f"{kind.capitalize()}, {MORE_EVALS}": share(kind, MORE_EVALS) for kind in ("none", *POOR_KINDS)},
+        **{f"Coarse mesh, evaluations to match {n} without": to_match(n) for n in (MORE_EVALS, MANY_EVALS)},
         "Over the limit on the mass, without and with its formula": (
             f"{ruled_out(runs['none'])}, {ruled_out(runs['formula'])}" if model.limits_mass else ""
         ),
@@ -98,7 +99,19 @@ def column(model: Model) -> dict[str, str]:
     }
 
 
-def main() -> None:
-    columns = {name + " †" * (model in KEPT_OUT): column(model) for name, model in MODELS.items()}
-    rows = [[title, *(own[title] for own in columns.values())] for title in next(iter(columns.values()))]
-    publish("surrogate.md", "estimate", table(["", *columns], rows))
+def measure() -> Rows:
+    return [{"Problem": name + KEPT_OUT_MARK * (model in KEPT_OUT)} | column(model) for name, model in MODELS.items()]
+
+
+def summary(rows: Rows) -> str:
+    def cost(kind: str) -> float:
+        return max(1 - number(row[f"{kind}, {MORE_EVALS}"]) / number(row[f"None, {MORE_EVALS}"]) for row in rows)
+
+    kept = kept_out(rows)
+    needed = span(numbers(kept, f"Coarse mesh, evaluations to match {MORE_EVALS} without"), ".0f")
+    lost = count(number(row[f"SMT's MFK, {FEW_EVALS}"]) > number(row[f"Coarse mesh, {FEW_EVALS}"]) for row in kept)
+    return (
+        f"On the kept-out ones, {needed} evaluations with a coarse mesh match {MORE_EVALS} without. After {FEW_EVALS}, "
+        f"SMT's multi-fidelity kriging is ahead on {lost}. After {MORE_EVALS}, an unrelated estimate costs at most "
+        f"{cost('Misleading'):.1%} on any problem, and one that is wrong just around the front {cost('Deceptive'):.1%}."
+    )

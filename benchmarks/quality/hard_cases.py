@@ -1,4 +1,4 @@
-"""Surrogate with noise, with 200 variables, and on COCO's suite. It rewrites those tables of docs/surrogate.md."""
+"""Surrogate with noise, with 200 variables, and on COCO's suite."""
 
 import numpy as np
 from loky import ProcessPoolExecutor
@@ -10,7 +10,7 @@ from ..peers import noisy
 from ..problems import dirty, expensive
 from ..problems.experiment import Experiment
 from ..problems.task import Task
-from ..report import publish, read_rows, table
+from ..report import Rows, number, read_rows, table
 from ..scoring import hypervolume
 from . import coco
 
@@ -34,7 +34,9 @@ def on_branin_currin(seed: int) -> list[float]:
     return [noisy.true_volume(experiment.X), noisy.true_volume(result.X)]
 
 
-def with_noise() -> str:
+def with_noise() -> Rows:
+    """True hypervolumes on BoTorch's tutorial problem, of at most 59.4. BoTorch is told the size of the noise, and
+    returns the whole front of its posterior means; Surrogate returns only the part that lies in its region."""
     runs = {"`Surrogate`": list(map(on_branin_currin, range(NOISY_SEEDS)))}
     for row in read_rows(noisy.FILE):
         runs.setdefault(row["peer"], []).append([float(row["evaluated"]), float(row["returned"])])
@@ -42,7 +44,17 @@ def with_noise() -> str:
         [label, len(volumes), *(f"{of(own):.1f}" for own in np.transpose(volumes) for of in (np.median, np.mean))]
         for label, volumes in runs.items()
     )
-    return table(["", "Seeds", "Evaluated, median", "Mean", "Returned, median", "Mean"], rows)
+    return table(
+        ["Algorithm", "Seeds", "Evaluated, median", "Evaluated, mean", "Returned, median", "Returned, mean"], rows
+    )
+
+
+def noise_summary(rows: Rows) -> str:
+    ours, theirs = (row["Returned, median"] for row in rows)
+    return (
+        f"On the noisy problem of BoTorch's tutorial, a tuning problem, our returned designs have a hypervolume of "
+        f"{ours}, and BoTorch's {theirs}."
+    )
 
 
 def bowls(name: str, n_active: int) -> Task:
@@ -62,7 +74,7 @@ def wide_volume(number: int, algorithm: mc.Algorithm, evaluations: int, seed: in
     return hypervolume(stage.result.F, task.ideal, reference, 1)
 
 
-def with_many_variables() -> str:
+def with_many_variables() -> Rows:
     runs = {
         f"`Surrogate(batch={BATCH})`, {EVALUATIONS}": (mc.Surrogate(batch=BATCH), EVALUATIONS),
         f"`Adaptive`, {2 * EVALUATIONS:,}": (mc.Adaptive(), 2 * EVALUATIONS),
@@ -79,17 +91,20 @@ def with_many_variables() -> str:
     return table(["Problem", *runs], rows)
 
 
-def on_coco() -> str:
+def on_coco() -> Rows:
     budgets, n_var = coco.BUDGETS[:2], 10
     shares = coco.measure(coco.PAIRS, n_var, 1, budgets, None, mc.Surrogate())
     rows = [
         coco.mean_row(n_var, "`Surrogate`", shares.values()),
-        coco.mean_row(n_var, "HMO-CMA-ES", [coco.RECORD[n_var][:2]]),
+        coco.mean_row(n_var, coco.HOLDER, [coco.RECORD[n_var][:2]]),
     ]
     return table(coco.head("Algorithm", budgets), rows)
 
 
-def main() -> None:
-    publish("surrogate.md", "noise", with_noise())
-    publish("surrogate.md", "coco", on_coco())
-    publish("surrogate.md", "wide", with_many_variables())
+def coco_summary(rows: Rows) -> str:
+    budget = coco.BUDGETS[1]
+    ours, theirs = (number(row[f"{budget}n"]) for row in rows)
+    return (
+        f"On bbob-biobj with {rows[0]['Variables, n']} variables and {budget} evaluations for each, it reaches "
+        f"{ours:.1%} of the targets, and {coco.HOLDER} {theirs:.1%}."
+    )

@@ -1,46 +1,52 @@
-"""Our sampler in Optuna and our driver in OpenMDAO, beside the hosts' own. It rewrites docs/migrating.md's figures."""
+"""Our sampler in Optuna and our driver in OpenMDAO, beside the hosts' own."""
 
 import time
 import warnings
-from collections import defaultdict
+from functools import partial
 from typing import Any
 
 import numpy as np
-import openmdao.api as om
 import optuna
 
 import moea_c as mc
 from moea_c.integrations.openmdao import Driver
 from moea_c.integrations.optuna import Sampler
 
+from ..peers import driver
 from ..peers import expensive as peers
 from ..problems import expensive, sellar
 from ..problems.experiment import Experiment
-from ..report import machine, ms, publish, stored, table
-from ..scoring import at_least, feasible_front, hypervolume, score_designs
+from ..report import Rows, count, listing, ms, number, numbers, peers_rows, span, table
+from ..scoring import at_least, feasible_front, score_designs
 from .surrogate import peers_samples
 
 OPTUNAS = ("GPSampler", "TPESampler")
-SAMPLER_SEEDS, DRIVER_SEEDS = 11, 5
+SAMPLER_SEEDS = 11
 TRIALS = (100, 1000, 10_000)
 TIMED_TRIALS = 20
-EVALUATIONS = (500, 2000, 10_000)
-POP_SIZES = (20, 50, 100)  # of pymoo's NSGA-II, of which the best median counts
 
 
-def sampler_quality() -> str:
-    theirs, budget, rows, n_level = peers_samples(), peers.BUDGETS[-1], [], 0
+def sampler_quality() -> Rows:
+    theirs, budget, rows = peers_samples(), peers.BUDGETS[-1], []
     for task in expensive.build()["Kept out"]:
         volumes = []
         for seed in range(SAMPLER_SEEDS):
-            peers.with_optuna(experiment := Experiment(task, seed), Sampler(seed=seed))
+            with warnings.catch_warnings(action="ignore", category=UserWarning):  # noise, of which it is not told
+                peers.with_optuna(experiment := Experiment(task, seed), Sampler(seed=seed))
             volumes.append(score_designs(task, experiment.finished(budget)))
         ours, *others = (np.median(v) for v in (volumes, *(theirs[task.name, peer, budget] for peer in OPTUNAS)))
         if ours or max(others):
             rows.append([task.name, *(f"{volume:.4f}" for volume in (ours, *others))])
-            n_level += at_least(ours, max(others))
-    link = stored("sampler", ["Problem", "Sampler", *OPTUNAS], rows)
-    return f"After {budget} trials it matches or beats both on {n_level} of {len(rows)} problems. {link}"
+    return table(["Problem", "Sampler", *OPTUNAS], rows)
+
+
+def sampler_summary(rows: Rows) -> str:
+    winners = [[peer for peer in OPTUNAS if not at_least(number(row["Sampler"]), number(row[peer]))] for row in rows]
+    return (
+        f"After {peers.BUDGETS[-1]} trials our `Sampler` is at least as good as both `GPSampler` and `TPESampler` on "
+        f"{count(not own for own in winners)} kept-out problems. Ahead on the rest: "
+        f"{listing(f'`{peer}`' for own in winners for peer in own)}."
+    )
 
 
 def seconds_per_trial(sampler: Any, n_trials: int) -> float:
@@ -61,7 +67,8 @@ def seconds_per_trial(sampler: Any, n_trials: int) -> float:
     return (time.process_time() - start) / TIMED_TRIALS
 
 
-def sampler_time() -> str:
+def sampler_time() -> Rows:
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
     samplers = {
         "`Sampler()`": lambda: Sampler(seed=0),
         "`Sampler(mc.Adaptive())`": lambda: Sampler(mc.Adaptive(), 0),
@@ -71,40 +78,27 @@ def sampler_time() -> str:
     return table(["Milliseconds per trial, after", *(f"{n:,} trials" for n in TRIALS)], rows)
 
 
-def driven(with_equalities: bool, driver: Any) -> Any:
-    problem = sellar.model(with_equalities)
-    problem.driver = driver
-    problem.setup()
-    problem.run_driver()
-    return problem
+def time_summary(rows: Rows) -> str:
+    ours, _, theirs = (span(numbers([row], *(f"{n:,} trials" for n in TRIALS)), ",.0f") for row in rows)
+    return f"After {span(TRIALS, ',')} trials, the next takes {ours} ms, and {theirs} ms with TPE."
 
 
-def with_pymoo(with_equalities: bool, evaluations: int, seed: int, pop_size: int) -> np.ndarray:
-    driver = om.pymooDriver(optimizer="NSGA2", disp=False)
-    driver.alg_settings["pop_size"] = pop_size
-    driver.run_settings |= {"seed": seed, "termination": ("n_eval", evaluations)}
-    driven(with_equalities, driver)
-    return np.empty((0, 2)) if driver.pareto["F_raw"] is None else driver.pareto["F_raw"]
+def with_our_driver(with_equalities: bool, evaluations: int, seed: int) -> np.ndarray:
+    return feasible_front(driver.driven(with_equalities, Driver(max_evals=evaluations, seed=seed)).driver.front)
 
 
-def driver_quality() -> str:
+def driver_quality() -> Rows:
     front, rows = sellar.front(), []
-    ends = front.min(axis=0), front.max(axis=0)
-    for label, with_equalities in {"Sellar": False, "Sellar, with two equalities": True}.items():
-        for n in EVALUATIONS:
-            shares = defaultdict(list)
-            for seed in range(DRIVER_SEEDS):
-                fronts = {size: with_pymoo(with_equalities, n, seed, size) for size in POP_SIZES}
-                fronts[0] = feasible_front(driven(with_equalities, Driver(max_evals=n, seed=seed)).driver.front)
-                for key, F in fronts.items():
-                    shares[key].append(hypervolume(F, *ends) / hypervolume(front, *ends))
-            theirs = max(np.median(shares[size]) for size in POP_SIZES)
-            rows.append([label, f"{n:,}", f"{np.median(shares[0]):.1%}", f"{theirs:.1%}"])
-    return table(["Problem", "Evaluations", "`Driver`", "`pymooDriver`"], rows) + "\n\n" + machine("openmdao", "pymoo")
+    for row in peers_rows(driver.FILE, "driver"):
+        run = partial(with_our_driver, driver.PROBLEMS[row["Problem"]], int(number(row["Evaluations"])))
+        rows.append([row["Problem"], row["Evaluations"], f"{driver.median_share(run, front):.1%}", row["pymooDriver"]])
+    return table(["Problem", "Evaluations", "Driver", "pymooDriver"], rows)
 
 
-def main() -> None:
-    optuna.logging.set_verbosity(optuna.logging.ERROR)
-    with warnings.catch_warnings(action="ignore", category=UserWarning):  # noise, which a sampler is not told of
-        publish("migrating.md", "sampler", "\n\n".join([sampler_quality(), sampler_time(), machine("optuna")]))
-    publish("migrating.md", "driver", driver_quality())
+def driver_summary(rows: Rows) -> str:
+    plain, coupled = (next(row for row in rows if row["Problem"] == label) for label in driver.PROBLEMS)
+    return (
+        f"After {plain['Evaluations']} evaluations of Sellar's problem with a second objective, our `Driver` has "
+        f"{plain['Driver']} of the true front's score, and OpenMDAO's `pymooDriver` {plain['pymooDriver']}. With "
+        f"equalities in place of the solver, they have {coupled['Driver']} and {coupled['pymooDriver']}."
+    )

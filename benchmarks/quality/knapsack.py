@@ -1,13 +1,13 @@
 """The part of `make quality` for knapsacks: how much of a long discrete front `Adaptive` finds.
 
-`python -m benchmarks.quality.knapsack` prints the table and publishes nothing.
+The figures are shares of the hypervolume of the linear relaxation's front.
 """
 
 import numpy as np
 
 from ..problems.knapsack import knapsack
 from ..problems.task import corners
-from ..report import publish, table
+from ..report import Rows, table
 from ..scoring import feasible_front, hypervolume
 
 SEEDS, EVALUATIONS = range(5), 50_000
@@ -19,7 +19,7 @@ CASES = {  # all but the first were kept out of tuning
 }
 
 
-def measured() -> str:
+def measure() -> Rows:
     rows = []
     for name, case in CASES.items():
         front = case.front()
@@ -28,12 +28,5 @@ def measured() -> str:
             volumes = [hypervolume(feasible_front(case.solve(EVALUATIONS, seed, linear)), *ends) for seed in SEEDS]
             cells += [f"{of(volumes) / hypervolume(front, *ends):.1%}" for of in (np.median, np.min)]
         rows.append(cells)
-    return table(["Knapsack", "Capacity as an output, median", "Worst", "As `linear`, median", "Worst"], rows)
-
-
-def main() -> None:
-    publish("adaptive.md", "knapsack", measured())
-
-
-if __name__ == "__main__":
-    print(measured())
+    ways = (f"{way}, {figure}" for way in ("Capacity as an output", "As linear") for figure in ("median", "worst"))
+    return table(["Knapsack", *ways], rows)

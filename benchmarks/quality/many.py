@@ -1,6 +1,6 @@
 """The part of `make quality` for many objectives: how much heavier than need be the returned structures are.
 
-`python -m benchmarks.quality.many` prints the table and publishes nothing.
+A figure is the mean share of a design's mass that SLSQP can take off with no other objective getting worse.
 """
 
 import numpy as np
@@ -9,7 +9,7 @@ import moea_c as mc
 
 from ..problems import many
 from ..problems.task import Task
-from ..report import publish, table
+from ..report import KEPT_OUT_MARK, Rows, kept_out, numbers, span, table
 
 SEEDS, BUDGETS = range(5), (2000, 8000, 25_000)
 CHECKED = 10  # designs of each result, evenly spread by mass
@@ -29,18 +29,18 @@ def excess_masses(task: Task, budget: int, seed: int) -> list[float]:
     return [many.excess_mass(task, part[len(part) // 2]) for part in parts]
 
 
-def measured() -> str:
+def measure() -> Rows:
     rows = []
-    for tasks, mark in (([many.jib(2).task("jib"), *many.tuning()], ""), (many.kept_out(), " †")):
+    for tasks, mark in (([many.jib(2).task("jib"), *many.tuning()], ""), (many.kept_out(), KEPT_OUT_MARK)):
         for task in tasks:
             means = [np.nanmean([excess_masses(task, budget, seed) for seed in SEEDS]) for budget in BUDGETS]
             rows.append([task.name + mark, len(task.ideal), len(task.bounds), *(f"{mean:.1%}" for mean in means)])
     return table(["Structure", "Objectives", "Variables", *(f"After {budget:,}" for budget in BUDGETS)], rows)
 
 
-def main() -> None:
-    publish("adaptive.md", "many", measured())
-
-
-if __name__ == "__main__":
-    print(measured())
+def summary(rows: Rows) -> str:
+    kept, budget = kept_out(rows), f"{BUDGETS[1]:,}"
+    return (
+        f"On kept-out structures with {span(numbers(kept, 'Objectives'), '.0f')} objectives, SLSQP can take "
+        f"{span(numbers(kept, f'After {budget}'))}% off the mass of our designs after {budget} evaluations."
+    )

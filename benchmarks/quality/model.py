@@ -11,7 +11,7 @@ from moea_c._results.regression import POOR
 from ..peers.positions import designs
 from ..problems import expensive
 from ..problems.experiment import Experiment
-from ..report import machine, publish, table
+from ..report import Rows, numbers, span, table
 
 SEEDS, FRESH = 3, 400
 HISTORIES = {
@@ -53,20 +53,29 @@ def check(name: str, algorithm: mc.Algorithm, evaluations: int, seed: int) -> Ch
     return Check((np.abs(mean - truth) <= 2 * std).mean(axis=0), model.accuracy, explained)
 
 
-def summary(checks: list[Check]) -> list[str]:
+def cells(checks: list[Check]) -> list[str]:
     covered, accuracy, explained = map(np.concatenate, zip(*checks, strict=True))
     trusted = accuracy >= POOR
     shares = covered.mean(), np.quantile(covered, 0.1), trusted.mean(), (explained[trusted] >= POOR).mean()
     return [f"{share:.0%}" for share in shares]
 
 
-def main() -> None:
+def measure() -> Rows:
+    """A model is "rightly" not called poor if it explains as much of the fresh designs' variance as that needs."""
     with ProcessPoolExecutor() as executor:
         jobs = {
             (history, group): [executor.submit(check, task.name, *run, seed) for task in tasks for seed in range(SEEDS)]
             for history, run in HISTORIES.items()
             for group, tasks in expensive.build().items()
         }
-        rows = [[*key, *summary([job.result() for job in own])] for key, own in jobs.items()]
+        rows = [[*key, *cells([job.result() for job in own])] for key, own in jobs.items()]
     head = ["Within two deviations", "The worst tenth of outputs", "Not called poor", "Of these, rightly"]
-    publish("results.md", "calibration", table(["History", "Problems", *head], rows) + "\n\n" + machine("numpy"))
+    return table(["History", "Problems", *head], rows)
+
+
+def summary(rows: Rows) -> str:
+    covered = span(numbers([row for row in rows if row["Problems"] == "Kept out"], "Within two deviations"), ".0f")
+    return (
+        f"At fresh designs of the kept-out problems, the truth is within two deviations of `result.model()`'s "
+        f"prediction {covered}% of the time; 95% is ideal."
+    )

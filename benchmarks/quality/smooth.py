@@ -17,7 +17,7 @@ from ..peers import nsga2
 from ..peers import smooth as peers
 from ..problems import smooth
 from ..problems.task import Task
-from ..report import machine, publish, save_figure, stored, table
+from ..report import KEPT_OUT_MARK, Rows, count, kept_out, markdown, number, numbers, save_figure, span, table
 
 SEEDS = 10
 FIRST_LOOK, LOOK_RATIO = 50, 1.05  # a run is scored at evaluations that grow by this ratio
@@ -58,16 +58,11 @@ class Case(NamedTuple):
     def on_target(self) -> int:
         return int(np.isfinite(self.evaluations_to(self.outputs.target)).sum())
 
-    def ahead(self) -> bool:
-        """Whether the median run has the sweep's hypervolume from fewer calls."""
-        calls, share = peers.figures(self.task, self.outputs.sweep)
-        return bool(np.median(self.evaluations_to(share)) < calls)
-
     def row(self) -> list[object]:
         calls, share = peers.figures(self.task, self.outputs.sweep)
         needed = (np.median(self.evaluations_to(level)) for level in (self.outputs.target, share))
-        to_target, to_sweep = (f"{count:,.0f}" if np.isfinite(count) else "-" for count in needed)
-        name, last = self.task.name + " †" * (self.task.name not in smooth.tuning()), self.shares[:, -1]
+        to_target, to_sweep = (f"{n:,.0f}" if np.isfinite(n) else "-" for n in needed)
+        name, last = self.task.name + KEPT_OUT_MARK * (self.task.name not in smooth.tuning()), self.shares[:, -1]
         ours = f"{self.on_target()}/{len(last)}", f"{np.median(last):.1%}", f"{last.min():.1%}", to_target
         return [name, len(self.task.bounds), f"{self.moments[-1]:,}", *ours, f"{share:.1%}", f"{calls:,}", to_sweep]
 
@@ -91,21 +86,12 @@ def measure(task: Task, outputs: Outputs, seeds: int) -> Case:
     return Case(task, outputs, moments, np.array([shares(seed) for seed in range(seeds)]))
 
 
-def summary(cases: Sequence[Case]) -> str:
-    runs = sum(len(case.shares) for case in cases)
-    return (
-        f"With {cases[0].outputs.name} outputs, {sum(case.on_target() for case in cases)} of {runs} runs reach "
-        f"{cases[0].outputs.target:.0%} of the best known hypervolume within the budget. The median run matches the "
-        f"sweep from fewer calls on {sum(case.ahead() for case in cases)} of the {len(cases)} problems."
-    )
-
-
 def draw(cases: Sequence[Case]) -> None:
     figure, axes = plt.subplots(2, len(PICTURED) // 2, figsize=(9, 5.2), sharey=True, layout="constrained")
     by_name = {case.task.name: case for case in cases}
     for ax, name in zip(axes.flat, PICTURED, strict=True):
         task, _, moments, shares = by_name[name]
-        ax.plot(moments, 100 * np.median(shares, axis=0), linewidth=2.5, label="moea-c, default")
+        ax.plot(moments, 100 * np.median(shares, axis=0), linewidth=2.5, label="moea-c, Adaptive")
         for peer, label, color in ((peers.SWEEP, "SciPy, SLSQP sweep", "C1"), (nsga2.NAME, "pymoo, NSGA-II", "0.3")):
             evaluations, medians = peers.curve(task, peer)
             ax.plot(evaluations, 100 * medians, "--", marker="o", markevery=[-1], color=color, label=label)
@@ -118,15 +104,26 @@ def draw(cases: Sequence[Case]) -> None:
     save_figure(figure, "smooth.png")
 
 
-def main() -> None:
+def measure_all() -> Rows:
     tasks = (smooth.tuning() | smooth.kept_out()).values()
     exact, rounded = ([measure(task, outputs, SEEDS) for task in tasks] for outputs in (EXACT, ROUNDED))
-    rows = ([case.outputs.name, *case.row(), *case.others()] for case in exact + rounded)
-    link = stored("smooth", ["Outputs", *HEAD, nsga2.NAME, "Sweep with the default step"], rows)
-    kept_out = ([*case.row(), case.others()[0]] for case in exact if case.task.name in smooth.kept_out())
-    counts = f"{summary(exact)} {summary(rounded)} {link} {machine('scipy', 'pymoo')}"
-    publish("adaptive.md", "smooth", f"{table([*HEAD, nsga2.NAME], kept_out)}\n\n{counts}")
     draw(exact)
+    rows = ([case.outputs.name, *case.row(), *case.others()] for case in exact + rounded)
+    return table(["Outputs", *HEAD, nsga2.NAME, "Sweep with the default step"], rows)
+
+
+def summary(rows: Rows) -> str:
+    def ahead(cases: Rows) -> str:
+        return count(number(row["Evaluations to match it"]) < number(row["Its calls"]) for row in cases)
+
+    exact, rounded = ([row for row in rows if row["Outputs"] == outputs.name] for outputs in (EXACT, ROUNDED))
+    kept = kept_out(exact)
+    return (
+        f"`Adaptive` matches the sweep from fewer calls on {ahead(kept)} kept-out problems, and {ahead(exact)} in all; "
+        f"with outputs rounded to six digits, on {ahead(rounded)}. On the kept-out ones it ends with "
+        f"{span(numbers(kept, 'Median'))}% of the best known score, and pymoo's NSGA-II with "
+        f"{span(numbers(kept, nsga2.NAME))}%."
+    )
 
 
 def trial() -> None:
@@ -139,15 +136,9 @@ def trial() -> None:
     tasks = smooth.tuning() | (smooth.kept_out() if options.kept_out else {})
     if unknown := set(options.problems) - set(tasks):
         parser.error(f"unknown problems {sorted(unknown)}; there are {', '.join(tasks)}")
-    line = "{:<16}" + "{:>10}" * (len(HEAD) - 1)
-    short = "variables", "budget", "on target", "median", "worst", "to target", "sweep", "its calls", "to match"
     for outputs in (outputs for outputs in (EXACT, ROUNDED) if options.outputs in (None, outputs.name)):
-        print(line.format(outputs.name, *short))
-        cases = []
-        for name in options.problems or tasks:
-            cases.append(measure(tasks[name], outputs, options.seeds))
-            print(line.format(*cases[-1].row()), flush=True)
-        print(summary(cases))
+        cases = (measure(tasks[name], outputs, options.seeds).row() for name in options.problems or tasks)
+        print(f"With {outputs.name} outputs:\n{markdown(table(HEAD, cases))}\n", flush=True)
 
 
 if __name__ == "__main__":

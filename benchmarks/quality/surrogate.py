@@ -1,6 +1,5 @@
-"""Surrogate against the model-guided peers and Adaptive. It rewrites the figures of docs/surrogate.md."""
+"""Surrogate against the model-guided peers and Adaptive."""
 
-import csv
 from collections import defaultdict
 from collections.abc import Sequence
 
@@ -13,12 +12,12 @@ from .. import loop
 from ..peers import expensive as peers
 from ..peers.expensive import BUDGETS
 from ..problems import expensive
-from ..report import DATA, machine, processor, publish, table
-from ..scoring import Volumes, at_least, best_peer
+from ..report import DATA, Rows, count, listing, markdown, number, numbers, processor, table
+from ..scoring import at_least
 
 CASES = DATA / "expensive_medians.csv"
 LONG = (500, 2000)
-LEAST_SEEDS = 3  # of each peer, or the summary says that there are fewer
+LEAST_SEEDS = 3  # of a peer that is drawn
 # The algorithm, the evaluations at which its front is measured, and the number of seeds.
 RUNS = {
     "Surrogate": (mc.Surrogate(), BUDGETS, 11),
@@ -71,85 +70,49 @@ def medians(samples: Samples) -> dict[str, Figures]:
     return figures
 
 
-def of_peers(figures: Figures) -> dict[str, Volumes]:
-    return {peer: {n: figures[peer, n] for n in BUDGETS if (peer, n) in figures} for peer in peers.PEERS}
-
-
-def ratio(ours: float, theirs: float) -> float:
-    """NaN for a tie at zero, which says nothing."""
-    return ours / theirs if theirs else np.inf if ours else np.nan
-
-
-def count(ratios: Sequence[float]) -> str:
-    ratios = [value for value in ratios if not np.isnan(value)]
-    return f"{sum(at_least(value, 1) for value in ratios)} of {len(ratios)}; worst {min(ratios) - 1:+.1%}"
-
-
-def summary_of(group: list[Figures]) -> dict[str, str]:
-    def against(ours: tuple[str, int], theirs: tuple[str, int]) -> list[float]:
-        return [ratio(figures[ours], figures[theirs]) for figures in group]
-
-    def against_peers(budget: int) -> list[float]:
-        return [ratio(figures["Surrogate", budget], best_peer(of_peers(figures), budget)[0]) for figures in group]
-
-    seeds = min(figures.get((peer, "seeds"), 0) for figures in group for peer in peers.PEERS)
-    caveat = " (some peers have fewer seeds)" * (seeds < LEAST_SEEDS)
-    cells = {f"At least the best peer, at {n}": count(against_peers(n)) + caveat for n in BUDGETS}
-    cells |= {
-        f"Worst tenth at least TPE's median, at {n}": count(against(("worst tenth", n), ("TPESampler", n)))
-        for n in BUDGETS
-    }
-    cells["At 100, at least `Adaptive` at 1,000"] = count(against(("Surrogate", 100), ("Adaptive", 1000)))
-    cells["At 100, at least `Adaptive` at 500"] = count(against(("Surrogate", 100), ("Adaptive", 500)))
-    cells |= {f"At least `Adaptive`, at {n:,}": count(against(("long", n), ("Adaptive", n))) for n in LONG}
-    cells["150 in batches of 8, at least 100 one by one"] = count(against(("batches of 8", 150), ("Surrogate", 100)))
-    cells["Own time for 100 evaluations: median"] = f"{np.median([f['Surrogate', 'seconds'] for f in group]):.2f} s"
-    for peer in peers.PEERS:
-        if all((peer, "seconds") in figures for figures in group):
-            speeds = [figures[peer, "seconds"] / figures["Surrogate", "seconds"] for figures in group]
-            cells[f"`{peer}`'s time over ours: median"] = f"{np.median(speeds):,.0f}x"
-    return cells
-
-
-def seeds_of(peer: str, group: list[Figures]) -> str:
-    seeds = [figures[peer, "seeds"] for figures in group if (peer, "seeds") in figures]
-    if not seeds:
-        return "not run"
-    span = " to ".join(dict.fromkeys(f"{end:.0f}" for end in (min(seeds), max(seeds))))
-    return span + f", on {len(seeds)} of the {len(group)} problems" * (len(seeds) < len(group))
-
-
-def coverage(figures: dict[str, Figures]) -> str:
-    versions = {row["peer"]: row["version"] for row in peers.read()}
-    groups = expensive.build()
-    lines = [
-        [
-            f"`{peer}`",
-            versions[peer],
-            *(seeds_of(peer, [figures[task.name] for task in tasks]) for tasks in groups.values()),
-        ]
-        for peer in peers.PEERS
-    ]
-    return table(["Peer", "Version", *(f"Seeds, {group.lower()}" for group in groups)], lines)
-
-
-def write_cases(figures: dict[str, Figures]) -> None:
+def measure() -> Rows:
+    figures = medians(peers_samples() | own_samples())
     keys = sorted({key for own in figures.values() for key in own}, key=lambda key: (key[0], str(key[1]).zfill(7)))
-    with CASES.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(["problem", "kept_out", *(f"{label}, {key}" for label, key in keys)])
-        for name, own in figures.items():
-            writer.writerow([name, name in expensive.kept_out(), *(f"{own[k]:.7g}" if k in own else "" for k in keys)])
+    rows = (
+        [name, name in expensive.kept_out(), *(f"{own[key]:.7g}" if key in own else "" for key in keys)]
+        for name, own in figures.items()
+    )
+    return table(["problem", "kept_out", *(f"{label}, {key}" for label, key in keys)], rows)
 
 
-def losses(figures: dict[str, Figures]) -> str:
-    rows = []
-    for name, own in figures.items():
-        cases = [(n, own["Surrogate", n], *best_peer(of_peers(own), n)) for n in BUDGETS]
-        cases += [(n, own["long", n], own["Adaptive", n], "Adaptive") for n in LONG]
-        name += " †" * (name in expensive.kept_out())
-        rows += [[name, f"{n:,}", f"`{rival}`", f"{a / b - 1:.1%}"] for n, a, b, rival in cases if not at_least(a, b)]
-    return table(["Problem", "Evaluations", "Behind", "By"], rows)
+def pairs(rows: Rows, ours: str, *theirs: str) -> list[tuple[float, float]]:
+    """Our score and the best of theirs, on each problem that has one. A tie at zero says nothing, and is left out."""
+    scores = ((number(row[ours]), max((number(row[key]) for key in theirs if row[key]), default=0)) for row in rows)
+    return [pair for pair in scores if any(pair)]
+
+
+def level(scores: Sequence[tuple[float, float]]) -> str:
+    worst = min(ours / theirs for ours, theirs in scores if theirs) - 1
+    return f"{count(at_least(*pair) for pair in scores)}; worst {worst:+.1%}"
+
+
+def summary(rows: Rows) -> str:
+    kept, tuning = ([row for row in rows if row["kept_out"] == str(flag)] for flag in (True, False))
+    contests = {f"the best peer, after {n}": (f"Surrogate, {n}", *(f"{p}, {n}" for p in peers.PEERS)) for n in BUDGETS}
+    contests[f"Adaptive after {LONG[0]}, with {BUDGETS[-1]}"] = f"Surrogate, {BUDGETS[-1]}", f"Adaptive, {LONG[0]}"
+    contests[f"Adaptive, after {LONG[-1]:,}"] = f"long, {LONG[-1]}", f"Adaptive, {LONG[-1]}"
+    lines = ([what, level(pairs(kept, *keys)), level(pairs(tuning, *keys))] for what, keys in contests.items())
+    ahead = (
+        f"`{peer}`"
+        for peer in peers.PEERS
+        if not all(at_least(*pair) for n in BUDGETS for pair in pairs(rows, f"Surrogate, {n}", f"{peer}, {n}"))
+    )
+    seconds = np.array(numbers(kept, "Surrogate, seconds"))
+    slower = "".join(
+        f" `{peer}` takes {np.median(numbers(kept, f'{peer}, seconds') / seconds):,.0f} times as long."
+        for peer in peers.PEERS
+        if all(row.get(f"{peer}, seconds") for row in kept)
+    )
+    return (
+        f"{markdown(table(['At least as good as', 'Kept out', 'Tuning'], lines))}\n\n"
+        f"Peers that are ahead on some problem: {listing(ahead)}. "
+        f"Choosing {BUDGETS[-1]} designs takes us {np.median(seconds):.2f} s of CPU time.{slower}"
+    )
 
 
 def seconds_per_design(n_var: int, n_obj: int, n_constraints: int) -> float:
@@ -167,24 +130,16 @@ def seconds_per_design(n_var: int, n_obj: int, n_constraints: int) -> float:
     return (last.seconds - first.seconds) / 10
 
 
-def cost() -> str:
+def cost() -> Rows:
     sizes = [(5, 2, 0), (30, 2, 0), (30, 3, 10), (100, 10, 100), (300, 2, 0), (300, 10, 100)]
     rows = [[*size, f"{seconds_per_design(*size):.3f} s"] for size in sizes]
-    return table(["Variables", "Objectives", "Constraints", "Time per design"], rows) + "\n\n" + machine("numpy")
+    return table(["Variables", "Objectives", "Constraints", "Time per design"], rows)
 
 
-def publish_comparison(figures: dict[str, Figures]) -> None:
-    groups = {label: summary_of([figures[task.name] for task in tasks]) for label, tasks in expensive.build().items()}
-    rows = [
-        [what, *(cells.get(what, "not timed here") for cells in groups.values())]
-        for what in groups["Tuning"] | groups["Kept out"]
-    ]
-    publish("surrogate.md", "summary", table(["", *groups], rows) + "\n\n" + machine("numpy", "coco-experiment"))
-    publish("surrogate.md", "losses", losses(figures))
-    publish("surrogate.md", "peers", coverage(figures))
-    write_cases(figures)
-
-
-def main() -> None:
-    publish_comparison(medians(peers_samples() | own_samples()))
-    publish("surrogate.md", "cost", cost())
+def cost_summary(rows: Rows) -> str:
+    small, large = rows[0], rows[-1]
+    return (
+        f"On one thread, a design takes {small['Time per design']} with {small['Variables']} variables and "
+        f"{small['Objectives']} objectives, and {number(large['Time per design']):.0f} s with {large['Variables']} "
+        f"variables, {large['Objectives']} objectives and {large['Constraints']} constraints."
+    )

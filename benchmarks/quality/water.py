@@ -12,13 +12,13 @@ import moea_c as mc
 
 from ..loop import optimizer_for, stages
 from ..problems import water
-from ..report import publish, table
+from ..report import Rows, markdown, table
 from ..scoring import best_rows, feasible_front, score
 
 SEEDS, MOMENTS = 5, (5000, 20_000, 100_000, 300_000)
 
 
-def measured(seeds: int, moments: Sequence[int]) -> str:
+def measure(seeds: int = SEEDS, moments: Sequence[int] = MOMENTS) -> Rows:
     task, runs = water.task(), []
     best = score(task, best_rows(task, water.front()))
     for seed in range(seeds):
@@ -30,11 +30,8 @@ def measured(seeds: int, moments: Sequence[int]) -> str:
         [f"{moment:,}", *(f"{of(values):.1%}" for values in own for of in (np.median, np.min))]
         for moment, own in zip(moments, figures, strict=True)
     )
-    return table(["Evaluations", "Hypervolume, median", "Worst", "Range of cost, median", "Worst"], rows)
-
-
-def main() -> None:
-    publish("adaptive.md", "water", measured(SEEDS, MOMENTS))
+    head = (f"{what}, {figure}" for what in ("Hypervolume", "Range of cost") for figure in ("median", "worst"))
+    return table(["Evaluations", *head], rows)
 
 
 def trial() -> None:
@@ -42,7 +39,7 @@ def trial() -> None:
     parser.add_argument("--seeds", type=int, default=SEEDS)
     parser.add_argument("--evaluations", type=int, nargs="+", default=MOMENTS)
     options = parser.parse_args()
-    print(measured(options.seeds, sorted(options.evaluations)))
+    print(markdown(measure(options.seeds, sorted(options.evaluations))))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,7 @@
-"""NSGA-II's fronts beside pymoo's, on constrained problems."""
+"""NSGA-II's fronts beside pymoo's, on constrained problems.
+
+A cell has the median hypervolume of 11 seeds and their range, scaled by the best front of all runs.
+"""
 
 import numpy as np
 import pymoo.optimize
@@ -8,11 +11,11 @@ from pymoo.algorithms.moo.nsga2 import NSGA2
 import moea_c as mc
 
 from ..problems.task import corners
-from ..report import table
-from ..scoring import best_front, hypervolume
+from ..report import Rows, count, number, table
+from ..scoring import at_least, best_front, hypervolume
 
 
-def against_pymoo() -> str:
+def against_pymoo() -> Rows:
     rows = []
     for name in ("bnh", "osy", "tnk", "welded_beam"):
         problem, fronts = pymoo.problems.get_problem(name), ([], [])
@@ -33,3 +36,11 @@ def against_pymoo() -> str:
         volumes = [[hypervolume(F, *ends) for F in side] for side in fronts]
         rows.append([name, *(f"{np.median(v):.4f} ({min(v):.4f} to {max(v):.4f})" for v in volumes)])
     return table(["Problem", "moea-c", "pymoo"], rows)
+
+
+def summary(rows: Rows) -> str:
+    shares = [number(row["moea-c"]) / number(row["pymoo"]) for row in rows]
+    return (
+        f"pymoo's NSGA-II finds a better front than our `NSGA2` on {count(not at_least(share, 1) for share in shares)} "
+        f"constrained problems; our worst case is {min(shares) - 1:+.1%}."
+    )

@@ -1,7 +1,4 @@
-"""Our own time per call with derivatives, and peak memory, beside SciPy's L-BFGS-B.
-
-`python -m benchmarks.speed.derivatives` prints the table and publishes nothing.
-"""
+"""Our own time per call with derivatives, and peak memory, beside SciPy's L-BFGS-B."""
 
 import time
 from collections.abc import Callable
@@ -14,7 +11,7 @@ import moea_c as mc
 
 from ..problems.derivatives.convex import coupled
 from ..problems.task import Task
-from ..report import ms, table, times
+from ..report import Rows, ms, number, ratios, span, table, times
 from .footprint import measure
 
 SIZES, CALLS = (1000, 10_000, 100_000), 300
@@ -56,14 +53,20 @@ def megabytes(solver: Callable[..., None], n_var: int) -> float:
     return measure(f"{solver.__name__}(task, lambda fun: fun)", setup)[1]
 
 
-def per_call() -> str:
+def per_call() -> Rows:
     rows = []
     for n_var in SIZES:
         own, theirs = (own_seconds(solver, coupled(n_var)) for solver in (ours, scipys))
         memory = (f"{megabytes(solver, n_var):,.1f}" for solver in (ours, scipys))
         rows.append([f"{n_var:,}", ms(own), ms(theirs), times(own / theirs), *memory])
-    return table(["Variables", "moea-c, ms per call", "L-BFGS-B", "Ratio", "moea-c, peak MB", "L-BFGS-B"], rows)
+    head = ["Variables", "moea-c, ms per call", "L-BFGS-B, ms per call", "Ratio", "moea-c, MB", "L-BFGS-B, MB"]
+    return table(head, rows)
 
 
-if __name__ == "__main__":
-    print(per_call())
+def summary(rows: Rows) -> str:
+    last = rows[-1]
+    return (
+        f"Outside the function, a call takes {span(ratios(rows, 'Ratio'))} times as long as with L-BFGS-B. With "
+        f"{last['Variables']} variables we need {number(last['moea-c, MB']):,.0f} MB, mostly for evaluated designs, "
+        f"and it needs {number(last['L-BFGS-B, MB']):,.0f} MB."
+    )

@@ -1,4 +1,7 @@
-"""Import time, memory, and how cost grows with size. Each figure comes from a process of its own (Linux only)."""
+"""Import time, memory, and how cost grows with size. Each figure comes from a process of its own (Linux only).
+
+Memory is the growth of the peak, with a megabyte or two of library code that the first call loads.
+"""
 
 import statistics
 import subprocess
@@ -6,7 +9,7 @@ import sys
 
 import moea_c as mc
 
-from ..report import table
+from ..report import Rows, table
 
 LOADED = "import moea_c as mc"
 MEASURE = """
@@ -33,7 +36,7 @@ def run(algorithm: str, n_var: int, evaluations: int) -> str:
     return f"mc.minimize(mc.problems.get('zdt1', {n_var}), algorithm=mc.{algorithm}, max_evals={evaluations}, seed=1)"
 
 
-def import_and_memory() -> str:
+def import_and_memory() -> Rows:
     cached = "import sys; sys.dont_write_bytecode = False"
     rows = [["`import moea_c`, after NumPy", f"{measure(LOADED, cached, 15)[0] * 1e3:.0f} ms"]]
     for n, m in [(100_000, 5), (400_000, 5), (1_000_000, 3)]:
@@ -49,7 +52,8 @@ def import_and_memory() -> str:
     return table(["What", "Cost"], rows)
 
 
-def scaling() -> str:
+def scaling() -> Rows:
+    """The base is ZDT1 with 30 variables, 100 members and 50,000 evaluations. Other times are multiples of its."""
     rows = []
     for name in (kind.__name__ for kind in mc.Algorithm.__subclasses__() if kind is not mc.Surrogate):
         base = measure(run(f"{name}(100)", 30, 50_000), repeats=5)

@@ -1,4 +1,7 @@
-"""Ranking and the non-dominated mask beside moocore, and x-means beside pyclustering."""
+"""Ranking and the non-dominated mask beside moocore, and x-means beside pyclustering.
+
+A cell has our milliseconds, and in brackets our lead; for x-means, how often the true number of clusters was found.
+"""
 
 import statistics
 import warnings
@@ -10,7 +13,7 @@ import numpy as np
 
 import moea_c as mc
 
-from ..report import ms, stored, table, times
+from ..report import Rows, ms, ratios, span, table, times
 from ..timing import race
 
 
@@ -29,9 +32,9 @@ HEAD = ["Objectives", "Rows", *SHAPES]
 SIZES = [(m, n) for m in (2, 3, 5, 10) for n in (300, 5000, 30_000)]
 
 
-def compare(ours: Callable, theirs: Callable, skip: Callable[[str, int, int], bool]) -> tuple[list[list[object]], str]:
-    """The rows of a table, and a sentence that sums them up."""
-    rows, ratios = [], {shape: [] for shape in SHAPES}
+def compare(ours: Callable, theirs: Callable, skip: Callable[[str, int, int], bool]) -> Rows:
+    """Run alone, the lead is about 15% lower: the process is still growing, and the first entrant waits for pages."""
+    rows = []
     for m, n in SIZES:
         rows.append([m, f"{n:,}"])
         for shape, make in SHAPES.items():
@@ -46,30 +49,30 @@ def compare(ours: Callable, theirs: Callable, skip: Callable[[str, int, int], bo
             if "theirs" in timed:
                 for a, b in zip(timed["ours"].answers, timed["theirs"].answers, strict=False):
                     np.testing.assert_array_equal(a, b)
-                ratios[shape].append(timed["theirs"].seconds / timed["ours"].seconds)
-                cell += f" ({times(ratios[shape][-1])})"
+                cell += f" ({times(timed['theirs'].seconds / timed['ours'].seconds)})"
             rows[-1].append(cell)
-    mean = statistics.geometric_mean(ratios["cloud"] + ratios["one front"])
-    least = min(map(min, ratios.values()))
-    return rows, (
+    return table(HEAD, rows)
+
+
+def lead(rows: Rows) -> str:
+    mean, least = statistics.geometric_mean(ratios(rows, "cloud", "one front")), min(ratios(rows, *SHAPES))
+    return (
         f"Geometric mean over clouds and single fronts: **{times(mean)}** moocore; least in any cell: {times(least)}."
     )
 
 
-def ranking() -> str:
+def ranking() -> Rows:
     def takes_moocore_minutes(shape: str, m: int, n: int) -> bool:
         return shape == "chain" and m > 2 and n > 5000
 
-    rows, summary = compare(mc.pareto_rank, moocore.pareto_rank, takes_moocore_minutes)
-    return f"{table(HEAD, rows)}\n\n{summary}"
+    return compare(mc.pareto_rank, moocore.pareto_rank, takes_moocore_minutes)
 
 
-def mask() -> str:
-    rows, summary = compare(mc.is_nondominated, partial(moocore.is_nondominated, keep_weakly=True), lambda *_: False)
-    return f"{summary} {stored('mask', HEAD, rows)}"
+def mask() -> Rows:
+    return compare(mc.is_nondominated, partial(moocore.is_nondominated, keep_weakly=True), lambda *_: False)
 
 
-def huge_fronts() -> str:
+def huge_fronts() -> Rows:
     """One run each, since moocore takes up to minutes."""
     functions = [
         (mc.pareto_rank, moocore.pareto_rank),
@@ -86,7 +89,12 @@ def huge_fronts() -> str:
     return table(["Objectives", "Rows", "`pareto_rank`", "`is_nondominated`"], rows)
 
 
-def clustering() -> str:
+def huge_summary(rows: Rows) -> str:
+    leads = span(ratios(rows, "pareto_rank", "is_nondominated"))
+    return f"On single fronts of up to {rows[-1]['Rows']} rows, the two are {leads} times as fast as moocore's."
+
+
+def clustering() -> Rows:
     np.warnings = warnings  # pyclustering uses this name, which NumPy has dropped
     from pyclustering.cluster.xmeans import xmeans
     from pyclustering.core.wrapper import ccore_library
@@ -99,7 +107,7 @@ def clustering() -> str:
         return rng.uniform(0, 200, (k, dim))[np.arange(10_000) % k] + rng.normal(size=(10_000, dim))
 
     if not ccore_library.workable():
-        return "pyclustering's C++ core does not load on this machine."
+        raise RuntimeError("pyclustering's C++ core does not load on this machine")
     rows = []
     for k, dim in [(8, 3), (20, 2), (20, 10)]:
         entrants = {"ours": lambda points: len(mc.xmeans(points, seed=0).centers), "theirs": theirs}
@@ -107,3 +115,7 @@ def clustering() -> str:
         cells = [f"{ms(t.seconds)} ({t.answers.count(k)} of {len(t.answers)})" for t in timed.values()]
         rows.append([f"{k} blobs in {dim} dimensions", *cells, times(timed["theirs"].seconds / timed["ours"].seconds)])
     return table(["10,000 points", "moea-c", "pyclustering", "Ratio"], rows)
+
+
+def clustering_summary(rows: Rows) -> str:
+    return f"`xmeans` is {span(ratios(rows, 'Ratio'), '.0f')} times as fast as pyclustering's C++ core."

@@ -7,7 +7,7 @@ import numpy as np
 
 import moea_c as mc
 
-from ..report import ms, table, times
+from ..report import Rows, ms, table, times
 from ..timing import race
 from .runs import DTLZ2, ZDT1, ours, with_genoxide
 
@@ -76,5 +76,5 @@ def fixed_cost() -> list[list[str]]:
     return [[f"`minimize` for one evaluation of {name}", f"{t.seconds * 1e3:.2f} ms"] for name, t in timed.items()]
 
 
-def overheads() -> str:
+def overheads() -> Rows:
     return table(["What", "Cost"], [callback(), large_population(), *ask_and_tell(), per_point(), *fixed_cost()])

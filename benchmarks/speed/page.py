@@ -11,7 +11,7 @@ from playwright.sync_api import Browser, sync_playwright
 
 import moea_c as mc
 
-from ..report import table
+from ..report import Rows, table
 
 DESIGNS, ROUNDS = 10_000, 5
 PAINTED = "new Promise(done => requestAnimationFrame(() => setTimeout(done)))"
@@ -51,7 +51,7 @@ def open_and_brush(browser: Browser, path: Path) -> tuple[float, float, float]:
     return usable, opened, brushed
 
 
-def explore() -> str:
+def explore() -> Rows:
     rows = []
     with sync_playwright() as driver, tempfile.TemporaryDirectory() as folder:
         browser, path = driver.chromium.launch(executable_path=shutil.which("chromium")), Path(folder, "front.html")

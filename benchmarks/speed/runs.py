@@ -1,4 +1,7 @@
-"""Whole runs beside the peers, with SBX (0.9, eta 20) and polynomial mutation (1/n, eta 20)."""
+"""Whole runs beside the peers, with SBX (0.9, eta 20) and polynomial mutation (1/n, eta 20).
+
+A cell has the median milliseconds, and in brackets the hypervolume.
+"""
 
 import itertools
 import os
@@ -19,7 +22,7 @@ from pymoo.operators.mutation.pm import PM
 
 import moea_c as mc
 
-from ..report import ms, save_figure, table, times
+from ..report import Rows, listing, ms, number, numbers, ratios, save_figure, span, table, times
 from ..scoring import REFERENCE, hypervolume
 from ..timing import Timed, race
 
@@ -76,6 +79,7 @@ WORKLOADS = [
     Workload("dtlz2", 14, 5, 636, 110),
 ]
 USUAL_POP_SIZE = 1500  # the most; beyond it pygmo and pymoo take minutes
+LEVELS, LEVELS_HEAD = ("avx512", "avx2", "baseline"), ("Level", "Least", "Most")
 
 Run = Callable[[int], np.ndarray]
 
@@ -194,16 +198,16 @@ def floor(w: Workload) -> Callable[[int], None]:
     return run
 
 
-def lead(results: dict[Workload, dict[str, Timed]]) -> str:
-    usual = [timed for w, timed in results.items() if w.pop_size <= USUAL_POP_SIZE]
-    ratios = [timed["genoxide"].seconds / timed["moea-c"].seconds for timed in usual]
+def lead(rows: Rows) -> str:
+    usual = [row for row in rows if number(row["Workload"].split()[-3]) <= USUAL_POP_SIZE]
+    leads = ratios(usual, "Against genoxide")
     return (
         f"Geometric mean for populations up to {USUAL_POP_SIZE:,}: "
-        f"**{times(statistics.geometric_mean(ratios))}** genoxide; least: {times(min(ratios))}."
+        f"**{times(statistics.geometric_mean(leads))}** genoxide; least: {times(min(leads))}."
     )
 
 
-def built_in() -> str:
+def built_in() -> Rows:
     results, rows = {}, []
     for w in WORKLOADS:
         entrants = {"moea-c": ours(w), "floor": floor(w), "genoxide": with_genoxide(w)}
@@ -215,7 +219,7 @@ def built_in() -> str:
         rows.append([w, ms(timed["floor"].seconds), *cells, times(ratio)])
     draw(results)
     head = ["Workload", "Floor", "moea-c", "genoxide", "pygmo", "pymoo", "Against genoxide"]
-    return f"{table(head, rows)}\n\n{lead(results)}"
+    return table(head, rows)
 
 
 def calls_alone(w: Workload, algorithm: mc.Algorithm) -> Callable[[int], int]:
@@ -230,7 +234,7 @@ def calls_alone(w: Workload, algorithm: mc.Algorithm) -> Callable[[int], int]:
     return lambda _: sum(len(w.numpy_function(X)) for X in batches)
 
 
-def default() -> str:
+def default() -> Rows:
     rows = []
     for w in (ZDT1, DTLZ2):
         for kind, fun in [("built in", None), ("NumPy batch", w.numpy_function)]:
@@ -245,7 +249,14 @@ def default() -> str:
     )
 
 
-def time_to_the_same_front() -> str:
+def default_summary(rows: Rows) -> str:
+    built, batch = (
+        span(ratios([row for row in rows if row["Function"] == kind], "Ratio")) for kind in ("built in", "NumPy batch")
+    )
+    return f"It is {built} times as fast as genoxide's NSGA-II with a built-in function, and {batch} times with NumPy."
+
+
+def time_to_the_same_front() -> Rows:
     """For each seed, the default gets the fewest evaluations, in steps of 50, that match genoxide's hypervolume."""
     rows = []
     for w in (ZDT1, DTLZ2):
@@ -268,8 +279,13 @@ def time_to_the_same_front() -> str:
     return table(["Workload", "Adaptive's evaluations", "Adaptive", "genoxide's NSGA-II", "Ratio"], rows)
 
 
-def numpy_function() -> str:
-    results, rows = {}, []
+def same_front_summary(rows: Rows) -> str:
+    needed = span(numbers(rows, "Adaptive's evaluations"), ",.0f")
+    return f"It matches genoxide's final front after {needed} evaluations, {span(ratios(rows, 'Ratio'))} times as soon."
+
+
+def numpy_function() -> Rows:
+    rows = []
     for w in WORKLOADS:
         X = np.random.default_rng(0).random((w.pop_size, w.n_var))
         np.testing.assert_allclose(w.numpy_function(X), w.problem(X))
@@ -278,32 +294,38 @@ def numpy_function() -> str:
             "genoxide": with_genoxide(w, fun=w.numpy_function, batch=True),
             "alone": lambda _, w=w, X=X: [len(w.numpy_function(X)) for _ in range(w.generations)],
         }
-        timed = results[w] = race(entrants, int, 11, patience=15)
+        timed = race(entrants, int, 11, patience=15)
         if w.pop_size <= USUAL_POP_SIZE:
             timed |= race({"pymoors": with_pymoors(w)}, int, 5, patience=10)
         cells = [w.cell(timed.get(name)) for name in ("moea-c", "genoxide", "pymoors")]
         rows.append([w, *cells, ms(timed["alone"].seconds), times(timed["genoxide"].seconds / timed["moea-c"].seconds)])
     head = ["Workload", "moea-c", "genoxide", "pymoors", "The function alone", "Against genoxide"]
-    return f"{table(head, rows)}\n\n{lead(results)}"
+    return table(head, rows)
 
 
-def levels() -> str:
-    best, known = mc.build_info()["simd"], ["avx512", "avx2", "baseline"]
-    lower = known[known.index(best) + 1 :] if best in known else []
-    if not lower:
-        return "This machine has only one level."
-    shares: dict[str, list[float]] = {level: [] for level in lower}
+def levels() -> Rows:
+    """Each level that the processor has, whatever MOEA_C_SIMD says, as a share of the best one's speed."""
+    with mock.patch.dict(os.environ):
+        os.environ.pop("MOEA_C_SIMD", None)
+        best = mc.build_info()["simd"]
+    if best not in LEVELS:
+        return table(LEVELS_HEAD, [[best, "100%", "100%"]])
+    shares: dict[str, list[float]] = {level: [] for level in LEVELS[LEVELS.index(best) :]}
     for w in WORKLOADS:
-        timed = race({level: capped(level, ours(w)) for level in (best, *lower)}, int, 11)
-        for other in timed.values():
-            np.testing.assert_array_equal(other.answers[0], timed[best].answers[0])
-        for level in lower:
-            shares[level].append(timed[best].seconds / timed[level].seconds)
-    ranges = (f"{level} has {min(own):.0%} to {max(own):.0%}" for level, own in shares.items())
-    return f"Of the speed of {best}, {' and '.join(ranges)}."
+        timed = race({level: capped(level, ours(w)) for level in shares}, int, 11)
+        for level, own in timed.items():
+            np.testing.assert_array_equal(own.answers[0], timed[best].answers[0])
+            shares[level].append(timed[best].seconds / own.seconds)
+    return table(LEVELS_HEAD, ([level, f"{min(own):.0%}", f"{max(own):.0%}"] for level, own in shares.items()))
 
 
-def other_algorithms() -> str:
+def levels_summary(rows: Rows) -> str:
+    best, *lower = rows
+    ranges = (f"{row['Level']} has {row['Least']} to {row['Most']}" for row in lower)
+    return f"Of the speed of {best['Level']}, {listing(ranges)}." if lower else "This machine has only one level."
+
+
+def other_algorithms() -> Rows:
     rows: dict[str, list[str]] = {}
     for w in (ZDT1, DTLZ2):
         kinds = (mc.MOCS, mc.SPEA2, mc.PESA2, mc.PAES, mc.SharingGA)
@@ -317,4 +339,10 @@ def other_algorithms() -> str:
             rows.setdefault(name, [f"`{name}`"]).extend(
                 [w.cell(timed[name]), times(peer.seconds / timed[name].seconds)]
             )
-    return table(["Algorithm", "ZDT1", "Ratio", "DTLZ2", "Ratio"], rows.values())
+    return table(["Algorithm", "ZDT1", "Ratio, ZDT1", "DTLZ2", "Ratio, DTLZ2"], rows.values())
+
+
+def algorithms_summary(rows: Rows) -> str:
+    means = (statistics.geometric_mean(ratios([row], "Ratio, ZDT1", "Ratio, DTLZ2")) for row in rows)
+    leads = (f"`{row['Algorithm']}` **{times(mean)}**" for row, mean in zip(rows, means, strict=True))
+    return f"Geometric means: {listing(leads)}."

@@ -1,4 +1,7 @@
-"""Slow functions: what workers and threads gain, and what checkpoints cost."""
+"""Slow functions: what workers and threads gain, and what checkpoints cost.
+
+The times include starting and stopping the processes, each of which imports NumPy. That is nearly all of the loss.
+"""
 
 import os
 import tempfile
@@ -11,7 +14,7 @@ import numpy as np
 
 import moea_c as mc
 
-from ..report import table
+from ..report import Rows, table
 from ..timing import race
 
 BOUNDS = [(0, 1)] * 5
@@ -35,7 +38,7 @@ def threads(n_var: int, n_obj: int, n_constraints: int, evaluations: int) -> lis
     return [f"`Surrogate` on 2 threads against 1; {sizes}", f"{one.seconds / two.seconds:.2f}x as fast"]
 
 
-def workers() -> str:
+def workers() -> Rows:
     def computes(x: np.ndarray) -> tuple[float, float]:
         """20 ms of this process's own CPU time, so that sharing a core cannot pass for speed."""
         end = time.thread_time() + 0.02
