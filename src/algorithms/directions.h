@@ -1,4 +1,7 @@
-/* What the algorithms with reference directions share: their defaults, and the saved directions. */
+/* What the algorithms with reference directions share: their defaults, and the saved directions.
+ *
+ * The section `directions` has the number of directions that were given, or 0; their rows; and `moead_neighbors`.
+ * The `algorithm` section has the scale. */
 #ifndef MOEA_ALGORITHMS_DIRECTIONS_H
 #define MOEA_ALGORITHMS_DIRECTIONS_H
 

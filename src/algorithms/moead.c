@@ -1,6 +1,10 @@
 /* MOEA/D (Zhang and Li 2007): member i is the best design so far for direction i. Parents come from neighbouring
  * directions, and their child takes the places of neighbours that it beats. With DE it is MOEA/D-DE (Li and Zhang
- * 2009), in which a child now and then mates and competes with all members. */
+ * 2009), in which a child now and then mates and competes with all members.
+ *
+ * Unlike the paper, it scales the objectives as NSGA-III does, and keeps the last scale while the extreme points
+ * span no plane. A child takes at most two places, or the population could shrink to a corner, and its scale with
+ * it. A generation is bred as a whole, two children of a pair for every second direction. */
 #include "algorithms/directions.h"
 #include "pareto/rays.h"
 

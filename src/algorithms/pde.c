@@ -2,7 +2,11 @@
  * members are parents, at most half of the population, and a child enters only if it dominates its own. When the
  * children have filled the population, the parents are chosen again.
  *
- * A member's rank is its role. One that has been removed keeps its place until a child needs it, and takes no part. */
+ * A member's rank is its role. One that has been removed keeps its place until a child needs it, and takes no part.
+ *
+ * Madavan gives no rates. The scale of each difference is drawn from a normal distribution, since a fixed one soon
+ * exhausts what a few parents can make. The front advances but cannot fill in or widen, so most trials are turned
+ * away. */
 #include "algorithms/search.h"
 #include "pareto/strength.h"
 

@@ -1,7 +1,11 @@
 /* A study's file: a state, and a journal that grows until it is folded into a new state.
  *
  * The file is only appended to, or replaced in one step, so a reader needs no lock. It is opened anew for each call,
- * which is when a network file system shows what others have written. */
+ * which is when a network file system shows what others have written.
+ *
+ * An ask, a tell or a recall appends an entry; in a run, an ask's entry waits for the next tell. A new state is
+ * written after any other change, at the first change to a torn or older file, when the journal outgrows both the
+ * state and 1 MiB, and when a run ends. The last two wait while a run's latest failures may be an outage's. */
 #ifndef MOEA_FILE_H
 #define MOEA_FILE_H
 

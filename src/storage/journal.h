@@ -1,4 +1,20 @@
-/* The journal: an entry for each ask, tell and recall since the state that it follows. */
+/* The journal: an entry for each ask, tell and recall since the state that it follows.
+ *
+ * An entry has a head (the kind, 3, in 32 bits; the length of its sections; their checksum), then sections as in a
+ * state, then their checksum.
+ *
+ *   bred           If an ask bred designs: their count, the origin (32 bits) and X of each (for a repeated design,
+ *                  also the X that it displaced), two counts that end the generation, and the generator's state
+ *                  afterwards.
+ *   algorithm      With `bred`, the algorithm's state, if breeding changes it.
+ *   estimated      With `bred` and an estimate: as in the state, but with only the designs that are new.
+ *   handed out     Whether the ask had fixed values, and how many designs it handed out: the oldest of those queued,
+ *                  or with fixed values those just bred.
+ *   rows           A tell's count of rows. Each has its id (0 for a new given row), a byte for its status, its
+ *                  seconds, X, F, G, its error and its extras.
+ *   rows with jac  In place of `rows`, if the search wanted the derivatives of any. Each row goes on with whether it
+ *                  has them, and then with those as they were told.
+ *   recalled       Nothing: the pending designs were taken back. */
 #ifndef MOEA_JOURNAL_H
 #define MOEA_JOURNAL_H
 

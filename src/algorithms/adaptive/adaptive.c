@@ -1,6 +1,6 @@
 /* Adaptive: a small working population converges quickly and grows as the run goes on, while an archive
  * remembers the front in detail and supplies the result. After a stall a fresh population explores.
- * docs/adaptive.md explains the method, and what each part is worth. */
+ * docs/algorithms.md outlines the method, and benchmarks/data/parts.csv has what each part is worth. */
 #include "algorithms/adaptive/adaptive.h"
 
 #include "algorithms/adaptive/archiving.h"

@@ -1,4 +1,8 @@
-/* The size of Adaptive's working population. It depends on the designs searched so far, never on a budget. */
+/* The size of Adaptive's working population. It depends on the designs searched so far, never on a budget.
+ *
+ * A small population converges quickly but covers the front coarsely, so it grows, unless there is one objective.
+ * Where many children survive and the front stands still, small batches gain nothing, so these grow too. That saves
+ * calls of a cheap batch function. */
 #ifndef MOEA_ADAPTIVE_GROWTH_H
 #define MOEA_ADAPTIVE_GROWTH_H
 

@@ -4,7 +4,10 @@
  * where it was most hopeful.
  *
  * Each kind of move (variation/moves.h) has its own guide and model. Which of them suits a problem, if any, is left to
- * their credit. */
+ * their credit.
+ *
+ * There are no guides with equalities, with noise, or with few discrete variables. A model's size is limited, since
+ * a checkpoint holds it, so a very long permutation has none. */
 #ifndef MOEA_ADAPTIVE_GUIDANCE_H
 #define MOEA_ADAPTIVE_GUIDANCE_H
 

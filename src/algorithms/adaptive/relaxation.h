@@ -4,7 +4,10 @@
  * constrained multi-objective optimization problems", Swarm and Evolutionary Computation 44, 2019, pp. 665-679.
  *
  * A population that has stalled against the constraints first ignores them (it pushes), until it stalls again. Then
- * they are tightened by degrees (it is pulled). Here that goes by the rank of a violation, which needs no scale. */
+ * they are tightened by degrees (it is pulled). Here that goes by the rank of a violation, which needs no scale.
+ *
+ * Where enough children are infeasible, every other stall starts this in place of a restart. The archive keeps only
+ * feasible designs meanwhile, so the result does not suffer. Problems with equalities are not pushed. */
 #ifndef MOEA_ADAPTIVE_RELAXATION_H
 #define MOEA_ADAPTIVE_RELAXATION_H
 

@@ -8,7 +8,11 @@
  *
  * Large runs and quick ones alternate as in N. Hansen, "Benchmarking a BI-population CMA-ES on the BBOB-2009 function
  * testbed", GECCO 2009 Companion. Whole batches go to the strategy or to the population. All its state changes in
- * survival, so the journal need not record it. */
+ * survival, so the journal need not record it.
+ *
+ * With several objectives, runs pay only late in a search. With one they start early, and pause while moves of
+ * single variables make the gains, since the population is far better on such a problem. They are off with
+ * equalities, noise or a region. */
 #ifndef MOEA_ADAPTIVE_STRATEGY_H
 #define MOEA_ADAPTIVE_STRATEGY_H
 

@@ -1,5 +1,7 @@
 /* The baseline of the acquisition function: the front that the next design is to improve on, or a part of a large one,
- * with its scale and its reference point. */
+ * with its scale and its reference point.
+ *
+ * That point is drawn at random beyond the front, so that some designs fill the front and others extend it. */
 #ifndef MOEA_SURROGATE_BASELINE_H
 #define MOEA_SURROGATE_BASELINE_H
 

@@ -2,7 +2,9 @@
  * been until it shows another. Each is the best of some uniform samples, as in
  *
  *   D. P. Mitchell, "Spectrally optimal sampling for distribution ray tracing", Computer Graphics 25(4), 1991,
- *   pp. 157-164. */
+ *   pp. 157-164.
+ *
+ * An objective may be constant everywhere, so a share of the designs goes on improving the others. */
 #ifndef MOEA_SURROGATE_FILLING_H
 #define MOEA_SURROGATE_FILLING_H
 

@@ -1,4 +1,7 @@
-/* How many designs models choose before they hand over to Adaptive; and the default algorithm, which is that choice. */
+/* How many designs models choose before they hand over to Adaptive; and the default algorithm, which is that choice.
+ *
+ * The section `hand-over` has `expected_evals` and `model_evals`. The default's other sections are those of
+ * Surrogate if `model_evals` is above 0, and else those of Adaptive. */
 #ifndef MOEA_SURROGATE_HANDOVER_H
 #define MOEA_SURROGATE_HANDOVER_H
 

@@ -1,6 +1,9 @@
 /* Maximising the acquisition function. It has a peak in each gap of the front and sharp ridges along the constraints,
  * and variables may be discrete. So trials first start all over the front, and a small elite then climbs by evolution.
- */
+ *
+ * Every trial is first moved onto the modelled equalities, rounded, brought within the linear constraints and
+ * repaired, so the models rate exactly what would be evaluated. Some searches favour leaps, which give one variable
+ * a value that the front lacks, or a run could stay on one part of the front. */
 #ifndef MOEA_SURROGATE_MAXIMIZE_H
 #define MOEA_SURROGATE_MAXIMIZE_H
 

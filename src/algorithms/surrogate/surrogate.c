@@ -1,6 +1,15 @@
 /* Surrogate: Bayesian optimisation, in which Gaussian processes of the outputs choose each design. Adaptive runs
  * beneath it: it keeps the population and the archive, and takes over when the models have made their share of the
- * designs. docs/surrogate.md explains the method; `propose` and `improve` are its outline. */
+ * designs. docs/algorithms.md describes it; `propose` and `improve` are its outline.
+ *
+ * For each design, a baseline is chosen (baseline.h) and a strategy drawn (strategies.h). The models are fitted
+ * (models.h), designs in flight join them as fantasies, and the acquisition function (acquisition.h) is maximised
+ * (maximize.h).
+ *
+ * With an estimate the run starts with one sample, or one batch, that meets the estimated inequalities. The other
+ * samples are made only if an objective has no useful estimate by then. An estimate that is wrong just where the
+ * front lies would never be found out, so some designs are chosen as if an output had none: the more, the more pairs
+ * of designs it has put in the wrong order. */
 #include "algorithms/adaptive/adaptive.h"
 #include "algorithms/adaptive/final_front.h"
 #include "algorithms/surrogate/evaluated.h"
