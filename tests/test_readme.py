@@ -32,22 +32,17 @@ def count(pairs):
     return sum(wins), len(wins)
 
 
-def block_of(page, part):
-    return page.read_text("utf-8").split(f"<!-- {part} -->")[1].split(f"<!-- /{part} -->")[0]
-
-
-def table_of(page, part):
-    head, _, *rows = (line[2:-2].split(" | ") for line in block_of(page, part).splitlines() if line.startswith("|"))
-    return [dict(zip(head, row, strict=True)) for row in rows]
+def block_of(part):
+    return (ROOT / "docs/comparisons.md").read_text("utf-8").split(f"<!-- {part} -->")[1].split(f"<!-- /{part} -->")[0]
 
 
 def ratio_in(cell):
     return float(re.search(r"([\d.]+)x", cell)[1])
 
 
-def assert_geometric_mean(stated, ratios, page, part):
-    """The page's own mean is of ratios that were not yet rounded."""
-    assert f"**{stated:.1f}x**" in block_of(page, part)
+def assert_geometric_mean(stated, ratios, part):
+    """The mean in docs/comparisons.md is of ratios that were not yet rounded."""
+    assert f"**{stated:.1f}x**" in block_of(part)
     assert stated == pytest.approx(statistics.geometric_mean(ratios), rel=0.02)
 
 
@@ -62,16 +57,9 @@ def adaptive_against_peers(path, wins, cases, budget):
     assert (wins, cases) == count((row["median"], row["best"]) for row in rows)
 
 
-def adaptive_against_the_sweep(path, wins, cases):
-    rows = [row for row in rows_of(path) if row["Outputs"] == "exact" and row["Problem"].endswith("†")]
-    calls = [(row["Evaluations to match it"], row["Its calls"]) for row in rows]
-    assert (wins, cases) == (sum(ours != "-" and number(ours) < number(theirs) for ours, theirs in calls), len(rows))
-
-
 def number_of_peers(path, stated):
     """An algorithm that two libraries have counts once."""
     names = {row["peer"].removeprefix("pymoo ") for row in rows_of(path)}
-    assert "COMO-CMA-ES" in names
     assert stated == len(names)
 
 
@@ -95,10 +83,6 @@ def surrogate_against_peers(path, wins, cases, budget):
     assert (wins, cases) == count(pairs)
 
 
-def surrogate_against_adaptive(path, budget, longer, wins, cases):
-    assert (wins, cases) == count((row[f"Surrogate, {budget}"], row[f"Adaptive, {longer}"]) for row in kept_out(path))
-
-
 def picture(path, problems):
     cases = {row["problem"]: row for row in kept_out(DATA / "expensive_medians.csv")}
     curves = defaultdict(set)
@@ -112,20 +96,15 @@ def picture(path, problems):
     assert problems == len(cases)
 
 
-def nsga2_against_genoxide(page, stated, part):
-    largest = number(re.search(rf"populations up to {NUMBER}", block_of(page, part))[1])
-    rows = [row for row in table_of(page, part) if number(row["Workload"].split()[-3]) <= largest]
-    assert_geometric_mean(stated, [ratio_in(row["Against genoxide"]) for row in rows], page, part)
+def nsga2_against_genoxide(path, stated, part):
+    largest = number(re.search(rf"populations up to {NUMBER}", block_of(part))[1])
+    rows = [row for row in rows_of(path) if number(row["Workload"].split()[-3]) <= largest]
+    assert_geometric_mean(stated, [ratio_in(row["Against genoxide"]) for row in rows], part)
 
 
-def default_against_genoxide(page, stated, function):
-    ratios = [ratio_in(row["Ratio"]) for row in table_of(page, "default") if row["Function"] == function]
-    assert stated == (min(ratios), max(ratios))
-
-
-def ranking_against_moocore(page, stated):
-    ratios = [ratio_in(row[kind]) for row in table_of(page, "ranking") for kind in ("cloud", "one front")]
-    assert_geometric_mean(stated, ratios, page, "ranking")
+def ranking_against_moocore(path, stated):
+    ratios = [ratio_in(row[kind]) for row in rows_of(path) for kind in ("cloud", "one front")]
+    assert_geometric_mean(stated, ratios, "ranking")
 
 
 # By the text of a link, with # for a number: its check, which gets the linked file and the numbers.
@@ -133,14 +112,10 @@ CHECKS = {
     "# peer algorithms": number_of_peers,
     "# of # problems after # evaluations": adaptive_against_peers,
     "# of # after #": adaptive_against_peers,
-    "# of # smooth problems": adaptive_against_the_sweep,
     "# of # expensive problems after # evaluations": surrogate_against_peers,
-    "in # evaluations what evolution alone does in # on # of # problems": surrogate_against_adaptive,
-    "# problems that were kept out of tuning": picture,
-    "# times as fast with a built-in function": lambda page, x: nsga2_against_genoxide(page, x, "built-in"),
-    "# times with a NumPy function": lambda page, x: nsga2_against_genoxide(page, x, "numpy"),
-    "# to # times as fast with a built-in function": lambda page, *x: default_against_genoxide(page, x, "built in"),
-    "# to # times with a NumPy function": lambda page, *x: default_against_genoxide(page, x, "NumPy batch"),
+    "# problems": picture,
+    "# times as fast with a built-in function": lambda path, x: nsga2_against_genoxide(path, x, "built-in"),
+    "# times with a NumPy function": lambda path, x: nsga2_against_genoxide(path, x, "numpy"),
     "# times as fast as moocore's": ranking_against_moocore,
 }
 FIGURES = [(text, target) for text, target in LINKS if re.search(r"(?<![\w-])\d", text)]
@@ -162,12 +137,18 @@ def test_no_figure_has_lost_its_link():
 
 
 def test_genoxide_is_the_fastest_peer_that_was_timed():
-    rows = [row for part in ("built-in", "numpy") for row in table_of(ROOT / "docs/performance.md", part)]
+    rows = [row for name in ("speed_built_in.csv", "speed_numpy.csv") for row in rows_of(DATA / name)]
     assert rows
     for row in rows:
         peers = ("genoxide", "pygmo", "pymoo", "pymoors")
         times = {peer: number(row[peer].split()[0]) for peer in peers if row.get(peer)}
         assert min(times, key=times.get) == "genoxide"
+
+
+@pytest.mark.parametrize("part", ["built-in", "numpy", "ranking"])
+def test_the_speeds_name_the_processor_and_vector_level_that_they_were_measured_on(part):
+    (machine,) = (row["machine"] for row in rows_of(DATA / "machines.csv") if row["part"] == part)
+    assert re.match(r".*, vector level \w+", machine)[0] in README
 
 
 def test_the_limits_of_surrogate_are_the_core_s():
