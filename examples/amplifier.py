@@ -21,7 +21,7 @@ result = mc.minimize(
     workers=2,
     timeout=60,
     checkpoint="amplifier.moea",
-    max_evals=60,
+    max_evals=30,
     seed=1,
 )
 print(result)

@@ -13,7 +13,7 @@ def test_rig(X: np.ndarray) -> np.ndarray:
 
 bounds = {"temperature": (20, 120), "hours": (0.1, 8)}
 
-for _day in range(30):
+for _day in range(10):
     optimizer = mc.Optimizer(bounds, n_obj=2, maximize=[True, False], seed=1, checkpoint="rig.moea")
     X, ids = optimizer.ask(6, return_ids=True)
     optimizer.tell(ids=ids, F=test_rig(X))

@@ -32,7 +32,7 @@ result = mc.minimize(
     obj_names=["cost", "usage"],
     constraint_names=["overload", "too stiff"],
     linear=[([0, -4, 0, 1], 0, None), ([0, -12, 0, 1], None, 0)],  # a coil of 4 to 12 wires can be wound
-    max_evals=4_000,
+    max_evals=5_000,
     seed=1,
 )
 print(result, result.design(result.pick()), sep="\n")

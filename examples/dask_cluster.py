@@ -15,4 +15,4 @@ def simulate(x: np.ndarray) -> tuple[float, float]:
 
 if __name__ == "__main__":
     with Client(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0") as client:
-        print(mc.minimize(simulate, [(0, 1), (-1, 1)], workers=client, asynchronous=True, max_evals=200))
+        print(mc.minimize(simulate, [(0, 1), (-1, 1)], workers=client, asynchronous=True, max_evals=40))

@@ -15,6 +15,6 @@ def simulate(x: np.ndarray) -> tuple[float, float]:
 
 if __name__ == "__main__":
     with MPIPoolExecutor() as ranks:
-        result = mc.minimize(simulate, [(0, 1), (-1, 1)], workers=ranks, checkpoint="job.moea", max_evals=200, seed=1)
+        result = mc.minimize(simulate, [(0, 1), (-1, 1)], workers=ranks, checkpoint="job.moea", max_evals=40, seed=1)
     result.save("job.result")
     print(result)

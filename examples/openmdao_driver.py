@@ -18,7 +18,7 @@ problem.model.add_constraint("volume", equals=2000, units="L", ref=2000)
 problem.model.add_objective("steel")
 problem.model.add_objective("footprint")
 
-problem.driver = Driver(max_evals=1000, seed=1)
+problem.driver = Driver(max_evals=150, seed=1)
 problem.driver.add_recorder(om.SqliteRecorder("cases.sql"))
 problem.setup()
 problem.run_driver()

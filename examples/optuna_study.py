@@ -37,6 +37,6 @@ study = optuna.create_study(
     study_name="heat sink",
     load_if_exists=True,
 )
-study.optimize(heat_sink, n_trials=40)
+study.optimize(heat_sink, n_trials=20)
 for best in sorted(study.best_trials, key=lambda trial: trial.values):
     print("{:5.2f} W/K {:6.3f} kg".format(*best.values), best.params)

@@ -17,7 +17,7 @@ def line(order: np.ndarray) -> dict[str, float]:
 
 
 result = mc.minimize(
-    line, {"order": mc.Permutation(12)}, named=True, obj_names=["cleaning (h)", "lateness (h)"], max_evals=3_000, seed=1
+    line, {"order": mc.Permutation(12)}, named=True, obj_names=["cleaning (h)", "lateness (h)"], max_evals=5_000, seed=1
 )
 for row, (cleaning, lateness) in enumerate(result.F):
     print(

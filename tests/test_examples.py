@@ -79,17 +79,17 @@ def test_the_schedule_with_least_cleaning_changes_colour_twice():
 def test_the_amplifier_is_killed_and_resumed_and_its_record_matches_its_folders(tmp_path):
     need_program("ngspice")
     finished = {}
-    for count in (3, 20, 41):
+    for count in (3, 12, 20):
         with subprocess.Popen([sys.executable, EXAMPLES / "amplifier.py"], env=environment()) as job:
             wait_until((tmp_path / "runs" / f"{count:06d}").exists)
             job.kill()
         marks = [mark for mark in tmp_path.glob("runs/*/.moea-c") if mark.read_text().count("\n") == 3]
         finished |= {mark: (mark.stat().st_ino, mark.stat().st_mtime_ns) for mark in marks}
-    assert "from 60 evaluations" in run(sys.executable, EXAMPLES / "amplifier.py")
+    assert "from 30 evaluations" in run(sys.executable, EXAMPLES / "amplifier.py")
     assert finished == {mark: (mark.stat().st_ino, mark.stat().st_mtime_ns) for mark in finished}
     record = pd.read_csv("amplifier.csv", converters=dict.fromkeys(["rc", "re", "bias"], float))
     assert record.folder.tolist() == sorted(f"runs/{path.name}" for path in tmp_path.glob("runs/*"))
-    assert record.evaluation.tolist() == list(range(1, 61))
+    assert record.evaluation.tolist() == list(range(1, 31))
     for row in record.itertuples():
         netlist, printed = ((tmp_path / row.folder / name).read_text() for name in ("amplifier.cir", "stdout.txt"))
         assert f"Rc vcc out {row.rc!r}\nRe emitter tail {row.re!r}\nItail tail 0 {row.bias!r}\n" in netlist
@@ -109,15 +109,15 @@ def test_regions_that_are_united_come_near_one_run():
 
 
 def test_ask_tell():
-    assert example("ask_tell.py")["optimizer"].n_evals == 180
+    assert example("ask_tell.py")["optimizer"].n_evals == 60
 
 
 def test_an_optuna_study_is_resumed_and_finds_feasible_designs():
     need("optuna")
     example("optuna_study.py")
     study = example("optuna_study.py")["study"]
-    assert len({tuple(trial.params.values()) for trial in study.trials}) == 80
-    assert len(study.best_trials) > 20
+    assert len({tuple(trial.params.values()) for trial in study.trials}) == 40
+    assert len(study.best_trials) > 10
 
 
 def test_the_openmdao_tank_with_least_steel_is_as_high_as_it_is_wide():
@@ -135,7 +135,7 @@ def test_numba(capsys):
 
 def test_dask():
     need("distributed")
-    assert "from 200 evaluations" in run(sys.executable, EXAMPLES / "dask_cluster.py")
+    assert "from 40 evaluations" in run(sys.executable, EXAMPLES / "dask_cluster.py")
 
 
 @posix_only
@@ -144,7 +144,7 @@ def test_three_mpi_ranks_give_the_bits_of_a_serial_run_with_their_batch():
     need_program("mpiexec")
     shutil.copy(EXAMPLES / "mpi_job.py", ".")
     run("bash", EXAMPLES / "mpi_job.sbatch", SLURM_NTASKS="3", **LOCAL_MPI)
-    options = {"algorithm": mc.Surrogate(batch=2), "max_evals": 200, "seed": 1}
+    options = {"algorithm": mc.Surrogate(batch=2), "max_evals": 40, "seed": 1}
     serial = mc.minimize(lambda x: (x[0], 1 - np.sqrt(x[0]) + x[1] ** 2), [(0, 1), (-1, 1)], **options)
     assert_same_run(mc.Result.load("job.result"), serial)
 
@@ -174,3 +174,34 @@ def test_the_python_blocks_of_a_page_run_in_order_and_print_what_is_shown(page, 
     results = [value for value in names.values() if isinstance(value, mc.Result)]
     assert results
     assert all(result.success for result in results)
+
+
+def prose_of(page):
+    return re.sub(r"```.*?```", "", page.read_text("utf-8"), flags=re.DOTALL)
+
+
+def links_of(page):
+    """The file and the anchor of each link and picture that stays in the project."""
+    targets = re.findall(r'(?:\]\(|src=")([^)"]+)', re.sub(r"`[^`\n]*`", "", prose_of(page)))
+    parts = [target.partition("#") for target in targets if "://" not in target]
+    return [((page.parent / path).resolve() if path else page, anchor) for path, _, anchor in parts]
+
+
+def anchors_of(page):
+    headings = re.findall(r"^#+ (.*)", prose_of(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+in_a_clone = pytest.mark.skipif(not (ROOT / "CHANGELOG.md").exists(), reason="a wheel is tested without some files")
+
+
+@in_a_clone
+@pytest.mark.parametrize("page", [*PAGES, ROOT / "CHANGELOG.md"], ids=lambda page: page.name)
+def test_each_link_of_a_page_leads_to_a_file_and_its_heading(page):
+    links = links_of(page)
+    assert [path for path, _ in links if not path.exists()] == []
+    assert [f"{path.name}#{anchor}" for path, anchor in links if anchor and anchor not in anchors_of(path)] == []
+
+
+def test_the_readme_leads_to_every_page():
+    assert {page.resolve() for page in PAGES[1:]} <= {path for path, _ in links_of(PAGES[0])}
