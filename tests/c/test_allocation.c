@@ -5,6 +5,7 @@
 #include "calls/metamodel.h"
 
 static size_t reported;
+static int leaving_nothing_fails; /* see LEAVES_NOTHING */
 
 /* Waiting for the disk would take most of the time. */
 int fsync(int file);
@@ -25,6 +26,22 @@ int fsync(int file)
         CHECK(!status || (call) == MOEA_OK);                                                                           \
     } while (0)
 
+/* A call that only reads, or that makes a new study, needs no play for each of its allocations: it leaves nothing when
+ * it fails. One play makes them all fail, one after the other, and the other plays do not count them. */
+#define LEAVES_NOTHING(call)                                                                                           \
+    do {                                                                                                               \
+        const size_t counted = allocations, failing = failing_allocation;                                              \
+        moea_status status;                                                                                            \
+        failing_allocation = 0;                                                                                        \
+        do {                                                                                                           \
+            allocations = 0;                                                                                           \
+            failing_allocation += (size_t)leaving_nothing_fails;                                                       \
+            status = (call);                                                                                           \
+            CHECK(status == (failing_allocation && failing_allocation <= allocations ? MOEA_NO_MEMORY : MOEA_OK));     \
+        } while (status);                                                                                              \
+        allocations = counted, failing_allocation = failing;                                                           \
+    } while (0)
+
 static moea_optimizer *whole_life(int algorithm)
 {
     enum { MANY = 90 };
@@ -38,7 +55,7 @@ static moea_optimizer *whole_life(int algorithm)
     options.model_evals = algorithm == MOEA_DEFAULT ? 9 : MOEA_AUTO; /* one design after the first batch */
     moea_optimizer *optimizer, *loaded;
     size_t count, length;
-    SURVIVES(moea_create(&problem, &options, &optimizer, NULL));
+    LEAVES_NOTHING(moea_create(&problem, &options, &optimizer, NULL));
     SURVIVES(moea_set_note(optimizer, "a note"));
     SURVIVES(moea_set_parallel(optimizer, 2, run_backwards, NULL));
     SURVIVES(moea_start_from(optimizer, 1, start, NULL, NULL));
@@ -51,13 +68,13 @@ static moea_optimizer *whole_life(int algorithm)
         moea_tell_rows(optimizer, &(moea_rows){sizeof(moea_rows), many, .X = X, .F = F, .G = G, .extras = extras}));
     static uint8_t file[1 << 18];
     CHECK(moea_save(optimizer, file, sizeof file, &length) == MOEA_OK);
-    SURVIVES(moea_load(file, length, &loaded, NULL));
+    LEAVES_NOTHING(moea_load(file, length, &loaded, NULL));
     check_same_state(optimizer, loaded);
     SURVIVES(moea_tell(optimizer, many, X, F, G)); /* now as designs that were not asked for */
-    SURVIVES(moea_get_front(optimizer, MANY, X, F, G, &count, NULL));
-    SURVIVES(moea_get_rows(optimizer, MOEA_PART_FRONT, &(moea_rows){sizeof(moea_rows), MANY, .extras = extras}, &count,
-                           NULL));
-    SURVIVES(moea_get_limits(optimizer, F));
+    LEAVES_NOTHING(moea_get_front(optimizer, MANY, X, F, G, &count, NULL));
+    LEAVES_NOTHING(moea_get_rows(optimizer, MOEA_PART_FRONT, &(moea_rows){sizeof(moea_rows), MANY, .extras = extras},
+                                 &count, NULL));
+    LEAVES_NOTHING(moea_get_limits(optimizer, F));
     moea_destroy(loaded);
     return optimizer;
 }
@@ -103,7 +120,7 @@ static moea_optimizer *experiments(const char *path)
     options.pop_size = 6;
     SURVIVES(moea_change(optimizer, &problem, &options));
     double f;
-    SURVIVES(moea_get_front(optimizer, 1, X + 2, &f, NULL, &count, NULL));
+    LEAVES_NOTHING(moea_get_front(optimizer, 1, X + 2, &f, NULL, &count, NULL));
     CHECK(count == 1 && X[2] == 0.5 && X[3] == X[1] && f == 3);
     if (!path)
         return optimizer;
@@ -119,7 +136,7 @@ static moea_optimizer *experiments(const char *path)
     size_t length;
     const uint8_t *bytes = contents_of(path, &length);
     moea_destroy(optimizer);
-    SURVIVES(moea_load(bytes, length, &optimizer, NULL));
+    LEAVES_NOTHING(moea_load(bytes, length, &optimizer, NULL));
     CHECK(remove(path) == 0 && remove("allocation-copy.moea") == 0);
     return optimizer;
 }
@@ -239,8 +256,9 @@ int main(void)
         allocations = failing_allocation = reported = 0;
         moea_optimizer *expected = play(round);
         const size_t total = allocations;
-        for (failing_allocation = 1; failing_allocation <= total; failing_allocation++) {
+        for (failing_allocation = 0; failing_allocation <= total; failing_allocation++) {
             allocations = 0;
+            leaving_nothing_fails = failing_allocation == 0;
             moea_optimizer *optimizer = play(round);
             if (expected)
                 check_same_state(optimizer, expected);
