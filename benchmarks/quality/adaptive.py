@@ -126,7 +126,7 @@ def summary(rows: Rows) -> str:
     counts = ([f"After {budget:,}", level(True, budget), level(False, budget)] for budget in BUDGETS)
     return (
         f"{markdown(table(['At least the best peer', 'Kept out', 'Tuning'], counts))}\n\n"
-        f"Peers that are ahead on some problem: {listing(peer for _, peer in leads)}. We are at most "
-        f"{-min((lead for lead, _ in leads), default=0):.1%} behind. After {BUDGETS[-1]:,} evaluations our second "
+        f"Peers that are ahead on some problem: {listing(peer for _, peer in leads)}. Our median is at "
+        f"most {-min((lead for lead, _ in leads), default=0):.1%} behind. After {BUDGETS[-1]:,} evaluations our second "
         f"worst run is at least NSGA-II's median on {safe} problems."
     )

@@ -110,7 +110,7 @@ def summary(rows: Rows) -> str:
     ]
     last = f"{BUDGETS[-1]:,}"
     own, theirs = (
-        ", ".join(f"{share:.1%}" for share in shares)
+        "{}, {} and {}".format(*(f"{share:.1%}" for share in shares))
         for shares in (
             [number(row[f"{last}n"]) for row in ours.values()],
             [*(record[-1] for record in RECORD.values()), RECORD_IN_20],
@@ -118,8 +118,9 @@ def summary(rows: Rows) -> str:
     )
     return (
         f"On COCO's bbob-biobj suite with {listing(map(str, ours))} variables, {last} evaluations per variable reach "
-        f"{own} of the targets. The record, by {HOLDER}, is {theirs}. Of the smaller budgets, that is ahead at "
-        f"{listing(f'{budget:,}' for budget in sorted(behind) if budget < BUDGETS[-1])}."
+        f"{own} of the targets. The record, by {HOLDER}, is {theirs}. Early on, it is ahead after "
+        f"{listing(f'{budget:,}' for budget in sorted(behind) if budget < BUDGETS[-1])} "
+        "evaluations per variable."
     )
 
 

@@ -105,6 +105,6 @@ def coco_summary(rows: Rows) -> str:
     budget = coco.BUDGETS[1]
     ours, theirs = (number(row[f"{budget}n"]) for row in rows)
     return (
-        f"On bbob-biobj with {rows[0]['Variables, n']} variables and {budget} evaluations for each, it reaches "
-        f"{ours:.1%} of the targets, and {coco.HOLDER} {theirs:.1%}."
+        f"On bbob-biobj with {rows[0]['Variables, n']} variables and {budget} evaluations for each, `Surrogate` "
+        f"reaches {ours:.1%} of the targets, and {coco.HOLDER} {theirs:.1%}."
     )

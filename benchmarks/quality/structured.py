@@ -55,7 +55,7 @@ def against_exact_fronts() -> Rows:
 
 def linear_summary(rows: Rows) -> str:
     medians = span(numbers(rows, "Median"))
-    return f"With linear constraints, on portfolios and dispatch, it reaches {medians}% of the exact front's score."
+    return f"With linear constraints, on portfolios and dispatch, we reach {medians}% of the exact front's score."
 
 
 def cost_of_linear() -> Rows:

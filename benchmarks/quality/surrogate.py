@@ -94,7 +94,10 @@ def level(scores: Sequence[tuple[float, float]]) -> str:
 def summary(rows: Rows) -> str:
     kept, tuning = ([row for row in rows if row["kept_out"] == str(flag)] for flag in (True, False))
     contests = {f"the best peer, after {n}": (f"Surrogate, {n}", *(f"{p}, {n}" for p in peers.PEERS)) for n in BUDGETS}
-    contests[f"Adaptive after {LONG[0]}, with {BUDGETS[-1]}"] = f"Surrogate, {BUDGETS[-1]}", f"Adaptive, {LONG[0]}"
+    contests[f"Adaptive after {LONG[0]}, itself after {BUDGETS[-1]}"] = (
+        f"Surrogate, {BUDGETS[-1]}",
+        f"Adaptive, {LONG[0]}",
+    )
     contests[f"Adaptive, after {LONG[-1]:,}"] = f"long, {LONG[-1]}", f"Adaptive, {LONG[-1]}"
     lines = ([what, level(pairs(kept, *keys)), level(pairs(tuning, *keys))] for what, keys in contests.items())
     ahead = (
@@ -109,7 +112,7 @@ def summary(rows: Rows) -> str:
         if all(row.get(f"{peer}, seconds") for row in kept)
     )
     return (
-        f"{markdown(table(['At least as good as', 'Kept out', 'Tuning'], lines))}\n\n"
+        f"{markdown(table(['Surrogate is at least as good as', 'Kept out', 'Tuning'], lines))}\n\n"
         f"Peers that are ahead on some problem: {listing(ahead)}. "
         f"Choosing {BUDGETS[-1]} designs takes us {np.median(seconds):.2f} s of CPU time.{slower}"
     )

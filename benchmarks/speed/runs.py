@@ -281,7 +281,7 @@ def time_to_the_same_front() -> Rows:
 
 def same_front_summary(rows: Rows) -> str:
     needed = span(numbers(rows, "Adaptive's evaluations"), ",.0f")
-    return f"It matches genoxide's final front after {needed} evaluations, {span(ratios(rows, 'Ratio'))} times as soon."
+    return f"It matches genoxide's final front after {needed} evaluations, {span(ratios(rows, 'Ratio'))} times as fast."
 
 
 def numpy_function() -> Rows:
