@@ -18,7 +18,7 @@ from .._tables.inputs import Floats, shown
 from .._tables.labels import respell
 from .._tables.names import Names
 from .._tables.values import is_missing
-from .outputs import Outputs
+from .outputs import Outputs, Places
 from .variables import Variables
 
 
@@ -78,21 +78,8 @@ class Reader:
     # ---- The outputs ----
 
     @cached_property
-    def _row_names(self) -> tuple[str, ...]:
-        return self.outputs.objectives.or_defaults(self.n_obj) + self.outputs.constraints.names
-
-    @cached_property
-    def _rows_of(self) -> dict[str, slice]:
-        """Those of each output, and of each element of one that is a vector."""
-        rows = {name: slice(k, k + 1) for k, name in enumerate(self._row_names)}
-        for output in self.outputs.layout:
-            if output.size:
-                rows[output.name] = slice(first := rows[f"{output.name}[0]"].start, first + output.size)
-        return rows
-
-    @cached_property
-    def _output_labels(self) -> Names:
-        return Names(tuple(self._rows_of), "outputs", others=self.outputs.objectives.others)
+    def _places(self) -> Places:
+        return self.outputs.places(self.n_obj)
 
     def _labelled(self, given: Any) -> Labelled | None:
         found = None if hasattr(given, "toarray") else labelled(given, None, nested=True)
@@ -120,16 +107,18 @@ class Reader:
         if (found := self._by_output(given)) is None:
             self._check_row_order(rows)
             return self._fill_in_order(J, rows, given)
-        respell(found, self._output_labels)
+        respell(found, self._places.labels)
         counts = np.zeros(J.shape[-2], int)
-        for label in filter(self._rows_of.__contains__, found):
-            counts[self._rows_of[label]] += 1 + (label in found.twice)
+        for label in filter(self._places.of.__contains__, found):
+            counts[self._places.of[label]] += 1 + (label in found.twice)
         counts[rows] -= 1
         for k in np.flatnonzero(counts):
             problem = "has no gradient" if counts[k] < 0 else "has more than one gradient"
-            raise ValueError(f"{self.source} {problem} for {self._row_names[k]!r}; its labels are {shown(list(found))}")
-        for label in filter(self._rows_of.__contains__, found):
-            self._fill_in_order(J, self._rows_of[label], found[label])
+            raise ValueError(
+                f"{self.source} {problem} for {self._places.names[k]!r}; its labels are {shown(list(found))}"
+            )
+        for label in filter(self._places.of.__contains__, found):
+            self._fill_in_order(J, self._places.of[label], found[label])
 
     def _blocks(self, given: Any) -> Iterator[Any]:
         """The items of nested sequences, down to arrays and dicts. With several designs, a list is an array."""
@@ -156,7 +145,8 @@ class Reader:
             at = own.stop
         if at < rows.stop:
             raise ValueError(
-                f"{self.source} has no row for {self._row_names[at]!r}; expected one for each of {self._listed(rows)}"
+                f"{self.source} has no row for {self._places.names[at]!r}; expected one for each of "
+                f"{self._listed(rows)}"
             )
 
     def _fill_from_array(self, J: Floats, rows: slice, array: Floats) -> slice:
@@ -174,12 +164,12 @@ class Reader:
         return slice(rows.start, rows.start + count)
 
     def _listed(self, rows: slice) -> str:
-        names = self._row_names[rows]
+        names = self._places.names[rows]
         return repr(names[0]) if len(names) == 1 else shown(list(names))
 
     def _check_row_order(self, rows: slice) -> None:
-        swap = self.values and _first_swap(self.values, self._output_labels, self._rows_of)
-        if swap and rows.start <= self._rows_of[swap[0]].start < rows.stop:
+        swap = self.values and _first_swap(self.values, self._places.labels, self._places.of)
+        if swap and rows.start <= self._places.of[swap[0]].start < rows.stop:
             raise ValueError(
                 f"the rows of {self.source} could be in two orders: the values have {swap[0]!r} before {swap[1]!r}, "
                 f"and the problem has {self._listed(rows)}. Give a dict with a gradient per output"

@@ -17,10 +17,8 @@ from .._tables.names import Names
 from . import reading
 from .outputs import Outputs
 from .schema import LACKS_N_OBJ, Schema
-from .vectors import spread
 
 _ENOUGH_TRIED = 32  # designs without one usable value, before that is said
-_SOURCE = "estimate's answer"
 
 
 class Estimate:
@@ -69,25 +67,25 @@ class Estimate:
         objectives, constraints = outputs.objectives, outputs.constraints
         if constraints.names and (pair := reading.as_pair(answer, outputs, n)):
             F, G = pair
-            answer = self._completed(F, outputs, n, objectives), self._completed(G, outputs, n, constraints)
+            answer = self._completed(F, outputs, objectives), self._completed(G, outputs, constraints)
         else:
-            answer = self._completed(answer, outputs, n, objectives, constraints)
+            answer = self._completed(answer, outputs, objectives, constraints)
         n_obj = None if lacks_n_obj else len(objectives.names)
         F, G, _ = (
             reading.read_point(answer, n_obj, outputs) if n is None else reading.read_batch(answer, n, n_obj, outputs)
         )
         return np.nan if F is None or lacks_n_obj else F, np.nan if G is None else G
 
-    def _completed(self, answer: Any, outputs: Outputs, n: int | None, *kinds: Names) -> Any:
+    def _completed(self, answer: Any, outputs: Outputs, *kinds: Names) -> Any:
         """An answer with labels, with NaN for each of these outputs that it lacks. Any other stays as it is."""
         given: Labelled | None = labelled(answer, kinds[0])
         if given is None or not (given.is_mapping or given.has_text):
             return answer
-        spread(outputs.layout, given, n, _SOURCE, outputs.objectives.others)
+        kinds = tuple(outputs.form_of(given).labels if names is outputs.constraints else names for names in kinds)
         for names in kinds:
             respell(given, names)
-        wanted = [name for names in kinds for name in names.names]
-        if not given.keys() >= set(wanted):
+        wanted = dict.fromkeys(name for names in kinds for name in names.names)
+        if not given.keys() >= wanted.keys():
             self._strangers += [key for key, value in given.items() if key not in wanted and not isinstance(value, str)]
         return {name: given.get(name, np.nan) for name in wanted}
 

@@ -6,7 +6,7 @@ import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -19,20 +19,46 @@ from .._tables.values import is_missing, plain
 from .extras import Extras as Extras
 from .extras import extras_of
 from .variables import Variables
-from .vectors import Layout, Output, by_position, column_names, sized_by, spread
+from .vectors import Layout, Output, block_of, by_position, column_names, sized_by, split_in
 
 
-def _matrix(given: Labelled, names: Sequence[str], n: int | None, source: str) -> Floats:
-    """Remove the named columns from `given`, and return them as a matrix; as a vector if n is None."""
-    matrix = np.empty((1 if n is None else n, len(names)))
-    for k, name in enumerate(names):
-        column = inputs.floats(given.pop(name), f"{name!r} from {source}", [name])
-        is_failure = column.ndim == 0 and np.isnan(column)
-        if (column.size != len(matrix) or column.squeeze().ndim > 1) and not is_failure:
-            expected = "one number" if n is None else f"{n} numbers, one per design"
-            raise ValueError(f"{name!r} from {source} has shape {column.shape}; expected {expected}")
-        matrix[:, k] = column.ravel()
+def _column(value: Any, name: str, n: int | None, source: str) -> Floats:
+    column = inputs.floats(value, f"{name!r} from {source}", [name])
+    is_failure = column.ndim == 0 and np.isnan(column)
+    if (column.size != (1 if n is None else n) or column.squeeze().ndim > 1) and not is_failure:
+        expected = "one number" if n is None else f"{n} numbers, one per design"
+        raise ValueError(f"{name!r} from {source} has shape {column.shape}; expected {expected}")
+    return column.ravel()
+
+
+def _matrix(
+    given: Labelled, names: Sequence[str], n: int | None, source: str, vectors: Sequence[Output] = ()
+) -> Floats:
+    """Remove the named values from `given`, and return them as a matrix; as one row if n is None."""
+    wide = {output.name: output for output in vectors}
+    matrix, at = np.empty((1 if n is None else n, len(names) + sum(output.width - 1 for output in vectors))), 0
+    for name in names:
+        if output := wide.get(name):
+            matrix[:, at : at + output.width] = block_of(given.pop(name), output, n, source)
+        else:
+            matrix[:, at] = _column(given.pop(name), name, n, source)
+        at += output.width if output else 1
     return matrix[0] if n is None else matrix
+
+
+class Form(NamedTuple):
+    """How an answer or a table holds the constraints. A vector that comes whole is read whole, under one label."""
+
+    labels: Names
+    vectors: Layout = ()  # those that come whole
+
+
+class Places(NamedTuple):
+    """Where the outputs stand among the objectives and then the constraints."""
+
+    names: tuple[str, ...]  # of each place
+    of: dict[str, slice]  # each output, and each element of one that is a vector
+    labels: Names  # the keys of that
 
 
 def _has(given: Labelled, names: Names, source: str) -> bool:
@@ -65,16 +91,21 @@ class Outputs:
     @cached_property
     def margins(self) -> frozenset[str]:
         """The constraints that have no limits of their own, and are met at 0."""
-        limited = column_names(tuple(output for output in self.layout if output.size or output.is_open))
-        return frozenset(self.constraints.names).difference(limited)
+        if not self.layout:
+            return frozenset(self.constraints.names)
+        return frozenset(output.name for output in self.layout if not (output.size or output.is_open))
+
+    @cached_property
+    def _memo(self) -> dict[str, Any]:
+        """The latest results of `with_layout`, `form_of` and `places`, which are too slow to make for each answer."""
+        return {}
 
     def check_margins(self, values: Any, source: str, names: Sequence[str] | None = None) -> None:
         """Refuse a bool for a constraint without limits. `values` has rows of the named constraints, or of all."""
         names = self.constraints.names if names is None else names
-        if (
-            self.margins.isdisjoint(names)
-            or getattr(cells := plain(values), "dtype", np.dtype(object)).kind not in "bO"
-        ):
+        if not self.margins or self.margins.isdisjoint(names):
+            return
+        if getattr(cells := plain(values), "dtype", np.dtype(object)).kind not in "bO":
             return
         for cell, name in zip(np.array(cells, object).flat, itertools.cycle(names)):
             if isinstance(cell, bool | np.bool_) and name in self.margins:
@@ -84,9 +115,32 @@ class Outputs:
                     f"must have, as in constraints={{{name!r}: (True, True)}}"
                 )
 
-    def _constraints_in(self, given: Labelled, n: int | None, source: str) -> Floats:
+    def form_of(self, given: Labelled) -> Form:
+        if not self.has_vectors:
+            return Form(self.constraints)
+        split = split_in(given, self.layout, self.objectives.others)
+        known, form = self._memo.get("form", (None, None))
+        if split != known:
+            labels = column_names(tuple(each if each.name in split else Output(each.name) for each in self.layout))
+            vectors = tuple(output for output in self.layout if output.size and output.name not in split)
+            form = Form(replace(self.constraints, names=labels), vectors)
+            self._memo["form"] = split, form
+        return cast(Form, form)
+
+    def places(self, n_obj: int) -> Places:
+        known, places = self._memo.get("places", (None, None))
+        if n_obj != known:
+            names = self.objectives.or_defaults(n_obj) + self.constraints.names
+            of = {name: slice(k, k + 1) for k, name in enumerate(names)}
+            for output in (output for output in self.layout if output.size):
+                of[output.name] = slice(first := of[f"{output.name}[0]"].start, first + output.width)
+            places = Places(names, of, Names(tuple(of), "outputs", others=self.objectives.others))
+            self._memo["places"] = n_obj, places
+        return cast(Places, places)
+
+    def _constraints_in(self, given: Labelled, form: Form, n: int | None, source: str) -> Floats:
         columns = {name: given[name] for name in self.margins}
-        G = _matrix(given, self.constraints.names, n, source)
+        G = _matrix(given, form.labels.names, n, source, form.vectors)
         for name in sorted(columns):
             self.check_margins(columns[name], source, [name])
         return G
@@ -94,7 +148,11 @@ class Outputs:
     def with_layout(self, layout: Layout) -> Outputs:
         if layout == self.layout:
             return self
-        return replace(self, constraints=replace(self.constraints, names=column_names(layout)), layout=layout)
+        sized: Outputs = self._memo.get("sized", self)
+        if layout != sized.layout:
+            constraints = replace(self.constraints, names=column_names(layout))
+            sized = self._memo["sized"] = replace(self, constraints=constraints, layout=layout)
+        return sized
 
     def _labelled(self, G: Any, n: int | None) -> Labelled | None:
         given = labelled(G, self.constraints)
@@ -122,7 +180,8 @@ class Outputs:
         """The objectives' names. While their number is unknown, a default name for each label that is no constraint."""
         if self.objectives.names:
             return self.objectives
-        count = sum(not self.constraints.meant_by(label) for label in given)
+        constraints = self.form_of(given).labels
+        count = sum(not constraints.meant_by(label) for label in given)
         return replace(self.objectives, names=default_names("f", count, self.objectives.others))
 
     def unlabel(
@@ -133,22 +192,23 @@ class Outputs:
             return F, G, None
         parts, is_read = [], False
         if (given := labelled(F, self.objectives)) is not None:
-            spread(self.layout if G is None else (), given, n, source, self.objectives.others)
+            form = self.form_of(given)
             if G is None and self._only_says_why(given):
                 return *self._no_values(n), extras_of(self._others([given], variables), n, source)
             objectives = self.objectives_in(given)
-            self._fill_skipped(given, G is None)
+            if G is None:
+                self._fill_skipped(given, form.labels)
             if given.is_mapping and not any(map(objectives.meant_by, given)):
                 raise TypeError(self._unmatched(given, source))
             if match(given, objectives, source):
                 F = _matrix(given, objectives.names, n, source)
-                if is_read := G is None and _has(given, self.constraints, source):
-                    G = self._constraints_in(given, n, source)
+                if is_read := G is None and _has(given, form.labels, source):
+                    G = self._constraints_in(given, form, n, source)
                 parts.append(given)
         if not is_read and (given := self._labelled(G, n)) is not None:
-            spread(self.layout, given, n, source, self.objectives.others)
-            if self.constraints.names and match(given, self.constraints, source):
-                G = self._constraints_in(given, n, source)
+            form = self.form_of(given)
+            if self.constraints.names and match(given, form.labels, source):
+                G = self._constraints_in(given, form, n, source)
                 parts.append(given)
         return F, G, extras_of(self._others(parts, variables), n, source) if any(parts) else None
 
@@ -162,7 +222,7 @@ class Outputs:
         if not given.keys().isdisjoint(self.objectives.names):  # the usual answer
             return False
         may_lack_names = not self.objectives.are_given and not all(isinstance(value, str) for value in given.values())
-        return not may_lack_names and says_why(given, self.objectives) and says_why(given, self.constraints)
+        return not may_lack_names and says_why(given, self.objectives) and says_why(given, self.form_of(given).labels)
 
     def _no_values(self, n: int | None) -> tuple[Floats | None, Floats | None]:
         if n is None or not self.objectives.names:
@@ -170,23 +230,23 @@ class Outputs:
         F, G = (np.full((n, len(names.names)), np.nan) for names in (self.objectives, self.constraints))
         return F, G if G.size else None
 
-    def _fill_skipped(self, given: Labelled, holds_constraints: bool) -> None:
+    def _fill_skipped(self, given: Labelled, constraints: Names) -> None:
         """Add None for the missing outputs of an answer whose only numbers are constraints: its solver was skipped."""
-        if not given.is_mapping or not holds_constraints or not (self.constraints.names and self.objectives.names):
+        if not given.is_mapping or not (constraints.names and self.objectives.names):
             return
-        others = [value for label, value in given.items() if not self.constraints.meant_by(label)]
+        others = [value for label, value in given.items() if not constraints.meant_by(label)]
         if len(others) < len(given) and all(isinstance(value, str) for value in others):
-            respell(given, self.constraints)
-            given |= {name: None for name in self.objectives.names + self.constraints.names if name not in given}
+            respell(given, constraints)
+            given |= {name: None for name in self.objectives.names + constraints.names if name not in given}
 
     def _others(self, parts: Sequence[Labelled], variables: Variables | None) -> dict[str, Any]:
         """The extras: the columns that are neither outputs nor variables."""
         others: dict[str, Any] = {}
-        ours = {*self.objectives.names, *self.constraints.names, *(variables.labels.names if variables else ())}
+        ours = [self.objectives, self.constraints, *([variables.labels] if variables else [])]
         for given in parts:
             if variables and variables.are_in(given):
                 respell(given, variables.labels)
-            others |= {label: column for label, column in given.items() if label not in ours}
+            others |= {label: column for label, column in given.items() if not any(label in each for each in ours)}
         return others
 
     def _unmatched(self, given: Labelled, source: str) -> str:

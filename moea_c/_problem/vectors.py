@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Collection, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from .._native.core import constants
 from .._tables import inputs
 from .._tables.carriers import Labelled
 from .._tables.inputs import Floats
 from .._tables.messages import MisfitError
 from .._tables.names import caseless
+from .._tables.units import vector_of
 from .._tables.values import is_missing, plain
 
 
@@ -34,7 +37,15 @@ class Output(NamedTuple):
 Layout: TypeAlias = tuple[Output, ...]
 
 
+@lru_cache(maxsize=8)
 def column_names(layout: Layout) -> tuple[str, ...]:
+    """A layout that is too wide for the core is refused here, before its names take time and memory."""
+    if (width := sum(output.width for output in layout)) > constants.MAX_CONSTRAINTS:
+        widest = max(layout, key=lambda output: output.width)
+        raise ValueError(
+            f"the outputs in constraints have {width:,} values, of which {widest.name!r} has {widest.width:,}, and the "
+            f"limit is {constants.MAX_CONSTRAINTS:,}. Limit the worst value of a vector, or of each of its parts"
+        )
     return tuple(name for output in layout for name in output.column_names())
 
 
@@ -120,18 +131,22 @@ def by_position(layout: Layout, values: Any, n: int | None) -> Labelled | None:
     return None
 
 
-def spread(layout: Layout, given: Labelled, n: int | None, source: str, taken: Collection[str]) -> None:
-    """Puts each element of a vector under the name of its column."""
-    for output in layout:
-        if output.size is None or (label := _label_of(output.name, given, taken)) is None:
-            continue
-        value, shape = _rows_of(given.pop(label)), (1 if n is None else n, output.size)
-        if isinstance(value, list) and len(value) == n:
-            value = [np.full(output.size, np.nan) if row is None else row for row in value]
-        value = np.full(shape, np.nan) if is_missing(value) else value
-        values = inputs.floats(value, f"{label!r} from {source}", [output.name])
-        if values.shape != shape and not (shape[0] == 1 and values.size == output.size):
-            expected = f"{output.size} numbers" if n is None else f"{shape}, a row per design"
-            raise ValueError(f"{label!r} from {source} has shape {values.shape}; expected {expected}")
-        given.update(zip(output.column_names(), values.reshape(shape).T, strict=True))
-        given.gaps |= set(output.column_names() if label in given.gaps else ())
+def split_in(given: Labelled, layout: Layout, taken: Collection[str]) -> frozenset[str]:
+    """The vectors for which `given` has a label per element, as a table does, and none for the whole."""
+    lacking = [output.name for output in layout if output.size and _label_of(output.name, given, taken) is None]
+    stems = {vector_of(caseless(label)) for label in given} if lacking else ()
+    return frozenset(name for name in lacking if caseless(name) in stems)
+
+
+def block_of(value: Any, output: Output, n: int | None, source: str) -> Floats:
+    """The values of a vector, with a row for each of n designs or (n=None) for one."""
+    value, shape = _rows_of(value), (1 if n is None else n, output.width)
+    if isinstance(value, list) and len(value) == n:
+        value = [np.full(output.width, np.nan) if row is None else row for row in value]
+    if is_missing(value):
+        return np.full(shape, np.nan)
+    values = inputs.floats(value, f"{output.name!r} from {source}", [output.name])
+    if values.shape != shape and not (shape[0] == 1 and values.size == output.size):
+        expected = f"{output.size} numbers" if n is None else f"{shape}, a row per design"
+        raise ValueError(f"{output.name!r} from {source} has shape {values.shape}; expected {expected}")
+    return values.reshape(shape)

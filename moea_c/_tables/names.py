@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -40,6 +40,22 @@ def _words(text: str) -> tuple[str, ...]:
     return tuple(re.findall(r"[^\W_]+", caseless(text)))
 
 
+class _Spellings:
+    """Names, by each way to spell them."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self._tables: tuple[dict[str, list[str]], ...] = ({}, {}, {})
+        for name in dict.fromkeys(names):
+            for table, key in zip(self._tables, (name, name.strip(), caseless(name)), strict=True):
+                table.setdefault(key, []).append(name)
+
+    def of(self, label: str) -> list[str]:
+        """The names that the label spells most closely."""
+        exact, stripped, folded = self._tables
+        found = exact.get(label) or exact.get(unescaped(label)) or stripped.get(bare(label))
+        return found or folded.get(caseless(label), [])
+
+
 @dataclass(frozen=True)
 class Names:
     """The names of a problem's variables, objectives or constraints."""
@@ -54,12 +70,15 @@ class Names:
         return frozenset(self.names)
 
     @cached_property
-    def _spellings(self) -> tuple[dict[str, list[str]], ...]:
-        spellings: tuple[dict[str, list[str]], ...] = ({}, {}, {})
-        for name in dict.fromkeys(self.names + self.others):
-            for found, key in zip(spellings, (name, name.strip(), caseless(name)), strict=True):
-                found.setdefault(key, []).append(name)
-        return spellings
+    def _own_spellings(self) -> _Spellings:
+        return _Spellings(self.names)
+
+    @cached_property
+    def _spellings(self) -> _Spellings:
+        return _Spellings(self.names + self.others)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._own
 
     def or_defaults(self, count: int) -> tuple[str, ...]:
         """The names, or so many default ones for objectives whose number was not known."""
@@ -69,9 +88,7 @@ class Names:
         """The name that the label is, but for its outer spaces and, unless two names differ only so, its case."""
         if label in self._own:
             return label
-        exact, stripped, folded = self._spellings
-        found = exact.get(label) or exact.get(unescaped(label)) or stripped.get(bare(label))
-        found = found or folded.get(caseless(label), [])
+        found = self._own_spellings.of(label) and self._spellings.of(label)  # the others may be a million
         return found[0] if len(found) == 1 and found[0] in self._own else None
 
     @cached_property
