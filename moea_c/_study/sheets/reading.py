@@ -5,9 +5,10 @@ from __future__ import annotations
 import functools
 import os
 import sys
-from collections import defaultdict
-from collections.abc import Callable, Hashable
+from collections import defaultdict, deque
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import replace
+from typing import TypeAlias
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from ..._native.core import constants
 from ..._problem.extras import OURS
 from ..._problem.fit import about_beyond, about_misfit
 from ..._results import files
-from ..._tables.inputs import FilePath, Flags, Floats, warn
+from ..._tables.inputs import FilePath, Floats, warn
 from ..._tables.names import caseless
 from ..study import Study
 from . import opening
@@ -24,21 +25,40 @@ from .grid import Header, Wanted
 from .origin import Origin, is_from_a_sheet
 from .rows import Row, RowReader
 from .strangers import ROUNDED, find_strangers, note_sheet, slack_of
+from .unclaimed import Unclaimed
 
 # A spreadsheet keeps 15 digits, and its General format shows and exports about 10. Variables are written with all
 # their digits, and results are typed with few.
 _SAME_VARIABLE, _SAME_RESULT = 1e-8, 1e-14
 _WITHOUT_ID = OURS + "own"
+_SCALES = 10.0 ** np.arange(sys.float_info.dig)  # for each number of decimals that a spreadsheet may round to
+
+_Claim: TypeAlias = Callable[[Row], Entry | None]  # gives a row's evaluation, which no other row will then get
 
 
 def _is_same(one: Floats, other: Floats, share: float) -> bool:
-    return bool(np.isclose(one, other, rtol=share, atol=0, equal_nan=True).all())
+    return one.tobytes() == other.tobytes() or bool(np.isclose(one, other, rtol=share, atol=0, equal_nan=True).all())
 
 
-def _rounds_to(exact: Floats, typed: Floats) -> bool:
+def _rounding_of(typed: Floats) -> Floats:
+    """How far from each number the one may lie that was rounded to it: half a unit of its last decimal."""
     with np.errstate(all="ignore"):
-        roundings = np.array([exact, *(exact.round(digits) for digits in range(sys.float_info.dig))])
-    return bool(np.isclose(roundings, typed, rtol=_SAME_VARIABLE, atol=0, equal_nan=True).any(axis=0).all())
+        scaled = np.multiply.outer(_SCALES, typed)
+        has_so_many = abs(scaled - scaled.round()) <= _SAME_VARIABLE * abs(scaled)
+    half_unit = (has_so_many * (0.5 / _SCALES[:, None])).max(axis=0)
+    return np.where(np.isfinite(typed), half_unit + _SAME_VARIABLE * abs(typed), 0)
+
+
+def _design(row: Row) -> Floats:
+    assert row.x is not None
+    return row.x
+
+
+def _grouped(entries: Iterable[Entry], key: Callable[[Entry], Hashable]) -> defaultdict[Hashable, deque[Entry]]:
+    groups = defaultdict[Hashable, deque[Entry]](deque)
+    for entry in entries:
+        groups[key(entry)].append(entry)
+    return groups
 
 
 class _Reconciler:
@@ -65,16 +85,13 @@ class _Reconciler:
 
     def _fit(self, row: Row) -> tuple[Floats, int, str]:
         """Its design; how that fits; and in words, how it is off."""
-        assert row.x is not None
-        (kind,), (culprit,), (nearest,) = self._engine.fits(row.x[None])
+        (kind,), (culprit,), (nearest,) = self._engine.fits((x := _design(row))[None])
         if kind == constants.FIT_WITHIN:
             return nearest, kind, ""
-        cause = (
-            f"row {row.line}, {'column ' * int(culprit < len(row.x))}{about_misfit(self._schema, row.x, int(culprit))}"
-        )
+        cause = f"row {row.line}, {'column ' * int(culprit < len(x))}{about_misfit(self._schema, x, int(culprit))}"
         if kind == constants.FIT_INVALID:
             raise ValueError(cause)
-        return row.x, kind, cause
+        return x, kind, cause
 
     def _entry_of(self, row: Row, old: Entry | None) -> tuple[Entry, str | None]:
         """The row as an evaluation, and the reason if it lies beyond the space. What has not changed is `old`'s."""
@@ -133,26 +150,38 @@ class _Reconciler:
 
     # ---- Rows without one ----
 
+    def _take_own(self, rows: list[Row]) -> None:
+        """Such a row is known again by what has not changed in it: all of it; its variables; its results and most of
+        its variables. Last comes a sheet that was saved with fewer digits, or has lost an id."""
+        rows = sorted(
+            rows,
+            key=lambda row: (row.status == constants.ROW_PENDING, np.r_[row.x, np.nan_to_num(row.values)].tolist()),
+        )
+        rows = self._pair(rows, self._by_all, lambda _: True)
+        self._origin.find_earlier_names(self._entries, self._claimed)
+        rows = self._pair(rows, self._by_variables, self._is_own)
+        rows = self._pair(rows, self._by_results, self._is_own)
+        rows = self._pair(
+            [row for row in rows if row.has_outcome], self._by_rounded_results, self._origin.is_this_sheet
+        )
+        for row in self._pair(rows, self._by_rounded_variables, self._is_own):
+            self._add(row)
+
+    def _is_own(self, entry: Entry) -> bool:
+        return self._origin.is_this_sheet(entry) and _WITHOUT_ID in entry.record
+
     def _pair(
-        self,
-        rows: list[Row],
-        key: Callable[[Floats, Floats], Hashable],
-        is_eligible: Callable[[Entry], bool],
-        is_like: Callable[[Row, Entry], bool],
+        self, rows: list[Row], way: Callable[[list[Entry]], _Claim], is_eligible: Callable[[Entry], bool]
     ) -> list[Row]:
-        """Settles each row that has the key of an evaluation which no row has claimed, and returns the others."""
-        free = defaultdict(list)
-        for entry in self._entries:
-            if entry not in self._claimed and entry.has_results and is_eligible(entry):
-                free[key(entry.x, entry.values)].append(entry)
-        left = []
+        """Settles each row that claims, in that way, an evaluation which no row has claimed. Returns the others."""
+        free = [entry for entry in self._entries if entry not in self._claimed and entry.has_results]
+        if not rows or not (free := list(filter(is_eligible, free))):
+            return rows
+        claim, left = way(free), []
         for row in rows:
-            assert row.x is not None
-            alike = free.get(key(self._fit(row)[0] if row.has_outcome else row.x, row.values), [])
-            if not (found := next((entry for entry in alike if is_like(row, entry)), None)):
+            if (found := claim(row)) is None:
                 left.append(row)
                 continue
-            alike.remove(found)
             self._claimed.add(found)
             if row.has_outcome:
                 self._correct(row, found)
@@ -160,42 +189,46 @@ class _Reconciler:
                 self._withdraw(row, found)
         return left
 
-    def _take_own(self, rows: list[Row]) -> None:
-        """Such a row is known again by what has not changed in it: all of it; its variables; its results and most of
-        its variables. Last comes a sheet that was saved with fewer digits, or has lost an id."""
-        slack = functools.cache(lambda row: slack_of(self._schema, row.x, ROUNDED))
-        is_from_here = self._origin.is_this_sheet
+    def _key_of_design(self, row: Row) -> Hashable:
+        return key_of(self._fit(row)[0] if row.has_outcome else _design(row))
 
-        def is_own(entry: Entry) -> bool:
-            return is_from_here(entry) and _WITHOUT_ID in entry.record
+    def _slack(self, row: Row) -> Floats:
+        return slack_of(self._schema, _design(row), ROUNDED)
 
-        def has_results(row: Row, _: Entry) -> bool:
-            return row.status == constants.ROW_FAILED or not np.isnan(row.values).all()
+    def _by_all(self, free: list[Entry]) -> _Claim:
+        groups = _grouped(free, lambda entry: (key_of(entry.x), key_of(entry.values)))
 
-        def are_near(row: Row, entry: Entry) -> Flags:
-            assert row.x is not None
-            return abs(entry.x - row.x) <= slack(row)
+        def claim(row: Row) -> Entry | None:
+            alike = groups.get((self._key_of_design(row), key_of(row.values)))
+            has_results = row.status == constants.ROW_FAILED or not np.isnan(row.values).all()
+            return alike.popleft() if alike and has_results else None
 
-        def has_most_variables(row: Row, entry: Entry) -> bool:
-            n_changed = int(np.count_nonzero(~are_near(row, entry)))
-            return not np.isnan(row.values).all() and n_changed <= max(1, len(entry.x) // 2)
+        return claim
 
-        def is_rounded(row: Row, entry: Entry) -> bool:
-            assert row.x is not None
-            is_near = row.has_outcome and bool(are_near(row, entry).all())
-            return is_near and (_rounds_to(entry.values, row.values) or (is_own(entry) and _rounds_to(entry.x, row.x)))
+    def _by_variables(self, free: list[Entry]) -> _Claim:
+        groups = _grouped(free, lambda entry: key_of(entry.x))
+        return lambda row: alike.popleft() if (alike := groups.get(self._key_of_design(row))) else None
 
-        rows = sorted(
-            rows,
-            key=lambda row: (row.status == constants.ROW_PENDING, np.r_[row.x, np.nan_to_num(row.values)].tolist()),
+    def _by_results(self, free: list[Entry]) -> _Claim:
+        groups = _grouped(free, lambda entry: key_of(entry.values))
+        unclaimed = functools.cache(lambda key: Unclaimed(groups[key], lambda entry: entry.x))
+
+        def claim(row: Row) -> Entry | None:
+            if (key := key_of(row.values)) not in groups or np.isnan(row.values).all():
+                return None
+            return unclaimed(key).claim(x := _design(row), self._slack(row), spare=max(1, len(x) // 2))
+
+        return claim
+
+    def _by_rounded_results(self, free: list[Entry]) -> _Claim:
+        unclaimed = Unclaimed(free, lambda entry: np.concatenate([entry.x, entry.values]))
+        return lambda row: unclaimed.claim(
+            np.concatenate([_design(row), row.values]), np.concatenate([self._slack(row), _rounding_of(row.values)])
         )
-        rows = self._pair(rows, lambda x, values: (key_of(x), key_of(values)), lambda _: True, has_results)
-        self._origin.find_earlier_names(self._entries, self._claimed)
-        rows = self._pair(rows, lambda x, _: key_of(x), is_own, lambda *_: True)
-        rows = self._pair(rows, lambda _, values: key_of(values), is_own, has_most_variables)
-        for row in self._pair(rows, lambda *_: None, is_from_here, is_rounded):
-            if row.has_outcome:
-                self._add(row)
+
+    def _by_rounded_variables(self, free: list[Entry]) -> _Claim:
+        unclaimed = Unclaimed(free, lambda entry: entry.x)
+        return lambda row: unclaimed.claim(x := _design(row), np.minimum(self._slack(row), _rounding_of(x)))
 
 
 def read_sheet(study: Study, path: FilePath) -> None:
