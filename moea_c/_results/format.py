@@ -21,6 +21,7 @@ from .._tables.names import default_names
 from .designs import Designs
 from .extras import column_of
 from .history import Log
+from .name_list import NameList
 from .record import Record
 from .trace import Samples
 
@@ -33,7 +34,7 @@ _SHAPE = struct.Struct("<QQ")
 _LENGTH = struct.Struct("<Q")
 _CHECKSUM = struct.Struct("<I")
 _VALUES = ("feasible", "success", "message", "n_evals", "n_generations", "n_failed", "seed")
-_TUPLES = ("maximize", "integrality", "var_names", "obj_names")
+_FLAGS, _NAMES = ("maximize", "integrality"), ("var_names", "obj_names")
 _ARRAYS = ("limits", *(f"{part}.{name}" for part in ("front", "population", "history", "given") for name in "XFG"))
 _NOISY_ARRAYS = ("F_error", "G_error", "counts")
 _JSON_SECTIONS = ("facts", "names", "problem", "space", "extras", "progress", "errors", "estimates")
@@ -64,7 +65,7 @@ def _packed(array: NDArray[Any]) -> bytes:
 
 
 def _sections(result: Record) -> Iterator[tuple[str, bytes]]:
-    yield "facts", json.dumps({name: getattr(result, name) for name in _VALUES + _TUPLES}).encode()
+    yield "facts", json.dumps({name: getattr(result, name) for name in _VALUES + _FLAGS + _NAMES}).encode()
     names = {"variables": result._entries, "constraint_names": result.constraint_names}
     yield "names", json.dumps(names, default=astuple).encode()
     if result._problem:
@@ -189,12 +190,13 @@ def _fields(facts: dict[str, Any], arrays: dict[str, Floats]) -> dict[str, Any]:
         **front._asdict(),
         "extras": dict(front.extras),
         "_unasked": tuple(facts.get("unasked", front.extras if _is_of_a_program(front) else ())),
-        "constraint_names": tuple(facts.get("constraint_names") or _default_constraint_names(facts, front.G)),
+        "constraint_names": NameList(facts.get("constraint_names") or _default_constraint_names(facts, front.G)),
         "_entries": read_entries(facts.get("variables"), len(facts["var_names"])),
         "_problem": dict(facts.get("problem", {})),
         "_space": dict(facts.get("space", {})) or None,
         **{name: facts[name] for name in _VALUES},
-        **{name: tuple(facts[name]) for name in _TUPLES},
+        **{name: tuple(facts[name]) for name in _FLAGS},
+        **{name: NameList(facts[name]) for name in _NAMES},
         "_samples": _samples(facts, arrays["trace"]) if "trace" in arrays else None,
         "n_estimates": int(facts.get("n_estimates", 0)),
         "agreement": {k: math.nan if v is None else float(v) for k, v in dict(facts.get("agreement", {})).items()},

@@ -19,6 +19,7 @@ from .designs import Designs
 from .extras import Columns
 from .history import Log, _History
 from .judging import UNIT_OF, limits_by_name
+from .name_list import NameList
 from .tables import add_columns
 from .trace import Samples, Trace, trace_of
 
@@ -40,9 +41,9 @@ class Record:
     population: Designs
     maximize: tuple[bool, ...]
     integrality: tuple[bool, ...]
-    var_names: tuple[str, ...]
-    obj_names: tuple[str, ...]
-    constraint_names: tuple[str, ...]
+    var_names: NameList
+    obj_names: NameList
+    constraint_names: NameList
     limits: Floats | None
     # It may be fetched on first use: see `RecordView`.
     _history: Log | Callable[[], Log] | None
@@ -61,13 +62,13 @@ class Record:
     @cached_property
     def _variables(self) -> Variables:
         conditions = Conditions(self._problem.get(CONDITIONS, ()))
-        return Variables(Names(self.var_names, "variables"), self.integrality, self._entries, conditions)
+        return Variables(Names(tuple(self.var_names), "variables"), self.integrality, self._entries, conditions)
 
     @cached_property
     def _objectives(self) -> Names:
-        others = self.var_names + self.constraint_names
+        others = (*self.var_names, *self.constraint_names)
         are_given = self.obj_names != default_names("f", len(self.obj_names), others)
-        return Names(self.obj_names, "objectives", are_given, others)
+        return Names(tuple(self.obj_names), "objectives", are_given, others)
 
     def _weights(self, weights: PerName | None) -> Any:
         return values_in_order(weights, self._objectives, "weights")
@@ -89,12 +90,12 @@ class Record:
         if (log := self._log) is None:
             return None
         entries = self._entries and [astuple(entry) for entry in self._entries]
-        variables = {"var_names": self.var_names, "integrality": self.integrality, "entries": entries}
+        variables = {"var_names": tuple(self.var_names), "integrality": self.integrality, "entries": entries}
         return _History.of(log, {**self._problem, **variables, "outputs": self._output_names})
 
     @property
     def _output_names(self) -> tuple[str, ...]:
-        return self.obj_names + self.constraint_names
+        return (*self.obj_names, *self.constraint_names)
 
     @cached_property
     def _output_limits(self) -> dict[str, tuple[float, float]]:

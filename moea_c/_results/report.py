@@ -15,6 +15,7 @@ from .._problem.schema import Schema
 from .designs import Designs
 from .history import RecordView, designs_of
 from .judging import UNIT_OF, fingerprint
+from .name_list import NameList
 from .result import Result
 from .trace import Samples
 
@@ -149,9 +150,9 @@ class Reporter:
             population=designs_of(Evaluations(*engine.rows(constants.PART_POPULATION))),
             maximize=self._maximize,
             integrality=schema.integrality,
-            var_names=schema.var_names,
-            obj_names=schema.outputs.objectives.names,
-            constraint_names=schema.outputs.constraints.names,
+            var_names=NameList(schema.var_names),
+            obj_names=NameList(schema.outputs.objectives.names),
+            constraint_names=NameList(schema.outputs.constraints.names),
             _unasked=_unasked(schema, front),
             _samples=samples,
             _entries=schema.entries,

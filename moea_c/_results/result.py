@@ -43,7 +43,7 @@ class Result(Record):
         population: The final population, as `Designs`.
         maximize: A bool per objective.
         integrality: A bool per variable.
-        var_names: The names of the columns of `X`.
+        var_names: The names of the columns of `X`, as a list that cannot be changed.
         obj_names: The names of the columns of `F`.
         constraint_names: The names of the columns of `G`.
         extras: For each further key of the function's answers, an array with a value per row.
