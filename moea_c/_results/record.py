@@ -71,7 +71,7 @@ class Record:
         return Names(tuple(self.obj_names), "objectives", are_given, others)
 
     def _weights(self, weights: PerName | None) -> Any:
-        return values_in_order(weights, self._objectives, "weights")
+        return values_in_order(weights, self._objectives, "weights", default=0)
 
     @property
     def _log(self) -> Log | None:

@@ -72,7 +72,7 @@ class Result(Record):
 
         Without `weights` it is the knee, where the front bulges most towards the ideal point; a front with no bulge
         gives its most balanced row. With a weight per objective, it is the row whose worst weighted loss is least:
-        a larger weight makes an objective matter more.
+        a larger weight makes an objective matter more. In a dict of weights, a name that is left out weighs nothing.
         """
         return pick(self._minimised, self._weights(weights))
 

@@ -61,6 +61,13 @@ def test_a_larger_weight_makes_an_objective_matter_more():
             result.pick(weights)
 
 
+def test_an_objective_that_the_weights_leave_out_weighs_nothing():
+    result = front_of([(i, 100 - i, abs(i - 70)) for i in range(101)], obj_names=["mass", "drag", "noise"])
+    assert [result.pick(w) for w in ({"drag": 1}, {"noise": 2}, {"mass": 3, "drag": 1})] == [100, 70, 25]
+    with pytest.raises(ValueError, match="not all 0"):
+        result.pick({})
+
+
 def test_pick_with_infinities_and_with_nothing():
     assert front_of([(0, np.inf), (1, 1), (np.inf, 0)]).pick() == 1
     with pytest.raises(ValueError, match="empty"):

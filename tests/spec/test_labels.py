@@ -386,7 +386,7 @@ def test_a_setting_may_leave_out_the_names_that_keep_their_default():
     [
         (lambda: lab(maximize={"q": True, "s": True}), r"maximize has some.*'s'"),
         (lambda: lab(region=mc.Region(dict.fromkeys("pqru", 1))), "'u', which is not one of the objectives"),
-        (lambda: front().pick({"p": 1}), r"weights has some.*lacks \['q', 'r'\]"),
+        (lambda: front().pick({"p": 1, "qq": 1}), r"weights has some.*lacks \['q', 'r'\]"),
         (lambda: mc.pareto_rank(F, {"p": True}), "the objectives have no names"),
         (lambda: mc.Optimizer(BOUNDS, maximize={"p": True}), r"the objectives are \['f1'\]"),
     ],
