@@ -11,8 +11,7 @@ from .._problem.fit import tidied
 from .._tables.inputs import Floats
 from .model_plot import plot_model
 from .record import Record
-from .regression import Regression, leading_variables, regressions_of
-from .training import Training
+from .regression import Regression, leading_variables
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -27,9 +26,8 @@ class Model:
     Its outputs are the objectives and then the constraints, with your units and signs. Each is fitted on first use.
     """
 
-    def __init__(self, result: Record) -> None:
-        self._result, self._training = result, Training(result)
-        self._outputs = regressions_of(result, self._training)
+    def __init__(self, result: Record, outputs: list[Regression]) -> None:
+        self._result, self._outputs, self._engine = result, outputs, outputs[0].training.engine
 
     def __reduce__(self) -> tuple[Any, ...]:
         return operator.methodcaller("model"), (self._result,)
@@ -40,7 +38,7 @@ class Model:
         `X` is a matrix, one design, or a dict or a table with the variables' names, within the bounds. With noise, the
         deviation is that of the mean, and a single measurement scatters more.
         """
-        designs = tidied(self._training.engine, self._result._variables.rows(X, "X"))
+        designs = tidied(self._engine, self._result._variables.rows(X, "X"))
         mean, std = np.array([output.predict(designs).T for output in self._outputs]).transpose(1, 2, 0).copy()
         return mean, std
 
@@ -64,7 +62,7 @@ class Model:
         The default row is `pick()`. It shows the first 8 outputs and the 8 variables that matter most to them, and
         needs the `plot` extra.
         """
-        return plot_model(self._result, self._training.engine, self._outputs, row)
+        return plot_model(self._result, self._engine, self._outputs, row)
 
     def _line(self, output: Regression) -> str:
         shares = leading_variables(self._result, [output])[:_SHOWN_VARIABLES]

@@ -6,9 +6,10 @@ import html
 import json
 import math
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import resources
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,14 +18,15 @@ from .._native.installation import import_extra
 from .._problem.variables import Variable
 from .pick import pick
 from .record import Record
-from .regression import leading_variables, regressions_of
+from .regression import Regression, leading_variables
 from .sharing import shared_message, shared_table
 from .summary import headline
 from .tables import csv_lines, encodable
-from .training import Training
 
 _MODELLED_OUTPUTS, _MODELLED_VARIABLES = 8, 100  # each output then takes up to some seconds
 _SHOWN_VARIABLES = 12
+
+Regressions: TypeAlias = Callable[[], list[Regression]]  # which raises ValueError if the result allows no model
 
 
 @dataclass(frozen=True, repr=False)
@@ -65,12 +67,12 @@ def _column(values: NDArray[Any], variable: Variable | None) -> dict[str, Any]:
     return {"values": [places[text] for text in texts], "labels": labels}
 
 
-def _importance(result: Record) -> dict[str, Any] | None:
+def _importance(result: Record, regressions: Regressions) -> dict[str, Any] | None:
     """None if the result allows no quick model."""
     if len(result.var_names) > _MODELLED_VARIABLES:
         return None
     try:
-        outputs = regressions_of(result, Training(result))
+        outputs = regressions()
     except ValueError:
         return None
     shown = outputs[:_MODELLED_OUTPUTS]
@@ -91,7 +93,7 @@ def _importance(result: Record) -> dict[str, Any] | None:
     }
 
 
-def _contents(result: Record) -> dict[str, Any]:
+def _contents(result: Record, regressions: Regressions) -> dict[str, Any]:
     table = shared_table(result)
     roles = ["variable"] * len(result.var_names) + ["objective"] * len(result.obj_names)
     roles += ["constraint"] * result.G.shape[1]
@@ -107,17 +109,18 @@ def _contents(result: Record) -> dict[str, Any]:
             {"name": encodable(titles.get(name, name)), "role": role, **_column(values, variables.get(name))}
             for (name, values), role in zip(table.items(), roles, strict=True)
         ],
-        "importance": _importance(result),
+        "importance": _importance(result, regressions),
         "csv": csv_lines(table),
     }
 
 
-def page_of(result: Record) -> Page:
-    folder = resources.files(__package__)
+def page_of(result: Record, regressions: Regressions) -> Page:
+    folder, plotly = resources.files(__package__), import_extra("plotly.offline", "explore")
+    contents = _contents(result, regressions)
     parts = {
-        "plotly": import_extra("plotly.offline", "explore").get_plotlyjs(),
+        "plotly": plotly.get_plotlyjs(),
         # Without a "<", no text of the user's can end the script element that holds it.
-        "contents": json.dumps(_contents(result), allow_nan=False, separators=(",", ":")).replace("<", "\\u003c"),
+        "contents": json.dumps(contents, allow_nan=False, separators=(",", ":")).replace("<", "\\u003c"),
         "script": (folder / "page.js").read_text("utf-8"),
     }
     return Page(re.sub(r"@(\w+)@", lambda match: parts[match[1]], (folder / "page.html").read_text("utf-8")))

@@ -21,15 +21,15 @@ class Regression:
     """Each part is computed on first use."""
 
     def __init__(self, training: Training, output: int, name: str, is_constraint: bool) -> None:
-        self._training, self._output, self._is_constraint = training, output, is_constraint
+        self.training, self._output, self._is_constraint = training, output, is_constraint
         self.name = name
 
     @cached_property
     def values(self) -> Values:
-        return self._training.values(self._output)
+        return self.training.values(self._output)
 
     def _fit(self, values: Values) -> Metamodel:
-        return Metamodel(self._training.engine, *values, self._is_constraint, self._training.is_noisy)
+        return Metamodel(self.training.engine, *values, self._is_constraint, self.training.is_noisy)
 
     @cached_property
     def _model(self) -> Metamodel:
@@ -70,8 +70,9 @@ class Regression:
         return f"{'poor model, explains only' if self.is_poor else 'explains'} {self.accuracy:.0%}"
 
 
-def regressions_of(result: Record, training: Training) -> list[Regression]:
-    names = enumerate(result._output_names)
+def regressions_of(result: Record) -> list[Regression]:
+    """One for each output. Nothing is fitted yet."""
+    training, names = Training(result), enumerate(result._output_names)
     limits = result._output_limits
     at_zero = {name for name in result.constraint_names if not limits or 0 in limits.get(name, ())}
     return [Regression(training, output, name, name in at_zero) for output, name in names]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import operator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
 from .._tables.inputs import FilePath
@@ -17,6 +18,7 @@ from .page import Page, page_of
 from .pick import pick
 from .plot import plot, plot_progress
 from .record import Record
+from .regression import Regression, regressions_of
 from .saving import save_result
 from .sharing import shared_table
 
@@ -108,7 +110,12 @@ class Result(Record):
         It needs a run with a history, of any algorithm and with up to 1,000 variables. Each output's model learns from
         at most 500 of the designs at which that output is finite, those of `x0` with `f0` included.
         """
-        return Model(self)
+        return Model(self, self._regressions)
+
+    @cached_property
+    def _regressions(self) -> list[Regression]:
+        """`model` and `explore` share them, so each is fitted once."""
+        return regressions_of(self)
 
     def explore(self, path: FilePath | None = None) -> Page | None:
         """An interactive page for choosing a design, as one HTML file that works offline. It needs the `explore` extra.
@@ -117,7 +124,7 @@ class Result(Record):
         which downloads as CSV. With a history it shows which variables matter, by `model`. Without `path` it returns
         the page, which shows in a notebook; its `html` is the text.
         """
-        page = page_of(self)
+        page = page_of(self, lambda: self._regressions)
         if path is None:
             return page
         files.write_atomically(path, page.html.encode())

@@ -5,6 +5,7 @@ import io
 import json
 import sys
 from dataclasses import replace
+from unittest import mock
 from xml.etree import ElementTree
 
 import numpy as np
@@ -13,6 +14,7 @@ from functions import SQUARE, curve
 from support import environment, need, need_program, unsanitized, without_models
 
 import moea_c as mc
+from moea_c._results import regression
 
 pytestmark = without_models
 MARKUP = '</script><img src=x onerror="window.ran=1"><!--'
@@ -226,3 +228,13 @@ def test_with_a_history_the_page_shows_which_variables_matter(show):
 def test_the_page_waits_for_no_model_of_very_many_variables(n_var, is_modelled):
     result = mc.minimize(lambda x: x[:2], [(0, 1)] * n_var, max_evals=5, history=True)
     assert ('"importance":null' not in result.explore().html) == is_modelled
+
+
+def test_the_page_and_the_model_share_their_fits():
+    need("plotly")
+    result = mc.minimize(curve, SQUARE, max_evals=30)
+    with mock.patch.object(regression, "Metamodel", wraps=regression.Metamodel) as fit:
+        text, n_fits = repr(result.model()), fit.call_count
+        assert n_fits > 0
+        assert "explains" in result.explore().html
+        assert (repr(result.model()), fit.call_count) == (text, n_fits)
