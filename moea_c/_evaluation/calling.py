@@ -18,6 +18,7 @@ from .._native import core
 from .._problem.evaluations import Ids
 from .._problem.variables import Variables
 from .._tables.inputs import Flags, Floats, shown
+from .._tables.messages import counted
 
 WHOLE_BATCH = -1
 CHECK = 0  # the number that the function gets for an evaluation which only checks it
@@ -161,7 +162,7 @@ def check_plain(fun: Callable[..., Any], args: tuple[Any, ...], name: str) -> No
         return
     if mismatch := _mismatch(fun, (None, *args), {}):
         raise TypeError(
-            f"{name} cannot be called with {_first(fun)}a design and {len(args)} args ({mismatch}). "
+            f"{name} cannot be called with {_first(fun)}a design and {counted(len(args), 'arg')} ({mismatch}). "
             f"If its parameters are the variables, {NAMED_HINT}. Values that are the same in every call go in args"
         )
 
@@ -170,7 +171,7 @@ def with_names(fun: Callable[..., Any], args: tuple[Any, ...], variables: Variab
     names = [entry.name for entry in variables.entries]
     if mismatch := _mismatch(fun, args, dict.fromkeys(names)):
         raise TypeError(
-            f"with named=True, {name} gets {_first(fun)}{len(args)} args and then the keywords {shown(names)}, "
-            f"which it cannot take ({mismatch}). The keys of bounds must be its parameters' names"
+            f"with named=True, {name} gets {_first(fun)}{counted(len(args), 'arg')} and then the keywords "
+            f"{shown(names)}, which it cannot take ({mismatch}). The keys of bounds must be its parameters' names"
         )
     return NamedCall(fun, variables)

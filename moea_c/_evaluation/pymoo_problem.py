@@ -19,6 +19,7 @@ from .._problem.definition import Definition
 from .._problem.kinds import Choice, Integer, Kind, Option, Real
 from .._problem.variables import Variables
 from .._tables.inputs import Floats, shown
+from .._tables.messages import counted
 from .answer import Answer
 from .calling import Call
 from .evaluators import BatchEvaluator
@@ -184,7 +185,7 @@ class PymooCall:
     def of(cls, problem: Any, definition: Definition) -> PymooCall:
         variables = definition.variables()
         if not getattr(problem, "vars", None) and len(variables.names) != problem.n_var:
-            raise ValueError(f"bounds has {len(variables.names)} variables; the problem has {problem.n_var}")
+            raise ValueError(f"bounds has {counted(len(variables.names), 'variable')}; the problem has {problem.n_var}")
         return cls(problem, variables, _exact_dtype(problem, definition), _places(problem, variables))
 
     def with_plain_loop(self) -> PymooCall:

@@ -13,6 +13,7 @@ from .._native import core
 from .._problem.bounds import Bounds, read_bounds
 from .._tables.inputs import Floats
 from .._tables.labels import PerName
+from .._tables.messages import counted
 
 
 class Signature(NamedTuple):
@@ -55,7 +56,7 @@ class BuiltIn(ABC):
         if stated.n_obj not in (None, self.n_obj) or stated.n_constraints or constraint_names or len(stated.args):
             raise ValueError(f"{self.name} has n_obj={self.n_obj}, no constraints and no args; leave these out")
         if stated.bounds is not None and (found := read_bounds(stated.bounds).n_var) != self.n_var:
-            raise ValueError(f"bounds has {found} variables, but this {self.name} has {self.n_var}")
+            raise ValueError(f"bounds has {counted(found, 'variable')}, but this {self.name} has {self.n_var}")
         bounds = self.bounds if stated.bounds is None else stated.bounds
         integrality = self.integrality if stated.integrality is None else stated.integrality
         return stated._replace(bounds=bounds, integrality=integrality, n_obj=self.n_obj)

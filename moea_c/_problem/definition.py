@@ -13,7 +13,7 @@ from .._native.core import constants
 from .._tables import inputs
 from .._tables.inputs import Floats, Seed
 from .._tables.labels import PerName, flags_in_order, unpacked
-from .._tables.messages import Remarks
+from .._tables.messages import Remarks, counted
 from .._tables.names import Names, names_of_problem
 from .._tables.units import Units
 from .algorithms import Adaptive, Algorithm
@@ -78,7 +78,8 @@ class Definition:
             raise TypeError(f"region must be an mc.Region or None; got {inputs.shown(self.region)}")
         if self.constraint_names is not None and len(self.constraint_names) != self.n_constraints:
             raise ValueError(
-                f"constraint_names has {len(self.constraint_names)} names for {self.n_constraints} constraints"
+                f"constraint_names has {counted(len(self.constraint_names), 'name')} for "
+                f"{counted(self.n_constraints, 'constraint')}"
             )
         self.units = Units()
         with Remarks(self.units):
@@ -158,7 +159,7 @@ class Definition:
         space = self.space
         n_obj = inputs.whole(n_obj, "n_obj", 1, constants.MAX_OBJECTIVES)
         if self.obj_names is not None and len(self.obj_names) != n_obj:
-            raise ValueError(f"obj_names has {len(self.obj_names)} names for {n_obj} objectives")
+            raise ValueError(f"obj_names has {counted(len(self.obj_names), 'name')} for {counted(n_obj, 'objective')}")
         objectives, tol = self._names(n_obj)[1], self.equality_tol
         problem: dict[str, Any] = {
             **space.arrays,

@@ -16,6 +16,7 @@ from .._tables import inputs
 from .._tables.carriers import Labelled, labelled
 from .._tables.inputs import Floats, shown
 from .._tables.labels import respell
+from .._tables.messages import counted
 from .._tables.names import Names
 from .._tables.values import is_missing
 from .outputs import Outputs, Places
@@ -65,8 +66,8 @@ class Reader:
         elif self.n is not None and isinstance(given, list):
             if len(given) != self.n:
                 raise ValueError(
-                    f"{self.source} is a list of {len(given)} items for {self.n} designs. A list has an item per "
-                    "design, and a tuple one per output"
+                    f"{self.source} is a list of {counted(len(given), 'item')} for {counted(self.n, 'design')}. A list "
+                    "has an item per design, and a tuple one per output"
                 )
             one = replace(self, n=None)
             for place, item in zip(J, given, strict=True):

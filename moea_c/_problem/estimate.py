@@ -12,7 +12,7 @@ from .._tables import inputs
 from .._tables.carriers import Labelled, labelled
 from .._tables.inputs import Floats, shown
 from .._tables.labels import respell
-from .._tables.messages import Remarks, warn
+from .._tables.messages import Remarks, counted, warn
 from .._tables.names import Names
 from . import reading
 from .outputs import Outputs
@@ -100,7 +100,7 @@ class Estimate:
             _ENOUGH_TRIED if self.most < 0 else min(_ENOUGH_TRIED, self.most)
         ):
             cause = f" It must answer as fun does; its first error was {self._first_error}" if self._first_error else ""
-            self._say("values", f"estimate has given no usable value for {self._n_tried} designs.{cause}")
+            self._say("values", f"estimate has given no usable value for {counted(self._n_tried, 'design')}.{cause}")
 
     def _say(self, topic: str, message: str) -> None:
         if topic not in self._said:

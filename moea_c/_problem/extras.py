@@ -10,7 +10,7 @@ import numbers
 from collections.abc import Collection, Mapping
 from typing import Any, TypeAlias
 
-from .._tables.messages import refuse, shown
+from .._tables.messages import counted, refuse, shown
 from .._tables.units import has_unit
 from .._tables.values import scalar
 
@@ -84,7 +84,10 @@ def extras_of(others: Mapping[str, Any], n: int | None, source: str) -> Extras:
         if not is_column or getattr(values, "ndim", 1) == 0:
             values = [_extra(values, label, source)] * len(rows)
         if len(values) != len(rows):
-            raise ValueError(f"the extra {label!r} from {source} has {len(values)} values for {n} designs")
+            raise ValueError(
+                f"the extra {label!r} from {source} has {counted(len(values), 'value')} for "
+                f"{counted(len(rows), 'design')}"
+            )
         for row, value in zip(rows, values, strict=True):
             row[label] = _extra(value, label, source)
     return [_checked_text(row, source) for row in rows] if others else None

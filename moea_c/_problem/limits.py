@@ -11,6 +11,7 @@ import numpy as np
 
 from .._tables import inputs
 from .._tables.inputs import Floats, shown
+from .._tables.messages import counted
 from .._tables.names import Names, default_names
 from .vectors import Layout, Output
 
@@ -37,7 +38,7 @@ def _pair(given: Any, name: str) -> Floats:
         )
     low, high = _side(given[0], -np.inf, f"low of {source}", name), _side(given[1], np.inf, f"high of {source}", name)
     if low.ndim and high.ndim and low.shape != high.shape:
-        raise ValueError(f"{source} has {len(low)} lower limits and {len(high)} upper ones")
+        raise ValueError(f"{source} has {counted(len(low), 'lower limit')} and {counted(len(high), 'upper one')}")
     low, high = limits = np.array(np.broadcast_arrays(low, high))
     if not np.all((low <= high) & (low < np.inf) & (high > -np.inf)):
         raise ValueError(f"{source} is {shown(given)}, which no finite value meets; expected low <= high")

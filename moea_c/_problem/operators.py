@@ -12,7 +12,7 @@ from .._native.core import Engine
 from .._tables import inputs
 from .._tables.inputs import Flags, Floats
 from .._tables.labels import NO_NAMES, columns_in_order
-from .._tables.messages import Remarks
+from .._tables.messages import Remarks, counted
 from .._tables.values import plain
 from .estimate import Estimate
 from .sample import sample_of, space_of
@@ -46,7 +46,8 @@ def _margins(given: Any, n: int) -> Floats:
         values = np.asarray(part, object if isinstance(part, list) else None)
         if values.ndim not in (1, 2) or len(values) != n:
             raise ValueError(
-                f"precheck returned {'None' if part is None else f'shape {values.shape}'} for {n} designs; expected a "
+                f"precheck returned {'None' if part is None else f'shape {values.shape}'} for "
+                f"{counted(n, 'design')}; expected a "
                 "bool for each, or values that must be <= 0, a row per design. It gets many designs at once"
             )
         if values.dtype == bool:
@@ -139,7 +140,7 @@ class Operators:
         """A remark, if almost nothing passes."""
         if self.n_tested < _ENOUGH_TESTED or self.n_passed >= _FEW_PASSED * self.n_tested:
             return None
-        return f"precheck has passed only {self.n_passed:,} of {self.n_tested:,} designs"
+        return f"precheck has passed only {self.n_passed:,} of {counted(self.n_tested, 'design')}"
 
     def warn_if_strict(self) -> None:
         if not self._has_warned and (remark := self.strictness):

@@ -14,6 +14,7 @@ from .._tables import inputs
 from .._tables.carriers import Labelled, is_plain, labelled, says_why
 from .._tables.inputs import Floats, shown
 from .._tables.labels import match, respell
+from .._tables.messages import counted
 from .._tables.names import Names, default_names
 from .._tables.values import is_missing, plain
 from .extras import Extras as Extras
@@ -26,7 +27,7 @@ def _column(value: Any, name: str, n: int | None, source: str) -> Floats:
     column = inputs.floats(value, f"{name!r} from {source}", [name])
     is_failure = column.ndim == 0 and np.isnan(column)
     if (column.size != (1 if n is None else n) or column.squeeze().ndim > 1) and not is_failure:
-        expected = "one number" if n is None else f"{n} numbers, one per design"
+        expected = "one number" if n is None else f"{counted(n, 'number')}, one per design"
         raise ValueError(f"{name!r} from {source} has shape {column.shape}; expected {expected}")
     return column.ravel()
 

@@ -11,7 +11,7 @@ import numpy as np
 from .._tables import inputs
 from .._tables.carriers import labelled, listed
 from .._tables.inputs import Floats, shown
-from .._tables.messages import MisfitError
+from .._tables.messages import MisfitError, counted
 from .._tables.names import Names, caseless
 from .._tables.values import is_missing, plain
 from .outputs import Extras, Outputs, with_failed_rows
@@ -95,7 +95,7 @@ def check_count(found: int, expected: int | None, what: str) -> None:
     if found == 0 or expected not in (None, found):
         source = "n_constraints" if what == "constraints" else "n_obj, another argument or its earlier answers"
         wanted = f"{expected}, from {source}" if expected else "at least one"
-        raise ValueError(f"fun returned {found} {what}; expected {wanted}")
+        raise ValueError(f"fun returned {counted(found, what.removesuffix('s'))}; expected {wanted}")
 
 
 def _vector(values: Any, expected: int | None, names: Names) -> Floats | None:
@@ -138,7 +138,7 @@ def _from_columns(columns: tuple[Any, ...], n: int, names: Names) -> Floats:
             hint = _PAIR_HINT if column.ndim == 2 else ""
             raise ValueError(
                 f"fun returned a tuple, which is read as columns of {what}, but item {k} has shape {column.shape} "
-                f"for {n} designs; expected ({n},).{hint}"
+                f"for {counted(n, 'design')}; expected ({n},).{hint}"
             )
         matrix[:, k] = column.reshape(n)
     return matrix
@@ -162,8 +162,8 @@ def _matrix(values: Any, n: int, expected: int | None, names: Names) -> Floats |
         if matrix.ndim != 2 or len(matrix) != n:
             hint = " Transpose it, or return a tuple of columns." if matrix.shape[1:] == (n,) else ""
             raise ValueError(
-                f"fun returned shape {matrix.shape} for {n} designs; expected ({n}, {expected or 'n_obj'}), "
-                f"a row of {what} per design.{hint}"
+                f"fun returned shape {matrix.shape} for {counted(n, 'design')}; expected "
+                f"({n}, {expected or 'n_obj'}), a row of {what} per design.{hint}"
             )
         if expected is None and isinstance(values, list) and n == matrix.shape[1] > 1:
             raise ValueError(

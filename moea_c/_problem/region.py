@@ -11,6 +11,7 @@ from .._native.core import constants
 from .._tables import inputs
 from .._tables.carriers import labelled, with_labels
 from .._tables.labels import unpacked, values_in_order
+from .._tables.messages import counted
 from .._tables.names import Names
 from .settings import words
 
@@ -72,7 +73,9 @@ class Region:
         n_obj = len(objectives.names)
         values = np.array(values_in_order(self.limits or self.fractions, objectives, "region", math.nan), dtype=float)
         if values.shape not in ((), (n_obj,)):
-            raise ValueError(f"region has {values.size} values for {n_obj} objectives; give one each, or None")
+            raise ValueError(
+                f"region has {counted(values.size, 'value')} for {counted(n_obj, 'objective')}; give one each, or None"
+            )
         return {
             "region": constants.REGION_LIMITS if self.limits else constants.REGION_FRACTIONS,
             "limits": np.full(n_obj, np.where(np.isnan(values), np.inf, values)),

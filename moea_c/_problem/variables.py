@@ -17,6 +17,7 @@ from .._tables.carriers import Labelled, labelled, listed
 from .._tables.cells import unescaped
 from .._tables.inputs import Floats, shown
 from .._tables.labels import match, respell
+from .._tables.messages import counted
 from .._tables.names import Names, bare, caseless
 from .._tables.values import is_missing, scalar
 from .conditions import Conditions
@@ -258,7 +259,7 @@ class Variables:
                 if may_be_blank and (np.isnan(values).all() or (shape and is_missing(given[label]))):
                     continue
                 if shape not in (values.shape, values.shape[1:]) and values.shape != (0,):
-                    expected = f"{entry.size} values" if shape else "one value"
+                    expected = counted(entry.size or 1, "value") if shape else "one value"
                     raise ValueError(f"{label!r} in {source} has shape {values.shape}; expected {expected} per design")
                 blocks[label] = values.reshape(-1, math.prod(shape))
         count, *others = {len(block) for block in blocks.values()}

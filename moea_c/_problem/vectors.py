@@ -13,7 +13,7 @@ from .._native.core import constants
 from .._tables import inputs
 from .._tables.carriers import Labelled
 from .._tables.inputs import Floats
-from .._tables.messages import MisfitError
+from .._tables.messages import MisfitError, counted
 from .._tables.names import caseless
 from .._tables.units import vector_of
 from .._tables.values import is_missing, plain
@@ -71,8 +71,8 @@ def rearranged(G: Floats, old: Layout, new: Layout) -> Floats:
         block = before.get(output.name, G[:, :0])
         if block.shape[1] != output.width and not np.isnan(block).all():
             raise MisfitError(
-                f"{output.name!r} has {output.width} values for one design and {block.shape[1]} for another; "
-                "an output with limits must always have as many"
+                f"{output.name!r} has {counted(output.width, 'value')} for one design and {block.shape[1]} for "
+                "another; an output with limits must always have as many"
             )
         after.append(block if block.shape[1] == output.width else np.full((len(G), output.width), np.nan))
     return np.hstack(after)
@@ -147,6 +147,6 @@ def block_of(value: Any, output: Output, n: int | None, source: str) -> Floats:
         return np.full(shape, np.nan)
     values = inputs.floats(value, f"{output.name!r} from {source}", [output.name])
     if values.shape != shape and not (shape[0] == 1 and values.size == output.size):
-        expected = f"{output.size} numbers" if n is None else f"{shape}, a row per design"
+        expected = f"{counted(output.width, 'number')}" if n is None else f"{shape}, a row per design"
         raise ValueError(f"{output.name!r} from {source} has shape {values.shape}; expected {expected}")
     return values.reshape(shape)

@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from .._problem.extras import FOLDER
 from .._problem.schema import read_entries
 from .._tables.inputs import Floats
+from .._tables.messages import counted
 from .._tables.names import default_names
 from .designs import Designs
 from .extras import column_of
@@ -110,7 +111,7 @@ def _check_envelope(data: bytes) -> int:
     if not MAGIC.startswith(data[: len(MAGIC)]):
         raise ValueError("it is not a saved moea-c result, or its first bytes are damaged")
     if len(data) < _HEAD.size + _CHECKSUM.size:
-        raise ValueError(f"the saved result is truncated: it has only {len(data)} bytes")
+        raise ValueError(f"the saved result is truncated: it has only {counted(len(data), 'byte')}")
     _, version, length = _HEAD.unpack_from(data)
     if length != len(data):
         raise ValueError(f"the saved result is truncated or damaged: it has {len(data)} bytes of {length}")

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from .._native import core
 from .._tables import inputs
 from .._tables.labels import PerName, flags_in_order, table_and_names, values_in_order
+from .._tables.messages import counted
 
 _MOOCORE_OBJECTIVES = 31
 _MOST_WORK = 5e10  # in subsets of points; 100 points in 8 objectives have 1e9, and take seconds
@@ -24,7 +25,7 @@ def hypervolume(F: ArrayLike, ref: PerName, *, maximize: PerName = False) -> flo
     points = points if points.shape != (0, 0) else points.reshape(0, corner.size)
     n_obj = points.shape[1]
     if corner.shape != (n_obj,) or not np.isfinite(corner).all():
-        raise ValueError(f"ref must be {n_obj} finite numbers, one per objective; got {inputs.shown(ref)}")
+        raise ValueError(f"ref must be {counted(n_obj, 'finite number')}, one per objective; got {inputs.shown(ref)}")
     flags = flags_in_order(maximize, names, "maximize", n_obj)
     if flags is not None:
         points, corner = np.where(flags, -points, points), np.where(flags, -corner, corner)

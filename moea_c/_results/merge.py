@@ -13,6 +13,7 @@ from .._native.core import constants
 from .._problem.conditions import CONDITIONS
 from .._tables import inputs
 from .._tables.inputs import Floats
+from .._tables.messages import counted
 from .designs import Designs, joined, widened
 from .history import joined_logs
 from .judging import OUTPUT_LIMITS, engine_for
@@ -131,8 +132,7 @@ def merge(results: Iterable[Result], size: int | None = None) -> Result:
         **fields,
         extras={key: column[rows] for key, column in designs.extras.items()},
         success=success,
-        message=f"Merged from {len(given)} run{'s' * (len(given) > 1)}."
-        + f" The first: {first.message}" * (not success),
+        message=f"Merged from {counted(len(given), 'run')}." + f" The first: {first.message}" * (not success),
         seed=given[0].seed,
         population=joined([result.population for result in found], n_obj),
         limits=None,

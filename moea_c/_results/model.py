@@ -9,6 +9,7 @@ import numpy as np
 
 from .._problem.fit import tidied
 from .._tables.inputs import Floats
+from .._tables.messages import counted
 from .model_plot import plot_model
 from .record import Record
 from .regression import Regression, leading_variables
@@ -74,7 +75,7 @@ class Model:
     def __repr__(self) -> str:
         shown, hidden = self._outputs[:_SHOWN_OUTPUTS], len(self._outputs) - _SHOWN_OUTPUTS
         count = max(len(output.values.y) for output in shown)
-        lines = [f"Model of {count:,} design{'s' * (count != 1)}", *map(self._line, shown)]
+        lines = [f"Model of {counted(count, 'design')}", *map(self._line, shown)]
         if hidden > 0:
-            lines.append(f"and {hidden:,} more outputs, whose accuracy is not checked here")
+            lines.append(f"and {counted(hidden, 'more output')}, whose accuracy is not checked here")
         return "\n  ".join(lines)

@@ -14,6 +14,7 @@ from .._native.core import Engine, sweep
 from .._native.installation import import_extra
 from .._problem.variables import Variable
 from .._tables.inputs import Floats
+from .._tables.messages import counted
 from .pick import pick
 from .plot import FRONT, LIMIT, PICK, fit_axis
 from .record import Record
@@ -32,7 +33,7 @@ def _design(result: Record, row: int | None) -> tuple[int, Floats]:
         raise ValueError("the front has no design to draw the model around")
     row = pick(result._minimised, None) if row is None else operator.index(row)
     if not -len(result.X) <= row < len(result.X):
-        raise IndexError(f"row is {row}, but the front has {len(result.X)} rows")
+        raise IndexError(f"row is {row}, but the front has {counted(len(result.X), 'row')}")
     return row % len(result.X), result.X[row]
 
 

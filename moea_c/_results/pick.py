@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from .._native import core
 from .._tables import inputs
 from .._tables.inputs import Floats
+from .._tables.messages import counted
 
 
 def unit_scaled(values: Floats) -> Floats:
@@ -26,6 +27,7 @@ def pick(F: Floats, weights: ArrayLike | None) -> int:
         given.shape == F.shape[1:] and np.isfinite(given).all() and given.min() >= 0 and given.max() > 0
     ):
         raise ValueError(
-            f"weights must be {F.shape[1]} finite numbers, none negative and not all 0; got {inputs.shown(weights)}"
+            f"weights must be {counted(F.shape[1], 'finite number')}, none negative and not all 0; got "
+            f"{inputs.shown(weights)}"
         )
     return core.pick(np.ascontiguousarray(F, float), given)

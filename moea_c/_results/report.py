@@ -12,6 +12,7 @@ from .._problem.evaluations import Evaluations
 from .._problem.extras import FOLDER
 from .._problem.sample import space_of
 from .._problem.schema import Schema
+from .._tables.messages import counted
 from .designs import Designs
 from .history import RecordView, designs_of
 from .judging import UNIT_OF, fingerprint
@@ -115,7 +116,8 @@ class Reporter:
             trouble = "Every evaluation failed; these are the designs that were given."
         elif n_evals and n_evals <= self._warmup and verdict in (constants.FRONT_FOUND, constants.FRONT_OUTSIDE):
             trouble = (
-                f"The region itself has not been searched: its warmup takes the first {self._warmup:,} evaluations."
+                f"The region itself has not been searched: its warmup takes the first "
+                f"{counted(self._warmup, 'evaluation')}."
             )
 
         samples = Samples(*engine.trace())

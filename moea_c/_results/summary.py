@@ -9,11 +9,13 @@ from typing import Any
 import numpy as np
 
 from .._tables.inputs import Floats
+from .._tables.messages import counted
 from .pick import pick
 from .record import Record
 from .tables import encodable
 
-_SHOWN_OBJECTIVES, _SHOWN_ROWS, _SHOWN_COLUMNS, _KNEE_VARIABLES, _LONGEST_CELL = 4, 7, 12, 40, 60
+_SHOWN_OBJECTIVES, _SHOWN_CONSTRAINTS = 20, 4  # a line each, which together fit a screen
+_SHOWN_ROWS, _SHOWN_COLUMNS, _KNEE_VARIABLES, _LONGEST_CELL = 7, 12, 40, 60
 _PROGRESS = {
     True: "The front is still advancing.",
     False: "The front has not advanced much in the last fifth of the run.",
@@ -23,7 +25,9 @@ _PROGRESS = {
 
 def headline(result: Record) -> str:
     failed = f", {result.n_failed:,} failed" if result.n_failed else ""
-    return f"{len(result.F):,} designs from {result.n_evals:,} evaluations{failed} (seed {result.seed})"
+    return (
+        f"{counted(len(result.F), 'design')} from {counted(result.n_evals, 'evaluation')}{failed} (seed {result.seed})"
+    )
 
 
 def _ranges(values: Floats, names: Iterable[str]) -> list[str]:
@@ -34,7 +38,8 @@ def _ranges(values: Floats, names: Iterable[str]) -> list[str]:
 
 
 def _cut(lines: list[str], most: int, what: str) -> list[str]:
-    return lines if len(lines) <= most else [*lines[:most], f"and {len(lines) - most:,} more {what}"]
+    """A single line too many is shown, since saying that it is hidden would take as much room."""
+    return lines if len(lines) <= most + 1 else [*lines[:most], f"and {len(lines) - most:,} more {what}"]
 
 
 def _with_limits(result: Record, name: str) -> str:
@@ -45,13 +50,13 @@ def _limited(result: Record) -> list[str]:
     """The ranges of the constraints that `constraints` states."""
     columns = [j for j, name in enumerate(result.constraint_names) if name in result._output_limits]
     names = (result._title(result.constraint_names[j]) for j in columns)
-    return _cut(_ranges(result.G[:, columns], names), _SHOWN_OBJECTIVES, "constraints")
+    return _cut(_ranges(result.G[:, columns], names), _SHOWN_CONSTRAINTS, "constraints")
 
 
 def _estimates(result: Record) -> list[str]:
     shares = [f"{name} {share:.0%}" for name, share in result.agreement.items() if not np.isnan(share)]
     agreement = ", ".join(_cut(shares, _SHOWN_COLUMNS, "outputs")) or "not known for any output"
-    return [f"{result.n_estimates:,} estimates; agreement: {agreement}"] if result.agreement else []
+    return [f"{counted(result.n_estimates, 'estimate')}; agreement: {agreement}"] if result.agreement else []
 
 
 def _cell(value: Any) -> str:
@@ -102,7 +107,7 @@ def as_report(result: Record, pending: int, show_message: bool) -> list[str]:
         knee, n_var = pick(result._minimised, None), len(result.var_names)
         values = [f"{_with_limits(result, name)}: {_cell(column[knee])}" for name, column in result._table.items()]
         values = _cut(values[:n_var], _KNEE_VARIABLES, "variables") + _cut(values[n_var:], _KNEE_VARIABLES, "values")
-        lines.append(f"{'Front' if result.success else 'Nearest designs'}: {len(result.F):,} designs")
+        lines.append(f"{'Front' if result.success else 'Nearest designs'}: {counted(len(result.F), 'design')}")
         lines += [f"  {line}" for line in _ranges(result.F, result._objective_labels)]
         lines += [f"Knee: row {knee}", *(f"  {line}" for line in values)]
     if result.feasible:

@@ -7,6 +7,7 @@ from .._evaluation.workers import Workers
 from .._native.core import Engine, constants
 from .._problem.algorithms import Adaptive, Algorithm, Surrogate
 from .._tables.inputs import warn
+from .._tables.messages import counted
 
 _FIRST_FAILURES, _SLOW_FAILURES = 3, 10.0  # so many, that have taken so many seconds, are worth a warning
 
@@ -40,7 +41,7 @@ class Advice:
         if size > now["batch"] and not is_last:
             self._workers = None
             warn(
-                f"a batch of {now['batch']} designs is too small for {size} workers, so some are idle. "
+                f"a batch of {counted(now['batch'], 'design')} is too small for {size} workers, so some are idle. "
                 f"{self._remedy(engine, size)}or asynchronous=True, whose result depends on timing"
             )
 

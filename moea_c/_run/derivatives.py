@@ -7,6 +7,7 @@ import numpy as np
 from .._evaluation.answer import Answer
 from .._native.core import Engine
 from .._tables.inputs import Floats, warn
+from .._tables.messages import counted
 
 _MOST_LACKING = 5  # designs without any, before the first that has some
 
@@ -44,4 +45,4 @@ class Supply:
             warn(self._about_lack(), RuntimeWarning)
 
     def _about_lack(self) -> str:
-        return f"there were no derivatives for any of the {self._n_lacking} designs that needed them: {self._cause}"
+        return f"there were no derivatives for the {counted(self._n_lacking, 'design')} that needed them: {self._cause}"

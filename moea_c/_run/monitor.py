@@ -10,6 +10,7 @@ from .._evaluation.answer import Answer
 from .._native.core import constants
 from .._results.result import Result
 from .._study.study import Study
+from .._tables.messages import counted
 from .advice import Advice
 from .budget import Budget
 from .interrupts import Interrupts
@@ -152,7 +153,7 @@ class Monitor:
     def _details(self) -> str:
         details = f" {strictness}." if (strictness := self._study.operators.strictness) else ""
         if self._n_timed_out and not self._is_cut_short:
-            details += f" {self._n_timed_out:,} evaluation{'s' * (self._n_timed_out > 1)} timed out."
+            details += f" {counted(self._n_timed_out, 'evaluation')} timed out."
         if self._first_error and not self._is_cut_short:
             details += f" The first error was {self._first_error}"
         return details

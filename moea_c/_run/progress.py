@@ -7,6 +7,7 @@ from time import perf_counter
 from typing import Any
 
 from .._native.core import Engine, constants
+from .._tables.messages import counted
 
 _QUIET_SECONDS = 1.0
 _REFRESH_SECONDS = 0.25
@@ -54,7 +55,7 @@ class Progress:
         times = clock(elapsed) + ("" if left is None else f", {clock(left)} left")
         self._bar.n = share
         self._bar.set_description_str(
-            f"{n_evals:,} evaluations{failed}, front {engine.count(constants.PART_FRONT)}, {times}"
+            f"{counted(n_evals, 'evaluation')}{failed}, front {engine.count(constants.PART_FRONT)}, {times}"
         )
         self._next = perf_counter() + _REFRESH_SECONDS
 

@@ -18,7 +18,7 @@ from .._results.judging import OUTPUT_LIMITS, UNIT_OF, fingerprint
 from .._results.result import Result
 from .._tables.carriers import Labelled
 from .._tables.inputs import Flags, Floats, shown
-from .._tables.messages import remark
+from .._tables.messages import counted, remark
 from .._tables.names import Names, default_names
 from .._tables.units import Unit, converted
 from .study import Study
@@ -134,11 +134,11 @@ def rows_of(earlier: Result, study: Study) -> tuple[Evaluations, str]:
     extras: Any = [text_of(dict(zip(others, row, strict=True))) for row in zip(*others.values(), strict=True)] or None
     status = np.where(is_beyond, constants.ROW_BEYOND, constants.ROW_GIVEN).astype(np.uint8)
     F, G = np.hsplit(values, [len(objectives)])
-    sentence = f"x0 gave {np.count_nonzero(is_kept):,} earlier evaluations"
+    sentence = f"x0 gave {counted(np.count_nonzero(is_kept), 'earlier evaluation')}"
     if n_beyond := np.count_nonzero(is_kept & is_beyond):
-        sentence += f", of which {n_beyond:,} are not allowed here and only train the models"
+        sentence += f", of which {counted(n_beyond, 'is', 'are')} not allowed here and will only train the models"
     if not is_kept.all():
         cause = "a value for an output" if lacks_a_value.any() else "an option or a value that is allowed here"
-        sentence += f"; {n - np.count_nonzero(is_kept):,} more are left out, since they lack {cause}"
+        sentence += f"; {counted(n - np.count_nonzero(is_kept), 'more is', 'more are')} left out, for lack of {cause}"
         remark(sentence)
     return Evaluations(X, F.copy(), G.copy(), extras, status=status).only(is_kept), f"{sentence}."

@@ -27,6 +27,7 @@ from .._results.result import Result
 from .._tables import inputs
 from .._tables.inputs import FilePath, Floats, Seed
 from .._tables.labels import PerName
+from .._tables.messages import counted
 from . import telling
 from .opening import open_study
 from .start import Start
@@ -342,4 +343,5 @@ class Optimizer:
 
     def __repr__(self) -> str:
         n_var, n_obj, _ = self._study.engine.sizes
-        return f"<Optimizer: {n_var} variables, {n_obj} objectives, {self.n_evals:,} evaluations>"
+        counts = map(counted, (n_var, n_obj, self.n_evals), ("variable", "objective", "evaluation"))
+        return f"<Optimizer: {', '.join(counts)}>"

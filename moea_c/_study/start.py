@@ -18,7 +18,7 @@ from .._results.result import Result
 from .._tables import inputs
 from .._tables.carriers import labelled, listed
 from .._tables.inputs import Floats
-from .._tables.messages import Remarks, remark
+from .._tables.messages import Remarks, counted, remark
 from .._tables.names import default_names
 from . import earlier
 from .study import Study
@@ -94,4 +94,4 @@ def _queue(study: Study, X: Floats) -> None:
     before = operators.n_tested - operators.n_passed
     study.engine.start_from(moved_within(study.engine, X, constants.FIT_CLOSE))
     if rejected := operators.n_tested - operators.n_passed - before:
-        remark(f"precheck rejects {rejected:,} of the {len(X):,} designs in x0, which are left out")
+        remark(f"precheck rejects {rejected:,} of the {counted(len(X), 'design')} in x0, which the run leaves out")

@@ -15,7 +15,7 @@ from .._problem.pairing import check_pairing, check_row_order
 from .._tables import inputs
 from .._tables.carriers import is_plain, labelled, listed
 from .._tables.inputs import Floats
-from .._tables.messages import Remarks
+from .._tables.messages import Remarks, counted
 from .study import Study
 
 
@@ -31,7 +31,9 @@ def ids_in(study: Study, given: Any) -> Ids:
         raise ValueError(f"ids must be a flat sequence of whole numbers; got {inputs.shown(given)}")
     last = study.engine.progress()["last_id"]
     if len(unknown := ids[~((ids >= 1) & (ids <= last) & (ids == np.floor(ids)))]):
-        raise ValueError(f"the id {unknown[0]:.17g} has not been handed out; {last:,} have been so far")
+        raise ValueError(
+            f"the id {unknown[0]:.17g} has not been handed out; {counted(last, 'has', 'have')} been so far"
+        )
     return ids.astype(np.int64)
 
 
@@ -41,7 +43,7 @@ def _count(X: Floats | None, ids: Ids | None) -> int:
     if not counts:
         raise TypeError("X or ids is required, to say which designs these are")
     if counts[0] != counts[-1]:
-        raise ValueError(f"X has {counts[0]} designs, and ids has {counts[1]}")
+        raise ValueError(f"X has {counted(counts[0], 'design')}, and ids has {counts[1]}")
     return counts[0]
 
 

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import operator
 import reprlib
 import sys
 import warnings
 from contextvars import ContextVar
-from typing import Any
+from typing import Any, SupportsIndex
 
 
 class MisfitError(ValueError):
@@ -16,6 +17,11 @@ class MisfitError(ValueError):
 def shown(value: object) -> str:
     """A repr that is short enough for a message."""
     return reprlib.repr(value)
+
+
+def counted(count: SupportsIndex, singular: str, plural: str | None = None) -> str:
+    """Such as "1 design" and "2,000 designs". Give the plural of words that do not just take an s."""
+    return f"{operator.index(count):,} {singular if count == 1 else plural or singular + 's'}"
 
 
 def warn(message: str, category: type[Warning] = UserWarning) -> None:

@@ -200,7 +200,7 @@ def test_a_model_s_arrays_of_one_number_are_objectives(form):
         (lambda x: {"mass": 1, "sagg": 2}, {"obj_names": ["mass", "sag"]}, r"lacks \['sag'\]"),
         (lambda x: {"mass": 1}, {"obj_names": ["mass"], "constraint_names": ["stress"]}, "keys in .'stress'"),
         (lambda x: {"mass": 1, "field": np.ones(3)}, {"obj_names": ["mass"]}, "extra 'field'.*number or text"),
-        (curve, {"constraint_names": ["p"], "n_constraints": 2}, "1 names for 2 constraints"),
+        (curve, {"constraint_names": ["p"], "n_constraints": 2}, "1 name for 2 constraints"),
         (curve, {"constraint_names": ["a"]}, "must differ"),
         (curve, {"bounds": {"alloy": ["steel", "aluminium"]}}, "'alloy'.*mc.Choice"),
         (curve, {"bounds": {"bolt": [8, 10, 12], "t": mc.Real(0, 1)}}, "'bolt'.*mc.Choice"),

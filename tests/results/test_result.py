@@ -68,6 +68,23 @@ def test_an_objective_that_the_weights_leave_out_weighs_nothing():
         result.pick({})
 
 
+@pytest.mark.parametrize(
+    ("n_obj", "last_line"), [(5, "f5: 4 to 4"), (21, "f21: 20 to 20"), (22, "and 2 more objectives")]
+)
+def test_the_summary_has_every_objective_that_fits_a_screen(n_obj, last_line):
+    assert str(front_of([range(n_obj)])).splitlines()[-1].strip() == last_line
+
+
+def test_one_of_anything_is_in_the_singular():
+    optimizer = mc.Optimizer([(0, 1)], 1)
+    optimizer.tell([0.5], [1])
+    assert repr(optimizer) == "<Optimizer: 1 variable, 1 objective, 1 evaluation>"
+    assert repr(optimizer.result()).startswith("Result: 1 design from 1 evaluation (")
+    assert repr(front_of([(0, 1), (1, 0)])).startswith("Result: 2 designs from 2 evaluations (")
+    with pytest.raises(ValueError, match="must be 1 finite number,"):
+        optimizer.result().pick([1, 2])
+
+
 def test_pick_with_infinities_and_with_nothing():
     assert front_of([(0, np.inf), (1, 1), (np.inf, 0)]).pick() == 1
     with pytest.raises(ValueError, match="empty"):
@@ -114,7 +131,7 @@ def test_a_result_survives_saving_and_pickling(result, tmp_path):
 def test_the_repr_is_short():
     text = repr(front_of(np.eye(40)))
     assert "40 designs from 40 evaluations" in text
-    assert len(text.splitlines()) <= 7
+    assert len(text.splitlines()) <= 24  # a terminal's
 
 
 def labels(ax):

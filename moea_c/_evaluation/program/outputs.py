@@ -16,6 +16,7 @@ import numpy as np
 
 from ..._problem.definition import Definition
 from ..._tables.inputs import shown
+from ..._tables.messages import counted
 from ..._tables.text import decoded
 from ..._tables.units import Measured, Unit, vector_of
 from ..._tables.values import is_missing, plain
@@ -94,7 +95,7 @@ class Reader:
         """Raises ValueError with the end of a sentence."""
         value, size = self._number(name, given), self._vectors.get(name)
         if size and not is_missing(value) and (count := np.array(plain(value), object).size) != size:
-            raise ValueError(f"has {count} values, and not {size}")
+            raise ValueError(f"has {counted(count, 'value')}, and not {size}")
         directions = self._directions.get(name) or self._directions.get(vector_of(name), (False, False))
         for number in _numbers_in(value):
             if directions[number > 0] and any(math.isclose(abs(number), n, rel_tol=_LARGEST_DIGITS) for n in _LARGEST):

@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from ..._tables.messages import counted
 from .grid import Header, Line, Wanted
 
 _WORD = re.compile(r'"([^"]*)"(?!\S)|\S+')
@@ -86,8 +87,8 @@ def rows_below(header: Header, lines: Sequence[str]) -> Iterator[Line]:
         if cells is None and [label.text for label in _labels(line, header.wanted)] != list(header.line.cells):
             if sum(bool(_NUMBER.match(word.text)) for word in words) > (not _NUMBER.match(words[0].text)):
                 raise ValueError(
-                    f"row {number} has {len(words)} values for {len(labels)} names, and spaces do not show which is "
-                    "which. Line each value up with its name, or separate them with commas"
+                    f"row {number} has {counted(len(words), 'value')} for {len(labels)} names, and spaces do not show "
+                    "which is which. Line each value up with its name, or separate them with commas"
                 )
             cells = [line.strip()]  # a heading
         yield Line(number, header.line.cells if cells is None else cells)

@@ -19,6 +19,7 @@ from xml.etree import ElementTree
 
 from ..._native.installation import import_extra
 from ..._tables.inputs import shown
+from ..._tables.messages import counted
 from .formulas import Cell, Cells, Formulas
 from .grid import MOST_CELLS, Header, Line, Uncomputed, Wanted, below, find_header
 
@@ -174,7 +175,7 @@ def _free_rows(xml: str, first: int, count: int) -> list[int]:
         numbers += range(first, min(top, first + count - len(numbers)))
         first = max(first, bottom + 1)
     if len(numbers) < count:
-        raise ValueError(f"it has no room for {count:,} more rows")
+        raise ValueError(f"it has no room for {counted(count, 'more row')}")
     return numbers
 
 
