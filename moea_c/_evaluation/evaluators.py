@@ -185,32 +185,50 @@ class PointEvaluator(Evaluator):
         return answer
 
 
+def _width_of(values: Any) -> int:
+    """The number of objectives that the values would show, if they had a usual form. It is at least 1."""
+    if type(values) is tuple:
+        return len(values) or 1
+    return values.shape[1] or 1 if type(values) is np.ndarray and values.ndim == 2 else 1
+
+
 @dataclass(frozen=True)
 class BatchEvaluator(Evaluator):
     fun: Callable[..., Any]
     args: tuple[Any, ...]
 
     def evaluate(self, X: Floats, n_obj: int | None, deadline: float, call: Call) -> Answer:
-        call.is_on, call.row = True, WHOLE_BATCH
         splitter = self.jac and Splitter(self.jac, self.fun, self.outputs, call)
+        found = self.values(X, n_obj, deadline, call, splitter)
+        answer = found if isinstance(found, Answer) else Answer(*found, layout=self.outputs.layout)
+        if not splitter or not len(answer.F):
+            return answer
+        try:
+            call.is_on = True
+            return splitter.of_batch(X, answer, n_obj is not None)
+        finally:
+            call.is_on = False
+
+    def values(
+        self, X: Floats, n_obj: int | None, deadline: float, call: Call, splitter: Splitter | None = None
+    ) -> tuple[Floats, Floats | None] | Answer:
+        """Only F and G if they come in a usual form, since an Answer would take a cheap function's run longer."""
+        call.is_on, call.row, n = True, WHOLE_BATCH, len(X)
         try:
             try:
                 given = (splitter or self.fun)(X.copy(), *self.args)
             except BaseException as error:
-                return self._after_error(error, len(X), n_obj)
-            answer = self._read(given, X, n_obj)
-            return splitter.of_batch(X, answer, n_obj is not None) if splitter else answer
+                return self._after_error(error, n, n_obj)
+            if not self.n_constraints:
+                if (F := core.read_matrix(given, n, n_obj or _width_of(given))) is not None:
+                    return F, None
+            elif type(given) is tuple and len(given) == 2 and (n_obj or not self.outputs.may_learn):
+                F = core.read_matrix(given[0], n, n_obj or _width_of(given[0]))
+                if F is not None and (G := core.read_matrix(given[1], n, self.n_constraints)) is not None:
+                    return F, G
+            return self._read_any(listed(given), X, n_obj)
         finally:
             call.is_on = False
-
-    def _read(self, answer: Any, X: Floats, n_obj: int | None) -> Answer:
-        if n_obj and not self.n_constraints and (F := core.read_matrix(answer, len(X), n_obj)) is not None:
-            return Answer(F, None)
-        if n_obj and self.n_constraints and type(answer) is tuple and len(answer) == 2:
-            F, G = core.read_matrix(answer[0], len(X), n_obj), core.read_matrix(answer[1], len(X), self.n_constraints)
-            if F is not None and G is not None:
-                return Answer(F, G, layout=self.outputs.layout)
-        return self._read_any(listed(answer), X, n_obj)
 
     def _read_any(self, answer: Any, X: Floats, n_obj: int | None) -> Answer:
         n = len(X)

@@ -88,8 +88,10 @@ class Conditions:
 
     @classmethod
     def of(cls, problem: Mapping[str, Any]) -> Conditions:
+        if not len(problem.get(ARRAYS[0], ())):
+            return cls([])
         rows = []
-        for first, decider, low, high in zip(*(problem[key].tolist() for key in ARRAYS if key in problem), strict=True):
+        for first, decider, low, high in zip(*(problem[key].tolist() for key in ARRAYS), strict=True):
             is_order = problem["kind"][first] == constants.KIND_PERMUTATION
             columns = range(first, first + 1 + int(problem["upper"][first] if is_order else 0))
             rows += [[column, decider, *_widened(problem, decider, low, high)] for column in columns]

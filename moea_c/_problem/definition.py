@@ -178,10 +178,12 @@ class Definition:
             "constraint_names": self.constraint_names,
             "maximize": flags_in_order(self.maximize, objectives, "maximize", n_obj),
         }
+        return problem, self._settings | {"seed": self.seed_number, "history": _flag_or_auto(self.history, "history")}
+
+    @cached_property
+    def _settings(self) -> dict[str, float]:
         expected = constants.AUTO if self.expected_evals is None else self.expected_evals
-        default = DEFAULT_OPTIONS | {"expected_evals": expected}
-        settings = self.algorithm._options() if self.algorithm else default
-        return problem, settings | {"seed": self.seed_number, "history": _flag_or_auto(self.history, "history")}
+        return self.algorithm._options() if self.algorithm else {**DEFAULT_OPTIONS, "expected_evals": expected}
 
     def note(self) -> dict[str, Any]:
         """What the study's note says of the problem. `Schema` reads it."""

@@ -71,6 +71,8 @@ def read_limits(
     n_equalities: int,
 ) -> Limits:
     """The layout of G and each output's limits. Constraints stated by name or number come first, by default <= 0."""
+    if constraints is None and not n_constraints and not inputs.whole(n_equalities, "n_equalities"):
+        return Limits({}, (), {})
     constraints = {} if constraints is None else constraints
     if not isinstance(constraints, Mapping):
         raise TypeError(f'constraints must be a dict such as {{"gain": (75, None)}}; got {shown(constraints)}')

@@ -41,11 +41,13 @@ def _rows(constraint: Any, names: Names) -> tuple[Floats, Floats, Floats]:
 
 
 def read_linear(linear: Any, names: Names) -> dict[str, Floats]:
+    if linear is None:
+        return {}
     is_list = isinstance(linear, list | tuple) and all(map(_is_constraint, linear))
-    if linear is not None and not is_list and not _is_constraint(linear):
+    if not is_list and not _is_constraint(linear):
         raise TypeError(
             f"linear must be (A, low, high), a scipy.optimize.LinearConstraint or a list of them; got {shown(linear)}"
         )
-    parts = [_rows(constraint, names) for constraint in (linear if is_list else [linear]) if linear is not None]
+    parts = [_rows(constraint, names) for constraint in (linear if is_list else [linear])]
     arrays = (np.ascontiguousarray(np.concatenate(part)) for part in zip(*parts, strict=True))
     return dict(zip(("linear", "linear_lower", "linear_upper"), arrays, strict=False))

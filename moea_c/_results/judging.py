@@ -18,7 +18,7 @@ UNIT_OF = "unit of "  # and a name
 
 
 def _checksum(*arrays: Floats) -> int:
-    return zlib.crc32(b"".join((array + 0.0).tobytes() for array in arrays))
+    return zlib.crc32(b"".join((array + 0.0).tobytes() for array in arrays if array.size))
 
 
 def fingerprint(problem: Mapping[str, Any]) -> dict[str, Any]:

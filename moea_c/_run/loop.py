@@ -8,11 +8,13 @@ from __future__ import annotations
 import contextlib
 import time
 from collections import deque
+from collections.abc import Callable
 from dataclasses import replace
 from time import perf_counter
+from typing import Any
 
 from .._evaluation.answer import WORKER_DIED, WORKER_STOPPED, Answer, Request
-from .._evaluation.evaluators import LONGEST_WAIT, STOPPED, CompiledEvaluator, PointEvaluator
+from .._evaluation.evaluators import LONGEST_WAIT, STOPPED, BatchEvaluator, CompiledEvaluator, PointEvaluator
 from .._evaluation.generators import Comparison
 from .._evaluation.sources import CHUNK_SECONDS, Here, Source
 from .._evaluation.unraisable import call_checked
@@ -71,8 +73,6 @@ class Loop:
         try:
             while not monitor.stop_reason and source.has_room():
                 self._interrupts.check()
-                with self._study.lock:
-                    self._study.advise()
                 if self._hurry():
                     monitor.check()
                 elif request := self._next_request():
@@ -94,6 +94,7 @@ class Loop:
                 self._again.appendleft(request.part(slice(n, None)))
             return request.part(slice(n))
         with self._study.lock:
+            self._study.advise()
             if not source.n_running:
                 monitor.advice.consider_workers(self._study.engine)
             waiting = monitor.allowance(self._study.engine.batch_size())
@@ -131,6 +132,7 @@ class Loop:
         engine, monitor, start = self._study.engine, self._monitor, perf_counter()
         most = source.chunk.rows_within(monitor.seconds_left())
         with self._study.lock:
+            self._study.advise()
             most = min(most, engine.batch_size()) if monitor.callback else most
             n, stop = call_checked(evaluator.address, evaluator.user_data, engine.run, monitor.core_budget, most)
         source.chunk.observe(n, perf_counter() - start)
@@ -139,35 +141,44 @@ class Loop:
     def _hurry_in_python(self, source: Here) -> None:
         """It ends at an answer that needs attention."""
         engine, lock, monitor, interrupts = self._study.engine, self._study.lock, self._monitor, self._interrupts
-        evaluate, call, n_obj, layout = (
-            self._evaluator.evaluate,
-            source.call,
-            self._recorder.n_obj,
-            self._recorder.layout,
-        )
-        jac = self._evaluator.jac
+        evaluator, call, n_obj, layout = self._evaluator, source.call, self._recorder.n_obj, self._recorder.layout
+        jac, is_timed, allow = evaluator.jac, evaluator.recorded, interrupts.allow
+        evaluate: Callable[..., Any] = evaluator.evaluate
+        if type(evaluator) is BatchEvaluator and not jac and evaluator.outputs.layout == layout:
+            evaluate = evaluator.values
         budget, deadline = monitor.core_budget, min(perf_counter() + CHUNK_SECONDS, monitor.deadline)
+        with lock:
+            self._study.advise()
         while True:
             with lock:
                 X, ids, stop = engine.next(budget)
-                wanted = engine.wants_jac(ids) if jac else None
+                call.ids, call.wanted = ids, engine.wants_jac(ids) if jac else None
             if stop:
                 return monitor.stop_for(stop)
             if (start := perf_counter()) >= monitor.deadline:
                 raise OutOfTimeError
-            call.ids, call.wanted = ids, wanted
-            answer = interrupts.allow(evaluate, X, n_obj, deadline, call)
-            answer.seconds = (end := perf_counter()) - start
-            is_usual = answer.F.shape == (len(X), n_obj) and answer.layout == layout and answer.order is None
-            is_usual = is_usual and (not jac or self._supply.is_proven)
-            if not is_usual or answer.errors or answer.error or answer.units or answer.draws or interrupts.received:
-                return self._record(Request(X, ids, wanted), answer)
-            seconds = end - start if answer.times is None else answer.times
-            J = stacked(answer, engine) if jac else None
-            with lock:
-                engine.tell(None, answer.F, answer.G, answer.extras, seconds, ids, None, None, J)
+            answer = allow(evaluate, X, n_obj, deadline, call)
+            end = perf_counter()
+            if type(answer) is tuple and not interrupts.received:
+                with lock:
+                    engine.tell(None, answer[0], answer[1], None, end - start if is_timed else None, ids)
+            else:
+                answer = Answer(*answer, layout=layout) if type(answer) is tuple else answer
+                answer.seconds = end - start
+                if not self._is_usual(answer, (len(X), n_obj)):
+                    return self._record(Request(X, ids, call.wanted), answer)
+                seconds = answer.seconds if answer.times is None else answer.times
+                J = stacked(answer, engine) if jac else None
+                with lock:
+                    engine.tell(None, answer.F, answer.G, answer.extras, seconds, ids, None, None, J)
             if end >= deadline or monitor.callback:
                 return None
+
+    def _is_usual(self, answer: Answer, shape: tuple[int, int | None]) -> bool:
+        if answer.errors or answer.error or answer.units or answer.draws or self._interrupts.received:
+            return False
+        is_whole = answer.F.shape == shape and answer.layout == self._recorder.layout and answer.order is None
+        return is_whole and (not self._evaluator.jac or self._supply.is_proven)
 
     # ---- Telling ----
 

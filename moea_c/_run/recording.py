@@ -40,7 +40,7 @@ class Recorder:
                 self._convert(F, G, answer)
             seconds = answer.seconds if answer.times is None else answer.times
             status = np.full(n, constants.ROW_TIMEOUT, np.uint8) if answer.timed_out else None
-            J = stacked(answer, self._study.engine)
+            J = stacked(answer, self._study.engine) if answer.J else None
             self._study.engine.tell(None, F, G, answer.extras, seconds, ids[:n], status, answer.errors, J)
 
     def _objectives(self, F: Floats) -> Floats:

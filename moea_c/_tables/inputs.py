@@ -59,11 +59,13 @@ def floats(value: Any, name: str, columns: ColumnNames | None = None) -> Floats:
         raise ValueError(f"{name} must have rows of one length; got {shown(value)}") from error
     if array.dtype is _FLOAT64 and (flags := array.flags).c_contiguous and flags.aligned:
         return array
-    if (kind := array.dtype.kind) == "O":
+    if array.dtype.kind in "fiub":
+        return np.array(array, _FLOAT64, order="C")
+    if array.dtype.kind == "O":
         array = in_first_units(array, name, columns)
-    if kind in "fiub" or (kind == "O" and not any(isinstance(item, str | bytes) for item in array.flat)):
-        with contextlib.suppress(TypeError, ValueError, OverflowError):
-            return np.require(array, _FLOAT64, ["C", "A"])
+        if not any(isinstance(item, str | bytes) for item in array.flat):
+            with contextlib.suppress(TypeError, ValueError, OverflowError):
+                return np.array(array, _FLOAT64, order="C")
     if (place := _first_bad_cell(array)) is None:
         raise TypeError(f"{name} must be real numbers; got {shown(value)}")
     row, *column = map(int, np.unravel_index(place, array.shape))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from decimal import Decimal
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ import numpy as np
 from .units import has_unit, measured, pure_number
 
 _PLAIN = frozenset({float, int, bool, np.float64, str, type(None)})
+_ROWS = frozenset({list, tuple})
 _MISSING = frozenset({"NAType", "NaTType", "MaskedConstant"})  # pandas' two, and NumPy's
 _DEEPEST = 3  # designs, variables, and the values of one with a size; a list may hold itself
 
@@ -21,7 +23,10 @@ def plain(value: Any, depth: int = 0) -> Any:
     if kind in _PLAIN or depth > _DEEPEST:
         return value
     if isinstance(value, list | tuple):
-        return value if _PLAIN.issuperset(map(type, value)) else [plain(item, depth + 1) for item in value]
+        if _PLAIN.issuperset(map(type, value)):
+            return value
+        has_plain_rows = _ROWS.issuperset(map(type, value)) and _PLAIN.issuperset(map(type, chain.from_iterable(value)))
+        return list(value) if has_plain_rows else [plain(item, depth + 1) for item in value]
     if kind.__name__ in _MISSING:
         return math.nan
     if hasattr(kind, "as_py"):  # a scalar of pyarrow
