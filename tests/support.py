@@ -53,6 +53,11 @@ def evals(algorithm, count):
     return min(count, max(count // 50, 50)) if isinstance(algorithm, mc.Surrogate) else count
 
 
+def at_least(needed, outcomes):
+    """Whether so many are true. It stops at the one that decides, so a generator spares the other runs."""
+    return needed in itertools.accumulate(map(bool, outcomes))
+
+
 def usually(holds, may_stall=False):
     """Whether `holds(seed)` for 4 of 7 seeds. What is true of nine runs in ten fails this once in 400 times.
 
@@ -60,8 +65,7 @@ def usually(holds, may_stall=False):
     asserted inside `holds`.
     """
     needed, seeds = (2, 14) if may_stall else (4, 7)
-    successes = itertools.accumulate(bool(holds(seed)) for seed in range(1, seeds + 1))
-    return needed in successes
+    return at_least(needed, map(holds, range(1, seeds + 1)))
 
 
 def assert_same_run(a, b):

@@ -5,7 +5,7 @@ import itertools
 
 import numpy as np
 import pytest
-from support import ROOT, need, unsanitized, usually, without_models
+from support import ROOT, at_least, need, unsanitized, usually, without_models
 
 import moea_c as mc
 
@@ -47,11 +47,11 @@ def test_two_multimodal_functions_against_the_best_evolutionary_peer(first, seco
         return np.array([[function(x) for function in pair] for x in X])
 
     ends = fun([function.best_parameter() for function in pair])
-    runs = [mc.minimize(fun, [(-5, 5)] * 10, vectorized=True, max_evals=20_000, seed=seed) for seed in range(25)]
+    runs = (mc.minimize(fun, [(-5, 5)] * 10, vectorized=True, max_evals=20_000, seed=seed) for seed in range(25))
     rows = csv.DictReader((ROOT / "benchmarks/data/peers.csv").read_text().splitlines())
     name = f"bbob {first}/{second}, 10 var."
     best = max(float(row["20000"]) for row in rows if row["problem"] == name and "CMA" not in row["peer"])
-    assert np.median([scaled_volume(run.F, ends.min(axis=0), ends.max(axis=0)) for run in runs]) >= share * best
+    assert at_least(13, (scaled_volume(run.F, ends.min(axis=0), ends.max(axis=0)) >= share * best for run in runs))
 
 
 @pytest.mark.parametrize("sign", [1, -1])
@@ -111,5 +111,5 @@ def test_ten_batches_of_200_beat_twenty_generations_of_nsga2():
 def test_proven_steps_cross_the_local_fronts_of_dtlz1():
     """Six runs in ten have arrived by then, and under half if descents polish each local front. It takes this many
     seeds to tell the two apart."""
-    runs = [mc.minimize(mc.problems.get("dtlz1"), max_evals=5000, seed=seed) for seed in range(301)]
-    assert np.median([run.F.sum(axis=1).mean() for run in runs]) < 0.75  # 0.5 on the front, 1 on the next
+    runs = (mc.minimize(mc.problems.get("dtlz1"), max_evals=5000, seed=seed) for seed in range(301))
+    assert at_least(151, (run.F.sum(axis=1).mean() < 0.75 for run in runs))  # 0.5 on the front, 1 on the next

@@ -3,7 +3,7 @@
 import pickle
 
 import pytest
-from support import assert_same_run, benchmark, need, unsanitized
+from support import assert_same_run, at_least, benchmark, need, unsanitized
 
 import moea_c as mc
 
@@ -21,8 +21,8 @@ def test_most_runs_end_on_the_useful_branch(name):
     """More than nine in ten do, and hardly any without scouts."""
     task, best, problem = stated(name)
     score = benchmark("scoring").score
-    results = [mc.minimize(task.fun, **problem, vectorized=True, max_evals=10_000, seed=seed) for seed in range(8)]
-    assert sum(result.feasible and score(task, result.F) > 0.9 * best for result in results) >= 5
+    results = (mc.minimize(task.fun, **problem, vectorized=True, max_evals=10_000, seed=seed) for seed in range(8))
+    assert at_least(5, (result.feasible and score(task, result.F) > 0.9 * best for result in results))
 
 
 def test_a_run_resumes_in_the_midst_of_any_scout(tmp_path):

@@ -1,12 +1,13 @@
 """Adaptive's local refinement, its way across infeasible bands, and its leaps to far ends."""
 
 import copy
+import itertools
 import pickle
 
 import numpy as np
 import pytest
 from data import make_refinement
-from support import TESTS, assert_same_run, benchmark, need, unsanitized, without_models
+from support import TESTS, assert_same_run, at_least, benchmark, need, unsanitized, without_models
 
 import moea_c as mc
 
@@ -77,8 +78,8 @@ def test_a_rotated_ill_conditioned_pair_is_solved():
         return np.stack([(((X - centre) @ axes) ** 2).sum(axis=1) for centre in centres], axis=1)
 
     front = fun(np.linspace(*centres, 100))
-    results = [mc.minimize(fun, [(-5, 5)] * 10, vectorized=True, max_evals=3000, seed=seed) for seed in range(9)]
-    assert np.median([share(result, front) for result in results]) > 0.998
+    results = (mc.minimize(fun, [(-5, 5)] * 10, vectorized=True, max_evals=3000, seed=seed) for seed in range(9))
+    assert at_least(5, (share(result, front) > 0.998 for result in results))
 
 
 def test_one_objective_is_minimised_on_its_equality():
@@ -111,21 +112,21 @@ def shares_with_discrete_variables(coupling, max_evals):
         return F + 0.02 * np.abs(X[:, 8:13] - 13).sum(axis=1, keepdims=True) + 0.2 * (X[:, 13:] != 2), h
 
     bounds = [*SPHERE["bounds"], *[mc.Integer(0, 20)] * 5, mc.Choice(["a", "b", "c"])]
-    return [share(solve(fun, bounds=bounds, max_evals=max_evals, seed=seed)) for seed in range(21)]
+    return (share(solve(fun, bounds=bounds, max_evals=max_evals, seed=seed)) for seed in range(21))
 
 
 @unsanitized
 def test_discrete_variables_are_held_in_a_step():
     """Nine runs in ten reach this share."""
-    assert np.median(shares_with_discrete_variables(0, 10_000)) > 0.98
+    assert at_least(11, (value > 0.98 for value in shares_with_discrete_variables(0, 10_000)))
 
 
 @unsanitized
 def test_discrete_variables_that_break_the_equality_are_changed_by_mended_children():
     """Four runs in five reach 0.9, and one in three 0.98. Without mending the median is about 0.72."""
-    shares = shares_with_discrete_variables(0.01, 20_000)
-    assert np.median(shares) > 0.9
-    assert max(shares) > 0.98
+    shares, again = itertools.tee(shares_with_discrete_variables(0.01, 20_000))
+    assert at_least(11, (value > 0.9 for value in shares))
+    assert any(value > 0.98 for value in again)
 
 
 @pytest.mark.parametrize("way", ["linear", "repair"])
@@ -275,8 +276,8 @@ def test_a_batch_of_the_caller_s_keeps_its_size(batch):
 @pytest.mark.parametrize("batch", [1, 64])
 def test_refinement_works_within_a_batch_of_the_caller_s(batch):
     """With 64, four runs in five reach this share."""
-    results = [solve(algorithm=mc.Adaptive(batch=batch), max_evals=2000 + 100 * batch, seed=seed) for seed in range(21)]
-    assert np.median([share(result) for result in results]) > 0.99
+    results = (solve(algorithm=mc.Adaptive(batch=batch), max_evals=2000 + 100 * batch, seed=seed) for seed in range(21))
+    assert at_least(11, (share(result) > 0.99 for result in results))
 
 
 def test_a_failed_ask_hands_out_the_same_probes_again():
@@ -317,8 +318,8 @@ def test_infeasible_bands_are_crossed_in_nine_runs_of_ten(name):
     bands = benchmark("problems.bands")
     task = bands.task(name)
     arguments = {"n_constraints": task.n_constraints, "vectorized": True, "max_evals": bands.EVALUATIONS}
-    results = [mc.minimize(task.fun, task.bounds, **arguments, seed=seed) for seed in range(10)]
-    assert sum(result.feasible and bands.distance(name, result.F) <= bands.ON_FRONT for result in results) >= 9
+    results = (mc.minimize(task.fun, task.bounds, **arguments, seed=seed) for seed in range(10))
+    assert at_least(9, (result.feasible and bands.distance(name, result.F) <= bands.ON_FRONT for result in results))
 
 
 @unsanitized
