@@ -5,6 +5,7 @@ import reference
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
+from support import LEVELS
 
 import moea_c as mc
 
@@ -31,7 +32,7 @@ def shapes(rng, n, m):
 def test_ranks_and_mask_equal_brute_force_at_every_level(n, m, monkeypatch):
     for F in shapes(np.random.default_rng(n + m), n, m):
         expected = reference.rank(F)
-        for level in ["baseline", "avx2", "avx512"]:
+        for level in LEVELS:
             monkeypatch.setenv("MOEA_C_SIMD", level)
             np.testing.assert_array_equal(mc.pareto_rank(F), expected)
             np.testing.assert_array_equal(mc.is_nondominated(F), expected == 0)
@@ -41,15 +42,18 @@ def test_ranks_and_mask_equal_brute_force_at_every_level(n, m, monkeypatch):
 
 @pytest.mark.parametrize("n", [16384, 16385, 32768, 32769, 300_000])
 @pytest.mark.parametrize("m", [2, 3])
-def test_large_tables_rank_as_moocore_does(n, m, level):
+def test_large_tables_rank_as_moocore_does(n, m, monkeypatch):
     import moocore
 
     rng = np.random.default_rng(n)
     F = rng.random((n, m))
     F[:, -1] += 30 * (1 - F[:, :-1]).sum(axis=1) * (n > 40_000)  # few fronts, or moocore takes long
     F = F.round(4)
-    np.testing.assert_array_equal(mc.pareto_rank(F), moocore.pareto_rank(F))
-    np.testing.assert_array_equal(mc.is_nondominated(F), moocore.is_nondominated(F, keep_weakly=True))
+    rank, mask = moocore.pareto_rank(F), moocore.is_nondominated(F, keep_weakly=True)
+    for level in LEVELS:
+        monkeypatch.setenv("MOEA_C_SIMD", level)
+        np.testing.assert_array_equal(mc.pareto_rank(F), rank)
+        np.testing.assert_array_equal(mc.is_nondominated(F), mask)
 
 
 @pytest.mark.parametrize(("n", "m"), [(32768, 4), (32769, 4), (34_001, 8), (34_001, 9), (70_003, 5)])
@@ -65,7 +69,7 @@ def test_many_rows_of_many_objectives_meet_the_definition_of_a_rank(n, m, monkey
         for row in [*rng.integers(n, size=150), rank.argmax()]:
             no_worse = np.flatnonzero((columns <= F[row, :, None]).all(axis=0))
             assert rank[row] == 1 + rank[no_worse[(F[no_worse] != F[row]).any(axis=1)]].max(initial=-1)
-        monkeypatch.setenv("MOEA_C_SIMD", rng.choice(["baseline", "avx2", "avx512"]))
+        monkeypatch.setenv("MOEA_C_SIMD", rng.choice(LEVELS))
         np.testing.assert_array_equal(mc.is_nondominated(F), rank == 0)
         np.testing.assert_array_equal(rank[mc.select(F, n // 3)], np.sort(rank)[: n // 3])
 

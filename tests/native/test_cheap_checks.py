@@ -40,19 +40,17 @@ def test_the_check_leads_every_seed_to_the_ball(n_obj):
         np.testing.assert_array_equal(np.isnan(F).all(axis=1), G[:, 0] > 0)
 
 
-@pytest.mark.parametrize("n_obj", [2, None])
 @pytest.mark.parametrize("noisy", [False, True])
 @one_of_each_kind
 @unsanitized
-def test_every_algorithm_does_as_well_as_with_infinite_objectives(algorithm, n_obj, noisy):
+def test_every_algorithm_does_as_well_as_with_infinite_objectives(algorithm, noisy):
     options = {"algorithm": replace(algorithm, pop_size=20), "n_constraints": 1, "noisy": noisy}
     options["max_evals"] = evals(algorithm, 1000)
-    ours = [mc.minimize(checked, BOX, n_obj=n_obj, seed=seed, **options) for seed in range(3)]
-    theirs = [mc.minimize(with_infinities, BOX, seed=seed, **options) for seed in range(3)]
-    assert [result.n_failed for result in ours] == [0] * 3
-    assert (
-        np.median([result.G.min() for result in ours]) < max(np.median([result.G.min() for result in theirs]), 0) + 0.05
-    )
+    theirs = np.median([mc.minimize(with_infinities, BOX, seed=seed, **options).G.min() for seed in range(3)])
+    for n_obj in (2, None):
+        ours = [mc.minimize(checked, BOX, n_obj=n_obj, seed=seed, **options) for seed in range(3)]
+        assert [result.n_failed for result in ours] == [0] * 3
+        assert np.median([result.G.min() for result in ours]) < max(theirs, 0) + 0.05
 
 
 def in_a_dict(x):
