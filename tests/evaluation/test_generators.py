@@ -1,7 +1,6 @@
-"""Random generators that workers have copies of. The functions are at the top level, so that any pool can send them."""
+"""Random generators that workers have copies of."""
 
 import contextlib
-import functools
 import multiprocessing
 import random
 import threading
@@ -9,13 +8,23 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from drawing import (
+    N_EVALS,
+    Model,
+    draws,
+    draws_from_the_module,
+    draws_from_what_it_loads,
+    draws_late,
+    draws_many,
+    makes_its_own,
+    seeds_anew,
+    spawns,
+)
 from support import linux_only, local_cluster, need, posix_only, unsanitized
 
 import moea_c as mc
 
 pytestmark = [unsanitized, pytest.mark.filterwarnings("ignore:a batch of")]
-N_EVALS = 40
-OF_THE_MODULE = np.random.default_rng(0)
 
 
 def noise(fun, workers, *args, **options):
@@ -53,48 +62,6 @@ def copying_pool(request):
         yield pool
 
 
-class Model:
-    def __init__(self, generator):
-        self.parts = {"sensor": [generator]}
-
-    def __call__(self, x):
-        return self.parts["sensor"][0].random()
-
-
-def draws(x, generator):
-    return generator.random()
-
-
-def draws_many(x, generator):
-    return generator.normal(size=300_000).mean()
-
-
-def spawns(x, generator):
-    return np.random.default_rng(generator.spawn(1)[0]).random()
-
-
-def seeds_anew(x, generator=np.random):
-    generator.seed(int(x[0] * 1e9) + 1)
-    return generator.random()
-
-
-def makes_its_own(x, unused=None):
-    return np.random.default_rng(0).random() + x[0]
-
-
-def draws_from_the_module(x):
-    return OF_THE_MODULE.random()
-
-
-@functools.cache
-def loaded():
-    return np.random.default_rng(0)
-
-
-def draws_from_what_it_loads(x):
-    return loaded().random()
-
-
 @pytest.mark.parametrize(
     "call",
     [
@@ -115,10 +82,6 @@ def test_a_generator_that_is_sent_to_the_workers_is_refused(copying_pool, call):
 def test_a_generator_that_is_first_drawn_from_late_in_the_run_is_refused():
     with process_pool(1) as pool, refused():
         noise(draws_late, pool, np.random.default_rng(0))
-
-
-def draws_late(x, generator):
-    return generator.random() if mc.evaluation_number() > N_EVALS / 2 else x[0]
 
 
 @pytest.mark.parametrize(

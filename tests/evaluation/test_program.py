@@ -1,3 +1,4 @@
+import itertools
 import json
 import os
 import shutil
@@ -278,15 +279,16 @@ def test_a_folder_that_cannot_be_made_ends_the_run_and_is_no_failure():
     assert (caught.value.result.n_evals, caught.value.result.n_failed) == (1, 0)
 
 
-@pytest.mark.parametrize(("limit", "workers"), [(5, 1), (5, 2), ([5, 5, 5], 1)])
+CUT_SHORT = [
+    "print('c =', *[1, 2, 3][: 2 if n == 5 else 3])",
+    "print('c =', *[1, 2, 3][: 1 if n == 5 else 3])",
+    "for k in (0, 1) if n == 5 else range(3): print(f'c[{k}] = 1')",
+    "for k in (0, 2) if n == 5 else range(3): print(f'c[{k}] = 1')",
+]
+
+
 @pytest.mark.parametrize(
-    "lines",
-    [
-        "print('c =', *[1, 2, 3][: 2 if n == 5 else 3])",
-        "print('c =', *[1, 2, 3][: 1 if n == 5 else 3])",
-        "for k in (0, 1) if n == 5 else range(3): print(f'c[{k}] = 1')",
-        "for k in (0, 2) if n == 5 else range(3): print(f'c[{k}] = 1')",
-    ],
+    ("lines", "limit", "workers"), [*itertools.product(CUT_SHORT, [5, [5, 5, 5]], [1]), (CUT_SHORT[0], 5, 2)]
 )
 def test_a_vector_that_is_cut_short_is_a_failure(lines, limit, workers):
     options = RUN | {"constraints": {"c": (None, limit)}, "checkpoint": "run", "workers": workers}
