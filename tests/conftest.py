@@ -1,3 +1,4 @@
+import gc
 import os
 from types import SimpleNamespace
 from unittest import mock
@@ -13,6 +14,8 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck), max_examples=60
 )
 settings.load_profile("seeded")
+# Collecting garbage after every 700 new objects would take a tenth of the time, among so many tests and libraries.
+gc.set_threshold(50_000)
 
 
 @pytest.hookimpl(wrapper=True)
