@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import functools
+import graphlib
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
@@ -16,26 +18,29 @@ ARRAYS = ("condition_variable", "condition_decider", "condition_lower", "conditi
 CONDITIONS = "conditions"  # the key of `Conditions.rows` among a result's facts
 
 _Range: TypeAlias = tuple[float, float]
-# By a column's name: its number, and its value in X for each option, or None for an integer.
+# By a column's name: its number, and the option for each of its values in X, or None for an integer.
 Deciders: TypeAlias = Mapping[str, tuple[int, Mapping[float, Any] | None]]
 
 
-def _ranges(given: Any, options: Mapping[float, Any] | None, source: str) -> Iterator[_Range]:
-    """The values of X that one key of `when` allows. The core checks those of an integer."""
-    values = given if isinstance(given, range | tuple | list) else [given]
+def _values(given: Any, options: Mapping[float, Any] | None) -> Sequence[Any]:
+    """What one key of `when` lists. For an integer, a range without gaps is one item."""
+    is_span = options is None and isinstance(given, range) and given.step == 1 and given
+    return given if isinstance(given, range | tuple | list) and not is_span else [given]
+
+
+def _ranges(values: Sequence[Any], in_x: Mapping[tuple[bool, Any], float], source: str) -> Iterator[_Range]:
+    """The values of X that one key of `when` allows. `in_x` is empty for an integer, whose values the core checks."""
     if not values:
         raise ValueError(f"{source} has no value, so it can never hold")
-    if options is None and isinstance(values, range) and values.step == 1:
-        yield values[0], values[-1]
-        return
-    in_x = {(isinstance(option, bool), option): x for x, option in (options or {}).items()}
     for value in values:
-        x = value if options is None and is_number(value) else in_x.get((isinstance(value, bool), value))
-        if x is None:
-            expected = f"one of {shown(list(options.values()))}" if options else "a whole number"
+        if isinstance(value, range):
+            yield value[0], value[-1]
+        elif (x := value if not in_x and is_number(value) else in_x.get((isinstance(value, bool), value))) is not None:
+            yield x, x
+        else:
+            expected = f"one of {shown([option for _, option in in_x])}" if in_x else "a whole number"
             raise ValueError(f"{source} has {shown(value)}, which is not {expected}")
-        yield x, x
-    if options is None and isinstance(values, tuple) and len(values) == 2 and values[1] - values[0] > 1:
+    if not in_x and isinstance(values, tuple) and len(values) == 2 and values[1] - values[0] > 1:
         raise ValueError(
             f"{source} is {values}, which could be two values or all between them. "
             f"Write {list(values)}, or range({values[0]}, {values[1] + 1})"
@@ -44,9 +49,15 @@ def _ranges(given: Any, options: Mapping[float, Any] | None, source: str) -> Ite
 
 def read_conditions(kinds: Sequence[Any], names: Sequence[str], deciders: Deciders) -> dict[str, Any]:
     """The arrays of the C problem, for the entries of `bounds` and their names."""
+
+    @functools.cache
+    def in_x(key: str) -> dict[tuple[bool, Any], float]:
+        return {(isinstance(option, bool), option): x for x, option in (deciders[key][1] or {}).items()}
+
     rows, start = list[tuple[int, int, float, float]](), 0
     for kind, name in zip(kinds, names, strict=True):
         when, size = (kind.when, kind.size or 1) if isinstance(kind, Kind) else (None, 1)
+        columns = range(start, start + (1 if isinstance(kind, Permutation) else size))
         for key, given in (when or {}).items():
             if key not in deciders:
                 raise ValueError(
@@ -54,8 +65,13 @@ def read_conditions(kinds: Sequence[Any], names: Sequence[str], deciders: Decide
                     f"column of such. Those are {shown(list(deciders))}"
                 )
             decider, options = deciders[key]
-            ranges = list(_ranges(given, options, f"the condition of {name!r} on {key!r}"))
-            columns = range(start, start + (1 if isinstance(kind, Permutation) else size))
+            values, source = _values(given, options), f"the condition of {name!r} on {key!r}"
+            if values[(constants.MAX_CONDITIONS - len(rows)) // len(columns) :]:  # a range may be too long for len
+                raise ValueError(
+                    f"with {source}, there are more than {constants.MAX_CONDITIONS:,} conditions: one for each column "
+                    "and value. A range of an Integer's values counts as one if it has no gaps"
+                )
+            ranges = list(_ranges(values, in_x(key), source))
             rows += [(column, decider, *ends) for column in columns for ends in ranges]
         start += size
     return dict(zip(ARRAYS, map(np.array, zip(*rows, strict=True), (np.uintp, np.uintp, float, float)), strict=False))
@@ -66,7 +82,7 @@ def _widened(problem: Mapping[str, Any], decider: int, low: float, high: float) 
     if count := problem["n_options"][decider]:
         first = int(problem["n_options"][:decider].sum())
         levels = problem["options"][first : first + int(count)]
-        below, above = max(levels[levels < low], default=-math.inf), min(levels[levels > high], default=math.inf)
+        below, above = levels[levels < low].max(initial=-math.inf), levels[levels > high].min(initial=math.inf)
     else:
         step = problem["step"][decider] or 1
         below = low - step if low - step >= problem["lower"][decider] else -math.inf
@@ -90,11 +106,11 @@ class Conditions:
     def of(cls, problem: Mapping[str, Any]) -> Conditions:
         if not len(problem.get(ARRAYS[0], ())):
             return cls([])
-        rows = []
+        rows, widened = [], functools.cache(functools.partial(_widened, problem))
         for first, decider, low, high in zip(*(problem[key].tolist() for key in ARRAYS), strict=True):
             is_order = problem["kind"][first] == constants.KIND_PERMUTATION
             columns = range(first, first + 1 + int(problem["upper"][first] if is_order else 0))
-            rows += [[column, decider, *_widened(problem, decider, low, high)] for column in columns]
+            rows += [[column, decider, *widened(decider, low, high)] for column in columns]
         return cls(rows)
 
     def __bool__(self) -> bool:
@@ -103,17 +119,26 @@ class Conditions:
     def __contains__(self, column: int) -> bool:
         return column in self._own
 
+    @functools.cached_property
+    def _in_order(self) -> list[int]:
+        """The columns that have conditions, each after its deciders."""
+        return [column for column in graphlib.TopologicalSorter(self._own).static_order() if column in self._own]
+
     def idle(self, X: Floats) -> Flags:
         """For one design or several, whether each variable does not apply. Those that a NaN decides on do not."""
-        idle = np.zeros(X.shape, bool)
-        for column, own in self._own.items():
-            for decider, ranges in own.items():
-                x = X[..., decider]
-                idle[..., column] |= ~np.any([(low <= x) & (x <= high) for low, high in ranges], axis=0)
-        count = 0
-        while count < (count := int(np.count_nonzero(idle))):  # along the chains
-            for column, own in self._own.items():
-                idle[..., column] |= idle[..., list(own)].any(axis=-1)
+        idle, applies = np.zeros(X.shape, bool), dict[int, Any]()
+        if not self.rows:
+            return idle
+        columns = X.tolist() if X.ndim == 1 else X.T  # for one design, Python's floats are far quicker than NumPy's
+        for column in self._in_order:
+            holds_all: Any = True
+            for decider, ranges in self._own[column].items():
+                x, holds = columns[decider], False
+                for low, high in ranges:
+                    holds = holds | ((low <= x) & (x <= high))
+                holds_all = holds_all & holds & applies.get(decider, True)
+            applies[column] = holds_all
+        idle.T[self._in_order] = ~np.array(list(applies.values()), bool)
         return idle
 
     def blanked(self, X: Floats) -> Floats:

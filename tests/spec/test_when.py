@@ -279,3 +279,19 @@ def test_a_program_gets_the_value_in_x(tmp_path):
     program = mc.Program([sys.executable, "-Sc", "print('f =', {{n}})  # {{on}}"], folder=tmp_path)
     history = mc.minimize(program, bounds, obj_names=["f"], noisy=False, max_evals=10).history
     assert sorted(np.c_[history.X, history.F].tolist()) == [[0, 4, 4], [1, 4, 4], [1, 5, 5]]
+
+
+@pytest.mark.parametrize(("size", "values"), [(None, range(0, 10**9, 2)), (100_000, list(range(101)))])
+def test_too_many_conditions_are_refused_before_they_are_listed(size, values):
+    bounds = {"n": mc.Integer(0, 10**9), "x": mc.Real(0, 1, size=size, when={"n": values})}
+    with pytest.raises(ValueError, match="of 'x' on 'n', there are more than 10,000,000 conditions"):
+        optimizer(bounds)
+
+
+def test_a_chain_may_be_stated_from_its_end():
+    switches = {f"on{k}": mc.Integer(0, 1, when={f"on{k + 1}": 0} if k < 4 else None) for k in range(5)}
+    study = optimizer(switches)
+    X = study.ask(20)
+    expected = [[bool(x[k + 1 :].any()) for k in range(5)] for x in X]
+    assert [[value is None for value in design.values()] for design in study.decode(X)] == expected
+    assert study.to_frame(X).isna().to_numpy().tolist() == expected
