@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from .._native.core import constants
 from .._tables import inputs
 from .._tables.carriers import Labelled, labelled
 from .._tables.inputs import Floats, shown
@@ -58,6 +59,11 @@ class Reader:
     def read(self, given: Any) -> Floats:
         """A new array. None stands for NaN, as a whole or in part."""
         n_rows = self.n_obj + len(self.outputs.constraints.names)
+        if n_rows * len(self.variables.names) > constants.MAX_DERIVATIVES:  # the outputs may have only just been seen
+            raise ValueError(
+                f"{self.source} would have {n_rows:,} rows of {len(self.variables.names):,} values, and the limit is "
+                f"{constants.MAX_DERIVATIVES:,} values"
+            )
         J = np.empty((*(() if self.n is None else (self.n,)), n_rows, len(self.variables.names)))
         if type(given) is np.ndarray and given.shape == J.shape and given.dtype == J.dtype:
             self._check_row_order(slice(0, n_rows))

@@ -70,3 +70,11 @@ def test_a_vector_past_the_limit_is_refused_before_its_elements_are_named(states
         assert tracemalloc.get_traced_memory()[1] < 50 * TOO_MANY  # a name takes 60 bytes
     finally:
         tracemalloc.stop()
+
+
+def test_derivatives_of_a_vector_that_turns_out_too_long_are_refused_before_they_take_memory():
+    def fun(x):
+        return {"a": x[0], "b": x[1], "s": x}, {"a": x, "b": x, "s": None}
+
+    with pytest.raises(ValueError, match="must be at most 10000000; got 100000 x 100002"):
+        mc.minimize(fun, [(0, 1)] * 100_000, jac=True, obj_names=["a", "b"], constraints={"s": (None, 1)})
