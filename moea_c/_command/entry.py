@@ -66,6 +66,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt as interrupt:
         remark("interrupted. Every finished evaluation is recorded")
         return int(getattr(interrupt, "code", INTERRUPTED))  # that of SIGTERM has a code
-    except (OSError, ValueError, RuntimeError, ImportError, MemoryError) as error:
+    except MemoryError as error:
+        remark(str(error) or "out of memory")  # Python's own has no text
+        return ERROR
+    except (OSError, ValueError, RuntimeError, ImportError) as error:
         remark(f"{error.filename}: {error.strerror}" if isinstance(error, OSError) and error.filename else error)
         return ERROR

@@ -15,7 +15,9 @@ from typing import TypeVar
 from .._tables.inputs import FilePath, shown
 
 _T = TypeVar("_T")
-STUDY, RESULT = b"MOEA-C", b"MOEA-R"
+OURS = b"MOEA-"
+STUDY, RESULT = OURS + b"C", OURS + b"R"
+_HEAD_BYTES = 4096  # of a foreign file, which may be huge; enough for a parser to say that it is foreign
 _PAUSES = (0.01, 0.03, 0.1, 0.3)
 _LOST_WRITE = (errno.EIO, errno.ENOSPC)  # not refusals: a second attempt to sync could report success without the data
 
@@ -30,7 +32,7 @@ def real_path(path: FilePath) -> str:
 def read(path: FilePath, parse: Callable[[bytes], _T]) -> _T:
     """Parse a file; a `ValueError` then names it."""
     with open(real_path(path), "rb") as file:
-        data = file.read()
+        data = file.read() if OURS.startswith(file.peek()[: len(OURS)]) else file.read(_HEAD_BYTES)
     try:
         return parse(data)
     except ValueError as error:

@@ -294,7 +294,7 @@ class Optimizer:
             try:
                 return engine.save_to(target)
             except ValueError as error:
-                if not files.kind_of(target).startswith(b"MOEA-"):
+                if not files.kind_of(target).startswith(files.OURS):
                     raise
                 cause = error if isinstance(error, OtherStudyError) else f"{target} holds a result, or is damaged"
             engine.save_to(beside := files.free_name_beside(target))
