@@ -58,6 +58,11 @@ class RecordView:
 
     def __init__(self, engine: Engine, lock: threading.RLock) -> None:
         self._lock, self._source = lock, cast("Engine | tuple[Evaluations, Evaluations]", engine)
+        self._last_id, self._pending = 0, frozenset[int]()  # when the latest result was made
+
+    def shows_any(self, ids: Ids) -> bool:
+        """Whether the history of a result has one of these rows."""
+        return any(id <= self._last_id and id not in self._pending for id in ids.tolist())
 
     def _read(self) -> tuple[Evaluations, Evaluations]:
         with self._lock:
@@ -71,14 +76,16 @@ class RecordView:
     def log_for_later(self, engine: Engine) -> Log | Callable[[], Log]:
         """The log as it is now. Rows that were recalled or cancelled could not be told apart later."""
         now, pending = engine.progress(), engine.rows(constants.PART_PENDING)[5]
+        self._last_id, self._pending = now["last_id"], frozenset(pending.tolist())
         read = functools.partial(self._log, now["last_id"], now["n_given"], pending)
         return read if now["n_evals"] + len(pending) == now["last_id"] else read()
 
     def _log(self, last_id: int, n_given: int, pending: NDArray[np.int64]) -> Log:
-        counted, given = self._read()
+        counted, given = read = self._read()
         ids, given_ids = cast(Ids, counted.ids), cast(Ids, given.ids)
         was_there = (ids <= last_id) & ~np.isin(ids, pending)
-        counted, given = counted.only(was_there), given.only(-given_ids <= n_given)
+        is_own_copy = read is not self._source and was_there.all()
+        counted, given = counted if is_own_copy else counted.only(was_there), given.only(-given_ids <= n_given)
         errors = {row: error for row, error in enumerate(counted.errors or ()) if error}
         timeouts = np.flatnonzero(counted.status == constants.ROW_TIMEOUT).tolist()
         return Log(

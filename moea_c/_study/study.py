@@ -138,6 +138,6 @@ class _Views:
 
     def freeze(self, ids: Ids | None) -> None:
         view = self._view and self._view()
-        if view and (ids is None or not np.isin(ids, self._engine.rows(constants.PART_PENDING)[5]).all()):
+        if view and (ids is None or view.shows_any(ids)):
             view.freeze()
             self._view = None
