@@ -6,6 +6,7 @@ import warnings
 
 import numpy as np
 import pytest
+from counting import count_calls
 from support import evals, need, unsanitized
 
 import moea_c as mc
@@ -331,3 +332,26 @@ def test_a_pruner_that_shows_it_only_some_trials():
 def test_a_wrong_argument_is_named_at_once(arguments):
     with pytest.raises((TypeError, ValueError), match=f"{next(iter(arguments))} must be"):
         Sampler(**arguments)
+
+
+def test_a_trial_takes_no_more_calls_in_a_long_study_though_an_early_one_never_ends():
+    def calls(n):
+        study = study_of(bowl, 20, algorithm=mc.NSGA2(pop_size=10))
+        study.ask()
+        study.optimize(bowl, n)
+        return count_calls(lambda: study.optimize(bowl, 10))
+
+    assert calls(600) < 1.2 * calls(20)
+
+
+def test_constraints_are_not_compared_in_all_pairs():
+    def calls(n):
+        def objective(trial):
+            value = bowl(trial)
+            for k in range(n):
+                trial.set_constraint(f"g{k}", value * k - 1)
+            return value
+
+        return count_calls(lambda: study_of(objective, 3, algorithm=mc.NSGA2()))
+
+    assert calls(800) < 12 * calls(100)
