@@ -33,7 +33,11 @@ class Team:
 
     def __init__(self, ranks: Ranks) -> None:
         self._mpi = load_mpi()
-        self._comm, arrival = (self._mpi.COMM_WORLD if ranks.comm is None else ranks.comm).Idup()
+        given = self._mpi.COMM_WORLD if ranks.comm is None else ranks.comm
+        # Our messages need the plain class: in a subclass such as pkl5's, they have other requests. A group's
+        # communicator keeps the user's class, unless that is one of a topology, which a part does not have.
+        kind = self._mpi.Intracomm if isinstance(given, self._mpi.Topocomm) else type(given)
+        self._comm, arrival = self._mpi.Intracomm(given).Idup()
         wait_for(arrival.Test)
         self.is_first, self._has_begun, self._has_reported = self._comm.rank == 0, False, False
         with contextlib.ExitStack() as cleanup:
@@ -43,7 +47,7 @@ class Team:
             self.signals = cleanup.enter_context(Deferred(group.GRACE_SECONDS if size > 1 else 0))
             self._orders, self._answers = (Mailbox(self._comm, tag, self.signals) for tag in (ORDERS, ANSWERS))
             self.group = cleanup.enter_context(
-                contextlib.closing(group.Group(self._comm, size, self._orders, self.signals))
+                contextlib.closing(group.Group(self._comm, size, kind, self._orders, self.signals))
             )
             self._cleanup = cleanup.pop_all()
 

@@ -11,6 +11,7 @@ from unittest import mock
 import numpy as np
 import pytest
 from mpi4py import MPI
+from mpi4py.util import pkl5
 from support import ROOT, assert_same_run, wait_until
 
 import moea_c as mc
@@ -60,6 +61,16 @@ def groups_of_any_size_give_a_serial_run():
         size = per_design or WORLD.size
         assert calls
         assert sorted(WORLD.allreduce(calls)) == sorted([(size, number) for number in range(1, 33)] * size)
+
+
+def a_communicator_may_be_of_a_subclass():
+    for comm, kind in [(pkl5.Intracomm(WORLD), pkl5.Intracomm), (WORLD.Create_cart([WORLD.size]), MPI.Intracomm)]:
+
+        def fun(own, x, kind=kind):
+            assert type(own) is kind
+            return together(own, x)
+
+        assert_same_run(mc.minimize(fun, BOUNDS, workers=mc.Ranks(comm), **OPTIONS), serial())
 
 
 def mpi_without_threads_gives_a_serial_run():

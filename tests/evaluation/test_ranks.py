@@ -34,6 +34,7 @@ def test_two_ranks():
     check(
         2,
         "every_form_of_function_gets_its_communicator",
+        "a_communicator_may_be_of_a_subclass",
         "the_first_rank_decides_when_to_stop",
         "idle_ranks_sleep",
         "the_example_in_the_docs_works",

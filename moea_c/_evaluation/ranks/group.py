@@ -40,11 +40,12 @@ def abort(comm: Any, error: BaseException, cause: str) -> None:
 
 
 class Group:
-    def __init__(self, everyone: Any, size: int, mailbox: Mailbox, signals: Signals) -> None:
+    def __init__(self, everyone: Any, size: int, kind: type, mailbox: Mailbox, signals: Signals) -> None:
+        """`kind` is the class of the communicator that the user's functions get."""
         self._everyone, self._mailbox, self._signals = everyone, mailbox, signals
         self._ours = everyone.Split(everyone.rank // size, everyone.rank)
         self._theirs, self._longest = self._ours.Dup(), 0.0
-        self.comm = Setup(lambda: self._theirs)  # for the user's functions
+        self.comm = Setup(lambda: kind(self._theirs))
         self._setup: Setup | None = None
         self._functions: dict[str, tuple[Callable[..., Any], tuple[Any, ...]]] = {}
 
