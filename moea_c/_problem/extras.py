@@ -10,6 +10,8 @@ import numbers
 from collections.abc import Collection, Mapping
 from typing import Any, TypeAlias
 
+import numpy as np
+
 from .._tables.messages import counted, refuse, shown
 from .._tables.units import has_unit
 from .._tables.values import scalar
@@ -53,6 +55,8 @@ def _extra(given: Any, label: str, source: str) -> Any:
     value = scalar(given)
     if value is None or isinstance(value, str | bool):
         return value
+    if isinstance(value, np.datetime64 | np.timedelta64):  # NumPy counts a duration among the whole numbers
+        return None if np.isnat(value) else str(value)
     if isinstance(value, numbers.Real):
         return int(value) if isinstance(value, numbers.Integral) else float(value)
     is_quantity = has_unit(value) and not getattr(value, "ndim", 0)

@@ -117,8 +117,13 @@ def _of_frame(table: Any, names: Names | None) -> Labelled | None:
         return Labelled.of(labels, (np.asarray(table[label]) for label in labels))
     index = nw.maybe_get_index(frame) if names is None or len(frame) < 2 * len(names.names) else None
     rows = [] if index is None else [Labelled.of(index, frame.to_numpy())]
-    columns = (np.asarray(column.to_native()) for column in frame.iter_columns())  # to_numpy drops a time zone
-    return _of_axes(Labelled.of(frame.columns, columns), rows, names)
+
+    def values_of(column: Any) -> Any:
+        """As an array, a column may lose its time zone, and one of pyarrow has a category in place of each null."""
+        is_at_risk = column.dtype == nw.Categorical or getattr(column.dtype, "time_zone", None)
+        return np.array(column.to_list(), object) if is_at_risk else np.asarray(column.to_native())
+
+    return _of_axes(Labelled.of(frame.columns, map(values_of, frame.iter_columns())), rows, names)
 
 
 def _of_xarray(array: Any, names: Names | None) -> Labelled | None:
@@ -195,7 +200,7 @@ def labelled(value: Any, names: Names | None, *, nested: bool = False) -> Labell
         return _of_xarray(value, names)
     if hasattr(value, "keys") and hasattr(value, "index") and getattr(value, "ndim", None) == 1:
         return _of_series(value, names)
-    if hasattr(value, "columns") and hasattr(value, "shape"):
+    if hasattr(value, "shape") and hasattr(value, "columns"):  # a lazy frame has no shape, and works for its columns
         return _of_frame(value, names)
     if hasattr(value, "keys") and hasattr(value, "__getitem__"):  # such as a row of SQLite, or a table of astropy
         return Labelled.of(labels := list(value.keys()), (value[label] for label in labels))

@@ -207,3 +207,32 @@ def test_a_time_keeps_its_zone():
 def test_a_long_log_is_kept():
     log = "iteration 1: residual 0.5\n" * 200_000
     assert mc.minimize(lambda x: {"a": 1, "b": 1, "log": log}, SQUARE, **RUN | {"max_evals": 2}).extras["log"][0] == log
+
+
+def extra_in(table):
+    optimizer = mc.Optimizer({"x": (0, 1)}, obj_names=["f"])
+    optimizer.tell(table)
+    return optimizer.result().history.extras["note"].tolist()
+
+
+@pytest.mark.parametrize("library", ["pandas", "polars", "pyarrow"])
+def test_categories_time_zones_and_durations_are_kept_as_a_table_has_them(library):
+    pa = need("pyarrow")
+    convert = {"pandas": pa.Table.to_pandas, "polars": need("polars").DataFrame, "pyarrow": lambda table: table}[
+        library
+    ]
+
+    def kept(column):
+        return extra_in(convert(pa.table({"x": [0.1, 0.2], "f": [1, 2], "note": column})))
+
+    first, second = kept(pa.array(["steel", None]).dictionary_encode())
+    assert (first, pd.isna(second)) == ("steel", True)
+    assert kept(pa.array([0, None], pa.timestamp("ms", "Asia/Tokyo"))) == ["1970-01-01 09:00:00+09:00", None]
+    assert kept(pa.array([1500, None], pa.duration("ms"))) == ["1500 milliseconds", None]
+
+
+def test_a_null_among_categories_is_not_taken_for_an_option():
+    pa = need("pyarrow")
+    table = pa.table({"alloy": pa.array(["tin", None]).dictionary_encode(), "f": [1, 1]})
+    with pytest.raises(ValueError, match="'alloy' in X is None"):
+        mc.Optimizer({"alloy": mc.Choice(["tin", "lead"])}, obj_names=["f"]).tell(table)
