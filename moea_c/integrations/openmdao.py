@@ -212,6 +212,11 @@ class Driver(host.Driver):  # type: ignore[misc]
             )
         )
 
+    @host.DriverResult.track_stats(kind="deriv")  # type: ignore[untyped-decorator]
+    def _counted(self, compute: Callable[[], _Floats | None]) -> _Floats | None:
+        """So that `result` has the number and the time of the totals, as with any driver."""
+        return compute()
+
     def _jac(self) -> Callable[[_Floats], _Floats | None]:
         """It is called straight after `_evaluate`, so the model is at its design."""
         outputs = [each.key for each in self._objectives + self._constraints]
@@ -219,7 +224,7 @@ class Driver(host.Driver):  # type: ignore[misc]
         compute = totals(self._problem(), outputs, [each.key for each in self._variables if not each.is_whole])
 
         def jac(x: _Floats) -> _Floats | None:
-            if (found := compute()) is None:
+            if (found := self._counted(compute)) is None:
                 return None
             J = np.zeros((len(found), len(x)))
             J[:, is_real] = found

@@ -181,3 +181,12 @@ def test_the_options_decide_too(uses_totals):
     for options in ({"jac": False}, {"algorithm": mc.NSGA2()}, {"noisy": True}, {"setup": {"derivatives": False}}):
         assert not uses_totals(model(), **options)
     assert uses_totals(model_with(Bare(("*", {"method": "fd"}))), jac=True)
+
+
+@pytest.mark.parametrize("jac", [True, False])
+def test_the_driver_s_result_counts_them(jac):
+    prob = model_with(om.ExecComp("y = a * b"))
+    prob.driver = Driver(algorithm=mc.Adaptive(10), max_evals=30, jac=jac, seed=1)
+    prob.setup()
+    result = prob.run_driver()
+    assert (result.deriv_evals > 0, result.deriv_time > 0) == (jac, jac)
