@@ -67,7 +67,11 @@ def _sync(descriptor: int) -> None:
             except OSError as error:
                 if error.errno in _LOST_WRITE:
                     raise
-    os.fsync(descriptor)
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        if error.errno != errno.EINVAL:  # which a file system gives if it cannot sync at all
+            raise
 
 
 def _replace(draft: str, target: str) -> None:
