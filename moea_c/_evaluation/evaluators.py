@@ -198,7 +198,7 @@ class BatchEvaluator(Evaluator):
     args: tuple[Any, ...]
 
     def evaluate(self, X: Floats, n_obj: int | None, deadline: float, call: Call) -> Answer:
-        splitter = self.jac and Splitter(self.jac, self.fun, self.outputs, call)
+        splitter = Splitter(self.jac, self.fun, self.outputs, call) if self.jac else None
         found = self.values(X, n_obj, deadline, call, splitter)
         answer = found if isinstance(found, Answer) else Answer(*found, layout=self.outputs.layout)
         if not splitter or not len(answer.F):

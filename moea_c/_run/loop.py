@@ -163,7 +163,7 @@ class Loop:
                 with lock:
                     engine.tell(None, answer[0], answer[1], None, end - start if is_timed else None, ids)
             else:
-                answer = Answer(*answer, layout=layout) if type(answer) is tuple else answer
+                answer = Answer(answer[0], answer[1], layout=layout) if type(answer) is tuple else answer
                 answer.seconds = end - start
                 if not self._is_usual(answer, (len(X), n_obj)):
                     return self._record(Request(X, ids, call.wanted), answer)
