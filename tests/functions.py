@@ -4,6 +4,7 @@ import math
 import os
 import signal
 import sys
+import threading
 import time
 
 import numpy as np
@@ -53,6 +54,21 @@ child = subprocess.Popen([sys.executable, "-S", "-c", "import time; time.sleep(9
 print(child.pid, file=open(sys.argv[1], "a"), flush=True)
 {after}"""
     return [sys.executable, "-S", "-c", script, folder / "pids"]
+
+
+def make_model():
+    return {"lock": threading.Lock(), "name": os.urandom(8).hex(), "home": f"{os.getpid()} {threading.get_ident()}"}
+
+
+def use_model(model, x, shift=0):
+    assert model["home"] == f"{os.getpid()} {threading.get_ident()}"
+    return {
+        "a": x[0],
+        "b": 1 - x[0] + shift,
+        "model": model["name"],
+        "home": model["home"],
+        "n": mc.evaluation_number(),
+    }
 
 
 MODELS = {

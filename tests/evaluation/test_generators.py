@@ -48,7 +48,6 @@ def dask_client(**options):
 
 
 POOLS = {
-    "count": lambda: contextlib.nullcontext(2),
     "executor": lambda: process_pool(1),
     "Dask's threads": lambda: dask_client(n_workers=1, threads_per_worker=2, processes=False, protocol="tcp"),
 }
@@ -77,6 +76,13 @@ def test_a_generator_that_is_sent_to_the_workers_is_refused(copying_pool, call):
     with refused() as caught:
         noise(call[0], copying_pool, *call[1:])
     assert 0 < caught.value.result.n_evals < N_EVALS
+
+
+def test_workers_of_our_own_are_watched_too():
+    with refused() as caught:
+        noise(draws, 2, np.random.default_rng(0))
+    assert 0 < caught.value.result.n_evals < N_EVALS
+    np.testing.assert_array_equal(noise(seeds_anew, 2, random.Random(0)), noise(seeds_anew, 1, random.Random(0)))
 
 
 def test_a_generator_that_is_first_drawn_from_late_in_the_run_is_refused():

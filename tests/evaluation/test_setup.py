@@ -1,35 +1,18 @@
 """`setup=` and `evaluation_number()`, in every kind of worker."""
 
 import contextlib
-import os
-import threading
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
 
 import numpy as np
 import pytest
+from functions import SQUARE, make_model, use_model
 from support import need
 
 import moea_c as mc
 
-SQUARE = [(0, 1)] * 2
 RUN = {"obj_names": ["a", "b"], "max_evals": 40, "seed": 1, "history": True}
-
-
-def make_model():
-    return {"lock": threading.Lock(), "name": os.urandom(8).hex(), "home": f"{os.getpid()} {threading.get_ident()}"}
-
-
-def use_model(model, x, shift=0):
-    assert model["home"] == f"{os.getpid()} {threading.get_ident()}"
-    return {
-        "a": x[0],
-        "b": 1 - x[0] + shift,
-        "model": model["name"],
-        "home": model["home"],
-        "n": mc.evaluation_number(),
-    }
 
 
 @contextlib.contextmanager
