@@ -7,7 +7,9 @@ CYTHON_FILES := $(wildcard moea_c/*.pxd moea_c/_native/*.pyx moea_c/_native/*.px
 COMPILED := $(wildcard src/*/* src/*/*/* cmake/*) $(CYTHON_FILES) CMakeLists.txt pyproject.toml Makefile
 # The build folder and the build tools are kept, so that only what has changed is compiled again. The C tests are
 # configured there too, so that they share the extension's vector code, but only test-c builds them.
-INSTALL := $(PIP) --no-build-isolation -Cbuild-dir=.venv/build -Ccmake.define.MOEA_TESTS=ON -Cbuild.targets=core --editable
+MOEA_WERROR ?= OFF
+INSTALL := $(PIP) --no-build-isolation -Cbuild-dir=.venv/build -Ccmake.define.MOEA_TESTS=ON \
+	-Ccmake.define.MOEA_WERROR=$(MOEA_WERROR) -Cbuild.targets=core --editable
 export PATH := $(BIN):$(PATH)
 
 .PHONY: demo test test-c soak lint format bench quality reproduce reference profile wheel sanitize fuzz portability clean
@@ -15,10 +17,12 @@ export PATH := $(BIN):$(PATH)
 demo: .venv/installed .venv/extra-plot .venv/extra-frame
 	$(BIN)/python examples/truss.py
 
-# The C tests run first, unless ARGS picks Python tests by path or by -k.
+# The C tests run first and the slow Python tests are left out, unless ARGS picks tests by path or by -k. SLOW=1 runs all.
 # The Python tests start many interpreters, which take half the time with cached bytecode.
-test: .venv/installed .venv/extra-test $(if $(filter tests/% -k%,$(ARGS)),,test-c)
-	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses=logical --dist=worksteal $(ARGS)
+PICKED = $(filter tests/% -k%,$(ARGS))
+test: .venv/installed .venv/extra-test $(if $(PICKED),,test-c)
+	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses=logical --dist=worksteal \
+		$(if $(PICKED)$(SLOW),,-m "not slow") $(ARGS)
 
 # It waits for the extra, whose installation uses the same build folder.
 test-c: .venv/installed .venv/extra-test

@@ -171,6 +171,9 @@ def need_program(name):
 
 # Models take milliseconds per design. With this mark the default chooses at any budget what it does at a large one.
 without_models = pytest.mark.without_models
+# `make test` leaves these out, and `.ci/run` runs them. It is for statistics over many runs and for stress tests, of a
+# behaviour that a quick test touches too.
+slow = pytest.mark.slow
 posix_only = pytest.mark.skipif(os.name != "posix", reason="uses signals, forks, links, limits or a shell of POSIX")
 windows_only = pytest.mark.skipif(os.name != "nt", reason="uses what only Windows has")
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's accounts of processes")

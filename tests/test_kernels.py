@@ -5,7 +5,7 @@ import reference
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
-from support import LEVELS
+from support import LEVELS, slow
 
 import moea_c as mc
 
@@ -56,6 +56,7 @@ def test_large_tables_rank_as_moocore_does(n, m, monkeypatch):
         np.testing.assert_array_equal(mc.is_nondominated(F), mask)
 
 
+@slow
 @pytest.mark.parametrize(("n", "m"), [(32768, 4), (32769, 4), (34_001, 8), (34_001, 9), (70_003, 5)])
 def test_many_rows_of_many_objectives_meet_the_definition_of_a_rank(n, m, monkeypatch):
     """Both sides of the limits of divide and conquer. Each value is often tied, and n rows are distinct."""

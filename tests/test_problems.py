@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from numpy import cos, exp, pi, sin, sqrt
-from support import need, unsanitized, without_models
+from support import need, slow, unsanitized, without_models
 
 import moea_c as mc
 
@@ -82,6 +82,7 @@ def test_the_triangle_s_heights_are_twice_the_paper_s_limits():
     np.testing.assert_allclose(corners, np.diag([4.000, 2.480, 2.236]) * 2, atol=2e-3)
 
 
+@slow
 @pytest.mark.parametrize("name", mc.problems.names())
 @unsanitized
 def test_the_true_front_is_never_beaten_and_is_approached(name):

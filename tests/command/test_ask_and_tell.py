@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from commanding import PLAIN, SOLVER, solve, start, study, write_study
-from support import posix_only
+from support import posix_only, slow
 
 import moea_c as mc
 
@@ -60,6 +60,7 @@ def test_a_tell_survives_another_that_shows_the_size_of_a_vector(moea, monkeypat
     assert study().result().history.G.tolist() == [[3, 4], [5, 6]]
 
 
+@slow
 def test_many_jobs_at_once(moea):
     write_study(PLAIN.replace("= 6", "= 5"), SOLVER)
     asks = [start("ask", "beam.toml", "-n", "2") for _ in range(4)]

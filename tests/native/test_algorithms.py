@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import reference
 from functions import SQUARE, curve, values_of
-from support import LEVELS, assert_same_run, evals, unsanitized, usually, without_models
+from support import LEVELS, assert_same_run, evals, slow, unsanitized, usually, without_models
 
 import moea_c as mc
 
@@ -93,6 +93,7 @@ def test_saving_reading_and_shuffled_partial_tells_change_nothing(algorithm):
     assert_same_run(optimizer.result(), whole)
 
 
+@slow
 @unsanitized
 def test_it_converges_with_asynchronous_tells(algorithm):
     def converges(seed):
@@ -306,6 +307,7 @@ def test_inequalities_and_equalities_are_met(algorithm):
     assert (np.abs(result.X.sum(axis=1) - 1) <= 0.01 + 1e-12).all()
 
 
+@slow
 @pytest.mark.parametrize("side", ["internal", "external"])
 def test_a_region_works_with_constraints_and_maximised_objectives(algorithm, side):
     def wanted(F):
@@ -331,6 +333,7 @@ def test_a_region_works_with_constraints_and_maximised_objectives(algorithm, sid
     assert usually(fills_it, may_stall(algorithm))
 
 
+@slow
 def test_fractions_keep_the_extremes_in_the_population_and_out_of_the_front(algorithm):
     region = mc.Region(fractions=0.3, warmup=evals(algorithm, 2000))
 

@@ -5,7 +5,7 @@ import itertools
 
 import numpy as np
 import pytest
-from support import ROOT, at_least, need, unsanitized, usually, without_models
+from support import ROOT, at_least, need, slow, unsanitized, usually, without_models
 
 import moea_c as mc
 
@@ -37,6 +37,7 @@ def test_every_run_finds_mw1_s_narrow_feasible_region():
             assert optimizer.n_evals <= 20_000
 
 
+@slow
 @pytest.mark.parametrize(("first", "second", "share"), [(15, 17, 1), (20, 21, 0.999), (1, 15, 0.99)])
 def test_two_multimodal_functions_against_the_best_evolutionary_peer(first, second, share):
     """On 1/15 it is only level with MOEA/D-DE, within the spread of the seeds, and 4% ahead of the other peers. On
@@ -67,6 +68,7 @@ def test_no_variable_stays_on_a_bound_when_its_best_value_is_tiny_against_its_ra
         assert scaled_volume(result.F, 0, 1.25) > 0.99 * (1.21 - 1 / 6)
 
 
+@slow
 @pytest.mark.parametrize("share_turned", [0, 0.5])
 def test_many_integers_under_a_constraint_that_only_counts(share_turned):
     """A share of the variables run the other way. With half of them, about one run in ten ends infeasible."""
@@ -108,6 +110,7 @@ def test_ten_batches_of_200_beat_twenty_generations_of_nsga2():
     assert median(mc.Adaptive(batch=200)) > median(mc.NSGA2())
 
 
+@slow
 def test_proven_steps_cross_the_local_fronts_of_dtlz1():
     """Six runs in ten have arrived by then, and under half if descents polish each local front. It takes this many
     seeds to tell the two apart."""

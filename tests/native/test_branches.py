@@ -3,7 +3,7 @@
 import pickle
 
 import pytest
-from support import assert_same_run, at_least, benchmark, need, unsanitized
+from support import assert_same_run, at_least, benchmark, need, slow, unsanitized
 
 import moea_c as mc
 
@@ -15,6 +15,7 @@ def stated(name):
     return task, best, {"bounds": task.bounds, **counts, "algorithm": mc.Adaptive()}
 
 
+@slow
 @unsanitized
 @pytest.mark.parametrize("name", ["feeder12", "four_bar6"])
 def test_most_runs_end_on_the_useful_branch(name):

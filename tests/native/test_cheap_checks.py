@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from data import make_skipped
-from support import TESTS, assert_same_run, evals, one_of_each_kind, unsanitized, without_models
+from support import TESTS, assert_same_run, evals, one_of_each_kind, slow, unsanitized, without_models
 
 import moea_c as mc
 
@@ -40,6 +40,7 @@ def test_the_check_leads_every_seed_to_the_ball(n_obj):
         np.testing.assert_array_equal(np.isnan(F).all(axis=1), G[:, 0] > 0)
 
 
+@slow
 @pytest.mark.parametrize("noisy", [False, True])
 @one_of_each_kind
 @unsanitized

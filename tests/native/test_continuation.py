@@ -5,7 +5,7 @@ import pickle
 import numpy as np
 import pytest
 from scipy.optimize import LinearConstraint
-from support import assert_same_run, benchmark, unsanitized, usually, without_models
+from support import assert_same_run, benchmark, slow, unsanitized, usually, without_models
 
 import moea_c as mc
 
@@ -275,6 +275,7 @@ def test_a_checkpoint_keeps_few_jacobians(tmp_path):
 # ---- Without derivatives
 
 
+@slow
 @pytest.mark.parametrize("n", [260, 1000])
 def test_refinement_goes_on_beyond_256_variables(n):
     both = bowls(n)

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import ROOT, linux_only, need, need_program, posix_only, run, run_python, unsanitized
+from support import ROOT, linux_only, need, need_program, posix_only, run, run_python, slow, unsanitized
 
 import moea_c as mc
 from moea_c._native import core
@@ -201,6 +201,7 @@ def test_the_c_example_finds_the_installed_library_and_names_its_study(tmp_path)
     assert {"proportional", "integral", "error", "energy", "overshoot"} <= set(columns)
 
 
+@slow
 def test_cpp_finds_that_the_best_can_is_as_high_as_it_is_wide(tmp_path):
     built_by_cmake("cpp", "c++", tmp_path)
     radius, height, _, _ = printed_rows(tmp_path / "can")[1:].T
@@ -323,6 +324,7 @@ def test_fortran_goes_on_with_a_study_that_python_began(tmp_path):
         np.testing.assert_array_equal(history.F, 2 * history.X)
 
 
+@slow
 def test_a_cython_extension_links_the_library_and_serves_as_a_function(tmp_path):
     need("Cython")
     need("setuptools")

@@ -6,7 +6,7 @@ import pickle
 import numpy as np
 import pytest
 from data import make_estimate
-from support import TESTS, assert_same_run
+from support import TESTS, assert_same_run, slow
 
 import moea_c as mc
 
@@ -71,6 +71,7 @@ def test_a_useless_estimate_drops_out():
     assert max(late.agreement.values()) < 0.75
 
 
+@slow
 def test_some_designs_are_chosen_without_an_estimate_that_is_only_rough():
     def rough(x):
         return fine(x) + 0.15 * np.sin(7 * x[:2])

@@ -8,7 +8,7 @@ import pytest
 from data import make_dropped
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
-from support import TESTS, assert_same_run, unsanitized, without_models
+from support import TESTS, assert_same_run, slow, unsanitized, without_models
 
 import moea_c as mc
 
@@ -94,6 +94,7 @@ def check(study, algorithm, n_evals):
         assert_best_of(feasible, result.F * study.signs)
 
 
+@slow
 @settings(max_examples=150)
 @given(studies, st.sampled_from([8, 20, 100]), st.sampled_from([None, 7, 64]), st.sampled_from([200, 1500, 6000]))
 def test_adaptive_returns_each_objective_s_best_and_no_dominated_design(study, pop_size, batch, n_evals):
@@ -108,6 +109,7 @@ def test_surrogate_does_too(study, pop_size, batch):
     check(study, mc.Surrogate(pop_size, batch=batch), 40)
 
 
+@slow
 @settings(max_examples=30)
 @given(studies, st.sampled_from([8, 20]))
 def test_reloading_changes_neither_the_run_nor_what_keeps_designs_out_of_its_result(study, pop_size):
@@ -148,6 +150,7 @@ def test_a_stored_state_with_dropped_designs_goes_on():
     assert_best_of(result.history.F, result.F)
 
 
+@slow
 @unsanitized
 def test_a_long_run_keeps_its_edges_though_dropped_designs_dominate_most_newcomers_there():
     """Without the archive's pins the distance grows by a fifth."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support import evals, unsanitized, without_models
+from support import evals, slow, unsanitized, without_models
 
 import moea_c as mc
 
@@ -59,6 +59,7 @@ def test_the_designs_of_an_earlier_run_do_not_come_back_though_they_are_dropped(
     assert not (new[:, None] == X).all(axis=2).any()
 
 
+@slow
 @both_ways
 @unsanitized
 def test_rounds_from_a_growing_table_do_as_well_as_one_optimizer(start):

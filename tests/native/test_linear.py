@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import sparse, stats
 from scipy.optimize import LinearConstraint, linprog
-from support import assert_same_run, without_models
+from support import assert_same_run, slow, without_models
 
 import moea_c as mc
 
@@ -40,7 +40,7 @@ def polytope(seed):
     return A, np.where(rng.random(m) < 0.2, -np.inf, low), high
 
 
-@pytest.mark.parametrize("first", range(0, 600, 100))
+@pytest.mark.parametrize("first", [0, *(pytest.param(first, marks=slow) for first in range(100, 600, 100))])
 def test_a_polytope_is_refused_if_and_only_if_it_is_empty_and_otherwise_holds_every_design(first):
     outcomes = set()
     for seed in range(first, first + 100):

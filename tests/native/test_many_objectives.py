@@ -4,7 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
-from support import assert_same_run, benchmark, unsanitized, without_models
+from support import assert_same_run, benchmark, slow, unsanitized, without_models
 
 import moea_c as mc
 
@@ -29,6 +29,7 @@ def count_probes(n_obj):
     return ((steps.max(axis=1) < 1e-5) & ((steps > 0).sum(axis=1) == 2)).sum()
 
 
+@slow
 @unsanitized
 @pytest.mark.parametrize("name", ["jib", "girder"])
 def test_structures_are_hardly_heavier_than_slsqp_makes_them(name):

@@ -1,6 +1,6 @@
 """Memory that must stay bounded whatever the machine's speed, and limits that must be refused under a cap."""
 
-from support import linux_only, run_python, unsanitized
+from support import linux_only, run_python, slow, unsanitized
 
 pytestmark = [linux_only, unsanitized]
 
@@ -12,6 +12,7 @@ def megabytes(field):
 """
 
 
+@slow
 def test_memory_is_flat_over_2000_generations_of_400_variables():
     code = """
 problem = mc.problems.get("zdt1", n_var=400)

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from functions import SQUARE
-from support import assert_same_run, evals, need, unsanitized, without_models
+from support import assert_same_run, evals, need, slow, unsanitized, without_models
 
 import moea_c as mc
 
@@ -79,6 +79,7 @@ def true_and_reported(seeds=3, **options):
     return np.mean(volumes, axis=0) / (1.21 - 1 / 6)
 
 
+@slow
 @unsanitized
 def test_the_front_is_better_and_no_longer_made_of_lucky_draws():
     """Over 200 seeds the true share of the hypervolume is 0.929 +- 0.013 with noisy=True, and 0.896 +- 0.017 without.

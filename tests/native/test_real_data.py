@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from scipy.spatial.distance import pdist
-from support import benchmark, unsanitized
+from support import benchmark, slow, unsanitized
 
 import moea_c as mc
 
@@ -51,6 +51,7 @@ def test_it_finds_the_rise_of_a_flat_objective_as_often_as_random_search():
     assert np.mean(found) >= chance - 2 * np.sqrt(chance * (1 - chance) / len(found))  # two standard errors
 
 
+@slow
 @pytest.mark.parametrize("batch", [1, 8])
 @pytest.mark.parametrize(("passed", "failed"), [(0, 1), (-1, 1000), (0, np.inf)])
 def test_it_passes_a_constraint_that_says_only_pass_or_fail_as_often_as_random_search(passed, failed, batch):
@@ -77,6 +78,7 @@ def test_while_it_fills_the_space_it_heeds_the_constraints_that_it_has_learnt():
 # ---- Missing values
 
 
+@slow
 def test_failures_by_chance_cost_only_their_evaluations():
     def unreliable(seed):
         rng = np.random.default_rng(seed)
@@ -210,6 +212,7 @@ def test_equalities_hold_together_with_inequalities_linear_constraints_and_integ
 # ---- Many variables
 
 
+@slow
 def test_with_many_variables_it_beats_twice_the_evaluations_of_adaptive():
     bottoms = np.random.default_rng(0).uniform(0.2, 0.8, (2, 120))
     box, reference = [(0, 1)] * 120, [3, 3]

@@ -7,7 +7,7 @@ import pickle
 import numpy as np
 import pytest
 from data import make_refinement
-from support import TESTS, assert_same_run, at_least, benchmark, need, unsanitized, without_models
+from support import TESTS, assert_same_run, at_least, benchmark, need, slow, unsanitized, without_models
 
 import moea_c as mc
 
@@ -57,6 +57,7 @@ def test_a_tight_tolerance_and_wild_units_are_met():
     assert share(result, CIRCLE * [1e-9, 1e12]) > 0.99
 
 
+@slow
 @unsanitized
 @pytest.mark.parametrize("outputs", ["exact", "rounded"])
 @pytest.mark.parametrize(("name", "max_evals"), [("chain", 3188), ("cantilever", 13333)])
@@ -121,6 +122,7 @@ def test_discrete_variables_are_held_in_a_step():
     assert at_least(11, (value > 0.98 for value in shares_with_discrete_variables(0, 10_000)))
 
 
+@slow
 @unsanitized
 def test_discrete_variables_that_break_the_equality_are_changed_by_mended_children():
     """Four runs in five reach 0.9, and one in three 0.98. Without mending the median is about 0.72."""
@@ -202,6 +204,7 @@ def test_tol_does_not_stop_a_descent_that_has_no_feasible_design_yet():
     assert share(result, CIRCLE * np.sqrt(75) / 2) > 0.99
 
 
+@slow
 def test_tol_does_not_stop_a_run_whose_front_waits_for_a_long_descent():
     """The front is x0's while the first descent is probing. A stop there would leave a share of 0.001."""
 
@@ -311,6 +314,7 @@ def test_stored_states_go_on():
 # ---- Bands and far ends
 
 
+@slow
 @unsanitized
 @pytest.mark.parametrize("name", ["C1-DTLZ3", "DC2-DTLZ1", "DC2-DTLZ3", "DC3-DTLZ1", "DC3-DTLZ3"])
 def test_infeasible_bands_are_crossed_in_nine_runs_of_ten(name):

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from data import make_restarts
 from functions import SQUARE
-from support import TESTS, assert_same_run, unsanitized, without_models
+from support import TESTS, assert_same_run, slow, unsanitized, without_models
 
 import moea_c as mc
 
@@ -77,6 +77,7 @@ def test_tol_does_not_take_a_fresh_population_for_a_front_at_rest():
     assert lag(result.population.F) < 0.01
 
 
+@slow
 @pytest.mark.parametrize("in_flight", [0, 5])
 def test_saving_at_any_moment_changes_nothing(in_flight):
     plain, broken = (mc.Optimizer(CUBE, 2, algorithm=mc.Adaptive(10), history=False, seed=1) for _ in range(2))

@@ -4,7 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
-from support import LEVELS, assert_same_run, usually
+from support import LEVELS, assert_same_run, slow, usually
 
 import moea_c as mc
 
@@ -51,6 +51,7 @@ def test_tol_waits_for_the_first_run():
     assert usually(lambda seed: run(rippled_ellipsoid, tol=1e-3, seed=seed).F[0, 0] < 1e-3)
 
 
+@slow
 def test_it_works_beside_discrete_variables_constraints_and_failures():
     def fun(X):
         F = rippled_ellipsoid(X[:, 1:]) + (X[:, 0] - 2) ** 2

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import reference
+from support import slow
 
 import moea_c as mc
 
@@ -75,6 +76,7 @@ def test_the_sharing_ga_drops_a_worst_member(size, n_var, n_obj, space, level):
     assert_drops_worst_members(X, F, size, 9, space)
 
 
+@slow
 @pytest.mark.parametrize(("size", "sigma"), [(40, 1), (64, 0.5), (70, 2), (70, 5)])
 def test_it_misses_no_neighbour_among_designs_along_a_line(size, sigma, level):
     """There the triangle inequality is tight, and rules out most members. No row dominates, so only shares count."""

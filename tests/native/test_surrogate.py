@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from functions import SQUARE
 from scipy.spatial.distance import pdist
-from support import posix_only, unsanitized
+from support import posix_only, slow, unsanitized
 
 import moea_c as mc
 
@@ -91,6 +91,7 @@ def test_it_does_not_stay_at_one_end_of_a_concave_front():
     assert (np.array(late) < 0.05).mean() < 0.4
 
 
+@slow
 @unsanitized
 def test_it_tries_again_the_values_of_a_variable_that_only_bad_designs_had():
     """On this front a run soon falls to the end where the first variable is 0."""

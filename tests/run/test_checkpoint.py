@@ -6,7 +6,7 @@ import sys
 
 import pytest
 from functions import SQUARE, curve
-from support import assert_same_run, evals, posix_only, run, run_python, unsanitized
+from support import assert_same_run, evals, posix_only, run, run_python, slow, unsanitized
 
 import moea_c as mc
 
@@ -284,6 +284,7 @@ if __name__ == "__main__":
 """
 
 
+@slow
 @pytest.mark.parametrize("workers", [1, 4])
 @unsanitized
 def test_a_run_killed_twenty_times_ends_as_an_unbroken_one(path, workers):

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from functions import SQUARE, curve, values_of
-from support import assert_same_run, need, unsanitized, without_models
+from support import assert_same_run, need, slow, unsanitized, without_models
 
 import moea_c as mc
 
@@ -256,6 +256,7 @@ def test_replicates_among_given_rows_are_pooled_in_any_order(step):
         mc.Optimizer({"T": (20, 100)}, noisy=False, **options)
 
 
+@slow
 @unsanitized
 def test_the_control_does_not_hold_up_refinement():
     """A design that is lost must be given up at once, since no other is in flight."""

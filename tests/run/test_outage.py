@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from support import assert_same_run, evals, one_of_each_kind, unsanitized, without_models
+from support import assert_same_run, evals, one_of_each_kind, slow, unsanitized, without_models
 
 import moea_c as mc
 
@@ -88,6 +88,7 @@ def test_with_workers_a_slow_success_does_not_vouch_for_the_failures_that_overto
     assert_same_run(resumed, mc.minimize(fun, SQUARE, args=(False,), **options))
 
 
+@slow
 @unsanitized
 def test_a_solver_that_only_hangs_is_an_outage_too():
     def fun(x):
@@ -100,6 +101,7 @@ def test_a_solver_that_only_hangs_is_an_outage_too():
     assert "The last error was a timeout" in result.message
 
 
+@slow
 @pytest.mark.parametrize("rate", [0.3, 0.6, 0.9])
 @pytest.mark.parametrize("has_bad_region", [False, True])
 @without_models
@@ -186,6 +188,7 @@ def test_when_nothing_has_succeeded_a_slow_solver_gets_an_early_warning(clock):
     assert (len(said), result.n_failed, result.success) == (1, 200, False)
 
 
+@slow
 @unsanitized
 def test_a_solver_that_prints_a_violation_as_it_dies_is_in_an_outage_too(tmp_path):
     script = """import os, sys

@@ -11,7 +11,7 @@ import time
 import numpy as np
 import psutil
 import pytest
-from support import assert_same_run, environment, is_running, posix_only, unsanitized, wait_until
+from support import assert_same_run, environment, is_running, posix_only, slow, unsanitized, wait_until
 
 import moea_c as mc
 from moea_c._evaluation.program.placeholders import Format
@@ -72,6 +72,7 @@ def interrupt(way, job, folder, rng):
         (os.killpg if "group" in way else os.kill)(job.pid, getattr(signal, way.split()[0]))
 
 
+@slow
 @pytest.mark.parametrize("round_", range(int(os.environ.get("MOEA_C_SOAK_ROUNDS", 2))))
 def test_an_interrupted_job_ends_as_an_unbroken_one_and_leaves_nothing_running(tmp_path, round_):
     rng, folder, started = random.Random(round_), tmp_path.resolve(), tmp_path / "started"
