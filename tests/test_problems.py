@@ -120,7 +120,7 @@ def test_fronts_of_any_size(name, n, n_obj):
         (lambda: mc.problems.get("zdt5", n_var=41), "groups of 5"),
         (lambda: mc.problems.Problem("mop3", 1, 2), "at least 2"),
         (lambda: mc.problems.get("zdt1")(np.zeros((3, 5))), r"expected \(n, 30\)"),
-        (lambda: mc.minimize(mc.problems.get("zdt1"), [(0, 1)]), "bounds has 1 variables"),
+        (lambda: mc.minimize(mc.problems.get("zdt1"), [(0, 1)]), "bounds has 1 variable,"),
         (lambda: mc.minimize(mc.problems.get("zdt1"), n_obj=3), "n_obj=2"),
         (lambda: mc.problems.get("dtlz5", n_obj=4).pareto_front(), "only known"),
     ],

@@ -116,7 +116,7 @@ def test_a_result_without_any_objective_can_be_shown_and_saved():
 
 @pytest.mark.parametrize("n_obj", [1, 3])
 @pytest.mark.parametrize("method", [None, mc.NSGA2(10), mc.NSGA3(), mc.PAES()], ids=repr)
-@pytest.mark.filterwarnings("ignore:a batch of 1 designs")
+@pytest.mark.filterwarnings("ignore:a batch of 1 design")
 @unsanitized
 def test_a_run_that_learns_n_obj_late_depends_neither_on_workers_nor_on_its_budget(method, n_obj, tmp_path):
     def fun(x):
