@@ -2,7 +2,8 @@
 # Builds the C library with warnings as errors and runs its tests; every build must then give the same bits.
 # The last two run the Python tests, on the newest Python and on Windows'.
 # Usage: portability.sh [gcc] [clang] [shared] [subdirectory] [fastmath] [emulated] [musl] [aarch64] [windows]
-# [python3.14] [wine]; by default, all.
+# [python3.14] [wine]; by default, all. [venv] is like [gcc], in the build folder of `make`: it compiles nothing again
+# after `make test MOEA_WERROR=ON`.
 # Debian has what they need: clang, libsimde-dev, musl-tools, gcc-aarch64-linux-gnu, libc6-dev-arm64-cross, qemu-user,
 # gcc-mingw-w64-x86-64, wine and wine64. The Pythons come from conda-forge, by micromamba.
 set -euo pipefail
@@ -12,16 +13,16 @@ mkdir -p "$out"
 rm -f "$out/digest.txt"
 
 build() {
-    cmake -S . -B "$out/$name" -DMOEA_TESTS=ON -DMOEA_WERROR=ON "$@" >/dev/null
-    cmake --build "$out/$name" --parallel 2 >/dev/null
+    cmake -S . -B "$folder" -DMOEA_TESTS=ON -DMOEA_WERROR=ON "$@" >/dev/null
+    cmake --build "$folder" --parallel 2 >/dev/null
 }
 
 run_tests() {
-    ctest --test-dir "$out/$name" --output-on-failure | tail -n 20
+    ctest --test-dir "$folder" --output-on-failure | tail -n 20
     for level in baseline avx2 avx512; do
-        MOEA_C_SIMD=$level "$@" "$out/$name"/tests/c/digest$suffix | tr -d '\r' >"$out/$name/digest.txt"
-        [ -f "$out/digest.txt" ] || cp "$out/$name/digest.txt" "$out/digest.txt"
-        diff "$out/digest.txt" "$out/$name/digest.txt"
+        MOEA_C_SIMD=$level "$@" "$folder"/tests/c/digest$suffix | tr -d '\r' >"$folder/digest.txt"
+        [ -f "$out/digest.txt" ] || cp "$folder/digest.txt" "$out/digest.txt"
+        diff "$out/digest.txt" "$folder/digest.txt"
     done
 }
 
@@ -29,13 +30,18 @@ symbols() { nm --defined-only "$@" | awk 'NF == 3 { print $3 }' | sort -u; }
 
 for name in "$@"; do
     echo "== $name"
-    suffix=
+    folder=$out/$name suffix=
     case $name in
-    gcc | clang)
-        build -DCMAKE_C_COMPILER="$name"
+    gcc | clang | venv)
+        if [ "$name" = venv ]; then
+            folder=$PWD/.venv/build
+            build
+        else
+            build -DCMAKE_C_COMPILER="$name"
+        fi
         run_tests env
         # No name outside the prefix, no variable, and no call that prints or exits.
-        library=$out/$name/libmoea.a
+        library=$folder/libmoea.a
         symbols --extern-only "$library" | awk '!/^moea_/ { print "foreign symbol " $0; bad = 1 } END { exit bad }'
         size -A "$library" | awk '$1 ~ /^\.t?(data|bss)$/ && $2 > 0 { print "mutable data"; exit 1 }'
         nm --undefined-only "$library" | awk '$2 ~ /^(f?printf|f?puts|exit|abort)$/ { print "calls " $2; exit 1 }'
@@ -57,7 +63,7 @@ for name in "$@"; do
         ;;
     fastmath) # which our flags must undo
         for compiler in gcc clang; do
-            name=fastmath-$compiler
+            folder=$out/fastmath-$compiler
             build -DCMAKE_C_COMPILER=$compiler -DCMAKE_C_FLAGS_RELEASE="-Ofast -ffast-math" -DBUILD_SHARED_LIBS=ON
             run_tests env
         done
