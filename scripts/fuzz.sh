@@ -5,8 +5,10 @@
 # With KEEP_CORPUS=1 it ends by rewriting tests/c/corpus, from which fuzz_calls and fuzz_surrogate start.
 set -euo pipefail
 out=$PWD/build/fuzz
+seconds=${1:-600} seed=${2:-0}
+level=$((seconds < 60 ? 1 : 2)) # -O2 takes a minute longer to compile, which a short run does not win back
 # Tracing comparisons would take half the time, and the targets need no help in guessing magic numbers.
-flags="-O2 -g -fsanitize=address,undefined -fsanitize-coverage=inline-8bit-counters,pc-table"
+flags="-O$level -gline-tables-only -fsanitize=address,undefined -fsanitize-coverage=inline-8bit-counters,pc-table"
 flags+=" -fno-sanitize-recover=all -DMOEA_SANITIZE -DMOEA_FUZZING"
 export ASAN_OPTIONS=malloc_context_size=0:quarantine_size_mb=4 # run a finding without these to see where memory came from
 
@@ -28,7 +30,6 @@ fuzz() {
         -use_counters=0 -entropic_scale_per_exec_time=1 -artifact_prefix="$out/$1-" >"$out/$1.log" 2>&1 || { tail -n 60 "$out/$1.log"; return 1; }
     echo "$1: $(tail -n 1 "$out/$1.log")"
 }
-seconds=${1:-600} seed=${2:-0}
 fuzz fuzz_load 20000 & first=$!
 status=0
 fuzz fuzz_calls 600 || status=1
