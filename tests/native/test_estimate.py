@@ -6,7 +6,7 @@ import pickle
 import numpy as np
 import pytest
 from data import make_estimate
-from support import TESTS, assert_same_run, slow
+from support import TESTS, assert_same_run, slow, unsanitized
 
 import moea_c as mc
 
@@ -49,10 +49,12 @@ class Counted:
         return self.function(X)
 
 
+@unsanitized
 def test_a_rough_estimate_saves_more_than_half_of_the_evaluations():
     assert volume(estimate=coarse) > 0.17 > volume(max_evals=30)
 
 
+@unsanitized
 def test_the_first_designs_already_span_the_front():
     worse_ends = [run(estimate=fine, max_evals=6, seed=seed).F.min(axis=0).max() for seed in range(11)]
     assert np.median(worse_ends) < 0.24  # both are at 0.1

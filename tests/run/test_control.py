@@ -84,6 +84,7 @@ def test_noise_is_not_taken_for_workers_that_disturb_each_other():
             assert mc.minimize(noisy_line(seed), SQUARE, max_evals=60, seed=seed, workers=threads).counts is not None
 
 
+@unsanitized
 def test_random_counts_are_seldom_taken_for_another_function():
     def is_refused(seed):
         rng = np.random.default_rng(seed)
