@@ -23,6 +23,7 @@ from support import (
     posix_only,
     run,
     run_python,
+    slow,
     unsanitized,
     wait_until,
     windows_only,
@@ -104,6 +105,7 @@ def test_deadly_designs_do_not_end_a_run_that_has_had_an_answer(monkeypatch):
     assert (result.n_evals, result.n_failed) == (2, 1)
 
 
+@slow
 def test_workers_that_die_while_they_are_idle_cost_nothing_however_often():
     def kill_the_worker(result):
         pid = int(result.history.F[-1, 0])
@@ -290,6 +292,7 @@ def test_an_exit_ends_a_busy_worker_and_its_solver_with_no_program_on_the_path(t
     assert not any(map(is_running, pids_in(tmp_path)))
 
 
+@slow
 @posix_only
 @pytest.mark.parametrize("how", ["program", "fork"])
 def test_a_death_is_seen_while_a_background_program_lives_on(tmp_path, how):
@@ -333,6 +336,7 @@ def test_each_worker_gets_a_share_of_the_cores_unless_the_user_has_chosen(monkey
     assert result.F.tolist() == [expected]
 
 
+@slow
 @posix_only
 def test_eight_workers_run_on_64_descriptors_and_more_say_which_limit_to_raise():
     code = """

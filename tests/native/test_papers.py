@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import reference
 from scipy import stats
-from support import TESTS, unsanitized, without_models
+from support import TESTS, slow, unsanitized, without_models
 
 import moea_c as mc
 
@@ -15,6 +15,7 @@ def runs(problem, algorithm, seeds=10, **options):
     return [mc.minimize(problem, algorithm=algorithm, seed=seed, **options) for seed in range(seeds)]
 
 
+@slow
 @pytest.mark.parametrize(("name", "printed"), [("mop2", 0.361), ("mop3", 0.445), ("mop4", 0.387), ("zdt6", 0.365)])
 @unsanitized
 def test_nsga2_spreads_as_in_deb_s_table_and_better_than_paes(name, printed):
@@ -27,6 +28,7 @@ def test_nsga2_spreads_as_in_deb_s_table_and_better_than_paes(name, printed):
     assert nsga2 < min(1.15 * printed, paes)
 
 
+@slow
 @pytest.mark.parametrize(
     ("name", "printed"),
     [
@@ -113,6 +115,7 @@ def limit_errors(name, fraction, algorithm, seeds=5, max_evals=25_000, warmup=0)
     return (np.abs(limits - (front.max(axis=0) - fraction * extent)) / extent).max(axis=1)
 
 
+@slow
 @pytest.mark.parametrize(("name", "fraction"), [("borges2", 0.5), ("dtlz1", 0.3), ("zdt3", 0.3), ("zdt4", 0.3)])
 @pytest.mark.parametrize("algorithm", [None, mc.NSGA2()], ids=["default", "NSGA2"])
 @unsanitized

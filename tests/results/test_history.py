@@ -8,7 +8,7 @@ import time
 import numpy as np
 import pytest
 from functions import die
-from support import ALGORITHMS, assert_same_run, evals, need, unsanitized, without_models
+from support import ALGORITHMS, assert_same_run, evals, need, slow, unsanitized, without_models
 
 import moea_c as mc
 from moea_c.__main__ import main
@@ -186,6 +186,7 @@ def test_it_is_kept_by_default_but_for_test_problems(tmp_path):
     assert mc.Optimizer([(0, 1)], 1).result().history is not None
 
 
+@slow
 @unsanitized
 def test_the_default_keeps_fewer_rows_if_they_are_wide():
     wide = mc.problems.get("zdt1", n_var=998)
@@ -195,6 +196,7 @@ def test_the_default_keeps_fewer_rows_if_they_are_wide():
     assert "The history has 32,000 of the evaluations; history=True keeps all." in result.message
 
 
+@slow
 @unsanitized
 def test_the_default_stops_at_its_stated_size_and_says_so(tmp_path):
     n_var, most = 2, 1_000_000

@@ -9,7 +9,7 @@ import pytest
 from data import make_space
 from functions import SQUARE, curve
 from scipy.spatial.distance import cdist
-from support import TESTS, evals, need, unsanitized, without_models
+from support import TESTS, evals, need, slow, unsanitized, without_models
 
 import moea_c as mc
 from moea_c._native.core import training_rows
@@ -214,6 +214,7 @@ def test_the_rows_are_those_of_farthest_point_sampling(seed):
     assert training_rows(engine, X, most, n_favoured, most_favoured, gap).tolist() == expected
 
 
+@slow
 @unsanitized
 def test_of_a_long_history_it_takes_500_designs_from_the_front_and_from_all_over_the_space():
     def fun(X):

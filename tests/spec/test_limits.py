@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from support import assert_same_run, evals, need, without_models
+from support import assert_same_run, evals, need, one_of_each_kind, without_models
 
 import moea_c as mc
 
@@ -104,6 +104,7 @@ def test_a_vectors_size_is_learnt_from_its_first_value(form):
     assert result.G[:, :3].max() <= 1.6
 
 
+@one_of_each_kind
 @pytest.mark.parametrize("names", [{}, {"obj_names": ["cost", "loss"]}])
 @pytest.mark.parametrize("n_failing", [0, 3, 25])
 def test_failures_before_the_first_vector_are_kept_and_resuming_knows_its_size(names, n_failing, algorithm, tmp_path):

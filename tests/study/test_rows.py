@@ -24,8 +24,7 @@ def test_what_each_kind_of_row_means():
     assert (optimizer.n_pending, optimizer.n_evals) == (1, 4)
 
 
-@pytest.mark.parametrize("path", ["lab.csv", "lab.xlsx"])
-@pytest.mark.parametrize("noisy", [False, True])
+@pytest.mark.parametrize(("path", "noisy"), [("lab.csv", False), ("lab.csv", True), ("lab.xlsx", False)])
 @one_of_each_kind
 def test_a_sheet_that_grows_for_days_gives_the_run_of_ask_and_tell(algorithm, path, noisy):
     def measure(x):

@@ -5,7 +5,7 @@ import os
 import numpy as np
 import pytest
 from functions import SQUARE, curve, values_of
-from support import assert_same_run, linux_only, run_python, unsanitized
+from support import assert_same_run, linux_only, run_python, slow, unsanitized
 
 import moea_c as mc
 
@@ -92,6 +92,7 @@ def test_killing_an_optimizer_at_random_moments_loses_nothing_that_was_told(path
     np.testing.assert_array_equal(history.F[~is_uncorrected], values_of(curve, history.X[~is_uncorrected]))
 
 
+@slow
 def test_64_processes_that_make_a_study_and_tell_at_once_lose_nothing(path):
     run_python(AT_ONCE, path)
     optimizer = mc.Optimizer.load(path)

@@ -8,6 +8,8 @@ from lab import save
 import moea_c as mc
 from moea_c._study.sheets.unclaimed import Unclaimed
 
+pytestmark = pytest.mark.usefixtures("in_a_scratch_folder")
+
 
 @pytest.mark.parametrize("spare", [0, 2])
 @pytest.mark.parametrize("n", [1, 64, 700])
