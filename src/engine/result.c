@@ -139,7 +139,8 @@ static size_t list_front(const moea_engine *self, snapshot *s, moea_violation vi
     MOEA_DISPATCH(simd, moea_sieve_init)(&sieve, &s->arena, n, self->problem.n_obj, simd);
     if (s->arena.failed)
         return n;
-    const size_t left = MOEA_DISPATCH(simd, moea_sift)(&sieve, c->subset_F, c->front, n, dropped.F, dropped.count);
+    const size_t left = MOEA_DISPATCH(simd, moea_sift)(&sieve, c->subset_F, c->front, n,
+                                                       (moea_other_rows){dropped.F, NULL, dropped.count});
     return left ? left : n;
 }
 

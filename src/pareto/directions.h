@@ -5,9 +5,6 @@
 
 #include "pareto/scale.h"
 
-/* The work of moea_choose_by_directions grows with the square of the rows that it keeps. */
-#define MOEA_DIRECTIONS_MAX_KEPT 500
-
 /* Gives each of k <= n directions in turn the best row that none before it has taken. The first directions are the
  * objectives themselves, and the others crowd towards these, since the ends of a front are the hardest to advance. */
 typedef struct {
@@ -25,7 +22,8 @@ MOEA_SIMD_DECLARE(void, moea_assign_rows,
 
 /* Writes k of n > k rows to `keep`, unless the arena fails: the best in each objective, and others that make the mean
  * of the best values along many directions small (the R2 indicator). They are added greedily and then exchanged. Some
- * directions are spread evenly; the others point at the rows themselves, which suits a front of any shape. */
+ * directions are spread evenly; the others point at the rows themselves, which suits a front of any shape. O(n_obj
+ * n^2). */
 MOEA_SIMD_DECLARE(void, moea_choose_by_directions,
                   (moea_arena * arena, const double *F, size_t n, size_t n_obj, size_t k, uint32_t *keep));
 

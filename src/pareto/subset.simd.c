@@ -242,9 +242,15 @@ static moea_columns zero_columns(moea_arena *arena, size_t capacity, size_t dim)
     return (moea_columns){MOEA_ZEROS(arena, double, dim *moea_padded(capacity)), moea_padded(capacity), dim};
 }
 
+/* It balances the look at all cells with that into a few. */
+static size_t cell_size(size_t n)
+{
+    return moea_padded(n <= MOEA_ONE_CELL ? n : ((size_t)sqrt((double)n) + 1) / 2);
+}
+
 static void allocate(chooser *c, moea_arena *arena, moea_simd simd, size_t k)
 {
-    const size_t n = c->n, most_cells = moea_most_cells(n);
+    const size_t n = c->n, most_cells = n / cell_size(n) + 1;
     moea_cells_init(&c->cells, arena, n, simd);
     c->points = zero_columns(arena, n, c->dim);
     c->corners = zero_columns(arena, most_cells, c->dim);
@@ -266,7 +272,7 @@ static void allocate(chooser *c, moea_arena *arena, moea_simd simd, size_t k)
 static void load(chooser *c, const double *F)
 {
     moea_range ranges[MAX_DIM];
-    moea_pack_cells(&c->cells, F, NULL, c->n, c->dim);
+    moea_pack_cells(&c->cells, F, NULL, c->n, c->dim, cell_size(c->n), 1);
     moea_scale_rows(&(moea_scaled_rows){ranges, c->points}, F, c->cells.item, c->n);
     for (size_t k = 0; k < c->dim; k++) {
         overlap(entry(c->points, 0, k), c->n, -1, REFERENCE, k == 0, c->gain);

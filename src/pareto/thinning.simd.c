@@ -125,64 +125,109 @@ MOEA_INLINE int32_t least_square(const moea_thinner *t, size_t n_obj, const floa
     return least_lane(least);
 }
 
-/* Lowers the least square from x within its own cell to the least over all. No point is nearer than its corner. */
-MOEA_INLINE int32_t search_other_cells(const moea_thinner *t, size_t n_obj, size_t n, const float *x, size_t own_cell,
-                                       int32_t within)
+/* Which of 16 nodes may have a point below them that is nearer to x than `within`. No point is nearer than its node. */
+MOEA_INLINE unsigned find_near(const moea_thinner *t, size_t n_obj, const float *x, size_t first, int32_t within)
+{
+    float squares[LANES];
+    int32_t bits[LANES];
+    find_squares(t->points + first, t->stride, n_obj, x, 1, squares);
+    take_bits(squares, bits);
+    return moea_lanes_below(bits, within);
+}
+
+/* Lowers `within` to the least square from x to the points below the nodes first .. end-1 of a tier, but for `own`. */
+MOEA_INLINE int32_t search_cells(const moea_thinner *t, size_t n_obj, const float *x, size_t first, size_t end,
+                                 size_t own, int32_t within)
 {
     float least[LANES], squares[LANES];
-    int32_t bits[LANES];
     fill_lanes(least, moea_from_bitsf((uint32_t)within));
-    for (size_t group = 0; group < t->cells.count; group += LANES) {
-        find_squares(t->corners + group, t->most_cells, n_obj, x, 1, squares);
-        take_bits(squares, bits);
-        unsigned near = moea_lanes_below(bits, within);
-        near &= ~(own_cell - group < LANES ? 1u << (own_cell - group) : 0);
-        for (; near; near &= near - 1) {
-            const size_t cell = group + moea_lowest_bit(near), end = moea_cell_end(&t->cells, cell, n);
-            for (size_t first = cell * t->cells.size; first < end; first += LANES) {
-                find_squares(t->points + first, t->stride, n_obj, x, 1, squares);
-                lower_lanes(least, squares, LANES);
-            }
+    for (; first < end; first += LANES) {
+        unsigned near = find_near(t, n_obj, x, t->tiers.start[1] + first, within);
+        for (near &= ~(own - first < LANES ? 1u << (own - first) : 0); near; near &= near - 1) {
+            find_squares(t->points + (first + moea_lowest_bit(near)) * LANES, t->stride, n_obj, x, 1, squares);
+            lower_lanes(least, squares, LANES);
         }
     }
     return least_lane(least);
 }
 
-static void find_corners(moea_thinner *t, size_t n)
+/* The same for any tier above the points. */
+static int32_t search_nodes(const moea_thinner *t, const float *x, size_t tier, size_t first, size_t end, size_t own,
+                            int32_t within)
 {
-    for (size_t k = 0; k < t->n_obj; k++) {
-        for (size_t cell = 0; cell < moea_padded(t->cells.count); cell++) {
-            float least = FAR;
-            for (size_t i = cell * t->cells.size; i < moea_cell_end(&t->cells, cell, n); i++)
-                least = MOEA_MIN(t->points[k * t->stride + i], least);
-            t->corners[k * t->most_cells + cell] = least;
+    if (tier == 1)
+        return search_cells(t, t->n_obj, x, first, end, own, within);
+    for (; first < end; first += LANES) {
+        for (unsigned near = find_near(t, t->n_obj, x, t->tiers.start[tier] + first, within); near; near &= near - 1) {
+            const size_t node = first + moea_lowest_bit(near);
+            if (node != own)
+                within = search_nodes(t, x, tier - 1, node * LANES, node * LANES + 1, SIZE_MAX, within);
+        }
+    }
+    return within;
+}
+
+/* The nodes that are looked at together with one: those below the same node, or the whole of the top tier. */
+typedef struct {
+    size_t first, end;
+} siblings;
+
+MOEA_INLINE siblings siblings_of(const moea_tiers *tiers, size_t tier, size_t node)
+{
+    return tier + 1 == tiers->depth ? (siblings){0, tiers->count[tier]}
+                                    : (siblings){node / LANES * LANES, node / LANES * LANES + LANES};
+}
+
+/* Lowers the least square from a point to its siblings to the least over all, going outwards. The cap keeps the
+ * search out of the padding. */
+MOEA_INLINE int32_t search_others(const moea_thinner *t, size_t n_obj, const float *x, size_t place, int32_t within)
+{
+    size_t own = place / LANES;
+    siblings near = siblings_of(&t->tiers, 1, own);
+    within = search_cells(t, n_obj, x, near.first, near.end, own, MOEA_MIN(within, (int32_t)moea_bitsf(FAR)));
+    for (size_t tier = 2; tier < t->tiers.depth; tier++) {
+        near = siblings_of(&t->tiers, tier, own /= LANES);
+        within = search_nodes(t, x, tier, near.first, near.end, own, within);
+    }
+    return within;
+}
+
+static void find_corners(moea_thinner *t)
+{
+    for (size_t tier = 1; tier < t->tiers.depth; tier++) {
+        for (float *column = t->points; column < t->points + t->n_obj * t->stride; column += t->stride) {
+            const float *below = column + t->tiers.start[tier - 1];
+            for (size_t node = 0; node < moea_padded(t->tiers.count[tier]); node++) {
+                float least = FAR;
+                for (size_t i = 0; i < LANES && node < t->tiers.count[tier]; i++)
+                    least = MOEA_MIN(below[node * LANES + i], least);
+                column[t->tiers.start[tier] + node] = least;
+            }
         }
     }
 }
 
-/* Within a cell, 16 points at a time meet each other one. */
+/* Among siblings, 16 points at a time meet each other one. */
 MOEA_INLINE void find_bounds(moea_thinner *t, size_t n_obj, size_t n)
 {
     float x[MOEA_MAX_OBJECTIVES];
-    for (size_t cell = 0; cell < t->cells.count; cell++) {
-        const size_t start = cell * t->cells.size, end = moea_cell_end(&t->cells, cell, n);
-        for (size_t first = start; first < end; first += LANES) {
-            float least[LANES], squares[LANES];
-            fill_lanes(least, INFINITY);
-            for (size_t other = start; other < end; other++) {
-                get_point(t, n_obj, other, x);
-                find_squares(t->points + first, t->stride, n_obj, x, -1, squares);
-                lower_lanes(least, squares, other - first);
-            }
-            take_bits(least, t->bound + first);
+    for (size_t first = 0; first < n; first += LANES) {
+        const siblings near = siblings_of(&t->tiers, 0, first);
+        float least[LANES], squares[LANES];
+        fill_lanes(least, INFINITY);
+        for (size_t other = near.first; other < MOEA_MIN(near.end, n); other++) {
+            get_point(t, n_obj, other, x);
+            find_squares(t->points + first, t->stride, n_obj, x, -1, squares);
+            lower_lanes(least, squares, other - first);
         }
-        for (size_t place = start; place < end && t->cells.count > 1; place++) {
-            get_point(t, n_obj, place, x);
-            t->bound[place] = search_other_cells(t, n_obj, n, x, cell, t->bound[place]);
-        }
+        take_bits(least, t->bound + first);
     }
-    for (size_t place = n; place < moea_padded(n); place++)
-        t->bound[place] = DROPPED;
+    for (size_t place = 0; place < n && t->tiers.depth > 1; place++) {
+        get_point(t, n_obj, place, x);
+        t->bound[place] = search_others(t, n_obj, x, place, t->bound[place]);
+    }
+    for (size_t node = n; node < t->tiers.size; node++)
+        t->bound[node] = DROPPED;
 }
 
 MOEA_INLINE void protect_extremes(moea_thinner *t, size_t n_obj, size_t n)
@@ -200,54 +245,60 @@ MOEA_INLINE void protect_extremes(moea_thinner *t, size_t n_obj, size_t n)
     }
 }
 
-MOEA_INLINE void update_cell(moea_thinner *t, size_t n, size_t cell)
+/* From the nodes below it. */
+MOEA_INLINE void update_node(moea_thinner *t, size_t tier, size_t node)
 {
-    const size_t first = cell * t->cells.size, size = moea_cell_end(&t->cells, cell, n) - first;
-    t->cell_bound[cell] = least_of(t->bound + first, size);
-    t->cell_item[cell] = item_with(t->cell_bound[cell], t->bound + first, t->cells.item + first, size);
+    const size_t own = t->tiers.start[tier] + node, below = t->tiers.start[tier - 1] + node * LANES;
+    t->bound[own] = least_of(t->bound + below, LANES);
+    t->item[own] = item_with(t->bound[own], t->bound + below, t->item + below, LANES);
 }
 
 /* A drop can only raise the others' distances, so the stored ones are lower bounds, and only the least needs
  * to be brought up to date. */
 MOEA_INLINE void drop_points(moea_thinner *t, size_t n_obj, size_t n, size_t k)
 {
-    const size_t n_cells = t->cells.count;
-    for (size_t cell = 0; cell < n_cells; cell++)
-        update_cell(t, n, cell);
-    for (size_t cell = n_cells; cell < moea_padded(n_cells); cell++)
-        t->cell_bound[cell] = DROPPED;
+    const size_t depth = t->tiers.depth, top = t->tiers.start[depth - 1], n_top = t->tiers.count[depth - 1];
+    memcpy(t->item, t->cells.item, n * sizeof *t->item);
+    for (size_t tier = 1; tier < depth; tier++)
+        for (size_t node = 0; node < t->tiers.count[tier]; node++)
+            update_node(t, tier, node);
     for (size_t left = n; left > k;) {
-        const int32_t bound = n_cells == 1 ? t->cell_bound[0] : least_of(t->cell_bound, n_cells);
-        const uint32_t item = n_cells == 1 ? t->cell_item[0] : item_with(bound, t->cell_bound, t->cell_item, n_cells);
-        const uint32_t place = t->cells.place[item], cell = n_cells == 1 ? 0 : place / (uint32_t)t->cells.size;
+        const int32_t bound = least_of(t->bound + top, n_top);
+        const uint32_t place = t->cells.place[item_with(bound, t->bound + top, t->item + top, n_top)];
+        const siblings near = siblings_of(&t->tiers, 0, place);
         float x[MOEA_MAX_OBJECTIVES];
         get_point(t, n_obj, place, x);
-        int32_t square = least_square(t, n_obj, x, cell * t->cells.size, moea_cell_end(&t->cells, cell, n), place);
-        if (n_cells > 1 && square > bound)
-            square = search_other_cells(t, n_obj, n, x, cell, square);
+        int32_t square = least_square(t, n_obj, x, near.first, near.end, place);
+        if (depth > 1 && square > bound)
+            square = search_others(t, n_obj, x, place, square);
         const bool stays = bound != PROTECTED && square > bound;
         t->bound[place] = stays ? square : DROPPED;
         t->points[place] = stays ? x[0] : FAR;
         left -= !stays;
-        update_cell(t, n, cell);
+        for (size_t tier = 1, node = place; tier < depth; tier++)
+            update_node(t, tier, node /= LANES);
     }
 }
 
-MOEA_INLINE void thin(moea_thinner *t, size_t n_obj, size_t n, size_t k)
+MOEA_INLINE void thin(moea_thinner *t, size_t n_obj, size_t n, size_t n_fixed, size_t k)
 {
     find_bounds(t, n_obj, n);
     protect_extremes(t, n_obj, n);
+    for (size_t i = 0; i < n_fixed; i++)
+        t->bound[t->cells.place[i]] = PROTECTED;
     if (n > k)
         drop_points(t, n_obj, n, k);
 }
 
-void MOEA_SIMD(moea_thin_rows)(moea_thinner *t, const double *F, uint32_t *rows, size_t n, size_t k)
+void MOEA_SIMD(moea_thin_rows)(moea_thinner *t, const double *F, uint32_t *rows, size_t n, size_t n_fixed, size_t k)
 {
-    moea_pack_cells(&t->cells, F, rows, n, t->n_obj);
+    t->tiers = moea_tiers_for(n);
+    moea_pack_cells(&t->cells, F, rows, n, t->n_obj, t->tiers.depth > 1 ? LANES : n, t->tiers.depth - 1);
     load(t, F, rows, t->cells.item, n);
-    if (t->cells.count > 1)
-        find_corners(t, n);
-    t->n_obj == 2 ? thin(t, 2, n, k) : t->n_obj == 3 ? thin(t, 3, n, k) : thin(t, t->n_obj, n, k);
+    find_corners(t);
+    t->n_obj == 2   ? thin(t, 2, n, n_fixed, k)
+    : t->n_obj == 3 ? thin(t, 3, n, n_fixed, k)
+                    : thin(t, t->n_obj, n, n_fixed, k);
     for (size_t i = 0, kept = 0; i < n; i++) {
         const int32_t square = t->bound[t->cells.place[i]];
         if (square != DROPPED) {

@@ -20,6 +20,7 @@ void moea_archive_init(moea_archive *archive, moea_arena *arena, size_t capacity
     MOEA_DISPATCH(simd, moea_sieve_init)(&archive->sieve, arena, capacity, n_obj, simd);
     archive->F = MOEA_NEW_TABLE(arena, double, capacity, n_obj);
     archive->rows = MOEA_NEW(arena, uint32_t, capacity);
+    archive->lapsed = MOEA_NEW(arena, uint32_t, capacity);
     archive->stays = MOEA_NEW(arena, uint8_t, capacity);
     archive->end = MOEA_NEW(arena, uint32_t, archive->n_ends);
 }
@@ -87,14 +88,19 @@ static bool is_new_end(moea_archive *archive, const moea_designs *designs, const
 
 /* ---- Making room ---- */
 
-/* Lists the non-dominated designs in archive->rows, and returns how many. */
-static size_t list_front(moea_archive *archive, const moea_designs *designs)
+size_t moea_archive_front(moea_archive *archive, const moea_designs *designs, size_t most_seen)
 {
-    const size_t n_obj = designs->n_obj;
-    for (size_t i = 0; i < archive->count; i++)
+    const size_t n_obj = designs->n_obj, step = archive->count > most_seen ? (archive->count - 1) / most_seen + 1 : 1;
+    const size_t n = (archive->count + step - 1) / step;
+    for (size_t i = 0; i < n; i++)
         for (size_t j = 0; j < n_obj; j++)
-            archive->F[i * n_obj + j] = moea_or_worst(moea_f(designs, archive->slot[i])[j]);
-    return moea_first_front(&archive->ranker, archive->F, archive->count, archive->rows);
+            archive->F[i * n_obj + j] = moea_or_worst(moea_f(designs, archive->slot[i * step])[j]);
+    const size_t size = moea_first_front(&archive->ranker, archive->F, n, archive->rows);
+    for (size_t i = n; step > 1 && i-- > 1;)
+        moea_copy(archive->F + i * step * n_obj, archive->F + i * n_obj, n_obj);
+    for (size_t i = 0; i < size && step > 1; i++)
+        archive->rows[i] *= (uint32_t)step;
+    return size;
 }
 
 /* Moves at most k of the n listed designs to the start of the list, and returns how many. */
@@ -102,14 +108,14 @@ static size_t thin(moea_archive *archive, size_t n, size_t k)
 {
     if (n > k) {
         moea_find_ranges(archive->F, archive->rows, n, archive->thinner.n_obj, archive->thinner.ranges);
-        MOEA_DISPATCH(archive->thinner.simd, moea_thin_rows)(&archive->thinner, archive->F, archive->rows, n, k);
+        MOEA_DISPATCH(archive->thinner.simd, moea_thin_rows)(&archive->thinner, archive->F, archive->rows, n, 0, k);
     }
     return MOEA_MIN(n, k);
 }
 
 size_t moea_archive_best(moea_archive *archive, const moea_designs *designs, size_t k)
 {
-    return thin(archive, list_front(archive, designs), k);
+    return thin(archive, moea_archive_front(archive, designs, SIZE_MAX), k);
 }
 
 static void clear_unwanted(moea_archive *archive, moea_designs *designs, const moea_region *region)
@@ -148,32 +154,36 @@ static void choose_pins(moea_archive *archive, size_t n)
 {
     const moea_dropped dropped = archive->dropped;
     set_fates(archive, n, DOMINATED);
-    n = MOEA_DISPATCH(archive->thinner.simd, moea_sift)(&archive->sieve, archive->F, archive->rows, n, dropped.F,
-                                                        dropped.count);
+    n = MOEA_DISPATCH(archive->thinner.simd, moea_sift)(&archive->sieve, archive->F, archive->rows, n,
+                                                        (moea_other_rows){dropped.F, NULL, dropped.count});
     set_fates(archive, n, THINNED);
     set_fates(archive, thin(archive, n, most_pinned(archive)), PINNED);
     archive->n_sifted = dropped.count;
 }
 
 /* The pin of a design that is not among the n listed goes to one that dominates it. No dropped design can dominate
- * that one either. The newest are the likeliest. */
+ * that one either. */
 static void hand_on_pins(moea_archive *archive, size_t n)
 {
-    const size_t n_obj = archive->thinner.n_obj;
-    for (size_t place = 0; place < archive->n_pinned; place++) {
-        size_t heir = place;
-        for (size_t i = n; i-- > 0 && archive->stays[heir] == DOMINATED;)
-            if (moea_dominates(archive->F + archive->rows[i] * n_obj, archive->F + place * n_obj, n_obj))
-                heir = archive->rows[i];
-        if (archive->stays[heir] != DOMINATED)
-            archive->stays[heir] = PINNED;
+    size_t n_lapsed = 0;
+    for (uint32_t place = 0; place < archive->n_pinned; place++) {
+        if (archive->stays[place] == DOMINATED)
+            archive->lapsed[n_lapsed++] = place;
+        else
+            archive->stays[place] = PINNED;
     }
+    if (n_lapsed > 0)
+        MOEA_DISPATCH(archive->thinner.simd, moea_sift)(&archive->sieve, archive->F, archive->lapsed, n_lapsed,
+                                                        (moea_other_rows){archive->F, archive->rows, n});
+    for (size_t i = 0; i < n_lapsed; i++)
+        if (archive->sieve.dominator[i] != MOEA_NONE)
+            archive->stays[archive->sieve.dominator[i]] = PINNED;
 }
 
 /* Leaves the archive about two thirds full at most, so that its cost is spread over many additions. */
 static void decide_fates(moea_archive *archive, const moea_designs *designs)
 {
-    const size_t front = list_front(archive, designs);
+    const size_t front = moea_archive_front(archive, designs, SIZE_MAX);
     memset(archive->stays, DOMINATED, archive->count);
     set_fates(archive, front, THINNED);
     if (front > 0 && archive->dropped.count / SIFTING_FACTOR >= MOEA_MAX(archive->n_sifted, archive->capacity))

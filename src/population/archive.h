@@ -27,7 +27,7 @@ typedef struct {
     moea_ranker ranker;
     moea_thinner thinner;
     double *F;
-    uint32_t *rows;
+    uint32_t *rows, *lapsed;
     uint8_t *stays;
     bool is_infeasible; /* its owner keeps the nearest misses in it, for want of a feasible design */
 
@@ -50,7 +50,11 @@ bool moea_archive_reserve(moea_archive *archive, const moea_designs *designs, si
 
 void moea_archive_free(moea_archive *archive);
 
-/* Lists at most k non-dominated designs in archive->rows, as places in archive->slot, and returns how many. */
+/* Lists the non-dominated designs in archive->rows, as places in archive->slot and archive->F, and returns how many. Of
+ * more than `most_seen` designs it looks at an even sample. */
+size_t moea_archive_front(moea_archive *archive, const moea_designs *designs, size_t most_seen);
+
+/* Likewise, at most k of them. */
 size_t moea_archive_best(moea_archive *archive, const moea_designs *designs, size_t k);
 
 /* Takes a hold on a feasible design. Designs that the region no longer wants are cleared out too. */

@@ -123,9 +123,47 @@ static void thinning_equals_brute_force(moea_arena *arena, moea_rng *rng, size_t
     moea_thinner thinner;
     moea_thinner_init(&thinner, arena, n, n_obj, rng->simd);
     moea_find_ranges(F, NULL, n, n_obj, thinner.ranges);
-    MOEA_DISPATCH(rng->simd, moea_thin_rows)(&thinner, F, rows, n, k);
+    MOEA_DISPATCH(rng->simd, moea_thin_rows)(&thinner, F, rows, n, 0, k);
     for (size_t i = 0; i < k; i++)
         CHECK(present[rows[i]] && (i == 0 || rows[i] > rows[i - 1]));
+}
+
+/* The first rows are the ends, and the next are fixed. Floats hold these squares exactly. Brute force keeps each row's
+ * distance, and finds it again when it is the least. */
+static void a_large_front_is_thinned_as_by_brute_force(moea_arena *arena, moea_rng *rng, size_t n, size_t n_obj)
+{
+    const size_t n_fixed = n_obj + 30, k = n - 1200;
+    double *F = MOEA_NEW_TABLE(arena, double, n, n_obj), *square = MOEA_ZEROS(arena, double, n);
+    uint32_t *rows = MOEA_NEW(arena, uint32_t, n);
+    bool *present = MOEA_NEW(arena, bool, n);
+    fill_with_ties(rng, F, n_obj);
+    for (size_t i = n_obj; i < n; i++) {
+        const uint32_t steps = 2048 / (uint32_t)n_obj;
+        double *f = F + i * n_obj;
+        f[0] = 1;
+        for (size_t j = 1; j < n_obj; j++)
+            f[0] -= f[j] = (8 + moea_below(rng, steps - 8)) / 2048.0;
+    }
+    for (uint32_t i = 0; i < n; i++) {
+        rows[i] = i;
+        present[i] = true;
+    }
+    moea_thinner thinner;
+    moea_thinner_init(&thinner, arena, n, n_obj, rng->simd);
+    moea_find_ranges(F, NULL, n, n_obj, thinner.ranges);
+    MOEA_DISPATCH(rng->simd, moea_thin_rows)(&thinner, F, rows, n, n_fixed, n > 2000 ? n : k);
+    for (size_t i = n_fixed; i < n && n > 2000; i += 50) /* too many to thin by brute force */
+        CHECK(moea_from_bitsf((uint32_t)thinner.square[i]) == shifted_square(F, n, n_obj, present, i));
+    for (size_t left = n; left > k && n <= 2000;) {
+        size_t next = n_fixed;
+        for (size_t i = n_fixed; i < n; i++)
+            next = square[i] < square[next] ? i : next;
+        const double now = shifted_square(F, n, n_obj, present, next);
+        left -= !(present[next] = now > square[next]);
+        square[next] = present[next] ? now : INFINITY;
+    }
+    for (size_t i = 0; i < k; i++)
+        CHECK(present[rows[i]]);
 }
 
 /* By inclusion and exclusion. */
@@ -248,9 +286,9 @@ static double *rows_near_a_plane(moea_arena *arena, moea_rng *rng, size_t n, siz
     return F;
 }
 
-static void sifting_equals_brute_force(moea_arena *arena, moea_rng *rng, size_t n, size_t n_obj)
+static void sifting_equals_brute_force(moea_arena *arena, moea_rng *rng, size_t n, size_t n_others, size_t n_obj)
 {
-    const size_t n_others = moea_below(rng, 300), grid = n_obj > 3 ? 2 : n_obj == 3 ? 20 : 500;
+    const size_t grid = n_obj > 3 ? 2 : n_obj == 3 ? 20 : 500;
     const double *F = rows_near_a_plane(arena, rng, n, n_obj, grid);
     const double *others = rows_near_a_plane(arena, rng, n_others, n_obj, grid);
     uint32_t *rows = MOEA_NEW(arena, uint32_t, n);
@@ -258,12 +296,15 @@ static void sifting_equals_brute_force(moea_arena *arena, moea_rng *rng, size_t 
     MOEA_DISPATCH(rng->simd, moea_sieve_init)(&sieve, arena, n, n_obj, rng->simd);
     for (size_t i = 0; i < n; i++)
         rows[i] = (uint32_t)(n - 1 - i);
-    const size_t left = MOEA_DISPATCH(rng->simd, moea_sift)(&sieve, F, rows, n, others, n_others);
+    const size_t left =
+        MOEA_DISPATCH(rng->simd, moea_sift)(&sieve, F, rows, n, (moea_other_rows){others, NULL, n_others});
     size_t expected = 0;
     for (size_t row = n; row-- > 0;) {
         bool is_dominated = false;
         for (size_t i = 0; i < n_others; i++)
             is_dominated |= moea_dominates(others + i * n_obj, F + row * n_obj, n_obj);
+        const uint32_t found = sieve.dominator[n - 1 - row];
+        CHECK(found == MOEA_NONE ? !is_dominated : moea_dominates(others + found * n_obj, F + row * n_obj, n_obj));
         CHECK(is_dominated || (expected < left && rows[expected++] == row));
     }
     CHECK(left == expected);
@@ -383,10 +424,13 @@ int main(void)
             thinning_equals_brute_force(&arena, &rng, sizes[i][0], sizes[i][1]);
             the_subset_has_the_extremes_and_a_last_row_that_cannot_be_bettered(&arena, &rng, sizes[i][0], sizes[i][1]);
         }
+        for (size_t n_obj = 2; n_obj <= 5; n_obj++)
+            a_large_front_is_thinned_as_by_brute_force(&arena, &rng, n_obj == 3 ? 17000 : 1500, n_obj);
         const size_t lengths[] = {1, 64, 65, 1022, 1023, 1024, 1025, 3000};
         for (size_t i = 0; i < MOEA_COUNT(lengths); i++)
             for (size_t n_obj = 1; n_obj <= MOEA_SIEVE_AXES + 2; n_obj++)
-                sifting_equals_brute_force(&arena, &rng, lengths[i], n_obj);
+                sifting_equals_brute_force(&arena, &rng, lengths[i], moea_below(&rng, 300), n_obj);
+        sifting_equals_brute_force(&arena, &rng, 1100, 9000, 2);
         moea_arena_free(&arena);
     }
     return 0;

@@ -55,12 +55,14 @@ void moea_archive_nearest_miss(moea_search *search)
         moea_archive_infeasible(search, candidates->slot[nearest]);
 }
 
+/* The members only spare the archive designs that it would drop anyway, and a few hundred do that well enough. */
 void moea_keep_apart(moea_search *search, size_t row)
 {
+    enum { MOST_COMPARED = 256 };
     moea_candidates *candidates = &search->candidates;
     const size_t n_obj = search->designs.n_obj;
     bool is_new = !candidates->violation[row];
-    for (size_t member = 0; member < candidates->members && is_new; member++)
+    for (size_t member = 0; member < MOEA_MIN(candidates->members, MOST_COMPARED) && is_new; member++)
         is_new = candidates->violation[member] ||
                  !moea_dominates(candidates->F + member * n_obj, candidates->F + row * n_obj, n_obj);
     if (is_new)

@@ -52,7 +52,7 @@ bool moea_breed_blends(moea_search *search, size_t count, double *children, uint
     const moea_space *space = &search->space;
     const uint32_t *slot = search->archive.slot;
     moea_range ranges[MOST_OBJECTIVES];
-    const moea_front_rows front = suits(search) ? moea_view_front(search, ranges) : (moea_front_rows){0};
+    const moea_front_rows front = suits(search) ? moea_sample_front(search, ranges) : (moea_front_rows){0};
     for (size_t i = 0; i < count && front.count >= LEAST_FRONT; i++) {
         const size_t place = moea_below(&search->rng, front.count);
         const double *from = moea_z(&search->designs, slot[front.rows[place]]);
@@ -81,7 +81,7 @@ void moea_plan_blending(moea_blending *self, moea_search *search, size_t batch)
     if (!(self->has_turn = self->allowance >= (double)batch && !search->is_modelling && suits(search)))
         return;
     moea_range ranges[MOST_OBJECTIVES];
-    const moea_front_rows front = moea_view_front(search, ranges);
+    const moea_front_rows front = moea_sample_front(search, ranges);
     size_t n = 0;
     for (size_t i = 0; i < front.count; i++)
         n += moea_birth_of(search->designs.record[search->archive.slot[front.rows[i]]].origin).op == MOEA_BLENDED;

@@ -1,12 +1,14 @@
 #include "algorithms/adaptive/front_view.h"
 
-moea_front_rows moea_view_front(moea_search *search, moea_range *ranges)
+enum { MOST_SAMPLED = MOEA_SIZE(2000, 12) }; /* twice the archive of the default size */
+
+static moea_front_rows view(moea_search *search, moea_range *ranges, size_t most_seen)
 {
     moea_archive *archive = &search->archive;
     const moea_region *region = &search->candidates.region;
     const size_t n_obj = search->designs.n_obj;
     const bool has_feasible = archive->count > 0 && !archive->is_infeasible;
-    const size_t all = has_feasible ? moea_archive_best(archive, &search->designs, archive->count) : 0;
+    const size_t all = has_feasible ? moea_archive_front(archive, &search->designs, most_seen) : 0;
     size_t n = 0;
     for (size_t i = 0; i < all; i++) {
         const double *f = archive->F + archive->rows[i] * n_obj;
@@ -21,6 +23,16 @@ moea_front_rows moea_view_front(moea_search *search, moea_range *ranges)
     else
         moea_find_ranges(search->designs.F, search->population.slot, search->population.count, n_obj, ranges);
     return (moea_front_rows){archive->F, archive->rows, n, ranges};
+}
+
+moea_front_rows moea_view_front(moea_search *search, moea_range *ranges)
+{
+    return view(search, ranges, SIZE_MAX);
+}
+
+moea_front_rows moea_sample_front(moea_search *search, moea_range *ranges)
+{
+    return view(search, ranges, MOST_SAMPLED);
 }
 
 uint32_t moea_find_best(const moea_local_problem *p, const moea_search *search, moea_front_rows front, moea_goal goal)

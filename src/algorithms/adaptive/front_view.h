@@ -10,6 +10,9 @@
  * has too few designs to have an extent. */
 moea_front_rows moea_view_front(moea_search *search, moea_range *ranges);
 
+/* The same for those who look often: the front of a sample, if the archive is large. */
+moea_front_rows moea_sample_front(moea_search *search, moea_range *ranges);
+
 /* The factor that makes the range of objective k 1. */
 MOEA_INLINE double moea_scale_of(moea_front_rows front, size_t k)
 {

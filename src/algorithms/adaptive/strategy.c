@@ -230,7 +230,7 @@ static void aim(moea_evolution_strategy *self, moea_search *search)
 {
     const size_t n_obj = search->designs.n_obj;
     moea_range ranges[MOST_OBJECTIVES];
-    const moea_front_rows front = moea_view_front(search, ranges);
+    const moea_front_rows front = moea_sample_front(search, ranges);
     draw_weights(self, search, front);
     uint32_t start = search->population.slot[0];
     self->to_beat = self->best = self->median = INFINITY;

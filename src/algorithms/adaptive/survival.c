@@ -50,7 +50,7 @@ static size_t choose(moea_survival *self, moea_search *search, size_t n, size_t 
 
     for (size_t front = 0; front < ranker->fronts.open; size = list_front(ranker, ++front, self->rows)) {
         const size_t room = MOEA_MIN(size, k - kept);
-        MOEA_DISPATCH(search->rng.simd, moea_thin_rows)(&self->thinner, F, self->rows, size, room);
+        MOEA_DISPATCH(search->rng.simd, moea_thin_rows)(&self->thinner, F, self->rows, size, 0, room);
         for (size_t i = 0; i < room; i++, kept++) {
             chosen.row[kept] = self->rows[i];
             chosen.score[kept] = moea_score_of(front, self->thinner.square[i]);
