@@ -1,31 +1,21 @@
-"""`minimize`: checks its arguments, assembles a run, and sees it out."""
+"""`minimize`: checks its arguments, and assembles a run."""
 
 from __future__ import annotations
 
 import contextlib
-import os
 from collections.abc import Callable, Sequence
 from typing import Any, Literal
 
-from .._evaluation import unraisable
-from .._evaluation.calling import Call
 from .._evaluation.choosing import (
     call_estimate_like_fun,
     checked_timeout,
     choose_evaluator,
     completed_by_fun,
     has_jac,
-    open_workers,
 )
-from .._evaluation.evaluators import CompiledEvaluator, Evaluator
 from .._evaluation.program import Program
-from .._evaluation.program.evaluator import ProgramEvaluator
 from .._evaluation.ranks import Ranks
-from .._evaluation.ranks.source import Groups, OnRanks
 from .._evaluation.signature import BuiltIn, Signature
-from .._evaluation.sources import Elsewhere, Here, Source
-from .._evaluation.workers import Task, Workers
-from .._native.core import constants
 from .._problem.algorithms import Algorithm, Surrogate
 from .._problem.bounds import Bounds
 from .._problem.definition import Definition
@@ -34,22 +24,15 @@ from .._problem.limits import Constraints
 from .._problem.operators import PrecheckFunction, RepairFunction
 from .._problem.region import Region
 from .._results.result import Result
-from .._study.opening import open_study
 from .._study.optimizer import earlier_study
 from .._study.start import Start
-from .._study.study import Study
 from .._tables import inputs
 from .._tables.inputs import FilePath, Seed
 from .._tables.labels import PerName
-from .advice import Advice
 from .budget import Budget
-from .interrupts import Interrupts, Terminated
-from .loop import Loop
-from .monitor import Monitor
-from .recording import Recorder
+from .interrupts import Interrupts
+from .running import Run
 from .team import Team
-
-_ASSUMED_WORKERS = 8  # where their number is not known
 
 
 def minimize(
@@ -335,27 +318,23 @@ def minimize(
             comm=team.group.comm if team else None,
         )
         call_estimate_like_fun(definition, stated, evaluator, workers, setup)
-
-        def search(groups: Groups | None) -> Result:
-            may_discard = (
-                folder is None and isinstance(checkpoint, str | os.PathLike) and not os.path.exists(checkpoint)
-            )
-            study = open_study(definition, start, signature.n_obj, checkpoint, folder)
-            try:
-                if isinstance(evaluator, ProgramEvaluator):
-                    evaluator.fun.begin(study.schema.facts["run"])
-                task = Task.within(budget.seconds, evaluator)
-                pool = groups or open_workers(workers, task, timeout, study.engine.settings["pop_size"])
-                advice = Advice(algorithm, budget.evals, None if asynchronous else pool)
-                interrupts = team.signals.of_run if team else Interrupts()
-                monitor = Monitor(study, budget, advice, callback, progress, interrupts)
-                return _run(study, Recorder(study, definition), evaluator, pool, asynchronous, monitor)
-            except BaseException:
-                if may_discard:
-                    study.discard_if_empty()
-                raise
-
-        return team.run(evaluator, search) if team else search(None)
+        run = Run(
+            definition=definition,
+            start=start,
+            n_obj=signature.n_obj,
+            checkpoint=checkpoint,
+            folder=folder,
+            evaluator=evaluator,
+            workers=workers,
+            timeout=timeout,
+            is_asynchronous=asynchronous,
+            algorithm=algorithm,
+            budget=budget,
+            callback=callback,
+            progress=progress,
+            interrupts=team.signals.of_run if team else Interrupts(),
+        )
+        return team.run(evaluator, run.carry_out) if team else run.carry_out(None)
 
 
 def _expected_evals(fun: Any, budget: Budget) -> int | None:
@@ -363,78 +342,3 @@ def _expected_evals(fun: Any, budget: Budget) -> int | None:
     if isinstance(fun, Program):
         return None
     return inputs.LARGEST_COUNT if budget.evals is None else budget.evals
-
-
-def _is_fresh(study: Study) -> bool:
-    return study.engine.progress()["last_id"] == 0
-
-
-def _n_workers(study: Study, pool: Workers | None, is_asynchronous: bool) -> int:
-    """How many evaluations may run side by side. The default takes that as its batch, so a guess must be modest."""
-    if pool is None:
-        return 1
-    if is_asynchronous or study.engine.settings["algorithm"] != constants.DEFAULT:
-        return max(pool.size(), 1 + pool.may_grow())
-    return max(pool.size(), _ASSUMED_WORKERS * pool.may_grow()) if pool.size_is_known else _ASSUMED_WORKERS
-
-
-def _run(
-    study: Study,
-    recorder: Recorder,
-    evaluator: Evaluator,
-    pool: Workers | None,
-    is_asynchronous: bool,
-    monitor: Monitor,
-) -> Result:
-    engine, allow = study.engine, monitor.interrupts.allow
-    with contextlib.ExitStack() as cleanup:
-        engine.begin_run(_n_workers(study, pool, is_asynchronous), is_asynchronous and pool is not None)
-        cleanup.callback(_end_quietly, study)
-        if isinstance(evaluator, ProgramEvaluator):
-            cleanup.enter_context(evaluator.running(_is_fresh(study)))
-        if isinstance(evaluator, CompiledEvaluator):
-            cleanup.enter_context(unraisable.watching())
-        cleanup.enter_context(monitor)
-        source: Source
-        batch = (lambda: engine.progress()["batch"]) if is_asynchronous else None
-        if isinstance(pool, Groups):
-            source = OnRanks(evaluator, allow, pool, batch)
-        elif pool:
-            source = Elsewhere(evaluator, allow, pool, batch)
-        else:
-            source = Here(evaluator, allow, cleanup.enter_context(Call().as_current()))
-        try:
-            Loop(study, recorder, source, monitor).run()
-            result = monitor.result(str(monitor.stop_reason))
-            _end(study)
-            monitor.interrupts.check()
-        except BaseException as error:
-            _rescue(error, monitor)
-            raise
-        return result
-
-
-def _end(study: Study) -> None:
-    """Others may write to the study's file from now on, so its results must read their histories first."""
-    with study.lock:
-        if study.path:
-            study.freeze_results()
-        study.engine.end_run()
-
-
-def _end_quietly(study: Study) -> None:
-    with contextlib.suppress(OSError, MemoryError, RuntimeError):  # the file already has what could be written
-        _end(study)
-
-
-def _rescue(error: BaseException, monitor: Monitor) -> None:
-    """Hang the front so far on the exception, without ever hiding that exception."""
-    with contextlib.suppress(MemoryError):
-        result = monitor.result(
-            f"Interrupted by {'SIGTERM' if isinstance(error, Terminated) else type(error).__name__}."
-        )
-        name = "result" if isinstance(getattr(error, "result", result), Result) else "moea_result"
-        vars(error)[name] = result
-        if result.n_evals:
-            note = f"The front after {result.n_evals:,} evaluations is in this exception's `{name}` attribute."
-            vars(error).setdefault("__notes__", []).append(note)
