@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._native import core
+from ._native.waiting import interruptibly
 from ._problem.bounds import Bounds, read_bounds
 from ._problem.variations import DE, Base, Repair
 from ._tables import inputs
@@ -15,6 +16,8 @@ from ._tables.messages import Remarks
 from ._tables.names import names_of_problem
 
 _MOST_CLUSTERS = 1000
+_LONG_RANKING = 2e7  # rows times the square of the objectives, which take about half a second
+_LONG_CLUSTERING = 1e5  # values
 
 
 def _objectives(F: ArrayLike, maximize: PerName) -> tuple[Floats, Flags | None]:
@@ -23,18 +26,24 @@ def _objectives(F: ArrayLike, maximize: PerName) -> tuple[Floats, Flags | None]:
     return table, flags_in_order(maximize, names, "maximize", table.shape[1])
 
 
+def _is_long(F: Floats) -> bool:
+    return bool(F.size * F.shape[1] > _LONG_RANKING)
+
+
 def pareto_rank(F: ArrayLike, maximize: PerName = False) -> NDArray[np.int64]:
     """The front of each row of `F`: 0 is the best, and equal rows share a rank.
 
     `maximize` is one bool, or one per objective; its labels are matched to those of `F`. A NaN raises `ValueError`,
     here and in the other kernels.
     """
-    return core.pareto_rank(*_objectives(F, maximize))
+    table, flags = _objectives(F, maximize)
+    return interruptibly(_is_long(table), core.pareto_rank, table, flags)
 
 
 def is_nondominated(F: ArrayLike, maximize: PerName = False) -> Flags:
     """A mask of the rows that no other row dominates. Equal rows share the answer."""
-    return core.is_nondominated(*_objectives(F, maximize))
+    table, flags = _objectives(F, maximize)
+    return interruptibly(_is_long(table), core.is_nondominated, table, flags)
 
 
 def crowding_distance(F: ArrayLike, normalize: bool = True) -> Floats:
@@ -44,13 +53,14 @@ def crowding_distance(F: ArrayLike, normalize: bool = True) -> Floats:
     Boundary rows get inf, a constant objective adds nothing, and a repeat of an earlier row gets 0. Infinite values
     count as the nearest finite one.
     """
-    return core.crowding_distance(table_and_names(F, "F")[0], inputs.boolean(normalize, "normalize"))
+    table, _ = table_and_names(F, "F")
+    return interruptibly(_is_long(table), core.crowding_distance, table, inputs.boolean(normalize, "normalize"))
 
 
 def select(F: ArrayLike, k: int, maximize: PerName = False) -> NDArray[np.int64]:
     """The indices of the `k` best rows by rank, then crowding distance, best first. Repeats are last in their front."""
     table, flags = _objectives(F, maximize)
-    return core.select(table, inputs.whole(k, "k"), flags)
+    return interruptibly(_is_long(table), core.select, table, inputs.whole(k, "k"), flags)
 
 
 def de_trials(
@@ -96,4 +106,5 @@ def xmeans(points: ArrayLike, k_min: int = 1, k_max: int | None = None, seed: Se
     table, _ = table_and_names(points, "points")
     k_min = inputs.whole(k_min, "k_min")
     k_max = max(k_min, _MOST_CLUSTERS) if k_max is None else inputs.whole(k_max, "k_max", k_min)
-    return Clusters(*core.xmeans(table, k_min, min(k_max, len(table)), inputs.seed_number(seed)))
+    settings = k_min, min(k_max, len(table)), inputs.seed_number(seed)
+    return Clusters(*interruptibly(table.size > _LONG_CLUSTERING, core.xmeans, table, *settings))

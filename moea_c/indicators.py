@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._native.waiting import interruptibly
 from ._results.curves import breaks, gaps
 from ._results.hypervolume import hypervolume
 from ._tables.inputs import Floats
@@ -13,6 +14,7 @@ from ._tables.labels import columns_in_order, table_and_names
 __all__ = ["gd", "hypervolume", "igd", "igd_plus", "spacing_deviation", "spread"]
 
 _MOOCORE_OBJECTIVES = range(2, 256)  # for others its IGD expands the squares, which loses digits
+_MANY_DIFFERENCES = 1e8  # between the values of two sets, which take a tenth of a second
 
 
 def _points(values: ArrayLike, name: str, n_obj: int | None = None) -> Floats:
@@ -38,7 +40,8 @@ def _mean_nearest(origins: Floats, targets: Floats, only_worse: bool = False) ->
     if not only_worse and targets.shape[1] not in _MOOCORE_OBJECTIVES:  # a gap is worse either in F or in -F
         origins, targets, only_worse = np.hstack([origins, -origins]), np.hstack([targets, -targets]), True
     measure = moocore.igd_plus if only_worse else moocore.igd
-    return float(measure(np.ascontiguousarray(targets), np.ascontiguousarray(origins)))
+    is_long = targets.size * len(origins) > _MANY_DIFFERENCES
+    return float(interruptibly(is_long, measure, np.ascontiguousarray(targets), np.ascontiguousarray(origins)))
 
 
 def gd(F: ArrayLike, front: ArrayLike) -> float:

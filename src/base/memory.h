@@ -13,9 +13,26 @@
 #define MOEA_SIZE(real, fuzzing) (real)
 #endif
 
+/* Lets the caller give up long work that changes nothing. Once `poll` has answered true, that work ends soon, and
+ * leaves what is safe to use but means nothing. */
 typedef struct {
-    void *blocks; /* a linked list */
-    char *spare;  /* small requests share a block */
+    bool (*poll)(void *context);
+    void *context;
+    bool has_come;
+} moea_interrupt;
+
+/* Rows, between two looks. A short piece of work has none. */
+#define MOEA_ROWS_PER_POLL MOEA_SIZE(8192, 16)
+
+MOEA_INLINE bool moea_is_interrupted(moea_interrupt *interrupt)
+{
+    return interrupt && (interrupt->has_come = interrupt->has_come || interrupt->poll(interrupt->context));
+}
+
+typedef struct {
+    moea_interrupt *interrupt; /* or NULL; for the rankers and thinners that are made in the arena */
+    void *blocks;              /* a linked list */
+    char *spare;               /* small requests share a block */
     size_t spare_size;
     bool failed;
 } moea_arena;

@@ -1,5 +1,6 @@
 #include "engine/result.h"
 
+#include "engine/callbacks.h"
 #include "engine/noise.h"
 #include "engine/offspring.h"
 #include "pareto/sieve.h"
@@ -59,6 +60,7 @@ void moea_read_population(const moea_engine *self, const moea_rows *rows, size_t
 /* All that a front is chosen from, in memory of its own, so that reading does not change the run. */
 typedef struct {
     moea_arena arena;
+    moea_interrupt interrupt;
     moea_designs designs; /* with the means, if the problem is noisy */
     moea_candidates candidates;
     moea_selector selector;
@@ -86,6 +88,12 @@ static void keep_the_sure(const moea_engine *self, snapshot *s)
     candidates->count = sure;
 }
 
+/* A function of the caller's that reads the front is not called again meanwhile. */
+static bool poll_caller(void *engine)
+{
+    return !((moea_engine *)engine)->callbacks.running && moea_poll(engine) != MOEA_OK;
+}
+
 static void take_snapshot(const moea_engine *self, snapshot *s)
 {
     const moea_search *search = &self->search;
@@ -94,6 +102,7 @@ static void take_snapshot(const moea_engine *self, snapshot *s)
         search->population.count + search->archive.count + self->offspring.told + self->finalists.count + n_evaluated;
     moea_candidates *candidates = &s->candidates;
     s->arena = (moea_arena){0};
+    s->interrupt.has_come = false;
     s->designs = moea_means_of(&search->designs);
     moea_candidates_init(candidates, &s->arena, capacity, &search->designs, (int)self->problem.region,
                          self->region_values);
@@ -121,7 +130,7 @@ static moea_status free_snapshot(moea_engine *self, snapshot *s)
 {
     const bool failed = s->arena.failed;
     moea_arena_free(&s->arena);
-    return failed ? moea_no_memory(self->error, "the result") : MOEA_OK;
+    return s->interrupt.has_come ? MOEA_FUNCTION_FAILED : failed ? moea_no_memory(self->error, "the result") : MOEA_OK;
 }
 
 /* Lists in candidates.front the non-dominated rows of the subset with the given violation, and returns their number.
@@ -132,7 +141,7 @@ static size_t list_front(const moea_engine *self, snapshot *s, moea_violation vi
     const size_t listed = moea_candidates_subset(c, violation);
     const size_t n = moea_first_front(&s->selector.ranker, c->subset_F, listed, c->front);
     const moea_dropped dropped = self->search.archive.dropped;
-    if (violation || dropped.count == 0)
+    if (violation || dropped.count == 0 || s->interrupt.has_come)
         return n;
     const moea_simd simd = self->search.rng.simd;
     moea_sieve sieve;
@@ -157,15 +166,17 @@ static void put_front(const moea_engine *self, snapshot *s, moea_violation viola
     double *F = MOEA_NEW_TABLE(&s->arena, double, n, n_obj);
     uint32_t *keep = MOEA_NEW(&s->arena, uint32_t, k), *order = MOEA_NEW(&s->arena, uint32_t, k);
     moea_score *score = MOEA_NEW(&s->arena, moea_score, k);
-    if (s->arena.failed)
+    if (s->arena.failed || s->interrupt.has_come)
         return;
     for (size_t i = 0; i < n; i++)
         moea_copy(F + i * n_obj, s->candidates.subset_F + front[i] * n_obj, n_obj);
     if (k < n && self->algorithm->choose_front)
         self->algorithm->choose_front(&self->search, &s->arena, F, n, k, keep);
-    else
+    else if (k < n)
         moea_select_rows(&s->selector, F, n, k, false, keep, score);
-    if (s->arena.failed)
+    for (uint32_t i = 0; i < k && k == n; i++)
+        keep[i] = i;
+    if (s->arena.failed || s->interrupt.has_come)
         return;
     for (size_t i = 0; i < k; i++)
         for (size_t j = 0; j < n_obj; j++)
@@ -184,6 +195,8 @@ moea_status moea_read_front(moea_engine *self, const moea_rows *rows, size_t *co
     snapshot s;
     *count = 0;
     take_snapshot(self, &s);
+    s.interrupt = (moea_interrupt){poll_caller, self, false};
+    s.selector.ranker.interrupt = s.arena.interrupt = &s.interrupt;
     const moea_violation least = moea_least_violation(&s.candidates);
     if (moea_kind_of(least) != MOEA_FAILED)
         put_front(self, &s, least, (output){rows, count});

@@ -322,9 +322,9 @@ MOEA_API moea_status moea_set_variation(moea_optimizer *optimizer, moea_variatio
 MOEA_API moea_status moea_set_estimate(moea_optimizer *optimizer, moea_function function, void *user_data,
                                        int64_t max_estimates);
 
-/* Surrogate may think for seconds in one moea_ask. It calls this function many times a second meanwhile, and any answer
- * but 0 makes the ask fail, with nothing changed. The function may read from the optimiser and save it. NULL removes
- * it. */
+/* Surrogate may think for seconds in one moea_ask, and a front that is chosen from many thousands of designs may take
+ * as long. This function is called many times a second meanwhile, and any answer but 0 makes that call fail, with
+ * nothing changed. The function may read from the optimiser and save it. NULL removes it. */
 typedef int (*moea_poll_function)(void *user_data);
 MOEA_API moea_status moea_set_poll(moea_optimizer *optimizer, moea_poll_function function, void *user_data);
 

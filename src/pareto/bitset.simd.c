@@ -179,6 +179,8 @@ void MOEA_SIMD(moea_rank_by_bitsets)(moea_ranker *r)
     for (size_t p = BLOCK; p < r->count; p++)
         later[n_later++] = (uint32_t)p;
     for (size_t start = 0; start < r->count; start += BLOCK) {
+        if (n_later > MOEA_ROWS_PER_POLL && moea_is_interrupted(r->interrupt))
+            return;
         const size_t size = MOEA_MIN(BLOCK, r->count - start);
         uint16_t ranked[BLOCK + 1];
         find_dominators(r, start, size);

@@ -116,6 +116,8 @@ size_t moea_select_rows(moea_selector *s, const double *F, size_t n, size_t k, b
 {
     moea_ranker *r = &s->ranker;
     moea_rank(r, F, n, k);
+    if (r->interrupt && r->interrupt->has_come) /* the fronts do not add up */
+        return 0;
     crowd_fronts(s, r->n_obj > 2, true);
     k = repeats ? k : MOEA_MIN(k, r->count);
     for (size_t f = 0, kept = 0; kept < k; f++) {

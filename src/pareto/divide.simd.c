@@ -161,6 +161,8 @@ static void rank_range(moea_ranker *r, const uint32_t *from, size_t stride, size
         MOEA_SIMD(moea_rank_one_block)(r, first, end - first);
         return;
     }
+    if (end - first > MOEA_ROWS_PER_POLL && moea_is_interrupted(r->interrupt))
+        return;
     const uint32_t middle = first + (end - first + BLOCK) / (2 * BLOCK) * BLOCK;
     const lists own = needed_of(r, from, stride, count, first, end, room);
     rank_range(r, own.at, own.count + 1, own.count, first, middle, end_of(own));

@@ -55,7 +55,7 @@ static bool suits_sweeping(size_t points, size_t n_obj)
 
 void moea_ranker_init(moea_ranker *ranker, moea_arena *arena, size_t capacity, size_t n_obj, moea_simd simd)
 {
-    *ranker = (moea_ranker){.capacity = capacity, .n_obj = n_obj};
+    *ranker = (moea_ranker){.interrupt = arena->interrupt, .capacity = capacity, .n_obj = n_obj};
     moea_sorter_init(&ranker->sorter, arena, capacity, simd);
     ranker->row = MOEA_NEW(arena, uint32_t, capacity);
     ranker->first = MOEA_NEW(arena, uint32_t, capacity + 1);

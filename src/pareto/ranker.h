@@ -27,6 +27,7 @@ typedef struct {
 
 typedef struct {
     moea_sorter sorter;
+    moea_interrupt *interrupt;
     size_t capacity, n_obj;
     size_t rows, count; /* rows, and distinct points among them */
     uint32_t *row;      /* the rows in lexicographic order */

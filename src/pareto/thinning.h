@@ -29,6 +29,7 @@ MOEA_INLINE moea_tiers moea_tiers_for(size_t n)
 typedef struct {
     moea_simd simd;
     size_t n_obj, stride;
+    moea_interrupt *interrupt;
     moea_range *ranges;
     int32_t *square;
     moea_cells cells;
@@ -41,7 +42,7 @@ typedef struct {
 MOEA_INLINE void moea_thinner_init(moea_thinner *thinner, moea_arena *arena, size_t capacity, size_t n_obj,
                                    moea_simd simd)
 {
-    *thinner = (moea_thinner){simd, n_obj, .stride = moea_tiers_for(capacity).size};
+    *thinner = (moea_thinner){simd, n_obj, .stride = moea_tiers_for(capacity).size, arena->interrupt};
     thinner->ranges = MOEA_NEW(arena, moea_range, n_obj);
     thinner->square = MOEA_NEW(arena, int32_t, moea_padded(capacity));
     moea_cells_init(&thinner->cells, arena, capacity, simd);

@@ -207,6 +207,11 @@ static void find_corners(moea_thinner *t)
     }
 }
 
+MOEA_INLINE bool is_given_up(const moea_thinner *t, size_t step)
+{
+    return step % MOEA_ROWS_PER_POLL == MOEA_ROWS_PER_POLL - 1 && moea_is_interrupted(t->interrupt);
+}
+
 /* Among siblings, 16 points at a time meet each other one. */
 MOEA_INLINE void find_bounds(moea_thinner *t, size_t n_obj, size_t n)
 {
@@ -222,7 +227,7 @@ MOEA_INLINE void find_bounds(moea_thinner *t, size_t n_obj, size_t n)
         }
         take_bits(least, t->bound + first);
     }
-    for (size_t place = 0; place < n && t->tiers.depth > 1; place++) {
+    for (size_t place = 0; place < n && t->tiers.depth > 1 && !is_given_up(t, place); place++) {
         get_point(t, n_obj, place, x);
         t->bound[place] = search_others(t, n_obj, x, place, t->bound[place]);
     }
@@ -262,7 +267,7 @@ MOEA_INLINE void drop_points(moea_thinner *t, size_t n_obj, size_t n, size_t k)
     for (size_t tier = 1; tier < depth; tier++)
         for (size_t node = 0; node < t->tiers.count[tier]; node++)
             update_node(t, tier, node);
-    for (size_t left = n; left > k;) {
+    for (size_t left = n, step = 0; left > k && !is_given_up(t, step); step++) {
         const int32_t bound = least_of(t->bound + top, n_top);
         const uint32_t place = t->cells.place[item_with(bound, t->bound + top, t->item + top, n_top)];
         const siblings near = siblings_of(&t->tiers, 0, place);

@@ -104,9 +104,49 @@ static void a_journal_and_a_state_carry_a_study_across_the_hand_over(void)
     CHECK(remove(path) == 0);
 }
 
+static int refuse_at(void *left)
+{
+    return --*(int *)left == 0;
+}
+
+/* The given rows lie on one front. With 9 objectives they are ranked block by block. */
+static void the_choice_of_a_large_front_can_be_given_up(size_t n_obj)
+{
+    enum { N = 12000, KEPT = 1100 };
+    const double lower = 0, upper = N;
+    double *X = malloc(N * sizeof *X), *F = malloc(N * n_obj * sizeof *F), *fronts = malloc(2 * KEPT * sizeof *X);
+    for (size_t i = 0; i < N; i++)
+        for (size_t k = 0; k < n_obj; k++)
+            F[i * n_obj + k] = k == 1 ? -(X[i] = (double)i) : (double)(i * (2 * k * k * k + 1) % N);
+    moea_problem problem;
+    CHECK(moea_problem_init(&problem, sizeof problem) == MOEA_OK);
+    problem.n_var = 1, problem.n_obj = n_obj, problem.lower = &lower, problem.upper = &upper;
+    moea_options options;
+    CHECK(moea_options_init(&options, sizeof options, MOEA_ADAPTIVE) == MOEA_OK);
+    options.pop_size = KEPT;
+    moea_optimizer *optimizer;
+    CHECK(moea_create(&problem, &options, &optimizer, NULL) == MOEA_OK);
+    CHECK(moea_start_from(optimizer, N, X, F, NULL) == MOEA_OK);
+    size_t count;
+    int left = 0;
+    CHECK(moea_set_poll(optimizer, refuse_at, &left) == MOEA_OK);
+    CHECK(moea_get_front(optimizer, KEPT, fronts, NULL, NULL, &count, NULL) == MOEA_OK && count == KEPT && left < 0);
+    for (int polls = -left; polls > 0; polls /= 2) {
+        left = polls;
+        CHECK(moea_get_front(optimizer, KEPT, fronts + KEPT, NULL, NULL, &count, NULL) == MOEA_FUNCTION_FAILED);
+        CHECK(left == 0 && strstr(moea_message(optimizer), "poll"));
+    }
+    CHECK(moea_get_front(optimizer, KEPT, fronts + KEPT, NULL, NULL, &count, NULL) == MOEA_OK);
+    CHECK(memcmp(fronts, fronts + KEPT, KEPT * sizeof *fronts) == 0 && fronts[0] == 0);
+    moea_destroy(optimizer);
+    free(X), free(F), free(fronts);
+}
+
 int main(void)
 {
     remove(path);
+    the_choice_of_a_large_front_can_be_given_up(2);
+    the_choice_of_a_large_front_can_be_given_up(9);
     it_chooses_by_the_expected_evaluations();
     a_run_sets_the_batch_of_the_default_alone();
     a_study_keeps_its_choice_when_it_is_resumed_or_changed();

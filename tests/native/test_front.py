@@ -174,3 +174,18 @@ def test_a_result_too_large_for_the_choice_by_directions_has_each_objective_s_be
     result = mc.minimize(decades, [(0, 1)] * 6, vectorized=True, algorithm=large, history=True, seed=1)
     assert len(result.F) == 501
     assert_best_of(result.history.F, result.F)
+
+
+@pytest.mark.parametrize("n_obj", [2, 3, 5])
+def test_a_result_too_large_for_the_indicator_is_no_worse_than_a_smaller_one(n_obj):
+    F = np.abs(np.random.default_rng(n_obj).normal(size=(2500, n_obj)))
+    F /= np.linalg.norm(F, axis=1, keepdims=True)
+    volumes = []
+    for size in (250, 260) if n_obj == 5 else (1000, 1040):
+        optimizer = mc.Optimizer([(0, len(F))], n_obj=n_obj, algorithm=mc.Adaptive(pop_size=size), seed=1)
+        optimizer.tell(np.arange(len(F))[:, None], F)
+        chosen = optimizer.result().F
+        assert len(np.unique(chosen, axis=0)) == size
+        np.testing.assert_array_equal(chosen.min(axis=0), F.min(axis=0))
+        volumes.append(mc.indicators.hypervolume(chosen, [1.1] * n_obj))
+    assert volumes[1] > volumes[0]

@@ -219,3 +219,24 @@ def test_a_scheduler_that_stops_both_tries_before_it_reaches_us_causes_no_failur
         mc.minimize(fun, [(0, 1)] * 2, workers=2, on_error="skip", checkpoint=tmp_path / "run", timeout=30, max_time=30)
     thread.join()
     assert stopped.value.result.n_failed == 0
+
+
+@posix_only
+@pytest.mark.parametrize("call", ["pareto_rank(F)", "select(F, 90_000)", "indicators.igd(F, F)"])
+def test_a_long_kernel_is_left_at_ctrl_c(call):
+    """Its thread is still at work afterwards, which a call that had been waited for would not be."""
+    code = f"""
+import os, signal, threading, numpy as np, moea_c as mc, moocore
+F = np.random.default_rng(0).random((600_000, 12))
+def interrupt():
+    while threading.active_count() < 3:
+        pass
+    os.kill(os.getpid(), signal.SIGINT)
+signal.signal(signal.SIGINT, signal.default_int_handler)
+threading.Thread(target=interrupt, daemon=True).start()
+try:
+    mc.{call}
+except KeyboardInterrupt:
+    print(any(thread.name.endswith("(call)") for thread in threading.enumerate()))
+"""
+    assert run_python(code).strip() == "True"
