@@ -26,9 +26,11 @@ cdef class Engine:
     cdef bytes last_asked  # a copy of those designs, which need no check when they come back
 
     def __dealloc__(self):
+        dismiss(&self.team)
         c.moea_destroy(self.handle)
 
     cdef int check(self, c.moea_status status) except -1:
+        dismiss(&self.team)
         if status == c.MOEA_FUNCTION_FAILED:
             for operator in (self.repair, self.variation, self.precheck, self.poll, self.estimate):
                 if operator is not None:
@@ -47,7 +49,8 @@ cdef class Engine:
         check_error(status, error)
         self.describe()
         self.set_poll(None)
-        if self.read_options().model_evals > 0:
+        cdef c.moea_options options = self.read_options()
+        if options.model_evals > 0 or options.pop_size >= c.MOEA_THREADED_POP_SIZE:
             self.check(c.moea_set_parallel(self.handle, count_threads(), run_in_parallel, &self.team))
         return self
 
@@ -83,7 +86,6 @@ cdef class Engine:
         _names = fill_problem(&p, problem)
         with nogil:
             status = c.moea_change(self.handle, &p, &options)
-            dismiss(&self.team)
         self.describe()
         self.check(status)
 
@@ -231,7 +233,6 @@ cdef class Engine:
         cdef int64_t *numbers = wholes(ids, n)
         with nogil:
             status = c.moea_ask_rows(self.handle, n, values, x, numbers, &count)
-            dismiss(&self.team)
         self.check(status)
         self.last_asked = PyBytes_FromStringAndSize(<char *>x, count * self.n_var * sizeof(double))
         return X if count == n else X[:count]
@@ -239,7 +240,6 @@ cdef class Engine:
     cdef int tell_rows(self, const c.moea_rows *rows) except -1:
         with nogil:
             status = c.moea_tell_rows(self.handle, rows)
-            dismiss(&self.team)
         return self.check(status)
 
     def tell(self, X, F, G, extras=None, seconds=None, ids=None, status=None, errors=None, J=None):
@@ -310,7 +310,6 @@ cdef class Engine:
         cdef int64_t *numbers = wholes(ids, n)
         with nogil:
             status = c.moea_next(self.handle, &budget.value, n, x, numbers, &count, &stop)
-            dismiss(&self.team)
         self.check(status)
         return (X, ids, stop) if count == n else (X[:count], ids[:count], stop)
 

@@ -29,6 +29,7 @@ cdef struct Helper:
 
 cdef struct Team:
     Helper *helpers[MOST_THREADS]  # by their number; NULL until one is needed
+    size_t size  # the helpers from this number on are NULL
 
 
 cdef void wait_for(PyThread_type_lock lock) noexcept nogil:
@@ -75,6 +76,7 @@ cdef void run_in_parallel(size_t n, c.moea_task task, void *context, void *team)
     """A task that its helper has not begun in time is done here, so a busy machine makes nobody wait for a core."""
     cdef Helper **helpers = (<Team *>team).helpers
     cdef size_t i
+    (<Team *>team).size = max(n, (<Team *>team).size)
     for i in range(1, n):
         if helpers[i] == NULL:
             helpers[i] = start_helper(i)
@@ -91,11 +93,12 @@ cdef void run_in_parallel(size_t n, c.moea_task task, void *context, void *team)
 
 cdef void dismiss(Team *team) noexcept nogil:
     cdef size_t i
-    for i in range(MOST_THREADS):
+    for i in range(team.size):
         if team.helpers[i]:
             team.helpers[i].task = NULL
             PyThread_release_lock(team.helpers[i].has_task)
             team.helpers[i] = NULL
+    team.size = 0
 
 
 def count_threads():

@@ -79,13 +79,6 @@ typedef struct {
     moea_score *score;
 } moea_survivors;
 
-/* The caller's parallel-for. */
-typedef struct {
-    size_t n_threads; /* 1 without one */
-    moea_parallel_function function;
-    void *user_data;
-} moea_parallel;
-
 /* What the engine does for an algorithm that tries many designs on a model before it proposes one. A failure of either
  * function must be passed on. */
 typedef struct moea_trials {

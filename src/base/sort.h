@@ -2,11 +2,12 @@
 #ifndef MOEA_SORT_H
 #define MOEA_SORT_H
 
-#include "base/memory.h"
+#include "base/parallel.h"
 #include "base/simd.h"
 
 typedef struct {
     moea_simd simd;
+    const moea_parallel *parallel; /* or NULL */
     uint64_t *words, *spare;
     uint32_t *keys;
 } moea_sorter;

@@ -270,9 +270,61 @@ static void sort_part(table t, size_t column, part p, bool linear)
         sort_runs(t, column + exact, p, exact);
 }
 
+/* ---- On several threads, each of which sorts the rows within a range of the first column ---- */
+
+typedef struct {
+    const moea_sorter *sorter;
+    table t;
+    uint32_t *order;
+    size_t n, n_parts;
+    double start[MOEA_MOST_PARTS]; /* of each range but the first */
+} shared_sort;
+
+static void sort_range(void *context, size_t i)
+{
+    const shared_sort *s = context;
+    const table t = s->t;
+    const double low = i ? s->start[i] : -INFINITY, high = i + 1 < s->n_parts ? s->start[i + 1] : NAN;
+    size_t first = 0, end = 0;
+    for (size_t row = 0; row < s->n; row++) {
+        first += t.values[row * t.columns] < low;
+        end += !(t.values[row * t.columns] >= high);
+    }
+    for (size_t row = 0, at = first; at < end; row++) {
+        s->order[at] = (uint32_t)row;
+        at += (t.values[row * t.columns] >= low) & !(t.values[row * t.columns] >= high);
+    }
+    const part p = {s->order + first,
+                    end - first,
+                    false,
+                    s->sorter->words + first,
+                    s->sorter->spare + first,
+                    s->sorter->keys + first + i * MOEA_LANES};
+    p.n <= INSERTION_MAX ? insertion_sort(t, 0, p.order, p.n) : sort_part(t, 0, p, true);
+}
+
+static void sort_in_parts(moea_sorter *sorter, table t, size_t n, size_t n_parts, uint32_t *order)
+{
+    enum { SAMPLE = MOEA_SIZE(1024, 16) };
+    double sample[SAMPLE];
+    shared_sort s = {sorter, t, order, n, .n_parts = n_parts};
+    for (size_t i = 0; i < SAMPLE; i++)
+        sample[i] = t.values[i * (n / SAMPLE) * t.columns];
+    MOEA_SIMD(moea_sort_table)(&(moea_sorter){sorter->simd, NULL, sorter->words, sorter->spare, sorter->keys}, sample,
+                               SAMPLE, 1, order);
+    for (size_t i = 1; i < n_parts; i++)
+        s.start[i] = sample[order[i * SAMPLE / n_parts]];
+    sorter->parallel->function(n_parts, sort_range, &s, sorter->parallel->user_data);
+}
+
 void MOEA_SIMD(moea_sort_table)(moea_sorter *sorter, const double *values, size_t n, size_t columns, uint32_t *order)
 {
     const table t = {values, columns};
+    const size_t n_parts = moea_count_parts(sorter->parallel, n);
+    if (n_parts > 1) {
+        sort_in_parts(sorter, t, n, n_parts, order);
+        return;
+    }
     for (size_t i = 0; i < n; i++)
         order[i] = (uint32_t)i;
     if (n <= INSERTION_MAX)

@@ -5,6 +5,7 @@
 #include "engine/estimator.h"
 #include "engine/noise.h"
 #include "engine/offspring.h"
+#include "engine/relay.h"
 #include "engine/survival.h"
 #include "linear/project.h"
 #include "linear/sample.h"
@@ -128,13 +129,23 @@ static size_t most_rejected(const moea_engine *self, source from)
     return designs && !self->callbacks.needs_repair ? MOEA_MIN(most, REJECTED_PER_DESIGN * designs) : most;
 }
 
+static bool suits_relay(const breeding *b, source from, size_t missing)
+{
+    const moea_engine *self = b->self;
+    const moea_callbacks *c = &self->callbacks;
+    return self->relay && moea_count_parts(&self->parallel, missing) > 1 && from == FROM_PARENTS && !b->fixing &&
+           b->linear->n_rows == 0 && !c->needs_repair && !c->needs_precheck && !c->precheck &&
+           !self->problem.estimate && !self->visited.numbering.count;
+}
+
 /* Queues new designs, and counts them off `missing`. Where the size of a batch follows from n_obj, samples are drawn
  * one by one. They then do not depend on it, and Python can hand out the first before it has learnt n_obj. */
 static moea_status queue_from(breeding *b, source from, size_t *missing)
 {
     moea_engine *self = b->self;
     const size_t patience = most_rejected(self, from);
-    for (size_t repeats = 0, rejected = 0;
+    size_t repeats = suits_relay(b, from, *missing) ? moea_queue_in_relay(self, missing, PATIENCE) : 0;
+    for (size_t rejected = 0;
          *missing > 0 && repeats < PATIENCE && rejected < patience && !moea_all_visited(&self->visited);) {
         uint32_t origins[MOEA_CHUNK];
         const size_t before = b->n_rejected;

@@ -1,6 +1,7 @@
 #include "engine/callbacks.h"
 
 #include "engine/offspring.h"
+#include "engine/relay.h"
 #include "variation/rounding.h"
 
 void moea_expect_repair(moea_engine *self, bool is_repaired)
@@ -35,15 +36,18 @@ static void run_in_parallel(size_t n, moea_task task, void *context, void *engin
 moea_status moea_use_threads(moea_engine *self, size_t n_threads, moea_parallel_function function, void *user_data)
 {
     moea_arena arena = {0};
+    const moea_parallel parallel = {function ? n_threads : 1, run_in_parallel, self};
+    struct moea_relay *relay = moea_new_relay(self, &arena, parallel.n_threads);
     if (self->algorithm->take_threads)
-        self->algorithm->take_threads(&self->search, &arena,
-                                      (moea_parallel){function ? n_threads : 1, run_in_parallel, self});
+        self->algorithm->take_threads(&self->search, &arena, parallel);
     if (arena.failed) {
         moea_arena_free(&arena);
         return moea_no_memory(self->error, "the threads");
     }
     moea_arena_free(&self->thread_arena);
     self->thread_arena = arena;
+    self->parallel = parallel;
+    self->relay = relay;
     self->callbacks.n_threads = n_threads;
     self->callbacks.parallel = function;
     self->callbacks.parallel_data = user_data;

@@ -99,6 +99,7 @@ static moea_status build(moea_engine *self, const moea_problem *problem)
     moea_candidates_init(&search->candidates, arena, search->capacity, &search->designs, (int)problem->region,
                          self->region_values);
     moea_selector_init(&search->selector, arena, search->capacity, problem->n_obj, search->rng.simd);
+    search->selector.ranker.sorter.parallel = search->candidates.parallel = &self->parallel;
     moea_visited_init(&self->visited, arena, &self->variables, search->rng.simd);
     if (self->linear.n_rows > 0 || self->algorithm->propose) /* many designs end in the same corner */
         moea_use_filters(&self->visited);

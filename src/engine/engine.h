@@ -96,6 +96,8 @@ typedef struct moea_engine {
     moea_variables variables;
     moea_linear linear;
     moea_callbacks callbacks;
+    moea_parallel parallel;   /* the caller's, with each task in our floating-point state */
+    struct moea_relay *relay; /* or NULL */
     moea_search search;
     moea_offspring offspring;
     int64_t *ids; /* by slot: that of its row in the record; 0 until it is handed out */

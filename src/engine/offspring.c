@@ -184,27 +184,45 @@ void moea_remove_dropped(moea_engine *self)
     offspring->next_queued = offspring->next_pending = offspring->head;
 }
 
+typedef struct {
+    const moea_designs *designs;
+    const uint32_t *slot;
+    double *X;
+} copying;
+
+static void copy_designs(const void *context, size_t first, size_t end)
+{
+    const copying c = *(const copying *)context;
+    const moea_designs designs = *c.designs;
+    for (size_t i = first; i < end; i++) {
+        if (designs.outgrows_cache && i + MOEA_AHEAD < end)
+            moea_prefetch_row(moea_x(&designs, c.slot[i + MOEA_AHEAD]), designs.n_var);
+        moea_copy(c.X + i * designs.n_var, moea_x(&designs, c.slot[i]), designs.n_var);
+    }
+}
+
 size_t moea_hand_out_from(moea_engine *self, size_t at, size_t n, double *X, int64_t *ids)
 {
     moea_offspring *offspring = &self->offspring;
-    const moea_designs designs = self->search.designs;
-    uint64_t last_id = self->last_id;
-    for (size_t i = 0; i < n; at++) {
-        const uint32_t slot = offspring->slot[at];
-        if (at + MOEA_AHEAD < offspring->tail)
-            moea_designs_prefetch(&designs, offspring->slot[at + MOEA_AHEAD]);
-        if (designs.record[slot].stage == MOEA_QUEUED) {
-            designs.record[slot].stage = MOEA_PENDING;
-            if (self->ids[slot] == 0) /* a design that was recalled keeps its id */
-                self->ids[slot] = (int64_t)++last_id;
+    const moea_designs *designs = &self->search.designs;
+    moea_slot_facts *record = designs->record;
+    const uint32_t *slot = offspring->slot;
+    int64_t *id_of = self->ids, last_id = (int64_t)self->last_id;
+    for (size_t done = 0, run; done < n; done += run, at += run) { /* a run of queued designs; nearly always one */
+        while (record[slot[at]].stage != MOEA_QUEUED)
+            at++;
+        for (run = 0; done + run < n && record[slot[at + run]].stage == MOEA_QUEUED; run++) {
+            record[slot[at + run]].stage = MOEA_PENDING;
+            if (id_of[slot[at + run]] == 0) /* a design that was recalled keeps its id */
+                id_of[slot[at + run]] = ++last_id;
             if (ids)
-                ids[i] = self->ids[slot];
-            if (X)
-                moea_copy(X + i * designs.n_var, moea_x(&designs, slot), designs.n_var);
-            i++;
+                ids[done + run] = id_of[slot[at + run]];
         }
+        if (X)
+            moea_for_rows(&self->parallel, run, copy_designs,
+                          &(copying){designs, slot + at, X + done * designs->n_var});
     }
-    self->last_id = last_id;
+    self->last_id = (uint64_t)last_id;
     offspring->queued -= n;
     offspring->pending += n;
     return at;

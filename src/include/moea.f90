@@ -43,6 +43,7 @@ module moea
    integer(c_int), parameter :: MOEA_MAX_CONSTRAINTS = 1000000, MOEA_MAX_OPTIONS = 1000000
    integer(c_int), parameter :: MOEA_MAX_LINEAR = 2000, MOEA_MAX_CONDITIONS = 10000000
    integer(c_int), parameter :: MOEA_MAX_DIRECTIONS = 10000, MOEA_MAX_POPULATION = 10000000
+   integer(c_int), parameter :: MOEA_THREADED_POP_SIZE = 20000
    integer(c_int), parameter :: MOEA_MAX_ROWS = 1000000000, MOEA_MAX_VALUES = 1000000000
    integer(c_int), parameter :: MOEA_MAX_DERIVATIVES = 10000000, MOEA_RECORD_ROWS = 1000000
    integer(c_int), parameter :: MOEA_RECORD_VALUES = 32000000, MOEA_RECORD_TEXT = 100000000

@@ -36,6 +36,7 @@ extern "C" {
 #define MOEA_MAX_CONDITIONS 10000000  /* with those that a variable takes over from its deciders */
 #define MOEA_MAX_DIRECTIONS 10000     /* also the largest population of MOEA_NSGA3 and MOEA_MOEAD */
 #define MOEA_MAX_POPULATION 10000000  /* also the largest batch, ask and tell */
+#define MOEA_THREADED_POP_SIZE 20000  /* from this on, a population gains by moea_set_parallel */
 #define MOEA_MAX_ROWS 1000000000      /* rows given to a stand-alone kernel */
 #define MOEA_MAX_VALUES 1000000000    /* designs held at once x (n_var + n_obj + n_constraints) */
 #define MOEA_MAX_DERIVATIVES 10000000 /* with jac: n_var x (n_obj + n_constraints + n_linear) */
@@ -328,9 +329,10 @@ MOEA_API moea_status moea_set_estimate(moea_optimizer *optimizer, moea_function 
 typedef int (*moea_poll_function)(void *user_data);
 MOEA_API moea_status moea_set_poll(moea_optimizer *optimizer, moea_poll_function function, void *user_data);
 
-/* Lets Surrogate fit and search its outputs' models side by side, on your threads. The function must call
- * task(context, i) once for each i below n, where 2 <= n <= n_threads, and return when all have returned. A task takes
- * from ten microseconds up, and calls nothing of yours. The designs are the same for any n_threads. NULL removes it. */
+/* Lets Surrogate fit and search its outputs' models side by side on your threads, and a population of at least
+ * MOEA_THREADED_POP_SIZE be bred and sorted there. The function must call task(context, i) once for each i below n,
+ * where 2 <= n <= n_threads, and return when all have returned. A task takes from ten microseconds up, and calls
+ * nothing of yours. The designs are the same for any n_threads. NULL removes it. */
 typedef void (*moea_task)(void *context, size_t i);
 typedef void (*moea_parallel_function)(size_t n, moea_task task, void *context, void *user_data);
 MOEA_API moea_status moea_set_parallel(moea_optimizer *optimizer, size_t n_threads, moea_parallel_function function,

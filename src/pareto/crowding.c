@@ -59,6 +59,23 @@ MOEA_INLINE void group_by_front(moea_selector *s, const uint32_t *order, uint32_
     }
 }
 
+typedef struct {
+    const moea_selector *selector;
+    const uint32_t *grouped;
+    const double *value;
+    bool normalize;
+} crowding;
+
+/* For the fronts that start at the places first .. end-1 of the grouped points. */
+static void crowd_in_one_objective(const void *context, size_t first, size_t end)
+{
+    const crowding c = *(const crowding *)context;
+    const moea_selector *s = c.selector;
+    for (size_t f = 0; s->start[f] < end; f++)
+        if (s->start[f] >= first)
+            add_gaps(c.grouped + s->start[f], s->ranker.fronts.size[f], c.value, c.normalize, s->distance);
+}
+
 /* With `ordered` false there are at most two objectives, and each front is in order for both. */
 static void crowd_fronts(moea_selector *s, bool ordered, bool normalize)
 {
@@ -75,8 +92,8 @@ static void crowd_fronts(moea_selector *s, bool ordered, bool normalize)
             group_by_front(s, r->order + (k - 1) * r->capacity, s->regrouped);
             grouped = s->regrouped;
         }
-        for (size_t f = 0; f < open; f++)
-            add_gaps(grouped + s->start[f], r->fronts.size[f], r->value + k * r->capacity, normalize, s->distance);
+        moea_for_rows(r->sorter.parallel, s->start[open], crowd_in_one_objective,
+                      &(crowding){s, grouped, r->value + k * r->capacity, normalize});
     }
     for (size_t f = 0; f < open; f++)
         if (r->fronts.size[f] == 1)

@@ -1,11 +1,11 @@
 #include "pareto/ranker.h"
 
 /* Inlined with a constant n_obj for the common cases. */
-MOEA_INLINE void gather_columns(const moea_ranker *ranker, const double *F, size_t n_obj)
+MOEA_INLINE void gather_columns(const moea_ranker *ranker, const double *F, size_t first, size_t end, size_t n_obj)
 {
     const size_t capacity = ranker->capacity;
     double *value = ranker->value;
-    for (size_t i = 0; i < ranker->rows; i++) {
+    for (size_t i = first; i < end; i++) {
         MOEA_KEEP_SCALAR();
         const double *f = F + ranker->row[i] * n_obj;
         for (size_t k = 0; k < n_obj; k++)
@@ -13,15 +13,27 @@ MOEA_INLINE void gather_columns(const moea_ranker *ranker, const double *F, size
     }
 }
 
+typedef struct {
+    const moea_ranker *ranker;
+    const double *F;
+} gathering;
+
+static void gather(const void *context, size_t first, size_t end)
+{
+    const gathering *g = context;
+    const size_t n_obj = g->ranker->n_obj;
+    if (n_obj == 2)
+        gather_columns(g->ranker, g->F, first, end, 2);
+    else if (n_obj == 3)
+        gather_columns(g->ranker, g->F, first, end, 3);
+    else
+        gather_columns(g->ranker, g->F, first, end, n_obj);
+}
+
 size_t MOEA_SIMD(moea_merge_repeats)(moea_ranker *ranker, const double *F)
 {
     const size_t n = ranker->rows, n_obj = ranker->n_obj, capacity = ranker->capacity;
-    if (n_obj == 2)
-        gather_columns(ranker, F, 2);
-    else if (n_obj == 3)
-        gather_columns(ranker, F, 3);
-    else
-        gather_columns(ranker, F, n_obj);
+    moea_for_rows(ranker->sorter.parallel, n, gather, &(gathering){ranker, F});
 
     uint32_t *restrict first = ranker->first, *restrict repeats = ranker->level; /* not yet in use */
     uint32_t any = 1;

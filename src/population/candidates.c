@@ -62,14 +62,26 @@ static void measure_region(moea_candidates *c, moea_ranker *ranker, bool excuse)
     }
 }
 
+typedef struct {
+    const double *from;
+    const uint32_t *slot;
+    double *to;
+    size_t n_obj;
+} gathering;
+
 /* Inlined with a constant n_obj for the common cases. */
-MOEA_INLINE void gather(moea_candidates *c, const moea_designs *designs, size_t first, size_t n_obj)
+MOEA_INLINE void gather_rows(gathering g, size_t first, size_t end, size_t n_obj)
 {
-    const double *restrict from = designs->F;
-    const uint32_t *restrict slot = c->slot;
-    double *restrict to = c->F;
-    for (size_t i = first, count = c->count; i < count; i++)
-        memcpy(to + i * n_obj, from + slot[i] * n_obj, n_obj * sizeof *to);
+    for (size_t i = first; i < end; i++)
+        memcpy(g.to + i * n_obj, g.from + g.slot[i] * n_obj, n_obj * sizeof *g.to);
+}
+
+static void gather(const void *context, size_t first, size_t end)
+{
+    const gathering g = *(const gathering *)context;
+    g.n_obj == 2   ? gather_rows(g, first, end, 2)
+    : g.n_obj == 3 ? gather_rows(g, first, end, 3)
+                   : gather_rows(g, first, end, g.n_obj);
 }
 
 static void find_violations(moea_candidates *c, const moea_designs *designs, moea_ranker *ranker, bool excuse,
@@ -77,12 +89,8 @@ static void find_violations(moea_candidates *c, const moea_designs *designs, moe
 {
     const bool is_plain = !designs->any_barred && designs->n_constraints == 0 && c->region.kind == MOEA_REGION_NONE;
     first = is_plain && !designs->is_noisy ? first : 0;
-    if (designs->n_obj == 2)
-        gather(c, designs, first, 2);
-    else if (designs->n_obj == 3)
-        gather(c, designs, first, 3);
-    else
-        gather(c, designs, first, designs->n_obj);
+    const gathering g = {designs->F, c->slot + first, c->F + first * designs->n_obj, designs->n_obj};
+    moea_for_rows(c->parallel, c->count - first, gather, &g);
     memset(c->guarded + first, 0, c->count - first);
     memset(c->violation + first, 0, (c->count - first) * sizeof *c->violation);
     c->n_admissible = c->count;

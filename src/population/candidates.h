@@ -46,6 +46,7 @@ typedef struct {
 
     double *subset_buffer, *worst_violation;
     uint32_t *front;
+    const moea_parallel *parallel; /* or NULL */
 } moea_candidates;
 
 void moea_candidates_init(moea_candidates *candidates, moea_arena *arena, size_t capacity, const moea_designs *designs,

@@ -1,4 +1,4 @@
-"""Surrogate's models, side by side on the threads that the package hands the core."""
+"""Surrogate's models and large populations, on the threads that the package hands the core."""
 
 import os
 import time
@@ -43,6 +43,30 @@ def test_the_number_of_threads_changes_no_bit(options, monkeypatch):
         monkeypatch.setenv("OMP_NUM_THREADS", count)
         histories.append(run(max_evals=40, **options).history.X)
     np.testing.assert_array_equal(histories[1:], [histories[0]] * 2)
+
+
+def waves(X):
+    """With ties in the first objective, and infinite values."""
+    F = np.column_stack([np.round(X[:, 0], 3), np.sin(9 * X[:, 1]) - X[:, 0], X[:, 2] - X[:, 1]])
+    return np.where(X > 0.99, np.inf, F)
+
+
+LARGE = {
+    "plain": (BOX, mc.NSGA2(41_000)),
+    "coded": ([mc.Real(1e-3, 1, log=True), (0, 1), mc.Choice([0.1, 0.5, 0.7])], mc.MOCS(21_000)),
+    "all children are repeats": (BOX, mc.NSGA2(21_000, variation=mc.SBX(rate=0, mutation_rate=0))),
+}
+
+
+@pytest.mark.parametrize(("bounds", "algorithm"), LARGE.values(), ids=LARGE)
+def test_nor_does_it_with_a_large_population(bounds, algorithm, monkeypatch):
+    results = []
+    for count in "124":
+        monkeypatch.setenv("OMP_NUM_THREADS", count)
+        results.append(mc.minimize(waves, bounds, vectorized=True, algorithm=algorithm, max_generations=3, seed=1))
+    for other in results[1:]:
+        np.testing.assert_array_equal(other.history.X, results[0].history.X)
+        np.testing.assert_array_equal(other.X, results[0].X)
 
 
 @pytest.mark.parametrize(
