@@ -16,7 +16,6 @@ from ._tables.messages import Remarks
 from ._tables.names import names_of_problem
 
 _MOST_CLUSTERS = 1000
-_LONG_RANKING = 2e7  # rows times the square of the objectives, which take about half a second
 _LONG_CLUSTERING = 1e5  # values
 
 
@@ -27,7 +26,7 @@ def _objectives(F: ArrayLike, maximize: PerName) -> tuple[Floats, Flags | None]:
 
 
 def _is_long(F: Floats) -> bool:
-    return bool(F.size * F.shape[1] > _LONG_RANKING)
+    return len(F) > 0 and not core.is_quick_to_rank(F)
 
 
 def pareto_rank(F: ArrayLike, maximize: PerName = False) -> NDArray[np.int64]:
@@ -36,12 +35,16 @@ def pareto_rank(F: ArrayLike, maximize: PerName = False) -> NDArray[np.int64]:
     `maximize` is one bool, or one per objective; its labels are matched to those of `F`. A NaN raises `ValueError`,
     here and in the other kernels.
     """
+    if maximize is False and core.is_quick_to_rank(F):  # reading it would take as long as ranking some hundred rows
+        return core.pareto_rank(F, None)
     table, flags = _objectives(F, maximize)
     return interruptibly(_is_long(table), core.pareto_rank, table, flags)
 
 
 def is_nondominated(F: ArrayLike, maximize: PerName = False) -> Flags:
     """A mask of the rows that no other row dominates. Equal rows share the answer."""
+    if maximize is False and core.is_quick_to_rank(F):
+        return core.is_nondominated(F, None)
     table, flags = _objectives(F, maximize)
     return interruptibly(_is_long(table), core.is_nondominated, table, flags)
 

@@ -1,6 +1,12 @@
 # The stand-alone kernels.
 
 
+def is_quick_to_rank(F):
+    """Whether the core can read F as it is, and ranks it within about half a second."""
+    cdef Py_ssize_t n = -1, m = F.shape[1] if type(F) is ndarray and F.ndim == 2 else 0
+    return m > 0 and as_matrix(F, &n, m) != NULL and <double>n * m * m < 2e7
+
+
 def pareto_rank(F, maximize):
     cdef size_t n, m
     n, m = F.shape
