@@ -8,6 +8,9 @@
 
 enum { BLOCK = MOEA_SET_BITS, WORDS = MOEA_SET_WORDS, ABREAST = 8 };
 
+/* Once peeling seems to need more passes than this, it is quicker to look at all of each point's dominators. */
+enum { LEAST_PASSES = 4, MOST_PASSES = MOEA_SIZE(32, 2) };
+
 void MOEA_SIMD(moea_split_into_blocks)(moea_ranker *r)
 {
     uint32_t *fill = r->bitsets->fill;
@@ -46,6 +49,45 @@ static void find_dominators(moea_ranker *r, size_t start, size_t size)
     }
 }
 
+static const uint32_t lane_bits[32] = {
+#define FOUR(b) 1u << (b), 2u << (b), 4u << (b), 8u << (b)
+    FOUR(0), FOUR(4), FOUR(8), FOUR(12), FOUR(16), FOUR(20), FOUR(24), FOUR(28)};
+
+/* One more than the greatest level among the dominators of point p, which all come before it. */
+MOEA_INLINE uint32_t level_behind(const uint64_t *dominators, const uint32_t *next_level, size_t p)
+{
+    uint32_t greatest[32] = {0}, level = 0;
+    for (size_t first = 0; first < p; first += 32) {
+        const uint32_t members = (uint32_t)(dominators[first / 64] >> first % 64);
+        MOEA_KEEP_LOOP
+        for (size_t j = 0; j < 32; j++) {
+            const uint32_t own = next_level[first + j] & (members & lane_bits[j] ? UINT32_MAX : 0);
+            greatest[j] = MOEA_MAX(greatest[j], own);
+        }
+    }
+    MOEA_KEEP_LOOP
+    for (size_t j = 0; j < 32; j++)
+        level = MOEA_MAX(level, greatest[j]);
+    return level;
+}
+
+/* The rest of rank_block, for points on many fronts, from `front` on, if all of them are needed. */
+MOEA_NOINLINE static void rank_deep_points(moea_ranker *r, uint32_t *level, uint32_t front, const uint16_t *waiting,
+                                           size_t n, uint16_t *ranked)
+{
+    uint32_t next_level[BLOCK] = {0}, order[BLOCK];
+    double keys[BLOCK] = {0};
+    for (size_t i = 0; i < n; i++) {
+        const size_t p = waiting[i];
+        const uint32_t behind = level_behind(r->bitsets->dominators + p * WORDS, next_level, p);
+        keys[i] = level[p] = MOEA_MAX(MOEA_MAX(level[p], front), behind);
+        next_level[p] = level[p] + 1;
+    }
+    moea_sort_rows(&r->sorter, keys, n, 1, order);
+    for (size_t i = 0; i < n; i++)
+        moea_fronts_add(&r->fronts, level[ranked[i] = waiting[order[i]]], 1);
+}
+
 /* Peels the block front by front. A point's level arrives as the least that earlier blocks allow. Lists the
  * points that are needed, by rising level, and returns their number. */
 static size_t rank_block(moea_ranker *r, size_t start, size_t size, uint16_t *ranked)
@@ -58,7 +100,11 @@ static size_t rank_block(moea_ranker *r, size_t start, size_t size, uint16_t *ra
     moea_set unranked = moea_set_load(memset(everyone, 0xFF, sizeof everyone));
     for (size_t i = 0; i < size; i++)
         waiting[i] = (uint16_t)i;
-    for (uint32_t front = 0; n_waiting > 0; front++) {
+    for (uint32_t front = 0, passes = 0; n_waiting > 0; front++, passes++) {
+        if (passes >= LEAST_PASSES && passes * n_waiting > MOST_PASSES * n_ranked && r->fronts.enough >= r->count) {
+            rank_deep_points(r, level, front, waiting, n_waiting, ranked + n_ranked);
+            return size;
+        }
         uint32_t least = start ? MOEA_NONE : 0;
         for (size_t i = 0; i < n_waiting && least > front; i++)
             least = MOEA_MIN(least, level[waiting[i]]);
