@@ -34,9 +34,10 @@ typedef struct {
     int32_t *square;
     moea_cells cells;
     moea_tiers tiers;
-    float *points;  /* per node, as columns: the least scaled values below it */
-    int32_t *bound; /* per node, at most the least squared distance of a point below it */
-    uint32_t *item; /* and that point's number in the list */
+    float *points;            /* per node, as columns: the least scaled values below it */
+    int32_t *bound;           /* per node, at most the least squared distance of a point below it */
+    uint32_t *item;           /* and that point's number in the list */
+    uint32_t *before, *after; /* per place, its neighbours on a curve, or MOEA_NONE */
 } moea_thinner;
 
 MOEA_INLINE void moea_thinner_init(moea_thinner *thinner, moea_arena *arena, size_t capacity, size_t n_obj,
@@ -49,6 +50,8 @@ MOEA_INLINE void moea_thinner_init(moea_thinner *thinner, moea_arena *arena, siz
     thinner->points = MOEA_NEW_TABLE(arena, float, n_obj, thinner->stride);
     thinner->bound = MOEA_NEW(arena, int32_t, thinner->stride);
     thinner->item = MOEA_ZEROS(arena, uint32_t, thinner->stride);
+    thinner->before = MOEA_NEW(arena, uint32_t, n_obj == 2 ? capacity : 0);
+    thinner->after = MOEA_NEW(arena, uint32_t, n_obj == 2 ? capacity : 0);
 }
 
 /* Drops the row with the least shifted distance, one at a time, until k of the n listed rows of F are left at

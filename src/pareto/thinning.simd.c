@@ -231,9 +231,49 @@ MOEA_INLINE void find_bounds(moea_thinner *t, size_t n_obj, size_t n)
         get_point(t, n_obj, place, x);
         t->bound[place] = search_others(t, n_obj, x, place, t->bound[place]);
     }
-    for (size_t node = n; node < t->tiers.size; node++)
-        t->bound[node] = DROPPED;
 }
+
+/* ---- A curve: two objectives, of which the first rises and the second falls. The nearest point is a neighbour. ----
+ */
+
+static bool is_curve(const moea_thinner *t, size_t n)
+{
+    const float *x = t->points, *y = t->points + t->stride;
+    int32_t is_bent = 0;
+    for (size_t i = 1; i < n; i++)
+        is_bent |= (x[i] < x[i - 1]) | (y[i] > y[i - 1]);
+    return !is_bent;
+}
+
+MOEA_INLINE int32_t square_on_curve(const moea_thinner *t, uint32_t place)
+{
+    const float *x = t->points, *y = t->points + t->stride;
+    const uint32_t before = t->before[place], after = t->after[place];
+    const float up = before != MOEA_NONE ? y[before] - y[place] : INFINITY;
+    const float right = after != MOEA_NONE ? x[after] - x[place] : INFINITY;
+    return (int32_t)moea_bitsf(MOEA_MIN(up * up, right * right));
+}
+
+static void link_curve(moea_thinner *t, uint32_t n)
+{
+    for (uint32_t place = 0; place < n; place++) {
+        t->before[place] = place - 1;
+        t->after[place] = place + 1 < n ? place + 1 : MOEA_NONE;
+    }
+    for (uint32_t place = 0; place < n; place++)
+        t->bound[place] = square_on_curve(t, place);
+}
+
+MOEA_INLINE void unlink_point(moea_thinner *t, uint32_t place)
+{
+    const uint32_t before = t->before[place], after = t->after[place];
+    if (before != MOEA_NONE)
+        t->after[before] = after;
+    if (after != MOEA_NONE)
+        t->before[after] = before;
+}
+
+/* ---- Dropping ---- */
 
 MOEA_INLINE void protect_extremes(moea_thinner *t, size_t n_obj, size_t n)
 {
@@ -260,7 +300,7 @@ MOEA_INLINE void update_node(moea_thinner *t, size_t tier, size_t node)
 
 /* A drop can only raise the others' distances, so the stored ones are lower bounds, and only the least needs
  * to be brought up to date. */
-MOEA_INLINE void drop_points(moea_thinner *t, size_t n_obj, size_t n, size_t k)
+MOEA_INLINE void drop_points(moea_thinner *t, bool on_curve, size_t n_obj, size_t n, size_t k)
 {
     const size_t depth = t->tiers.depth, top = t->tiers.start[depth - 1], n_top = t->tiers.count[depth - 1];
     memcpy(t->item, t->cells.item, n * sizeof *t->item);
@@ -273,26 +313,35 @@ MOEA_INLINE void drop_points(moea_thinner *t, size_t n_obj, size_t n, size_t k)
         const siblings near = siblings_of(&t->tiers, 0, place);
         float x[MOEA_MAX_OBJECTIVES];
         get_point(t, n_obj, place, x);
-        int32_t square = least_square(t, n_obj, x, near.first, near.end, place);
-        if (depth > 1 && square > bound)
+        int32_t square = on_curve ? square_on_curve(t, place) : least_square(t, n_obj, x, near.first, near.end, place);
+        if (!on_curve && depth > 1 && square > bound)
             square = search_others(t, n_obj, x, place, square);
         const bool stays = bound != PROTECTED && square > bound;
         t->bound[place] = stays ? square : DROPPED;
         t->points[place] = stays ? x[0] : FAR;
         left -= !stays;
+        if (on_curve && !stays)
+            unlink_point(t, place);
         for (size_t tier = 1, node = place; tier < depth; tier++)
             update_node(t, tier, node /= LANES);
     }
 }
 
-MOEA_INLINE void thin(moea_thinner *t, size_t n_obj, size_t n, size_t n_fixed, size_t k)
+MOEA_INLINE void thin(moea_thinner *t, bool on_curve, size_t n_obj, size_t n, size_t n_fixed, size_t k)
 {
-    find_bounds(t, n_obj, n);
+    if (on_curve) {
+        link_curve(t, (uint32_t)n);
+    } else {
+        find_corners(t);
+        find_bounds(t, n_obj, n);
+    }
+    for (size_t node = n; node < t->tiers.size; node++)
+        t->bound[node] = DROPPED;
     protect_extremes(t, n_obj, n);
     for (size_t i = 0; i < n_fixed; i++)
         t->bound[t->cells.place[i]] = PROTECTED;
     if (n > k)
-        drop_points(t, n_obj, n, k);
+        drop_points(t, on_curve, n_obj, n, k);
 }
 
 void MOEA_SIMD(moea_thin_rows)(moea_thinner *t, const double *F, uint32_t *rows, size_t n, size_t n_fixed, size_t k)
@@ -300,10 +349,12 @@ void MOEA_SIMD(moea_thin_rows)(moea_thinner *t, const double *F, uint32_t *rows,
     t->tiers = moea_tiers_for(n);
     moea_pack_cells(&t->cells, F, rows, n, t->n_obj, t->tiers.depth > 1 ? LANES : n, t->tiers.depth - 1);
     load(t, F, rows, t->cells.item, n);
-    find_corners(t);
-    t->n_obj == 2   ? thin(t, 2, n, n_fixed, k)
-    : t->n_obj == 3 ? thin(t, 3, n, n_fixed, k)
-                    : thin(t, t->n_obj, n, n_fixed, k);
+    if (t->n_obj == 2 && is_curve(t, n))
+        thin(t, true, 2, n, n_fixed, k);
+    else if (t->n_obj == 3)
+        thin(t, false, 3, n, n_fixed, k);
+    else
+        thin(t, false, t->n_obj, n, n_fixed, k);
     for (size_t i = 0, kept = 0; i < n; i++) {
         const int32_t square = t->bound[t->cells.place[i]];
         if (square != DROPPED) {
