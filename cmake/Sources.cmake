@@ -32,6 +32,14 @@ else()
   if(MOEA_X86_LEVELS AND MOEA_PADS_JUMPS)
     list(APPEND moea_flags ${padding})
   endif()
+  # Otherwise GCC clears and copies short arrays by `rep`, which is slow to start, or 16 bytes at a time, and a wider
+  # load then waits for those stores.
+  check_c_compiler_flag(-mmove-max=256 MOEA_HAS_MOVE_MAX)
+  if(MOEA_HAS_MOVE_MAX)
+    list(APPEND moea_flags -mstringop-strategy=libcall)
+    list(APPEND moea_avx2_flags -mmove-max=256 -mstore-max=256)
+    list(APPEND moea_avx512_flags -mmove-max=512 -mstore-max=512)
+  endif()
   if(MINGW AND CMAKE_C_COMPILER_ID STREQUAL GNU)
     # GCC spills vectors with aligned moves to a Windows stack that it cannot align (GCC bug 54412).
     list(APPEND moea_avx2_flags -Wa,-muse-unaligned-vector-move)
