@@ -42,22 +42,23 @@ MOEA_INLINE double angle(shape form, size_t j, double x, double g)
     return form == CURVE && j > 0 ? (1 + 2 * g * x) / (2 + 2 * g) : x;
 }
 
-MOEA_INLINE void evaluate_block(shape form, landscape kind, size_t n, size_t n_var, size_t n_obj, const double *X,
-                                double *F)
+/* For n <= width designs. */
+MOEA_INLINE void evaluate_block(shape form, landscape kind, size_t width, size_t n, size_t n_var, size_t n_obj,
+                                const double *X, double *F)
 {
     double g[BLOCK] = {0}, x[BLOCK] = {0}, left[BLOCK], f[BLOCK];
     for (size_t i = 0; i < n && kind == SMOOTH; i++) /* its terms are too cheap to be worth gathering */
         g[i] = smooth_distance(X + i * n_var + n_obj - 1, n_var - n_obj + 1);
     for (size_t j = n_obj - 1; j < n_var && kind != SMOOTH; j++) {
         load_column(X, n, n_var, j, x);
-        for (size_t i = 0; i < BLOCK; i++)
+        for (size_t i = 0; i < width; i++)
             g[i] += distance_term(kind, x[i]);
     }
-    for (size_t i = 0; i < BLOCK; i++)
+    for (size_t i = 0; i < width; i++)
         left[i] = (form == PLANE ? 0.5 : 1) * (1 + g[i]);
     for (size_t j = 0; j + 1 < n_obj; j++) {
         load_column(X, n, n_var, j, x);
-        for (size_t i = 0; i < BLOCK; i++) {
+        for (size_t i = 0; i < width; i++) {
             double taken = 1 - x[i], passed = x[i];
             if (form != PLANE)
                 moea_sincos_quarters(angle(form, j, x[i], g[i]), &taken, &passed);
@@ -76,8 +77,10 @@ MOEA_INLINE void evaluate_block(shape form, landscape kind, size_t n, size_t n_v
                     void *data)                                                                                        \
     {                                                                                                                  \
         (void)n_constraints, (void)G, (void)data;                                                                      \
-        for (size_t i = 0; i < n; i += BLOCK)                                                                          \
-            evaluate_block(form, kind, MOEA_MIN(BLOCK, n - i), n_var, n_obj, X + i * n_var, F + i * n_obj);            \
+        if (n == 1) /* as the steady-state algorithms ask */                                                           \
+            evaluate_block(form, kind, 1, 1, n_var, n_obj, X, F);                                                      \
+        for (size_t i = 0; i < n && n > 1; i += BLOCK)                                                                 \
+            evaluate_block(form, kind, BLOCK, MOEA_MIN(BLOCK, n - i), n_var, n_obj, X + i * n_var, F + i * n_obj);     \
         return 0;                                                                                                      \
     }
 

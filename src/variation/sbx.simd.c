@@ -142,14 +142,14 @@ void MOEA_SIMD(moea_sbx)(const moea_space *space, moea_rng *rng, const moea_pair
 
 /* Each step as a share of the range, from the room (as a share too) on the side that its word's bit 0
  * chooses. */
-static void polynomial_steps(const uint32_t *restrict words, const float *restrict room, size_t count, float power,
-                             float *restrict step)
+MOEA_INLINE void polynomial_steps(const uint32_t *restrict words, const float *restrict room, size_t count, float power,
+                                  float *restrict step)
 {
-    for (size_t i = 0; i < moea_padded(count); i++) {
+    for (size_t i = 0; i < count; i++) {
         const float rest = 1 - room[i];
         step[i] = moea_powf(rest > 1e-30f ? rest : 1e-30f, power);
     }
-    for (size_t i = 0; i < moea_padded(count); i++) {
+    for (size_t i = 0; i < count; i++) {
         const float u = moea_word_uniform(words[i]);
         step[i] = 1 - moea_powf(u + (1 - u) * step[i], 1 / power);
     }
@@ -169,8 +169,12 @@ void MOEA_SIMD(moea_mutate_polynomial)(const moea_space *space, moea_rng *rng, s
             const size_t j = variable[i] = (uint32_t)hits.at[i] % (uint32_t)space->n_var;
             room[i] = (float)(fabs(bounds[words[i] & 1][j] - X[hits.at[i]]) * space->inverse_width[j]);
         }
-        memset(room + count, 0, MOEA_LANES * sizeof *room);
-        polynomial_steps(words, room, count, (float)(eta + 1), step);
+        if (count == 1) { /* a vector load would wait for the store of its one value */
+            polynomial_steps(words, room, 1, (float)(eta + 1), step);
+        } else {
+            memset(room + count, 0, MOEA_LANES * sizeof *room);
+            polynomial_steps(words, room, moea_padded(count), (float)(eta + 1), step);
+        }
         for (size_t i = 0; i < count; i++) {
             const size_t j = variable[i];
             const double sign = 2.0 * (words[i] & 1) - 1, old = X[hits.at[i]];
