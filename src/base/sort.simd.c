@@ -236,6 +236,13 @@ static size_t list_runs(part p)
     return listed;
 }
 
+MOEA_INLINE void order_pair(table t, size_t column, uint32_t *pair)
+{
+    const uint32_t swap = (pair[0] ^ pair[1]) & (0u - precedes(t, column, pair[1], pair[0]));
+    pair[0] ^= swap;
+    pair[1] ^= swap;
+}
+
 static void sort_part(table t, size_t column, part p, bool linear);
 
 /* Sorts the runs of equal coarse keys, from the last to the first, since a run's scratch space lies at or after its
@@ -246,9 +253,9 @@ static void sort_runs(table t, size_t column, part p, bool linear)
         const size_t start = (size_t)p.words[listed - 2], end = (size_t)p.words[listed - 1] + 1;
         uint32_t *run = p.order + start;
         if (end - start == 2) {
-            const uint32_t swap = (run[0] ^ run[1]) & (0u - precedes(t, column, run[1], run[0]));
-            run[0] ^= swap;
-            run[1] ^= swap;
+            order_pair(t, column, run);
+        } else if (end - start == 3) {
+            order_pair(t, column, run), order_pair(t, column, run + 1), order_pair(t, column, run);
         } else if (end - start <= INSERTION_MAX) {
             insertion_sort(t, column, run, end - start);
         } else {

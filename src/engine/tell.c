@@ -7,7 +7,7 @@
 /* Stores the values of n designs that have been taken off the counts of the queued and pending. Inlined with a constant
  * n_obj for the common cases. */
 MOEA_INLINE void store_rows(moea_engine *self, const uint32_t *slots, size_t n, moea_stage stage, const double *F,
-                            const double *G, size_t n_obj)
+                            const double *G, size_t n_obj, bool may_lack)
 {
     moea_designs designs = self->search.designs;
     const double *sign = self->sign;
@@ -19,7 +19,7 @@ MOEA_INLINE void store_rows(moea_engine *self, const uint32_t *slots, size_t n, 
         if (designs.g_width > 0)
             moea_set_constraints(&self->limits, F, G, i, moea_g(&designs, slots[i]));
         designs.record[slots[i]].stage = (uint16_t)stage;
-        if (moea_lacks_a_value(&designs, slots[i])) {
+        if (may_lack && moea_lacks_a_value(&designs, slots[i])) {
             lacking++;
             failed += moea_designs_check_failure(&designs, slots[i]);
         }
@@ -36,7 +36,7 @@ void moea_store_values(moea_engine *self, uint32_t slot, moea_stage stage, const
 {
     moea_designs *designs = &self->search.designs;
     --*(designs->record[slot].stage == MOEA_QUEUED ? &self->offspring.queued : &self->offspring.pending);
-    store_rows(self, &slot, 1, stage, f, g, designs->n_obj);
+    store_rows(self, &slot, 1, stage, f, g, designs->n_obj, true);
     if (designs->is_noisy)
         moea_pool_values(designs, slot);
 }
@@ -64,12 +64,13 @@ void moea_store_expected(moea_engine *self, size_t n, const double *F, const dou
     const size_t n_obj = self->problem.n_obj;
     self->offspring.next_pending += n;
     self->offspring.pending -= n;
-    if (n_obj == 2)
-        store_rows(self, slots, n, MOEA_TOLD, F, G, 2);
-    else if (n_obj == 3)
-        store_rows(self, slots, n, MOEA_TOLD, F, G, 3);
+    const bool may_lack = self->search.designs.g_width > 0; /* limits on infinite outputs may come to NaN */
+    if (n_obj == 2 && !may_lack)
+        store_rows(self, slots, n, MOEA_TOLD, F, G, 2, false);
+    else if (n_obj == 3 && !may_lack)
+        store_rows(self, slots, n, MOEA_TOLD, F, G, 3, false);
     else
-        store_rows(self, slots, n, MOEA_TOLD, F, G, n_obj);
+        store_rows(self, slots, n, MOEA_TOLD, F, G, n_obj, may_lack);
 }
 
 void moea_count_generations(moea_engine *self, size_t n, bool any_asked)

@@ -10,6 +10,8 @@ void moea_store_values(moea_engine *self, uint32_t slot, moea_stage stage, const
 /* Whether the n designs are the next pending ones in order, by their ids or else by X. That is the usual case, and
  * needs no look-up. */
 bool moea_are_expected(const moea_engine *self, size_t n, const double *X, const int64_t *ids);
+
+/* For those designs, if no value is NaN. */
 void moea_store_expected(moea_engine *self, size_t n, const double *F, const double *G);
 
 /* Each copy of a noisy design is updated with every later one, until survival leaves just one of them. So survival must

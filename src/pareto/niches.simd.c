@@ -162,18 +162,18 @@ MOEA_INLINE double count_dominance(moea_niches *niches, size_t n, size_t n_obj, 
     const double *restrict objectives = niches->objectives.at, *restrict counts = niches->counts;
     const size_t stride = niches->objectives.stride;
     double *restrict dominators = niches->dominators;
-    int64_t own = 0;
+    uint64_t own = 0; /* 1.0 has bit 61, and no higher one */
     for (size_t i = 0; i < moea_padded(n); i++) {
-        double better = 0, worse = 0;
+        uint64_t better = 0, worse = 0;
         for (size_t k = 0; k < n_obj; k++) {
-            better = moea_max(better, objectives[k * stride + i] < f[k] ? 1.0 : 0.0);
-            worse = moea_max(worse, objectives[k * stride + i] > f[k] ? 1.0 : 0.0);
+            better |= objectives[k * stride + i] < f[k] ? UINT64_MAX : 0;
+            worse |= objectives[k * stride + i] > f[k] ? UINT64_MAX : 0;
         }
-        const double balance = (worse - better) * counts[i];
-        dominators[i] += sign * moea_max(balance, 0);
-        own += (int64_t)(moea_bits(balance + 0.0) >> 63);
+        const uint64_t one = moea_bits(counts[i]);
+        dominators[i] += sign * moea_from_bits(one & worse & ~better);
+        own += (one & better & ~worse) >> 61;
     }
-    return (double)own;
+    return (double)(int64_t)own;
 }
 
 moea_niche MOEA_SIMD(moea_count_design)(moea_niches *niches, size_t n, const double *f, double sign)

@@ -19,12 +19,9 @@ static void note_success(moea_outcomes *outcomes, uint64_t id)
 
 /* ---- The usual case ---- */
 
-static bool has_nan(const double *values, size_t n)
+static bool has_nan(const moea_engine *engine, const double *values, size_t n)
 {
-    bool found = false;
-    for (size_t i = 0; i < n; i++)
-        found |= values[i] != values[i];
-    return found;
+    return n > 0 && MOEA_DISPATCH(engine->search.rng.simd, moea_has_nan)(values, n);
 }
 
 bool moea_tell_expected(moea_study *self, const moea_rows *rows)
@@ -34,8 +31,8 @@ bool moea_tell_expected(moea_study *self, const moea_rows *rows)
     const size_t n = rows->n, n_obj = engine->problem.n_obj, n_constraints = engine->problem.n_constraints;
     if (n == 0 || !(rows->X || rows->ids) || !rows->F || (!rows->G && n_constraints > 0) || rows->status ||
         rows->errors || rows->extras || self->record.index.entries ||
-        !moea_are_expected(engine, n, rows->X, rows->ids) || has_nan(rows->F, n * n_obj) ||
-        has_nan(rows->G, n * n_constraints))
+        !moea_are_expected(engine, n, rows->X, rows->ids) || has_nan(engine, rows->F, n * n_obj) ||
+        has_nan(engine, rows->G, n * n_constraints))
         return false;
     const uint32_t *slots = engine->offspring.slot + engine->offspring.next_pending;
     const size_t place = moea_table_place(table, (uint64_t)engine->ids[slots[0]]);

@@ -190,22 +190,23 @@ static void momentum(const breeding *b)
     const moea_search *search = b->search;
     const moea_scaled_rows *scaled = &b->operators->population;
     const size_t recent = MOEA_MIN(search->archive.count, PAST_POPULATIONS * search->population.count);
-    const double *parent = member(b, b->parent), *past = member(b, moea_below(b->rng, search->population.count));
-    double least = INFINITY;
+    const double *parent = member(b, b->parent), *f = moea_f(&search->designs, search->population.slot[b->parent]);
+    uint32_t past = search->population.slot[moea_below(b->rng, search->population.count)];
+    double least = INFINITY, scale[MOEA_MAX_OBJECTIVES];
+    for (size_t k = 0; k < scaled->points.dim; k++)
+        scale[k] = 1 / moea_half_width(scaled->ranges[k]);
     for (int draw = 0; draw < PAST_DRAWS && recent > 0; draw++) {
         const uint32_t slot = search->archive.slot[search->archive.count - 1 - moea_below(b->rng, recent)];
         double square = 0;
         for (size_t k = 0; k < scaled->points.dim; k++) {
-            const double gap = moea_scaled(moea_f(&search->designs, slot)[k], scaled->ranges[k]) -
-                               scaled->points.at[k * scaled->points.stride + b->parent];
+            const double gap = (0.5 * moea_f(&search->designs, slot)[k] - 0.5 * f[k]) * scale[k];
             square += gap * gap;
         }
-        if (square > 0 && square < least) {
-            least = square;
-            past = moea_z(&search->designs, slot);
-        }
+        square = square > 0 ? square : INFINITY;
+        past = moea_either(square < least, slot, past);
+        least = moea_min(square, least);
     }
-    add_difference(b, parent, parent, past, within(b, MOMENTUM_SCALE), 1);
+    add_difference(b, parent, parent, moea_z(&search->designs, past), within(b, MOMENTUM_SCALE), 1);
     redo_unordered(b, parent, 0, 0);
 }
 
