@@ -286,6 +286,12 @@ double moea_seconds_now(void)
 
 #endif
 
+bool moea_is_same_file(int file, int other)
+{
+    struct stat a, b;
+    return fstat(file, &a) == 0 && fstat(other, &b) == 0 && a.st_dev == b.st_dev && a.st_ino == b.st_ino;
+}
+
 int moea_read_file(int file, uint64_t offset, void *bytes, size_t size, size_t *count)
 {
     for (*count = 0; *count < size;) {

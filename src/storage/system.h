@@ -17,6 +17,9 @@ int moea_open_file(const char *path, moea_access access, int *file);
 int moea_close_file(int file);
 int moea_size_of_file(int file, uint64_t *size);
 
+/* Always true on Windows, where a file that is open cannot lose its path. */
+bool moea_is_same_file(int file, int other);
+
 /* *count is less than `size` at the end of the file. */
 int moea_read_file(int file, uint64_t offset, void *bytes, size_t size, size_t *count);
 int moea_write_file(int file, const void *bytes, size_t size);

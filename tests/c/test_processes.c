@@ -155,6 +155,22 @@ static void a_second_run_is_refused(void)
     CHECK(remove(PATH) == 0);
 }
 
+static void so_is_one_beside_a_run_on_a_machine_with_the_other_kind_of_lock(void)
+{
+#ifdef WITHOUT_LOCKS
+    const char *theirs = PATH ".lock";
+#else
+    const char *theirs = PATH ".held";
+#endif
+    moea_optimizer *optimizer = open_study();
+    FILE *file = fopen(theirs, "w");
+    CHECK(file && fputs("run 1 token on elsewhere", file) >= 0 && fclose(file) == 0);
+    CHECK(moea_begin_run(optimizer, 1, 0) == MOEA_IN_USE && strstr(moea_message(optimizer), theirs));
+    CHECK(remove(theirs) == 0 && moea_begin_run(optimizer, 1, 0) == MOEA_OK);
+    moea_destroy(optimizer);
+    CHECK(remove(PATH) == 0);
+}
+
 #ifdef WITHOUT_LOCKS
 /* The alarm ends the test long before a holder on another machine would be given up. */
 static void a_holder_that_was_killed_before_it_wrote_its_name_is_soon_given_up(void)
@@ -172,6 +188,7 @@ int main(void)
     remove(PATH);
     srand((unsigned)time(NULL));
     a_second_run_is_refused();
+    so_is_one_beside_a_run_on_a_machine_with_the_other_kind_of_lock();
 #ifdef WITHOUT_LOCKS
     a_holder_that_was_killed_before_it_wrote_its_name_is_soon_given_up();
 #endif
