@@ -1,6 +1,5 @@
 """Surrogate's models and large populations, on the threads that the package hands the core."""
 
-import os
 import time
 
 import numpy as np
@@ -17,9 +16,7 @@ BOX = [(0, 1)] * 3
 
 @pytest.fixture(autouse=True)
 def four_cores(monkeypatch):
-    monkeypatch.setattr(os, "sched_getaffinity", lambda _: {0, 1, 2, 3}, raising=False)
-    monkeypatch.setattr(os, "cpu_count", lambda: 4)
-    monkeypatch.setattr("loky.backend.context._cpu_count_cgroup", lambda cores: cores)
+    monkeypatch.setattr("loky.cpu_count", lambda: 4)
     monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
 
 
@@ -77,8 +74,8 @@ def test_omp_num_threads_limits_them(said, count, monkeypatch):
     assert core.count_threads() == count
 
 
-def test_so_does_a_container_s_quota(monkeypatch):
-    monkeypatch.setattr("loky.backend.context._cpu_count_cgroup", lambda cores: 3)
+def test_so_does_loky_s_count_which_knows_a_container_s_quota(monkeypatch):
+    monkeypatch.setattr("loky.cpu_count", lambda: 3)
     assert core.count_threads() == 3
 
 
