@@ -37,7 +37,8 @@ class Model:
         """The mean and the standard deviation of each output: two arrays with a row per design.
 
         `X` is a matrix, one design, or a dict or a table with the variables' names, within the bounds. With noise, the
-        deviation is that of the mean, and a single measurement scatters more.
+        deviation is that of the mean, and a single measurement scatters more. An output that has never varied is
+        predicted as that value, with a deviation of 0.
         """
         designs = tidied(self._engine, self._result._variables.rows(X, "X"))
         mean, std = np.array([output.predict(designs).T for output in self._outputs]).transpose(1, 2, 0).copy()
@@ -49,6 +50,7 @@ class Model:
 
         Each is the share of the output's variance that the variable takes part in, alone or with others, when all
         variables are drawn independently from their whole ranges. A row adds up to 1, or more if variables interact.
+        A variable with `when` counts only in the designs where it applies.
         """
         return np.array([output.importance for output in self._outputs])
 

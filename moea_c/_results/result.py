@@ -108,7 +108,8 @@ class Result(Record):
         """Models of the outputs, which say which variables matter, what an untried design would give, and how surely.
 
         It needs a run with a history, of any algorithm and with up to 1,000 variables. Each output's model learns from
-        at most 500 of the designs at which that output is finite, those of `x0` with `f0` included.
+        at most 500 of the designs at which that output is finite, those of `x0` with `f0` included. A result that was
+        saved without its bounds, as the first releases did, has its history's ranges in their place.
         """
         return Model(self, self._regressions)
 

@@ -25,6 +25,7 @@ from .._study.opening import open_study
 from .._study.start import Start
 from .._study.study import Study
 from .._tables.inputs import FilePath
+from .._tables.messages import counted
 from .advice import Advice
 from .budget import Budget
 from .interrupts import Interrupts, Terminated
@@ -146,5 +147,5 @@ def _rescue(error: BaseException, monitor: Monitor) -> None:
         name = "result" if isinstance(getattr(error, "result", result), Result) else "moea_result"
         vars(error)[name] = result
         if result.n_evals:
-            note = f"The front after {result.n_evals:,} evaluations is in this exception's `{name}` attribute."
+            note = f"The front after {counted(result.n_evals, 'evaluation')} is in this exception's `{name}` attribute."
             vars(error).setdefault("__notes__", []).append(note)

@@ -146,7 +146,11 @@ class Driver(host.Driver):  # type: ignore[misc]
     without their scaling, and the model is at the design `front.pick()`.
 
     With `jac=None` it uses the model's total derivatives if they are analytic or by complex step on every path from a
-    design variable to an output. True uses them in any case, and False never.
+    design variable to an output. True uses them in any case, and False never. They are not recorded or printed,
+    whatever `record_derivatives` and `debug_print` say.
+
+    An output that is also a design variable is called `t (objective)`. An inner solver may stop early if its residual
+    meets the outer one's tolerance.
     """
 
     def __init__(self, **options: Any) -> None:

@@ -13,7 +13,9 @@ def load_mpi() -> Any:
     try:
         from mpi4py import MPI
     except ImportError as error:
-        raise ImportError("Ranks needs mpi4py: pip install 'moea-c[mpi]'") from error
+        raise ImportError(
+            "Ranks needs mpi4py: run `pip install mpi4py`, or install moea-c with its `mpi` extra"
+        ) from error
     return MPI
 
 
