@@ -4,7 +4,7 @@
 #ifndef MOEA_HOST_H
 #define MOEA_HOST_H
 
-#include "base/platform.h"
+#include "base/float_state.h"
 
 typedef struct {
     moea_float_state state;

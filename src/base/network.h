@@ -8,7 +8,7 @@
 #ifndef MOEA_NETWORK_H
 #define MOEA_NETWORK_H
 
-#include "base/platform.h"
+#include "base/vectors.h"
 
 #ifdef MOEA_KEY_LANES
 

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "base/cpu.h"
 #include "base/error.h"
 
 static const char *const names[] = {"baseline", "avx2", "avx512"};

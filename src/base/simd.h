@@ -3,7 +3,7 @@
 #ifndef MOEA_SIMD_H
 #define MOEA_SIMD_H
 
-#include "base/platform.h"
+#include "base/vectors.h"
 #include "moea.h"
 
 typedef enum { MOEA_SIMD_BASELINE, MOEA_SIMD_AVX2, MOEA_SIMD_AVX512 } moea_simd;

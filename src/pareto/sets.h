@@ -2,7 +2,7 @@
 #ifndef MOEA_SETS_H
 #define MOEA_SETS_H
 
-#include "base/platform.h"
+#include "base/vectors.h"
 
 /* Row b holds 1 << b in word 7, between zeros: a load at the right offset gives the set of any one member. */
 #define MOEA_ONE(b) 0, 0, 0, 0, 0, 0, 0, (uint64_t)1 << (b)

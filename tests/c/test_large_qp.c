@@ -1,4 +1,5 @@
 /* The programme with a limited-memory Hessian against the dense one with the same updates, at every vector level. */
+#include "base/cpu.h"
 #include "support.h"
 
 #include "base/columns.h"

@@ -1,4 +1,5 @@
 /* The parts of local search against optimality conditions, closed forms and brute force, at every vector level. */
+#include "base/cpu.h"
 #include "support.h"
 
 #include "base/columns.h"

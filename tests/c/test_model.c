@@ -1,4 +1,5 @@
 /* The regression and the expected improvement against brute force, at every vector level. */
+#include "base/cpu.h"
 #include "support.h"
 
 #include "base/random.h"

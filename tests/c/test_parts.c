@@ -1,4 +1,5 @@
 /* Inner kernels that Python cannot reach, against brute force or the C library, at every vector level. */
+#include "base/cpu.h"
 #include "support.h"
 
 #include "base/random.h"

@@ -1,4 +1,5 @@
 /* The sort under all ranking, with every size of network and of radix digit, at every vector level. */
+#include "base/cpu.h"
 #include "support.h"
 
 #include <math.h>
