@@ -69,6 +69,18 @@ def model(evaluations: int, n_var: int = 10) -> Work:
     return lambda: result.model().importance
 
 
+def large_result(pop_size: int, n_obj: int = 2) -> Work:
+    """Its archive is nearly full."""
+    F = np.abs(np.random.default_rng(0).normal(size=(9 * pop_size, n_obj)))
+    optimizer = mc.Optimizer([(0, len(F))], n_obj, algorithm=mc.Adaptive(pop_size), history=False, seed=1)
+    optimizer.tell(np.arange(len(F))[:, None], F / np.linalg.norm(F, axis=1, keepdims=True))
+    return lambda: optimizer.result().F
+
+
+def large_result_of_five(pop_size: int) -> Work:
+    return large_result(pop_size, 5)
+
+
 def wide_model(n_var: int) -> Work:
     return model(2000, n_var)
 
@@ -271,6 +283,8 @@ CASES = [
     ("Telling one noisy design; {} times", replicates, 10_000),
     ("A named vector constraint; {} elements", named_vector, 1000),
     ("With `jac`; {} evaluations", with_jac, 500),
+    ("Choosing `Adaptive`'s result; {} designs of 2 objectives", large_result, 10_000),
+    ("Choosing `Adaptive`'s result; {} designs of 5 objectives", large_result_of_five, 200),
     ("With `jac`; {} variables", wide_jac, 1000),
     ("`when=`, with a variable for each option; {} options", branches, 20),
     ("`when=`, in a chain; {} switches", chain, 20),

@@ -38,6 +38,18 @@ def threads(n_var: int, n_obj: int, n_constraints: int, evaluations: int) -> lis
     return [f"`Surrogate` on 2 threads against 1; {sizes}", f"{one.seconds / two.seconds:.2f}x as fast"]
 
 
+def large_population(name: str) -> list[str]:
+    def run(count: int, seed: int) -> np.ndarray:
+        with mock.patch.dict(os.environ, OMP_NUM_THREADS=str(count)):
+            options = {"algorithm": mc.NSGA2(100_000), "max_generations": 30, "progress": False}
+            return mc.minimize(mc.problems.get(name), seed=seed, **options).F
+
+    one, two = race({"one": partial(run, 1), "two": partial(run, 2)}, int, 5, patience=60).values()
+    np.testing.assert_array_equal(one.answers, two.answers)
+    what = f"`NSGA2` on 2 threads against 1; {name.upper()}, 100,000 x 30"
+    return [what, f"{one.seconds / two.seconds:.2f}x as fast"]
+
+
 def workers() -> Rows:
     def computes(x: np.ndarray) -> tuple[float, float]:
         """20 ms of this process's own CPU time, so that sharing a core cannot pass for speed."""
@@ -83,5 +95,6 @@ def workers() -> Rows:
             ["32 asynchronous processes; 4,000 sleeps of 0.2 to 2 s", f"{busy:.1%} busy"],
             ["A checkpoint; 1,000 evaluations of 20 ms", f"{journalled / serial - 1:+.1%} time"],
             *(threads(*sizes) for sizes in [(10, 2, 8, 200), (30, 2, 8, 200), (10, 5, 5, 200), (3, 2, 0, 60)]),
+            *map(large_population, ["zdt1", "dtlz2"]),
         ],
     )
