@@ -9,7 +9,9 @@
 #include <sanitizer/asan_interface.h>
 #endif
 
-enum { LINE = 64, SHARED_BLOCK = 32768 };
+/* Shared blocks grow with the arena. The C library keeps a few large ones for the next study, whereas it gives many small
+ * ones back to the system, and their pages must be faulted in again. The largest stays below a large page. */
+enum { LINE = 64, SHARED_BLOCK = 32768, LARGEST_SHARED_BLOCK = 3 << 19 };
 
 /* Leaves headroom for rounding, so that no later sum can overflow either. */
 static bool byte_count(size_t rows, size_t columns, size_t item_size, size_t *bytes)
@@ -41,6 +43,7 @@ static char *new_block(moea_arena *arena, size_t bytes)
     }
     *block = arena->blocks;
     arena->blocks = block;
+    arena->size += bytes;
     char *start = (char *)(block + 1);
     return start + (-(uintptr_t)start & (LINE - 1));
 }
@@ -60,11 +63,12 @@ void *moea_arena_take(moea_arena *arena, size_t rows, size_t columns, size_t ite
 #else
     bytes = (bytes / LINE + 1) * LINE;
     if (bytes > arena->spare_size) {
-        if (bytes > SHARED_BLOCK / 2)
+        const size_t shared = MOEA_MIN(SHARED_BLOCK + 4 * MOEA_MIN(arena->size, LARGEST_SHARED_BLOCK), LARGEST_SHARED_BLOCK);
+        if (bytes > shared / 2)
             return new_block(arena, bytes);
-        if (!(arena->spare = new_block(arena, SHARED_BLOCK)))
+        if (!(arena->spare = new_block(arena, shared)))
             return NULL;
-        arena->spare_size = SHARED_BLOCK;
+        arena->spare_size = shared;
     }
     arena->spare += bytes;
     arena->spare_size -= bytes;
