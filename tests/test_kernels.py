@@ -56,8 +56,24 @@ def test_large_tables_rank_as_moocore_does(n, m, monkeypatch):
         np.testing.assert_array_equal(mc.is_nondominated(F), mask)
 
 
+@pytest.mark.parametrize("m", [4, 7])
+@pytest.mark.parametrize("drift", [0, 3, 300], ids=["few fronts", "many", "nearly a chain"])
+def test_thousands_of_rows_of_many_objectives_rank_as_by_brute_force(m, drift, monkeypatch):
+    rng = np.random.default_rng(m)
+    F = rng.random((2600, m)) + drift * rng.random((2600, 1))
+    F[::2] *= m / 2 / F[::2].sum(axis=1, keepdims=True) if drift == 0 else 1
+    F = F[np.argsort(F[:, 0])]
+    rank = np.zeros(len(F), int)
+    for row in range(len(F)):
+        rank[row] = 1 + rank[:row][(F[:row] <= F[row]).all(axis=1)].max(initial=-1)
+    for level in LEVELS:
+        monkeypatch.setenv("MOEA_C_SIMD", level)
+        np.testing.assert_array_equal(mc.pareto_rank(F), rank)
+        np.testing.assert_array_equal(rank[mc.select(F, 2000)], np.sort(rank)[:2000])
+
+
 @slow
-@pytest.mark.parametrize(("n", "m"), [(32768, 4), (32769, 4), (34_001, 8), (34_001, 9), (70_003, 5)])
+@pytest.mark.parametrize(("n", "m"), [(49152, 4), (49153, 4), (65_537, 8), (34_001, 9), (70_003, 5)])
 def test_many_rows_of_many_objectives_meet_the_definition_of_a_rank(n, m, monkeypatch):
     """Both sides of the limits of divide and conquer. Each value is often tied, and n rows are distinct."""
     rng = np.random.default_rng(n)

@@ -197,6 +197,79 @@ static void raise_later_points(moea_ranker *r, size_t start, const uint16_t *ran
     }
 }
 
+/* ---- A first look at the later points. The block's tables outgrow the fastest cache, but rough ones, whose sets have
+ * a few more members, do not. They show that most points have no dominator there that is deep enough to raise them.
+ * ---- */
+
+enum {
+    LEAST_TO_SIFT = 1024, /* later points, for which making the tables pays */
+    REST = 3,             /* blocks, after one whose tables have ruled out less than half */
+    DEPTHS = 64,          /* levels that are told apart */
+    SIFTED_ABREAST = 4,
+};
+
+static void tabulate_roughly(moea_ranker *r, size_t n_ranked)
+{
+    const moea_bitsets *b = r->bitsets;
+    const size_t n_marks = moea_marks_for(r->count);
+    for (size_t i = 0; i < (r->n_obj - 1) * n_marks; i++) {
+        const uint32_t passed = b->marks[i].before + moea_count_bits(b->marks[i].taken);
+        b->rough_at[i] = (uint16_t)((passed + MOEA_ROUGH_STEP - 1) / MOEA_ROUGH_STEP * WORDS);
+    }
+    for (size_t k = 0; k + 1 < r->n_obj; k++)
+        for (size_t i = 0; i < MOEA_ROUGH_SETS; i++)
+            moea_set_store(
+                b->rough + (k * MOEA_ROUGH_SETS + i) * WORDS,
+                moea_set_load(b->prefix + (k * (BLOCK + 1) + MOEA_MIN(i * MOEA_ROUGH_STEP, n_ranked)) * WORDS));
+}
+
+/* Writes for each level the set of the ranked points that have at least that one, and returns the last such level. */
+static uint32_t tabulate_depths(const uint32_t *level, const uint16_t *ranked, size_t n_ranked, uint64_t (*deep)[WORDS])
+{
+    const uint32_t last = MOEA_MIN(level[ranked[n_ranked - 1]] + 1, DEPTHS - 1);
+    for (size_t own = 0, shallower = 0; own <= last; own++) {
+        while (shallower < n_ranked && level[ranked[shallower]] < own)
+            shallower++;
+        const size_t count = n_ranked - shallower;
+        for (size_t w = 0; w < WORDS; w++)
+            deep[own][w] = w < count / 64 ? UINT64_MAX : w == count / 64 ? ((uint64_t)1 << count % 64) - 1 : 0;
+    }
+    return last;
+}
+
+static size_t list_suspects(moea_ranker *r, size_t start, const uint16_t *ranked, size_t n_ranked,
+                            const uint32_t *later, size_t n_later)
+{
+    const moea_bitsets b = *r->bitsets;
+    const size_t n_marks = moea_marks_for(r->count), orders = r->n_obj - 1, capacity = r->capacity;
+    uint64_t deep[DEPTHS][WORDS];
+    const uint32_t last = tabulate_depths(r->level + start, ranked, n_ranked, deep);
+    tabulate_roughly(r, n_ranked);
+    size_t n = 0;
+    for (size_t first = 0; first < n_later; first += SIFTED_ABREAST) {
+        const uint32_t *place = r->place;
+        const uint16_t *at = b.rough_at;
+        const uint64_t *rough = b.rough;
+        uint32_t p[SIFTED_ABREAST];
+        moea_set sets[SIFTED_ABREAST];
+        for (size_t i = 0; i < SIFTED_ABREAST; i++) {
+            MOEA_KEEP_SCALAR();
+            p[i] = later[MOEA_MIN(first + i, n_later - 1)];
+            sets[i] = moea_set_load(deep[MOEA_MIN(r->level[p[i]], last)]);
+        }
+        for (size_t k = 0; k < orders; k++, place += capacity, at += n_marks, rough += MOEA_ROUGH_SETS * WORDS)
+            for (size_t i = 0; i < SIFTED_ABREAST; i++)
+                sets[i] = moea_set_and(sets[i], moea_set_load(rough + at[place[p[i]] / 32]));
+        for (size_t i = 0; i < SIFTED_ABREAST; i++) {
+            b.suspects[n] = p[i];
+            n += !moea_set_is_empty(sets[i]);
+        }
+    }
+    return n;
+}
+
+/* ---- Block by block ---- */
+
 /* Returns how many of the later points may still be needed; they move to the front of the list. */
 static size_t keep_needed(const moea_ranker *r, uint32_t *later, size_t n_later)
 {
@@ -221,7 +294,7 @@ void MOEA_SIMD(moea_rank_one_block)(moea_ranker *r, size_t start, size_t size)
 void MOEA_SIMD(moea_rank_by_bitsets)(moea_ranker *r)
 {
     uint32_t *later = r->bitsets->later;
-    size_t n_later = 0;
+    size_t n_later = 0, rest = 0;
     for (size_t p = BLOCK; p < r->count; p++)
         later[n_later++] = (uint32_t)p;
     for (size_t start = 0; start < r->count; start += BLOCK) {
@@ -235,7 +308,10 @@ void MOEA_SIMD(moea_rank_by_bitsets)(moea_ranker *r)
             later++;
         if (n_later > 0 && n_ranked > 0) {
             tabulate_block(r, start, ranked, n_ranked);
-            raise_later_points(r, start, ranked, n_ranked, later, n_later);
+            const bool sifts = n_later >= LEAST_TO_SIFT && rest == 0;
+            const size_t n = sifts ? list_suspects(r, start, ranked, n_ranked, later, n_later) : n_later;
+            rest = !sifts ? rest - (rest > 0) : 2 * n > n_later ? REST : 0;
+            raise_later_points(r, start, ranked, n_ranked, sifts ? r->bitsets->suspects : later, n);
             n_later = keep_needed(r, later, n_later);
         }
     }

@@ -3,7 +3,7 @@
 #include "base/vmath.h"
 #include "pareto/minima.h"
 
-enum { ABREAST = 4 };
+enum { ABREAST = 8 };
 
 static moea_bitsets *new_bitsets(moea_arena *arena, size_t capacity, size_t orders)
 {
@@ -16,6 +16,9 @@ static moea_bitsets *new_bitsets(moea_arena *arena, size_t capacity, size_t orde
     if (capacity > MOEA_SET_BITS && orders > 2) { /* three objectives are swept before they fill a block */
         sets->prefix = MOEA_NEW_TABLE(arena, uint64_t, orders *(MOEA_SET_BITS + 1), MOEA_SET_WORDS);
         sets->marks = MOEA_NEW_TABLE(arena, moea_marks, orders, moea_marks_for(capacity));
+        sets->rough = MOEA_NEW_TABLE(arena, uint64_t, orders *MOEA_ROUGH_SETS, MOEA_SET_WORDS);
+        sets->rough_at = MOEA_NEW_TABLE(arena, uint16_t, orders, moea_marks_for(capacity));
+        sets->suspects = MOEA_NEW(arena, uint32_t, capacity);
         sets->later = MOEA_NEW(arena, uint32_t, capacity);
     }
     return sets;

@@ -10,7 +10,7 @@ void moea_ranker_init(moea_ranker *ranker, moea_arena *arena, size_t capacity, s
 MOEA_INLINE size_t moea_ranker_bytes_per_row(size_t rows, size_t n_obj)
 {
     const size_t prefixes = n_obj > 3 && rows > MOEA_SET_BITS ? n_obj * MOEA_SET_BITS * MOEA_SET_BITS / 8 / rows : 0;
-    return 36 + 20 * n_obj + prefixes;
+    return 40 + 20 * n_obj + prefixes + prefixes / MOEA_ROUGH_STEP;
 }
 
 /* Finds the points of n rows. */

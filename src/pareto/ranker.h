@@ -99,6 +99,8 @@ MOEA_INLINE size_t moea_marks_for(size_t places)
     return (places + 31) / 32;
 }
 
+enum { MOEA_ROUGH_STEP = 8, MOEA_ROUGH_SETS = MOEA_SET_BITS / MOEA_ROUGH_STEP + 1 };
+
 typedef struct moea_bitsets {
     uint64_t *dominators; /* a set per point of one block */
     uint16_t *in_block;   /* per objective, each block's points in that objective's order */
@@ -106,6 +108,9 @@ typedef struct moea_bitsets {
     uint64_t *prefix;     /* per objective, the sets of a block's first 0 .. 512 points in that order */
     moea_marks *marks;    /* per objective */
     uint32_t *later;      /* the points after the block that may still be needed */
+    uint64_t *rough;      /* per objective, every MOEA_ROUGH_STEP-th set of `prefix` */
+    uint16_t *rough_at;   /* per objective and mark, where such a set starts that has all points up to the next mark */
+    uint32_t *suspects;   /* the later points that the rough sets do not rule out */
 } moea_bitsets;
 
 /* Before either of the two methods that work on blocks. */
@@ -119,7 +124,7 @@ MOEA_SIMD_DECLARE(void, moea_rank_one_block, (moea_ranker * ranker, size_t start
 /* Elsewhere it is quicker to set each block against all later points. */
 MOEA_INLINE bool moea_suits_dividing(size_t points, size_t n_obj)
 {
-    return n_obj > 3 && n_obj <= 8 && points > 32768;
+    return n_obj > 3 && n_obj <= 8 && points > (n_obj == 4 ? 49152 : 65536);
 }
 
 /* The most later points that one set intersection serves. */

@@ -7,7 +7,7 @@
 #include "pareto/minima.h"
 #include "pareto/ranker.h"
 
-enum { STRIP = MOEA_SWEEP_STRIP, SHALLOW = MOEA_SHALLOW_FRONTS, ABREAST = 4 };
+enum { STRIP = MOEA_SWEEP_STRIP, SHALLOW = MOEA_SHALLOW_FRONTS, ABREAST = 8 };
 
 /* The least level that the points of its own strip allow. */
 MOEA_INLINE size_t level_by_strip(const moea_sweep *s, uint32_t y, int32_t own)
