@@ -9,8 +9,8 @@
 #include <sanitizer/asan_interface.h>
 #endif
 
-/* Shared blocks grow with the arena. The C library keeps a few large ones for the next study, whereas it gives many small
- * ones back to the system, and their pages must be faulted in again. The largest stays below a large page. */
+/* Shared blocks grow with the arena. The C library keeps a few large ones for the next study, whereas it gives many
+ * small ones back to the system, and their pages must be faulted in again. The largest stays below a large page. */
 enum { LINE = 64, SHARED_BLOCK = 32768, LARGEST_SHARED_BLOCK = 3 << 19 };
 
 /* Leaves headroom for rounding, so that no later sum can overflow either. */
@@ -63,7 +63,8 @@ void *moea_arena_take(moea_arena *arena, size_t rows, size_t columns, size_t ite
 #else
     bytes = (bytes / LINE + 1) * LINE;
     if (bytes > arena->spare_size) {
-        const size_t shared = MOEA_MIN(SHARED_BLOCK + 4 * MOEA_MIN(arena->size, LARGEST_SHARED_BLOCK), LARGEST_SHARED_BLOCK);
+        const size_t shared =
+            MOEA_MIN(SHARED_BLOCK + 4 * MOEA_MIN(arena->size, LARGEST_SHARED_BLOCK), LARGEST_SHARED_BLOCK);
         if (bytes > shared / 2)
             return new_block(arena, bytes);
         if (!(arena->spare = new_block(arena, shared)))

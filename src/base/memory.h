@@ -33,7 +33,7 @@ typedef struct {
     moea_interrupt *interrupt; /* or NULL; for the rankers and thinners that are made in the arena */
     void *blocks;              /* a linked list */
     char *spare;               /* small requests share a block */
-    size_t spare_size, size; /* the second of all blocks */
+    size_t spare_size, size;   /* the second of all blocks */
     bool failed;
 } moea_arena;
 
