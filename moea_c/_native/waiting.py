@@ -26,7 +26,8 @@ def interruptibly(is_long: bool, function: Callable[..., _T], *arguments: Any) -
         try:
             outcome.set_result(function(*copies))
         except BaseException as error:
-            outcome.set_exception(error)
+            copies.clear()  # the error's traceback would keep them, and they may be why memory has run out
+            outcome.set_exception(error.with_traceback(None))
 
     thread = threading.Thread(target=call, daemon=True)
     thread.start()
