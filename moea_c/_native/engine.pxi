@@ -409,7 +409,11 @@ cdef class Engine:
         noise = empty((n, self.n_obj)), empty((n, self.n_constraints)), empty(n, int64)
         rows.F_error, rows.G_error = doubles(noise[0], n * self.n_obj), doubles(noise[1], n * self.n_constraints)
         rows.counts = <uint64_t *>wholes(noise[2], n)
-        front = self.read(c.MOEA_PART_FRONT, n, rows, &verdict)
+        function, self.poll.function = self.poll.function, None  # a signal may end this, but no limit of a run
+        try:
+            front = self.read(c.MOEA_PART_FRONT, n, rows, &verdict)
+        finally:
+            self.poll.function = function
         return front, verdict, [part[: len(front[0])] for part in noise] if self.describe().noisy == 1 else None
 
     def trace(self):

@@ -143,9 +143,7 @@ class Monitor:
         )
 
     def result(self, ending: str) -> Result:
-        """Call it once the search is over. Neither the time limit nor a first signal stops it."""
         with self._study.lock:
-            self._study.engine.set_poll(None)
             if self._first_error and self._study.engine.settings["history"]:  # its design may have been tried again
                 self._first_error = self._first_error_on_record()
             return self._study.reporter.result(

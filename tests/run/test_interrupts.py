@@ -240,3 +240,16 @@ except KeyboardInterrupt:
     print(any(thread.name.endswith("(call)") for thread in threading.enumerate()))
 """
     assert run_python(code).strip() == "True"
+
+
+def test_a_time_limit_that_has_passed_does_not_cut_short_the_choice_of_a_large_front(clock):
+    line, sizes = np.linspace(0, 1, 60_000), []
+
+    def look(result):
+        clock.now += 100
+        sizes.append(len(result.F))
+
+    known = {"x0": line[:, None], "f0": np.column_stack([line, 1 - line]), "noisy": False}
+    options = {"algorithm": mc.Adaptive(20_000), "callback": look, "max_time": 50, "seed": 1}
+    result = mc.minimize(lambda x: (x[0], 1 - x[0]), [(0, 1)], **known, **options)
+    assert sizes == [20_000] == [len(result.F)]
