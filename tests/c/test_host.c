@@ -42,9 +42,17 @@ static int state_is_as_expected(void)
            now.registers == expected.registers;
 }
 
-static void take_up(int chosen)
+static void take_default_state(void)
 {
     fesetenv(FE_DFL_ENV);
+#if defined(HAS_SSE)
+    _mm_setcsr(SSE_TRAP_MASKS); /* MinGW's fesetenv resets only the x87 unit */
+#endif
+}
+
+static void take_up(int chosen)
+{
+    take_default_state();
     if (chosen & HAS_FLAGS)
         feraiseexcept(FE_OVERFLOW | FE_INVALID);
     if (chosen & ROUNDS_UP)
@@ -68,7 +76,7 @@ static void enter(int callback)
 {
     CHECK(state_is_as_expected());
     calls[callback]++;
-    fesetenv(FE_DFL_ENV);
+    take_default_state();
 }
 
 /* It leaves other flags than it found, and the library must keep these. */
