@@ -76,9 +76,10 @@ for name in "$@"; do
         build -DCMAKE_C_COMPILER=musl-gcc
         run_tests env
         ;;
-    aarch64)
+    aarch64) # not static, or the test that fails allocations would fail the C library's too
+        export QEMU_LD_PREFIX=/usr/aarch64-linux-gnu
         build -DCMAKE_SYSTEM_NAME=Linux -DCMAKE_SYSTEM_PROCESSOR=aarch64 -DCMAKE_C_COMPILER=aarch64-linux-gnu-gcc \
-            -DCMAKE_EXE_LINKER_FLAGS=-static -DCMAKE_CROSSCOMPILING_EMULATOR=qemu-aarch64
+            -DCMAKE_CROSSCOMPILING_EMULATOR=qemu-aarch64
         run_tests qemu-aarch64
         ;;
     windows) # as a static library, whose tests reach inside it, and as a DLL
