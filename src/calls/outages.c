@@ -217,11 +217,19 @@ moea_status moea_tell_retry(moea_optimizer *self, const moea_rows *row, bool is_
     return MOEA_OK;
 }
 
+/* Workers may take several designs of a batch each, so one that succeeded may have ended before any other of it began.
+ */
+static uint64_t last_before_outage(const moea_optimizer *self)
+{
+    return self->run.n_workers > 1 && !self->run.is_asynchronous ? self->study.outcomes.vouched
+                                                                 : moea_last_vouched(self);
+}
+
 moea_status moea_tell_witness(moea_optimizer *self, bool is_complete)
 {
     moea_run_state *run = &self->run;
     moea_outcomes *outcomes = &self->study.outcomes;
-    const uint64_t from = moea_last_vouched(self), streak = count_streak(self), n_checks = run->n_failed_witnesses + 1;
+    const uint64_t from = last_before_outage(self), streak = count_streak(self), n_checks = run->n_failed_witnesses + 1;
     run->n_failed_witnesses = is_complete ? 0 : (size_t)n_checks;
     if (is_complete) { /* if it was an outage, that has just ended */
         plan_retries(run, from, outcomes->last_failure, 1);
