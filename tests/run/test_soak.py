@@ -123,10 +123,7 @@ def test_an_interrupted_job_ends_as_an_unbroken_one_and_leaves_nothing_running(t
     assert count() <= budget + (4 + 1 + 3) * len(ways) + in_outage
     if kind == "Program":
         names = [f"runs/{number:06d}" for number in range(1, budget + 1)]
-        assert (
-            result.history.extras["folder"].tolist()
-            == names
-            == sorted(f"runs/{n}" for n in os.listdir(folder / "runs"))
-        )
+        found = set(os.listdir(folder / "runs")) - {"check"}  # it stays if a failure was tried again, and failed again
+        assert result.history.extras["folder"].tolist() == names == sorted(f"runs/{name}" for name in found)
         for name, (a, b) in zip(names, result.history.X.tolist(), strict=True):
             assert (folder / name / "stdout.txt").read_text() == ("" if b > 0.8 else f"a = {a}\nb = {b}\n")
