@@ -9,9 +9,7 @@ from typing import Any, NamedTuple
 
 from .._evaluation import unraisable
 from .._evaluation.calling import Call
-from .._evaluation.choosing import (
-    open_workers,
-)
+from .._evaluation.choosing import open_workers
 from .._evaluation.evaluators import CompiledEvaluator, Evaluator
 from .._evaluation.program.evaluator import ProgramEvaluator
 from .._evaluation.ranks.source import Groups, OnRanks

@@ -53,10 +53,10 @@ static void plan_retries(moea_run_state *run, uint64_t from, uint64_t to, size_t
 void moea_begin_outages(moea_optimizer *self)
 {
     const moea_outcomes *outcomes = &self->study.outcomes;
-    self->run.scanned = moea_last_vouched(self);
-    if (outcomes->last_failure > self->run.scanned && self->study.was_loaded)
-        plan_retries(&self->run, self->run.scanned, outcomes->last_failure, RETRIES_ON_RESUMING);
-    self->run.scanned = moea_last_vouched(self);
+    const uint64_t vouched = moea_last_vouched(self);
+    if (outcomes->last_failure > vouched && self->study.was_loaded)
+        plan_retries(&self->run, vouched, outcomes->last_failure, RETRIES_ON_RESUMING);
+    self->run.scanned = vouched;
 }
 
 /* ---- Finding the next check ---- */
@@ -217,19 +217,11 @@ moea_status moea_tell_retry(moea_optimizer *self, const moea_rows *row, bool is_
     return MOEA_OK;
 }
 
-/* Workers may take several designs of a batch each, so one that succeeded may have ended before any other of it began.
- */
-static uint64_t last_before_outage(const moea_optimizer *self)
-{
-    return self->run.n_workers > 1 && !self->run.is_asynchronous ? self->study.outcomes.vouched
-                                                                 : moea_last_vouched(self);
-}
-
 moea_status moea_tell_witness(moea_optimizer *self, bool is_complete)
 {
     moea_run_state *run = &self->run;
     moea_outcomes *outcomes = &self->study.outcomes;
-    const uint64_t from = last_before_outage(self), streak = count_streak(self), n_checks = run->n_failed_witnesses + 1;
+    const uint64_t from = moea_last_vouched(self), streak = count_streak(self), n_checks = run->n_failed_witnesses + 1;
     run->n_failed_witnesses = is_complete ? 0 : (size_t)n_checks;
     if (is_complete) { /* if it was an outage, that has just ended */
         plan_retries(run, from, outcomes->last_failure, 1);

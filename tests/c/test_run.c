@@ -124,35 +124,60 @@ static void a_heavy_weight_picks_the_best_of_its_objective(void)
     moea_destroy(o);
 }
 
-/* Workers take several designs each, so a batch's last design may end before its first begins. */
-static void an_outage_that_spares_the_last_design_of_a_batch_leaves_no_failure(void)
+enum { BATCH = 8, SPARED = 3 * BATCH };
+
+static int misses_the_outage(int64_t id)
 {
-    enum { BATCH = 8, SPARED = 3 * BATCH };
-    moea_problem problem = test_problem(2);
-    problem.noisy = 0;
-    const moea_options options = test_options(MOEA_NSGA2, BATCH);
+    return id != MOEA_CHECK && (id <= SPARED - BATCH || id == SPARED);
+}
+
+static int always(int64_t id)
+{
+    return id >= 0;
+}
+
+/* A run on two workers, which is left after so many batches and checks. */
+static int run_with_workers(moea_optimizer *optimizer, int (*succeeds)(int64_t id), size_t n_rounds)
+{
     const moea_budget budget = budget_of(1000);
-    moea_optimizer *optimizer;
-    CHECK(moea_create(&problem, &options, &optimizer, NULL) == MOEA_OK && moea_begin_run(optimizer, 2, 0) == MOEA_OK);
     int stop = MOEA_STOP_NONE;
-    while (!stop) {
+    CHECK(moea_begin_run(optimizer, 2, 0) == MOEA_OK);
+    while (!stop && n_rounds-- > 0) {
         double X[BATCH * N_VAR], F[BATCH * 2], G[BATCH] = {0};
         int64_t ids[BATCH];
         moea_rows rows = {sizeof rows, .ids = ids, .F = F, .G = G};
         CHECK(moea_next(optimizer, &budget, BATCH, X, ids, &rows.n, &stop) == MOEA_OK);
-        for (size_t i = 0; i < 2 * rows.n; i++) {
-            const int64_t id = ids[i / 2];
-            F[i] = id != MOEA_CHECK && (id <= SPARED - BATCH || id == SPARED) ? X[i / 2 * N_VAR + i % 2] : NAN;
-        }
+        for (size_t i = 0; i < 2 * rows.n; i++)
+            F[i] = succeeds(ids[i / 2]) ? X[i / 2 * N_VAR + i % 2] : NAN;
         CHECK(rows.n == 0 || moea_tell_rows(optimizer, &rows) == MOEA_OK);
     }
-    CHECK(stop == MOEA_STOP_OUTAGE && progress_of(optimizer).n_failed == 0);
+    return stop;
+}
+
+/* Workers take several designs each, so a batch's last design may end before its first begins. */
+static void an_outage_that_spares_the_last_design_of_a_batch_leaves_no_failure(int is_killed)
+{
+    const char *path = "outage.moea";
+    moea_problem problem = test_problem(2);
+    problem.noisy = 0;
+    const moea_options options = test_options(MOEA_NSGA2, BATCH);
+    moea_optimizer *optimizer;
+    remove(path);
+    CHECK(moea_open(path, &problem, &options, &optimizer, NULL) == MOEA_OK);
+    const int stop = run_with_workers(optimizer, misses_the_outage, is_killed ? SPARED / BATCH : SIZE_MAX);
+    CHECK(stop == (is_killed ? MOEA_STOP_NONE : MOEA_STOP_OUTAGE));
+    CHECK(progress_of(optimizer).n_failed == (is_killed ? BATCH - 1 : 0));
     moea_destroy(optimizer);
+    CHECK(moea_open(path, &problem, &options, &optimizer, NULL) == MOEA_OK);
+    CHECK(run_with_workers(optimizer, always, SIZE_MAX) == MOEA_STOP_EVALS && progress_of(optimizer).n_failed == 0);
+    moea_destroy(optimizer);
+    remove(path);
 }
 
 int main(void)
 {
-    an_outage_that_spares_the_last_design_of_a_batch_leaves_no_failure();
+    an_outage_that_spares_the_last_design_of_a_batch_leaves_no_failure(0);
+    an_outage_that_spares_the_last_design_of_a_batch_leaves_no_failure(1);
     a_function_that_stops_the_run_loses_no_finished_design(0);
     a_function_that_stops_the_run_loses_no_finished_design(1);
     the_clock_stops_a_run_within_a_batch_and_changes_no_design();
