@@ -7,7 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 import support
-from support import assert_same_run, local_cluster, need, need_program, posix_only, unsanitized
+from data import make_derivatives
+from support import TESTS, assert_same_run, local_cluster, need, need_program, posix_only, unsanitized
 
 import moea_c as mc
 
@@ -144,6 +145,19 @@ def test_a_wrong_row_is_named_and_the_mended_run_resumes(tmp_path, row, name, fa
     result = run(fun, dfun, checkpoint=tmp_path / "run.moea", **NAMES)
     np.testing.assert_array_equal(result.history.X[: len(so_far)], so_far)
     assert result.n_evals == RUN["max_evals"]
+
+
+def test_stored_studies_go_on_with_what_they_knew_of_the_derivatives():
+    folder = TESTS / "data" / "derivatives"
+    running = mc.Optimizer.load(folder / "running.moea")
+    assert (running.n_evals, running.n_pending) == (30, 0)
+    result = make_derivatives.go_on(running, 150).result()
+    # On the front, x is proportional to the cube roots of the weights until it meets a bound.
+    inside = ((result.X > 0.11) & (result.X < 1.99)).all(axis=1)
+    scaled = result.X[inside] / np.cbrt(make_derivatives.WEIGHTS)
+    assert np.median(scaled.max(axis=1) / scaled.min(axis=1)) < 1.01
+    with pytest.raises(ValueError, match="the derivatives of f2 are wrong"):
+        mc.Optimizer.load(folder / "wrong.moea").ask(1)
 
 
 def test_a_square_matrix_that_is_transposed_is_found():
