@@ -11,7 +11,7 @@
 
 /* Shared blocks grow with the arena. The C library keeps a few large ones for the next study, whereas it gives many
  * small ones back to the system, and their pages must be faulted in again. The largest stays below a large page. */
-enum { LINE = 64, SHARED_BLOCK = 32768, LARGEST_SHARED_BLOCK = 3 << 19 };
+enum { SHARED_BLOCK = 32768, LARGEST_SHARED_BLOCK = 3 << 19 };
 
 /* Leaves headroom for rounding, so that no later sum can overflow either. */
 static bool byte_count(size_t rows, size_t columns, size_t item_size, size_t *bytes)
@@ -36,7 +36,7 @@ static void *with_large_pages(void *block, size_t bytes)
 
 static char *new_block(moea_arena *arena, size_t bytes)
 {
-    void **block = with_large_pages(malloc(sizeof(void *) + LINE + bytes), bytes);
+    void **block = with_large_pages(malloc(sizeof(void *) + MOEA_LINE + bytes), bytes);
     if (!block) {
         arena->failed = true;
         return NULL;
@@ -45,7 +45,7 @@ static char *new_block(moea_arena *arena, size_t bytes)
     arena->blocks = block;
     arena->size += bytes;
     char *start = (char *)(block + 1);
-    return start + (-(uintptr_t)start & (LINE - 1));
+    return start + (-(uintptr_t)start & (MOEA_LINE - 1));
 }
 
 void *moea_arena_take(moea_arena *arena, size_t rows, size_t columns, size_t item_size)
@@ -58,10 +58,10 @@ void *moea_arena_take(moea_arena *arena, size_t rows, size_t columns, size_t ite
 #ifdef MOEA_SANITIZE /* a block each, so that the sanitizer sees every overrun */
     char *start = new_block(arena, bytes);
     if (start) /* what the alignment left over */
-        ASAN_POISON_MEMORY_REGION(start + bytes, (size_t)((char *)arena->blocks + sizeof(void *) + LINE - start));
+        ASAN_POISON_MEMORY_REGION(start + bytes, (size_t)((char *)arena->blocks + sizeof(void *) + MOEA_LINE - start));
     return start;
 #else
-    bytes = (bytes / LINE + 1) * LINE;
+    bytes = (bytes / MOEA_LINE + 1) * MOEA_LINE;
     if (bytes > arena->spare_size) {
         const size_t shared =
             MOEA_MIN(SHARED_BLOCK + 4 * MOEA_MIN(arena->size, LARGEST_SHARED_BLOCK), LARGEST_SHARED_BLOCK);

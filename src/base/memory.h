@@ -6,6 +6,8 @@
 #include "base/assertion.h"
 #include "base/platform.h"
 
+#define MOEA_LINE 64 /* bytes in a cache line */
+
 /* A size or an effort, and its value for the fuzzers, which must reach every limit within a few quick designs. */
 #ifdef MOEA_FUZZING
 #define MOEA_SIZE(real, fuzzing) (fuzzing)

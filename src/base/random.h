@@ -3,14 +3,15 @@
 #ifndef MOEA_RANDOM_H
 #define MOEA_RANDOM_H
 
+#include "base/memory.h"
 #include "base/simd.h"
 #include "base/stream.h"
 
 #define MOEA_STREAMS 8
 
 typedef struct {
+    _Alignas(MOEA_LINE) uint64_t bulk[4][MOEA_STREAMS]; /* a store across two pages would cost more than the draw */
     uint64_t single[4];
-    uint64_t bulk[4][MOEA_STREAMS];
     moea_simd simd;
 } moea_rng;
 
