@@ -49,10 +49,7 @@ moea_status moea_begin_change(moea_optimizer *self)
 uint64_t moea_last_vouched(const moea_optimizer *self)
 {
     const moea_outcomes *outcomes = &self->study.outcomes;
-    const uint64_t overlap = self->run.n_workers > 1 ? self->run.n_workers : 0;
-    if (overlap && !self->run.is_asynchronous) /* workers may take several designs of a batch each, in any order */
-        return outcomes->vouched;
-    return MOEA_MAX(outcomes->vouched, outcomes->last_success - MOEA_MIN(outcomes->last_success, overlap));
+    return self->run.n_workers > 1 ? outcomes->vouched : MOEA_MAX(outcomes->vouched, outcomes->last_success);
 }
 
 /* A run keeps what it could not write, for its result and for another try. Any other call goes back to the file. While

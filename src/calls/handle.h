@@ -90,7 +90,7 @@ moea_status moea_replace_study(moea_optimizer *self, moea_study *next);
 /* Goes on with another options.batch. */
 moea_status moea_take_batch(moea_optimizer *self, int64_t batch);
 
-/* Failures with ids above it have had no success after them. Of evaluations side by side, a later one may end first. */
+/* Failures with ids above it have had no success after them. A single worker goes in the order of the ids. */
 uint64_t moea_last_vouched(const moea_optimizer *self);
 
 #endif

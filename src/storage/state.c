@@ -376,17 +376,32 @@ static moea_status transfer_checks(void *context, moea_stream *stream)
     moea_study *study = study_of(context);
     moea_control *control = &study->control;
     moea_outcomes *outcomes = &study->outcomes;
-    uint64_t *const ids[] = {&control->id, &outcomes->last_success, &outcomes->last_failure, &outcomes->before_batch,
+    uint64_t *const ids[] = {&control->id, &outcomes->last_success, &outcomes->last_failure, &outcomes->ended,
                              &outcomes->vouched};
     bool *const flags[] = {&study->may_be_noisy, &control->is_waiting, &control->is_settled, &control->is_spoiled};
     for (size_t i = 0; i < MOEA_COUNT(ids); i++) {
         moea_transfer_count(stream, ids[i]);
         moea_stream_require(stream, *ids[i] <= study->engine->last_id);
     }
+    outcomes->mark = stream->in ? outcomes->ended : outcomes->mark;
     for (size_t i = 0; i < MOEA_COUNT(flags); i++)
         moea_transfer_flag(stream, flags[i]);
     moea_transfer_count(stream, &control->tries);
     moea_transfer_count(stream, &study->engine->n_start);
+    return MOEA_OK;
+}
+
+static bool has_mark(const void *context)
+{
+    const moea_outcomes *outcomes = &study_of(context)->outcomes;
+    return outcomes->mark != outcomes->ended;
+}
+
+static moea_status transfer_mark(void *context, moea_stream *stream)
+{
+    moea_study *study = study_of(context);
+    moea_transfer_count(stream, &study->outcomes.mark);
+    moea_stream_require(stream, study->outcomes.mark <= study->engine->last_id);
     return MOEA_OK;
 }
 
@@ -466,6 +481,7 @@ static const moea_section added_sections[] = {
     {.name = "ids", .transfer = transfer_ids, .is_used = moea_always},
     {.name = "names", .transfer = transfer_names, .is_used = moea_always},
     {.name = "checks", .transfer = transfer_checks, .is_used = moea_always},
+    {.name = "mark", .transfer = transfer_mark, .is_used = has_mark, .optional = true},
     {.name = "trace", .transfer = transfer_trace, .is_used = has_trace, .optional = true},
     {.name = "fixed", .transfer = transfer_fixed, .is_used = has_fixed, .optional = true},
     {.name = "mismatch", .transfer = transfer_mismatch, .is_used = has_mismatch},

@@ -20,6 +20,7 @@
  *               text for each.
  *   checks      The ids and flags by which a run checks for noise and outages (`study/study.h`), the count of
  *               repeats tried, and the count of start designs.
+ *   mark        The id `mark` of `study/study.h`, if it is not `ended`, which `checks` has.
  *   kinds       Per variable a byte for its kind, a byte for a log scale, its step and its number of options; then
  *               all options.
  *   linear      The number of rows, the dense matrix, the lower limits and the upper limits.

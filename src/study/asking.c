@@ -96,7 +96,7 @@ static void add_control(moea_study *self, int64_t witness, moea_asked *asked)
 void moea_note_batch(moea_study *self)
 {
     if (self->engine->offspring.pending == 0)
-        self->outcomes.before_batch = self->engine->last_id;
+        self->outcomes.ended = self->outcomes.mark = self->engine->last_id;
 }
 
 static moea_status reserve_rows(moea_study *self, size_t n)

@@ -17,7 +17,7 @@ typedef struct {
 /* Ids that tell which failures may be an outage's. Those up to `vouched` are their designs' own. */
 typedef struct {
     uint64_t last_success, last_failure;
-    uint64_t before_batch; /* the last id when a batch was bred with none pending */
+    uint64_t ended, mark; /* the failures up to the first had all been told when the second was the last id */
     uint64_t vouched;
 } moea_outcomes;
 

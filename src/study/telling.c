@@ -9,12 +9,23 @@
 #include "study/rebuild.h"
 #include "variation/rounding.h"
 
-/* A success in a later batch began after every failure of the earlier ones had ended. */
-static void note_success(moea_outcomes *outcomes, uint64_t id)
+/* Evaluations side by side begin and end in any order. So a success vouches only for failures that had been told when
+ * it was handed out. */
+static void note_success(moea_study *self, uint64_t id)
 {
+    moea_outcomes *outcomes = &self->outcomes;
     outcomes->last_success = MOEA_MAX(outcomes->last_success, id);
-    if (id > outcomes->before_batch)
-        outcomes->vouched = MOEA_MAX(outcomes->vouched, outcomes->before_batch);
+    if (id <= outcomes->mark)
+        return;
+    outcomes->vouched = MOEA_MAX(outcomes->vouched, outcomes->ended);
+    outcomes->ended = outcomes->mark = self->engine->last_id;
+}
+
+static void note_failure(moea_outcomes *outcomes, uint64_t id)
+{
+    outcomes->last_failure = MOEA_MAX(outcomes->last_failure, id);
+    outcomes->ended = MOEA_MIN(outcomes->ended, id - 1);
+    outcomes->vouched = MOEA_MIN(outcomes->vouched, id - 1);
 }
 
 /* ---- The usual case ---- */
@@ -53,7 +64,7 @@ bool moea_tell_expected(moea_study *self, const moea_rows *rows)
     }
     for (size_t i = 0; i < n && rows->J; i++)
         moea_store_derivatives(engine, slots[i], rows->J + i * moea_count_derivatives(engine));
-    note_success(&self->outcomes, (uint64_t)engine->ids[slots[n - 1]]);
+    note_success(self, (uint64_t)engine->ids[slots[n - 1]]);
     moea_store_expected(engine, n, rows->F, rows->G);
     moea_count_generations(engine, n, true);
     return true;
@@ -105,9 +116,9 @@ static void note_outcomes(moea_study *self, const moea_plan *plan)
         if (step->id <= 0 || step->status >= MOEA_ROW_PENDING || step->action == MOEA_PASS_OVER || step->is_repeat)
             continue;
         if (moea_is_complete(&self->record, step->values))
-            note_success(&self->outcomes, (uint64_t)step->id);
+            note_success(self, (uint64_t)step->id);
         else
-            self->outcomes.last_failure = MOEA_MAX(self->outcomes.last_failure, (uint64_t)step->id);
+            note_failure(&self->outcomes, (uint64_t)step->id);
     }
 }
 

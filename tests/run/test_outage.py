@@ -3,12 +3,14 @@
 import itertools
 import shutil
 import sys
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from support import assert_same_run, evals, one_of_each_kind, slow, unsanitized, without_models
+from data import make_overtaken
+from support import TESTS, assert_same_run, evals, one_of_each_kind, slow, unsanitized, without_models
 
 import moea_c as mc
 
@@ -86,6 +88,32 @@ def test_with_workers_a_slow_success_does_not_vouch_for_the_failures_that_overto
     assert (stopped.success, stopped.n_evals, stopped.n_failed) == (False, 21, 0)
     resumed = mc.minimize(fun, SQUARE, args=(False,), workers=2, checkpoint=tmp_path / "run", **options)
     assert_same_run(resumed, mc.minimize(fun, SQUARE, args=(False,), **options))
+
+
+def test_successes_do_not_vouch_for_a_long_evaluation_that_fails_after_them():
+    is_down = threading.Event()
+
+    def fun(x):
+        number = mc.evaluation_number()
+        if number > 40:
+            is_down.set()
+        time.sleep(0.03)  # too long to share a request
+        has_failed = is_down.wait(60) if number == 25 else number > 40 or number == 0
+        return None if has_failed else (x[0], 1 - x[0] + x[1])
+
+    with ThreadPoolExecutor(2) as threads:
+        options = {"algorithm": mc.NSGA2(10), "workers": threads, "asynchronous": True}
+        result = mc.minimize(fun, SQUARE, max_evals=200, **options, **RUN)
+    assert (result.success, result.n_evals, result.n_failed) == (False, 39, 0)
+
+
+def test_a_stored_study_knows_that_nothing_vouches_for_a_late_failure(tmp_path):
+    shutil.copy(TESTS / "data" / "overtaken" / "study.moea", tmp_path / "run")
+    assert mc.Optimizer.load(tmp_path / "run").result().n_failed == 1
+    with ThreadPoolExecutor(2) as threads:
+        options = {"checkpoint": tmp_path / "run", "workers": threads, "asynchronous": True}
+        result = mc.minimize(make_overtaken.fun, max_evals=30, **options, **make_overtaken.PROBLEM)
+    assert (result.n_evals, result.n_failed) == (30, 0)
 
 
 @slow
