@@ -177,6 +177,7 @@ slow = pytest.mark.slow
 posix_only = pytest.mark.skipif(os.name != "posix", reason="uses signals, forks, links, limits or a shell of POSIX")
 windows_only = pytest.mark.skipif(os.name != "nt", reason="uses what only Windows has")
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's accounts of processes")
+in_a_clone = pytest.mark.skipif(not (ROOT / "CMakeLists.txt").exists(), reason="a wheel is tested without some files")
 unsanitized = pytest.mark.skipif(
     "ASAN_OPTIONS" in os.environ, reason="too slow under the sanitizers, or at odds with their allocator"
 )

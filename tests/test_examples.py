@@ -15,6 +15,7 @@ from support import (
     ROOT,
     assert_same_run,
     environment,
+    in_a_clone,
     need,
     need_program,
     posix_only,
@@ -190,9 +191,6 @@ def links_of(page):
 def anchors_of(page):
     headings = re.findall(r"^#+ (.*)", prose_of(page), re.MULTILINE)
     return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
-
-
-in_a_clone = pytest.mark.skipif(not (ROOT / "CHANGELOG.md").exists(), reason="a wheel is tested without some files")
 
 
 @in_a_clone

@@ -3,7 +3,7 @@
 import runpy
 
 import pytest
-from support import ROOT, need_program, run
+from support import ROOT, in_a_clone, need_program, run
 
 TABLE = "## The C core\n\n| Folder | Its job |\n| --- | --- |\n| `high` | |\n| `low` | |\n"
 SOUND = {
@@ -26,14 +26,13 @@ SOUND = {
         ({"new/e.c": "int c(void);\nint e(void) { return c(); }"}, "the folder new is not in the table"),
     ],
 )
+@in_a_clone
 def test_a_circle_or_a_use_of_a_higher_folder_is_named(planted, message, tmp_path, capsys):
-    if not (script := ROOT / "scripts" / "layers.py").exists():
-        pytest.skip("a wheel is tested without the scripts")
     need_program("nm")
     for name, text in {"../docs/architecture.md": TABLE, **SOUND, **planted}.items():
         (path := (tmp_path / "src" / name).resolve()).parent.mkdir(parents=True, exist_ok=True)
         path.write_text(text + "\n")
     for path in tmp_path.rglob("*.c"):
         run(need_program("cc"), "-c", "-I", tmp_path / "src", path, "-o", f"{path}.o")
-    assert runpy.run_path(str(script))["main"](tmp_path, tmp_path) == bool(message)
+    assert runpy.run_path(str(ROOT / "scripts" / "layers.py"))["main"](tmp_path, tmp_path) == bool(message)
     assert message in capsys.readouterr().err

@@ -195,6 +195,7 @@ def test_a_generator_that_a_runner_copies_is_refused_and_one_that_its_threads_sh
         problem.generator = np.random.default_rng(0)
         return mc.minimize(problem, **RUN)
 
+    need("joblib")
     assert len(set(run(starmap).history.F[:, 0])) == 30
     with pytest.raises(ValueError, match="random generator of which the workers have copies"):
         run(need("pymoo.parallelization.joblib").JoblibParallelization(2))

@@ -283,8 +283,8 @@ def test_a_small_space_is_tried_whole_before_anything_is_repeated():
     assert len(np.unique(table(study.trials[:12]), axis=0)) == 12
 
 
-def test_it_learns_from_a_stored_study_that_another_sampler_has_filled(tmp_path):
-    stored = {"storage": f"sqlite:///{tmp_path / 'study.db'}", "study_name": "bowl"}
+def test_it_learns_from_a_stored_study_that_another_sampler_has_filled(database):
+    stored = {"storage": database, "study_name": "bowl"}
     study = optuna.create_study(sampler=optuna.samplers.RandomSampler(1), **stored)
     study.optimize(bowl, 40)
     before = study.best_value

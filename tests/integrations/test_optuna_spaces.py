@@ -183,8 +183,8 @@ def test_constraints_that_only_one_branch_sets_are_met():
     assert study_of(objective, 80).best_value == pytest.approx(0.2**2, abs=0.005)
 
 
-def test_a_study_that_is_resumed_for_every_trial_repeats_nothing(tmp_path):
-    stored = {"storage": optuna.storages.RDBStorage(f"sqlite:///{tmp_path / 'study.db'}"), "study_name": "nested"}
+def test_a_study_that_is_resumed_for_every_trial_repeats_nothing(database):
+    stored = {"storage": database, "study_name": "nested"}
     study = study_of(nested, 1, **stored)
     for _ in range(11):
         study = optuna.load_study(sampler=pickle.loads(pickle.dumps(study.sampler)), **stored)

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import ROOT, linux_only, need, need_program, posix_only, run, run_python, slow, unsanitized
+from support import ROOT, in_a_clone, linux_only, need, need_program, posix_only, run, run_python, slow, unsanitized
 
 import moea_c as mc
 from moea_c._native import core
@@ -250,10 +250,9 @@ def test_fortran_gives_the_bits_of_python(tmp_path):
     np.testing.assert_array_equal(printed_rows(tmp_path / "route"), result.X)
 
 
+@in_a_clone
 def test_every_entry_that_computes_holds_the_host_s_floating_point_state():
     """tests/c/test_host.c tries the hold itself. The entries are the public calls, and those that the bridge makes."""
-    if not (ROOT / "src" / "base").exists():
-        pytest.skip("a wheel is tested without the sources")
 
     def text_of(pattern):
         return "".join(path.read_text("utf-8") for path in ROOT.glob(pattern))

@@ -7,15 +7,11 @@ import shlex
 import subprocess
 
 import pytest
-from support import ROOT, linux_only, need_program, run, unsanitized
+from support import ROOT, in_a_clone, linux_only, need_program, run, unsanitized
 
 from moea_c._native import core
 
-pytestmark = [
-    linux_only,
-    unsanitized,
-    pytest.mark.skipif(not (ROOT / "src" / "base").exists(), reason="a wheel is tested without the sources"),
-]
+pytestmark = [linux_only, unsanitized]
 GCC_PARTS = ["-ffast-math", "-Ofast", "-ffinite-math-only", "-funsafe-math-optimizations", "-freciprocal-math"]
 PARTS = {"gcc": GCC_PARTS, "clang": [*GCC_PARTS, "-fno-honor-nans"]}
 # It looks for NaN, sums and divides, so each part of fast math changes its code.
@@ -40,6 +36,7 @@ def test_another_build_with_fast_math_does_not_compile(compiler, flag, tmp_path)
     assert "must not be compiled with fast math" in done.stderr
 
 
+@in_a_clone
 @pytest.mark.parametrize("compiler", PARTS)
 def test_the_cmake_target_undoes_it(compiler, tmp_path):
     """One source stands for all here. `make portability` compares the runs of a whole library that is built so."""

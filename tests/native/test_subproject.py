@@ -3,14 +3,9 @@
 import json
 import re
 
-import pytest
-from support import ROOT, need_program, posix_only, run, unsanitized
+from support import ROOT, in_a_clone, need_program, posix_only, run, unsanitized
 
-pytestmark = [
-    posix_only,
-    unsanitized,
-    pytest.mark.skipif(not (ROOT / "cmake").exists(), reason="a wheel is tested without the sources"),
-]
+pytestmark = [posix_only, unsanitized, in_a_clone]
 
 
 def test_it_is_optimised_and_installs_nothing_unless_the_host_says_otherwise(tmp_path):
