@@ -14,9 +14,11 @@ if [ ! -d "$home" ]; then
     # Wine 8 has neither of these, and CPython does without them.
     rm "$out/python/DLLs/_wmi.pyd"
     echo "import _winapi; del _winapi.CopyFile2" >"$out/python/Lib/site-packages/wine.pth"
+    python -c 'import sys, tomllib; print(*tomllib.load(sys.stdin.buffer)["project"]["dependencies"], sep="\n")' \
+        <pyproject.toml >"$out/dependencies.txt"
     # pip reads markers for this machine, so it does not add colorama and tzdata.
     python -m pip install --quiet --target "$out/python/Lib/site-packages" --platform win_amd64 --python-version 3.12 \
-        --only-binary :all: numpy cloudpickle loky psutil moocore tqdm matplotlib pandas plotly openpyxl \
+        --only-binary :all: --requirement "$out/dependencies.txt" matplotlib pandas plotly openpyxl \
         pytest pytest-xdist hypothesis scipy cffi optuna openmdao colorama tzdata
     mv "$out/python" "$home"
 fi

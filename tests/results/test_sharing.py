@@ -2,7 +2,7 @@
 
 import os
 import sys
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 import pytest
 from support import need, without_models
@@ -52,7 +52,7 @@ def test_they_have_the_extras_of_the_user_s_own_read():
 @pytest.mark.parametrize(
     ("extra", "shown"),
     [
-        (Path("/home/client x/run/mesh.msh"), "mesh.msh"),
+        (PurePosixPath("/home/client x/run/mesh.msh"), "mesh.msh"),
         (r"C:\Users\client\mesh.msh", "mesh.msh"),
         (r"\\server\client\mesh.msh", "mesh.msh"),
         ("wrote /home/client/mesh.msh at 5 m/s", "wrote mesh.msh at 5 m/s"),
