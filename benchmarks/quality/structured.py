@@ -37,9 +37,12 @@ def summary(rows: Rows) -> str:
     lost = [row for row in rows if number(row["Adaptive"]) < number(row["Best peer"])]
     ours, theirs = (np.mean(numbers(rows, column)) for column in ("Adaptive", "Best peer"))
     winners = (f"{row['Its operators'].split()[0]} on {row['Problem']}" for row in lost)
+    verdict = (
+        f"{count(row in lost for row in rows)} cases: {listing(winners)}" if lost else f"none of {len(rows)} cases"
+    )
     return (
         f"`Adaptive` has on average {ours:.0%} of the score of all runs together, and the best peer {theirs:.0%}. It "
-        f"is behind in {count(row in lost for row in rows)} cases: {listing(winners)}."
+        f"is behind in {verdict}."
     )
 
 
