@@ -58,7 +58,6 @@ static moea_status transfer_bred(void *context, moea_stream *stream)
         moea_run_survival(engine); /* as before any breeding */
         engine->started = true;
         moea_note_fixing(&engine->search, NULL);
-        moea_note_batch(e->study);
     }
     for (size_t i = 0; i < *count; i++)
         MOEA_TRY(transfer_child(e->study, stream, engine->offspring.tail - *count + i, e->entry.asked->displaced));

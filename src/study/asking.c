@@ -93,12 +93,6 @@ static void add_control(moea_study *self, int64_t witness, moea_asked *asked)
 
 /* ---- Asking ---- */
 
-void moea_note_batch(moea_study *self)
-{
-    if (self->engine->offspring.pending == 0)
-        self->outcomes.ended = self->outcomes.mark = self->engine->last_id;
-}
-
 static moea_status reserve_rows(moea_study *self, size_t n)
 {
     return !moea_is_listed(&self->record, 1) || moea_record_reserve(&self->record, false, n)
@@ -138,7 +132,6 @@ static moea_status breed(moea_study *self, size_t n, const double *fixed, moea_a
     asked->n_bred = engine->offspring.queued - before;
     if (may_add && asked->n_bred > 0)
         add_control(self, witness, asked);
-    moea_note_batch(self);
     return MOEA_OK;
 }
 

@@ -19,8 +19,7 @@ typedef struct {
 /* `fixed`, X and ids may be NULL. */
 moea_status moea_ask_study(moea_study *self, size_t n, const double *fixed, double *X, int64_t *ids, moea_asked *asked);
 
-/* The steps of an ask that a journal replays: after breeding, for a control among the bred designs, and the last. */
-void moea_note_batch(moea_study *self);
+/* The steps of an ask that a journal replays: for a control among the bred designs, and the last. */
 void moea_note_control(moea_study *self);
 moea_status moea_hand_out_rows(moea_study *self, moea_asked *asked, double *X, int64_t *ids);
 

@@ -9,6 +9,11 @@
 #include "study/rebuild.h"
 #include "variation/rounding.h"
 
+static void set_mark(moea_study *self)
+{
+    self->outcomes.ended = self->outcomes.mark = self->engine->last_id;
+}
+
 /* Evaluations side by side begin and end in any order. So a success vouches only for failures that had been told when
  * it was handed out. */
 static void note_success(moea_study *self, uint64_t id)
@@ -18,7 +23,7 @@ static void note_success(moea_study *self, uint64_t id)
     if (id <= outcomes->mark)
         return;
     outcomes->vouched = MOEA_MAX(outcomes->vouched, outcomes->ended);
-    outcomes->ended = outcomes->mark = self->engine->last_id;
+    set_mark(self);
 }
 
 static void note_failure(moea_outcomes *outcomes, uint64_t id)
@@ -66,6 +71,8 @@ bool moea_tell_expected(moea_study *self, const moea_rows *rows)
         moea_store_derivatives(engine, slots[i], rows->J + i * moea_count_derivatives(engine));
     note_success(self, (uint64_t)engine->ids[slots[n - 1]]);
     moea_store_expected(engine, n, rows->F, rows->G);
+    if (engine->offspring.pending == 0)
+        set_mark(self);
     moea_count_generations(engine, n, true);
     return true;
 }
@@ -120,6 +127,8 @@ static void note_outcomes(moea_study *self, const moea_plan *plan)
         else
             note_failure(&self->outcomes, (uint64_t)step->id);
     }
+    if (self->engine->offspring.pending == 0)
+        set_mark(self);
 }
 
 /* ---- The search ---- */

@@ -138,6 +138,7 @@ moea_status moea_read_older_notes(moea_study *study)
         }
     }
     outcomes->vouched = study->record.history ? outcomes->vouched : study->engine->last_id;
+    outcomes->ended = outcomes->mark = study->engine->last_id;
     moea_index_free(&study->record.index);
     moea_count_bytes(&study->record);
     return MOEA_OK;
