@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import benchmark
+from support import benchmark, unsanitized
 
 derivatives, elements = map(benchmark, ("problems.derivatives", "problems.derivatives.elements"))
 peers, scoring, solvers = map(benchmark, ("peers.derivatives", "scoring", "peers.solvers"))
@@ -73,6 +73,7 @@ def test_the_calls_to_a_share_are_those_of_the_first_rows_that_have_it():
     assert scoring.calls_to(task, F, 1.001) == np.inf
 
 
+@unsanitized
 @pytest.mark.parametrize("solver", ["SLSQP", "MMA", "IPOPT", "OC", "LBFGSB"])
 def test_every_solver_sweeps_the_small_plate(solver):
     pytest.importorskip({"MMA": "nlopt", "IPOPT": "casadi"}.get(solver, "scipy"))
