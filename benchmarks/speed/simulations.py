@@ -45,7 +45,7 @@ def large_population(name: str) -> list[str]:
             return mc.minimize(mc.problems.get(name), seed=seed, **options).F
 
     one, two = race({"one": partial(run, 1), "two": partial(run, 2)}, int, 5, patience=60).values()
-    np.testing.assert_array_equal(one.answers, two.answers)
+    np.testing.assert_array_equal(np.vstack(one.answers), np.vstack(two.answers))
     what = f"`NSGA2` on 2 threads against 1; {name.upper()}, 100,000 x 30"
     return [what, f"{one.seconds / two.seconds:.2f}x as fast"]
 
