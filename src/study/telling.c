@@ -69,7 +69,10 @@ bool moea_tell_expected(moea_study *self, const moea_rows *rows)
     }
     for (size_t i = 0; i < n && rows->J; i++)
         moea_store_derivatives(engine, slots[i], rows->J + i * moea_count_derivatives(engine));
-    note_success(self, (uint64_t)engine->ids[slots[n - 1]]);
+    int64_t latest = 0;
+    for (size_t i = 0; i < n; i++)
+        latest = MOEA_MAX(latest, engine->ids[slots[i]]);
+    note_success(self, (uint64_t)latest);
     moea_store_expected(engine, n, rows->F, rows->G);
     if (engine->offspring.pending == 0)
         set_mark(self);

@@ -218,8 +218,31 @@ static void only_an_asynchronous_run_goes_on_before_its_batch_is_told(int is_asy
     moea_destroy(o);
 }
 
+/* A tell of rows in their order takes a short cut, unless it has statuses. A design with fixed values is handed out
+ * before those that wait, so the last row need not have the last id. */
+static void the_short_cut_of_a_tell_leaves_the_same_state(void)
+{
+    const moea_problem problem = square(0);
+    moea_options options = test_options(MOEA_NSGA2, 10);
+    options.history = 0;
+    moea_optimizer *o[2];
+    for (int is_short = 0; is_short < 2; is_short++) {
+        table t = {0};
+        CHECK(moea_create(&problem, &options, &o[is_short], NULL) == MOEA_OK);
+        CHECK(moea_ask_rows(o[is_short], 1, NULL, t.X[0], t.ids, &t.n) == MOEA_OK);
+        CHECK(moea_ask_rows(o[is_short], 1, (double[]){NAN, 0.25}, t.X[10], t.ids + 10, &t.n) == MOEA_OK);
+        CHECK(moea_ask_rows(o[is_short], 9, NULL, t.X[1], t.ids + 1, &t.n) == MOEA_OK && t.ids[9] > t.ids[10]);
+        const moea_rows rows = {sizeof rows, 11, t.ids, .F = (double *)t.X, .status = is_short ? NULL : t.status};
+        CHECK(moea_tell_rows(o[is_short], &rows) == MOEA_OK);
+    }
+    check_same_state(o[0], o[1]);
+    moea_destroy(o[0]);
+    moea_destroy(o[1]);
+}
+
 int main(void)
 {
+    the_short_cut_of_a_tell_leaves_the_same_state();
     rows_are_told_and_cancelled_by_id_in_any_order();
     the_front_follows_a_correction_and_a_withdrawal();
     a_row_beyond_the_space_is_kept_and_never_on_the_front();
