@@ -119,14 +119,6 @@ moea_status moea_ask_noted(moea_optimizer *self, size_t n, const double *fixed, 
     return MOEA_OK;
 }
 
-static bool changes_anything(const moea_plan *plan)
-{
-    for (size_t i = 0; i < plan->n; i++)
-        if (plan->steps[i].action != MOEA_PASS_OVER)
-            return true;
-    return false;
-}
-
 /* A handle that replays it may have swept a loose row, or have made it anew from a noisy design's means. */
 static bool can_be_replayed(moea_record *record, const moea_plan *plan)
 {
@@ -146,7 +138,7 @@ moea_status moea_tell_noted(moea_optimizer *self, const moea_rows *rows, bool ve
     moea_plan plan;
     moea_status status = moea_plan_tell(&self->study, rows, verbatim, &plan);
     const bool is_journalled = !status && can_be_replayed(&self->study.record, &plan);
-    if (is_journalled && changes_anything(&plan))
+    if (is_journalled && plan.changes_anything)
         note(self, (moea_entry){.plan = &plan});
     if (!status && (status = moea_carry_out(&self->study, &plan)))
         self->file.n_bytes = before;

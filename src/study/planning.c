@@ -375,6 +375,7 @@ static moea_status plan_rows(planner *p)
     for (moea_told_row *step = plan->steps; step < plan->steps + n; step++) {
         if (step->id == 0 && step->action != MOEA_PASS_OVER)
             step->id = step->is_given ? -(int64_t)++plan->n_given : (int64_t)++plan->last_id;
+        plan->changes_anything |= step->action != MOEA_PASS_OVER;
         plan->revises |= step->action == MOEA_REVISE || plan->finds_noise;
         if (p->rows->J && step->action == MOEA_SETTLE && moea_has_use_for_derivatives(p->engine, step->slot))
             step->J = p->rows->J + (size_t)(step - plan->steps) * moea_count_derivatives(p->engine);

@@ -36,7 +36,7 @@ typedef struct {
     size_t n;
     moea_told_row *steps;
     uint64_t last_id, n_given; /* as they will be */
-    bool revises, finds_noise;
+    bool changes_anything, revises, finds_noise;
     moea_arena arena;
 } moea_plan;
 

@@ -130,7 +130,7 @@ static void note_outcomes(moea_study *self, const moea_plan *plan)
         else
             note_failure(&self->outcomes, (uint64_t)step->id);
     }
-    if (self->engine->offspring.pending == 0)
+    if (plan->changes_anything && self->engine->offspring.pending == 0) /* no file hears of any other tell */
         set_mark(self);
 }
 
