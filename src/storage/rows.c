@@ -77,6 +77,20 @@ moea_status moea_transfer_record(moea_study *study, moea_stream *stream)
     return MOEA_OK;
 }
 
+/* A run would hand out a design for ever if its id did not lead back to it. */
+static bool can_all_be_told(moea_study *study)
+{
+    const moea_engine *engine = study->engine;
+    for (size_t at = engine->offspring.head; at < engine->offspring.tail; at++) {
+        const uint32_t slot = engine->offspring.slot[at];
+        const moea_row *row =
+            moea_is_outstanding(engine, slot) ? moea_find_row(&study->record, engine->ids[slot]) : NULL;
+        if (row && moea_slot_of_row(study, engine->ids[slot], row) != slot)
+            return false;
+    }
+    return true;
+}
+
 void moea_transfer_ids(moea_study *study, moea_stream *stream)
 {
     moea_engine *engine = study->engine;
@@ -93,6 +107,8 @@ void moea_transfer_ids(moea_study *study, moea_stream *stream)
                                             *id <= (facts.origin == MOEA_BEYOND_SPACE ? 0 : (int64_t)engine->last_id));
         }
     }
+    if (stream->in && !stream->broken)
+        moea_stream_require(stream, can_all_be_told(study));
 }
 
 moea_status moea_transfer_names(moea_study *study, moea_stream *stream)

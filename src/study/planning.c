@@ -61,19 +61,9 @@ static uint32_t find_asked(planner *p, const moea_told_row *step)
 
 static uint32_t find_outstanding(planner *p, int64_t id, const moea_row *row)
 {
-    const moea_designs *designs = &p->engine->search.designs;
-    if (!row)
-        return id > 0 && (uint64_t)id <= p->engine->last_id ? moea_find_outstanding(p->engine, id, &p->cursor)
-                                                            : MOEA_NONE;
-    if (row->status != MOEA_ROW_PENDING)
-        return MOEA_NONE;
-    double *x = p->engine->children;
-    moea_snap_designs(&p->engine->variables, moea_row_values(&p->study->record, id), 1, x);
-    const uint32_t hash = moea_hash_of(p->engine, x);
-    uint32_t slot = moea_designs_find(designs, x, hash, MOEA_PENDING);
-    while (slot != MOEA_NONE && p->engine->ids[slot] != id)
-        slot = moea_designs_find_from(designs, designs->record[slot].next, x, hash, MOEA_PENDING);
-    return slot;
+    if (row)
+        return moea_slot_of_row(p->study, id, row);
+    return id > 0 && (uint64_t)id <= p->engine->last_id ? moea_find_outstanding(p->engine, id, &p->cursor) : MOEA_NONE;
 }
 
 /* Puts row i of X into its step, with any rounding undone, and gives its fit. */

@@ -7,6 +7,7 @@
 #include "engine/offspring.h"
 #include "engine/result.h"
 #include "engine/tell.h"
+#include "variation/rounding.h"
 
 /* A loose row of a failure is kept among so many later evaluations, which is longer than any outage goes unnoticed. */
 enum { RECENT_IDS = MOEA_SIZE(4096, 32) };
@@ -200,4 +201,19 @@ void moea_tidy_record(moea_study *self)
     if (held)
         moea_sweep_record(&self->record, held, n);
     moea_arena_free(&arena);
+}
+
+uint32_t moea_slot_of_row(moea_study *self, int64_t id, const moea_row *row)
+{
+    moea_engine *engine = self->engine;
+    const moea_designs *designs = &engine->search.designs;
+    if (row->status != MOEA_ROW_PENDING)
+        return MOEA_NONE;
+    double *x = engine->children;
+    moea_snap_designs(&engine->variables, moea_row_values(&self->record, id), 1, x);
+    const uint32_t hash = moea_hash_of(engine, x);
+    uint32_t slot = moea_designs_find(designs, x, hash, MOEA_PENDING);
+    while (slot != MOEA_NONE && engine->ids[slot] != id)
+        slot = moea_designs_find_from(designs, designs->record[slot].next, x, hash, MOEA_PENDING);
+    return slot;
 }

@@ -55,6 +55,9 @@ moea_status moea_take_note(moea_study *self, const char *note);
 moea_name moea_name_of(const moea_problem *problem, int list, size_t k);
 moea_name moea_name_of_output(const moea_problem *problem, size_t k);
 
+/* The outstanding design of the row with this id, or MOEA_NONE. */
+uint32_t moea_slot_of_row(moea_study *self, int64_t id, const moea_row *row);
+
 /* Gives loose rows to held designs that the record has none for: to one, or to all. */
 moea_status moea_recover_row(moea_study *self, uint32_t slot);
 moea_status moea_recover_rows(moea_study *self);
