@@ -39,23 +39,25 @@ static uint32_t find_first_pending(const moea_engine *self, const double *x, uin
     return any;
 }
 
-uint32_t moea_find_asked(const moea_engine *self, const double *x, uint32_t hash, size_t *cursor)
+uint32_t moea_find_asked(const moea_engine *self, const double *x, uint32_t hash, bool without_id, size_t *cursor)
 {
     const moea_designs *designs = &self->search.designs;
     const uint32_t *slots = self->offspring.slot + self->offspring.head;
     const size_t count = self->offspring.tail - self->offspring.head;
     uint32_t best = find_first_pending(self, x, hash);
-    if (best != MOEA_NONE)
+    if (best != MOEA_NONE && !(without_id && self->ids[best]))
         return best;
+    best = MOEA_NONE;
     /* A queued design may have been handed out before a recall, but is far less likely to be meant. */
     const double most_of_queued = most_rounding(self, self->offspring.queued + self->offspring.pending);
     double least = moea_max(most_rounding(self, self->offspring.pending), most_of_queued);
     for (size_t k = 0, i = *cursor; k < MOEA_MIN(count, MOST_COMPARED) && least > 0; k++, i++) {
         i = i < count ? i : 0;
-        if (designs->record[slots[i]].stage > MOEA_PENDING)
+        if (designs->record[slots[i]].stage > MOEA_PENDING || (without_id && self->ids[slots[i]]))
             continue;
         const double gap = moea_rounding_gap(&self->variables, moea_x(designs, slots[i]), x, least);
-        if (gap < least && (gap < most_of_queued || designs->record[slots[i]].stage == MOEA_PENDING)) {
+        const bool is_better = gap < least || (gap == least && best != MOEA_NONE && i < *cursor);
+        if (is_better && (gap < most_of_queued || designs->record[slots[i]].stage == MOEA_PENDING)) {
             least = gap;
             best = slots[i];
             *cursor = i;
@@ -134,7 +136,7 @@ moea_status moea_check_told(moea_engine *self, const char *name, const double *X
         double *x = self->children;
         moea_snap_designs(&self->variables, X + i * self->problem.n_var, 1, x);
         const uint32_t row = moea_linear_violated(&self->linear, x, MOEA_LINEAR_ROUNDED);
-        if (row != MOEA_NONE && moea_find_asked(self, x, moea_hash_of(self, x), &cursor) == MOEA_NONE)
+        if (row != MOEA_NONE && moea_find_asked(self, x, moea_hash_of(self, x), false, &cursor) == MOEA_NONE)
             return moea_invalid(self->error, "%s[%zu] does not meet linear constraint %lu", name, i,
                                 (unsigned long)row);
     }

@@ -5,8 +5,9 @@
 #include "engine/engine.h"
 #include "variation/rounding.h"
 
-/* The queued or pending design that x is, or else the one that it is the closest rounding of; or MOEA_NONE. */
-uint32_t moea_find_asked(const moea_engine *self, const double *x, uint32_t hash, size_t *cursor);
+/* The queued or pending design that x is, or else the one that it is the closest rounding of; or MOEA_NONE. Of several
+ * that are as close, the one that was bred first. The search starts at *cursor, and leaves it at the match. */
+uint32_t moea_find_asked(const moea_engine *self, const double *x, uint32_t hash, bool without_id, size_t *cursor);
 
 /* Refuses rows first .. n-1 of designs from outside unless they are within the problem, but for rounding. */
 moea_status moea_check_told(moea_engine *self, const char *name, const double *X, size_t first, size_t n);

@@ -52,11 +52,19 @@ static void release_claims(planner *p)
             p->engine->search.designs.record[step->slot].stage = step->stage;
 }
 
-static uint32_t find_asked(planner *p, const moea_told_row *step)
+static uint32_t find_asked(planner *p, const moea_told_row *step, bool without_id)
 {
     double *x = p->engine->children;
     moea_snap_designs(&p->engine->variables, step->values, 1, x);
-    return moea_find_asked(p->engine, x, moea_hash_of(p->engine, x), &p->cursor);
+    return moea_find_asked(p->engine, x, moea_hash_of(p->engine, x), without_id, &p->cursor);
+}
+
+/* A row that brings a new id, or gets one, may be of a design that is bred and not yet handed out. */
+static void claim_if_queued(planner *p, moea_told_row *step)
+{
+    const uint32_t slot = find_asked(p, step, true);
+    if (slot != MOEA_NONE)
+        claim(p, step, slot, has_values(step) ? MOEA_SETTLE : MOEA_TAKE_UP);
 }
 
 static uint32_t find_outstanding(planner *p, int64_t id, const moea_row *row)
@@ -138,9 +146,8 @@ static moea_status plan_for_newcomer(planner *p, moea_told_row *step, bool is_kn
     if (step->status == MOEA_ROW_CANCELLED || (!is_known && !p->rows->X) || (step->id < 0 && !has_values(step)))
         return moea_invalid(p->engine->error, "the id %lld has not been handed out", (long long)step->id);
     step->action = has_values(step) ? MOEA_ADD : MOEA_TAKE_UP;
-    const uint32_t slot = step->id > 0 ? find_asked(p, step) : MOEA_NONE;
-    if (slot != MOEA_NONE && p->engine->ids[slot] == 0 && !step->is_repeat)
-        claim(p, step, slot, has_values(step) ? MOEA_SETTLE : MOEA_TAKE_UP);
+    if (step->id > 0 && !step->is_repeat)
+        claim_if_queued(p, step);
     p->plan->last_id = MOEA_MAX(p->plan->last_id, step->id > 0 ? (uint64_t)step->id : 0);
     return MOEA_OK;
 }
@@ -184,7 +191,7 @@ static moea_status plan_by_design(planner *p, size_t i)
     MOEA_TRY(take_design(p, i, &fit));
     const bool may_match =
         !step->is_given && !step->is_repeat && (fit.kind <= MOEA_FIT_CLOSE || fit.culprit >= p->engine->problem.n_var);
-    const uint32_t slot = may_match ? find_asked(p, step) : MOEA_NONE;
+    const uint32_t slot = may_match ? find_asked(p, step, false) : MOEA_NONE;
     if (step->status == MOEA_ROW_CANCELLED) {
         if (slot == MOEA_NONE || !moea_is_outstanding(p->engine, slot))
             return moea_invalid(p->engine->error,
@@ -192,6 +199,7 @@ static moea_status plan_by_design(planner *p, size_t i)
         claim(p, step, slot, MOEA_GIVE_UP);
     } else if (!has_values(step)) {
         step->action = MOEA_TAKE_UP;
+        claim_if_queued(p, step);
         return fit.kind < MOEA_FIT_FAR ? MOEA_OK : moea_invalid(p->engine->error, "X[%zu] is beyond the space", i);
     } else if (slot != MOEA_NONE && (p->verbatim || !p->engine->problem.noisy)) {
         claim(p, step, slot, MOEA_SETTLE);
@@ -231,14 +239,14 @@ static void match_replicates(planner *p)
     for (moea_action action = MOEA_ADD; !is_old_table; action = MOEA_PASS_OVER) {
         for (size_t i = 0; i < p->plan->n; i++) {
             moea_told_row *step = &p->plan->steps[i];
-            const uint32_t slot = is_unsorted(p, i, action) && !step->is_given ? find_asked(p, step) : MOEA_NONE;
+            const uint32_t slot = is_unsorted(p, i, action) && !step->is_given ? find_asked(p, step, false) : MOEA_NONE;
             if (slot != MOEA_NONE && (action == MOEA_ADD || p->engine->ids[slot]))
                 claim(p, step, slot, MOEA_SETTLE);
         }
         if (action == MOEA_PASS_OVER)
             return;
         for (size_t i = 0; i < p->plan->n; i++)
-            is_old_table |= is_unsorted(p, i, MOEA_PASS_OVER) && find_asked(p, &p->plan->steps[i]) == MOEA_NONE;
+            is_old_table |= is_unsorted(p, i, MOEA_PASS_OVER) && find_asked(p, &p->plan->steps[i], false) == MOEA_NONE;
     }
 }
 

@@ -57,6 +57,12 @@ def test_the_nearest_of_two_pending_designs_is_the_one_that_is_settled():
     assert optimizer.ask(1).tolist() == [[0.123456789, 0.003]]
 
 
+def test_a_design_that_waits_unasked_does_not_take_the_place_of_a_pending_one_that_is_as_near():
+    optimizer = mc.Optimizer([(0, 1)] * 2, 1, x0=[[0.1234, 0.2001], [0.7001, 0.7], [0.1234, 0.2002]])
+    optimizer.tell(optimizer.ask(2)[::-1].round(3), [1, 2])
+    assert optimizer.n_pending == 0
+
+
 @pytest.mark.parametrize(
     ("bounds", "asked", "told"),
     [
