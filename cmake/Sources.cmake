@@ -16,7 +16,8 @@ if(MSVC)
   set(moea_avx2_flags /arch:AVX2)
   set(moea_avx512_flags /arch:AVX512)
 else()
-  set(moea_exact_flags -fno-fast-math)
+  # Clang warns if -fno-fast-math has to undo contraction too. SHELL keeps CMake from dropping the flag's second use.
+  set(moea_exact_flags "SHELL:-ffp-contract=off -fno-fast-math")
   # Linked with fast math, a shared library makes every program that loads it flush to zero. Only a level undoes -Ofast.
   set(moea_exact_link_flags -fno-fast-math -fno-unsafe-math-optimizations -O3)
   # No fused multiply-add, which would round differently by level. The other two only allow vectorising.
