@@ -48,7 +48,7 @@ def test_the_cmake_target_undoes_it(compiler, tmp_path):
     (command,) = (shlex.split(entry["command"]) for entry in entries if entry["file"] == str(SOURCE))
     del command[command.index("-o") : command.index("-o") + 2]
     usual = [word for word in command if word not in flags]
-    assert run(*command, "-S", "-o", "-") == run(*usual, "-O3", "-S", "-o", "-")
+    assert run(*command, "-Werror", "-S", "-o", "-") == run(*usual, "-O3", "-S", "-o", "-")
 
     # This start-up file would make the whole process flush to zero. With -### the compiler only lists its steps.
     (script,) = build.glob("**/moea.dir/link.txt")
