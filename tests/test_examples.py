@@ -20,6 +20,7 @@ from support import (
     need_program,
     posix_only,
     run,
+    slow,
     unsanitized,
     wait_until,
 )
@@ -48,6 +49,7 @@ def test_the_demo_finds_nearly_the_front_that_enumeration_does(tmp_path):
     assert (tmp_path / "truss.png").stat().st_size > 5000
 
 
+@slow
 def test_the_sized_plates_sag_much_less_than_uniform_ones_of_their_mass(tmp_path):
     need("matplotlib")
     need("scipy")
@@ -77,6 +79,7 @@ def test_the_schedule_with_least_cleaning_changes_colour_twice():
 
 
 @posix_only
+@slow
 def test_the_amplifier_is_killed_and_resumed_and_its_record_matches_its_folders(tmp_path):
     need_program("ngspice")
     finished = {}

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from commanding import study
-from support import ROOT, need_program, posix_only, unsanitized
+from support import ROOT, need_program, posix_only, slow, unsanitized
 
 pytestmark = [posix_only, unsanitized, pytest.mark.usefixtures("in_a_scratch_folder")]
 # It runs an array's tasks side by side, but loses those that are named in the file `lost`, once.
@@ -49,6 +49,7 @@ def example(put_on_path):
     Path("beam.toml").write_text(Path("beam.toml").read_text().replace("max_evals = 48", "max_evals = 4"))
 
 
+@slow
 def test_the_job_array_gets_over_a_lost_job_and_agrees_with_beam_theory(example):
     Path("lost").write_text("2\n")
     done = shell("rounds.sh", "3")

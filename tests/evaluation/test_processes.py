@@ -238,6 +238,7 @@ except BaseException as error:
     ("send", "number", "status"),
     [(os.kill, "SIGTERM", None), (os.kill, "SIGKILL", -9), ("killpg", "SIGINT", -2), ("killpg", "SIGKILL", -9)],
 )
+@slow
 def test_no_worker_and_no_solver_outlives_a_signal(tmp_path, send, number, status):
     command = [sys.executable, "-c", BUSY, tmp_path, "1"]
     with subprocess.Popen(command, env=environment(), stdout=subprocess.PIPE, start_new_session=True) as process:

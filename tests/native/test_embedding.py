@@ -136,6 +136,7 @@ def test_the_short_study_of_the_docs_and_python_resume_each_other(language, suff
 
 
 @pytest.mark.parametrize("compiler", ["g++", "clang++"])
+@slow
 def test_the_cpp_header(compiler, tmp_path):
     run(compiled(HOSTS / "study.cpp", tmp_path, compiler), cwd=tmp_path)
 
@@ -221,6 +222,7 @@ def test_surrogate_gives_the_bits_of_python_from_fortran(tmp_path):
     np.testing.assert_array_equal(printed_rows(tmp_path / "beam"), np.hstack([result.X, result.F]))
 
 
+@slow
 def test_fortran_gives_the_bits_of_python(tmp_path):
     built_by_cmake("fortran", "gfortran", tmp_path)
     result = mc.minimize(

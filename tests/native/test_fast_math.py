@@ -7,7 +7,7 @@ import shlex
 import subprocess
 
 import pytest
-from support import ROOT, in_a_clone, linux_only, need_program, run, unsanitized
+from support import ROOT, in_a_clone, linux_only, need_program, run, slow, unsanitized
 
 from moea_c._native import core
 
@@ -38,6 +38,7 @@ def test_another_build_with_fast_math_does_not_compile(compiler, flag, tmp_path)
 
 @in_a_clone
 @pytest.mark.parametrize("compiler", PARTS)
+@slow
 def test_the_cmake_target_undoes_it(compiler, tmp_path):
     """One source stands for all here. `make portability` compares the runs of a whole library that is built so."""
     flags, build = PARTS[compiler], tmp_path / "build"

@@ -3,11 +3,12 @@
 import json
 import re
 
-from support import ROOT, in_a_clone, need_program, posix_only, run, unsanitized
+from support import ROOT, in_a_clone, need_program, posix_only, run, slow, unsanitized
 
 pytestmark = [posix_only, unsanitized, in_a_clone]
 
 
+@slow
 def test_it_is_optimised_and_installs_nothing_unless_the_host_says_otherwise(tmp_path):
     """The host is the one in the docs."""
     (block,) = re.findall(r"```cmake\n(.*?)```", (ROOT / "docs" / "embedding.md").read_text("utf-8"), re.DOTALL)

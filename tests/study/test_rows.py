@@ -7,7 +7,7 @@ import pickle
 import numpy as np
 import pytest
 from lab import HEADER, ROWS, assert_alike, changed, having_read, lab, load, record, save
-from support import assert_same_run, one_of_each_kind, without_models
+from support import assert_same_run, one_of_each_kind, slow, without_models
 
 import moea_c as mc
 
@@ -26,6 +26,7 @@ def test_what_each_kind_of_row_means():
 
 @pytest.mark.parametrize(("path", "noisy"), [("lab.csv", False), ("lab.csv", True), ("lab.xlsx", False)])
 @one_of_each_kind
+@slow
 def test_a_sheet_that_grows_for_days_gives_the_run_of_ask_and_tell(algorithm, path, noisy):
     def measure(x):
         return [round(x[0] * x[1], 6), round(130 - x[0] + x[2], 6)]
